@@ -1,0 +1,63 @@
+"""Keep each cluster's sum and count up to date from the rows that changed cluster."""
+
+import numpy as np
+
+from evtkmeans._kernels.compiler import inlined, kernel
+
+NO_CLUSTER = -1
+
+
+@inlined
+def _signature(row: int, label: int) -> np.uint64:
+    """Scramble a row and its label into 64 bits, with SplitMix64's constants."""
+    bits = (np.uint64(row) << np.uint64(24)) + np.uint64(label + 1)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@kernel
+def fingerprint(labels: np.ndarray, first_row: int) -> np.uint64:
+    """Hash a labelling, such that the hashes of its parts combine by exclusive or."""
+    combined = np.uint64(0)
+    for i in range(labels.size):
+        combined ^= _signature(first_row + i, labels[i])
+    return combined
+
+
+@kernel
+def move_dense(
+    X: np.ndarray, old: np.ndarray, new: np.ndarray, sums: np.ndarray, counts: np.ndarray
+) -> None:
+    """Move the rows whose label changed from their old cluster's totals to their new one's."""
+    for i in range(new.size):
+        source, target = old[i], new[i]
+        if source != target:
+            gains = np.uint64(target)  # Unsigned, which spares the test for a negative index.
+            counts[gains] += 1
+            for f in range(X.shape[1]):
+                sums[gains, f] += X[i, f]
+            if source != NO_CLUSTER:
+                loses = np.uint64(source)
+                counts[loses] -= 1
+                for f in range(X.shape[1]):
+                    sums[loses, f] -= X[i, f]
+
+
+@kernel
+def move_sparse(
+    data: np.ndarray,
+    indices: np.ndarray,
+    indptr: np.ndarray,
+    old: np.ndarray,
+    new: np.ndarray,
+    sums: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    """Do what `move_dense` does, for CSR rows."""
+    for i in range(new.size):
+        for cluster, sign in ((old[i], -1), (new[i], 1)):
+            if old[i] != new[i] and cluster != NO_CLUSTER:
+                counts[cluster] += sign
+                for entry in range(indptr[i], indptr[i + 1]):
+                    sums[cluster, indices[entry]] += sign * data[entry]

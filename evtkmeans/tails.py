@@ -1,0 +1,52 @@
+"""Maximum-likelihood fits of the two extreme value laws to a sample of one's own."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtkmeans._kernels.gev import solve_gev
+from evtkmeans._kernels.gpd import solve_gpd
+
+__all__ = ["Tail", "fit_gev", "fit_gpd"]
+
+
+class Tail(NamedTuple):
+    """A fitted law. A positive shape is a heavy tail; SciPy's `genextreme` has `c = -shape`."""
+
+    loc: float
+    scale: float
+    shape: float
+
+
+def fit_gpd(sample: ArrayLike, loc: float = 0.0) -> Tail:
+    """Fit the scale and the shape (at least -1) of a generalised Pareto law that starts at `loc`."""
+    excesses = _checked(sample, min_distinct=2) - loc
+    if not np.isfinite(loc) or excesses.min() < 0:
+        raise ValueError(f"loc must be finite and no value may lie below it, but loc={loc}.")
+    unit = float(excesses.max())
+    scale, shape = solve_gpd(excesses / unit, None, np.nan, np.nan)
+    return Tail(float(loc), scale * unit, shape)
+
+
+def fit_gev(sample: ArrayLike) -> Tail:
+    """Fit the location, the scale and the shape (at least -1) of a generalised extreme value law.
+
+    On a handful of values, or tied ones, the likelihood may have no peak and rise without end as
+    the shape grows. The result is then the highest point reached, which has a large shape.
+    """
+    values = _checked(sample, min_distinct=3)
+    centre, unit = float(np.median(values)), float(np.ptp(values))
+    (loc, scale, shape), _ = solve_gev((values - centre) / unit, None, (np.nan, np.nan, np.nan))
+    return Tail(centre + loc * unit, scale * unit, shape)
+
+
+def _checked(sample: ArrayLike, min_distinct: int) -> np.ndarray:
+    values = np.asarray(sample, np.float64)
+    if values.ndim != 1:
+        raise ValueError(f"The sample must have one dimension, got the shape {values.shape}.")
+    if not np.isfinite(values).all():
+        raise ValueError("The sample contains NaN or infinity.")
+    if len(np.unique(values[:100])) < min_distinct and len(np.unique(values)) < min_distinct:
+        raise ValueError(f"The sample needs at least {min_distinct} distinct values.")
+    return values
