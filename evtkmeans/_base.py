@@ -1,0 +1,97 @@
+"""What every fitted estimator can do."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from evtkmeans._checks import is_dask_array
+from evtkmeans._frame import Matrix
+from evtkmeans._model import Model, Rule
+
+
+class CoveringClusterer(
+    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
+):
+    """Applies fitted centres and tails. On a Dask array, each method returns a lazy one."""
+
+    ties: str
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Return the cluster most likely to cover each row."""
+        return self._apply(Model.labels, X)
+
+    def transform(self, X: Any) -> np.ndarray:
+        """Return the Euclidean distance from each row to each centre."""
+        return self._apply(Model.distances, X)
+
+    def covering_probability(self, X: Any) -> np.ndarray:
+        """Return the probability that each cluster covers each row, rows by clusters.
+
+        A row's values do not sum to 1: several clusters may cover it, or none.
+        """
+        return self._apply(Model.probabilities, X)
+
+    def score_samples(self, X: Any) -> np.ndarray:
+        """Return each row's largest covering probability."""
+        return self._apply(Model.best_probabilities, X)
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Return the sum of `score_samples`. `y` is ignored."""
+        return float(self.score_samples(X).sum(dtype=np.float64))
+
+    def _apply(self, method: Callable[[Model, Matrix], np.ndarray], X: Any) -> np.ndarray:
+        model = self._model()
+        if is_dask_array(X):
+            from evtkmeans._distributed.arrays import map_rows
+
+            return map_rows(method, model, self._validated_lazily(X, reset=False))
+        return method(model, self._validated(X, reset=False))
+
+    def _model(self) -> Model:
+        check_is_fitted(self, "cluster_centers_")
+        return Model(self.cluster_centers_, self.tails_, Rule(self._law, self.ties), self._frame)
+
+    def _adopt(self, model: Model) -> None:
+        self.cluster_centers_, self.tails_ = model.centres, model.tails
+        self._law, self._frame = model.rule.law, model.frame
+        self._n_features_out = len(model.centres)
+
+    def _validated(self, X: Any, *, reset: bool, min_rows: int = 1) -> Matrix:
+        X = validate_data(
+            self,
+            X,
+            reset=reset,
+            accept_sparse="csr",
+            dtype=[np.float64, np.float32],
+            ensure_min_samples=min_rows,
+        )
+        if sparse.issparse(X) and not X.has_canonical_format:
+            X = X.copy()
+            X.sum_duplicates()
+        return X
+
+    def _validated_lazily(self, X: Any, *, reset: bool) -> Any:
+        from evtkmeans._distributed.arrays import in_row_chunks
+
+        X = in_row_chunks(X)
+        self._validated(np.empty((0, X.shape[1])), reset=reset, min_rows=0)
+        return X
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "cluster_centers_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags

@@ -1,0 +1,83 @@
+"""Checks of parameters and data, each with a message that names the cause."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils import check_array
+
+from evtkmeans._frame import Matrix
+from evtkmeans._seeding import SEEDINGS
+
+
+def check_count(name: str, value: Any, words: Sequence[str] = ()) -> None:
+    """Require a positive integer, or one of `words`."""
+    if isinstance(value, str) and value in words:
+        return
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
+        others = "".join(f" or {word!r}" for word in words)
+        raise ValueError(f"{name} must be an integer of at least 1{others}, got {value!r}.")
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+    """Require one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}.")
+
+
+def check_alpha(alpha: Any) -> None:
+    """Require a share strictly between 0 and 1."""
+    if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
+        raise ValueError(f"alpha must lie strictly between 0 and 1, got {alpha!r}.")
+
+
+def check_tol(tol: Any) -> None:
+    """Require a finite number that is not negative."""
+    if not isinstance(tol, Real) or not 0 <= float(tol) < np.inf:
+        raise ValueError(f"tol must be a finite number of at least 0, got {tol!r}.")
+
+
+def check_enough_rows(n_rows: int, n_clusters: int) -> None:
+    """Require a row for each cluster."""
+    if n_rows < n_clusters:
+        raise ValueError(
+            f"There are more clusters than rows: n_samples={n_rows} should be >= "
+            f"n_clusters={n_clusters}."
+        )
+
+
+def checked_init(init: Any, n_clusters: int, n_features: int) -> str | np.ndarray:
+    """Return the name of a seeding, or starting centres of the right shape."""
+    if isinstance(init, str) or callable(init) or init is None:
+        check_choice("init, unless it is an array,", init, SEEDINGS)
+        return str(init)
+    dense = init.toarray() if sparse.issparse(init) else init
+    centres = check_array(dense, dtype=np.float64, input_name="init")
+    if centres.shape != (n_clusters, n_features):
+        raise ValueError(
+            f"init has the shape {centres.shape}, but (n_clusters, n_features) is "
+            f"{(n_clusters, n_features)}."
+        )
+    return centres
+
+
+def has_more_distinct_rows(X: Matrix, count: int) -> bool:
+    """Tell whether `X` has over `count` distinct rows, looking no further than it must."""
+    seen: set[bytes] = set()
+    for index in range(X.shape[0]):
+        if sparse.issparse(X):
+            entries = slice(X.indptr[index], X.indptr[index + 1])
+            stored = X.data[entries] != 0
+            seen.add(X.indices[entries][stored].tobytes() + X.data[entries][stored].tobytes())
+        else:
+            seen.add((X[index] + 0.0).tobytes())  # Adding zero turns -0.0 into 0.0.
+        if len(seen) > count:
+            return True
+    return False
+
+
+def is_dask_array(X: object) -> bool:
+    """Recognise a Dask array without importing Dask."""
+    return type(X).__module__.startswith("dask.array")

@@ -1,0 +1,246 @@
+"""`GPDKMeans` and `GEVKMeans`: parameters, starts and warnings around the iteration."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from evtkmeans import _checks
+from evtkmeans._base import CoveringClusterer
+from evtkmeans._frame import Frame
+from evtkmeans._in_memory import InMemory
+from evtkmeans._iteration import Data, Fit, iterate
+from evtkmeans._laws import GEV, GPD, Law
+from evtkmeans._model import Rule, open_rows
+from evtkmeans._rows import Rows
+from evtkmeans._seeding import random_stream, seed_rows
+
+AUTO_BLOCK_SIZE = 10
+AUTO_MIN_BLOCKS = 30
+
+
+class _EVTKMeans(CoveringClusterer):
+    n_clusters: int
+    init: Any
+    n_init: int | str
+    max_iter: int
+    tol: float
+    random_state: Any
+    verbose: int
+
+    def _make_law(self, n_rows: int, stream: np.random.RandomState) -> Law:
+        raise NotImplementedError
+
+    def _check_parameters(self) -> None:
+        _checks.check_count("n_clusters", self.n_clusters)
+        _checks.check_count("n_init", self.n_init, ["auto"])
+        _checks.check_count("max_iter", self.max_iter)
+        _checks.check_tol(self.tol)
+        _checks.check_choice("ties", self.ties, ["nearest", "first"])
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Cluster `X`: an array, a DataFrame, a sparse matrix or a Dask array. `y` is ignored."""
+        self._check_parameters()
+        lazy = _checks.is_dask_array(X)
+        X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
+        _checks.check_enough_rows(X.shape[0], self.n_clusters)
+        init = _checks.checked_init(self.init, self.n_clusters, X.shape[1])
+        best = self._fit_on_dask(X, init) if lazy else self._fit_in_memory(X, init)
+
+        self._adopt(best.model)
+        self.labels_ = best.outcome.labels
+        self.inertia_ = best.outcome.inertia * self._frame.unit * self._frame.unit
+        self.objective_ = best.outcome.objective
+        self.n_iter_, self.converged_ = best.n_iter, best.converged
+        self._warn_of(best)
+        return self
+
+    def _fit_in_memory(self, X: Any, init: str | np.ndarray) -> Fit:
+        stream = random_stream(self.random_state)
+        # With a centre for every distinct row, the nearest centre is the one right answer.
+        fit_no_tails = not _checks.has_more_distinct_rows(X, self.n_clusters)
+        with open_rows(X, Frame.around(X), self.n_clusters) as rows:
+            first = self._start(rows, init, stream)
+            rule = Rule(self._make_law(rows.n_rows, stream), self.ties)
+            data = InMemory(rows, rule, self.n_clusters, fit_no_tails)
+            best = self._best_fit(data, first, lambda: self._start(rows, init, stream))
+        self._mle_seconds = data.mle_seconds
+        return best
+
+    def _fit_on_dask(self, X: Any, init: str | np.ndarray) -> Fit:
+        from evtkmeans._distributed.data import OnDask, sample_rows
+
+        stream = random_stream(self.random_state)
+        sample = sample_rows(X, self.n_clusters, stream)
+        with open_rows(sample, Frame.around(sample), self.n_clusters) as rows:
+            starts = iter([self._start(rows, init, stream) for _ in range(self._n_starts())])
+        data = OnDask(X, rows.frame, Rule(self._make_law(X.shape[0], stream), self.ties))
+        return self._best_fit(data, next(starts), lambda: next(starts))
+
+    def _start(
+        self, rows: Rows, init: str | np.ndarray, stream: np.random.RandomState
+    ) -> np.ndarray:
+        if isinstance(init, str):
+            return rows.take(seed_rows(rows.X, self.n_clusters, init, stream, rows.norms))
+        return rows.frame.enter_centres(init)
+
+    def _n_starts(self) -> int:
+        if not isinstance(self.init, str):
+            return 1
+        if self.n_init == "auto":
+            return 10 if self.init == "random" else 1
+        return int(self.n_init)
+
+    def _best_fit(self, data: Data, first: np.ndarray, draw: Callable[[], np.ndarray]) -> Fit:
+        settings = self.max_iter, self.tol, self.verbose
+        best = iterate(data, first, *settings)
+        for _ in range(self._n_starts() - 1):
+            fit = iterate(data, draw(), *settings)
+            # Two starts can reach one clustering; rounding must not choose between them.
+            if fit.outcome.inertia < best.outcome.inertia * (1.0 - data.frame.resolution):
+                best = fit
+        return best
+
+    def _warn_of(self, fit: Fit) -> None:
+        if not fit.converged:
+            message = f"The centres still moved after max_iter={self.max_iter} iterations."
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        if (found := np.count_nonzero(fit.outcome.counts)) < self.n_clusters:
+            message = (
+                f"Only {found} distinct clusters were found for n_clusters={self.n_clusters}: X has "
+                "fewer distinct rows than that, or other clusters cover a cluster's rows better."
+            )
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+
+class GPDKMeans(_EVTKMeans):
+    """k-means in which each cluster covers rows by a generalised Pareto law.
+
+    Each cluster fits the law to its distances from the nearest rows of the other clusters, and
+    each row joins the cluster that is most likely to cover it.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+        The number of clusters.
+    alpha : float, default=0.2
+        The share of the other clusters' rows, nearest first, to which a tail is fitted.
+    init : {"k-means++", "d2", "random"} or array of shape (n_clusters, n_features)
+        scikit-learn's greedy k-means++ (the default), k-means++ with one candidate a step,
+        rows drawn uniformly, or the centres themselves.
+    n_init : int or "auto", default=1
+        The number of starts, of which that with the lowest inertia is kept. "auto" means 10 for
+        `init="random"` and otherwise 1. Given centres are one start.
+    max_iter : int, default=300
+        The most iterations of one start.
+    tol : float, default=1e-4
+        Stop when the centres' squared shift is below this share of the mean feature variance.
+    ties : {"nearest", "first"}, default="nearest"
+        Among clusters of equal probability, take the nearest centre or the lowest index.
+    random_state : int, RandomState or None, default=None
+        The source of randomness. NumPy's global generator is never used.
+    verbose : int, default=0
+        Print a line for each iteration if not 0.
+
+    Attributes
+    ----------
+    cluster_centers_ : ndarray of shape (n_clusters, n_features)
+        The centres, in the dtype of the data.
+    labels_ : ndarray of shape (n_samples,)
+        Each row's cluster, equal to `predict(X)`.
+    tails_ : ndarray of shape (n_clusters, 3)
+        Each cluster's location, scale and shape, for the law of minus the distance.
+    inertia_ : float
+        The sum of the rows' squared distances to their own centres.
+    objective_ : float
+        Minus the sum of the rows' largest covering probabilities.
+    n_iter_ : int
+        The iterations of the start that was kept.
+    converged_ : bool
+        Whether that start stopped before `max_iter` stopped it.
+
+    Examples
+    --------
+    >>> from evtkmeans import GPDKMeans
+    >>> X = [[0.0], [0.1], [0.2], [9.0], [9.1], [9.2]]
+    >>> GPDKMeans(2, init=[[1.0], [8.0]]).fit_predict(X).tolist()
+    [0, 0, 0, 1, 1, 1]
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        alpha: float = 0.2,
+        init: Any = "k-means++",
+        n_init: int | str = 1,
+        max_iter: int = 300,
+        tol: float = 1e-4,
+        ties: str = "nearest",
+        random_state: Any = None,
+        verbose: int = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.alpha = alpha
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.ties = ties
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        _checks.check_alpha(self.alpha)
+
+    def _make_law(self, n_rows: int, stream: np.random.RandomState) -> Law:
+        return GPD(float(self.alpha))
+
+
+class GEVKMeans(_EVTKMeans):
+    """k-means in which each cluster covers rows by a generalised extreme value law.
+
+    The rows are dealt into blocks once, and each cluster fits the law to its distances from the
+    nearest row of another cluster in each block. The other parameters and the attributes are
+    those of `GPDKMeans`.
+
+    Parameters
+    ----------
+    block_size : int or "auto", default="auto"
+        The rows in a block. "auto" means 10, or fewer where that would leave under 30 blocks.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 8,
+        *,
+        block_size: int | str = "auto",
+        init: Any = "k-means++",
+        n_init: int | str = 1,
+        max_iter: int = 300,
+        tol: float = 1e-4,
+        ties: str = "nearest",
+        random_state: Any = None,
+        verbose: int = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.block_size = block_size
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.ties = ties
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        _checks.check_count("block_size", self.block_size, ["auto"])
+
+    def _make_law(self, n_rows: int, stream: np.random.RandomState) -> Law:
+        automatic = min(AUTO_BLOCK_SIZE, max(1, n_rows // AUTO_MIN_BLOCKS))
+        size = automatic if self.block_size == "auto" else int(self.block_size)
+        return GEV(size, int(stream.randint(2**31 - 1)))

@@ -1,0 +1,103 @@
+"""A fitted model, applied to rows."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from evtkmeans._frame import Frame, Matrix
+from evtkmeans._kernels import assignment
+from evtkmeans._laws import Law
+from evtkmeans._rows import Rows, rows_in
+from evtkmeans._threads import threads_for
+
+
+class Assignment(NamedTuple):
+    """Each row's cluster, and the level at which that cluster covers it."""
+
+    labels: np.ndarray
+    levels: np.ndarray
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How a row picks its cluster."""
+
+    law: Law
+    ties: str
+
+    def assign(
+        self,
+        rows: Rows,
+        centres: np.ndarray,
+        tails: np.ndarray,
+        distances: np.ndarray | None = None,
+    ) -> Assignment:
+        """Assign all rows, measuring them first unless their squared distances are given."""
+        labels, levels = np.empty(rows.n_rows, np.int32), np.empty(rows.n_rows)
+        terms = tails, self.law.has_threshold, self.ties == "nearest", rows.frame.resolution
+
+        def assign(span: slice, source: np.ndarray, column: int = 0) -> None:
+            assignment.assign(source, column, *terms, labels[span], levels[span])
+
+        if distances is None:
+            rows.scan(centres, assign)
+        else:
+            rows.share_out(lambda start, stop: assign(slice(start, stop), distances, start))
+        return Assignment(labels, levels)
+
+
+@contextmanager
+def open_rows(X: Matrix, frame: Frame, n_clusters: int) -> Iterator[Rows]:
+    """Yield the rows of `X`, with the threads that measuring them from the centres merits."""
+    with threads_for(X.shape[0] * n_clusters * (1 + X.shape[1] // 32)) as threads:
+        yield rows_in(frame, X, threads)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Centres and tails in the caller's coordinates, and what it takes to apply them."""
+
+    centres: np.ndarray
+    tails: np.ndarray
+    rule: Rule
+    frame: Frame
+
+    def inside(self, frame: Frame) -> tuple[np.ndarray, np.ndarray]:
+        """Return the centres and the tails in `frame`."""
+        return frame.enter_centres(self.centres), frame.enter_tails(self.tails)
+
+    def assign(self, X: Matrix) -> Assignment:
+        """Return each row's cluster and level."""
+        with open_rows(X, self.frame, len(self.centres)) as rows:
+            return self.rule.assign(rows, *self.inside(rows.frame))
+
+    def labels(self, X: Matrix) -> np.ndarray:
+        """Return each row's cluster."""
+        return self.assign(X).labels
+
+    def best_probabilities(self, X: Matrix) -> np.ndarray:
+        """Return each row's largest covering probability."""
+        return self.rule.law.probability(self.assign(X).levels).astype(X.dtype, copy=False)
+
+    def probabilities(self, X: Matrix) -> np.ndarray:
+        """Return the covering probabilities, rows by clusters."""
+        law = self.rule.law
+        terms = self.frame.enter_tails(self.tails), law.has_threshold, self.frame.resolution
+        return self._map(X, lambda chunk: law.probability(assignment.fill_levels(chunk, *terms)))
+
+    def distances(self, X: Matrix) -> np.ndarray:
+        """Return the Euclidean distances, rows by clusters."""
+        return self._map(X, lambda chunk: np.sqrt(chunk) * self.frame.unit)
+
+    def _map(self, X: Matrix, of_squared: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        out = np.empty((X.shape[0], len(self.centres)), X.dtype)
+
+        def fill(span: slice, chunk: np.ndarray) -> None:
+            out[span] = of_squared(chunk).T
+
+        with open_rows(X, self.frame, len(self.centres)) as rows:
+            rows.scan(rows.frame.enter_centres(self.centres), fill)
+        return out

@@ -1,0 +1,210 @@
+"""Dense and sparse rows behind one interface, so that nothing else needs to tell them apart."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+
+from evtkmeans._frame import Frame, Matrix
+from evtkmeans._kernels import distances, sums
+from evtkmeans._threads import Threads
+
+CHUNK_BYTES = 1 << 21
+_NO_GROUPS = np.empty(0, np.int32)
+
+
+class Ruler(Protocol):
+    """Measures from a fixed set of centres."""
+
+    def __call__(
+        self, start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = ...
+    ) -> None:
+        """Write the rows' squared distances from `column` on, and their groups if asked."""
+
+
+class Rows(ABC):
+    """Rows in a frame, with the threads that work on them."""
+
+    dtype: np.dtype  # That of the distances.
+
+    def __init__(self, X: Matrix, frame: Frame, threads: Threads) -> None:
+        self.X, self.frame, self.threads = X, frame, threads
+        self.n_rows, self.n_features = X.shape
+        self.norms = self._squared_lengths()
+        self._check_range(self.norms)
+
+    @abstractmethod
+    def _squared_lengths(self) -> np.ndarray: ...
+
+    @abstractmethod
+    def ruler(self, centres: np.ndarray) -> Ruler:
+        """Prepare to measure from `centres`."""
+
+    @abstractmethod
+    def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """Return each row's squared distance to its own centre."""
+
+    @abstractmethod
+    def move(
+        self, old: np.ndarray, new: np.ndarray, totals: np.ndarray, counts: np.ndarray
+    ) -> None:
+        """Update the clusters' totals and counts from one labelling to the next."""
+
+    @abstractmethod
+    def take(self, indices: np.ndarray) -> np.ndarray:
+        """Return a few rows, dense and in float64."""
+
+    def totals(self, labels: np.ndarray, n_clusters: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return each cluster's sum and count."""
+        totals, counts = np.zeros((n_clusters, self.n_features)), np.zeros(n_clusters, np.int64)
+        self.move(np.full(self.n_rows, sums.NO_CLUSTER, np.int32), labels, totals, counts)
+        return totals, counts
+
+    def moments(self) -> tuple[np.ndarray, float]:
+        """Return the sum of the rows, and that of their squared lengths."""
+        total = self.totals(np.zeros(self.n_rows, np.int32), 1)[0][0]
+        return total, float(self.norms.sum(dtype=np.float64))
+
+    def share_out(self, task: Callable[[int, int], None]) -> None:
+        """Call `task(start, stop)` on each thread's share of the rows."""
+        tile = distances.TILE
+        self.threads.split(
+            lambda first, last: task(first * tile, min(last * tile, self.n_rows)),
+            -(-self.n_rows // tile),
+        )
+
+    def measure(
+        self, centres: np.ndarray, out: np.ndarray, groups: np.ndarray = _NO_GROUPS
+    ) -> None:
+        """Fill `out`, clusters by rows, with squared distances, and `groups` if given."""
+        ruler = self.ruler(centres)
+        self.share_out(lambda start, stop: ruler(start, stop, out, start, groups[start:stop]))
+
+    def scan(
+        self,
+        centres: np.ndarray,
+        visit: Callable[[slice, np.ndarray], None] | None = None,
+        groups: np.ndarray = _NO_GROUPS,
+    ) -> None:
+        """Measure a chunk of rows at a time, and show `visit` the rows and their distances."""
+        ruler, k = self.ruler(centres), len(centres)
+        step = max(1, CHUNK_BYTES // (8 * k * distances.TILE)) * distances.TILE
+
+        def scan_share(first: int, last: int) -> None:
+            space = np.empty(k * min(step, last - first), self.dtype)
+            for start in range(first, last, step):
+                stop = min(start + step, last)
+                chunk = space[: k * (stop - start)].reshape(k, stop - start)
+                ruler(start, stop, chunk, 0, groups[start:stop])
+                if visit:
+                    visit(slice(start, stop), chunk)
+
+        self.share_out(scan_share)
+
+    def _norms_of(self, centres: np.ndarray) -> np.ndarray:
+        norms = np.einsum("kd,kd->k", centres, centres, dtype=np.float64)
+        self._check_range(norms)
+        return norms.astype(self.dtype)
+
+    def _check_range(self, norms: np.ndarray) -> None:
+        if not norms.max(initial=0.0) < np.finfo(self.dtype).max / 8:
+            raise ValueError(
+                f"Some values lie so far from the rest that their squares overflow {self.dtype}."
+            )
+
+
+class DenseRows(Rows):
+    """Rows of a NumPy array, measured by BLAS in their own dtype."""
+
+    def __init__(self, X: np.ndarray, frame: Frame, threads: Threads) -> None:
+        self.dtype = X.dtype
+        super().__init__(_read_only(X), frame, threads)
+
+    def _squared_lengths(self) -> np.ndarray:
+        norms = np.empty(self.n_rows, self.dtype)
+        self.share_out(lambda a, b: distances.dense_norms(self.X[a:b], norms[a:b]))
+        return norms
+
+    def ruler(self, centres: np.ndarray) -> Ruler:
+        with np.errstate(over="ignore"):
+            # Each order is the one that BLAS multiplies faster at that width.
+            rounded = centres.astype(self.dtype, order="F" if self.n_features < 128 else "C")
+        centre_norms, resolution = self._norms_of(rounded), self.frame.resolution
+
+        def measure(
+            start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
+        ) -> None:
+            rows = self.X[start:stop], self.norms[start:stop]
+            distances.dense_distances(*rows, rounded, centre_norms, out, column, groups, resolution)
+
+        return measure
+
+    def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        out = np.empty(self.n_rows)
+        self.share_out(
+            lambda a, b: distances.dense_residuals(self.X[a:b], centres, labels[a:b], out[a:b])
+        )
+        return out
+
+    def move(
+        self, old: np.ndarray, new: np.ndarray, totals: np.ndarray, counts: np.ndarray
+    ) -> None:
+        sums.move_dense(self.X, old, new, totals, counts)
+
+    def take(self, indices: np.ndarray) -> np.ndarray:
+        return self.X[indices].astype(np.float64)
+
+
+class SparseRows(Rows):
+    """Rows of a CSR matrix. They cannot be centred, so they are measured in float64."""
+
+    dtype = np.dtype(np.float64)
+
+    def __init__(self, X: Matrix, frame: Frame, threads: Threads) -> None:
+        self._data, self._indices, self._indptr = map(_read_only, (X.data, X.indices, X.indptr))
+        super().__init__(X, frame, threads)
+
+    def _squared_lengths(self) -> np.ndarray:
+        return self.residuals(np.zeros((1, self.n_features)), np.zeros(self.n_rows, np.int32))
+
+    def ruler(self, centres: np.ndarray) -> Ruler:
+        prepared = np.ascontiguousarray(centres.T), self._norms_of(centres)
+
+        def measure(
+            start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
+        ) -> None:
+            rows = self._data, self._indices, self._indptr[start : stop + 1], self.norms[start:stop]
+            distances.sparse_distances(*rows, *prepared, out, column, groups, self.frame.resolution)
+
+        return measure
+
+    def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        out = np.empty(self.n_rows)
+        rows = self._data, self._indices, self._indptr
+        distances.sparse_residuals(*rows, centres, self._norms_of(centres), labels, out)
+        return out
+
+    def move(
+        self, old: np.ndarray, new: np.ndarray, totals: np.ndarray, counts: np.ndarray
+    ) -> None:
+        sums.move_sparse(self._data, self._indices, self._indptr, old, new, totals, counts)
+
+    def take(self, indices: np.ndarray) -> np.ndarray:
+        return self.X[indices].toarray().astype(np.float64)
+
+
+def rows_in(frame: Frame, X: Matrix, threads: Threads) -> Rows:
+    """Put validated data into `frame`, or the nearest frame that suits it."""
+    frame = frame.suited_to(X)
+    with np.errstate(over="ignore"):
+        entered = frame.enter(X)
+    return (SparseRows if sparse.issparse(X) else DenseRows)(entered, frame, threads)
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    # Guards the caller's data, and spares a second compilation for arrays that are read-only.
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
