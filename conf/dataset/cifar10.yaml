@@ -1,0 +1,18 @@
+# The network is fine-tuned on the labels of the very images that are clustered.
+defaults:
+  - /images/cifar10@images
+  - _self_
+
+_target_: datasets.features.load.load_features
+recipe:
+  _target_: datasets.features.recipe.Recipe
+  network: datasets.features.networks.resnet18
+  pretrained: timm/resnet18.a1_in1k
+  epochs: 6
+  batch_size: 256
+  learning_rate: 0.002
+  weight_decay: 0.01
+  one_cycle: true
+  bfloat16: true
+  seed: 0
+  max_images: null

@@ -1,0 +1,12 @@
+# The label-free counterpart of cifar10: the ImageNet weights as they are.
+defaults:
+  - /images/cifar10@images
+  - _self_
+
+_target_: datasets.features.load.load_features
+recipe:
+  _target_: datasets.features.recipe.Recipe
+  network: datasets.features.networks.resnet18
+  pretrained: timm/resnet18.a1_in1k
+  epochs: 0
+  max_images: null

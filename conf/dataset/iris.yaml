@@ -1,0 +1,2 @@
+_target_: datasets.published.load_bundled
+loader: {_target_: sklearn.datasets.load_iris, _partial_: true}

@@ -1,0 +1,14 @@
+# The network is trained on the labels of the very images that are clustered.
+defaults:
+  - /images/mnist@images
+  - _self_
+
+_target_: datasets.features.load.load_features
+recipe:
+  _target_: datasets.features.recipe.Recipe
+  network: datasets.features.networks.lenet5
+  epochs: 8
+  batch_size: 128
+  learning_rate: 0.001
+  seed: 0
+  max_images: null

@@ -1,0 +1,5 @@
+defaults:
+  - /images/mnist@images
+  - _self_
+
+_target_: datasets.published.load_pixels

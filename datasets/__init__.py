@@ -1,0 +1,1 @@
+"""Data sets: fetching, parsing, learned features and synthetic data."""

@@ -1,0 +1,25 @@
+"""What every loader returns."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+
+class DataUnavailableError(Exception):
+    """A data set cannot be had. The message says why, and what to do."""
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Rows, their classes where known, and facts worth reporting beside the scores."""
+
+    X: np.ndarray
+    y: np.ndarray | None
+    n_clusters: int
+    notes: dict[str, float] = field(default_factory=dict)
+
+
+def labelled(X: np.ndarray, y: np.ndarray, **notes: float) -> Dataset:
+    """Return a data set with one cluster for each class in `y`."""
+    classes, codes = np.unique(y, return_inverse=True)
+    return Dataset(X.reshape(len(X), -1), codes, len(classes), notes)

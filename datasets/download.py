@@ -1,0 +1,54 @@
+"""Download one file, with progress, a time-out and retries."""
+
+import time
+from pathlib import Path
+
+import requests
+from urllib3.exceptions import MaxRetryError
+
+from datasets.progress import progress_bar
+
+ATTEMPTS = 3
+CONNECT_SECONDS = 5.0
+READ_SECONDS = 30.0
+PAUSE_SECONDS = 0.5
+
+
+class DownloadError(Exception):
+    """The address did not deliver a whole file."""
+
+
+def download(url: str, target: Path) -> None:
+    """Write the contents of `url` to `target`."""
+    for attempt in range(1, ATTEMPTS + 1):
+        try:
+            _stream(url, target)
+            return
+        except requests.RequestException as error:
+            reason, passing = _diagnose(error)
+            if not passing or attempt == ATTEMPTS:
+                raise DownloadError(reason) from error
+            time.sleep(PAUSE_SECONDS * attempt)
+
+
+def _diagnose(error: requests.RequestException) -> tuple[str, bool]:
+    """Return the cause in a few words, and whether another attempt may succeed."""
+    if isinstance(error, requests.HTTPError) and error.response is not None:
+        status = error.response.status_code
+        passing = status >= 500 or status in {408, 429}
+        return f"the server answered {status} {error.response.reason}", passing
+    if isinstance(error, requests.exceptions.SSLError):
+        return "the server's certificate could not be verified", False
+    if error.args and isinstance(error.args[0], MaxRetryError):
+        return "the server cannot be reached", False
+    return "the connection was cut or timed out", True
+
+
+def _stream(url: str, target: Path) -> None:
+    with requests.get(url, stream=True, timeout=(CONNECT_SECONDS, READ_SECONDS)) as response:
+        response.raise_for_status()
+        length = response.headers.get("Content-Length", "")
+        with target.open("wb") as file, progress_bar() as bar:
+            task = bar.add_task(url.rsplit("/", 1)[-1], total=int(length) if length else None)
+            for piece in response.iter_content(1 << 16):
+                bar.advance(task, file.write(piece))

@@ -1,0 +1,1 @@
+"""Learned features. torch is imported only when the cache does not hold them."""

@@ -1,0 +1,59 @@
+"""Load learned features from the cache, or compute them once."""
+
+import hashlib
+import json
+import sys
+from dataclasses import asdict
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock
+
+from datasets.cache import cache_folder
+from datasets.dataset import Dataset, DataUnavailableError, labelled
+from datasets.features.recipe import Recipe
+from datasets.published import Cifar10, Images, Mnist
+from evtkmeans._atomic import replacing
+
+# Raise this when a change to the networks or the training changes the features.
+FORMAT_VERSION = 1
+EXTRA_MODULES = ("torch", "torchvision", "huggingface_hub", "safetensors")
+
+
+def load_features(images: Mnist | Cifar10, recipe: Recipe) -> Dataset:
+    """Return the features of the training images, with the network's accuracies as notes."""
+    settings = json.dumps([FORMAT_VERSION, images.digests(), asdict(recipe)], sort_keys=True)
+    key = hashlib.sha256(settings.encode()).hexdigest()[:16]
+    path = cache_folder() / "features" / f"{recipe.network.rsplit('.', 1)[-1]}-{key}.npz"
+    if not path.exists():
+        _require_extra()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_suffix(".lock")):
+            if not path.exists():
+                _compute(images, recipe, path)
+    with np.load(path) as stored:
+        return labelled(stored["X"], stored["y"], **json.loads(stored["notes"].item()))
+
+
+def _require_extra() -> None:
+    if missing := [name for name in EXTRA_MODULES if find_spec(name) is None]:
+        raise DataUnavailableError(
+            f"learned features need {', '.join(missing)}. Install the `features` extra: "
+            'run `pip install ".[features]"` or `make install-features` in the checkout.'
+        )
+
+
+def _compute(images: Mnist | Cifar10, recipe: Recipe, path: Path) -> None:
+    train, test = (
+        Images(*(part[: recipe.max_images] for part in split)) for split in images.splits()
+    )
+    from datasets.features.training import learn_features
+
+    checkpoint = path.with_suffix(".checkpoint")
+    X, notes = learn_features(train, test, recipe, checkpoint)
+    for name, value in notes.items():
+        print(f"{path.stem}: {name.replace('_', ' ')} {value:.4f}", file=sys.stderr)
+    with replacing(path) as scratch:
+        np.savez(scratch, X=X, y=train.classes, notes=json.dumps(notes))
+    checkpoint.unlink(missing_ok=True)

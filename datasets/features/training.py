@@ -1,0 +1,114 @@
+"""Train a network, resuming from its last whole epoch, and read off its features."""
+
+import math
+import pkgutil
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from torch import nn
+
+from datasets.features.recipe import Recipe
+from datasets.progress import progress_bar
+from datasets.published import Images
+from evtkmeans._atomic import replacing
+
+INFERENCE_BATCH = 500
+
+
+def learn_features(
+    train: Images, test: Images, recipe: Recipe, checkpoint: Path
+) -> tuple[np.ndarray, dict[str, float]]:
+    """Return the training images' features and, if trained, the accuracy on both splits."""
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(recipe.seed)
+        build = pkgutil.resolve_name(recipe.network)
+        network = build(recipe.pretrained) if recipe.pretrained else build()
+    network.to(_best_device(), memory_format=torch.channels_last)
+    if not recipe.epochs:
+        return _infer(network, train)[0], {}
+    with torch.backends.cudnn.flags(enabled=True, deterministic=True):
+        _train(network, train, recipe, checkpoint)
+    features, accuracy = _infer(network, train)
+    return features, {"train_accuracy": accuracy, "test_accuracy": _infer(network, test)[1]}
+
+
+def _best_device() -> torch.device:
+    if torch.cuda.is_available():
+        return torch.device("cuda")
+    return torch.device("mps" if torch.backends.mps.is_available() else "cpu")
+
+
+def _has_native_bfloat16(device: torch.device) -> bool:
+    if device.type == "cuda":
+        return torch.cuda.is_bf16_supported(including_emulation=False)
+    return device.type == "cpu" and getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
+
+
+def _as_input(pixels: np.ndarray, device: torch.device) -> torch.Tensor:
+    return (torch.tensor(pixels, device=device) / 255).contiguous(memory_format=torch.channels_last)
+
+
+def _train(network: nn.Sequential, images: Images, recipe: Recipe, checkpoint: Path) -> None:
+    device = next(network.parameters()).device
+    n_batches = math.ceil(len(images.pixels) / recipe.batch_size)
+    optimiser = torch.optim.AdamW(
+        network.parameters(), recipe.learning_rate, weight_decay=recipe.weight_decay
+    )
+    parts: dict[str, Any] = {"network": network, "optimiser": optimiser}
+    if recipe.one_cycle:
+        parts["schedule"] = torch.optim.lr_scheduler.OneCycleLR(
+            optimiser, recipe.learning_rate, total_steps=recipe.epochs * n_batches
+        )
+    in_bfloat16 = recipe.bfloat16 and _has_native_bfloat16(device)
+    network.train()
+    for epoch in range(_restore(parts, checkpoint), recipe.epochs):
+        # Seeded by the epoch, so that a resumed run sees the same batches.
+        order = np.random.default_rng([recipe.seed, epoch]).permutation(len(images.pixels))
+        title = f"{checkpoint.stem}: epoch {epoch + 1} of {recipe.epochs}"
+        total_loss = 0.0
+        with progress_bar() as bar:
+            for batch in bar.track(np.array_split(order, n_batches), description=title):
+                with torch.autocast(device.type, torch.bfloat16, enabled=in_bfloat16):
+                    logits = network(_as_input(images.pixels[batch], device))
+                classes = torch.tensor(images.classes[batch], dtype=torch.long, device=device)
+                loss = nn.functional.cross_entropy(logits.float(), classes)
+                optimiser.zero_grad()
+                loss.backward()
+                optimiser.step()
+                if recipe.one_cycle:
+                    parts["schedule"].step()
+                total_loss += loss.item()
+        _save(parts, epoch + 1, checkpoint)
+        print(f"{title}, loss {total_loss / n_batches:.4f}", file=sys.stderr)
+
+
+def _save(parts: dict[str, Any], epochs_done: int, checkpoint: Path) -> None:
+    states = {name: part.state_dict() for name, part in parts.items()}
+    with replacing(checkpoint) as scratch, scratch.open("wb") as file:
+        torch.save({"epochs_done": epochs_done, **states}, file)
+
+
+def _restore(parts: dict[str, Any], checkpoint: Path) -> int:
+    """Load the checkpoint, if there is one, and return the number of epochs done."""
+    if not checkpoint.exists():
+        return 0
+    saved = torch.load(checkpoint, map_location="cpu", weights_only=True)
+    for name, part in parts.items():
+        part.load_state_dict(saved[name])
+    return int(saved["epochs_done"])
+
+
+@torch.no_grad()
+def _infer(network: nn.Sequential, images: Images) -> tuple[np.ndarray, float]:
+    """Return the features of `images`, and the share that the network classifies rightly."""
+    body, head = network.eval()
+    device = next(network.parameters()).device
+    batches = np.array_split(images.pixels, math.ceil(len(images.pixels) / INFERENCE_BATCH))
+    with progress_bar() as bar:
+        tracked = bar.track(batches, description="features")
+        features = torch.cat([body(_as_input(batch, device)) for batch in tracked])
+    guesses = head(features).argmax(dim=1).cpu().numpy()
+    return features.cpu().numpy(), float(np.mean(guesses == images.classes))

@@ -1,0 +1,62 @@
+"""Parsers for the upstream files. Each returns the values and, if the file has any, the labels."""
+
+import gzip
+import io
+import tarfile
+from pathlib import Path
+
+import numpy as np
+from sklearn.datasets import load_svmlight_file
+
+Parsed = tuple[np.ndarray, np.ndarray | None]
+
+CIFAR_BATCHES = [*(f"data_batch_{number}.bin" for number in range(1, 6)), "test_batch.bin"]
+
+
+def _contents(path: Path) -> bytes:
+    # By content, not by name: a browser or a proxy may have unpacked a `.gz` on the way.
+    raw = path.read_bytes()
+    return gzip.decompress(raw) if raw.startswith(b"\x1f\x8b") else raw
+
+
+def libsvm(path: Path) -> Parsed:
+    """Parse LIBSVM's sparse text format."""
+    X, y = load_svmlight_file(io.BytesIO(_contents(path)), zero_based=False)
+    return X.toarray(), y
+
+
+def commas_label_last(path: Path) -> Parsed:
+    """Parse UCI's comma-separated layout."""
+    table = np.loadtxt(_contents(path).decode().splitlines(), delimiter=",", ndmin=2)
+    return table[:, :-1], table[:, -1]
+
+
+def spaces_label_first(path: Path) -> Parsed:
+    """Parse the space-separated layout of the USPS digits."""
+    table = np.loadtxt(_contents(path).decode().splitlines(), ndmin=2)
+    return table[:, 1:], table[:, 0]
+
+
+def idx(path: Path) -> Parsed:
+    """Parse MNIST's IDX format, in which a file of one dimension holds labels."""
+    raw = _contents(path)
+    if len(raw) < 4 or raw[:3] != b"\x00\x00\x08":
+        raise ValueError("it does not start as an IDX file of bytes does")
+    shape = np.frombuffer(raw, ">u4", count=raw[3], offset=4)
+    values = np.frombuffer(raw, np.uint8, offset=4 + shape.nbytes).reshape(shape)
+    return values, values if values.ndim == 1 else None
+
+
+def cifar_binary(path: Path) -> Parsed:
+    """Parse the CIFAR-10 archive: the training images, then the test images."""
+    batches = {}
+    with tarfile.open(path) as archive:
+        for member in archive:
+            name = Path(member.name).name
+            if name in CIFAR_BATCHES and (stream := archive.extractfile(member)):
+                batches[name] = stream.read()
+    if missing := [name for name in CIFAR_BATCHES if name not in batches]:
+        raise ValueError(f"the archive lacks {', '.join(missing)}")
+    joined = b"".join(batches[name] for name in CIFAR_BATCHES)
+    records = np.frombuffer(joined, np.uint8).reshape(-1, 1 + 3 * 32 * 32)
+    return records[:, 1:].reshape(-1, 3, 32, 32), records[:, 0]

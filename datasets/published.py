@@ -1,0 +1,75 @@
+"""Loaders of the published data sets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from datasets.dataset import Dataset, labelled
+from datasets.remote import RemoteFile
+
+
+class Images(NamedTuple):
+    """Bytes of shape (images, channels, height, width), and a class for each image."""
+
+    pixels: np.ndarray
+    classes: np.ndarray
+
+
+@dataclass(frozen=True)
+class Mnist:
+    """The four files of MNIST."""
+
+    train_images: RemoteFile
+    train_labels: RemoteFile
+    test_images: RemoteFile
+    test_labels: RemoteFile
+
+    def digests(self) -> list[str]:
+        """Identify the images without reading them."""
+        return [file.digest for file in vars(self).values()]
+
+    def train(self) -> Images:
+        """Load the 60,000 training images."""
+        return Images(self.train_images.load()[0][:, None], self.train_labels.load()[0])
+
+    def splits(self) -> tuple[Images, Images]:
+        """Load the training and the test images."""
+        test = Images(self.test_images.load()[0][:, None], self.test_labels.load()[0])
+        return self.train(), test
+
+
+@dataclass(frozen=True)
+class Cifar10:
+    """The archive of CIFAR-10, whose last sixth is the test split."""
+
+    archive: RemoteFile
+
+    def digests(self) -> list[str]:
+        """Identify the images without reading them."""
+        return [self.archive.digest]
+
+    def splits(self) -> tuple[Images, Images]:
+        """Load the training and the test images."""
+        pixels, classes = self.archive.load()
+        assert classes is not None
+        cut = len(pixels) * 5 // 6
+        return Images(pixels[:cut], classes[:cut]), Images(pixels[cut:], classes[cut:])
+
+
+def load_table(file: RemoteFile) -> Dataset:
+    """Load a set whose one file holds both rows and labels."""
+    X, y = file.load()
+    assert y is not None
+    return labelled(X, y)
+
+
+def load_pixels(images: Mnist) -> Dataset:
+    """Load the training images, one row of pixels each."""
+    return labelled(*images.train())
+
+
+def load_bundled(loader: Callable[..., tuple[np.ndarray, np.ndarray]]) -> Dataset:
+    """Load a set that scikit-learn ships."""
+    return labelled(*loader(return_X_y=True))

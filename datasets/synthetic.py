@@ -1,0 +1,27 @@
+"""The paper's synthetic data: Gaussian clouds around uniform centres."""
+
+import numpy as np
+
+from datasets.dataset import Dataset
+
+
+def make_gaussians(
+    n: int,
+    d: int,
+    k: int,
+    sigma: float,
+    box: float = 1.0,
+    noise_features: int = 0,
+    seed: int = 0,
+) -> Dataset:
+    """Draw `n / k` rows from N(0, sigma²) around each of `k` centres in [-box, box]^d.
+
+    `noise_features` more columns come from N(0, 1) and leave the first `d` as they are.
+    """
+    if not 1 <= k <= n or d < 1:
+        raise ValueError(f"synthetic data needs 1 <= k <= n and d >= 1, got {n=}, {k=}, {d=}")
+    rng = np.random.default_rng(seed)
+    centres = rng.uniform(-box, box, (k, d))
+    y = np.arange(n) * k // n
+    X = centres[y] + rng.normal(0.0, sigma, (n, d))
+    return Dataset(np.hstack([X, rng.standard_normal((n, noise_features))]), y, k)
