@@ -1,0 +1,32 @@
+"""scikit-fuzzy's fuzzy c-means."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import pdist
+from skfuzzy.cluster import cmeans
+
+# Centres nearer than this, in units of the data's radius, count as merged.
+MERGED = 0.01
+
+
+@dataclass
+class FuzzyCMeans:
+    """Each row takes the cluster of its largest membership."""
+
+    n_clusters: int
+    m: float = 2.0
+    error: float = 1e-3
+    max_iter: int = 300
+    random_state: int | None = None
+
+    def fit_predict(self, X: np.ndarray) -> np.ndarray:
+        # Drawn here, because `cmeans` would reseed NumPy's global generator.
+        start = np.random.default_rng(self.random_state).random((self.n_clusters, len(X)))
+        centres, memberships, *_, self.n_iter_, _ = cmeans(
+            X.T, self.n_clusters, self.m, self.error, self.max_iter, init=start / start.sum(axis=0)
+        )
+        gaps = pdist(centres) if self.n_clusters > 1 else np.array([np.inf])
+        radius = np.sqrt(X.var(axis=0).sum())
+        self.notes_ = {"merged_share": float(np.mean(gaps < MERGED * radius))}
+        return memberships.argmax(axis=0)

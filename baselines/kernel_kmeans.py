@@ -1,0 +1,61 @@
+"""k-means in the feature space of an RBF kernel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.cluster import KMeans
+from sklearn.kernel_approximation import Nystroem
+from sklearn.metrics import pairwise_distances_argmin
+from sklearn.metrics.pairwise import rbf_kernel
+
+from evtkmeans._seeding import random_stream, seed_rows
+
+
+@dataclass
+class KernelKMeans:
+    """Exact up to `max_exact_rows`, and on Nyström features above. Both start from one labelling.
+
+    The kernel's gamma is one over the summed variance of the features.
+    """
+
+    n_clusters: int
+    max_exact_rows: int = 12_000
+    n_landmarks: int = 1000
+    max_iter: int = 300
+    random_state: int | None = None
+
+    def fit_predict(self, X: np.ndarray) -> np.ndarray:
+        stream = random_stream(self.random_state)
+        labels = pairwise_distances_argmin(X, X[seed_rows(X, self.n_clusters, "k-means++", stream)])
+        gamma = 1.0 / (X.var(axis=0).sum() or 1.0)
+        exact = len(X) <= self.max_exact_rows
+        self.notes_ = {"exact_kernel": float(exact)}
+        if exact:
+            return self._exact(rbf_kernel(X, gamma=gamma), labels)
+        sketch = Nystroem(
+            gamma=gamma, n_components=min(self.n_landmarks, len(X)), random_state=stream
+        )
+        sketch.fit(X)
+        chunks = np.array_split(X, -(-len(X) // 4096))
+        features = np.vstack([sketch.transform(chunk).astype(np.float32) for chunk in chunks])
+        start = self._shares(labels).T.astype(np.float32) @ features
+        model = KMeans(self.n_clusters, init=start, max_iter=self.max_iter, copy_x=False)
+        self.n_iter_ = model.fit(features).n_iter_
+        return model.labels_
+
+    def _shares(self, labels: np.ndarray) -> np.ndarray:
+        """Return each row's weight in each cluster's mean."""
+        members = labels[:, None] == np.arange(self.n_clusters)
+        return members / np.maximum(members.sum(axis=0), 1)
+
+    def _exact(self, kernel: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        self.n_iter_, previous = 0, np.full_like(labels, -1)
+        while (labels != previous).any() and self.n_iter_ < self.max_iter:
+            self.n_iter_ += 1
+            shares = self._shares(labels)
+            products = kernel @ shares
+            distances = 1.0 - 2.0 * products + (shares * products).sum(axis=0)
+            labels, previous = distances.argmin(axis=1), labels
+            if len(empty := np.setdiff1d(np.arange(self.n_clusters), labels)):
+                labels[np.argsort(distances.min(axis=1))[-len(empty) :]] = empty
+        return labels

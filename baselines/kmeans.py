@@ -1,0 +1,31 @@
+"""scikit-learn's k-means, started from the same centres as the EVT methods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.cluster import KMeans
+
+from evtkmeans._seeding import random_stream, seed_rows
+
+
+@dataclass
+class PairedKMeans:
+    """For a given seed, each start is the one that `GPDKMeans` makes, so that runs pair up."""
+
+    n_clusters: int
+    init: str = "d2"
+    n_init: int = 1
+    max_iter: int = 300
+    tol: float = 1e-4
+    random_state: int | None = None
+
+    def fit_predict(self, X: np.ndarray) -> np.ndarray:
+        stream = random_stream(self.random_state)
+        fits = []
+        for _ in range(self.n_init):
+            start = X[seed_rows(X, self.n_clusters, self.init, stream)]
+            model = KMeans(self.n_clusters, init=start, max_iter=self.max_iter, tol=self.tol)
+            fits.append(model.fit(X))
+        best = min(fits, key=lambda fit: fit.inertia_)
+        self.n_iter_ = best.n_iter_
+        return best.labels_

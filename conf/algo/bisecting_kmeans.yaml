@@ -1,0 +1,8 @@
+about:
+  label: Bisecting k-means
+_target_: sklearn.cluster.BisectingKMeans
+init: k-means++
+bisecting_strategy: biggest_inertia
+n_init: 1
+max_iter: 300
+tol: 1.0e-4

@@ -1,0 +1,6 @@
+about:
+  label: Fuzzy c-means
+_target_: baselines.fcm.FuzzyCMeans
+m: 2.0
+error: 1.0e-3
+max_iter: 300

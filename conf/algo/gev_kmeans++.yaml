@@ -1,0 +1,10 @@
+about:
+  label: GEV k-means++
+  paired_with: kmeans++
+_target_: evtkmeans.GEVKMeans
+init: d2
+block_size: ${oc.select:block_sizes.${dataset.about.name},auto}
+ties: nearest
+n_init: 1
+max_iter: 300
+tol: 1.0e-4

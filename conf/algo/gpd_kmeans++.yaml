@@ -1,0 +1,10 @@
+about:
+  label: GPD k-means++
+  paired_with: kmeans++
+_target_: evtkmeans.GPDKMeans
+init: d2
+alpha: 0.2
+ties: nearest
+n_init: 1
+max_iter: 300
+tol: 1.0e-4

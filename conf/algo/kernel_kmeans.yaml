@@ -1,0 +1,6 @@
+about:
+  label: Kernel k-means
+_target_: baselines.kernel_kmeans.KernelKMeans
+max_exact_rows: 12000
+n_landmarks: 1000
+max_iter: 300

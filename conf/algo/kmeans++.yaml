@@ -1,0 +1,7 @@
+about:
+  label: k-means++
+_target_: baselines.kmeans.PairedKMeans
+init: d2
+n_init: 1
+max_iter: 300
+tol: 1.0e-4

@@ -1,0 +1,6 @@
+about:
+  label: NumPy Lloyd++
+_target_: baselines.lloyd.PlainLloyd
+init: d2
+max_iter: 300
+tol: 1.0e-4

@@ -1,0 +1,6 @@
+about:
+  label: NumPy Lloyd
+_target_: baselines.lloyd.PlainLloyd
+init: random
+max_iter: 300
+tol: 1.0e-4
