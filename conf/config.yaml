@@ -1,0 +1,30 @@
+defaults:
+  - _self_
+  - block_sizes
+  - dataset: digits
+  - algo: gpd_kmeans++
+  - metric: [acc, ari, nmi, silhouette]
+  - executor: local
+  - experiment: single
+  - override hydra/job_logging: none
+
+seeds: 10  # A count, for the seeds from 0 up, or a list of seeds.
+output: outputs/${experiment.name}
+store: null  # Where runs are kept. By default, `runs` in the cache folder.
+publish: null  # A folder that takes the outcome, but only of a whole, unaltered experiment.
+
+# Lists that replace the experiment's own. An entry may carry settings: "gpd_kmeans++ alpha=0.1".
+datasets: null
+algos: null
+
+# The harness writes its own output, so Hydra keeps no logs and makes no dated folders.
+hydra:
+  output_subdir: null
+  run:
+    dir: .
+  sweep:
+    dir: ${output}
+    subdir: ${hydra.job.num}
+  help:
+    app_name: evtkmeans-run
+    header: Cluster data sets with the EVT methods and their competitors, and score the labels.

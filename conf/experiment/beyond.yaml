@@ -1,0 +1,19 @@
+_target_: experiments.compare.compare
+name: beyond
+title: "Past the paper: ties, restarts and label-free features"
+datasets:
+  [sonar, heart, vehicle, fourclass, poker, cod_rna, usps, mnist_lenet, cifar10, mnist_raw, cifar10_frozen]
+algos:
+  - kmeans++
+  - gpd_kmeans++
+  - gpd_kmeans++ ties=first
+  - kmeans++ init=k-means++ n_init=10
+  - gpd_kmeans++ init=k-means++ n_init=10
+metrics: [acc, nmi]
+pairs:
+  gpd_kmeans++: kmeans++
+  gpd_kmeans++ ties=first: gpd_kmeans++
+  gpd_kmeans++ init=k-means++ n_init=10: kmeans++ init=k-means++ n_init=10
+notes:
+  - With init=k-means++ and n_init=10, the seeding is greedy and the lowest inertia of ten starts is kept.
+  - cifar10_frozen uses the ImageNet weights as they are, so its features saw none of CIFAR-10's labels.

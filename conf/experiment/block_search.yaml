@@ -1,0 +1,9 @@
+defaults:
+  - /lists/paper_datasets@_here_
+  - _self_
+
+_target_: experiments.block_search.search
+name: block_search
+algo: gev_kmeans++
+grid: [2, 5, 10, 20, 50, 100]
+seeds: [100, 101, 102, 103, 104]

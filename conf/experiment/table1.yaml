@@ -1,0 +1,12 @@
+defaults:
+  - /lists/paper_datasets@_here_
+  - /lists/all_algos@_here_
+  - _self_
+
+_target_: experiments.compare.compare
+name: table1
+title: "Table 1: scores on the paper's data sets"
+notes:
+  - GEV's block size saw the labels. As in the paper it won a grid search, run on other seeds.
+  - The features of mnist_lenet and cifar10 come from networks trained on the labels of these images.
+  - DBSCAN's noise counts as one more label. Its share is in table1_diagnostics.csv.

@@ -1,0 +1,13 @@
+algos:
+  - kmeans
+  - kmeans++
+  - kmedoids
+  - bisecting_kmeans
+  - dbscan
+  - fcm
+  - gmm
+  - kernel_kmeans
+  - gev_kmeans
+  - gev_kmeans++
+  - gpd_kmeans
+  - gpd_kmeans++

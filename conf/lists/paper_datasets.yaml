@@ -1,0 +1,1 @@
+datasets: [sonar, heart, vehicle, fourclass, poker, cod_rna, usps, mnist_lenet, cifar10, mnist_raw]

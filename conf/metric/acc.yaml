@@ -1,0 +1,3 @@
+acc:
+  label: ACC
+  _target_: evtkmeans.metrics.clustering_accuracy

@@ -1,0 +1,3 @@
+ari:
+  label: ARI
+  _target_: sklearn.metrics.adjusted_rand_score

@@ -1,0 +1,56 @@
+"""Say in a few computed sentences what a sweep shows."""
+
+import pandas as pd
+
+from experiments import summary
+from experiments.tables.scores import Scores
+
+
+def findings(scores: Scores) -> dict[str, list[str]]:
+    """Return headings and their sentences. A heading with nothing to say is left out."""
+    said = _against_paper(scores) | {
+        "Does EVT help?": _paired(scores),
+        "Missing or failed": scores.sweep.problems(),
+    }
+    return {heading: lines for heading, lines in said.items() if lines}
+
+
+def _against_paper(scores: Scores) -> dict[str, list[str]]:
+    """An algorithm counts as reproduced when at least two thirds of its figures match."""
+    if scores.judged.empty:
+        return {}
+    counts = summary.verdict_counts(scores.cells).set_index("algo").drop(["evt", "all"])
+    said: dict[str, list[str]] = {"What reproduced": [], "What did not": []}
+    for algo, row in counts.sort_values("matches", ascending=False, kind="stable").iterrows():
+        heading = "What reproduced" if 3 * row.matches >= 2 * row.cells else "What did not"
+        said[heading].append(
+            f"{scores.sweep.algos[algo]}: {row.matches} of {row.cells} published figures match; "
+            f"ours is above in {row.above} and below in {row.below}."
+        )
+    return said
+
+
+def _paired(scores: Scores) -> list[str]:
+    sweep, lines = scores.sweep, []
+    if scores.paired.empty:
+        return []
+    metric = scores.paired.metric.iloc[0]
+    tests = scores.paired[scores.paired.metric == metric]
+    for (algo, against), part in tests.groupby(["algo", "against"], sort=False):
+        outcomes = "; ".join(
+            f"{outcome} on {_names(same.dataset, sweep.datasets)}"
+            for outcome in ("better", "worse", "no clear difference")
+            if len(same := part[part.outcome == outcome])
+        )
+        lines.append(
+            f"{sweep.algos[algo]} against {sweep.algos[against]}, by {sweep.metrics[metric]}: {outcomes}."
+        )
+    return lines
+
+
+def _names(datasets: pd.Series, labels: dict[str, str]) -> str:
+    return (
+        ", ".join(labels[name] for name in datasets)
+        if len(datasets) <= 5
+        else f"{len(datasets)} sets"
+    )

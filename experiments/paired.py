@@ -1,0 +1,56 @@
+"""Compare two algorithms seed by seed, from the same starts."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from experiments.sweep import DECIMALS, Sweep
+
+LEVEL = 0.05
+COLUMNS = ["dataset", "algo", "metric", "against", "pairs", "difference", "low", "high", "p"]
+
+
+def holm(p_values: np.ndarray) -> np.ndarray:
+    """Return Holm's step-down correction of one family of p-values."""
+    order = np.argsort(p_values)
+    scaled = p_values[order] * np.arange(len(order), 0, -1)
+    return np.minimum(np.maximum.accumulate(scaled), 1.0)[np.argsort(order)]
+
+
+def paired_tests(sweep: Sweep) -> pd.DataFrame:
+    """Return the mean difference, its 95% t interval and a two-sided Wilcoxon test for each pair.
+
+    A family for Holm's correction is the pairs of one set and one metric. Ten seeds cannot give a
+    p below 0.002, so a family of all forty pairs could never show a difference.
+    """
+    rows = []
+    for dataset, runs in sweep.rows.groupby("dataset", sort=False):
+        for metric in sweep.metrics:
+            scores = runs.pivot(index="seed", columns="algo", values=metric)
+            for algo, against in sweep.pairs.items():
+                if algo in scores and against in scores:
+                    gaps = (scores[algo] - scores[against]).dropna().to_numpy().round(DECIMALS)
+                    if len(gaps) > 1:
+                        rows.append((dataset, algo, metric, against, len(gaps), *_test(gaps)))
+    table = pd.DataFrame(rows, columns=COLUMNS).astype({"p": float, "difference": float})
+    table["p_holm"] = table.groupby(["dataset", "metric"]).p.transform(lambda p: holm(p.to_numpy()))
+    direction = np.where(table.difference > 0, "better", "worse")
+    table["outcome"] = np.where(table.p_holm < LEVEL, direction, "no clear difference")
+    return table.round(DECIMALS)
+
+
+def _test(gaps: np.ndarray) -> tuple[float, float, float, float]:
+    reach = stats.t.ppf(1.0 - LEVEL / 2, len(gaps) - 1) * gaps.std(ddof=1) / math.sqrt(len(gaps))
+    return gaps.mean(), gaps.mean() - reach, gaps.mean() + reach, _wilcoxon(gaps[gaps != 0])
+
+
+def _wilcoxon(gaps: np.ndarray) -> float:
+    if len(gaps) < 2:
+        return 1.0
+    if len(gaps) > 13:
+        return float(stats.wilcoxon(gaps).pvalue)
+    # The same exact test as `stats.wilcoxon`, which is a hundred times slower when gaps are tied.
+    signed_ranks = np.sign(gaps) * stats.rankdata(np.abs(gaps))
+    return float(stats.permutation_test((signed_ranks,), np.sum, permutation_type="samples").pvalue)

@@ -1,0 +1,62 @@
+"""Write tables as a LaTeX document, from which a `tabular` can be copied."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from experiments.tables.grid import Section, Table
+
+PREAMBLE = r"""\documentclass{article}
+\usepackage[a4paper,margin=12mm]{geometry}
+\usepackage{booktabs}
+\setlength{\parindent}{0pt}
+\setlength{\tabcolsep}{3pt}
+\pagestyle{empty}
+\begin{document}"""
+
+_SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # After a line break, a bracket or a star would be read as its argument.
+    "*": "{*}",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "–": "--",
+}
+
+
+def escape(text: str) -> str:
+    return "".join(_SPECIAL.get(c) or _printable(c) for c in " ".join(text.split()))
+
+
+def _printable(character: str) -> str:
+    """Keep what pdfLaTeX's basic fonts can set, and name the rest by its code point."""
+    letter = unicodedata.normalize("NFD", character)[0]
+    if character.isprintable() and letter.isascii():
+        return character if ord(character) < 256 else _SPECIAL.get(letter, letter)
+    return f"(U+{ord(character):04X})"
+
+
+def _tabular(table: Table) -> str:
+    columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
+    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+    if table.groups:
+        spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{escape(name)}}}" for name in table.groups]
+        lines.append(" & ".join([""] * table.n_labels + spans) + r" \\")
+    lines += [" & ".join(map(escape, table.header)) + r" \\", r"\midrule"]
+    for row in table.rows:
+        cells = [rf"\textbf{{{escape(c.text)}}}" if c.bold else escape(c.text) for c in row]
+        lines.append(" & ".join(cells) + r" \\")
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}\par\smallskip"])
+
+
+def document(sections: Sequence[Section]) -> str:
+    parts = [PREAMBLE]
+    for section in sections:
+        if section.tables:
+            parts += [rf"\section*{{{escape(section.title)}}}", r"\scriptsize"]
+            parts += [*map(_tabular, section.tables), *map(escape, section.notes)]
+    return "\n\n".join([*parts, r"\end{document}"]) + "\n"

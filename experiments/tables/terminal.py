@@ -1,0 +1,29 @@
+"""Print tables."""
+
+from collections.abc import Sequence
+
+import rich.box
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+from experiments.tables.grid import Section
+
+
+def show(sections: Sequence[Section]) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 160  # No cell is folded in a log.
+    for section in sections:
+        if not section.tables:
+            continue
+        console.print(section.title, style="bold")
+        for table in section.tables:
+            shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False)
+            header = [*(table.groups or table.header[:1]), *table.header[1:]]
+            for index, title in enumerate(header):
+                side = "left" if index < table.n_labels else "right"
+                shown.add_column(Text(title), justify=side, overflow="fold")  # type: ignore[arg-type]
+            for row in table.rows:
+                shown.add_row(*(Text(cell.text, "bold" if cell.bold else "") for cell in row))
+            console.print(shown)
