@@ -1,6 +1,5 @@
 """Replace a file in one step, so that no reader ever sees half of it."""
 
-import os
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -21,7 +20,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         if path.exists():
             shutil.copymode(path, scratch)
-        os.replace(scratch, path)
+        scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -1,5 +1,6 @@
 """What every fitted estimator can do."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from sklearn.base import (
     ClusterMixin,
     TransformerMixin,
 )
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -24,6 +26,7 @@ class CoveringClusterer(
 ):
     """Applies fitted centres and tails. On a Dask array, each method returns a lazy one."""
 
+    n_clusters: int
     ties: str
 
     def predict(self, X: Any) -> np.ndarray:
@@ -67,6 +70,8 @@ class CoveringClusterer(
         self._n_features_out = len(model.centres)
 
     def _validated(self, X: Any, *, reset: bool, min_rows: int = 1) -> Matrix:
+        if is_dask_array(X):
+            raise ValueError("This would gather a whole Dask array. Pass a sample or its chunks.")
         X = validate_data(
             self,
             X,
@@ -86,6 +91,17 @@ class CoveringClusterer(
         X = in_row_chunks(X)
         self._validated(np.empty((0, X.shape[1])), reset=reset, min_rows=0)
         return X
+
+    def _warn_of(self, converged: bool, counts: np.ndarray, max_iter: int) -> None:
+        if not converged:
+            message = f"The centres still moved after max_iter={max_iter} iterations."
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
+        if (found := np.count_nonzero(counts)) < self.n_clusters:
+            message = (
+                f"Only {found} distinct clusters were found for n_clusters={self.n_clusters}: X "
+                "has fewer distinct rows than that, or one cluster lost all its rows to others."
+            )
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "cluster_centers_")

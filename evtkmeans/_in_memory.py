@@ -6,7 +6,7 @@ import numpy as np
 
 from evtkmeans._iteration import Outcome, Totals, total_variance, unfitted
 from evtkmeans._kernels import sums
-from evtkmeans._model import Rule
+from evtkmeans._model import Model, Rule
 from evtkmeans._rows import Rows
 
 # Past this, the distances are held for a batch of clusters at a time and computed three times.
@@ -71,21 +71,23 @@ class InMemory:
         self.mle_seconds += sum(shares) / len(shares)
 
     def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:
-        self._relabel(centres, tails)
+        self._relabel(self.rows, centres, tails)
         return Totals(self._sums, self._counts, int(sums.fingerprint(self._labels, 0)))
 
     def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         return farthest_rows(self.rows, centres, self._labels, count)
 
-    def finish(self, centres: np.ndarray, tails: np.ndarray) -> Outcome:
-        objective = -float(self.rule.law.probability(self._relabel(centres, tails)).sum())
+    def finish(self, model: Model) -> Outcome:
+        centres, tails = model.inside(self.frame)
+        levels = self._relabel(self.rows.steady(), centres, tails)
+        objective = -float(self.rule.law.probability(levels).sum())
         inertia = float(self.rows.residuals(centres, self._labels).sum())
         return Outcome(self._labels, self._counts.copy(), inertia, objective)
 
-    def _relabel(self, centres: np.ndarray, tails: np.ndarray) -> np.ndarray:
+    def _relabel(self, rows: Rows, centres: np.ndarray, tails: np.ndarray) -> np.ndarray:
         """Assign the rows, bring the totals up to date, and return the rows' levels."""
-        held = self._space if self._holds_all else None
-        labels, levels = self.rule.assign(self.rows, centres, tails, held)
+        held = self._space if self._holds_all and rows is self.rows else None
+        labels, levels = self.rule.assign(rows, centres, tails, held)
         self.rows.move(self._labels, labels, self._sums, self._counts)
         self._labels = labels
         return levels
@@ -94,7 +96,7 @@ class InMemory:
 def farthest_rows(
     rows: Rows, centres: np.ndarray, labels: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the rows farthest from their own centres, farthest first, and the squared distances."""
+    """Return the rows farthest from their own centres, farthest first, with squared distances."""
     squared = rows.residuals(centres, labels)
     # Rounded, so that of equally far rows the first is taken, in whatever unit they are.
     grades = np.rint(squared / (squared.max() or 1.0) / rows.frame.resolution)

@@ -44,8 +44,8 @@ class Data(Protocol):
     def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the rows farthest from their assigned centres, and the squared distances."""
 
-    def finish(self, centres: np.ndarray, tails: np.ndarray) -> Outcome:
-        """Do as `assign`, for the last time."""
+    def finish(self, model: Model) -> Outcome:
+        """Do as `assign` for the last time, with the model as the caller gets it."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def iterate(data: Data, centres: np.ndarray, max_iter: int, tol: float, verbose:
         tails = data.fit_tails(centres, tails)
         totals = data.assign(centres, with_fallback(tails, data.variance))
         previous, centres = centres, _means(totals, centres)
-        refilled = _refill_empty(data, centres, totals.counts)
+        refilled = refill_empty(data, centres, totals.counts)
         shift = float(np.square(centres - previous).sum())
         settled = not refilled and shift <= tol * data.variance / data.n_features
         converged = settled or totals.fingerprint in seen
@@ -98,7 +98,7 @@ def iterate(data: Data, centres: np.ndarray, max_iter: int, tol: float, verbose:
     centres = data.frame.enter_centres(published)
     tails = with_fallback(data.fit_tails(centres, tails), data.variance)
     model = Model(published, data.frame.leave_tails(tails), data.rule, data.frame)
-    return Fit(model, data.finish(centres, tails), n_iter, converged)
+    return Fit(model, data.finish(model), n_iter, converged)
 
 
 def _means(totals: Totals, previous: np.ndarray) -> np.ndarray:
@@ -106,7 +106,7 @@ def _means(totals: Totals, previous: np.ndarray) -> np.ndarray:
     return np.divide(totals.sums, counts, out=previous.copy(), where=counts > 0)
 
 
-def _refill_empty(data: Data, centres: np.ndarray, counts: np.ndarray) -> bool:
+def refill_empty(data: Data, centres: np.ndarray, counts: np.ndarray) -> bool:
     """Move the empty clusters' centres to the farthest rows, and tell whether any moved."""
     if counts.all():
         return False

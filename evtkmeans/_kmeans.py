@@ -1,11 +1,9 @@
 """`GPDKMeans` and `GEVKMeans`: parameters, starts and warnings around the iteration."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
 from evtkmeans import _checks
 from evtkmeans._base import CoveringClusterer
@@ -22,7 +20,6 @@ AUTO_MIN_BLOCKS = 30
 
 
 class _EVTKMeans(CoveringClusterer):
-    n_clusters: int
     init: Any
     n_init: int | str
     max_iter: int
@@ -54,7 +51,7 @@ class _EVTKMeans(CoveringClusterer):
         self.inertia_ = best.outcome.inertia * self._frame.unit * self._frame.unit
         self.objective_ = best.outcome.objective
         self.n_iter_, self.converged_ = best.n_iter, best.converged
-        self._warn_of(best)
+        self._warn_of(best.converged, best.outcome.counts, self.max_iter)
         return self
 
     def _fit_in_memory(self, X: Any, init: str | np.ndarray) -> Fit:
@@ -102,17 +99,6 @@ class _EVTKMeans(CoveringClusterer):
             if fit.outcome.inertia < best.outcome.inertia * (1.0 - data.frame.resolution):
                 best = fit
         return best
-
-    def _warn_of(self, fit: Fit) -> None:
-        if not fit.converged:
-            message = f"The centres still moved after max_iter={self.max_iter} iterations."
-            warnings.warn(message, ConvergenceWarning, stacklevel=3)
-        if (found := np.count_nonzero(fit.outcome.counts)) < self.n_clusters:
-            message = (
-                f"Only {found} distinct clusters were found for n_clusters={self.n_clusters}: X has "
-                "fewer distinct rows than that, or other clusters cover a cluster's rows better."
-            )
-            warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
 
 class GPDKMeans(_EVTKMeans):

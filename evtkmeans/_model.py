@@ -72,7 +72,7 @@ class Model:
     def assign(self, X: Matrix) -> Assignment:
         """Return each row's cluster and level."""
         with open_rows(X, self.frame, len(self.centres)) as rows:
-            return self.rule.assign(rows, *self.inside(rows.frame))
+            return self.rule.assign(rows.steady(), *self.inside(rows.frame))
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""
@@ -99,5 +99,5 @@ class Model:
             out[span] = of_squared(chunk).T
 
         with open_rows(X, self.frame, len(self.centres)) as rows:
-            rows.scan(rows.frame.enter_centres(self.centres), fill)
+            rows.steady().scan(rows.frame.enter_centres(self.centres), fill)
         return out

@@ -1,5 +1,6 @@
 """Dense and sparse rows behind one interface, so that nothing else needs to tell them apart."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Protocol
@@ -56,6 +57,10 @@ class Rows(ABC):
     def take(self, indices: np.ndarray) -> np.ndarray:
         """Return a few rows, dense and in float64."""
 
+    def steady(self) -> "Rows":
+        """Return these rows, measured so that no row's distances depend on where it stands."""
+        return self
+
     def totals(self, labels: np.ndarray, n_clusters: int) -> tuple[np.ndarray, np.ndarray]:
         """Return each cluster's sum and count."""
         totals, counts = np.zeros((n_clusters, self.n_features)), np.zeros(n_clusters, np.int64)
@@ -90,7 +95,7 @@ class Rows(ABC):
     ) -> None:
         """Measure a chunk of rows at a time, and show `visit` the rows and their distances."""
         ruler, k = self.ruler(centres), len(centres)
-        step = max(1, CHUNK_BYTES // (8 * k * distances.TILE)) * distances.TILE
+        step = _rows_per_chunk(k)
 
         def scan_share(first: int, last: int) -> None:
             space = np.empty(k * min(step, last - first), self.dtype)
@@ -119,7 +124,7 @@ class DenseRows(Rows):
     """Rows of a NumPy array, measured by BLAS in their own dtype."""
 
     def __init__(self, X: np.ndarray, frame: Frame, threads: Threads) -> None:
-        self.dtype = X.dtype
+        self.dtype = self._product_dtype = X.dtype
         super().__init__(_read_only(X), frame, threads)
 
     def _squared_lengths(self) -> np.ndarray:
@@ -132,14 +137,28 @@ class DenseRows(Rows):
             # Each order is the one that BLAS multiplies faster at that width.
             rounded = centres.astype(self.dtype, order="F" if self.n_features < 128 else "C")
         centre_norms, resolution = self._norms_of(rounded), self.frame.resolution
+        dtype, step = self._product_dtype, self.n_rows
+        if dtype != self.dtype:
+            rounded, step = rounded.astype(dtype), _rows_per_chunk(self.n_features)
 
         def measure(
             start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
         ) -> None:
-            rows = self.X[start:stop], self.norms[start:stop]
-            distances.dense_distances(*rows, rounded, centre_norms, out, column, groups, resolution)
+            for done in range(0, stop - start, max(step, 1)):
+                part = slice(start + done, min(start + done + step, stop))
+                rows = _read_only(self.X[part].astype(dtype, copy=False)), self.norms[part]
+                place = out, column + done, groups[done : done + step]
+                distances.dense_distances(*rows, rounded, centre_norms, *place, resolution)
 
         return measure
+
+    def steady(self) -> Rows:
+        # Some float32 kernels of BLAS add up in an order that depends on a row's place in a tile.
+        if self._product_dtype == np.float64:
+            return self
+        twin = copy.copy(self)
+        twin._product_dtype = np.dtype(np.float64)
+        return twin
 
     def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:
         out = np.empty(self.n_rows)
@@ -201,6 +220,10 @@ def rows_in(frame: Frame, X: Matrix, threads: Threads) -> Rows:
     with np.errstate(over="ignore"):
         entered = frame.enter(X)
     return (SparseRows if sparse.issparse(X) else DenseRows)(entered, frame, threads)
+
+
+def _rows_per_chunk(values_per_row: int) -> int:
+    return max(1, CHUNK_BYTES // (8 * values_per_row * distances.TILE)) * distances.TILE
 
 
 def _read_only(array: np.ndarray) -> np.ndarray:

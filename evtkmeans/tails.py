@@ -20,7 +20,7 @@ class Tail(NamedTuple):
 
 
 def fit_gpd(sample: ArrayLike, loc: float = 0.0) -> Tail:
-    """Fit the scale and the shape (at least -1) of a generalised Pareto law that starts at `loc`."""
+    """Fit the scale and shape (at least -1) of a generalised Pareto law that starts at `loc`."""
     excesses = _checked(sample, min_distinct=2) - loc
     if not np.isfinite(loc) or excesses.min() < 0:
         raise ValueError(f"loc must be finite and no value may lie below it, but loc={loc}.")

@@ -6,7 +6,7 @@ from evtkmeans._kernels.compiler import kernel, reduction
 
 # Rows in one matrix product: this many, or a quarter for wide data, which keeps the product on
 # OpenBLAS's path for small matrices. All products of a model have one shape, a multiple of the
-# register blocks, so a row's distances are the same to the last bit wherever the row stands.
+# register blocks, so that BLAS treats a row alike however many rows come with it.
 TILE = 384
 
 
@@ -61,7 +61,7 @@ def dense_distances(
 ) -> None:
     """Fill `out` from `column` on and, unless it is empty, `groups` with the nearest centres."""
     tile = TILE if centres.size <= 1024 else TILE // 4
-    products, best = np.empty((centres.shape[0], tile), X.dtype), np.empty(tile, X.dtype)
+    products, best = np.empty((centres.shape[0], tile), X.dtype), np.empty(tile, out.dtype)
     for start in range(0, X.shape[0], tile):
         stop = min(start + tile, X.shape[0])
         if stop - start == tile:

@@ -1,4 +1,4 @@
-"""Order statistics by selection. The loops avoid branches that the data would make unpredictable."""
+"""Order statistics by selection. The loops avoid branches that the data make unpredictable."""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros

@@ -1,14 +1,42 @@
-"""The inner loops of the Silhouette."""
+"""The exact Silhouette of many labellings, in one blocked pass over the distances."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from evtkmeans._kernels.compiler import kernel
+from evtkmeans._threads import threads_for
+
+BLOCK = 256
+
+
+def silhouette_scores(X: np.ndarray, labellings: Sequence[np.ndarray]) -> list[float]:
+    """Return each labelling's mean Silhouette: NaN for one label, or for as many as rows."""
+    X = np.subtract(X, X.mean(axis=0), dtype=np.float64, order="C")
+    codes = np.array([np.unique(labels, return_inverse=True)[1] for labels in labellings])
+    # Every cluster of every labelling gets a slot, in which distances to its rows are summed.
+    bounds = np.append(0, np.cumsum(codes.max(axis=1) + 1))
+    slots = codes + bounds[:-1, None]
+    sizes, norms = np.bincount(slots.ravel()), np.einsum("nd,nd->n", X, X)
+    totals = np.empty((-(-len(X) // BLOCK), len(codes)))
+
+    def score_blocks(first: int, last: int) -> None:
+        for block in range(first, last):
+            rows = np.arange(block * BLOCK, min((block + 1) * BLOCK, len(X)))
+            columns, sums = X[rows].T, np.zeros((bounds[-1], len(rows)))
+            for start in range(0, len(X), BLOCK):
+                _add_distances(X[start : start + BLOCK] @ columns, start, rows, norms, slots, sums)
+            _block_silhouettes(sums, rows, slots, bounds, sizes, totals[block])
+
+    with threads_for(len(X) * len(X)) as threads:
+        threads.split(score_blocks, len(totals))
+    defined = (np.diff(bounds) > 1) & (np.diff(bounds) < len(X))
+    return np.where(defined, totals.sum(axis=0) / len(X), np.nan).tolist()
 
 
 @kernel
-def add_distances(
+def _add_distances(
     products: np.ndarray,
     start: int,
     rows: np.ndarray,
@@ -33,7 +61,7 @@ def add_distances(
 
 
 @kernel
-def block_silhouettes(
+def _block_silhouettes(
     sums: np.ndarray,
     rows: np.ndarray,
     slots: np.ndarray,

@@ -1,0 +1,119 @@
+"""The passes of the iteration over a Dask array. Only summaries of a fixed size leave a worker.
+
+No task keeps state, so Dask can run any of them again when a worker is lost.
+"""
+
+import functools
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import dask.array as da
+import numpy as np
+
+from evtkmeans._distributed import tails as histograms
+from evtkmeans._distributed.arrays import checked, map_rows, reduce_rows
+from evtkmeans._frame import Frame
+from evtkmeans._in_memory import farthest_rows
+from evtkmeans._iteration import Outcome, Totals, total_variance
+from evtkmeans._kernels.sums import fingerprint
+from evtkmeans._model import Model, Rule
+from evtkmeans._rows import Rows, rows_in
+from evtkmeans._threads import threads_for
+
+T = TypeVar("T")
+
+SEEDING_ROWS = 2000
+SEEDING_ROWS_PER_CLUSTER = 20
+
+
+def sample_rows(X: da.Array, n_clusters: int, stream: np.random.RandomState) -> np.ndarray:
+    """Return a bounded random sample, from which the frame and the starts are chosen."""
+    size = min(len(X), max(SEEDING_ROWS, SEEDING_ROWS_PER_CLUSTER * n_clusters))
+    rng = np.random.default_rng(stream.randint(2**31 - 1))
+    wanted = np.sort(rng.choice(len(X), size, replace=False))
+
+    def pick(chunk: np.ndarray, first_row: int) -> np.ndarray:
+        inside = (wanted >= first_row) & (wanted < first_row + len(chunk))
+        return checked(chunk)[wanted[inside] - first_row]
+
+    return reduce_rows(X, pick, np.concatenate)
+
+
+class OnDask:
+    """Implements `_iteration.Data`."""
+
+    def __init__(self, X: da.Array, frame: Frame, rule: Rule) -> None:
+        self.X, self.frame, self.rule = X, frame, rule
+        self.n_rows, self.n_features = X.shape
+        total, squares = self._reduce(lambda rows, _: rows.moments(), _add_fields)
+        self.variance = total_variance(total, squares, self.n_rows)
+
+    def _reduce(self, summarise: Callable[[Rows, int], T], merge: Callable[[list[T]], T]) -> T:
+        return reduce_rows(self.X, functools.partial(_on_rows, summarise, self.frame), merge)
+
+    def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
+        law, first_bins = self.rule.law, histograms.first_coarse_bins(centres, self.variance)
+        coarse = self._reduce(
+            lambda rows, _: histograms.coarse_of(rows, centres, first_bins), histograms.merge_coarse
+        )
+        depths = np.array([law.depth(count, self.n_rows) for count in coarse.counts.sum(axis=1)])
+        edges = histograms.fine_edges(coarse, first_bins, depths)
+        fine = self._reduce(lambda rows, _: histograms.fine_of(rows, centres, edges), _add)
+        return histograms.solve(law, fine, depths, self.n_rows, self.frame.resolution, start)
+
+    def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:
+        rule = self.rule
+        self._last_assignment = centres, tails
+
+        def totals(rows: Rows, first_row: int) -> Totals:
+            labels = rule.assign(rows, centres, tails).labels
+            return Totals(*rows.totals(labels, len(centres)), int(fingerprint(labels, first_row)))
+
+        return self._reduce(totals, _merge_totals)
+
+    def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        rule, last = self.rule, self._last_assignment
+
+        def find(rows: Rows, _: int) -> tuple[np.ndarray, np.ndarray]:
+            return farthest_rows(rows, centres, rule.assign(rows, *last).labels, count)
+
+        def merge(parts: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
+            rows, squared = map(np.concatenate, zip(*parts, strict=True))
+            chosen = np.argsort(-squared, kind="stable")[:count]
+            return rows[chosen], squared[chosen]
+
+        return self._reduce(find, merge)
+
+    def finish(self, model: Model) -> Outcome:
+        centres, tails = model.inside(self.frame)
+
+        def measure(rows: Rows, _: int) -> tuple[np.ndarray, float, float]:
+            labels, levels = model.rule.assign(rows, centres, tails)
+            counts, inertia = (
+                np.bincount(labels, minlength=len(centres)),
+                rows.residuals(centres, labels).sum(),
+            )
+            return counts, float(inertia), -float(model.rule.law.probability(levels).sum())
+
+        return Outcome(map_rows(Model.labels, model, self.X), *self._reduce(measure, _add_fields))
+
+
+def _on_rows(
+    summarise: Callable[[Rows, int], T], frame: Frame, chunk: np.ndarray, first_row: int
+) -> T:
+    with threads_for(0) as one_thread:  # Dask already runs a task on each core.
+        return summarise(rows_in(frame, chunk, one_thread), first_row)
+
+
+def _add(parts: Any) -> Any:
+    return functools.reduce(operator.add, parts)
+
+
+def _add_fields(parts: list[Any]) -> Any:
+    return tuple(map(_add, zip(*parts, strict=True)))
+
+
+def _merge_totals(parts: list[Totals]) -> Totals:
+    sums, counts, hashes = zip(*parts, strict=True)
+    return Totals(_add(sums), _add(counts), functools.reduce(operator.xor, hashes))
