@@ -31,7 +31,7 @@ def lenet5() -> nn.Sequential:
 
 
 def resnet18(pretrained: str | None = None) -> nn.Sequential:
-    """Return ResNet-18 as a body of 512 features, with a Hugging Face model's weights, and a head."""
+    """Return ResNet-18, with a Hugging Face model's weights, as a body of 512 and a head."""
     network = models.resnet18()
     if pretrained:
         network.load_state_dict(load_file(_weights_file(pretrained)))

@@ -1,0 +1,90 @@
+"""A user's own file as a data set, through the reader of the `evtkmeans` command."""
+
+import hashlib
+import multiprocessing
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from datasets.cache import cache_folder
+from datasets.dataset import Dataset, DataUnavailableError
+from evtkmeans._atomic import replacing
+from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.features import choose_features
+from evtkmeans._files.gaps import resolve_gaps
+from evtkmeans._files.reader import read_table
+from evtkmeans._files.source import read_bytes
+from evtkmeans._files.table import Options, Table, find_columns
+
+_SPOOL = "EVTKMEANS_SPOOLED_INPUT"
+_DESCRIBED: set[str] = set()
+
+
+def load_file(
+    path: str | None,
+    label: str | None = None,
+    k: int | None = None,
+    columns: Sequence[str] | None = None,
+    ignore: Sequence[str] = (),
+    missing: str = "error",
+    **reading: Any,
+) -> Dataset:
+    """`label` names the column of classes. `k` is by default their number."""
+    if path is None:
+        raise DataUnavailableError("name the file with dataset.path=FILE")
+    if label is None and k is None:
+        raise DataUnavailableError("give dataset.label=COLUMN or, with no classes, dataset.k=N")
+    options, labels = Options(**reading), _listed(label)
+    try:
+        table = read_table(_spooled_input() if path == "-" else str(path), options)
+        use, unused = _listed(columns) or None, _listed(ignore) + labels
+        features = choose_features(table, use, unused, options.decimal)
+        X, kept = resolve_gaps(table, features, missing)
+        check_size(*X.shape)  # The baselines need dense rows.
+        y = _classes(table, labels[0], kept) if labels else None
+    except InputError as error:
+        raise DataUnavailableError(f"{path}: {_in_config_terms(str(error))}") from error
+    n_clusters = len(np.unique(y)) if k is None and y is not None else k
+    if type(n_clusters) is not int or not 1 <= n_clusters <= X.shape[0]:
+        raise DataUnavailableError(f"k must lie between 1 and the {X.shape[0]} rows, got {k!r}")
+    description = _in_config_terms("\n".join([*table.notes, *features.describe()]))
+    if multiprocessing.parent_process() is None and description not in _DESCRIBED:
+        _DESCRIBED.add(description)
+        print(description, file=sys.stderr)
+    return Dataset(X.toarray() if sparse.issparse(X) else X, y, n_clusters)
+
+
+def _listed(names: Any) -> list[str]:
+    given = names if isinstance(names, list | tuple) else [] if names is None else [names]
+    return [str(name) for name in given]
+
+
+def _classes(table: Table, label: str, kept: np.ndarray) -> np.ndarray:
+    column = table.columns[find_columns([label], table.names)[0]]
+    classes = np.array(["" if c is None or c != c else str(c).strip() for c in column.to_pylist()])
+    if len(blank := np.flatnonzero((classes == "") & kept)):
+        raise InputError(f"{table.place(blank[0])}, column {quoted(label)}: the class is missing")
+    return np.unique(classes[kept], return_inverse=True)[1]
+
+
+def _spooled_input() -> str:
+    """Keep standard input in a file, which the workers can read too."""
+    if _SPOOL not in os.environ:
+        raw = read_bytes("-")
+        target = cache_folder() / "input" / hashlib.sha256(raw).hexdigest()[:24]
+        with replacing(target) as scratch:
+            scratch.write_bytes(raw)
+        os.environ[_SPOOL] = str(target)
+    return os.environ[_SPOOL]
+
+
+def _in_config_terms(message: str) -> str:
+    """Name the command's options as this config does."""
+    message = message.replace("--header or --no-header", "dataset.header=true or false")
+    message = re.sub(r"--(missing|decimal|delimiter) (?=\S)(?!for)", r"dataset.\1=", message)
+    return re.sub(r"(?<= )--([a-z-]+)", lambda m: "dataset." + m[1].replace("-", "_"), message)

@@ -1,0 +1,130 @@
+"""The command's arguments."""
+
+import argparse
+import re
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import NoReturn
+
+from evtkmeans import __version__
+from evtkmeans._files.gaps import POLICIES
+from evtkmeans._files.table import Options
+
+MOST_KS = 200
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"evtkmeans: error: {message} (see {self.prog} --help)\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="evtkmeans", description="Cluster a table's rows by EVT k-means.")
+    top.add_argument("--version", action="version", version=__version__)
+    commands = top.add_subparsers(dest="command", required=True)
+
+    cluster = commands.add_parser("cluster", help="cluster the rows of a file", allow_abbrev=False)
+    _add_files(cluster)
+    add = cluster.add_argument
+    add("-k", required=True, type=_cluster_counts, help="the clusters: 3, or a range such as 2:10")
+    add("--save", type=Path, metavar="MODEL", help="keep the model, as JSON")
+    add(
+        "--plot", type=Path, metavar="IMAGE", help="draw the clusters and tails: .png, .pdf or .svg"
+    )
+    add = cluster.add_argument_group("method").add_argument
+    add(
+        "--method",
+        choices=["gpd", "gev"],
+        default="gpd",
+        help="the law of the tails (default: gpd)",
+    )
+    add("--alpha", type=float, help="gpd: the share of other rows in a tail (default: 0.2)")
+    add("--block-size", type=_block_size, metavar="N", help="gev: rows in a block (default: auto)")
+    add("--seed", type=_whole(0), default=0, metavar="N", help="(default: 0)")
+    add(
+        "--starts", type=_whole(1), default=10, metavar="N", help="keep the best of N (default: 10)"
+    )
+    add(
+        "--no-standardise",
+        "--no-standardize",
+        dest="standardise",
+        action="store_false",
+        help="leave the columns in their own units",
+    )
+    add = cluster.add_argument_group("columns").add_argument
+    add(
+        "--columns",
+        action="append",
+        metavar="A,B",
+        help="use just these (default: all measurements)",
+    )
+    add("--ignore", action="append", default=[], metavar="A,B", help="leave these out")
+    _add_reading(cluster, "error")
+
+    predict = commands.add_parser(
+        "predict", help="label rows with a saved model", allow_abbrev=False
+    )
+    predict.add_argument("model", type=Path, metavar="MODEL", help="a file from `cluster --save`")
+    _add_files(predict)
+    _add_reading(predict, "as when the model was made")
+    return top
+
+
+def reading_options(arguments: argparse.Namespace) -> Options:
+    return Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+
+
+def _add_files(command: argparse.ArgumentParser) -> None:
+    formats = "CSV, TSV, xlsx, Parquet, .npy or LIBSVM; - for standard input"
+    command.add_argument("file", metavar="FILE", help=formats)
+    written = ".csv, .tsv, .xlsx or .parquet (default: CSV on standard output)"
+    command.add_argument("-o", "--output", type=_output, metavar="OUT", help=written)
+
+
+def _add_reading(command: argparse.ArgumentParser, missing_default: str) -> None:
+    add = command.add_argument_group("reading (each is detected unless given)").add_argument
+    add(
+        "--missing", choices=POLICIES, help=f"for cells with no number (default: {missing_default})"
+    )
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
+    add("--skip-rows", type=_whole(0), metavar="N", help="lines above the table")
+    add("--delimiter", type=_delimiter, metavar="C", help="one character, `tab` or `space`")
+    add("--decimal", choices=[".", ","], metavar="C", help="the decimal mark, . or ,")
+    add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def _whole(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not re.fullmatch("[0-9]{1,10}", text) or not least <= int(text) < 2**32:
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a whole number from {least} to 2**32 - 1"
+            )
+        return int(text)
+
+    return parse
+
+
+def _cluster_counts(text: str) -> range:
+    if ":" not in text:
+        return range(k := _whole(1)(text), k + 1)
+    low, high = map(_whole(2), text.split(":", 1))
+    if not 0 <= high - low < MOST_KS:
+        raise argparse.ArgumentTypeError(f"{text!r} must rise, and span at most {MOST_KS} values")
+    return range(low, high + 1)
+
+
+def _block_size(text: str) -> int | str:
+    return text if text == "auto" else _whole(1)(text)
+
+
+def _delimiter(text: str) -> str:
+    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+    if len(mark) != 1 or mark in '"\r\n':
+        raise argparse.ArgumentTypeError(f"{text!r} is not one character, `tab` or `space`")
+    return mark
+
+
+def _output(text: str) -> Path | None:
+    return None if text == "-" else Path(text)

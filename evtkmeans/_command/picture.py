@@ -1,0 +1,51 @@
+"""The picture behind `--plot`: the clusters, and the fit of each one's tail."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from sklearn.decomposition import PCA
+
+from evtkmeans.plot import _dense, _scatter, plot_covering, plot_tail_qq
+
+MOST_TAILS = 12
+
+
+def draw(estimator: Any, X: Any, names: list[str], standardised: bool, path: Path) -> None:
+    largest = np.argsort(-np.bincount(estimator.labels_), kind="stable")[:MOST_TAILS]
+    n_columns = math.ceil(math.sqrt(len(largest)))
+    figure = Figure(figsize=(13, 6), layout="constrained")
+    left, right = (figure.add_subfigure(half) for half in figure.add_gridspec(1, 2))
+    ax = left.subplots()
+    _draw_clusters(ax, estimator, X, [name + " (standardised)" * standardised for name in names])
+    if estimator.n_clusters <= MOST_TAILS:
+        ax.legend(title="Cluster", markerscale=2, loc="upper left", bbox_to_anchor=(1, 1))
+    left.suptitle("Clusters")
+    right.suptitle(
+        "Tail fits" + f" of the {MOST_TAILS} largest clusters" * (estimator.n_clusters > MOST_TAILS)
+    )
+    for place, cluster in enumerate(sorted(largest), 1):
+        ax = right.add_subplot(math.ceil(len(largest) / n_columns), n_columns, place)
+        plot_tail_qq(estimator, X, cluster, ax=ax)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
+        figure.savefig(path, dpi=120)
+
+
+def _draw_clusters(ax: Axes, estimator: Any, X: Any, names: list[str]) -> None:
+    labels = estimator.labels_
+    if X.shape[1] == 2:
+        plot_covering(estimator, X, ax=ax)
+    elif X.shape[1] == 1 or X.shape[0] < 3:
+        _scatter(ax, np.column_stack([_dense(estimator, X)[:, 0], labels]), labels, size=14)
+        names = [names[0], "Cluster"]
+    else:
+        with np.errstate(invalid="ignore"):
+            _scatter(ax, PCA(2, random_state=0).fit_transform(X), labels, size=14)
+        names = ["First principal component", "Second principal component"]
+    ax.set_xlabel(names[0], parse_math=False)
+    ax.set_ylabel(names[1], parse_math=False)

@@ -1,0 +1,86 @@
+"""Read CSV, TSV and their kin."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, quoted
+from evtkmeans._files.layout import HEAD_RECORDS, Record, to_table
+from evtkmeans._files.numbers import looks_numeric
+from evtkmeans._files.table import Options, Table
+
+DELIMITERS = ("\t", ";", ",", "|")
+SPACES = " "
+
+
+def read_delimited(lines: Callable[[], Iterator[str]], options: Options) -> Table:
+    """`lines` starts a new pass over the file at each call."""
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARACTERS))
+    below = islice(lines(), options.skip_rows or 0, None)
+    head = list(islice(filter(str.strip, below), HEAD_RECORDS))
+    if hint := re.fullmatch(r'"?sep=(.)"?', head[0].strip("\r\n") if head else ""):  # Excel's own.
+        options = replace(options, delimiter=options.delimiter or hint[1])
+    delimiter = options.delimiter or _find_delimiter(head, options)
+    records = _records(lines(), delimiter, _pads_quotes(head, delimiter), options.skip_rows or 0)
+    table = to_table(filter(lambda r: r[0] > 1, records) if hint else records, options)
+    table.delimiter = delimiter
+    return table
+
+
+def _pads_quotes(head: list[str], delimiter: str) -> bool:
+    mark = re.escape(delimiter)
+    padded = rf'(?:^|{mark}) +"[^"]*" *(?:{mark}|$)|(?:^|{mark})"[^"]*" +(?:{mark}|$)'
+    return any(re.search(padded, line.rstrip("\r\n")) for line in head)
+
+
+def _records(lines: Iterable[str], delimiter: str, padded: bool, skip: int = 0) -> Iterator[Record]:
+    lines = islice(lines, skip, None)
+    if delimiter == SPACES:
+        lines, padded = (line.strip().replace("\t", " ") + "\n" for line in lines), True
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=not padded)
+    line = skip + 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = skip + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line} has a stray or unclosed quotation mark ({error})") from error
+
+
+def _split_head(head: list[str], delimiter: str) -> list[list[str]]:
+    records = []
+    with suppress(InputError):
+        for _, cells in _records((line[:20_000] for line in head), delimiter, padded=True):
+            records.append(cells)
+    return records
+
+
+def _find_delimiter(head: list[str], options: Options) -> str:
+    """Return the delimiter that leaves the most text in cells that are numbers."""
+    scores: dict[str, int] = {}
+    for delimiter in (*DELIMITERS, SPACES):
+        records = _split_head(head, delimiter)
+        split = [cells for cells in records if len(cells) > 1]
+        is_last_resort = delimiter == SPACES
+        if (
+            2 * len(split) > len(records)
+            and delimiter != options.decimal
+            and not (is_last_resort and scores)
+        ):
+            scores[delimiter] = sum(len(c) for cells in split for c in cells if looks_numeric(c))
+    if scores:
+        best = max(scores, key=lambda delimiter: scores[delimiter])
+    else:  # One column, or a comma that is both the delimiter and, in quotes, the decimal mark.
+        best = "," if any('"' in line for line in head) or options.decimal != "," else ";"
+    if best in {",", SPACES} and len(head) > 1 and best not in head[0].strip():
+        rows = [line.strip() for line in head[1:]]
+        doubtful = [row for row in rows if best in row]
+        if doubtful and not options.delimiter and all(map(looks_numeric, rows)):
+            raise InputError(
+                f"{quoted(doubtful[0])} may be one number or two cells; pass --delimiter ';' "
+                f"for one column or --delimiter {'space' if best == SPACES else best} for more"
+            )
+    return best

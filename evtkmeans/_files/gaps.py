@@ -1,0 +1,71 @@
+"""Deal with the cells of features that hold no number."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from evtkmeans._files.errors import InputError, quoted
+from evtkmeans._files.features import Features
+from evtkmeans._files.numbers import is_word
+from evtkmeans._files.table import Table
+
+POLICIES = ("error", "skip", "impute")
+
+
+def typical_values(X: Any) -> np.ndarray:
+    """Return what fills each column's gaps: its median or, in a sparse file, zero."""
+    if sparse.issparse(X):
+        return np.zeros(X.shape[1])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # A column of gaps is reported later.
+        return np.nanmedian(X, axis=0)
+
+
+def resolve_gaps(
+    table: Table, features: Features, policy: str, fill: np.ndarray | None = None
+) -> tuple[Any, np.ndarray]:
+    """Return the rows that can be clustered, and a mask of which they are."""
+    if policy not in POLICIES:
+        raise InputError(f"missing must be one of {', '.join(POLICIES)}, got {policy!r}")
+    X, kept = features.X, np.ones(table.n_rows, bool)
+    if sparse.issparse(X):
+        entries = np.flatnonzero(np.isnan(X.data))
+        rows, columns = np.searchsorted(X.indptr, entries, "right") - 1, X.indices[entries]
+    else:
+        rows, columns = np.nonzero(np.isnan(X))
+    if not len(rows):
+        return X, kept
+    first = _describe(table, features, rows[0], columns[0])
+    if policy == "error":
+        more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+        raise InputError(
+            f"{first}{more}; pass --missing skip to leave such rows unlabelled, --missing impute "
+            "to fill them in, or --ignore for the column"
+        )
+    if policy == "skip":
+        kept[rows] = False
+        table.notes.append(f"Rows left unlabelled: {(~kept).sum():,}. The first is {first}.")
+        return X[kept], kept
+    values = (typical_values(X) if fill is None else fill)[columns]
+    if np.isnan(values).any():
+        name = features.names[columns[np.isnan(values)][0]]
+        raise InputError(f"column {quoted(name)} holds no number from which to fill its gaps")
+    X = X.copy()
+    X[rows, columns] = values
+    table.notes.append(f"Cells filled in: {len(rows):,}. The first is {first}.")
+    return X, kept
+
+
+def _describe(table: Table, features: Features, row: int, feature: int) -> str:
+    place = f"{table.place(row)}, column {quoted(features.names[feature])}"
+    if not features.sources:
+        return f"{place}: the value is not a finite number"
+    cell = table.columns[features.sources[feature]][row].as_py()
+    text = "" if cell is None else str(cell).strip()
+    if is_word(text) or any(map(str.isdigit, text)):
+        return f"{place}: {quoted(text)} is not a number" + " of the column's kind" * (
+            not is_word(text)
+        )
+    return f"{place}: the value is missing"

@@ -1,0 +1,40 @@
+"""The one reader of users' files. It goes by a file's contents, never by its name."""
+
+from collections.abc import Iterator
+
+from evtkmeans._files import source
+from evtkmeans._files.arrays import read_npy, read_parquet
+from evtkmeans._files.delimited import read_delimited
+from evtkmeans._files.errors import InputError
+from evtkmeans._files.libsvm import is_libsvm, read_libsvm
+from evtkmeans._files.table import Options, Table
+
+
+def read_table(path: str, options: Options) -> Table:
+    """Read a file, or standard input for "-"."""
+    table = _parse(source.read_bytes(path), options)
+    if table.n_rows == 0:
+        raise InputError("it has no rows of data")
+    return table
+
+
+def _parse(raw: bytes, options: Options) -> Table:
+    if raw.startswith(b"PAR1") and b"\0" in raw:
+        return read_parquet(raw)
+    if raw.startswith(b"\x93NUMPY"):
+        return read_npy(raw)
+    if source.is_zip(raw):
+        from evtkmeans._files.workbook import read_workbook  # openpyxl is slow to import.
+
+        return read_workbook(raw, options)
+
+    notes: list[str] = []
+    encoding = options.encoding or source.find_encoding(raw, notes)
+
+    def lines() -> Iterator[str]:
+        return source.lines_of(raw, encoding)
+
+    sparse = options.delimiter is None and is_libsvm(lines())
+    table = read_libsvm(lines()) if sparse else read_delimited(lines, options)
+    table.notes += notes
+    return table

@@ -1,0 +1,55 @@
+"""Decide whether a column is a feature, and if it is not, say why."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from evtkmeans._files.numbers import Readings, is_text
+
+_ID_NAME = re.compile(
+    r"(?i:|id|idx|index|row|no\.?|nr\.?|#|row[ _]?(no|num|number)"
+    r"|unnamed: 0|__index_level_\d+__|.*[ _.-]id)"
+    r"|.*[a-z](Id|ID)"
+)
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?|\d{1,2}:\d\d(:.*)?")
+_COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+# Fewer shuffled numbers than this can be 1 to n by chance.
+_MIN_SHUFFLED = 20
+
+
+def reason_to_leave_out(title: str, column: pa.ChunkedArray, readings: Readings) -> str | None:
+    """Return None for a feature."""
+    present = np.flatnonzero(~readings.missing)
+    if not len(present):
+        return "empty"
+    spread = present[:: max(1, len(present) // 1000)]
+    cells = [cell.strip() for cell in column.take(spread).to_pylist()] if is_text(column) else []
+    if (
+        pa.types.is_temporal(column.type)
+        or _all_match(_DATE, cells)
+        or _all_match(_COMPACT_DATE, cells)
+    ):
+        return "dates"
+    if not readings.is_numeric():
+        return "text"
+    if any(re.fullmatch(r"0\d+", cell) for cell in cells) and not any(
+        re.search(r"\d[.,]\d", c) for c in cells
+    ):
+        return "codes with leading zeros"
+    values = readings.by_mark[readings.evidence() or "."][present]
+    return "numbers the rows" if _numbers_the_rows(title.strip(), values) else None
+
+
+def _all_match(pattern: re.Pattern[str], cells: list[str]) -> bool:
+    return bool(cells) and all(map(pattern.fullmatch, cells))
+
+
+def _numbers_the_rows(title: str, values: np.ndarray) -> bool:
+    if len(values) < 3 or not (values == np.rint(values)).all():
+        return False
+    if set(np.unique(np.diff(values))) in ({1}, {-1}):
+        return True
+    ordered = np.unique(values)
+    is_one_to_n = ordered[0] in {0, 1} and np.ptp(ordered) == len(values) - 1 >= _MIN_SHUFFLED
+    return len(ordered) == len(values) and bool(is_one_to_n or _ID_NAME.fullmatch(title))

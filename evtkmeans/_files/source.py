@@ -1,0 +1,116 @@
+"""Get a file's bytes, unpacked, and turn them into lines of text."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, check_unpacked, quoted
+
+_PIECE = 8 << 20
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open} | {
+    b"BZh%d1AY" % level: bz2.open for level in range(1, 10)
+}
+_MARKS = {  # UTF-32's marks come first, since one begins with that of UTF-16.
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as xlsx or CSV",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard; unpack it, or pipe it in",
+    b"%PDF": "a PDF",
+}
+DAMAGED = (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.BadZipFile)
+
+
+def read_bytes(path: str) -> bytes:
+    """Return the contents of a file, or of standard input for "-". A workbook stays packed."""
+    if path == "-":
+        raw = _drain(sys.stdin.buffer)
+    else:
+        check_unpacked(*[Path(path).stat().st_size] * 2)
+        with Path(path).open("rb") as file:
+            raw = _drain(file)
+    try:
+        raw = _unpacked(raw)
+    except DAMAGED as error:
+        raise InputError(f"the archive is damaged ({error})") from error
+    for magic, what in _UNREADABLE.items():
+        if raw.startswith(magic):
+            raise InputError(f"it is {what}")
+    return raw
+
+
+def is_zip(raw: bytes) -> bool:
+    return raw.startswith(b"PK\x03\x04")
+
+
+def _drain(stream: IO[bytes], packed_bytes: int | None = None) -> bytes:
+    whole = io.BytesIO()
+    while piece := stream.read(_PIECE):
+        whole.write(piece)
+        check_unpacked(packed_bytes or whole.tell(), whole.tell())
+    return whole.getvalue()
+
+
+def _unpacked(raw: bytes) -> bytes:
+    for magic, unpack in _UNPACKERS.items():
+        if raw.startswith(magic):
+            return _drain(unpack(io.BytesIO(raw)), len(raw))
+    if not is_zip(raw):
+        return raw
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        check_unpacked(len(raw), sum(member.file_size for member in archive.infolist()))
+        names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+        if "[Content_Types].xml" in names:
+            return raw
+        if len(names) != 1:
+            raise InputError(f"the archive holds {len(names)} files; unpack the one to be read")
+        return _drain(archive.open(names[0]), len(raw))
+
+
+def find_encoding(raw: bytes, notes: list[str]) -> str:
+    """Return the encoding that a mark declares, else UTF-16, UTF-8 or Windows-1252 as fits."""
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:4096]
+    if b"\0" in head:
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) < len(head) / 4 or min(even, odd) > len(head) / 20:
+            raise InputError("it is not text, xlsx, Parquet or .npy")
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        raw.isascii() or raw.decode()
+    except UnicodeDecodeError:
+        notes.append("The file is not UTF-8, so it was read as Windows-1252 (see --encoding).")
+        return "cp1252"
+    return "utf-8"
+
+
+def lines_of(raw: bytes, encoding: str) -> Iterator[str]:
+    """Yield the lines with their ends, which may be of any kind."""
+    try:
+        text = io.TextIOWrapper(io.BytesIO(raw), encoding, newline="")
+        line = text.readline(MAX_LINE_CHARACTERS).lstrip("\ufeff")
+        while line and line != "\x1a":  # DOS ends a file with Ctrl-Z.
+            if len(line) == MAX_LINE_CHARACTERS:
+                raise InputError(f"a line is over the limit of {MAX_LINE_CHARACTERS:,} characters")
+            yield line
+            line = text.readline(MAX_LINE_CHARACTERS)
+    except LookupError as error:
+        raise InputError(f"{quoted(encoding)} is not a known text encoding") from error
+    except UnicodeError as error:
+        raise InputError(
+            f"it is not valid {encoding}; give its encoding with --encoding"
+        ) from error

@@ -1,0 +1,92 @@
+"""A user's table, whatever format it came in, and the options that say how to read it."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from evtkmeans._files.errors import InputError, quoted
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each settles something that is otherwise detected."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    skip_rows: int | None = None
+    sheet: str | None = None
+
+
+@dataclass
+class Table:
+    """The cells as the file holds them, so that they can be written out unchanged."""
+
+    titles: list[str]
+    columns: list[pa.ChunkedArray]
+    has_header: bool = True
+    lines: np.ndarray | None = None  # Where each row stands in the file.
+    delimiter: str | None = None
+    sparse: Any = None  # A LIBSVM file's features, with a column for each of `sparse_names`.
+    sparse_names: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The titles, trimmed and made distinct."""
+        return distinct([t.strip() or f"column{i + 1}" for i, t in enumerate(self.titles)])
+
+    def place(self, row: int) -> str:
+        """Name a row as a user would count it."""
+        return f"row {row + 1}" + ("" if self.lines is None else f" (line {self.lines[row]})")
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Number the repeats of a name: x, x_2, x_3."""
+    taken, counts, result = set(names), dict[str, int](), []
+    for name in names:
+        if name not in counts:
+            counts[name] = 1
+            result.append(name)
+            continue
+        while (numbered := f"{name}_{counts[name] + 1}") in taken:
+            counts[name] += 1
+        taken.add(numbered)
+        result.append(numbered)
+    return result
+
+
+def find_columns(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
+    """Return where each wanted name stands: as it is spelt, or else in any letter case."""
+    exact, folded = {name: index for index, name in enumerate(names)}, dict[str, list[int]]()
+    for index, name in enumerate(names):
+        folded.setdefault(_folded(name), []).append(index)
+    found = []
+    for name in wanted:
+        matches = [exact[name]] if name in exact else folded.get(_folded(name), [])
+        if not matches:
+            raise InputError(f"it has no column {quoted(name)}; its columns are {listed(names)}")
+        if len(matches) > 1:
+            both = listed([names[index] for index in matches])
+            raise InputError(f"{quoted(name)} could be any of {both}; spell it as the file does")
+        found.append(matches[0])
+    return found
+
+
+def listed(names: Sequence[str], most: int = 30) -> str:
+    shown = ", ".join(name if name.isprintable() else quoted(name) for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

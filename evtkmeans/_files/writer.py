@@ -1,0 +1,129 @@
+"""Write a table as CSV, TSV, xlsx or Parquet. Text stays text in each."""
+
+import bz2
+import gzip
+import lzma
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from evtkmeans._files.errors import InputError, quoted
+from evtkmeans._files.spreadsheet import FORMULA_START, HARMLESS
+from evtkmeans._files.table import Table, distinct
+
+_PACKERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_NOT_WRITTEN = {".npy", ".npz", ".xls", ".ods", ".zip", ".json", ".zst"}
+_PLAIN_NUMBER = r"^(-?[0-9.]+(e[+-]?[0-9]+)?)?$"
+_BATCH_ROWS = 50_000
+_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_576, 16_384, 32_767
+
+Writer = Callable[[Table, Path], None]
+
+
+def writer_for(path: Path) -> Writer:
+    """Choose the format by the name's ending: CSV unless that says otherwise."""
+    suffix = path.suffix.lower()
+    if suffix in _NOT_WRITTEN:
+        raise InputError(f"{suffix} is not written; end the name in .csv, .tsv, .xlsx or .parquet")
+    if suffix in {".xlsx", ".parquet"}:
+        return _write_workbook if suffix == ".xlsx" else _write_parquet
+    delimiter = "\t" if ".tsv" in path.name.lower()[-8:] else ","
+
+    def write(table: Table, target: Path) -> None:
+        with _PACKERS.get(suffix, open)(target, "wb") as file:
+            write_delimited(table, file, delimiter)
+
+    return write
+
+
+def write_delimited(table: Table, file: IO[bytes], delimiter: str = ",") -> None:
+    """Write UTF-8, with an apostrophe before each cell that would be taken for a formula."""
+    guarded = 0
+    batches = (
+        [column[start : start + _BATCH_ROWS] for column in table.columns]
+        for start in range(0, table.n_rows, _BATCH_ROWS)
+    )
+    header = [pa.chunked_array([[title]]) for title in table.titles]
+    for part in ([header], batches):
+        for columns in part:
+            cells, counts = zip(*(_csv_cells(column) for column in columns), strict=True)
+            guarded += sum(counts)
+            lines = pc.binary_join_element_wise(*cells, _text(delimiter))
+            file.write(("\n".join(lines.to_pylist()) + "\n").encode())
+    if guarded:
+        table.notes.append(
+            f"Cells given a leading ' so that no spreadsheet runs them: {guarded:,}."
+        )
+
+
+def _text(value: str) -> pa.Scalar:
+    return pa.scalar(value, pa.large_string())
+
+
+def _as_strings(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    try:
+        return column.cast(pa.large_string()).fill_null("")
+    except pa.ArrowException:
+        cells = ["" if cell is None else str(cell) for cell in column.to_pylist()]
+        return pa.chunked_array([cells], pa.large_string())
+
+
+def _csv_cells(column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, int]:
+    cells, nothing = _as_strings(column), _text("")
+    if pc.all(pc.match_substring_regex(cells, _PLAIN_NUMBER)).as_py():
+        return cells, 0
+    risky = pc.and_not(
+        pc.match_substring_regex(cells, FORMULA_START), pc.match_substring_regex(cells, HARMLESS)
+    )
+    cells = pc.if_else(risky, pc.binary_join_element_wise(_text("'"), cells, nothing), cells)
+    # Also for the other delimiters, on which a spreadsheet might split the cell.
+    special = pc.match_substring_regex(cells, '[",;\t\r\n]')
+    inner = pc.replace_substring(cells, '"', '""')
+    enclosed = pc.binary_join_element_wise(_text('"'), inner, _text('"'), nothing)
+    return pc.if_else(special, enclosed, cells), pc.sum(risky).as_py()
+
+
+def _write_parquet(table: Table, target: Path) -> None:
+    with target.open("wb") as file:
+        pq.write_table(pa.table(table.columns, distinct(table.titles)), file)
+
+
+def _write_workbook(table: Table, target: Path) -> None:
+    import openpyxl  # Slow to import.
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    if table.n_rows >= _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
+        raise InputError("the table is larger than a sheet can be; write CSV or Parquet")
+    columns = [
+        [title, *_sheet_values(c)] for title, c in zip(table.titles, table.columns, strict=True)
+    ]
+    for text in (value for column in columns for value in column if isinstance(value, str)):
+        if len(text) > _CELL_CHARACTERS or ILLEGAL_CHARACTERS_RE.search(text):
+            raise InputError(f"a sheet cannot hold the cell {quoted(text)}; write CSV or Parquet")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("clusters")
+
+    def typed(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        cell = WriteOnlyCell(sheet, value or None)
+        cell.data_type = "s"
+        return cell
+
+    for row in zip(*columns, strict=True):
+        sheet.append([typed(value) for value in row])
+    book.save(target)
+
+
+def _sheet_values(column: pa.ChunkedArray) -> list[Any]:
+    """A sheet holds 15 digits, so longer whole numbers go in as text, like dates and lists."""
+    is_short = pa.types.is_integer(column.type) and all(
+        abs(end or 0) < 10**15 for end in pc.min_max(column).as_py().values()
+    )
+    if is_short or pa.types.is_floating(column.type) or pa.types.is_boolean(column.type):
+        return list(column.to_pylist())
+    return list(_as_strings(column).to_pylist())

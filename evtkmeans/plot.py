@@ -1,0 +1,107 @@
+"""Diagnostic plots of a fitted estimator."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import exprel
+
+from evtkmeans._model import open_rows
+
+__all__ = ["plot_covering", "plot_tail_qq"]
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7F7F7F", "#000000")
+_MARKERS = "os^Dv"
+_GRID_POINTS = 200
+_MOST_POINTS = 5000
+
+
+def plot_tail_qq(estimator: Any, X: Any, cluster: int = 0, *, ax: Axes | None = None) -> Axes:
+    """Plot a cluster's extremes in `X` against the quantiles of its fitted law.
+
+    Points on the diagonal are a good fit. Both axes show minus the distance to the centre.
+    """
+    fitted, observed = _quantiles(estimator, X, cluster)
+    ax = ax or plt.gca()
+    shown = np.unique(np.linspace(0, len(fitted) - 1, min(len(fitted), _MOST_POINTS)).astype(int))
+    ax.scatter(fitted[shown], observed[shown], s=10, linewidths=0, **_style(cluster))
+    if len(fitted):
+        ax.axline((fitted[0], fitted[0]), slope=1, color="0.3", linewidth=0.8, zorder=0)
+    else:
+        ax.text(0.5, 0.5, "too few rows for a tail", ha="center", transform=ax.transAxes)
+    law = type(estimator._model().rule.law).__name__
+    ax.set(xlabel=f"Fitted {law} quantile", ylabel="Observed quantile", title=f"Cluster {cluster}")
+    return ax
+
+
+def plot_covering(
+    estimator: Any, X: Any, *, levels: Sequence[float] = (0.1, 0.5, 0.9), ax: Axes | None = None
+) -> Axes:
+    """Plot 2-D rows by cluster, with contours of each cluster's covering probability."""
+    xs, ys, probabilities = _covering_grid(estimator, X)
+    ax = ax or plt.gca()
+    _scatter(ax, _dense(estimator, X), estimator.predict(X))
+    for cluster, surface in enumerate(probabilities):
+        if crossed := sorted(p for p in levels if surface.min() < p < surface.max()):
+            colour = _style(cluster)["color"]
+            lines = ax.contour(xs, ys, surface, crossed, colors=colour, linewidths=1.0)
+            ax.clabel(lines, fmt="%g", fontsize=7, colors="black")
+    ax.scatter(*estimator.cluster_centers_.T, marker="+", color="black", zorder=3)
+    names = getattr(estimator, "feature_names_in_", ["Feature 1", "Feature 2"])
+    ax.set_xlabel(names[0], parse_math=False)
+    ax.set_ylabel(names[1], parse_math=False)
+    return ax
+
+
+def _style(cluster: int) -> dict[str, Any]:
+    if cluster < 0:
+        return {"color": "0.45", "marker": "x"}
+    return {"color": _COLOURS[cluster % len(_COLOURS)], "marker": _MARKERS[cluster % len(_MARKERS)]}
+
+
+def _scatter(ax: Axes, points: np.ndarray, labels: np.ndarray, size: float = 7.0) -> None:
+    shown = np.random.default_rng(0).permutation(len(points))[:_MOST_POINTS]
+    for cluster in np.unique(labels[shown]):
+        x, y = points[shown[labels[shown] == cluster]].T
+        width = 0.6 if cluster < 0 else 0.0
+        ax.scatter(x, y, s=size, alpha=0.7, linewidths=width, label=str(cluster), **_style(cluster))
+
+
+def _dense(estimator: Any, X: Any) -> np.ndarray:
+    X = estimator._validated(X, reset=False)
+    return X if isinstance(X, np.ndarray) else X.toarray()
+
+
+def _covering_grid(estimator: Any, X: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return a grid over the rows, and each cluster's covering probability on it."""
+    model = estimator._model()
+    if (n_features := model.centres.shape[1]) != 2:
+        raise ValueError(f"Contours need a model of 2 features, but this one has {n_features}.")
+    points = _dense(estimator, X)
+    margin = 0.08 * np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1.0)
+    axes = np.linspace(points.min(axis=0) - margin, points.max(axis=0) + margin, _GRID_POINTS)
+    xs, ys = np.meshgrid(*axes.T)
+    probabilities = model.probabilities(np.column_stack([xs.ravel(), ys.ravel()]))
+    return xs, ys, probabilities.T.reshape(-1, *xs.shape)
+
+
+def _quantiles(estimator: Any, X: Any, cluster: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the fitted law's quantiles, and the sorted extremes that they should equal."""
+    model = estimator._model()
+    law, k = model.rule.law, len(model.centres)
+    if not 0 <= cluster < k:
+        raise ValueError(f"cluster must lie between 0 and {k - 1}, got {cluster}.")
+    with open_rows(estimator._validated(X, reset=False), model.frame, k) as rows:
+        centres, tails = model.inside(rows.frame)
+        groups, distances = np.empty(rows.n_rows, np.int32), np.empty((1, rows.n_rows), rows.dtype)
+        rows.scan(centres, groups=groups)
+        rows.measure(centres[[cluster]], distances)
+    tail = tails[[cluster]]
+    values, counts = law.take_extremes(distances, groups, cluster, rows.frame.resolution, tail)
+    observed = np.sort(values[0, : counts[0]]) + (tail[0, 0] if law.has_threshold else 0.0)
+    loc, scale, shape = model.tails[cluster]
+    levels = law.level((np.arange(len(observed)) + 0.5) / len(observed))
+    return loc + scale * levels * exprel(shape * levels), observed * model.frame.unit
