@@ -3,29 +3,50 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
+from scipy.special import entr
 from sklearn.cluster import DBSCAN
 from sklearn.metrics import pairwise_distances_chunked
+from sklearn.neighbors import NearestNeighbors
 
 PROBES = 500
+CORE_SHARES = np.arange(1, 10) / 10
+QUERY_ROWS = 4096
 
 
 @dataclass
 class AutoDBSCAN:
-    """`min_samples` is twice the features, within 4 to 20. `eps` makes most rows core rows."""
+    """`min_samples` is twice the features, within 4 to 20.
 
-    core_share: float = 0.9
-    # DBSCAN holds every neighbourhood at once, so their mean size must be bounded.
-    max_mean_neighbours: int = 2000
+    The candidates for `eps` make 10%, 20%, ... 90% of the rows core rows. The winner is that whose
+    `n_clusters` largest clusters are most even and hold most rows. The usual
+    rule, the last candidate alone, leaves a single cluster on most of the paper's sets.
+    """
+
+    n_clusters: int
+    # Every neighbourhood is held at once, so their mean size must be bounded.
+    max_mean_neighbours: int = 500
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         min_samples = min(int(np.clip(2 * X.shape[1], 4, 20)), len(X))
-        eps = self._radius(X, min_samples)
-        labels = DBSCAN(eps, min_samples=min_samples).fit_predict(X)
-        self.notes_ = {"eps": eps, "noise_share": float(np.mean(labels == -1))}
-        return labels
+        radii = self._candidates(X, min_samples)
+        graph = _neighbour_graph(X, radii[-1])
+        labellings = [
+            DBSCAN(eps, min_samples=min_samples, metric="precomputed").fit_predict(graph)
+            for eps in radii
+        ]
+        best = int(np.argmax([self._entropy(labels) for labels in labellings]))
+        self.notes_ = {"eps": float(radii[best]), "noise_share": np.mean(labellings[best] == -1)}
+        return labellings[best]
 
-    def _radius(self, X: np.ndarray, min_samples: int) -> float:
-        """Estimate `eps` from the distances of evenly spaced rows to all rows."""
+    def _entropy(self, labels: np.ndarray) -> float:
+        """Weigh the largest clusters' entropy by their share of rows, which also breaks ties."""
+        sizes = np.sort(np.bincount(labels + 1, minlength=2)[1:])[::-1][: self.n_clusters]
+        clustered = sizes.sum() / len(labels)
+        return float(clustered * entr(sizes / max(sizes.sum(), 1)).sum() + 1e-6 * clustered)
+
+    def _candidates(self, X: np.ndarray, min_samples: int) -> np.ndarray:
+        """Estimate the radii from the distances of evenly spaced rows to all rows."""
         probes = X[np.linspace(0, len(X) - 1, min(len(X), PROBES)).astype(int)]
         most_pairs = self.max_mean_neighbours * len(probes)
         reaches, closest = [], np.empty(0)
@@ -34,6 +55,17 @@ class AutoDBSCAN:
             closest = np.append(closest, distances)
             if len(closest) > most_pairs:
                 closest = np.partition(closest, most_pairs - 1)[:most_pairs]
-        eps = min(np.quantile(np.concatenate(reaches), self.core_share), closest.max())
+        radii = np.minimum(np.quantile(np.concatenate(reaches), CORE_SHARES), closest.max())
         # The margin keeps rounding from deciding about pairs that lie exactly `eps` apart.
-        return max(float(eps) * (1.0 + 1e-9), 1e-9)
+        return np.unique(np.maximum(radii * (1.0 + 1e-9), 1e-6))
+
+
+def _neighbour_graph(X: np.ndarray, radius: float) -> sparse.csr_matrix:
+    index = NearestNeighbors(radius=radius).fit(X)
+    parts = [
+        index.radius_neighbors_graph(
+            X[start : start + QUERY_ROWS], mode="distance", sort_results=True
+        )
+        for start in range(0, len(X), QUERY_ROWS)
+    ]
+    return sparse.vstack(parts, "csr")

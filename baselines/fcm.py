@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import pdist
 from skfuzzy.cluster import cmeans
+from sklearn.metrics import pairwise_distances_argmin
+
+from evtkmeans._seeding import random_stream, seed_rows
 
 # Centres nearer than this, in units of the data's radius, count as merged.
 MERGED = 0.01
@@ -21,10 +24,12 @@ class FuzzyCMeans:
     random_state: int | None = None
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        # Drawn here, because `cmeans` would reseed NumPy's global generator.
-        start = np.random.default_rng(self.random_state).random((self.n_clusters, len(X)))
+        # Random memberships, the default, would start all centres at the mean, where they stay.
+        # `cmeans` would also reseed NumPy's global generator to draw them.
+        seeds = seed_rows(X, self.n_clusters, "k-means++", random_stream(self.random_state))
+        start = np.eye(self.n_clusters)[:, pairwise_distances_argmin(X, X[seeds])]
         centres, memberships, *_, self.n_iter_, _ = cmeans(
-            X.T, self.n_clusters, self.m, self.error, self.max_iter, init=start / start.sum(axis=0)
+            X.T, self.n_clusters, self.m, self.error, self.max_iter, init=start
         )
         gaps = pdist(centres) if self.n_clusters > 1 else np.array([np.inf])
         radius = np.sqrt(X.var(axis=0).sum())

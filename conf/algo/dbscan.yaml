@@ -1,5 +1,5 @@
 about:
   label: DBSCAN
+  style: {color: "#999999", marker: "X"}
 _target_: baselines.dbscan.AutoDBSCAN
-core_share: 0.9
-max_mean_neighbours: 2000
+max_mean_neighbours: 500

@@ -1,5 +1,6 @@
 about:
   label: Fuzzy c-means
+  style: {color: "#CC79A7", marker: "p"}
 _target_: baselines.fcm.FuzzyCMeans
 m: 2.0
 error: 1.0e-3

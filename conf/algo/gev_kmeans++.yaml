@@ -1,6 +1,7 @@
 about:
   label: GEV k-means++
   paired_with: kmeans++
+  style: {color: "#0072B2", marker: "D"}
 _target_: evtkmeans.GEVKMeans
 init: d2
 block_size: ${oc.select:block_sizes.${dataset.about.name},auto}

@@ -1,6 +1,7 @@
 about:
   label: GEV k-means
   paired_with: kmeans
+  style: {color: "#0072B2", marker: "d", linestyle: "--", markerfacecolor: white}
 _target_: evtkmeans.GEVKMeans
 init: random
 block_size: ${oc.select:block_sizes.${dataset.about.name},auto}

@@ -1,6 +1,7 @@
 about:
   label: GPD k-means++
   paired_with: kmeans++
+  style: {color: "#D55E00", marker: "*"}
 _target_: evtkmeans.GPDKMeans
 init: d2
 alpha: 0.2

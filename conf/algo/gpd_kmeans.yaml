@@ -1,6 +1,7 @@
 about:
   label: GPD k-means
   paired_with: kmeans
+  style: {color: "#D55E00", marker: "^", linestyle: "--", markerfacecolor: white}
 _target_: evtkmeans.GPDKMeans
 init: random
 alpha: 0.2

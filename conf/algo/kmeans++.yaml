@@ -1,5 +1,6 @@
 about:
   label: k-means++
+  style: {color: "#000000", marker: "s"}
 _target_: baselines.kmeans.PairedKMeans
 init: d2
 n_init: 1

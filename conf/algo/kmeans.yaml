@@ -1,5 +1,6 @@
 about:
   label: k-means
+  style: {color: "#000000", marker: "o", linestyle: "--", markerfacecolor: white}
 _target_: baselines.kmeans.PairedKMeans
 init: random
 n_init: 1
