@@ -42,9 +42,8 @@ def _paired(scores: Scores) -> list[str]:
             for outcome in ("better", "worse", "no clear difference")
             if len(same := part[part.outcome == outcome])
         )
-        lines.append(
-            f"{sweep.algos[algo]} against {sweep.algos[against]}, by {sweep.metrics[metric]}: {outcomes}."
-        )
+        who = f"{sweep.algos[algo]} against {sweep.algos[against]}"
+        lines.append(f"{who}, by {sweep.metrics[metric]}: {outcomes}.")
     return lines
 
 

@@ -66,7 +66,7 @@ class Session:
         seeds: Sequence[int] | None = None,
         redraw: bool = False,
     ) -> Sweep:
-        """Run each algorithm on each set. With `redraw`, each seed has synthetic data of its own."""
+        """Run each algorithm on each set. With `redraw`, each seed draws its own synthetic data."""
         chosen = {
             name: self.metrics[name] for name in metrics or self.metrics if name in self.metrics
         }

@@ -43,7 +43,7 @@ def plain(node: Any, resolve: bool = True) -> dict[str, Any]:
 
 
 def call(node: dict[str, Any], *arguments: Any) -> Any:
-    """Call a config's `_target_`. Unlike Hydra's `instantiate`, this leaves its errors unwrapped."""
+    """Call a config's `_target_`. Unlike Hydra's `instantiate`, this does not wrap its errors."""
     function = pkgutil.resolve_name(node["_target_"])
     options = {key: value for key, value in node.items() if key != "_target_"}
     try:

@@ -6,4 +6,6 @@ _target_: experiments.block_search.search
 name: block_search
 algo: gev_kmeans++
 grid: [2, 5, 10, 20, 50, 100]
+# With a handful of blocks no tail is fitted, and the winner would be plain k-means.
+min_blocks: 30
 seeds: [100, 101, 102, 103, 104]

@@ -21,9 +21,9 @@ VERDICT_NOTE = (
     "larger of 0.02 and two standard errors of a difference of two ten-seed means."
 )
 PAIRED_NOTE = (
-    "Mean of the differences seed by seed, from the same starts, with its 95% t interval. p is from "
-    "a two-sided Wilcoxon test, Holm-corrected over the comparisons of one set and one metric. "
-    "Bold marks p < 0.05."
+    "Mean of the differences seed by seed, from the same starts, with its 95% t interval. p is "
+    "from a two-sided Wilcoxon test, Holm-corrected over the comparisons of one set and one "
+    "metric. Bold marks p < 0.05."
 )
 
 
