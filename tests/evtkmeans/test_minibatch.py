@@ -1,0 +1,92 @@
+import pickle
+
+import numpy as np
+import pytest
+from scipy import sparse
+from sklearn.datasets import make_blobs
+from sklearn.exceptions import NotFittedError
+
+from evtkmeans import GPDKMeans, MiniBatchGPDKMeans
+from evtkmeans._reservoir import Reservoir
+from evtkmeans.metrics import clustering_accuracy
+from tests.support import paper_data
+
+CENTRES = [[0, 0], [10, 0], [0, 10]]
+
+
+def streamed(X, size, **settings):
+    model = MiniBatchGPDKMeans(3, sample_size=200, random_state=0, **settings)
+    for start in range(0, X.shape[0], size):
+        model.partial_fit(X[start : start + size])
+    return model
+
+
+@pytest.mark.parametrize("form", [np.array, np.float32, sparse.csr_array])
+@pytest.mark.parametrize("size", [1, 2, 50, 600])
+def test_batches_of_any_size_find_the_clusters(form, size):
+    X, y = make_blobs(600, centers=CENTRES, random_state=0)
+    assert clustering_accuracy(y, streamed(form(X), size).predict(form(X))) > 0.98
+
+
+def test_it_is_fitted_only_once_it_has_a_row_for_each_cluster(blobs):
+    X, model = blobs[0], MiniBatchGPDKMeans(3)
+    with pytest.raises(NotFittedError):
+        model.partial_fit(X[:0]).partial_fit(X[:2]).predict(X)
+    assert sorted(model.partial_fit(X[2:3]).predict(X[:3])) == [0, 1, 2]
+
+
+def test_an_empty_batch_changes_nothing(blobs):
+    model = streamed(blobs[0], 100)
+    before = pickle.dumps(model)
+    assert pickle.dumps(model.partial_fit(blobs[0][:0])) == before
+
+
+@pytest.mark.parametrize("first", [1, 100])
+def test_a_change_in_the_features_is_named(blobs, first):
+    model = MiniBatchGPDKMeans(3).partial_fit(blobs[0][:first])
+    with pytest.raises(ValueError, match=r"4 features.*expecting 5"):
+        model.partial_fit(blobs[0][:, :4])
+
+
+def test_the_memory_does_not_grow_with_the_rows():
+    X, _ = make_blobs(20_000, centers=CENTRES, random_state=0)
+    early, late = (len(pickle.dumps(streamed(X[:n], 500))) for n in (1000, 20_000))
+    assert late <= early + 8
+
+
+def test_no_cluster_stays_dead_after_a_start_on_equal_rows():
+    X, _ = make_blobs(2000, centers=CENTRES, random_state=0)
+    model = streamed(np.vstack([np.zeros((300, 2)), X]), 100)
+    assert np.bincount(model.predict(X), minlength=3).min() > 0
+
+
+def test_the_tails_follow_the_centres():
+    X, _ = make_blobs(6000, centers=CENTRES, random_state=0)
+    model = MiniBatchGPDKMeans(3, sample_size=1000, random_state=0).partial_fit(X[:1000] / 2)
+    for batch in np.array_split(X, 12) * 8:
+        model.partial_fit(batch)
+    full = GPDKMeans(3, init=model.cluster_centers_).fit(X)
+    np.testing.assert_allclose(model.cluster_centers_, full.cluster_centers_, atol=0.3)
+    np.testing.assert_allclose(model.tails_[:, 0], full.tails_[:, 0], atol=0.4)
+
+
+def test_the_sample_is_uniform():
+    reservoir = Reservoir(2000, np.random.RandomState(0))
+    for batch in np.array_split(np.arange(100_000.0)[:, None], 37):
+        reservoir.add(batch)
+    assert len(np.unique(reservoir.rows)) == 2000
+    np.testing.assert_allclose(np.histogram(reservoir.rows, 4, (0, 1e5))[0], 500, atol=70)
+
+
+def test_it_scores_near_the_full_fit_on_usps():
+    usps = paper_data("usps")
+    full, mini = (
+        np.mean(
+            [
+                clustering_accuracy(usps.raw.y, kind(10, random_state=s).fit_predict(usps.X))
+                for s in range(10)
+            ]
+        )
+        for kind in (GPDKMeans, MiniBatchGPDKMeans)
+    )
+    assert mini == pytest.approx(full, abs=0.03)

@@ -1,0 +1,65 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.cluster import KMeans
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from evtkmeans import GEVKMeans, GPDKMeans, MiniBatchGPDKMeans, load_model, save_model
+
+
+@pytest.mark.parametrize("kind", [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans])
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("scaled", [False, True])
+def test_a_loaded_model_gives_the_same_bits(kind, dtype, scaled, blobs, tmp_path):
+    X = pd.DataFrame(blobs[0] + 500, columns=["a", "é", "=c", "d d", '"e"']).astype(dtype)
+    model = kind(np.int64(4), random_state=np.random.RandomState(0))
+    model = (make_pipeline(StandardScaler(), model) if scaled else model).fit(X)
+    save_model(model, tmp_path / "model.json")
+    loaded = load_model(tmp_path / "model.json")
+    for name in ("predict", "score_samples", "transform"):
+        np.testing.assert_array_equal(getattr(loaded, name)(X), getattr(model, name)(X))
+    assert list(loaded.feature_names_in_) == list(X)
+
+
+def test_a_file_of_format_version_1_opens():
+    model = load_model(Path(__file__).with_name("model_v1.json"))
+    rows = pd.DataFrame({"x": [0.0, 10.0, 5.0], "y": [0.0, 0.0, 40.0]})
+    assert model.predict(rows).tolist()[:2] == [1, 0]
+    np.testing.assert_allclose(model.score_samples(rows), [1.0, 1.0, 0.0])
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"version": 2}, "newer"),
+        ({"version": "1"}, "damaged"),
+        ({"format": "other"}, "not an evtkmeans model"),
+        ({"estimator": "os.system"}, "damaged"),
+        ({"centres": [[1.0, 2.0]]}, "centres"),
+        ({"centres": [[1.0, 2.0], [None, "3"]]}, "centres"),
+        ({"tails": [[0, -1, 0], [0, 1, 0]]}, "scale"),
+        ({"tails": [[0, 1, 0], [float("nan"), 1, 0]]}, "NaN"),
+        ({"columns": ["x", "x"]}, "columns"),
+        ({"scaling": {"mean": [0, 0], "scale": [1, 0]}}, "scale"),
+        ({"parameters": {"n_clusters": 2, "ties": 3}}, "ties"),
+        ({"frame": None}, "damaged"),
+        ({"reading": {"fill": [1.0]}}, "fill"),
+    ],
+)
+def test_a_damaged_or_newer_file_is_named(change, cause, tmp_path):
+    document = json.loads(Path(__file__).with_name("model_v1.json").read_text())
+    (tmp_path / "m.json").write_text(json.dumps(document | change))
+    with pytest.raises(ValueError, match=cause):
+        load_model(tmp_path / "m.json")
+
+
+def test_a_failed_save_leaves_the_old_file(blobs, tmp_path):
+    (path := tmp_path / "m.json").write_text("old")
+    for model in (KMeans(2).fit(blobs[0]), GPDKMeans()):
+        with pytest.raises(ValueError, match=r"can be saved|not fitted"):
+            save_model(model, path)
+    assert path.read_text() == "old"
