@@ -67,7 +67,7 @@ class InMemory:
                 seconds += perf_counter() - began
             return seconds
 
-        shares = self.rows.threads.split(fit_share, len(distances))
+        shares = self.rows.threads.for_work(distances.size).split(fit_share, len(distances))
         self.mle_seconds += sum(shares) / len(shares)
 
     def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:

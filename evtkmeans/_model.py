@@ -45,14 +45,15 @@ class Rule:
         if distances is None:
             rows.scan(centres, assign)
         else:
-            rows.share_out(lambda start, stop: assign(slice(start, stop), distances, start))
+            threads = rows.threads.for_work(distances.size)
+            rows.share_out(lambda a, b: assign(slice(a, b), distances, a), threads)
         return Assignment(labels, levels)
 
 
 @contextmanager
 def open_rows(X: Matrix, frame: Frame, n_clusters: int) -> Iterator[Rows]:
     """Yield the rows of `X`, with the threads that measuring them from the centres merits."""
-    with threads_for(X.shape[0] * n_clusters * (1 + X.shape[1] // 32)) as threads:
+    with threads_for(X.shape[0] * (n_clusters + 2) * (1 + X.shape[1] // 16)) as threads:
         yield rows_in(frame, X, threads)
 
 

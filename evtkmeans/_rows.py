@@ -72,10 +72,10 @@ class Rows(ABC):
         total = self.totals(np.zeros(self.n_rows, np.int32), 1)[0][0]
         return total, float(self.norms.sum(dtype=np.float64))
 
-    def share_out(self, task: Callable[[int, int], None]) -> None:
+    def share_out(self, task: Callable[[int, int], None], threads: Threads | None = None) -> None:
         """Call `task(start, stop)` on each thread's share of the rows."""
         tile = distances.TILE
-        self.threads.split(
+        (threads or self.threads).split(
             lambda first, last: task(first * tile, min(last * tile, self.n_rows)),
             -(-self.n_rows // tile),
         )

@@ -20,7 +20,7 @@ from threadpoolctl import ThreadpoolController
 T = TypeVar("T")
 
 # Below this many distances a thread, waking it costs more than it saves.
-MIN_WORK_PER_THREAD = 15_000
+MIN_WORK_PER_THREAD = 75_000
 
 
 @functools.cache
@@ -71,6 +71,10 @@ class Threads:
         self.count = count
         self._pool = pool
 
+    def for_work(self, work: int) -> "Threads":
+        """Return as many of these threads as `work` distances merit."""
+        return Threads(max(1, min(self.count, work // MIN_WORK_PER_THREAD)), self._pool)
+
     def split(self, task: Callable[[int, int], T], n_items: int) -> list[T]:
         """Call `task(start, stop)` on even shares of `range(n_items)`, all at once."""
         shares = min(self.count, n_items)
@@ -93,6 +97,6 @@ def allowed_threads() -> int:
 def threads_for(work: int) -> Iterator[Threads]:
     """Yield as many threads as are allowed and as `work` distances merit."""
     with _BLAS_LIMIT.held():
-        count = max(1, min(allowed_threads(), work // MIN_WORK_PER_THREAD))
+        count = allowed_threads()
         with ThreadPoolExecutor(max(1, count - 1), "evtkmeans") as pool:
-            yield Threads(count, pool)
+            yield Threads(count, pool).for_work(work)

@@ -172,7 +172,8 @@ def test_a_prediction_does_not_depend_on_the_other_rows(kind, digits, dtype):
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
-def test_one_thread_equals_two(kind, digits, dtype):
+def test_one_thread_equals_two(kind, digits, dtype, monkeypatch):
+    monkeypatch.setattr("evtkmeans._threads.MIN_WORK_PER_THREAD", 1)
     fits = []
     for limit in (1, 2):
         with threadpool_limits(limit):
