@@ -13,10 +13,10 @@ from experiments.specs import composed, plain
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def paper_data(name):
+def paper_data(name, *overrides):
     """Return one of the paper's sets, or skip the test when its file is absent."""
     try:
-        return data.load(plain(composed([f"dataset={name}"]).dataset))
+        return data.load(plain(composed([f"dataset={name}", *overrides]).dataset))
     except DataUnavailableError as error:
         if "EVTKMEANS_OFFLINE" not in str(error):
             raise

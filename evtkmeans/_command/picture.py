@@ -19,7 +19,8 @@ def draw(estimator: Any, X: Any, names: list[str], standardised: bool, path: Pat
     largest = np.argsort(-np.bincount(estimator.labels_), kind="stable")[:MOST_TAILS]
     n_columns = math.ceil(math.sqrt(len(largest)))
     figure = Figure(figsize=(13, 6), layout="constrained")
-    left, right = (figure.add_subfigure(half) for half in figure.add_gridspec(1, 2))
+    halves = figure.add_gridspec(1, 2)
+    left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     ax = left.subplots()
     _draw_clusters(ax, estimator, X, [name + " (standardised)" * standardised for name in names])
     if estimator.n_clusters <= MOST_TAILS:

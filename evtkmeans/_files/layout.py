@@ -87,8 +87,8 @@ def _title_length(records: list[list[str]]) -> int:
         words = next((i for i, cells in enumerate(records) if not is_word(cells[0])), 1)
         return max(words - 1, 0) if words <= 3 else 0
     for index, cells in enumerate(records[:TITLE_RECORDS]):
-        if _used(cells) >= width:
-            if not any(map(looks_numeric, cells)) and not cells[0].startswith("#"):
+        if _used(cells) >= width and not cells[0].startswith("#"):
+            if not any(map(looks_numeric, cells)):
                 return index
             break
     # A lone phrase with a full row's separators may be a row whose numbers are missing.
@@ -113,10 +113,14 @@ def _is_header(head: list[Record]) -> bool:
     if not numeric:
         return not any(map(looks_numeric, first))
     tops = [first[index].strip() for index in numeric]
-    if not any(map(looks_numeric, tops)):
-        return any(map(is_word, first))
+    if not any(map(looks_numeric, tops)) and any(map(is_word, tops)):
+        return True
     second = [below[0][index].strip() for index in numeric if index < len(below[0])]
-    if any(map(is_word, tops)) or _looks_like_numbered_titles(tops, second):
+    if (
+        any(map(is_word, tops))
+        or not any(map(looks_numeric, tops))
+        or _looks_like_numbered_titles(tops, second)
+    ):
         shown = quoted(", ".join(cell.strip() for cell in first))
         raise InputError(
             f"line {line}, {shown}, may be a header or a row; pass --header or --no-header"
