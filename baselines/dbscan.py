@@ -10,7 +10,8 @@ from sklearn.metrics import pairwise_distances_chunked
 from sklearn.neighbors import NearestNeighbors
 
 PROBES = 500
-CORE_SHARES = np.arange(1, 10) / 10
+CORE_SHARES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99]
+MULTIPLES = [1.5, 2.0]
 QUERY_ROWS = 4096
 
 
@@ -18,9 +19,9 @@ QUERY_ROWS = 4096
 class AutoDBSCAN:
     """`min_samples` is twice the features, within 4 to 20.
 
-    The candidates for `eps` make 10%, 20%, ... 90% of the rows core rows. The winner is that whose
-    `n_clusters` largest clusters are most even and hold most rows. The usual
-    rule, the last candidate alone, leaves a single cluster on most of the paper's sets.
+    The candidates for `eps` make 10% to 99% of the rows core rows, and go on to twice the last.
+    The winner is that whose `n_clusters` largest clusters are most even and hold most rows. The
+    usual rule, one high share, leaves a single cluster on most of the paper's sets.
     """
 
     n_clusters: int
@@ -55,7 +56,8 @@ class AutoDBSCAN:
             closest = np.append(closest, distances)
             if len(closest) > most_pairs:
                 closest = np.partition(closest, most_pairs - 1)[:most_pairs]
-        radii = np.minimum(np.quantile(np.concatenate(reaches), CORE_SHARES), closest.max())
+        radii = np.quantile(np.concatenate(reaches), CORE_SHARES)
+        radii = np.minimum(np.append(radii, radii[-1] * np.array(MULTIPLES)), closest.max())
         # The margin keeps rounding from deciding about pairs that lie exactly `eps` apart.
         return np.unique(np.maximum(radii * (1.0 + 1e-9), 1e-6))
 

@@ -1,0 +1,109 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy.spatial.distance import cdist
+from sklearn.cluster import DBSCAN, KMeans
+from sklearn.datasets import make_blobs, make_circles, make_moons
+from sklearn.metrics import adjusted_rand_score
+from sklearn.metrics.pairwise import rbf_kernel
+
+from baselines.dbscan import AutoDBSCAN
+from baselines.fcm import FuzzyCMeans
+from baselines.gmm import GMM
+from baselines.kernel_kmeans import KernelKMeans
+from baselines.kmeans import PairedKMeans
+from baselines.kmedoids import KMedoids, distance_sums
+from baselines.lloyd import PlainLloyd
+from evtkmeans import GEVKMeans, GPDKMeans, _kmeans
+from tests.support import paper_data
+
+# From scikit-learn-extra 0.3.0 on NumPy 1.26.4: KMedoids(k, init=X[start], method="alternate").
+REFERENCE_MEDOIDS = [
+    ("iris", [0, 50, 100], [7, 55, 139], [50, 56, 44]),
+    ("wine", [0, 1, 2], [56, 107, 34], [36, 95, 47]),
+    ("breast_cancer", [3, 200], [487, 79], [164, 405]),
+    (
+        "digits",
+        range(100, 110),
+        [1539, 642, 923, 1780, 360, 1740, 326, 186, 983, 692],
+        [174, 197, 273, 90, 181, 276, 189, 89, 200, 128],
+    ),
+]
+
+
+@pytest.mark.parametrize(("name", "start", "medoids", "sizes"), REFERENCE_MEDOIDS)
+def test_kmedoids_agrees_with_scikit_learn_extra(name, start, medoids, sizes):
+    model = KMedoids(len(medoids), init=start)
+    assert np.bincount(model.fit_predict(paper_data(name).X)).tolist() == sizes
+    assert model.medoid_indices_.tolist() == medoids
+
+
+def test_kmedoids_sums_distances_exactly_and_without_their_matrix(digits):
+    np.testing.assert_allclose(distance_sums(digits[0]), cdist(digits[0], digits[0]).sum(axis=1))
+    tracemalloc.start()
+    distance_sums(np.random.default_rng(0).random((6000, 2)))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 6000**2 * 8 / 20
+
+
+@pytest.mark.parametrize("k", [3, 5])
+def test_kmedoids_copes_with_duplicate_rows(k):
+    which = np.arange(60) % 3
+    labels = KMedoids(k, random_state=0).fit_predict(np.eye(3)[which])
+    assert adjusted_rand_score(which, labels) == 1
+
+
+@pytest.mark.parametrize("init", ["random", "d2", "k-means++"])
+@pytest.mark.parametrize("evt", [GPDKMeans, GEVKMeans])
+def test_kmeans_and_the_evt_methods_start_alike(digits, init, evt, monkeypatch):
+    X, starts, iterate = digits[0], [], _kmeans.iterate
+    monkeypatch.setattr(_kmeans, "iterate", lambda d, c, *a: starts.append(c) or iterate(d, c, *a))
+    evt(10, init=init, random_state=4).fit(X)
+    expected = KMeans(10, init=starts[0]).fit_predict(X)
+    for baseline in (PairedKMeans, PlainLloyd):
+        np.testing.assert_array_equal(baseline(10, init, random_state=4).fit_predict(X), expected)
+
+
+def test_exact_kernel_kmeans_ends_on_a_fixed_point_in_feature_space():
+    X, _ = make_circles(200, noise=0.05, factor=0.3, random_state=0)
+    labels = KernelKMeans(3, random_state=0).fit_predict(X)
+    values, vectors = np.linalg.eigh(rbf_kernel(X, gamma=1 / X.var(axis=0).sum()))
+    features = vectors * np.sqrt(values.clip(0))
+    means = [features[labels == cluster].mean(axis=0) for cluster in range(3)]
+    np.testing.assert_array_equal(cdist(features, means).argmin(axis=1), labels)
+
+
+def test_nystroem_features_agree_with_the_exact_kernel(digits):
+    def labels(seed, **settings):
+        return KernelKMeans(10, random_state=seed, **settings).fit_predict(digits[0])
+
+    assert np.mean([np.mean(labels(s) == labels(s, max_exact_rows=0)) for s in range(3)]) > 0.9
+
+
+def test_dbscan_finds_what_kmeans_cannot_and_equals_scikit_learns():
+    X, y = make_moons(600, noise=0.04, random_state=0)
+    labels = (model := AutoDBSCAN(2)).fit_predict(np.vstack([X, X[:9]]))
+    assert adjusted_rand_score(y, labels[:600]) > 0.7
+    expected = DBSCAN(model.notes_["eps"], min_samples=4).fit_predict(np.vstack([X, X[:9]]))
+    assert adjusted_rand_score(expected, labels) == 1
+    assert model.notes_["noise_share"] == np.mean(labels == -1)
+
+
+def test_fcm_reports_merged_centres_and_leaves_the_global_generator():
+    before = np.random.get_state()  # noqa: NPY002
+    apart, y = make_blobs(300, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    model = FuzzyCMeans(3, random_state=0)
+    assert adjusted_rand_score(y, model.fit_predict(apart)) == 1
+    assert model.notes_["merged_share"] == 0
+    model.fit_predict(np.random.default_rng(0).normal(size=(300, 100)))
+    assert model.notes_["merged_share"] == 1
+    np.testing.assert_equal(np.random.get_state(), before)  # noqa: NPY002
+
+
+@pytest.mark.parametrize(("n_features", "full"), [(5, 1), (60, 0)])
+def test_gmm_uses_full_covariances_where_the_rows_suffice(n_features, full):
+    X, y = make_blobs(200, n_features, centers=2, random_state=0)
+    assert adjusted_rand_score(y, (model := GMM(2, random_state=0)).fit_predict(X)) == 1
+    assert model.notes_["full_covariance"] == full

@@ -1,0 +1,81 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from datasets.cache import cache_folder
+from datasets.dataset import DataUnavailableError
+from datasets.features import load
+from datasets.features.recipe import Recipe
+from datasets.published import Images
+from tests.support import paper_data
+
+LENET = Recipe(
+    "datasets.features.networks.lenet5", epochs=3, batch_size=16, learning_rate=5e-3, one_cycle=True
+)
+
+
+class Stripes:
+    """Images whose class is the place of a bright stripe."""
+
+    def digests(self):
+        return ["stripes"]
+
+    def splits(self):
+        classes = np.arange(300, dtype=np.uint8) % 4
+        pixels = np.random.default_rng(0).integers(60, size=(300, 1, 28, 28), dtype=np.uint8)
+        pixels[np.arange(300), 0, 4 + 6 * classes] = 255
+        return Images(pixels[:200], classes[:200]), Images(pixels[200:], classes[200:])
+
+
+@pytest.fixture
+def training():
+    for name in load.EXTRA_MODULES:
+        pytest.importorskip(name, reason="the features extra is not installed")
+    return pytest.importorskip("datasets.features.training")
+
+
+def test_training_learns_and_is_cached_by_its_settings(training, monkeypatch):
+    features = load.load_features(Stripes(), LENET)
+    assert features.X.shape == (200, 84)
+    assert min(features.notes["train_accuracy"], features.notes["test_accuracy"]) > 0.95
+    assert not np.array_equal(load.load_features(Stripes(), replace(LENET, seed=1)).X, features.X)
+    monkeypatch.setattr(load, "find_spec", lambda _: None)  # Cached features need no torch.
+    np.testing.assert_array_equal(load.load_features(Stripes(), LENET).X, features.X)
+
+
+def test_an_interrupted_training_resumes_to_the_same_features(training, monkeypatch):
+    expected, save, epochs = load.load_features(Stripes(), LENET).X, training._save, []
+    next(cache_folder().rglob("*.npz")).unlink()
+
+    def save_then_stop(parts, epoch, path):
+        save(parts, epoch, path)
+        epochs.append(epoch)
+        if epoch == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(training, "_save", save_then_stop)
+    with pytest.raises(KeyboardInterrupt):
+        load.load_features(Stripes(), LENET)
+    np.testing.assert_array_equal(load.load_features(Stripes(), LENET).X, expected)
+    assert epochs == [1, 2, 3]
+
+
+def test_a_missing_extra_says_how_to_install_it(monkeypatch):
+    monkeypatch.setattr(load, "find_spec", lambda _: None)
+    with pytest.raises(DataUnavailableError, match=r"pip install \"\.\[features\]\""):
+        load.load_features(Stripes(), LENET)
+
+
+@pytest.mark.parametrize(
+    ("name", "width"), [("mnist_lenet", 84), ("cifar10", 512), ("cifar10_frozen", 512)]
+)
+def test_the_real_recipes_run_on_a_slice(training, name, width):
+    loaded = paper_data(
+        name,
+        "dataset.recipe.max_images=256",
+        "dataset.recipe.epochs=" + str(int("frozen" not in name)),
+    )
+    assert (*loaded.X.shape, loaded.raw.n_clusters) == (256, width, 10)
+    assert ("test_accuracy" in loaded.raw.notes) == (name != "cifar10_frozen")
+    assert np.isfinite(loaded.X).all()

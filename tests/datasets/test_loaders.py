@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from datasets.synthetic import make_gaussians
+from tests.support import paper_data
+
+SIZES = {
+    "digits": (1797, 64, 10),
+    "iris": (150, 4, 3),
+    "wine": (178, 13, 3),
+    "breast_cancer": (569, 30, 2),
+    "synthetic": (1000, 2, 4),
+    "sonar": (208, 60, 2),
+    "heart": (270, 13, 2),
+    "vehicle": (846, 18, 4),
+    "fourclass": (862, 2, 2),
+    "poker": (25_010, 10, 10),
+    "cod_rna": (59_535, 8, 2),
+    "usps": (7291, 256, 10),
+    "mnist_raw": (60_000, 784, 10),
+}
+
+
+@pytest.mark.parametrize("name", SIZES)
+def test_a_set_has_its_size_and_is_standardised(name):
+    loaded = paper_data(name)
+    assert (*loaded.X.shape, loaded.raw.n_clusters) == SIZES[name]
+    np.testing.assert_allclose(loaded.X.mean(axis=0), 0, atol=1e-9)
+    np.testing.assert_allclose(loaded.X.std(axis=0), np.ptp(loaded.raw.X, axis=0) > 0, atol=1e-9)
+
+
+def test_synthetic_data_follow_the_papers_recipe():
+    plain, noisy = (make_gaussians(6000, 3, 4, 0.2, noise_features=n) for n in (0, 5))
+    clouds = plain.X.reshape(4, 1500, 3)
+    assert np.bincount(plain.y).tolist() == [1500] * 4
+    assert np.abs(clouds.mean(axis=1)).max() < 1.02
+    np.testing.assert_allclose(clouds.std(axis=1), 0.2, atol=0.015)
+    np.testing.assert_array_equal(noisy.X[:, :3], plain.X)
+    np.testing.assert_allclose(noisy.X[:, 3:].std(axis=0), 1, atol=0.04)

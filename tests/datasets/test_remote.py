@@ -1,0 +1,121 @@
+"""Downloads, from a server that the tests start on 127.0.0.1."""
+
+import gzip
+import socket
+import threading
+from dataclasses import replace
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+
+from datasets import download, formats
+from datasets.cache import cache_folder
+from datasets.dataset import DataUnavailableError
+from datasets.remote import RemoteFile, content_digest
+
+GOOD = b"1.5,2,0\n3,4,1\n5,6,1\n"
+VALUES = [[1.5, 2], [3, 4], [5, 6]]
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        answer = self.server.answers.pop(0)
+        if answer == "silence":
+            self.server.done.wait(5)
+        elif isinstance(answer, int):
+            self.send_error(answer)
+        else:
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(GOOD if answer == "cut" else answer)))
+            self.end_headers()
+            self.wfile.write(GOOD[:9] if answer == "cut" else answer)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.delenv("EVTKMEANS_OFFLINE")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(download, "PAUSE_SECONDS", 0)
+    monkeypatch.setattr(download, "READ_SECONDS", 1)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.done = threading.Event()
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
+        server.done.set()
+        server.shutdown()
+
+
+@pytest.fixture
+def file(server):
+    digest = content_digest(np.array(VALUES), np.array([0.0, 1, 1]))
+    url = f"http://127.0.0.1:{server.server_port}/toy.data"
+    return RemoteFile(url, formats.commas_label_last, (3, 2), digest, (1, 2))
+
+
+def cached():
+    return [path.name for path in cache_folder().rglob("*") if path.is_file()]
+
+
+@pytest.mark.parametrize("before", [[], ["cut", 503], ["silence"]])
+def test_a_file_is_downloaded_once_through_passing_faults(server, file, before):
+    server.answers = [*before, GOOD]
+    assert file.load()[0].tolist() == file.load()[0].tolist() == VALUES
+    assert (cached(), server.answers) == (["toy.data"], [])
+
+
+@pytest.mark.parametrize(
+    "other_bytes", [GOOD.replace(b"\n", b".0\r\n"), gzip.compress(GOOD)], ids=["CRLF", "gzip"]
+)
+def test_the_same_values_in_other_bytes_are_accepted(server, file, other_bytes):
+    server.answers = [other_bytes]
+    assert file.load()[0].tolist() == VALUES
+
+
+@pytest.mark.parametrize(
+    ("answers", "cause"),
+    [
+        (["cut"] * 3, "cut"),
+        ([404], "404"),
+        ([b"<!DOCTYPE html><p>Sign in"], "HTML page"),
+        ([GOOD[:-6]], "shape"),
+        ([GOOD.replace(b"4,1", b"4,0")], "class counts"),
+        ([GOOD.replace(b"1.5", b"1.6")], "digest"),
+    ],
+)
+def test_a_bad_download_is_named_and_leaves_nothing(server, file, answers, cause):
+    server.answers = list(answers)
+    with pytest.raises(DataUnavailableError, match=cause):
+        file.load()
+    assert (cached(), server.answers) == ([], [])
+
+
+@pytest.mark.parametrize("offline", [True, False])
+def test_without_a_network_the_message_says_what_to_put_where(file, monkeypatch, offline):
+    monkeypatch.setenv("EVTKMEANS_OFFLINE", str(int(offline)))
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        file = replace(file, url=f"http://127.0.0.1:{closed.getsockname()[1]}/toy.data")
+        with pytest.raises(DataUnavailableError) as raised:
+            file.load()
+    for part in (file.url, str(cache_folder()), "EVTKMEANS_OFFLINE" if offline else "reached"):
+        assert part in str(raised.value)
+
+
+def test_the_data_folder_comes_first_and_is_verified(file, monkeypatch, tmp_path):
+    monkeypatch.setenv("EVTKMEANS_DATA", str(tmp_path))
+    (tmp_path / "toy.data").write_bytes(GOOD)
+    assert (file.load()[0].tolist(), cached()) == (VALUES, [])
+    (tmp_path / "toy.data").write_bytes(b"words")
+    with pytest.raises(DataUnavailableError, match="not the expected data"):
+        file.load()
+
+
+def test_a_damaged_copy_in_the_cache_is_downloaded_again(server, file):
+    server.answers = [GOOD, GOOD]
+    file.load()
+    (cache_folder() / "downloads" / "toy.data").write_bytes(GOOD[:5])
+    assert file.load()[0].tolist() == VALUES
