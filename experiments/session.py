@@ -6,6 +6,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from omegaconf import DictConfig, ListConfig
 
@@ -52,6 +53,13 @@ class Session:
         """Return where an output file goes, and note it as part of the outcome."""
         self.written.append(self.output / name)
         return self.output / name
+
+    def labels(self, key: str) -> np.ndarray:
+        """Return the stored labels of a run that succeeded."""
+        outcome = self.store.load(key)
+        assert outcome is not None
+        assert outcome.labels is not None
+        return outcome.labels
 
     def save(self, sweep: Sweep) -> None:
         """Write the per-seed rows."""

@@ -1,0 +1,1 @@
+"""The figures. Each is an experiment, with its settings in `conf/experiment/`."""

@@ -1,0 +1,75 @@
+"""What the figures share: their style, their files, and fitted models to draw from."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from evtkmeans._atomic import replacing, write_text
+from experiments import data
+from experiments.runs import build
+from experiments.session import Session
+from experiments.sweep import csv_text
+
+DPI = 130
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def style_of(session: Session, algo: str, dataset: str = "synthetic") -> dict[str, Any]:
+    """Return an algorithm's label, and the colour and marker that its config gives it."""
+    spec = session.specs.algo(algo, session.specs.dataset(dataset))
+    style = {"marker": "."} | spec.about.get("style", {})
+    size = 9 if style["marker"] == "*" else 5
+    return style | {"label": spec.label, "markersize": size, "linewidth": 1.2}
+
+
+def draw_curve(ax: Axes, points: pd.DataFrame, style: dict[str, Any], opacity: float) -> None:
+    """Draw means against `value`, in a band of one standard deviation over the seeds."""
+    x, mean, sd = points["value"], points["mean"], points["sd"].fillna(0.0)
+    (line,) = ax.plot(x, mean, **style)
+    ax.fill_between(x, mean - sd, mean + sd, color=line.get_color(), alpha=opacity, linewidth=0)
+
+
+def mark_values(ax: Axes, values: list[float], label: str, scale: str) -> None:
+    """Put a tick at each value that was measured."""
+    ax.set_xscale(scale)
+    ax.set_xticks(values, [f"{value:g}" for value in values])
+    ax.minorticks_off()
+    ax.set_xlabel(label)
+    ax.grid(alpha=0.25)
+
+
+def legend_below(figure: Figure, ax: Axes) -> None:
+    figure.legend(
+        *ax.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False
+    )
+
+
+def fitted(session: Session, dataset: str, algo: str, seed: int) -> tuple[Any, data.Loaded]:
+    """Make a run again to get its model, since the store keeps only labels."""
+    spec = session.specs.dataset(dataset)
+    loaded = data.load(spec.settings)
+    model = build(session.specs.algo(algo, spec).settings, loaded.raw.n_clusters, seed)
+    model.labels_ = model.fit_predict(loaded.X)
+    return model, loaded
+
+
+def points_frame(X: np.ndarray, **labellings: Any) -> pd.DataFrame:
+    return pd.DataFrame({"x": X[:, 0], "y": X[:, 1], **labellings}).round(4)
+
+
+def save(session: Session, name: str, figure: Figure, caption: str, **tables: pd.DataFrame) -> None:
+    """Write the figure, its caption and its numbers. The table `plotted` takes its name."""
+    for suffix, metadata in ((".png", {"Software": None}), (".pdf", {"CreationDate": None})):
+        with replacing(session.path(name + suffix)) as scratch:
+            figure.savefig(scratch, dpi=DPI, metadata=metadata)
+    write_text(session.path(f"{name}.txt"), caption.strip() + "\n")
+    for part, table in tables.items():
+        stem = name if part == "plotted" else f"{name}_{part}"
+        write_text(session.path(f"{stem}.csv"), csv_text(table))
+    print(f"Figure: {session.output / name}.png")

@@ -1,0 +1,79 @@
+"""Figure 5: how well the laws fit, and what `block_size` and `alpha` do."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evtkmeans.plot import _quantiles, plot_tail_qq
+from experiments.figures.common import draw_curve, fitted, mark_values, new_figure, save, style_of
+from experiments.session import Session
+from experiments.summary import cells
+from experiments.sweep import Sweep
+
+DASHES = ("-", "--", ":", "-.")
+
+
+def draw(
+    session: Session,
+    name: str,
+    caption: str,
+    dataset: str,
+    metrics: list[str],
+    panels: dict[str, dict[str, Any]],
+) -> None:
+    entries = [entry for setting, panel in panels.items() for entry in _entries(setting, panel)]
+    sweep = session.sweep([dataset], entries, metrics, redraw=True)
+    sweep.name = name
+    session.save(sweep)
+    plotted, quantiles, quality = setting_points(sweep, panels), [], []
+    figure = new_figure(11.0, 8.4)
+    axes = figure.subplots(2, len(panels), squeeze=False)
+    for (setting, panel), (above, below) in zip(panels.items(), axes.T, strict=True):
+        algo, style = panel["algo"], style_of(session, panel["algo"])
+        model, loaded = fitted(session, dataset, algo, session.seeds[0])
+        plot_tail_qq(model, loaded.X, 0, ax=above).set_title(
+            f"{style['label']}: the tail of cluster 0"
+        )
+        above.collections[0].set_color(style["color"])
+        expected, observed = _quantiles(model, loaded.X, 0)
+        quantiles.append(pd.DataFrame({"algo": algo, "fitted": expected, "observed": observed}))
+        quality.append({"algo": algo} | _fit_quality(session, dataset, algo))
+        curves = plotted[plotted.panel == setting].groupby("metric", sort=False)
+        for dashes, (metric, points) in zip(DASHES, curves, strict=False):
+            draw_curve(
+                below, points, style | {"linestyle": dashes, "label": sweep.metrics[metric]}, 0.1
+            )
+        mark_values(below, panel["values"], setting, "log")
+        below.set(ylabel="Score", ylim=(0, 1), title=f"{style['label']}: the effect of {setting}")
+        below.legend(ncols=3, loc="lower center", handlelength=4)
+    tables = {"quantiles": pd.concat(quantiles).round(5), "quality": pd.DataFrame(quality).round(5)}
+    save(session, name, figure, caption, plotted=plotted, **tables)
+
+
+def _entries(setting: str, panel: dict[str, Any]) -> dict[str, float]:
+    return {f"{panel['algo']} {setting}={value}": value for value in panel["values"]}
+
+
+def setting_points(sweep: Sweep, panels: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    """Return the numbers of the lower panels: a row for each setting, value and metric."""
+    means = cells(sweep)
+    parts = [
+        means.assign(panel=key, value=means.algo.map(_entries(key, panel))).dropna(subset="value")
+        for key, panel in panels.items()
+    ]
+    return pd.concat(parts)[["panel", "value", "metric", "mean", "sd", "seeds"]]
+
+
+def _fit_quality(session: Session, dataset: str, algo: str) -> dict[str, float]:
+    """Summarise the Q-Q correlation of every cluster of every seed, not only the one drawn."""
+    correlations = []
+    for seed in session.seeds:
+        model, loaded = fitted(session, f"{dataset} seed={seed}", algo, seed)
+        for cluster in range(loaded.raw.n_clusters):
+            correlations.append(np.corrcoef(*_quantiles(model, loaded.X, cluster))[0, 1])
+    return {
+        "tails": len(correlations),
+        "median": np.median(correlations),
+        "least": min(correlations),
+    }
