@@ -1,0 +1,74 @@
+# Pass Hydra overrides in ARGS: make table1 ARGS="dataset=usps seeds=3"
+PYTHON ?= python3
+BIN := .venv/bin
+RUN = $(BIN)/python run.py $(ARGS)
+FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published
+
+.DEFAULT_GOAL := help
+.NOTPARALLEL:  # Each target uses all cores, and some are timed.
+.PHONY: help install install-features quick test lint table1 beyond table2 figures $(FIGURES) \
+	report docs paper block-sizes check check-full check-install bench
+
+help: ## List the targets
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "  %-17s %s\n", $$1, $$2}'
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@
+
+install: .venv/with-dev ## Set up .venv; the other targets do so as needed
+install-features: .venv/with-features ## Add torch, for the learned features
+
+quick: install ## Run all algorithms on the sets that need no download
+	$(RUN) experiment=quick
+
+test: install ## Run the tests
+	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile $(ARGS)
+
+lint: install ## Run ruff on all code and mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+table1: install-features ## Measure Table 1
+	$(RUN) experiment=table1 publish=results
+
+beyond: install-features ## Measure the tables past the paper
+	$(RUN) experiment=beyond publish=results
+	$(RUN) experiment=baseline_checks publish=results
+
+table2: install-features ## Time the fits of Table 2; keep the machine quiet
+	$(RUN) experiment=table2 publish=results
+
+figures: $(FIGURES) ## Draw all figures; for one, make figure1 ... figure6 or figure_published
+
+$(FIGURES): install
+	$(RUN) experiment=$@ publish=results
+
+report: install ## Write results/report.html
+	$(RUN) experiment=report publish=results
+
+docs: install ## Bring the figures quoted in the docs up to date with results/
+	$(BIN)/python -m scripts.quotes
+
+paper: table1 beyond table2 figures report docs ## Do all of the above, from table1 on
+	$(RUN) experiment=quick publish=results
+
+block-sizes: install-features ## Search for GEV's block sizes again
+	$(RUN) experiment=block_search publish=results
+	cp outputs/block_search/block_sizes.yaml conf/
+
+check: install ## Measure the cheap cells again, and check results/ and the docs
+	$(BIN)/python -m scripts.check
+
+check-full: install-features ## The same, for every cell
+	$(BIN)/python -m scripts.check --full
+
+check-install: install ## Install a wheel elsewhere, and try its commands
+	$(BIN)/python -m scripts.check_install $(ARGS)
+
+bench: .venv/with-bench .venv/with-dask install-features ## Benchmark; keep the machine quiet
+	$(BIN)/python -m scripts.bench $(ARGS)

@@ -1,0 +1,28 @@
+import argparse
+
+from threadpoolctl import threadpool_info
+
+from evtkmeans._atomic import write_text
+from experiments import environment
+from scripts.bench.common import FOLDER
+from scripts.bench.iteration import convergence, iterations
+from scripts.bench.out_of_core import out_of_core
+from scripts.bench.scaling import scaling
+from scripts.bench.startup import startup
+from scripts.bench.streams import streams
+
+PARTS = {f.__name__: f for f in (iterations, convergence, scaling, startup, streams, out_of_core)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Run the benchmarks, by default all of them.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    chosen = parser.parse_args().parts or list(PARTS)
+    if unknown := set(chosen) - set(PARTS):
+        parser.error(f"{', '.join(unknown)} is not among {', '.join(PARTS)}")
+    kernels = {pool["architecture"] for pool in threadpool_info() if pool.get("architecture")}
+    write_text(
+        FOLDER / "machine.md",
+        f"{environment.describe()}; BLAS kernels: {', '.join(sorted(kernels))}.\n",
+    )
+    for part in chosen:
+        PARTS[part]()

@@ -1,0 +1,88 @@
+"""What the benchmarks share: data, a stopwatch that also reads memory, and their output."""
+
+import ctypes
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import psutil
+
+from evtkmeans._atomic import write_text
+from experiments import data, environment
+from experiments.specs import composed, plain
+from experiments.sweep import csv_text
+from experiments.tables.grid import Cell, Table
+from experiments.tables.markdown import table_text
+from scripts.quotes import ROOT
+
+FOLDER = ROOT / "results" / "bench"
+# Longer than the pools of BLAS and OpenMP spin, so that no fit runs against the last one's threads.
+REST_SECONDS = 0.25
+_CALL = """
+import pathlib, pickle, sys
+function, arguments = pickle.load(sys.stdin.buffer)
+pathlib.Path(sys.argv[1]).write_bytes(pickle.dumps(function(*arguments)))
+"""
+
+
+def load(name: str, **settings: Any) -> data.Loaded:
+    return data.load(plain(composed([f"dataset={name}"]).dataset) | settings)
+
+
+def start_for(X: np.ndarray, n_clusters: int) -> np.ndarray:
+    return X[np.random.default_rng(0).choice(len(X), n_clusters, replace=False)]
+
+
+def timed(action: Callable[[], Any]) -> tuple[Any, float]:
+    """Return the result and the seconds."""
+    time.sleep(REST_SECONDS)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        began = time.perf_counter()
+        result = action()
+        return result, time.perf_counter() - began
+
+
+def timed_with_memory(action: Callable[[], Any]) -> tuple[Any, float, float]:
+    """Also return the peak of resident memory over that before, in MB. This needs Linux."""
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)  # Freed memory that is still held would hide new use.
+        Path("/proc/self/clear_refs").write_text("5")
+    before = psutil.Process().memory_info().rss / 1e6
+    result, seconds = timed(action)
+    return result, seconds, environment.peak_memory_gb() * 1e3 - before
+
+
+def with_threads(threads: int, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a function in a new process, in which every pool has this many threads."""
+    with tempfile.TemporaryDirectory() as folder:
+        answer = Path(folder) / "answer"
+        subprocess.run(
+            [sys.executable, "-c", _CALL, answer],
+            input=pickle.dumps((function, arguments)),
+            env=os.environ | {"OMP_NUM_THREADS": str(threads)},
+            cwd=ROOT,
+            check=True,
+        )
+        return pickle.loads(answer.read_bytes())
+
+
+def publish(
+    name: str, numbers: pd.DataFrame, shown: list[dict[str, str]], n_labels: int = 1
+) -> None:
+    """Write the numbers as CSV, and their table as Markdown."""
+    rows = [[Cell(text) for text in row.values()] for row in shown]
+    text = table_text(Table(list(shown[0]), rows, n_labels=n_labels)) + "\n"
+    write_text(FOLDER / f"{name}.csv", csv_text(numbers.round(5)))
+    write_text(FOLDER / f"{name}.md", text)
+    print(text, flush=True)

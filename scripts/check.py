@@ -1,0 +1,46 @@
+"""`make check`: fail if the committed results have drifted from the code, or disagree."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from experiments.sweep import Sweep
+from scripts.consistency import SCORE_TABLES, inconsistencies
+from scripts.drift import drifts, measure_again
+from scripts.quotes import ROOT
+
+EVT = ["gev_kmeans", "gev_kmeans++", "gpd_kmeans", "gpd_kmeans++"]
+# A table, and its data sets and algorithms; None is all of them.
+Cells = tuple[str, list[str] | None, list[str] | None]
+AFFORDABLE: list[Cells] = [
+    ("quick", None, None),
+    ("table1", ["sonar", "heart", "vehicle", "fourclass"], None),
+    ("table1", ["usps"], EVT),
+]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--full", action="store_true", help="measure every cell of every table")
+    full = parser.parse_args().full
+    every: list[Cells] = [(name, None, None) for name in SCORE_TABLES]
+    problems, n_runs = inconsistencies(ROOT), 0
+    with tempfile.TemporaryDirectory() as store:
+        for name, datasets, algos in every if full else AFFORDABLE:
+            committed = Sweep.load(ROOT / "results" / "runs" / f"{name}.csv")
+            cells = datasets or list(committed.datasets), algos or list(committed.algos)
+            measured = measure_again(committed, *cells, Path(store))
+            if not full and name != "quick":
+                for dataset in list(measured.missing):
+                    print(f"Skipped {dataset}: {measured.missing.pop(dataset)}")
+            problems += measured.problems() + drifts(committed, measured)
+            n_runs += len(measured.rows)
+    print(f"Measured {n_runs} runs again, and compared the tables and the docs with their rows.")
+    if problems:
+        sys.exit("\n".join(problems))
+    print("Nothing has drifted.")
+
+
+if __name__ == "__main__":
+    main()

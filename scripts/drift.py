@@ -1,0 +1,51 @@
+"""Measure committed cells again, and compare them seed by seed."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from experiments import summary
+from experiments.session import Session
+from experiments.specs import composed
+from experiments.sweep import Sweep
+
+# Another processor rounds differently, which now and then sends a seed to another local optimum.
+# A change to an algorithm moves most seeds.
+SEED_TOLERANCE = 0.002
+MOVED_SHARE = 0.2
+
+
+def measure_again(
+    committed: Sweep, datasets: list[str], algos: list[str], store: Path, *overrides: str
+) -> Sweep:
+    """Run the cells with today's code. `store` should be empty, or nothing is measured."""
+    config = composed(list(overrides))
+    config.store = str(store)
+    session = Session(config, {"dataset": "digits", "algo": "gpd_kmeans++"}, store)
+    return session.sweep(datasets, algos, list(committed.metrics))
+
+
+def drifts(committed: Sweep, measured: Sweep) -> list[str]:
+    """Return a line for each cell that has moved."""
+    problems, before = [], dict(iter(committed.rows.groupby(["dataset", "algo"])))
+    for (dataset, algo), new in measured.rows.groupby(["dataset", "algo"], sort=False):
+        if (dataset, algo) not in before:
+            problems.append(f"{algo} on {dataset} has no committed rows")
+            continue
+        # Training is not the same to the bit on other hardware, so then only the means can agree.
+        same_data = measured.data_notes.get(dataset) == committed.data_notes.get(dataset)
+        for metric in committed.metrics:
+            old = before[dataset, algo].set_index("seed")[metric]
+            if _moved(old, new.set_index("seed")[metric].reindex(old.index), same_data):
+                was, now = old.mean(), new[metric].mean()
+                problems.append(
+                    f"{algo} on {dataset} drifted: {metric} was {was:.4f}, is {now:.4f}"
+                )
+    return problems
+
+
+def _moved(old: pd.Series, new: pd.Series, same_data: bool) -> bool:
+    close = np.isclose(old, new, rtol=0.0, atol=SEED_TOLERANCE, equal_nan=True)
+    too_many_seeds = same_data and np.mean(~close) > MOVED_SHARE
+    return bool(too_many_seeds or abs(old.mean() - new.mean()) > summary.tolerance(old.std()))

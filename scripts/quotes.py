@@ -1,0 +1,60 @@
+"""Keep the figures that the docs quote equal to those in `results/`.
+
+A quoted figure is followed by its source, in a comment that a reader does not see:
+
+    0.665<!--table1 mean: usps, gpd_kmeans++, acc-->
+
+That is the column `mean` of `results/table1.csv`, in the row that starts with these cells. A whole
+file is quoted between `<!--include bench/iteration.md-->` and `<!--end-->`.
+"""
+
+import csv
+import re
+from pathlib import Path
+
+from evtkmeans._atomic import write_text
+from experiments.tables.grid import number
+
+ROOT = Path(__file__).resolve().parent.parent
+
+_QUOTE = re.compile(r"([+−]?\d+(?:\.(\d+))?(%?))(<!--(\S+) (\w+): (.+?)-->)")
+_INCLUDE = re.compile(r"(<!--include (\S+)-->\n).*?(<!--end-->)", re.DOTALL)
+_CODE = re.compile(r"```.*?```|`[^`\n]*`", re.DOTALL)
+_SCORE = re.compile(r"(?<![\w.])0\.\d{3,}")
+
+
+def pages(root: Path) -> list[Path]:
+    return [root / "README.md", root / "results" / "README.md", *sorted(root.glob("docs/*.md"))]
+
+
+def refreshed(text: str, results: Path) -> str:
+    """Return a page with each quote as `results` now has it, to as many places as before."""
+
+    def quote(match: re.Match[str]) -> str:
+        shown, decimals, percent, comment, name, column, keys = match.groups()
+        value = _look_up(results / f"{name}.csv", column, keys.split(", "))
+        form = f"{'+' * (shown[0] in '+−')}.{len(decimals or '')}{percent or 'f'}"
+        return number(value, form).replace("-", "−") + comment
+
+    def include(match: re.Match[str]) -> str:
+        return f"{match[1]}\n{(results / match[2]).read_bytes().decode()}\n{match[3]}"
+
+    return _QUOTE.sub(quote, _INCLUDE.sub(include, text))
+
+
+def unsourced(text: str) -> list[str]:
+    """Return what looks like a score, having three places or more, but names no source."""
+    return _SCORE.findall(_QUOTE.sub("", _CODE.sub("", _INCLUDE.sub("", text))))
+
+
+def _look_up(path: Path, column: str, keys: list[str]) -> float:
+    header, *rows = csv.reader(path.read_bytes().decode().splitlines())
+    found = [row for row in rows if row[: len(keys)] == keys]
+    if len(found) != 1 or column not in header:
+        raise LookupError(f"{path} has no single {column} for {', '.join(keys)}")
+    return float(found[0][header.index(column)])
+
+
+if __name__ == "__main__":
+    for page in pages(ROOT):
+        write_text(page, refreshed(page.read_bytes().decode(), ROOT / "results"))

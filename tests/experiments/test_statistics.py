@@ -1,0 +1,73 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from sklearn.metrics import silhouette_score
+
+from experiments import summary
+from experiments.paired import holm, paired_tests
+from experiments.silhouette import silhouette_scores
+from experiments.sweep import Sweep
+
+
+def sweep_of(**scores):
+    rows = [
+        ("d", algo, seed, "ok", x) for algo, some in scores.items() for seed, x in enumerate(some)
+    ]
+    table = pd.DataFrame(rows, columns=["dataset", "algo", "seed", "status", "acc"])
+    pairs = {algo: "base" for algo in scores if algo != "base"}
+    return Sweep(table, {"d": "d"}, {a: a for a in scores}, {"acc": "ACC"}, pairs)
+
+
+@pytest.mark.parametrize(
+    ("mean", "sd", "expected"),
+    [
+        (0.52, 0.0, "matches"),
+        (0.521, 0.01, "above"),
+        (0.479, math.nan, "below"),
+        (0.589, 0.1, "matches"),
+        (0.590, 0.1, "above"),
+        (math.nan, math.nan, "undefined"),
+    ],
+)
+def test_verdicts(mean, sd, expected):
+    assert summary.verdict(mean, sd, 0.5) == expected
+
+
+def test_the_paper_has_480_figures():
+    assert len(summary.published_scores()) == 480
+
+
+def test_an_undefined_score_is_missing_and_ranks_last():
+    cells = summary.cells(sweep_of(base=[0.2, math.nan, 0.4], none=[math.nan], top=[0.9]))
+    np.testing.assert_array_equal(cells["mean"], [0.3, math.nan, 0.9])
+    assert cells.seeds.tolist() == [2, 0, 1]
+    assert summary.mean_ranks(cells).acc.tolist() == [2, 3, 1]
+
+
+def test_holm():
+    np.testing.assert_allclose(holm(np.array([0.04, 0.01, 0.03, 0.6])), [0.09, 0.04, 0.09, 0.6])
+
+
+def test_paired_tests_agree_with_scipy():
+    rng = np.random.default_rng(0)
+    base = rng.random(10).round(3)
+    up, noisy = base + rng.random(10).round(3) / 9 + 0.01, base + rng.normal(size=10).round(1)
+    table = paired_tests(sweep_of(base=base, up=up, noisy=noisy, same=base)).set_index("algo")
+    interval = stats.ttest_rel(up, base).confidence_interval()
+    assert (table.low.up, table.high.up) == pytest.approx(interval, abs=1e-6)
+    assert table.p.noisy == pytest.approx(stats.wilcoxon((noisy - base).round(6)).pvalue, abs=1e-6)
+    assert table.p_holm.up == pytest.approx(3 * 2 / 1024, abs=1e-6)
+    assert table.outcome.tolist() == ["better", "no clear difference", "no clear difference"]
+
+
+def test_one_pass_gives_scikit_learns_silhouettes(blobs):
+    X, y = np.vstack([blobs[0], blobs[0][:50]]), np.append(blobs[1], blobs[1][:50])
+    labellings = [y, y * 7 - 1, np.append(y[:-1], 9), np.arange(len(X)) % 300]
+    expected = [silhouette_score(X, labels) for labels in labellings]
+    undefined = [np.zeros(len(X)), np.arange(len(X))]
+    np.testing.assert_allclose(
+        silhouette_scores(X, labellings + undefined), [*expected, np.nan, np.nan], atol=1e-8
+    )

@@ -1,0 +1,210 @@
+"""Sweeps, through `run.py` as a user starts it."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+
+from datasets.cache import cache_folder
+from evtkmeans import GPDKMeans
+from evtkmeans.metrics import clustering_accuracy
+from experiments import fingerprint
+from experiments.store import Store
+from tests.support import ROOT, paper_data, run_py
+
+SCORES = ["dataset", "algo", "seed", "status", "acc", "ari", "nmi", "silhouette", "n_iter"]
+SMALL = ["datasets=[iris,wine]", "algos=[kmeans++,gpd_kmeans++,dbscan]", "seeds=2"]
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def fake(tmp_path):
+    """The arguments of a sweep of an algorithm that one YAML file adds."""
+    (tmp_path / "conf" / "algo").mkdir(parents=True)
+    config = f"_target_: tests.experiments.fakes.Fake\nfolder: {tmp_path}\nvariant: 0\n"
+    (tmp_path / "conf" / "algo" / "fake.yaml").write_text(config)
+    return ["--config-dir", tmp_path / "conf", "dataset=iris", "algo=fake", "seeds=4", "output=out"]
+
+
+def performed():
+    """Return the seeds that the fake has run since the last call."""
+    log = Path("log")
+    seeds = sorted(map(int, log.read_text().split())) if log.exists() else []
+    log.unlink(missing_ok=True)
+    return seeds
+
+
+def test_one_cell_prints_its_scores_and_writes_its_runs():
+    done = run_py("seeds=3", "algo.alpha=0.3", "output=out")
+    runs, digits = pd.read_csv("out/runs.csv"), paper_data("digits")
+    assert list(runs)[:10] == [*SCORES, "seconds"]
+    labels = GPDKMeans(10, alpha=0.3, init="d2", random_state=2).fit_predict(digits.X)
+    assert runs.acc[2] == pytest.approx(clustering_accuracy(digits.raw.y, labels), abs=1e-6)
+    assert f"{runs.acc.mean():.3f} ± {runs.acc.std():.3f}" in done.stdout
+    assert (done.returncode, done.stderr, os.listdir()) == (0, "", ["out"])  # noqa: PTH208
+
+
+@pytest.mark.parametrize(
+    ("override", "hint"),
+    [
+        ("algo=gdp", "gpd_kmeans++"),
+        ("datasets=[iris,wyne]", "wine"),
+        ("metric=accuracy", "silhouette"),
+        ("algos=['gmm alpha=1']", "max_iter"),
+        ("seeds=0", "seeds must be"),
+        ("dataset=file", "dataset.path"),
+    ],
+)
+def test_a_mistake_gets_a_hint_and_no_traceback(override, hint):
+    done = run_py(override)
+    assert done.returncode == 1
+    assert hint in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("launcher", ["basic", "joblib"])
+def test_a_multirun_gathers_its_jobs(launcher):
+    sweep = "dataset=iris,wine", "algo.alpha=0.1,0.3", "seeds=2", "output=out"
+    assert run_py("-m", f"hydra/launcher={launcher}", *sweep).returncode == 0
+    cells = pd.read_csv("out/runs.csv").groupby(["dataset", "algo"]).size().to_dict()
+    assert cells == {
+        (d, f"gpd_kmeans++ alpha={a}"): 2 for d in ("iris", "wine") for a in (0.1, 0.3)
+    }
+
+
+def test_only_what_changed_is_run_again(fake):
+    for change, expected in [
+        (["metric=acc"], [0, 1, 2, 3]),
+        (["seeds=5"], [4]),
+        (["algo.variant=1"], [0, 1, 2, 3]),
+        (["dataset=wine"], [0, 1, 2, 3]),
+    ]:
+        assert run_py(*fake, *change).returncode == 0
+        assert performed() == expected
+    key = pd.read_csv("out/runs.csv").key[2]
+    next(cache_folder().rglob(f"{key}.npz")).write_bytes(b"PK damaged")
+    run_py(*fake, "dataset=wine")
+    assert performed() == [2]
+
+
+def test_the_key_follows_the_code_that_a_target_imports(tmp_path, monkeypatch):
+    monkeypatch.setattr(fingerprint, "_HARNESS", tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "outer_toy.py").write_text("def f():\n    from inner_toy import g\n")
+    digests = []
+    for inner in ("g = 1", '"""Words."""\ng = 1  # More words.', "g = 2"):
+        (tmp_path / "inner_toy.py").write_text(inner)
+        fingerprint._parse.cache_clear()
+        digests.append(fingerprint.code_digest.__wrapped__("outer_toy.f"))
+    assert digests[0] == digests[1] != digests[2]
+
+
+@pytest.mark.parametrize(("fault", "reason"), [("raise1", "asked to fail"), ("die1", "killed")])
+def test_a_failure_is_shown_and_tried_again(fake, fault, reason):
+    Path(fault).touch()
+    done = run_py(*fake, "executor.workers=2")
+    runs = pd.read_csv("out/runs.csv")
+    assert (done.returncode, runs.status.tolist()) == (1, ["ok", "failed", "ok", "ok"])
+    assert reason in done.stderr
+    assert reason in runs.error[1]
+    Path(fault).unlink()
+    performed()
+    assert (run_py(*fake).returncode, performed()) == (0, [1])
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_sweep_leaves_no_worker_and_carries_on(fake, stop):
+    for seed in (2, 3):
+        Path(f"wait{seed}").touch()
+    command = [sys.executable, ROOT / "run.py", *fake, "executor.workers=2"]
+    with subprocess.Popen(
+        command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as sweep:
+        while not Path("log").exists() or len(Path("log").read_text().split()) < 4:
+            assert sweep.poll() is None
+            time.sleep(0.05)
+        workers = psutil.Process(sweep.pid).children()
+        sweep.send_signal(stop)
+    assert all(w.status() == psutil.STATUS_ZOMBIE for w in psutil.wait_procs(workers, 10)[1])
+    for seed in (2, 3):
+        Path(f"wait{seed}").unlink()
+    performed()
+    assert (run_py(*fake).returncode, performed()) == (0, [2, 3])
+
+
+def test_two_commands_at_once_do_no_harm():
+    with ThreadPoolExecutor(2) as pool:
+        both = list(pool.map(lambda _: run_py("dataset=wine", "output=out"), range(2)))
+    assert [done.returncode for done in both] == [0, 0]
+    assert both[0].stdout == both[1].stdout
+    assert pd.read_csv("out/runs.csv").status.tolist() == ["ok"] * 10
+
+
+def test_a_missing_set_spares_the_others_and_the_published_results(monkeypatch, tmp_path):
+    monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
+    (tmp_path / "experiment").mkdir()
+    toy = "_target_: experiments.compare.compare\nname: toy\ntitle: Toy\nalgos: [gmm]\ndatasets: "
+    command = "--config-dir", tmp_path, "experiment=toy", "publish=results"
+    (tmp_path / "experiment" / "toy.yaml").write_text(toy + "[iris]")
+    assert run_py(*command).returncode == 0
+    published = Path("results/toy.csv").read_text()
+    assert "overridden" in run_py(*command, "seeds=2").stderr
+    (tmp_path / "experiment" / "toy.yaml").write_text(toy + "[sonar, wine]")
+    done = run_py(*command)
+    assert (done.returncode, set(pd.read_csv("outputs/toy/runs.csv").dataset)) == (1, {"wine"})
+    assert "sonar is missing: sonar_scale is needed" in done.stderr
+    assert Path("results/toy.csv").read_text() == published
+
+
+@pytest.mark.parametrize(
+    ("executor", "needs"), [("dask", "distributed"), ("submitit_local", "submitit")]
+)
+def test_a_cluster_gives_the_same_results_and_resumes(executor, needs):
+    pytest.importorskip(needs, reason="the extra is not installed")
+    run_py(*SMALL, "output=here", "store=other", "executor.workers=1")
+    run_py(*SMALL, "seeds=1", "output=first", "executor.workers=1")
+    done = run_py(*SMALL, "output=there", f"executor={executor}")
+    assert done.returncode == 0, done.stderr
+    here, first, there = (pd.read_csv(f"{name}/runs.csv") for name in ("here", "first", "there"))
+    pd.testing.assert_frame_equal(there[SCORES], here[SCORES])
+    assert there.seconds[there.seed == 0].tolist() == first.seconds.tolist()
+
+
+@pytest.mark.parametrize("setting", ["dataset.label=KIND", "dataset.k=4"])
+def test_a_users_file_gets_all_twelve_algorithms(blobs, setting):
+    kinds = np.array(list("wxyz"))[blobs[1]]
+    text = (
+        pd.DataFrame(blobs[0], columns=list("abcde"))
+        .assign(kind=kinds)[:200]
+        .to_csv(sep=";", decimal=",")
+    )
+    done = run_py(
+        "experiment=compare", "dataset=file", "dataset.path=-", setting, "seeds=3", input=text
+    )
+    assert done.returncode == 0, done.stderr
+    runs = pd.read_csv("outputs/compare/runs.csv")
+    assert runs.algo.nunique() == 12
+    assert runs[runs.algo == "gpd_kmeans++"].silhouette.min() > 0.1
+    assert runs.acc.max() > 0.8 if "label" in setting else runs.acc.isna().all()
+    assert "GPD k-means++ against k-means++" in Path("outputs/compare/report.html").read_text()
+
+
+def test_a_store_of_format_version_1_opens():
+    outcome = Store(Path(__file__).with_name("store_v1")).load("abc")
+    assert (outcome.labels.tolist(), outcome.n_iter, outcome.notes) == (
+        [0, 1, 1],
+        2,
+        {"clusters": 2},
+    )
