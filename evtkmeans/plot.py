@@ -1,6 +1,7 @@
 """Diagnostic plots of a fitted estimator."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -15,6 +16,7 @@ __all__ = ["plot_covering", "plot_tail_qq"]
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7F7F7F", "#000000")
 _MARKERS = "os^Dv"
+_DASHES = ("solid", "dashed", "dotted", "dashdot")
 _GRID_POINTS = 200
 _MOST_POINTS = 5000
 
@@ -44,11 +46,18 @@ def plot_covering(
     xs, ys, probabilities = _covering_grid(estimator, X)
     ax = ax or plt.gca()
     _scatter(ax, _dense(estimator, X), estimator.predict(X))
-    for cluster, surface in enumerate(probabilities):
-        if crossed := sorted(p for p in levels if surface.min() < p < surface.max()):
-            colour = _style(cluster)["color"]
-            lines = ax.contour(xs, ys, surface, crossed, colors=colour, linewidths=1.0)
-            ax.clabel(lines, fmt="%g", fontsize=7, colors="black")
+    keys = []
+    for level, dashes in zip(sorted(levels, reverse=True), cycle(_DASHES)):
+        keys += ax.plot(
+            [], [], color="0.3", linestyle=dashes, linewidth=1.0, label=f"P = {level:g}"
+        )
+        for cluster, surface in enumerate(probabilities):
+            if surface.min() < level < surface.max():
+                colour = _style(cluster)["color"]
+                ax.contour(
+                    xs, ys, surface, [level], colors=colour, linestyles=dashes, linewidths=1.0
+                )
+    ax.legend(handles=keys, fontsize="small")
     ax.scatter(*estimator.cluster_centers_.T, marker="+", color="black", zorder=3)
     names = getattr(estimator, "feature_names_in_", ["Feature 1", "Feature 2"])
     ax.set_xlabel(names[0], parse_math=False)

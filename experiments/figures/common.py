@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from scipy.optimize import linear_sum_assignment
+from sklearn.metrics.cluster import contingency_matrix
 
 from evtkmeans._atomic import replacing, write_text
 from experiments import data
@@ -57,6 +59,17 @@ def fitted(session: Session, dataset: str, algo: str, seed: int) -> tuple[Any, d
     model = build(session.specs.algo(algo, spec).settings, loaded.raw.n_clusters, seed)
     model.labels_ = model.fit_predict(loaded.X)
     return model, loaded
+
+
+def recoloured(labels: np.ndarray, classes: np.ndarray | None) -> np.ndarray:
+    """Number each cluster as the class that it matches, so that colours agree between panels."""
+    assert classes is not None
+    clustered = labels >= 0
+    names, codes = np.unique(labels[clustered], return_inverse=True)
+    overlap = np.pad(contingency_matrix(codes, classes[clustered]), ((0, 0), (0, len(names))))
+    result = labels.copy()
+    result[clustered] = linear_sum_assignment(overlap, maximize=True)[1][codes]
+    return result
 
 
 def points_frame(X: np.ndarray, **labellings: Any) -> pd.DataFrame:

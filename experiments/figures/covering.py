@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from evtkmeans.plot import _covering_grid, _scatter, plot_covering
-from experiments.figures.common import fitted, new_figure, points_frame, save, style_of
+from experiments.figures.common import fitted, new_figure, points_frame, recoloured, save, style_of
 from experiments.session import Session
 
 CSV_STRIDE = 4
@@ -29,9 +29,9 @@ def draw(
         highest = probabilities.max(axis=0)
         ax.plot_surface(xs, ys, highest, cmap="cividis", rcount=100, ccount=100, rasterized=True)
         ax.set(xlabel="Feature 1", ylabel="Feature 2", title=f"{label}: surface")
-        ax.set_zlabel("Largest covering probability")
+        ax.set_zlabel("Largest P")
         ax.view_init(elev=40, azim=-50)
-        ax.set_box_aspect((1, 1, 0.6), zoom=0.88)
+        ax.set_box_aspect((1, 1, 0.6), zoom=0.8)
         labellings[algo], surfaces[algo] = (
             model.labels_,
             highest[::CSV_STRIDE, ::CSV_STRIDE].ravel(),
@@ -43,7 +43,7 @@ def draw(
     }
     for row, (key, title) in enumerate(titles.items()):
         ax = figure.add_subplot(grid[row, 0])
-        _scatter(ax, X, labellings[key])
+        _scatter(ax, X, recoloured(labellings[key], kmeans.labels_))
         ax.set(xlabel="Feature 1", ylabel="Feature 2", title=title)
         ax.set(xlim=(xs.min(), xs.max()), ylim=(ys.min(), ys.max()))
     _draw_boundaries(ax, X, kmeans.labels_, xs, ys)

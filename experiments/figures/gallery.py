@@ -2,15 +2,12 @@
 
 import math
 
-import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import adjusted_rand_score
-from sklearn.metrics.cluster import contingency_matrix
 
 from evtkmeans.plot import _scatter
 from experiments import data
-from experiments.figures.common import new_figure, points_frame, save
+from experiments.figures.common import new_figure, points_frame, recoloured, save
 from experiments.session import Session
 
 COLUMNS = 6
@@ -36,7 +33,7 @@ def draw(
             sweep.rows[sweep.rows.dataset == entry].itertuples(), axes.flat, strict=False
         ):
             labels = labellings[run.algo] = session.labels(run.key)
-            _scatter(ax, loaded.X, _recoloured(labels, loaded.raw.y), size=5)
+            _scatter(ax, loaded.X, recoloured(labels, loaded.raw.y), size=5)
             ax.set_rasterization_zorder(1.2)
             score = adjusted_rand_score(loaded.raw.y, labels)
             ax.set_title(f"{sweep.algos[run.algo]}, ARI {score:.2f}", fontsize=9.5)
@@ -47,14 +44,3 @@ def draw(
         panel.suptitle(f"k = {k}", fontweight="bold")
         frames.append(points_frame(loaded.X, k=k, **{"class": loaded.raw.y}, **labellings))
     save(session, name, figure, caption, plotted=pd.concat(frames))
-
-
-def _recoloured(labels: np.ndarray, classes: np.ndarray | None) -> np.ndarray:
-    """Number each cluster as the class that it matches, so that colours agree between panels."""
-    assert classes is not None
-    clustered = labels >= 0
-    names, codes = np.unique(labels[clustered], return_inverse=True)
-    overlap = np.pad(contingency_matrix(codes, classes[clustered]), ((0, 0), (0, len(names))))
-    result = labels.copy()
-    result[clustered] = linear_sum_assignment(overlap, maximize=True)[1][codes]
-    return result

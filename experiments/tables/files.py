@@ -1,5 +1,7 @@
 """The text files that follow from a sweep. `make check` derives them again, and compares."""
 
+import pandas as pd
+
 from experiments import summary
 from experiments.sweep import Sweep, csv_text
 from experiments.tables import latex, markdown
@@ -18,6 +20,11 @@ def score_files(sweep: Sweep) -> dict[str, str]:
         f"{name}.tex": latex.document([measured, ranks, verdicts, differences]),
         f"{name}_diagnostics.csv": csv_text(summary.diagnostics(sweep)),
     }
+    if sweep.data_notes:
+        facts = [(d, *fact) for d, notes in sweep.data_notes.items() for fact in notes.items()]
+        files[f"{name}_data.csv"] = csv_text(
+            pd.DataFrame(facts, columns=["dataset", "fact", "value"])
+        )
     if differences.tables:
         files[f"{name}_paired.csv"] = csv_text(scores.paired)
     if ranks.tables:

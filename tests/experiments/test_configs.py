@@ -1,12 +1,14 @@
 import inspect
 import pkgutil
+import re
 
+import pandas as pd
 import pytest
 
 from evtkmeans.metrics import clustering_accuracy
 from experiments.runs import build
 from experiments.specs import CONF, Specs, composed, plain
-from tests.support import paper_data
+from tests.support import ROOT, paper_data, run_py
 
 
 def names(group):
@@ -45,6 +47,18 @@ def test_gev_takes_the_searched_block_size_where_there_is_one(specs):
         specs.algo("gev_kmeans", specs.dataset(n)).settings["block_size"] for n in ("usps", "iris")
     ]
     assert sizes == [composed().block_sizes.usps, "auto"]
+
+
+def test_the_docs_example_adds_an_algorithm_and_a_metric(tmp_path):
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    examples = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    for name, text in zip(["algo/ward.yaml", "metric/ami.yaml"], examples, strict=True):
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text(text)
+    run_py("--config-dir", tmp_path, "dataset=wine", "algo=ward", "metric=[acc,ami]", cwd=tmp_path)
+    runs = pd.read_csv(tmp_path / "outputs" / "single" / "runs.csv")
+    assert len(runs) == 1
+    assert runs.ami[0] > 0.7
 
 
 def test_the_twelve_algorithms_look_different(specs):
