@@ -104,6 +104,8 @@ class MiniBatchGPDKMeans(CoveringClusterer):
         begun = hasattr(self, "_reservoir")
         if not begun and self.__sklearn_is_fitted__():
             raise ValueError("A loaded model holds no sample of rows, so it cannot learn on.")
+        if isinstance(X, list) and not X:
+            return self
         X = self._validated(X, reset=not begun, min_rows=0)
         if X.shape[0] == 0:
             return self

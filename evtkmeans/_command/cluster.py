@@ -48,7 +48,11 @@ def cluster(arguments: Namespace) -> None:
     model, extras = make_pipeline(*scalers, fitted), dict[Path, Callable[[Path], Any]]()
     if arguments.save:
         fill = np.nan_to_num(typical_values(features.X))
-        reading = {"has_header": table.has_header, "missing": policy, "fill": fill}
+        reading = {
+            "has_header": table.has_header,
+            "missing": policy,
+            "fill": fill,
+        } | features.spelling
         text = model_text(model, features.names, reading)
         extras[arguments.save] = lambda path: path.write_bytes(text.encode())
     if arguments.plot:

@@ -37,25 +37,19 @@ def _matched(
     table: Table, names: np.ndarray | None, reading: dict[str, Any], width: int, decimal: str | None
 ) -> Features:
     """Match by name or, where the model or the file has no names, by position."""
-    named_alike = table.has_header == reading.get("has_header", True)
-    if names is not None and named_alike:
-        features = choose_features(table, list(names), decimal=decimal)
-        if len(features.names) != width:
-            raise InputError(f"it lacks some of the model's columns, {listed(list(names))}")
+    if names is not None and table.has_header == reading.get("has_header", True):
+        use = list(names)
+    elif table.sparse is not None:
+        use = [str(index + 1) for index in range(width)]
     else:
-        every = [str(index + 1) for index in range(width)] if table.sparse is not None else None
-        features = choose_features(
-            table,
-            table.names if len(table.names) == width and not every else every,
-            decimal=decimal,
+        use = table.names if len(table.names) == width else None
+    features = choose_features(table, use, decimal=decimal, before=reading)
+    if len(features.names) != width:
+        raise InputError(
+            f"it has {len(features.names)} columns that match, but the model has {width}"
         )
-        if len(features.names) != width:
-            raise InputError(
-                f"without names its columns are matched by position, but it has "
-                f"{len(features.names)} numeric ones and the model has {width}"
-            )
-        table.notes.append(
-            "The model or the file has no names, so columns were matched by position."
-        )
+    if names is None or not (table.has_header and reading.get("has_header", True)):
+        order = "" if names is None else f", as {listed(list(names))}"
+        table.notes.append(f"For lack of names, the columns were matched by position{order}.")
     features.left_out = dict.fromkeys(features.left_out, "not in the model")
     return features

@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 
 from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, quoted
 from evtkmeans._files.layout import HEAD_RECORDS, Record, to_table
-from evtkmeans._files.numbers import looks_numeric
+from evtkmeans._files.numbers import is_word, looks_numeric
 from evtkmeans._files.table import Options, Table
 
 DELIMITERS = ("\t", ";", ",", "|")
@@ -39,7 +39,10 @@ def _pads_quotes(head: list[str], delimiter: str) -> bool:
 def _records(lines: Iterable[str], delimiter: str, padded: bool, skip: int = 0) -> Iterator[Record]:
     lines = islice(lines, skip, None)
     if delimiter == SPACES:
-        lines, padded = (line.strip().replace("\t", " ") + "\n" for line in lines), True
+        lines, padded = (
+            (line.strip().removeprefix("# ").replace("\t", " ") + "\n" for line in lines),
+            True,
+        )
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=not padded)
     line = skip + 1
     try:
@@ -47,7 +50,8 @@ def _records(lines: Iterable[str], delimiter: str, padded: bool, skip: int = 0) 
             yield line, cells
             line = skip + reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"line {line} has a stray or unclosed quotation mark ({error})") from error
+        hint = "; if it is a title, pass --skip-rows" * (line <= skip + 3)
+        raise InputError(f"line {line} has a stray or unclosed quotation mark{hint}") from error
 
 
 def _split_head(head: list[str], delimiter: str) -> list[list[str]]:
@@ -64,23 +68,30 @@ def _find_delimiter(head: list[str], options: Options) -> str:
     for delimiter in (*DELIMITERS, SPACES):
         records = _split_head(head, delimiter)
         split = [cells for cells in records if len(cells) > 1]
-        is_last_resort = delimiter == SPACES
-        if (
-            2 * len(split) > len(records)
-            and delimiter != options.decimal
-            and not (is_last_resort and scores)
-        ):
+        # Spaces occur in any text, so against a real delimiter they must split all lines alike.
+        outbid = delimiter == SPACES and scores and len(set(map(len, records))) > 1
+        header_says_so = split and split[0] is records[0] and all(map(is_word, records[0]))
+        is_decimal = delimiter == options.decimal and not header_says_so
+        if 2 * len(split) > len(records) and not is_decimal and not outbid:
             scores[delimiter] = sum(len(c) for cells in split for c in cells if looks_numeric(c))
     if scores:
         best = max(scores, key=lambda delimiter: scores[delimiter])
     else:  # One column, or a comma that is both the delimiter and, in quotes, the decimal mark.
         best = "," if any('"' in line for line in head) or options.decimal != "," else ";"
-    if best in {",", SPACES} and len(head) > 1 and best not in head[0].strip():
-        rows = [line.strip() for line in head[1:]]
-        doubtful = [row for row in rows if best in row]
-        if doubtful and not options.delimiter and all(map(looks_numeric, rows)):
-            raise InputError(
-                f"{quoted(doubtful[0])} may be one number or two cells; pass --delimiter ';' "
-                f"for one column or --delimiter {'space' if best == SPACES else best} for more"
-            )
+    if best in {",", SPACES}:
+        _check_not_one_column([line.strip() for line in head], best)
     return best
+
+
+def _check_not_one_column(head: list[str], delimiter: str) -> None:
+    """Refuse rows like 1,5 or 1 500, unless the header is plainly split in the same way."""
+    top = list(takewhile(is_word, head))
+    rows = head[len(top) :]
+    doubtful = [row for row in rows if delimiter in row]
+    if not top or not doubtful or any(map(is_word, rows)):
+        return
+    if delimiter == SPACES or delimiter not in top[-1].replace(", ", ""):
+        raise InputError(
+            f"{quoted(doubtful[0])} may be one number or two cells; pass --delimiter ';' "
+            f"for one column or --delimiter {'space' if delimiter == SPACES else ','} for more"
+        )

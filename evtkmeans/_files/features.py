@@ -1,14 +1,16 @@
 """Choose a table's features, and turn them into a matrix."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from evtkmeans._files.errors import InputError, quoted
-from evtkmeans._files.numbers import Readings, read_column
+from evtkmeans._files.numbers import MARKS, Readings, read_column
 from evtkmeans._files.roles import reason_to_leave_out
 from evtkmeans._files.table import Table, find_columns, listed
 
@@ -23,6 +25,7 @@ class Features:
     names: list[str]
     left_out: dict[str, str]  # Columns, and why.
     sources: list[int] = field(default_factory=list)  # The table's column behind each feature.
+    spelling: dict[str, Any] = field(default_factory=dict)  # The decimal mark and the delimiter.
 
     def describe(self) -> list[str]:
         lines = [f"Columns used ({len(self.names):,}): {listed(self.names)}"]
@@ -37,17 +40,21 @@ def choose_features(
     use: Sequence[str] | None = None,
     ignore: Sequence[str] = (),
     decimal: str | None = None,
+    before: dict[str, Any] | None = None,
 ) -> Features:
-    """Take the columns in `use` or, by default, those that hold measurements."""
+    """Take the columns in `use` or, by default, those that hold measurements.
+
+    `before` is the `spelling` of the file to which a model was fitted.
+    """
     if table.sparse is not None:
         return _sparse_features(table, use, ignore)
     readings = [read_column(column) for column in table.columns]
     ignored = set(find_columns(ignore, table.names))
     if use is None:
         reasons = list(map(reason_to_leave_out, table.titles, table.columns, readings))
-        if set(ADDED_COLUMNS) <= set(table.names):
-            for index in find_columns(ADDED_COLUMNS, table.names):
-                reasons[index] = "an earlier result"
+        for index, pair in enumerate(pairwise(table.names)):
+            if tuple(re.sub(r"_\d+$", "", name) for name in pair) == ADDED_COLUMNS:
+                reasons[index] = reasons[index + 1] = "an earlier result"
         wanted = [index for index, reason in enumerate(reasons) if reason is None]
     else:
         reasons, wanted = ["not asked for"] * len(readings), find_columns(use, table.names)
@@ -57,16 +64,19 @@ def choose_features(
     if not chosen:
         found = listed([f"{name} ({why})" for name, why in left_out.items()])
         raise InputError(f"it has no numeric column to cluster, only {found}; see --columns")
-    shown = {r.evidence() for r in readings if r.is_numeric()}
-    X = np.empty((table.n_rows, len(chosen)))
-    for position, index in enumerate(chosen):
-        mark = decimal or _decimal_mark(table, index, readings[index], shown - {None})
-        X[:, position] = readings[index].by_mark[mark]
-    return Features(X, [table.names[index] for index in chosen], left_out, chosen)
+    shown = {readings[index].evidence() for index in chosen} - {None}
+    marks = {
+        i: decimal or _decimal_mark(table, i, readings[i], shown, before or {}) for i in chosen
+    }
+    X = np.column_stack([readings[index].by_mark[mark] for index, mark in marks.items()])
+    spelling = {"decimal": "," if "," in marks.values() else ".", "delimiter": table.delimiter}
+    return Features(X, [table.names[index] for index in chosen], left_out, chosen, spelling)
 
 
-def _decimal_mark(table: Table, index: int, readings: Readings, shown: set[Any]) -> str:
-    """Go by the column's own cells, then by the other columns', then by the file's kind."""
+def _decimal_mark(
+    table: Table, index: int, readings: Readings, shown: set[Any], before: dict[str, Any]
+) -> str:
+    """Go by the column's own cells, the other features', the model's file, and the file's kind."""
     if mark := readings.evidence():
         return mark
     if (row := readings.first_doubt()) is None:
@@ -74,7 +84,10 @@ def _decimal_mark(table: Table, index: int, readings: Readings, shown: set[Any])
     if len(shown) == 1 and table.delimiter:
         return str(next(iter(shown)))
     cell, name = table.columns[index][row].as_py().strip(), quoted(table.names[index])
-    if table.delimiter == "," or ("," not in cell and table.delimiter != ";"):
+    if before.get("decimal") in MARKS and before.get("delimiter") == table.delimiter:
+        return str(before["decimal"])
+    usual = table.delimiter == "," or ("," not in cell and table.delimiter != ";")
+    if usual and before.get("decimal") != ",":
         if "," in cell:
             table.notes.append(f"In {name}, {cell} was read as a whole number (see --decimal).")
         return "."

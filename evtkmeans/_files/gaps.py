@@ -40,9 +40,12 @@ def resolve_gaps(
     first = _describe(table, features, rows[0], columns[0])
     if policy == "error":
         more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+        maybe_header = rows[0] == 0 and first.endswith("not a number")
         raise InputError(
             f"{first}{more}; pass --missing skip to leave such rows unlabelled, --missing impute "
             "to fill them in, or --ignore for the column"
+            + "; if that row is the header, pass --skip-rows"
+            * bool(maybe_header)
         )
     if policy == "skip":
         kept[rows] = False

@@ -1,6 +1,6 @@
 """Find the title, the header and the rows among the records of a text file or a sheet."""
 
-import re
+import math
 from array import array
 from collections import Counter
 from collections.abc import Iterator
@@ -115,11 +115,13 @@ def _is_header(head: list[Record]) -> bool:
     tops = [first[index].strip() for index in numeric]
     if not any(map(looks_numeric, tops)) and any(map(is_word, tops)):
         return True
-    second = [below[0][index].strip() for index in numeric if index < len(below[0])]
+    if first == ["", *map(str, range(len(first) - 1))]:  # As pandas writes unnamed columns.
+        return True
+    columns = [[row[index].strip() for row in below if index < len(row)] for index in numeric]
     if (
         any(map(is_word, tops))
         or not any(map(looks_numeric, tops))
-        or _looks_like_numbered_titles(tops, second)
+        or _may_be_titles(tops, columns)
     ):
         shown = quoted(", ".join(cell.strip() for cell in first))
         raise InputError(
@@ -128,20 +130,30 @@ def _is_header(head: list[Record]) -> bool:
     return False
 
 
-def _looks_like_numbered_titles(tops: list[str], second: list[str]) -> bool:
-    """Recognise evenly rising whole numbers, such as 0, 1, 2 or years, above other numbers."""
-    tops = [cell for cell in tops if cell]
-    if len(tops) < 2 or not all(re.fullmatch("[0-9]{1,9}", cell) for cell in tops):
+def _may_be_titles(tops: list[str], columns: list[list[str]]) -> bool:
+    """Recognise numbers that name columns: 0, 1, 2, years, or any far from all those below."""
+    pairs = [(_rough(top), [*map(_rough, cells)]) for top, cells in zip(tops, columns, strict=True)]
+    pairs = [(top, [x for x in values if not math.isnan(x)]) for top, values in pairs]
+    pairs = [(top, values) for top, values in pairs if values and not math.isnan(top)]
+    if not pairs:
         return False
-    steps = {b - a for a, b in pairwise(map(int, tops))}
-    if len(steps) > 1 or min(steps) <= 0:
-        return False
-    counted = int(tops[0]) <= 1 and steps == {1}
-    years = all(1800 <= int(cell) <= 2200 for cell in tops)
-    above_fractions = not all(cell.lstrip("-").isdigit() for cell in second)
-    return (
-        years or (counted and above_fractions) or (len(tops) > 2 and (counted or above_fractions))
+    titles, below = [top for top, _ in pairs], [x for _, values in pairs for x in values]
+    counted = titles[0] in {0, 1} and {b - a for a, b in pairwise(titles)} == {1}
+    if counted and all(map(str.isdigit, tops)) and (len(tops) > 2 or any(x % 1 for x in below)):
+        return True
+    if all(top in range(1800, 2200) and not 1800 <= values[0] < 2200 for top, values in pairs):
+        return True
+    return len(pairs) > 1 and all(
+        len(values) >= 4 and abs(top - values[0]) > 20 * (max(values) - min(values)) > 0
+        for top, values in pairs
     )
+
+
+def _rough(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
 
 
 def _columns(

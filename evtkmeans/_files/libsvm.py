@@ -12,14 +12,17 @@ from scipy import sparse
 from evtkmeans._files.errors import MAX_LIBSVM_INDEX, InputError, check_size, quoted
 from evtkmeans._files.table import Table
 
-_LINE = re.compile(r"[^\s:;]+(?:\s+qid:\d+)?(?:\s+-?\d+:[^\s:,;]+)+")
+_LABEL = r"(?:[+-]?[\d.]+(?:[eE][+-]?\d+)?|\d+(?:,\d+)+)"
+_LINE = re.compile(rf"{_LABEL}(?:\s+qid:\d+)?(?:\s+-?\d+:[^\s:,;|]+)+")
+_TIME_OF_DAY = re.compile(r"\S+\s+[0-2]?\d:[0-5]\d")
 
 
 def is_libsvm(lines: Iterator[str]) -> bool:
-    """Tell whether most of the first lines are a label and `index:value` pairs."""
+    """Tell whether most of the first lines are a number and `index:value` pairs."""
     bodies = (line.partition("#")[0].strip() for line in islice(lines, 50))
-    head = [body for body in bodies if len(body.split(None, 1)) > 1]
-    return 2 * sum(bool(_LINE.fullmatch(body)) for body in head) > len(head) > 0
+    head = [body for body in bodies if body and not re.fullmatch(_LABEL, body)]
+    fitting = [body for body in head if _LINE.fullmatch(body)]
+    return 2 * len(fitting) > len(head) and not all(map(_TIME_OF_DAY.fullmatch, fitting))
 
 
 def read_libsvm(lines: Iterator[str]) -> Table:

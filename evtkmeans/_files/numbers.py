@@ -11,7 +11,7 @@ MISSING = ["", "na", "n/a", "nan", "null", "none", "?", "-", "–", "--", ".", "
 MARKS = (".", ",")
 
 _SPACERS = " '’\xa0\u202f\u2009"
-_SIGNS = "[$€£¥%][ \xa0\u202f]?|[ \xa0\u202f][$€£¥%]"
+_SIGNS = "^'|[$€£¥%][ \xa0\u202f]?|[ \xa0\u202f][$€£¥%]"
 
 
 def _pattern(decimal: str, group: str) -> str:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from evtkmeans._files.numbers import Readings, is_text
+from evtkmeans._files.numbers import Readings
 
 _ID_NAME = re.compile(
     r"(?i:|id|idx|index|row|no\.?|nr\.?|#|row[ _]?(no|num|number)"
@@ -13,6 +13,7 @@ _ID_NAME = re.compile(
     r"|.*[a-z](Id|ID)"
 )
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?|\d{1,2}:\d\d(:.*)?")
+_MONTH = re.compile(r"(0[1-9]|1[0-2])[./](19|20)\d\d")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 # Fewer shuffled numbers than this can be 1 to n by chance.
 _MIN_SHUFFLED = 20
@@ -24,12 +25,9 @@ def reason_to_leave_out(title: str, column: pa.ChunkedArray, readings: Readings)
     if not len(present):
         return "empty"
     spread = present[:: max(1, len(present) // 1000)]
-    cells = [cell.strip() for cell in column.take(spread).to_pylist()] if is_text(column) else []
-    if (
-        pa.types.is_temporal(column.type)
-        or _all_match(_DATE, cells)
-        or _all_match(_COMPACT_DATE, cells)
-    ):
+    cells = [str(cell).strip() for cell in column.take(spread).to_pylist()]
+    spelt_so = any(_all_match(pattern, cells) for pattern in (_DATE, _MONTH, _COMPACT_DATE))
+    if pa.types.is_temporal(column.type) or spelt_so:
         return "dates"
     if not readings.is_numeric():
         return "text"

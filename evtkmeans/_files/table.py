@@ -89,4 +89,5 @@ def listed(names: Sequence[str], most: int = 30) -> str:
 
 
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    # The apostrophe is one that we may have written, to keep the name from being a formula.
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("'").split())

@@ -1,8 +1,10 @@
 """Write a table as CSV, TSV, xlsx or Parquet. Text stays text in each."""
 
 import bz2
+import datetime
 import gzip
 import lzma
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
@@ -120,10 +122,12 @@ def _write_workbook(table: Table, target: Path) -> None:
 
 
 def _sheet_values(column: pa.ChunkedArray) -> list[Any]:
-    """A sheet holds 15 digits, so longer whole numbers go in as text, like dates and lists."""
-    is_short = pa.types.is_integer(column.type) and all(
-        abs(end or 0) < 10**15 for end in pc.min_max(column).as_py().values()
-    )
-    if is_short or pa.types.is_floating(column.type) or pa.types.is_boolean(column.type):
-        return list(column.to_pylist())
-    return list(_as_strings(column).to_pylist())
+    """Return as text what a sheet has no type for: over 15 digits, infinity and the like."""
+
+    def fits(value: Any) -> bool:
+        if isinstance(value, float):
+            return math.isfinite(value)
+        return abs(value) < 10**15 if isinstance(value, int) else type(value) is datetime.date
+
+    both = zip(column.to_pylist(), _as_strings(column).to_pylist(), strict=True)
+    return [value if fits(value) else text for value, text in both]

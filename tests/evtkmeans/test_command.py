@@ -127,6 +127,16 @@ def test_predict_matches_columns_by_name_or_else_by_position(run):
     assert load_model("m.json").predict(FRAME[["a", "b", "c"]]).tolist() == expected
 
 
+def test_predict_remembers_the_decimal_mark_or_asks_for_it(run, tmp_path):
+    (tmp_path / "in.tsv").write_text("-a\tb\n1.200\t5\n1.300\t7\n8.200\t2\n9.100\t9\n")
+    run("cluster in.tsv -k 2 --decimal , --save m.json -o out.csv")
+    expected = pd.read_csv("out.csv").cluster.tolist()
+    assert labels(run("predict m.json in.tsv")[1]) == expected
+    assert "--decimal" in run("predict m.json out.csv")[2]
+    again = run("predict m.json out.csv --decimal ,")[1]
+    assert [int(row["cluster_2"]) for row in again] == expected
+
+
 def test_predict_takes_a_model_that_the_library_saved(run):
     model = GPDKMeans(3, random_state=0).fit(X.round(4))
     save_model(model, "m.json")

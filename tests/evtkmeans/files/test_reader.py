@@ -77,6 +77,12 @@ VARIANTS = {
     "no header": BODY,
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "trailing separator on rows": "name,mass,size\n" + BODY.replace("\n", ",\n"),
+    "times of day": CLEAN.replace("\n", ",2024-01-01 10:30\n").replace(
+        "size,2024-01-01 10:30", "size,at"
+    ),
+    "spaces and decimal commas": GERMAN.replace(";", " "),
+    "NumPy's header": "# " + CLEAN.replace(",", " "),
+    "pandas' unnamed columns": pd.DataFrame(VALUES).to_csv(),
     "pandas' index": FRAME.to_csv(),
     "xlsx": saved(lambda to: FRAME.to_excel(to, startrow=2, startcol=1, index=False)),
     "Parquet": saved(FRAME.astype({"name": "category"}).to_parquet),
@@ -130,6 +136,14 @@ def test_columns_that_are_no_measurements_are_left_out_with_a_reason():
         ("a\tb\n1,234\t5\n2,500\t9\n", "--decimal", {"decimal": ","}, [[1.234, 5], [2.5, 9]]),
         ("0,1\n1.5,2\n3,4.5\n", "--header", {"header": True}, [[1.5, 2], [3, 4.5]]),
         ("x,2020\n1,2\n3,9\n", "--header", {"header": True}, [[1, 2], [3, 9]]),
+        ("c,2022,2020\nA,1,2\nB,3,9\n", "--header", {"header": True}, [[1, 2], [3, 9]]),
+        ("400.5,402\n" + "1,2\n3,1\n" * 2, "--header", {"header": True}, [[1, 2], [3, 1]] * 2),
+        ("Title\nx\n1,5\n2,25\n", "--delimiter", {"delimiter": ";"}, [[1.5], [2.25]]),
+        ("Net pay\n1 500\n2 250\n", "--delimiter", {"delimiter": ";"}, [[1500], [2250]]),
+        ("Mass, kg\n1,5\n2,25\n", "--delimiter", {"delimiter": ";"}, [[1.5], [2.25]]),
+        ("at;a\n01.2024;1.200\n02.2024;950\n", "--decimal", {"decimal": ","}, [[1200], [950]]),
+        ("Report, May\nx,y\n1,2\n5,3\n", "--skip-rows", {"skip_rows": 1}, [[1, 2], [5, 3]]),
+        ('"Best" wines\nx,y\n1,2\n5,3\n', "--skip-rows", {"skip_rows": 1}, [[1, 2], [5, 3]]),
         ("x\n1,5\n2,25\n", "--delimiter", {"delimiter": ";"}, [[1.5], [2.25]]),
         ("a,b\nx,1,2\ny,5,3\n", "--skip-rows", {"skip_rows": 1}, [[1, 2], [5, 3]]),
         (b"\x81,b\n1,2\n5,3\n", "--encoding", {"encoding": "cp437"}, [[1, 2], [5, 3]]),
@@ -176,9 +190,21 @@ def test_a_sheet_is_read_as_it_is_shown():
         book.active.append(row)
     book.active["A2"].number_format = "000"
     table = parse(saved(book.save))
-    assert [column[0].as_py() for column in table.columns] == ["007", "=1+1", "0.1"]
+    assert [column[0].as_py() for column in table.columns] == ["007", "=1+1", 0.1]
     assert "--sheet" in table.notes[-1]
     assert numbers(saved(book.save)) == [[0.1], [1 / 3]]
+
+
+def test_a_decimal_mark_never_changes_a_number_that_a_sheet_stores():
+    frame = pd.DataFrame({"x": [1.234, 9.125], "y": ["1,500", "2,250"]})
+    assert numbers(saved(lambda to: frame.to_excel(to, index=False)), decimal=",") == [
+        [1.234, 1.5],
+        [9.125, 2.25],
+    ]
+    with pytest.raises(InputError, match="'8,5' is not a number"):
+        numbers(
+            saved(lambda to: pd.DataFrame({"x": [1.234, 9.125, "8,5"]}).to_excel(to, index=False))
+        )
 
 
 # The half keeps a column from being a row counter, and shows which mark is the decimal one.
