@@ -23,9 +23,9 @@ class PlainLloyd:
         self.n_iter_, shift = 0, np.inf
         while shift > least_shift and self.n_iter_ < self.max_iter:
             self.n_iter_ += 1
-            labels, previous = _nearest(X, centres), centres.copy()
-            for cluster in np.unique(labels):
-                centres[cluster] = X[labels == cluster].mean(axis=0)
+            members, previous = _nearest(X, centres) == np.arange(len(centres))[:, None], centres
+            counts = members.sum(axis=1, keepdims=True)
+            centres = np.divide(members @ X, counts, out=previous.copy(), where=counts > 0)
             shift = np.square(centres - previous).sum()
         return _nearest(X, centres)
 

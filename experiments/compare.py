@@ -19,9 +19,10 @@ def compare(
     metrics: list[str] | None = None,
     pairs: dict[str, str] | None = None,
     notes: Sequence[str] = (),
+    skip: dict[str, list[str]] | None = None,
 ) -> None:
     """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`."""
-    sweep = session.sweep(datasets, algos, metrics)
+    sweep = session.sweep(datasets, algos, metrics, skip=skip)
     sweep.name, sweep.title, sweep.notes = name, title, list(notes)
     sweep.pairs = pairs or sweep.pairs
     if sweep.rows.empty:

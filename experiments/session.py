@@ -73,8 +73,12 @@ class Session:
         metrics: Sequence[str] | None = None,
         seeds: Sequence[int] | None = None,
         redraw: bool = False,
+        skip: dict[str, list[str]] | None = None,
     ) -> Sweep:
-        """Run each algorithm on each set. With `redraw`, each seed draws its own synthetic data."""
+        """Run each algorithm on each set, but for those that `skip` lists under the set's name.
+
+        With `redraw`, each seed draws its own synthetic data.
+        """
         chosen = {
             name: self.metrics[name] for name in metrics or self.metrics if name in self.metrics
         }
@@ -89,6 +93,7 @@ class Session:
             sweep.pairs |= {
                 s.name: s.about["paired_with"] for s in specs if "paired_with" in s.about
             }
+            specs = [s for s in specs if s.name not in (skip or {}).get(dataset.name, [])]
             try:
                 for some in [[seed] for seed in seeds] if redraw else [seeds]:
                     drawn = dataset.with_settings(seed=some[0]) if redraw else dataset

@@ -16,23 +16,20 @@ SEED_TOLERANCE = 0.002
 MOVED_SHARE = 0.2
 
 
-def measure_again(
-    committed: Sweep, datasets: list[str], algos: list[str], store: Path, *overrides: str
-) -> Sweep:
+def measure_again(committed: Sweep, datasets: list[str], algos: list[str], store: Path) -> Sweep:
     """Run the cells with today's code. `store` should be empty, or nothing is measured."""
-    config = composed(list(overrides))
+    config = composed()
     config.store = str(store)
     session = Session(config, {"dataset": "digits", "algo": "gpd_kmeans++"}, store)
-    return session.sweep(datasets, algos, list(committed.metrics))
+    done = set(zip(committed.rows.dataset, committed.rows.algo, strict=True))
+    skip = {name: [algo for algo in algos if (name, algo) not in done] for name in datasets}
+    return session.sweep(datasets, algos, list(committed.metrics), skip=skip)
 
 
 def drifts(committed: Sweep, measured: Sweep) -> list[str]:
     """Return a line for each cell that has moved."""
     problems, before = [], dict(iter(committed.rows.groupby(["dataset", "algo"])))
     for (dataset, algo), new in measured.rows.groupby(["dataset", "algo"], sort=False):
-        if (dataset, algo) not in before:
-            problems.append(f"{algo} on {dataset} has no committed rows")
-            continue
         # Training is not the same to the bit on other hardware, so then only the means can agree.
         same_data = measured.data_notes.get(dataset) == committed.data_notes.get(dataset)
         for metric in committed.metrics:

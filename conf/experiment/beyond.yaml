@@ -9,6 +9,9 @@ algos:
   - gpd_kmeans++ ties=first
   - kmeans++ init=k-means++ n_init=10
   - gpd_kmeans++ init=k-means++ n_init=10
+skip:
+  mnist_raw: &best_of_ten [kmeans++ init=k-means++ n_init=10, gpd_kmeans++ init=k-means++ n_init=10]
+  cifar10_frozen: *best_of_ten
 metrics: [acc, nmi]
 pairs:
   gpd_kmeans++: kmeans++
@@ -16,4 +19,5 @@ pairs:
   gpd_kmeans++ init=k-means++ n_init=10: kmeans++ init=k-means++ n_init=10
 notes:
   - With init=k-means++ and n_init=10, the seeding is greedy and the lowest inertia of ten starts is kept.
+  - Those two are left out on mnist_raw and cifar10_frozen, where they would take most of the time. Pass experiment.skip=null to run them.
   - cifar10_frozen uses the ImageNet weights as they are, so its features saw none of CIFAR-10's labels.

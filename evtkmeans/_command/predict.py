@@ -37,6 +37,7 @@ def _matched(
     table: Table, names: np.ndarray | None, reading: dict[str, Any], width: int, decimal: str | None
 ) -> Features:
     """Match by name or, where the model or the file has no names, by position."""
+    use: list[str] | None
     if names is not None and table.has_header == reading.get("has_header", True):
         use = list(names)
     elif table.sparse is not None:
