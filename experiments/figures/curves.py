@@ -37,7 +37,7 @@ def draw(
     for place, (key, panel) in enumerate(panels.items(), 1):
         ax = figure.add_subplot(n_rows, COLUMNS, place)
         for algo, points in plotted[plotted.panel == key].groupby("algo", sort=False):
-            draw_curve(ax, points, style_of(session, algo), opacity=0.06)
+            draw_curve(ax, points, style_of(session, algo), opacity=0.035)
         mark_values(ax, panel["values"], panel["label"], panel["scale"])
         ax.set(ylabel=sweep.metrics[metric], title=panel["title"])
         ax.set_ylim(max(ax.get_ylim()[0], -0.02), min(ax.get_ylim()[1], 1.03))
@@ -53,7 +53,8 @@ def curve_points(sweep: Sweep, panels: dict[str, dict[str, Any]]) -> pd.DataFram
     """Return the plotted numbers: a row for each panel, algorithm and value."""
     means = cells(sweep)
     parts = [
-        means.assign(panel=key, value=means.dataset.map(_entries(panel))).dropna(subset="value")
+        means[means.dataset == entry].assign(panel=key, value=value)
         for key, panel in panels.items()
+        for entry, value in _entries(panel).items()
     ]
     return pd.concat(parts)[["panel", "algo", "value", "metric", "mean", "sd", "seeds"]]
