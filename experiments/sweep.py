@@ -56,6 +56,8 @@ class Sweep:
             raise UsageError(f"{path} holds no sweep: {error}") from error
         if facts.pop("version", None) != FORMAT_VERSION:
             raise UsageError(f"{path} was written by a newer release of evtkmeans.")
+        for column in ("dataset", "algo"):  # Undo the guard against formulas.
+            rows[column] = rows[column].replace({as_text(n): n for n in facts[f"{column}s"]})
         return cls(rows.fillna({"error": ""}), **facts)
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from experiments.tables.grid import Section, Table
 
 PREAMBLE = r"""\documentclass{article}
-\usepackage[a4paper,margin=12mm]{geometry}
+\usepackage[a4paper,margin=10mm]{geometry}
 \usepackage{booktabs}
 \setlength{\parindent}{0pt}
-\setlength{\tabcolsep}{3pt}
+\setlength{\tabcolsep}{2pt}
 \pagestyle{empty}
 \begin{document}"""
 
