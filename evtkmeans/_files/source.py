@@ -55,28 +55,30 @@ def is_zip(raw: bytes) -> bool:
     return raw.startswith(b"PK\x03\x04")
 
 
-def _drain(stream: IO[bytes], packed_bytes: int | None = None) -> bytes:
+def _drain(stream: IO[bytes], packed: io.BytesIO | None = None) -> bytes:
+    """Read to the end, judging the growth by how much of `packed` has been used so far."""
     whole = io.BytesIO()
     while piece := stream.read(_PIECE):
         whole.write(piece)
-        check_unpacked(packed_bytes or whole.tell(), whole.tell())
+        check_unpacked((packed or whole).tell(), whole.tell())
     return whole.getvalue()
 
 
 def _unpacked(raw: bytes) -> bytes:
+    packed = io.BytesIO(raw)
     for magic, unpack in _UNPACKERS.items():
         if raw.startswith(magic):
-            return _drain(unpack(io.BytesIO(raw)), len(raw))
+            return _drain(unpack(packed), packed)
     if not is_zip(raw):
         return raw
-    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+    with zipfile.ZipFile(packed) as archive:
         check_unpacked(len(raw), sum(member.file_size for member in archive.infolist()))
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
         if "[Content_Types].xml" in names:
             return raw
         if len(names) != 1:
             raise InputError(f"the archive holds {len(names)} files; unpack the one to be read")
-        return _drain(archive.open(names[0]), len(raw))
+        return _drain(archive.open(names[0]), packed)
 
 
 def find_encoding(raw: bytes, notes: list[str]) -> str:

@@ -13,6 +13,8 @@ PREAMBLE = r"""\documentclass{article}
 \pagestyle{empty}
 \begin{document}"""
 
+LONG_CELL = 24  # Four cells longer than this need the smallest type.
+
 _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -42,7 +44,9 @@ def _printable(character: str) -> str:
 
 def _tabular(table: Table) -> str:
     columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
-    lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+    longest = max((len(cell.text) for row in table.rows for cell in row[1:]), default=0)
+    size = r"\tiny" if table.groups and longest > LONG_CELL else r"\scriptsize"
+    lines = [rf"{{{size}\begin{{tabular}}{{{columns}}}", r"\toprule"]
     if table.groups:
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{escape(name)}}}" for name in table.groups]
         lines.append(" & ".join([""] * table.n_labels + spans) + r" \\")
@@ -50,7 +54,7 @@ def _tabular(table: Table) -> str:
     for row in table.rows:
         cells = [rf"\textbf{{{escape(c.text)}}}" if c.bold else escape(c.text) for c in row]
         lines.append(" & ".join(cells) + r" \\")
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}\par\smallskip"])
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}\par\smallskip"])
 
 
 def document(sections: Sequence[Section]) -> str:
