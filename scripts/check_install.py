@@ -42,9 +42,9 @@ def main() -> None:
         commands = folder / "env" / "bin"
         run(commands / "pip", "install", source)
         run(commands / "python", "-c", NO_STRAY_NAMES)
-        harness = commands / "evtkmeans-run", "seeds=2", "output=out"
-        run(*harness, "datasets=[iris,wine]", "algos=[fcm,gpd_kmeans++]")
-        run(*harness, "-m", "hydra/launcher=joblib", "dataset=iris,wine", "algo=kmeans")
+        harness, small = commands / "evtkmeans-run", ("seeds=2", "output=out")
+        run(harness, *small, "datasets=[iris,wine]", "algos=[fcm,gpd_kmeans++]")
+        run(harness, "-m", *small, "hydra/launcher=joblib", "dataset=iris,wine", "algo=kmeans")
         run(commands / "evtkmeans", "cluster", "out/runs.csv", "-k", "2", "--columns", "acc,nmi")
     print(f"The commands work when installed from {'the git URL' if from_git else 'a wheel'}.")
 
