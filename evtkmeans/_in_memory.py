@@ -4,9 +4,9 @@ from time import perf_counter
 
 import numpy as np
 
-from evtkmeans._iteration import Outcome, Totals, total_variance, unfitted
+from evtkmeans._iteration import Totals, total_variance, unfitted
 from evtkmeans._kernels import sums
-from evtkmeans._model import Model, Rule
+from evtkmeans._model import Assignment, Model, Outcome, Rule
 from evtkmeans._rows import Rows
 
 # Past this, the distances are held for a batch of clusters at a time and computed three times.
@@ -79,18 +79,16 @@ class InMemory:
 
     def finish(self, model: Model) -> Outcome:
         centres, tails = model.inside(self.frame)
-        levels = self._relabel(self.rows.steady(), centres, tails)
-        objective = -float(self.rule.law.probability(levels).sum())
-        inertia = float(self.rows.residuals(centres, self._labels).sum())
-        return Outcome(self._labels, self._counts.copy(), inertia, objective)
+        assigned = self._relabel(self.rows.steady(), centres, tails)
+        return self.rule.appraise(self.rows, centres, assigned)
 
-    def _relabel(self, rows: Rows, centres: np.ndarray, tails: np.ndarray) -> np.ndarray:
-        """Assign the rows, bring the totals up to date, and return the rows' levels."""
+    def _relabel(self, rows: Rows, centres: np.ndarray, tails: np.ndarray) -> Assignment:
+        """Assign the rows, and bring the totals up to date."""
         held = self._space if self._holds_all and rows is self.rows else None
-        labels, levels = self.rule.assign(rows, centres, tails, held)
-        self.rows.move(self._labels, labels, self._sums, self._counts)
-        self._labels = labels
-        return levels
+        assigned = self.rule.assign(rows, centres, tails, held)
+        self.rows.move(self._labels, assigned.labels, self._sums, self._counts)
+        self._labels = assigned.labels
+        return assigned
 
 
 def farthest_rows(

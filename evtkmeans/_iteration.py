@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from evtkmeans._frame import Frame
-from evtkmeans._model import Model, Rule
+from evtkmeans._model import Model, Outcome, Rule
 
 
 class Totals(NamedTuple):
@@ -16,15 +16,6 @@ class Totals(NamedTuple):
     sums: np.ndarray
     counts: np.ndarray
     fingerprint: int
-
-
-class Outcome(NamedTuple):
-    """The last assignment, in the data's frame."""
-
-    labels: Any
-    counts: np.ndarray
-    inertia: float
-    objective: float
 
 
 class Data(Protocol):

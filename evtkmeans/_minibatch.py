@@ -195,7 +195,8 @@ class MiniBatchGPDKMeans(CoveringClusterer):
         for part in gen_batches(X.shape[0], LABELLING_ROWS):
             with open_rows(X[part], model.frame, self.n_clusters) as rows:
                 centres, tails = model.inside(rows.frame)
-                self.labels_[part], levels = model.rule.assign(rows.steady(), centres, tails)
-                squared = float(rows.residuals(centres, self.labels_[part]).sum())
-            self.inertia_ += squared * model.frame.unit * model.frame.unit
-            self.objective_ -= float(model.rule.law.probability(levels).sum())
+                assigned = model.rule.assign(rows.steady(), centres, tails)
+                outcome = model.rule.appraise(rows, centres, assigned)
+            self.labels_[part] = outcome.labels
+            self.inertia_ += outcome.inertia * model.frame.unit * model.frame.unit
+            self.objective_ += outcome.objective

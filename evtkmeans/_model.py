@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,15 @@ class Assignment(NamedTuple):
 
     labels: np.ndarray
     levels: np.ndarray
+
+
+class Outcome(NamedTuple):
+    """The last assignment, in the data's frame."""
+
+    labels: Any
+    counts: np.ndarray
+    inertia: float
+    objective: float
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,13 @@ class Rule:
             threads = rows.threads.for_work(distances.size)
             rows.share_out(lambda a, b: assign(slice(a, b), distances, a), threads)
         return Assignment(labels, levels)
+
+    def appraise(self, rows: Rows, centres: np.ndarray, assigned: Assignment) -> Outcome:
+        """Return the sums by which an assignment is judged."""
+        labels, levels = assigned
+        counts = np.bincount(labels, minlength=len(centres))
+        inertia = float(rows.residuals(centres, labels).sum())
+        return Outcome(labels, counts, inertia, -float(self.law.probability(levels).sum()))
 
 
 @contextmanager

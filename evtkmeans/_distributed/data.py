@@ -15,9 +15,9 @@ from evtkmeans._distributed import tails as histograms
 from evtkmeans._distributed.arrays import checked, map_rows, reduce_rows
 from evtkmeans._frame import Frame
 from evtkmeans._in_memory import farthest_rows
-from evtkmeans._iteration import Outcome, Totals, total_variance
+from evtkmeans._iteration import Totals, total_variance
 from evtkmeans._kernels.sums import fingerprint
-from evtkmeans._model import Model, Rule
+from evtkmeans._model import Model, Outcome, Rule
 from evtkmeans._rows import Rows, rows_in
 from evtkmeans._threads import threads_for
 
@@ -89,12 +89,7 @@ class OnDask:
         centres, tails = model.inside(self.frame)
 
         def measure(rows: Rows, _: int) -> tuple[np.ndarray, float, float]:
-            labels, levels = model.rule.assign(rows, centres, tails)
-            counts, inertia = (
-                np.bincount(labels, minlength=len(centres)),
-                rows.residuals(centres, labels).sum(),
-            )
-            return counts, float(inertia), -float(model.rule.law.probability(levels).sum())
+            return model.rule.appraise(rows, centres, model.rule.assign(rows, centres, tails))[1:]
 
         return Outcome(map_rows(Model.labels, model, self.X), *self._reduce(measure, _add_fields))
 
