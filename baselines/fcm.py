@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 from skfuzzy.cluster import cmeans
 from sklearn.metrics import pairwise_distances_argmin
 
-from evtkmeans._seeding import random_stream, seed_rows
+from evtkmeans._doorway import random_stream, seed_rows
 
 # Centres nearer than this, in units of the data's radius, count as merged.
 MERGED = 0.01

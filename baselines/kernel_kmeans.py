@@ -8,7 +8,7 @@ from sklearn.kernel_approximation import Nystroem
 from sklearn.metrics import pairwise_distances_argmin
 from sklearn.metrics.pairwise import rbf_kernel
 
-from evtkmeans._seeding import random_stream, seed_rows
+from evtkmeans._doorway import random_stream, seed_rows
 
 
 @dataclass

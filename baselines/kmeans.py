@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.cluster import KMeans
 
-from evtkmeans._seeding import random_stream, seed_rows
+from evtkmeans._doorway import random_stream, seed_rows
 
 
 @dataclass

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.metrics import pairwise_distances_argmin
 
-from evtkmeans._seeding import random_stream, seed_rows
+from evtkmeans._doorway import random_stream, seed_rows
 
 BLOCK = 512
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evtkmeans._seeding import random_stream, seed_rows
+from evtkmeans._doorway import random_stream, seed_rows
 
 
 @dataclass

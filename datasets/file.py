@@ -1,7 +1,6 @@
 """A user's own file as a data set, through the reader of the `evtkmeans` command."""
 
 import hashlib
-import multiprocessing
 import os
 import re
 import sys
@@ -13,16 +12,23 @@ from scipy import sparse
 
 from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError
-from evtkmeans._atomic import replacing
-from evtkmeans._files.errors import InputError, check_size, quoted
-from evtkmeans._files.features import choose_features
-from evtkmeans._files.gaps import resolve_gaps
-from evtkmeans._files.reader import read_table
-from evtkmeans._files.source import read_bytes
-from evtkmeans._files.table import Options, Table, find_columns
+from evtkmeans._doorway import (
+    InputError,
+    Options,
+    Table,
+    check_size,
+    choose_features,
+    find_columns,
+    quoted,
+    read_bytes,
+    read_table,
+    replacing,
+    resolve_gaps,
+)
 
+# Kept in the environment, which the workers inherit.
 _SPOOL = "EVTKMEANS_SPOOLED_INPUT"
-_DESCRIBED: set[str] = set()
+_DESCRIBED = "EVTKMEANS_DESCRIBED_INPUT"
 
 
 def load_file(
@@ -53,8 +59,9 @@ def load_file(
     if type(n_clusters) is not int or not 1 <= n_clusters <= X.shape[0]:
         raise DataUnavailableError(f"k must lie between 1 and the {X.shape[0]} rows, got {k!r}")
     description = _in_config_terms("\n".join([*table.notes, *features.describe()]))
-    if multiprocessing.parent_process() is None and description not in _DESCRIBED:
-        _DESCRIBED.add(description)
+    mark = hashlib.sha256(description.encode(errors="replace")).hexdigest()[:8]
+    if mark not in (said := os.environ.get(_DESCRIBED, "")):
+        os.environ[_DESCRIBED] = f"{said} {mark}"
         print(description, file=sys.stderr)
     return Dataset(X.toarray() if sparse.issparse(X) else X, y, n_clusters)
 

@@ -1,15 +1,18 @@
 """Diagnostic plots of a fitted estimator."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib.axes import Axes
 from scipy.special import exprel
 
 from evtkmeans._model import open_rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 __all__ = ["plot_covering", "plot_tail_qq"]
 
@@ -27,7 +30,7 @@ def plot_tail_qq(estimator: Any, X: Any, cluster: int = 0, *, ax: Axes | None = 
     Points on the diagonal are a good fit. Both axes show minus the distance to the centre.
     """
     fitted, observed = _quantiles(estimator, X, cluster)
-    ax = ax or plt.gca()
+    ax = ax or _current_axes()
     shown = np.unique(np.linspace(0, len(fitted) - 1, min(len(fitted), _MOST_POINTS)).astype(int))
     ax.scatter(fitted[shown], observed[shown], s=10, linewidths=0, **_style(cluster))
     if len(fitted):
@@ -44,7 +47,7 @@ def plot_covering(
 ) -> Axes:
     """Plot 2-D rows by cluster, with contours of each cluster's covering probability."""
     xs, ys, probabilities = _covering_grid(estimator, X)
-    ax = ax or plt.gca()
+    ax = ax or _current_axes()
     _scatter(ax, _dense(estimator, X), estimator.predict(X))
     keys = []
     for level, dashes in zip(sorted(levels, reverse=True), cycle(_DASHES)):
@@ -63,6 +66,12 @@ def plot_covering(
     ax.set_xlabel(names[0], parse_math=False)
     ax.set_ylabel(names[1], parse_math=False)
     return ax
+
+
+def _current_axes() -> Axes:
+    import matplotlib.pyplot as plt  # Slow to import, and not needed when the axes are given.
+
+    return plt.gca()
 
 
 def _style(cluster: int) -> dict[str, Any]:
