@@ -11,6 +11,8 @@ defaults:
 seeds: 10  # A count, for the seeds from 0 up, or a list of seeds.
 output: outputs/${experiment.name}
 store: null  # Where runs are kept. By default, `runs` in the cache folder.
+force: false  # Run and score anew, whatever the store holds.
+device: null  # Where networks are trained: cpu, cuda or mps. By default, the fastest.
 publish: null  # A folder that takes the outcome, but only of a whole, unaltered experiment.
 
 # Lists that replace the experiment's own. An entry may carry settings: "gpd_kmeans++ alpha=0.1".

@@ -13,5 +13,5 @@ def cache_folder() -> Path:
 
 
 def is_offline() -> bool:
-    """Tell whether `EVTKMEANS_OFFLINE` switches data downloads off."""
+    """Tell whether `EVTKMEANS_OFFLINE` switches all downloads off."""
     return os.environ.get("EVTKMEANS_OFFLINE", "").lower() not in {"", "0", "false", "no"}

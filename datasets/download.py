@@ -1,6 +1,8 @@
 """Download one file, with progress, a time-out and retries."""
 
+import ssl
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import requests
@@ -37,11 +39,21 @@ def _diagnose(error: requests.RequestException) -> tuple[str, bool]:
         status = error.response.status_code
         passing = status >= 500 or status in {408, 429}
         return f"the server answered {status} {error.response.reason}", passing
-    if isinstance(error, requests.exceptions.SSLError):
-        return "the server's certificate could not be verified", False
+    for cause in _causes(error):
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return "the server's certificate could not be verified", False
+        if isinstance(cause, ssl.SSLError):
+            return f"the TLS connection broke ({getattr(cause, 'reason', None) or cause})", True
     if error.args and isinstance(error.args[0], MaxRetryError):
         return "the server cannot be reached", False
     return "the connection was cut or timed out", True
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    """Yield an error and those behind it: requests and urllib3 each wrap the socket's own."""
+    while error is not None:
+        yield error
+        error = error.__cause__ or error.__context__
 
 
 def _stream(url: str, target: Path) -> None:

@@ -4,6 +4,7 @@ defaults:
   - _self_
 
 _target_: datasets.features.load.load_features
+device: ${device}
 recipe:
   _target_: datasets.features.recipe.Recipe
   network: datasets.features.networks.resnet18

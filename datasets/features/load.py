@@ -14,15 +14,18 @@ from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError, labelled
 from datasets.features.recipe import Recipe
 from datasets.published import Cifar10, Images, Mnist
-from evtkmeans._atomic import replacing
+from evtkmeans._doorway import replacing
 
 # Raise this when a change to the networks or the training changes the features.
 FORMAT_VERSION = 1
 EXTRA_MODULES = ("torch", "torchvision", "huggingface_hub", "safetensors")
 
 
-def load_features(images: Mnist | Cifar10, recipe: Recipe) -> Dataset:
-    """Return the features of the training images, with the network's accuracies as notes."""
+def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = None) -> Dataset:
+    """Return the features of the training images, with the network's accuracies as notes.
+
+    `device` is where torch computes them if the cache lacks them; by default, the fastest.
+    """
     settings = json.dumps([FORMAT_VERSION, images.digests(), asdict(recipe)], sort_keys=True)
     key = hashlib.sha256(settings.encode()).hexdigest()[:16]
     path = cache_folder() / "features" / f"{recipe.network.rsplit('.', 1)[-1]}-{key}.npz"
@@ -31,7 +34,7 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe) -> Dataset:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock")):
             if not path.exists():
-                _compute(images, recipe, path)
+                _compute(images, recipe, device, path)
     with np.load(path) as stored:
         return labelled(stored["X"], stored["y"], **json.loads(stored["notes"].item()))
 
@@ -44,14 +47,14 @@ def _require_extra() -> None:
         )
 
 
-def _compute(images: Mnist | Cifar10, recipe: Recipe, path: Path) -> None:
+def _compute(images: Mnist | Cifar10, recipe: Recipe, device: str | None, path: Path) -> None:
     train, test = (
         Images(*(part[: recipe.max_images] for part in split)) for split in images.splits()
     )
     from datasets.features.training import learn_features
 
     checkpoint = path.with_suffix(".checkpoint")
-    X, notes = learn_features(train, test, recipe, checkpoint)
+    X, notes = learn_features(train, test, recipe, checkpoint, device)
     for name, value in notes.items():
         print(f"{path.stem}: {name.replace('_', ' ')} {value:.4f}", file=sys.stderr)
     with replacing(path) as scratch:

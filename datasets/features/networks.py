@@ -1,11 +1,10 @@
 """The networks whose last hidden layer gives the features."""
 
-from huggingface_hub import hf_hub_download
 from safetensors.torch import load_file
 from torch import nn
 from torchvision import models, transforms
 
-from datasets.dataset import DataUnavailableError
+from datasets.features.weights import weights_file
 
 N_CLASSES = 10
 IMAGENET_MEAN = (0.485, 0.456, 0.406)
@@ -34,16 +33,7 @@ def resnet18(pretrained: str | None = None) -> nn.Sequential:
     """Return ResNet-18, with a Hugging Face model's weights, as a body of 512 and a head."""
     network = models.resnet18()
     if pretrained:
-        network.load_state_dict(load_file(_weights_file(pretrained)))
+        network.load_state_dict(load_file(weights_file(pretrained)))
     network.fc = nn.Identity()
     body = nn.Sequential(transforms.Normalize(IMAGENET_MEAN, IMAGENET_SD), network)
     return nn.Sequential(body, nn.Linear(512, N_CLASSES))
-
-
-def _weights_file(model: str) -> str:
-    try:
-        return hf_hub_download(model, "model.safetensors")
-    except Exception as error:  # The hub's errors share no base class across its releases.
-        raise DataUnavailableError(
-            f"the weights of {model} cannot be fetched from https://huggingface.co/{model}: {error}"
-        ) from error

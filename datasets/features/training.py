@@ -10,23 +10,25 @@ import numpy as np
 import torch
 from torch import nn
 
+from datasets.features.devices import choose_device, memory_format, precision
 from datasets.features.recipe import Recipe
 from datasets.progress import progress_bar
 from datasets.published import Images
-from evtkmeans._atomic import replacing
+from evtkmeans._doorway import replacing
 
 INFERENCE_BATCH = 500
 
 
 def learn_features(
-    train: Images, test: Images, recipe: Recipe, checkpoint: Path
+    train: Images, test: Images, recipe: Recipe, checkpoint: Path, device: str | None = None
 ) -> tuple[np.ndarray, dict[str, float]]:
     """Return the training images' features and, if trained, the accuracy on both splits."""
+    place = choose_device(device)
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(recipe.seed)
         build = pkgutil.resolve_name(recipe.network)
         network = build(recipe.pretrained) if recipe.pretrained else build()
-    network.to(_best_device(), memory_format=torch.channels_last)
+    network.to(place, memory_format=memory_format(place))
     if not recipe.epochs:
         return _infer(network, train)[0], {}
     with torch.backends.cudnn.flags(enabled=True, deterministic=True):
@@ -35,20 +37,9 @@ def learn_features(
     return features, {"train_accuracy": accuracy, "test_accuracy": _infer(network, test)[1]}
 
 
-def _best_device() -> torch.device:
-    if torch.cuda.is_available():
-        return torch.device("cuda")
-    return torch.device("mps" if torch.backends.mps.is_available() else "cpu")
-
-
-def _has_native_bfloat16(device: torch.device) -> bool:
-    if device.type == "cuda":
-        return torch.cuda.is_bf16_supported(including_emulation=False)
-    return device.type == "cpu" and getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
-
-
 def _as_input(pixels: np.ndarray, device: torch.device) -> torch.Tensor:
-    return (torch.tensor(pixels, device=device) / 255).contiguous(memory_format=torch.channels_last)
+    scaled = torch.tensor(pixels, device=device) / 255
+    return scaled.contiguous(memory_format=memory_format(device))
 
 
 def _train(network: nn.Sequential, images: Images, recipe: Recipe, checkpoint: Path) -> None:
@@ -62,7 +53,6 @@ def _train(network: nn.Sequential, images: Images, recipe: Recipe, checkpoint: P
         parts["schedule"] = torch.optim.lr_scheduler.OneCycleLR(
             optimiser, recipe.learning_rate, total_steps=recipe.epochs * n_batches
         )
-    in_bfloat16 = recipe.bfloat16 and _has_native_bfloat16(device)
     network.train()
     for epoch in range(_restore(parts, checkpoint), recipe.epochs):
         # Seeded by the epoch, so that a resumed run sees the same batches.
@@ -71,7 +61,7 @@ def _train(network: nn.Sequential, images: Images, recipe: Recipe, checkpoint: P
         total_loss = 0.0
         with progress_bar() as bar:
             for batch in bar.track(np.array_split(order, n_batches), description=title):
-                with torch.autocast(device.type, torch.bfloat16, enabled=in_bfloat16):
+                with precision(device, recipe.bfloat16):
                     logits = network(_as_input(images.pixels[batch], device))
                 classes = torch.tensor(images.classes[batch], dtype=torch.long, device=device)
                 loss = nn.functional.cross_entropy(logits.float(), classes)

@@ -67,10 +67,42 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
         load.load_features(Stripes(), LENET)
 
 
+def test_apples_gpu_gets_neither_channels_last_nor_autocast(training, monkeypatch):
+    torch = training.torch
+    monkeypatch.setattr(torch, "autocast", None)
+    assert training.memory_format(torch.device("mps")) == torch.contiguous_format
+    with training.precision(torch.device("mps"), bfloat16=True):
+        assert training.memory_format(torch.device("cpu")) == torch.channels_last
+
+
+def test_the_device_setting_overrules_the_choice(training, monkeypatch):
+    monkeypatch.setattr(training.torch.backends.mps, "is_available", lambda: True)
+    monkeypatch.setattr(training.torch.cuda, "is_available", lambda: False)
+    assert training.choose_device(None).type == "mps"
+    assert load.load_features(Stripes(), replace(LENET, epochs=0), "cpu").X.shape == (200, 84)
+    with pytest.raises(DataUnavailableError, match="cannot use device=abacus"):
+        load.load_features(Stripes(), LENET, "abacus")
+
+
+@pytest.mark.parametrize("model", ["timm/resnet18.a1_in1k", "any/other"])
+def test_weights_are_not_fetched_offline_and_are_verified(training, model, monkeypatch, tmp_path):
+    weights = pytest.importorskip("datasets.features.weights")
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
+    monkeypatch.setattr("socket.socket.connect", lambda *_: pytest.fail("went online"))
+    with pytest.raises(DataUnavailableError, match="EVTKMEANS_OFFLINE"):
+        weights.weights_file(model)
+    (damaged := tmp_path / ("0" * 64)).write_bytes(b"damaged")
+    monkeypatch.setattr(weights, "hf_hub_download", lambda *_, **__: damaged)
+    with pytest.raises(DataUnavailableError, match="have the digest"):
+        weights.weights_file(model)
+
+
 @pytest.mark.parametrize(
     ("name", "width"), [("mnist_lenet", 84), ("cifar10", 512), ("cifar10_frozen", 512)]
 )
-def test_the_real_recipes_run_on_a_slice(training, name, width):
+def test_the_real_recipes_run_on_a_slice(training, name, width, monkeypatch):
+    # The weights are the one thing that a test may fetch, and only once the images are there.
+    monkeypatch.setattr("datasets.features.weights.is_offline", lambda: False)
     loaded = paper_data(
         name,
         "dataset.recipe.max_images=256",

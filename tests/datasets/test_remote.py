@@ -2,8 +2,11 @@
 
 import gzip
 import socket
+import ssl
 import threading
+from contextlib import nullcontext
 from dataclasses import replace
+from http.client import HTTPResponse
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
@@ -91,6 +94,29 @@ def test_a_bad_download_is_named_and_leaves_nothing(server, file, answers, cause
     with pytest.raises(DataUnavailableError, match=cause):
         file.load()
     assert (cached(), server.answers) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("error", "times", "cause"),
+    [
+        (ssl.SSLError("bad record mac"), 2, None),
+        (ssl.SSLEOFError("EOF occurred"), 3, "TLS connection broke"),
+        (ssl.SSLCertVerificationError("expired"), 1, "certificate"),
+    ],
+)
+def test_a_tls_error_is_named_and_retried(server, file, monkeypatch, error, times, cause):
+    errors, read = [error] * times, HTTPResponse.read
+
+    def failing(*arguments):
+        if errors:
+            raise errors.pop()
+        return read(*arguments)
+
+    monkeypatch.setattr(HTTPResponse, "read", failing)
+    server.answers = [GOOD] * (times + (cause is None))
+    with pytest.raises(DataUnavailableError, match=cause) if cause else nullcontext():
+        assert file.load()[0].tolist() == VALUES
+    assert server.answers == []
 
 
 @pytest.mark.parametrize("offline", [True, False])
