@@ -1,10 +1,14 @@
 """The Hydra application behind `run.py`."""
 
+import logging
 import os
 import sys
+import uuid
 from pathlib import Path
+from typing import Any
 
 import hydra
+from filelock import FileLock
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
 from hydra.types import RunMode
@@ -12,56 +16,88 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from datasets.dataset import DataUnavailableError
-from experiments import multirun
-from experiments.errors import IncompleteError, UsageError
-from experiments.publish import publish
+from experiments import output
+from experiments.analysis.scores import Scores
+from experiments.analysis.sweep import Sweep, merged
+from experiments.errors import UsageError
+from experiments.planning import command
+from experiments.planning.configs import CONF
+from experiments.planning.contracts import callable_for
+from experiments.planning.specs import Specs
+from experiments.report import page_of
 from experiments.session import Session
-from experiments.specs import CONF, call, plain
 
-EXPECTED_ERRORS = (
-    DataUnavailableError,
-    HydraException,
-    IncompleteError,
-    OmegaConfBaseException,
-    OSError,
-    UsageError,
-)
+EXPECTED = (DataUnavailableError, HydraException, OmegaConfBaseException, OSError, UsageError)
+COMMAND = "EVTKMEANS_COMMAND"  # Tells the jobs of one multirun from those of an earlier one.
 
 
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
-def run_experiment(config: DictConfig) -> None:
+def run_job(config: DictConfig) -> None:
     job = HydraConfig.get()
-    overrides = {item.split("=")[0].lstrip("+~"): item for item in job.overrides.task}
-    experiment, choices = plain(config.experiment), dict(job.runtime.choices)
-    for group, listed in (("dataset", "datasets"), ("algo", "algos")):
-        if config[listed] is not None:
-            entries = config[listed]
-            experiment[listed] = [entries] if isinstance(entries, str) else list(entries)
-        elif listed in experiment and (group in overrides or experiment[listed] is None):
-            experiment[listed] = [choices[group]]
+    if not job.verbose:
+        logging.getLogger().setLevel(logging.WARNING)  # Hydra asks for every library's chatter.
+    try:
+        _run(config, job)
+    except EXPECTED as error:
+        if job.mode != RunMode.MULTIRUN:
+            sys.exit(_message(error))
+        print(_message(error), file=sys.stderr)  # The other jobs go on.
+        raise UsageError("not every job was completed.") from None
 
-    in_multirun = job.mode == RunMode.MULTIRUN
-    output = Path(job.runtime.output_dir if in_multirun else config.output).expanduser()
-    session = Session(config, choices, output)
-    call(experiment, session)
-    if in_multirun:
-        multirun.gather(Path(job.sweep.dir), output, list(overrides.values()))
+
+def _run(config: DictConfig, job: Any) -> None:
+    overrides, choices = list(job.overrides.task), dict(job.runtime.choices)
+    experiment = command.experiment_asked(config, choices, overrides)
+    session, name = Session(config, Specs(config, choices, overrides)), experiment["name"]
+    multirun = job.mode == RunMode.MULTIRUN
+    folder = Path(str(job.sweep.dir if multirun else config.output)).expanduser()
+    if folder.resolve().is_relative_to(CONF.parent / "results"):
+        raise UsageError(f"{folder} is for published results. Choose another output.")
+    if files := output.rendered(callable_for(f"the experiment {name}", experiment, 1)(session)):
+        source = Path(experiment.get("source", "/")).resolve()  # Must not be cleared away.
+        keep = source.is_relative_to(folder.resolve())
+        _write(folder, f"{job.sweep.subdir}/" if multirun else "", files, keep)
     if config.publish:
-        publish(session, experiment["name"], Path(config.publish), list(overrides))
+        changed = command.alterations(config, experiment, choices) + sorted(session.specs.altered)
+        if changed or session.problems:
+            reason = f"{', '.join(changed)} was overridden" if changed else "the outcome is partial"
+            print(f"{config.publish} is left as it was, because {reason}.", file=sys.stderr)
+        else:
+            output.publish(Path(str(config.publish)).expanduser(), name, files)
+            print(f"Published in {config.publish}")
     if session.problems:
-        raise IncompleteError("\n".join(session.problems))
+        raise UsageError("\n".join(session.problems))
+
+
+def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:
+    """Write the files and, in a multirun, gather the rows of the jobs that have ended so far."""
+    folder.mkdir(parents=True, exist_ok=True)
+    this, files = os.environ.get(COMMAND, ""), {job + name: x for name, x in files.items()}
+    with FileLock(folder / ".lock"):
+        if job and (settings := folder / "multirun.yaml").exists():
+            files[settings.name] = settings.read_bytes()
+        output.write(folder, files, this, keep)
+        if jobs := [x for x in output.recorded(folder)[1] if job and x.endswith("/runs.csv")]:
+            whole = merged([Sweep.load(folder / name) for name in sorted(jobs, key=len)])
+            gathered = whole.files() | {"report.html": page_of([Scores(whole)])}
+            output.write(folder, output.rendered(gathered), this, keep=True)
+    for title, end in (("Runs:  ", "runs.csv"), ("Figure:", ".png"), ("Report:", "report.html")):
+        print("".join(f"{title} {folder / name}\n" for name in files if name.endswith(end)), end="")
 
 
 def main() -> None:
-    os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then leaves errors to us.
+    os.environ |= {"HYDRA_FULL_ERROR": "1", COMMAND: uuid.uuid4().hex}  # Hydra leaves errors to us.
+    others = [argument for argument in sys.argv[1:] if argument not in {"-m", "--multirun"}]
+    multirun = others != sys.argv[1:]  # Hydra takes that flag only before the overrides.
+    sys.argv[1:] = ["-m"] * multirun + [command.as_typed(other, multirun) for other in others]
     try:
-        run_experiment()
-    except EXPECTED_ERRORS as error:
-        sys.exit(f"error: {_message(error)}")
+        run_job()
+    except EXPECTED as error:
+        sys.exit(_message(error))
     except KeyboardInterrupt:
-        print("Stopped. The same command carries on from here.", file=sys.stderr)
+        print("Stopped. What has been run is kept for the next command.", file=sys.stderr)
         sys.exit(130)
 
 
 def _message(error: Exception) -> str:
-    return str(error).split("Config search path:")[0].strip()
+    return f"error: {str(error).split('Config search path:')[0].strip()}"

@@ -1,9 +1,9 @@
 """Choose GEV's block size for each set by a grid search, as the paper does. It sees the labels."""
 
-from evtkmeans._atomic import write_text
-from experiments import data
-from experiments.session import Session
-from experiments.sweep import Sweep, merged
+from experiments.analysis.summary import cells
+from experiments.planning import data
+from experiments.planning.specs import Spec
+from experiments.session import Files, Session
 
 HEADER = "# Written by `make block-sizes`: the best mean ACC on seeds that no table uses.\n"
 
@@ -16,23 +16,19 @@ def search(
     grid: list[int],
     min_blocks: int,
     seeds: list[int],
-) -> None:
-    sweeps = []
-    for dataset in datasets:
-        n_rows = len(data.load(session.specs.dataset(dataset).settings).raw.X)
-        algos = [f"{algo} block_size={size}" for size in grid if size * min_blocks <= n_rows]
-        sweeps.append(session.sweep([dataset], algos, ["acc"], seeds))
-    sweep = merged(sweeps)
-    sweep.name = name
-    session.save(sweep)
-    text = winners_text(sweep)
-    write_text(session.output / "block_sizes.yaml", text)
-    print(text)
+) -> Files:
+    """Return the rows, and the config file of the winners. On a tie the smaller size wins."""
 
+    def leaves_enough(dataset: Spec, gev: Spec) -> bool:
+        return gev.settings["block_size"] * min_blocks <= len(data.load(dataset.settings).raw.X)
 
-def winners_text(sweep: Sweep) -> str:
-    """Return the config file of the winners. On a tie the smaller size wins."""
-    means = sweep.rows.groupby(["dataset", "algo"], sort=False).acc.mean().round(9)
-    best = means.groupby("dataset", sort=False).idxmax()
-    lines = [f"  {dataset}: {algo.rsplit('=', 1)[1]}\n" for dataset, algo in best]
-    return f"{HEADER}block_sizes:\n{''.join(lines)}"
+    entries = [f"{algo} block_size={size}" for size in sorted(grid)]
+    sweep = session.sweep(name, datasets, entries, ["acc"], seeds, wanted=leaves_enough)
+    means = cells(sweep).dropna(subset="mean")
+    best = means.loc[means.groupby("dataset", sort=False)["mean"].idxmax()]
+    sizes = {
+        session.specs.algo(x).name: size for x, size in zip(entries, sorted(grid), strict=True)
+    }
+    lines = "".join(f"  {row.dataset}: {sizes[row.algo]}\n" for row in best.itertuples())
+    print(lines)
+    return sweep.files() | {"block_sizes.yaml": f"{HEADER}block_sizes:\n{lines}"}

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from evtkmeans._atomic import write_text
-from experiments.report import write_report
-from experiments.session import Session
+from experiments.analysis.scores import Scores
+from experiments.report import page_of
+from experiments.session import Files, Session
+from experiments.tables import scores as layout
 from experiments.tables import terminal
 from experiments.tables.files import score_files
-from experiments.tables.scores import Scores
 
 
 def compare(
@@ -20,23 +20,25 @@ def compare(
     pairs: dict[str, str] | None = None,
     notes: Sequence[str] = (),
     skip: dict[str, list[str]] | None = None,
-) -> None:
+) -> Files:
     """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`."""
-    sweep = session.sweep(datasets, algos, metrics, skip=skip)
-    sweep.name, sweep.title, sweep.notes = name, title, list(notes)
-    sweep.pairs = pairs or sweep.pairs
+    specs = session.specs
+    skipped = {
+        (specs.dataset(d).name, specs.algo(a, d).name) for d in skip or {} for a in (skip or {})[d]
+    }
+    tested = {
+        specs.algo(algo).name: specs.algo(other).name for algo, other in (pairs or {}).items()
+    }
+    sweep = session.sweep(
+        name, datasets, algos, metrics, wanted=lambda d, a: (d.name, a.name) not in skipped
+    )
     if sweep.rows.empty:
-        return
-    session.save(sweep)
-    for file_name, text in score_files(sweep).items():
-        write_text(session.path(file_name), text)
-    write_report(session.output, session.output / "report.html")
-
+        return {}
+    sweep.title, sweep.notes, sweep.pairs = title, list(notes), tested or sweep.pairs
     scores = Scores(sweep)
     if len(sweep.datasets) == len(sweep.algos) == 1:
-        terminal.show([scores.one_cell()])
-    elif len(sweep.datasets) == 1:
-        terminal.show([scores.measured(), scores.differences(), scores.verdicts()])
+        terminal.show([layout.one_cell(scores)])
     else:
-        terminal.show([scores.measured(), scores.ranks(), scores.verdicts()])
-    print(f"Runs:   {session.output / 'runs.csv'}\nReport: {session.output / 'report.html'}")
+        middle = layout.differences if len(sweep.datasets) == 1 else layout.ranks
+        terminal.show([layout.measured(scores), middle(scores), layout.verdicts(scores)])
+    return sweep.files() | score_files(scores) | {"report.html": page_of([scores])}

@@ -2,8 +2,9 @@
 
 
 class UsageError(Exception):
-    """The command asks for something that cannot be done."""
+    """The command asks for something that cannot be done, or could be done only in part."""
 
 
-class IncompleteError(Exception):
-    """An experiment ended with a failed run or a missing data set."""
+def one_line(error: BaseException) -> str:
+    """Return an error of code that we did not write, as its kind and its message."""
+    return f"{type(error).__name__}: {' '.join(str(error).split())}"

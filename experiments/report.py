@@ -1,21 +1,21 @@
 """One self-contained HTML page from the folder of a sweep, or from the committed results."""
 
-import base64
+from base64 import b64encode
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 
-from evtkmeans._atomic import write_text
+from experiments.analysis.scores import Scores
+from experiments.analysis.sweep import Sweep
+from experiments.analysis.times import timing_frame
 from experiments.errors import UsageError
-from experiments.findings import findings
-from experiments.sweep import Sweep
+from experiments.session import Files, Session
+from experiments.tables import scores as layout
+from experiments.tables.findings import findings
 from experiments.tables.grid import Cell, Section, number
-from experiments.tables.scores import Scores
 from experiments.tables.timing import timing_sections
-
-if TYPE_CHECKING:
-    from experiments.session import Session
 
 # The committed sweeps that have tables, in the order of the page.
 TABLES = ["table1", "table2", "beyond", "baseline_checks"]
@@ -29,39 +29,42 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def report(session: "Session", name: str, source: str) -> None:
+def report(session: Session, name: str, source: str) -> Files:
     """The experiment: turn the folder `source` into a page."""
-    write_report(Path(source), session.path("report.html"))
-    print(f"Report: {session.output / 'report.html'}")
-
-
-def write_report(folder: Path, target: Path) -> None:
-    write_text(target, report_text(folder))
-
-
-def report_text(folder: Path) -> str:
-    paths = [folder / "runs.csv", *(folder / "runs" / f"{name}.csv" for name in TABLES)]
-    sweeps = [Sweep.load(path) for path in paths if path.exists()]
+    folder = Path(source)
+    paths = [folder / "runs.csv"]
+    paths += [folder / at.format(name) for name in TABLES for at in ("{}/runs.csv", "runs/{}.csv")]
+    sweeps = {sweep.name: sweep for sweep in map(Sweep.load, filter(Path.exists, paths))}
     if not sweeps:
-        raise UsageError(f"{folder} holds no runs.csv and no runs/table1.csv to report on.")
-    main, views, sections, said = sweeps[0], {}, [], {}
-    for sweep in sweeps:
-        if not sweep.metrics:
-            sections += timing_sections(sweep)
-            continue
-        scores = Scores(sweep)
-        if sweep is main:
-            views, said = _views(scores), findings(scores)
-            sections += [scores.verdicts(), scores.differences(), scores.ranks()]
+        raise UsageError(f"{folder} holds no runs.csv and no table1/runs.csv to report on.")
+    pictures = sorted([*folder.glob("figure*.png"), *folder.glob("figure*/*.png")])
+    figures = [
+        {
+            "caption": caption.read_bytes().decode().strip(),
+            "png": b64encode(png.read_bytes()).decode(),
+        }
+        for png in pictures
+        if (caption := png.with_suffix(".txt")).exists()
+    ]
+    return {"report.html": page_of([Scores(sweep) for sweep in sweeps.values()], figures)}
+
+
+def page_of(parts: Sequence[Scores], figures: Sequence[dict[str, str]] = ()) -> str:
+    main, sections = parts[0], []
+    for part in parts:
+        if not part.metrics:
+            sections += timing_sections(part.sweep, timing_frame(part.sweep))
+        elif part is main:
+            sections += [layout.verdicts(part), layout.differences(part), layout.ranks(part)]
         else:
-            sections += [scores.measured(), scores.differences()]
+            sections += [layout.measured(part), layout.differences(part)]
     return _TEMPLATES.get_template("report.html").render(
-        title=main.title if len(sweeps) == 1 else "evtkmeans against the paper",
-        findings=said,
-        views=views,
+        title=main.sweep.title if len(parts) == 1 else "evtkmeans against the paper",
+        findings=findings(main),
+        views=_views(main) if main.metrics else {},
         sections=[section for section in sections if section.tables],
-        figures=_figures(folder),
-        environments=sorted({line for sweep in sweeps for line in sweep.environments}),
+        figures=figures,
+        environments=sorted({line for part in parts for line in part.sweep.environments}),
     )
 
 
@@ -74,21 +77,9 @@ def _views(scores: Scores) -> dict[str, Section]:
     def difference(cell: Any) -> Cell:
         return Cell(f"{number(cell.difference, '+.3f')} {cell.verdict}", tone=cell.verdict)
 
-    views = {"Measured": scores.measured()}
+    views = {"Measured": layout.measured(scores)}
     if len(scores.judged):
-        notes = scores.verdicts().notes
-        views["Published"] = Section("", scores.by_set(scores.judged, published), notes)
-        views["Difference"] = Section("", scores.by_set(scores.judged, difference), notes)
+        notes = [layout.VERDICT_NOTE]
+        views["Published"] = Section("", layout.by_set(scores, scores.judged, published), notes)
+        views["Difference"] = Section("", layout.by_set(scores, scores.judged, difference), notes)
     return views
-
-
-def _figures(folder: Path) -> list[dict[str, str]]:
-    """Return the folder's figures, each with the caption that lies beside it."""
-    return [
-        {
-            "caption": path.with_suffix(".txt").read_bytes().decode().strip(),
-            "png": base64.b64encode(path.read_bytes()).decode(),
-        }
-        for path in sorted([*folder.glob("figure*.png"), *folder.glob("figures/*.png")])
-        if path.with_suffix(".txt").exists()
-    ]

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel
-from evtkmeans._threads import threads_for
+from evtkmeans._doorway import kernel, threads_for
 
 BLOCK = 256
 

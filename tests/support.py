@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from datasets.dataset import DataUnavailableError
-from experiments import data
-from experiments.specs import composed, plain
+from experiments.planning import data
+from experiments.planning.configs import composed, plain
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -1,6 +1,6 @@
 _target_: experiments.figures.published.draw
 name: figure_published
-source: results/runs/table1.csv
+source: results/table1/runs.csv
 caption: >
   Published against measured. A point for each cell of Table 1. The grey band is ±0.02 about
   equality, and each whisker is our range over the seeds. Points below the band are scores that we

@@ -1,4 +1,4 @@
 silhouette:
   label: Silhouette
   _target_: experiments.silhouette.silhouette_scores
-  internal: true  # Takes the rows and a list of labellings, and no classes.
+  inputs: [X, labellings]  # All at once, so that the distances are computed once.

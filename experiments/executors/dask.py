@@ -1,32 +1,35 @@
 """Carry out runs on the workers of a Dask scheduler. They need no shared file system."""
 
+import importlib
+import uuid
 from collections.abc import Iterator
-from importlib.util import find_spec
 from typing import Any
 
-from experiments.errors import UsageError
-from experiments.runs import Outcome, Run
-from experiments.store import Store
+from experiments.errors import UsageError, one_line
+from experiments.planning.plan import Run
+from experiments.running.runs import Outcome
+from experiments.running.store import Store
 
 
 def execute(
     runs: list[Run], store: Store, address: str | None = None, timeout: float = 10.0
 ) -> Iterator[int]:
     """Use the scheduler at `address` or, without one, a cluster that is started on this machine."""
-    if find_spec("distributed") is None:
-        raise UsageError('executor=dask needs the `dask` extra: run `pip install ".[dask]"`.')
-    from distributed import Client, as_completed
+    try:
+        from distributed import Client, as_completed, get_worker
+    except ImportError as error:
+        raise UsageError('executor=dask needs its extra: run `pip install ".[dask]"`.') from error
+    sweep = uuid.uuid4().hex
+    module = "evtkmeans_harness." * bool(address) + "experiments.executors.workers"
 
-    # Nested, so that it is sent by value: a worker cannot import the harness until this has run.
-    def on_worker(run: dict[str, Any]) -> dict[str, Any]:
-        import importlib
-        import sys
+    # Nested, so that they are sent by value: a worker knows the harness by its installed name only.
+    def perform(run: dict[str, Any]) -> dict[str, Any]:
+        workers = importlib.import_module(module).Workers()
+        return vars(get_worker()).setdefault(sweep, workers).perform(run)
 
-        if "experiments" not in sys.modules:
-            importlib.import_module("evtkmeans_harness.run").expose_harness()
-        runs = importlib.import_module("experiments.runs")
-        with importlib.import_module("threadpoolctl").threadpool_limits(1):
-            return vars(runs.perform(runs.Run(**run)))
+    def close(dask_worker: Any) -> None:
+        if workers := vars(dask_worker).pop(sweep, None):
+            workers.close()
 
     local = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}
     try:
@@ -35,13 +38,17 @@ def execute(
         raise UsageError(f"No Dask scheduler answers at {address}: {error}") from error
     with client:
         futures = {
-            client.submit(on_worker, vars(run), pure=False, priority=-index): run
+            client.submit(perform, vars(run), pure=False, priority=-index): run
             for index, run in enumerate(runs)
         }
-        for future in as_completed(futures):
-            try:
-                outcome = Outcome(**future.result())
-            except Exception as error:  # The run's own errors are in its outcome: this is Dask's.
-                outcome = Outcome(error=f"{type(error).__name__}: {error}")
-            store.save(futures[future], outcome)
-            yield 1
+        try:
+            for future in as_completed(futures):
+                try:
+                    outcome = Outcome(**future.result())
+                except Exception as error:  # A run's own errors are in its outcome: this is Dask's.
+                    outcome = Outcome(error=one_line(error))
+                store.save(futures[future], outcome)
+                yield 1
+        finally:
+            client.cancel(list(futures))
+            client.run(close, on_error="ignore")

@@ -1,56 +1,72 @@
-"""Carry out runs as the jobs of Hydra's submitit launcher. They share the store's folder."""
+"""Carry out runs as submitit's jobs, on SLURM or here. They share the store's folder."""
 
-import json
 import shutil
-import subprocess
-import sys
-import tempfile
 import time
+import uuid
 from collections.abc import Iterator
-from dataclasses import asdict
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-from experiments.errors import UsageError
-from experiments.runs import Outcome, Run
-from experiments.store import Store
+from experiments.errors import UsageError, one_line
+from experiments.executors.local import in_processes
+from experiments.planning.plan import Run
+from experiments.running.runs import Outcome
+from experiments.running.store import Store
 
-POLL_SECONDS = 2.0
+POLL_SECONDS = 1.0
 
 
 def execute(
     runs: list[Run], store: Store, launcher: str, jobs: int, options: dict[str, Any]
 ) -> Iterator[int]:
-    """Deal the runs to `jobs` jobs. `options` are the launcher's own settings."""
-    if find_spec("submitit") is None:
-        raise UsageError('This executor needs the `slurm` extra: run `pip install ".[slurm]"`.')
-    if launcher == "submitit_slurm" and not shutil.which("sbatch"):
+    """Deal the runs to `jobs` jobs. `options` are the settings of Hydra's submitit launcher."""
+    try:
+        import submitit
+    except ImportError as error:
+        raise UsageError('This executor needs its extra: run `pip install ".[slurm]"`.') from error
+    cluster, store = launcher.removeprefix("submitit_"), Store(store.folder.resolve())
+    if cluster == "slurm" and not shutil.which("sbatch"):
         raise UsageError("SLURM's sbatch is not on the PATH. Try executor=submitit_local.")
-    (store.folder / "jobs").mkdir(parents=True, exist_ok=True)
-    folder, jobs = Path(tempfile.mkdtemp(dir=store.folder / "jobs")).resolve(), min(jobs, len(runs))
-    for run in runs:
-        store.save(run, Outcome(error=f"its job ended without a result; the logs are in {folder}"))
-    (folder / "runs.json").write_text(json.dumps([asdict(run) for run in runs]))
-    config = {
-        "defaults": ["_self_", {"override hydra/launcher": launcher}],
-        "hydra": {"launcher": options, "sweep": {"dir": str(folder)}},
-        "runs": str(folder / "runs.json"),
-        "store": str(store.folder.resolve()),
-        "jobs": jobs,
-        "job": 0,
-    }
-    (folder / "work.yaml").write_text(json.dumps(config))
-    command = [sys.executable, "-m", "experiments.executors.submitit_job", "--multirun"]
-    command += ["--config-path", str(folder), f"job=range({jobs})"]
-    log = folder / "launcher.log"
-    with log.open("w") as file, subprocess.Popen(command, stdout=file, stderr=file) as process:
-        while process.poll() is None:
+    scratch, options = store.folder / "jobs" / uuid.uuid4().hex[:8], {"timeout_min": 60} | options
+    logs, requeues = options.pop("submitit_folder", scratch), options.pop("max_num_timeout", 0)
+    shares = [runs[first::jobs] for first in range(min(jobs, len(runs)))]
+    try:
+        executor = submitit.AutoExecutor(logs, cluster, **{f"{cluster}_max_num_timeout": requeues})
+        executor.update_parameters(
+            **{f"{cluster}_{k}": v for k, v in options.items() if v is not None}
+        )
+        submitted = executor.map_array(_Job(), shares, [store] * len(shares))
+    except Exception as error:  # submitit reports a bad option in several ways.
+        raise UsageError(f"The jobs cannot be submitted: {one_line(error)}") from error
+    try:
+        while not all(job.done() for job in submitted):
             time.sleep(POLL_SECONDS)
             left = [run for run in runs if not store.has(run.key)]
             yield len(runs) - len(left)
             runs = left
-    if process.returncode:
-        print(f"The launcher failed; see {log}", file=sys.stderr)
-    else:
-        shutil.rmtree(folder, ignore_errors=True)
+    finally:
+        for job in (job for job in submitted if not job.done()):
+            job.cancel(check=False)
+    lost = [
+        (job, run)
+        for job, share in zip(submitted, shares, strict=True)
+        for run in share
+        if not store.load(run.key)
+    ]
+    for job, run in lost:
+        late = job.state == "TIMEOUT" or "timed-out" in f"{job.stdout()}{job.stderr()}"
+        reason = "timed out" if late else "ended without a result"
+        store.save(run, Outcome(error=f"its job {reason}; see {job.paths.stderr}"))
+    if not lost:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+class _Job:
+    def __call__(self, runs: list[Run], store: Store) -> int:
+        # In another process, where no algorithm can catch the error by which submitit ends a job.
+        return sum(in_processes([run for run in runs if not store.has(run.key)], store, 1))
+
+    def checkpoint(self, *arguments: Any) -> Any:
+        """Let SLURM requeue the job, which then goes on where it stopped."""
+        from submitit.helpers import DelayedSubmission
+
+        return DelayedSubmission(self, *arguments)

@@ -1,5 +1,6 @@
 """What the figures share: their style, their files, and fitted models to draw from."""
 
+import io
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
-from evtkmeans._atomic import replacing, write_text
-from experiments import data
-from experiments.runs import build
-from experiments.session import Session
-from experiments.sweep import csv_text
+from experiments.analysis.sweep import csv_text
+from experiments.planning import contracts, data
+from experiments.planning.targets import build
+from experiments.running.runs import fit
+from experiments.session import Files, Session
 
 DPI = 130
 
@@ -22,9 +23,9 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def style_of(session: Session, algo: str, dataset: str = "synthetic") -> dict[str, Any]:
+def style_of(session: Session, algo: str) -> dict[str, Any]:
     """Return an algorithm's label, and the colour and marker that its config gives it."""
-    spec = session.specs.algo(algo, session.specs.dataset(dataset))
+    spec = session.specs.algo(algo)
     style = {"marker": "."} | spec.about.get("style", {})
     size = 9 if style["marker"] == "*" else 5
     return style | {"label": spec.label, "markersize": size, "linewidth": 1.2}
@@ -54,10 +55,10 @@ def legend_below(figure: Figure, ax: Axes) -> None:
 
 def fitted(session: Session, dataset: str, algo: str, seed: int) -> tuple[Any, data.Loaded]:
     """Make a run again to get its model, since the store keeps only labels."""
-    spec = session.specs.dataset(dataset)
-    loaded = data.load(spec.settings)
-    model = build(session.specs.algo(algo, spec).settings, loaded.raw.n_clusters, seed)
-    model.labels_ = model.fit_predict(loaded.X)
+    contracts.check_algo(spec := session.specs.algo(algo, dataset))
+    loaded = data.load(session.specs.dataset(dataset).settings)
+    model = build(spec.settings, loaded.raw.n_clusters, seed)
+    model.labels_ = fit(model, loaded.X).labels
     return model, loaded
 
 
@@ -76,13 +77,16 @@ def points_frame(X: np.ndarray, **labellings: Any) -> pd.DataFrame:
     return pd.DataFrame({"x": X[:, 0], "y": X[:, 1], **labellings}).round(4)
 
 
-def save(session: Session, name: str, figure: Figure, caption: str, **tables: pd.DataFrame) -> None:
-    """Write the figure, its caption and its numbers. The table `plotted` takes its name."""
-    for suffix, metadata in ((".png", {"Software": None}), (".pdf", {"CreationDate": None})):
-        with replacing(session.path(name + suffix)) as scratch:
-            figure.savefig(scratch, dpi=DPI, metadata=metadata)
-    write_text(session.path(f"{name}.txt"), caption.strip() + "\n")
-    for part, table in tables.items():
-        stem = name if part == "plotted" else f"{name}_{part}"
-        write_text(session.path(f"{stem}.csv"), csv_text(table))
-    print(f"Figure: {session.output / name}.png")
+def files_of(name: str, figure: Figure, caption: str, **tables: pd.DataFrame) -> Files:
+    """Return the figure, its caption and its numbers. The table `plotted` takes its name."""
+
+    def render(form: str, unstamped: str) -> bytes:
+        figure.savefig(file := io.BytesIO(), format=form, dpi=DPI, metadata={unstamped: None})
+        return file.getvalue()
+
+    return {
+        f"{name}.png": lambda: render("png", "Software"),
+        f"{name}.pdf": lambda: render("pdf", "CreationDate"),
+        f"{name}.txt": caption.strip() + "\n",
+        **{f"{name}_{k}.csv".replace("_plotted", ""): csv_text(v) for k, v in tables.items()},
+    }

@@ -5,16 +5,24 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from evtkmeans.plot import _covering_grid, _scatter, plot_covering
-from experiments.figures.common import fitted, new_figure, points_frame, recoloured, save, style_of
-from experiments.session import Session
+from evtkmeans._doorway import covering_grid, scatter
+from evtkmeans.plot import plot_covering
+from experiments.figures.common import (
+    files_of,
+    fitted,
+    new_figure,
+    points_frame,
+    recoloured,
+    style_of,
+)
+from experiments.session import Files, Session
 
 CSV_STRIDE = 4
 
 
 def draw(
     session: Session, name: str, caption: str, dataset: str, baseline: str, laws: list[str]
-) -> None:
+) -> Files:
     figure, seed = new_figure(13.0, 8.4), session.seeds[0]
     grid = figure.add_gridspec(2, 1 + len(laws))
     kmeans, loaded = fitted(session, dataset, baseline, seed)
@@ -24,7 +32,7 @@ def draw(
         plot_covering(model, X, ax=figure.add_subplot(grid[0, column])).set_title(
             f"{label}: contours"
         )
-        xs, ys, probabilities = _covering_grid(model, X)
+        xs, ys, probabilities = covering_grid(model, X)
         ax: Any = figure.add_subplot(grid[1, column], projection="3d")
         highest = probabilities.max(axis=0)
         ax.plot_surface(xs, ys, highest, cmap="cividis", rcount=100, ccount=100, rasterized=True)
@@ -43,13 +51,13 @@ def draw(
     }
     for row, (key, title) in enumerate(titles.items()):
         ax = figure.add_subplot(grid[row, 0])
-        _scatter(ax, X, recoloured(labellings[key], kmeans.labels_))
+        scatter(ax, X, recoloured(labellings[key], kmeans.labels_))
         ax.set(xlabel="Feature 1", ylabel="Feature 2", title=title)
         ax.set(xlim=(xs.min(), xs.max()), ylim=(ys.min(), ys.max()))
     _draw_boundaries(ax, X, kmeans.labels_, xs, ys)
     nodes = np.column_stack([axis[::CSV_STRIDE, ::CSV_STRIDE].ravel() for axis in (xs, ys)])
     tables = {"plotted": points_frame(X, **labellings), "surfaces": points_frame(nodes, **surfaces)}
-    save(session, name, figure, caption, **tables)
+    return files_of(name, figure, caption, **tables)
 
 
 def _draw_boundaries(

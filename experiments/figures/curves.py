@@ -3,19 +3,16 @@
 import math
 from typing import Any
 
-import pandas as pd
-
+from experiments.analysis.scores import curve_points
 from experiments.figures.common import (
     draw_curve,
+    files_of,
     legend_below,
     mark_values,
     new_figure,
-    save,
     style_of,
 )
-from experiments.session import Session
-from experiments.summary import cells
-from experiments.sweep import Sweep
+from experiments.session import Files, Session
 
 COLUMNS = 2
 
@@ -27,34 +24,23 @@ def draw(
     metric: str,
     algos: list[str],
     panels: dict[str, dict[str, Any]],
-) -> None:
-    entries = [entry for panel in panels.values() for entry in _entries(panel)]
-    sweep = session.sweep(entries, algos, [metric], redraw=True)
-    sweep.name = name
-    session.save(sweep)
-    plotted, n_rows = curve_points(sweep, panels), math.ceil(len(panels) / COLUMNS)
+) -> Files:
+    values = {
+        key: {session.specs.dataset(panel["dataset"].format(x)).name: x for x in panel["values"]}
+        for key, panel in panels.items()
+    }
+    entries = [entry for some in values.values() for entry in some]
+    sweep = session.sweep(name, entries, algos, [metric], redraw=True)
+    if sweep.rows.empty:
+        return {}
+    plotted, n_rows = curve_points(sweep, "dataset", values), math.ceil(len(panels) / COLUMNS)
     figure = new_figure(12.0, 0.9 + 4.2 * n_rows)
     for place, (key, panel) in enumerate(panels.items(), 1):
         ax = figure.add_subplot(n_rows, COLUMNS, place)
         for algo, points in plotted[plotted.panel == key].groupby("algo", sort=False):
             draw_curve(ax, points, style_of(session, algo), opacity=0.035)
         mark_values(ax, panel["values"], panel["label"], panel["scale"])
-        ax.set(ylabel=sweep.metrics[metric], title=panel["title"])
+        ax.set(ylabel=next(iter(sweep.metrics.values())), title=panel["title"])
         ax.set_ylim(max(ax.get_ylim()[0], -0.02), min(ax.get_ylim()[1], 1.03))
     legend_below(figure, ax)
-    save(session, name, figure, caption, plotted=plotted)
-
-
-def _entries(panel: dict[str, Any]) -> dict[str, float]:
-    return {panel["dataset"].format(value): value for value in panel["values"]}
-
-
-def curve_points(sweep: Sweep, panels: dict[str, dict[str, Any]]) -> pd.DataFrame:
-    """Return the plotted numbers: a row for each panel, algorithm and value."""
-    means = cells(sweep)
-    parts = [
-        means[means.dataset == entry].assign(panel=key, value=value)
-        for key, panel in panels.items()
-        for entry, value in _entries(panel).items()
-    ]
-    return pd.concat(parts)[["panel", "algo", "value", "metric", "mean", "sd", "seeds"]]
+    return {**sweep.files(), **files_of(name, figure, caption, plotted=plotted)}

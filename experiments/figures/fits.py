@@ -5,11 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtkmeans.plot import _quantiles, plot_tail_qq
-from experiments.figures.common import draw_curve, fitted, mark_values, new_figure, save, style_of
-from experiments.session import Session
-from experiments.summary import cells
-from experiments.sweep import Sweep
+from evtkmeans._doorway import quantiles
+from evtkmeans.plot import plot_tail_qq
+from experiments.analysis.scores import curve_points
+from experiments.figures.common import (
+    draw_curve,
+    files_of,
+    fitted,
+    mark_values,
+    new_figure,
+    style_of,
+)
+from experiments.session import Files, Session
 
 DASHES = ("-", "--", ":", "-.")
 
@@ -21,12 +28,14 @@ def draw(
     dataset: str,
     metrics: list[str],
     panels: dict[str, dict[str, Any]],
-) -> None:
-    entries = [entry for setting, panel in panels.items() for entry in _entries(setting, panel)]
-    sweep = session.sweep([dataset], entries, metrics, redraw=True)
-    sweep.name = name
-    session.save(sweep)
-    plotted, quantiles, quality = setting_points(sweep, panels), [], []
+) -> Files:
+    values = {
+        key: {session.specs.algo(f"{panel['algo']} {key}={x}").name: x for x in panel["values"]}
+        for key, panel in panels.items()
+    }
+    entries = [entry for some in values.values() for entry in some]
+    sweep = session.sweep(name, [dataset], entries, metrics, redraw=True)
+    plotted, tails, quality = curve_points(sweep, "algo", values), [], []
     figure = new_figure(11.0, 8.4)
     axes = figure.subplots(2, len(panels), squeeze=False)
     for (setting, panel), (above, below) in zip(panels.items(), axes.T, strict=True):
@@ -36,8 +45,8 @@ def draw(
             f"{style['label']}: the tail of cluster 0"
         )
         above.collections[0].set_color(style["color"])
-        expected, observed = _quantiles(model, loaded.X, 0)
-        quantiles.append(pd.DataFrame({"algo": algo, "fitted": expected, "observed": observed}))
+        expected, observed = quantiles(model, loaded.X, 0)
+        tails.append(pd.DataFrame({"algo": algo, "fitted": expected, "observed": observed}))
         quality.append({"algo": algo} | _fit_quality(session, dataset, algo))
         curves = plotted[plotted.panel == setting].groupby("metric", sort=False)
         for dashes, (metric, points) in zip(DASHES, curves, strict=False):
@@ -47,22 +56,8 @@ def draw(
         mark_values(below, panel["values"], setting, "log")
         below.set(ylabel="Score", ylim=(0, 1), title=f"{style['label']}: the effect of {setting}")
         below.legend(ncols=3, loc="lower center", handlelength=4)
-    tables = {"quantiles": pd.concat(quantiles).round(5), "quality": pd.DataFrame(quality).round(5)}
-    save(session, name, figure, caption, plotted=plotted, **tables)
-
-
-def _entries(setting: str, panel: dict[str, Any]) -> dict[str, float]:
-    return {f"{panel['algo']} {setting}={value}": value for value in panel["values"]}
-
-
-def setting_points(sweep: Sweep, panels: dict[str, dict[str, Any]]) -> pd.DataFrame:
-    """Return the numbers of the lower panels: a row for each setting, value and metric."""
-    means = cells(sweep)
-    parts = [
-        means.assign(panel=key, value=means.algo.map(_entries(key, panel))).dropna(subset="value")
-        for key, panel in panels.items()
-    ]
-    return pd.concat(parts)[["panel", "value", "metric", "mean", "sd", "seeds"]]
+    tables = {"quantiles": pd.concat(tails).round(5), "quality": pd.DataFrame(quality).round(5)}
+    return {**sweep.files(), **files_of(name, figure, caption, plotted=plotted, **tables)}
 
 
 def _fit_quality(session: Session, dataset: str, algo: str) -> dict[str, float]:
@@ -71,7 +66,7 @@ def _fit_quality(session: Session, dataset: str, algo: str) -> dict[str, float]:
     for seed in session.seeds:
         model, loaded = fitted(session, f"{dataset} seed={seed}", algo, seed)
         for cluster in range(loaded.raw.n_clusters):
-            correlations.append(np.corrcoef(*_quantiles(model, loaded.X, cluster))[0, 1])
+            correlations.append(np.corrcoef(*quantiles(model, loaded.X, cluster))[0, 1])
     return {
         "tails": len(correlations),
         "median": np.median(correlations),

@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.patches import Circle
 
-from evtkmeans.plot import _scatter
-from experiments.figures.common import fitted, new_figure, points_frame, save
-from experiments.session import Session
+from evtkmeans._doorway import scatter
+from experiments.figures.common import files_of, fitted, new_figure, points_frame
+from experiments.session import Files, Session
 
 
-def draw(session: Session, name: str, caption: str, dataset: str, algo: str) -> None:
+def draw(session: Session, name: str, caption: str, dataset: str, algo: str) -> Files:
     model, loaded = fitted(session, dataset, algo, session.seeds[0])
     X, centres = loaded.X, model.cluster_centers_
     distances = model.transform(X)
@@ -19,7 +19,7 @@ def draw(session: Session, name: str, caption: str, dataset: str, algo: str) -> 
 
     figure = new_figure(7.5, 7.0)
     ax = figure.subplots()
-    _scatter(ax, X, groups, size=26)
+    scatter(ax, X, groups, size=26)
     tail = ax.scatter(*X[reach < threshold].T, s=80, facecolors="none", edgecolors="0.2")
     for row in np.flatnonzero(reach < threshold):
         ax.plot(*np.column_stack([centres[own], X[row]]), color="0.75", linewidth=0.5, zorder=0)
@@ -41,4 +41,4 @@ def draw(session: Session, name: str, caption: str, dataset: str, algo: str) -> 
         [marks, line, *rings, tail], labels, loc="outside lower center", ncols=2, frameon=False
     )
     plotted = points_frame(X, group=groups, distance=distances[:, own], in_tail=reach < threshold)
-    save(session, name, figure, caption, plotted=plotted)
+    return files_of(name, figure, caption, plotted=plotted)

@@ -2,17 +2,19 @@
 
 from pathlib import Path
 
-import pandas as pd
+from experiments.analysis.summary import CELL, LEAST_TOLERANCE, cells
+from experiments.analysis.sweep import Sweep
+from experiments.errors import UsageError
+from experiments.figures.common import files_of, legend_below, new_figure, style_of
+from experiments.session import Files, Session
 
-from experiments.figures.common import legend_below, new_figure, save, style_of
-from experiments.session import Session
-from experiments.summary import CELL, LEAST_TOLERANCE, cells
-from experiments.sweep import Sweep
 
-
-def draw(session: Session, name: str, caption: str, source: str) -> None:
+def draw(session: Session, name: str, caption: str, source: str) -> Files:
     sweep = Sweep.load(Path(source))
-    plotted, figure = published_points(sweep), new_figure(11.0, 10.6)
+    plotted = cells(sweep).dropna(subset="paper")[[*CELL, "paper", "mean", "min", "max", "verdict"]]
+    if plotted.empty:
+        raise UsageError(f"{source} holds no cell that the paper has.")
+    figure = new_figure(11.0, 10.6)
     for place, (metric, part) in enumerate(plotted.groupby("metric", sort=False), 1):
         ax = figure.add_subplot(2, 2, place)
         ends = [min(part.paper.min(), part["mean"].min()) - 0.04, 1.03]
@@ -28,9 +30,4 @@ def draw(session: Session, name: str, caption: str, source: str) -> None:
         ax.set(xlim=ends, ylim=ends, xlabel=f"Published {label}", ylabel=f"Measured {label}")
         ax.set_title(f"{label}: {matches} of {len(part)} cells match")
     legend_below(figure, ax)
-    save(session, name, figure, caption, plotted=plotted)
-
-
-def published_points(sweep: Sweep) -> pd.DataFrame:
-    """Return the plotted numbers: a row for each cell that the paper has."""
-    return cells(sweep).dropna(subset="paper")[[*CELL, "paper", "mean", "min", "max", "verdict"]]
+    return files_of(name, figure, caption, plotted=plotted)

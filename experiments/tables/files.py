@@ -1,24 +1,27 @@
-"""The text files that follow from a sweep. `make check` derives them again, and compares."""
+"""The text files that follow from a sweep."""
 
 import pandas as pd
 
-from experiments import summary
-from experiments.sweep import Sweep, csv_text
+from experiments.analysis.scores import Scores
+from experiments.analysis.summary import diagnostics
+from experiments.analysis.sweep import csv_text
 from experiments.tables import latex, markdown
-from experiments.tables.scores import Scores
+from experiments.tables import scores as layout
 
 
-def score_files(sweep: Sweep) -> dict[str, str]:
+def score_files(scores: Scores) -> dict[str, str]:
     """Return each file's name and contents."""
-    scores, name = Scores(sweep), sweep.name
-    measured = scores.measured(side_by_side=2)
-    ranks, verdicts, differences = scores.ranks(), scores.verdicts(), scores.differences()
-    sections = [measured, ranks, differences, verdicts, scores.against_paper()]
+    sweep, name = scores.sweep, scores.sweep.name
+    measured = layout.measured(scores, side_by_side=2)
+    ranks, verdicts, differences = (
+        f(scores) for f in (layout.ranks, layout.verdicts, layout.differences)
+    )
+    sections = [measured, ranks, differences, verdicts, layout.against_paper(scores)]
     files = {
         f"{name}.csv": csv_text(scores.cells),
         f"{name}.md": markdown.document(sections),
         f"{name}.tex": latex.document([measured, ranks, verdicts, differences]),
-        f"{name}_diagnostics.csv": csv_text(summary.diagnostics(sweep)),
+        f"{name}_diagnostics.csv": csv_text(diagnostics(sweep)),
     }
     if sweep.data_notes:
         facts = [(d, *fact) for d, notes in sweep.data_notes.items() for fact in notes.items()]
@@ -28,7 +31,7 @@ def score_files(sweep: Sweep) -> dict[str, str]:
     if differences.tables:
         files[f"{name}_paired.csv"] = csv_text(scores.paired)
     if ranks.tables:
-        files[f"{name}_ranks.csv"] = csv_text(summary.mean_ranks(scores.cells))
+        files[f"{name}_ranks.csv"] = csv_text(scores.ranks)
     if verdicts.tables:
-        files[f"{name}_verdicts.csv"] = csv_text(summary.verdict_counts(scores.cells))
+        files[f"{name}_verdicts.csv"] = csv_text(scores.verdicts)
     return files

@@ -2,9 +2,7 @@
 
 import pandas as pd
 
-from experiments.summary import PAPER
-from experiments.sweep import Sweep, csv_text
-from experiments.tables import latex, markdown
+from experiments.analysis.sweep import Sweep
 from experiments.tables.grid import Cell, Section, Table, number
 
 TIMES = {
@@ -30,34 +28,7 @@ TIMES_NOTE = (
 )
 
 
-def timing_frame(sweep: Sweep) -> pd.DataFrame:
-    """Return our times and ratios, with the paper's in columns that start with `paper_`."""
-    runs = sweep.rows.assign(total_s=sweep.rows.seconds, mle_total_s=sweep.rows.mle_seconds)
-    runs["cluster_total_s"] = runs.total_s - runs.mle_total_s
-    for part in ("mle", "cluster"):
-        runs[f"{part}_per_iter_s"] = runs[f"{part}_total_s"] / runs.n_iter
-    ours = runs.groupby(["dataset", "algo"], sort=False)[[*TIMES, "n_iter"]].mean()
-    paper = pd.read_csv(PAPER / "table2.csv").replace({"algo": {"^kmeans": "lloyd"}}, regex=True)
-    published = _with_ratios(paper.set_index(["dataset", "algo"])).add_prefix("paper_")
-    return _with_ratios(ours).join(published).reset_index().round(6)
-
-
-def _with_ratios(times: pd.DataFrame) -> pd.DataFrame:
-    baselines = [
-        (name, "lloyd++" if algo.endswith("++") else "lloyd") for name, algo in times.index
-    ]
-    base = times.reindex(baselines).set_axis(times.index)
-    return times.assign(
-        mle_share=times.mle_total_s / times.total_s,
-        over_kmeans=times.total_s / base.total_s,
-        over_kmeans_per_iter=(times.mle_per_iter_s + times.cluster_per_iter_s)
-        / base.cluster_per_iter_s,
-    )
-
-
-def timing_sections(sweep: Sweep) -> list[Section]:
-    frame = timing_frame(sweep)
-
+def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
     def table(part: pd.DataFrame, columns: dict[str, tuple[str, str, str]]) -> Table:
         rows = [
             [Cell(sweep.datasets[row.dataset]), Cell(sweep.algos[row.algo])]
@@ -80,13 +51,3 @@ def timing_sections(sweep: Sweep) -> list[Section]:
         Section(sweep.title, [ratios], [RATIOS_NOTE]),
         Section("Times", [times], [TIMES_NOTE, *sweep.environments, *sweep.problems()]),
     ]
-
-
-def timing_files(sweep: Sweep) -> dict[str, str]:
-    """Return each file's name and contents."""
-    sections = timing_sections(sweep)
-    return {
-        f"{sweep.name}.csv": csv_text(timing_frame(sweep)),
-        f"{sweep.name}.md": markdown.document(sections),
-        f"{sweep.name}.tex": latex.document(sections),
-    }

@@ -2,9 +2,8 @@ import argparse
 
 from threadpoolctl import threadpool_info
 
-from evtkmeans._atomic import write_text
-from experiments import environment
-from scripts.bench.common import FOLDER
+from experiments.running import environment
+from scripts.bench.common import save
 from scripts.bench.iteration import convergence, iterations
 from scripts.bench.out_of_core import out_of_core
 from scripts.bench.scaling import scaling
@@ -20,9 +19,6 @@ if __name__ == "__main__":
     if unknown := set(chosen) - set(PARTS):
         parser.error(f"{', '.join(unknown)} is not among {', '.join(PARTS)}")
     kernels = {pool["architecture"] for pool in threadpool_info() if pool.get("architecture")}
-    write_text(
-        FOLDER / "machine.md",
-        f"{environment.describe()}; BLAS kernels: {', '.join(sorted(kernels))}.\n",
-    )
+    save({"machine.md": f"{environment.describe()}; BLAS kernels: {', '.join(sorted(kernels))}.\n"})
     for part in chosen:
         PARTS[part]()

@@ -17,10 +17,11 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from evtkmeans._atomic import write_text
-from experiments import data, environment
-from experiments.specs import composed, plain
-from experiments.sweep import csv_text
+from experiments import output
+from experiments.analysis.sweep import csv_text
+from experiments.planning import data
+from experiments.planning.configs import composed, plain
+from experiments.running import environment
 from experiments.tables.grid import Cell, Table
 from experiments.tables.markdown import table_text
 from scripts.quotes import ROOT
@@ -83,6 +84,9 @@ def publish(
     """Write the numbers as CSV, and their table as Markdown."""
     rows = [[Cell(text) for text in row.values()] for row in shown]
     text = table_text(Table(list(shown[0]), rows, n_labels=n_labels)) + "\n"
-    write_text(FOLDER / f"{name}.csv", csv_text(numbers.round(5)))
-    write_text(FOLDER / f"{name}.md", text)
+    save({f"{name}.csv": csv_text(numbers.round(5)), f"{name}.md": text})
     print(text, flush=True)
+
+
+def save(files: dict[str, str]) -> None:
+    output.write(FOLDER, output.rendered(files), keep=True)

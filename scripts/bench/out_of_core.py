@@ -13,7 +13,7 @@ from distributed import Client
 
 from evtkmeans import GPDKMeans
 from evtkmeans._distributed import data as on_dask
-from experiments.environment import peak_memory_gb
+from experiments.running.environment import peak_memory_gb
 from scripts.bench.common import publish, timed
 
 ROWS, FEATURES, CLUSTERS, CHUNK_ROWS = 30_000_000, 16, 10, 500_000

@@ -1,5 +1,6 @@
 """Algorithms that misbehave on request, for the tests of sweeps."""
 
+import logging
 import os
 import signal
 import time
@@ -7,6 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from evtkmeans.metrics import clustering_accuracy
 
 
 @dataclass
@@ -25,7 +30,40 @@ class Fake:
             raise RuntimeError("asked to fail")
         if (folder / f"die{seed}").exists():
             os.kill(os.getpid(), signal.SIGKILL)
+        if (folder / f"orphan{seed}").exists():  # Kills the job, as a node's failure would.
+            os.kill(os.getppid(), signal.SIGKILL)
+            time.sleep(60)
+        if (folder / f"late{seed}").exists():  # As SLURM signals a job that is out of time.
+            os.kill(os.getppid(), signal.SIGUSR2)
+            time.sleep(60)
         deadline = time.monotonic() + 120
         while (folder / f"wait{seed}").exists() and time.monotonic() < deadline:
             time.sleep(0.05)
         return np.arange(len(X)) % (seed + 2)
+
+
+def loader(kind):
+    """Return three clouds in one of the forms that loaders give, good or bad."""
+    y = np.arange(60) % 3
+    X = np.random.default_rng(0).normal(size=(60, 4)) + 9 * y[:, None]
+    return {
+        "frames": (pd.DataFrame(X), pd.Series(np.array(list("abc"))[y], dtype="category")),
+        "lists": [X.tolist(), y.tolist()],
+        "sparse": (sparse.csr_matrix(X), y + 1.0),
+        "images": (X.reshape(60, 2, 2), y[:, None]),
+        "rows only": X,
+        "no classes": (X, None),
+        "short": (X, y[1:]),
+        "gaps": (np.where(X > 19, np.nan, X), y),
+        "words": (np.full((60, 4), "a"), y),
+        "regression": (X, X[:, 0]),
+    }[kind]
+
+
+def loud_loader():
+    logging.getLogger("httpx").info("HTTP Request: GET")
+    return loader("lists")
+
+
+def error_rate(y, labels):
+    return 1 - clustering_accuracy(y, labels)

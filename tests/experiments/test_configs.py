@@ -1,14 +1,14 @@
 import inspect
 import pkgutil
-import re
+from pathlib import Path
 
-import pandas as pd
 import pytest
 
 from evtkmeans.metrics import clustering_accuracy
-from experiments.runs import build
-from experiments.specs import CONF, Specs, composed, plain
-from tests.support import ROOT, paper_data, run_py
+from experiments.planning.configs import CONF, composed, plain
+from experiments.planning.specs import Specs
+from experiments.planning.targets import build
+from tests.support import paper_data
 
 
 def names(group):
@@ -17,12 +17,12 @@ def names(group):
 
 @pytest.fixture(scope="module")
 def specs():
-    return Specs(composed(), {"dataset": "digits", "algo": "gpd_kmeans++"})
+    return Specs(composed(), {})
 
 
 @pytest.mark.parametrize("name", names("algo"))
 def test_every_algorithm_clusters_iris(specs, name):
-    iris, algo = paper_data("iris"), specs.algo(name, specs.dataset("iris"))
+    iris, algo = paper_data("iris"), specs.algo(name, "iris")
     best = max(
         clustering_accuracy(iris.raw.y, build(algo.settings, 3, seed).fit_predict(iris.X))
         for seed in range(3)
@@ -43,25 +43,19 @@ def test_every_config_fits_its_target(group, name):
 
 
 def test_gev_takes_the_searched_block_size_where_there_is_one(specs):
-    sizes = [
-        specs.algo("gev_kmeans", specs.dataset(n)).settings["block_size"] for n in ("usps", "iris")
-    ]
+    sizes = [specs.algo("gev_kmeans", n).settings["block_size"] for n in ("usps", "iris")]
     assert sizes == [composed().block_sizes.usps, "auto"]
 
 
-def test_the_docs_example_adds_an_algorithm_and_a_metric(tmp_path):
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    examples = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
-    for name, text in zip(["algo/ward.yaml", "metric/ami.yaml"], examples, strict=True):
-        (tmp_path / name).parent.mkdir()
-        (tmp_path / name).write_text(text)
-    run_py("--config-dir", tmp_path, "dataset=wine", "algo=ward", "metric=[acc,ami]", cwd=tmp_path)
-    runs = pd.read_csv(tmp_path / "outputs" / "single" / "runs.csv")
-    assert len(runs) == 1
-    assert runs.ami[0] > 0.7
+def test_every_released_target_resolves_and_takes_its_released_settings():
+    lines = Path(__file__).with_name("released_targets.txt").read_text().splitlines()
+    assert len(lines) > 40
+    for target, *settings in map(str.split, lines):
+        signature = inspect.signature(pkgutil.resolve_name(target))
+        assert signature.bind_partial(**dict.fromkeys(settings))
 
 
 def test_the_twelve_algorithms_look_different(specs):
     algos = composed(["experiment=table1"]).experiment.algos
-    markers = {specs.algo(name, specs.dataset("iris")).about["style"]["marker"] for name in algos}
+    markers = {specs.algo(name, "iris").about["style"]["marker"] for name in algos}
     assert len(markers) == len(algos) == 12

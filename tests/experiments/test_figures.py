@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 
-from tests.support import ROOT, run_py
+from tests.support import ROOT
 
 FEW = "algos=[kmeans++,dbscan,gpd_kmeans++]"
 PANELS = {
@@ -14,7 +14,7 @@ SMALL = {
     "figure2": [],
     "figure3": [FEW],
     "figure5": [],
-    "figure_published": [f"experiment.source={ROOT / 'results/runs/table1.csv'}"],
+    "figure_published": [f"experiment.source={ROOT / 'results/table1/runs.csv'}"],
 } | {
     name: [
         "algos=[kmeans++]",
@@ -25,23 +25,19 @@ SMALL = {
 
 
 @pytest.mark.parametrize("name", SMALL)
-def test_a_figure_is_drawn_with_the_columns_that_are_committed(name, tmp_path):
-    done = run_py(f"experiment={name}", "seeds=2", f"output={tmp_path}", *SMALL[name])
-    assert done.returncode == 0, done.stderr
+def test_a_figure_is_drawn_with_the_columns_that_are_committed(run, name, tmp_path):
+    assert run(f"experiment={name}", "seeds=2", f"output={tmp_path}", *SMALL[name]).error == ""
     assert imread(tmp_path / f"{name}.png").std() > 0.03
     assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
     drawn, committed = (
-        pd.read_csv(at / f"{name}.csv") for at in (tmp_path, ROOT / "results/figures")
+        pd.read_csv(at / f"{name}.csv") for at in (tmp_path, ROOT / "results" / name)
     )
     assert len(drawn) > 1
     assert set(drawn) <= set(committed)
 
 
-def test_the_timing_table_adds_up(tmp_path):
-    assert (
-        run_py("experiment=table2", "dataset=digits", "seeds=2", f"output={tmp_path}").returncode
-        == 0
-    )
+def test_the_timing_table_adds_up(run, tmp_path):
+    assert run("experiment=table2", "dataset=digits", "seeds=2", f"output={tmp_path}").error == ""
     table = pd.read_csv(tmp_path / "table2.csv").set_index("algo")
     gpd, lloyd = table.loc["gpd_kmeans++"], table.loc["lloyd++"]
     assert gpd.mle_total_s > lloyd.mle_total_s == 0

@@ -4,8 +4,9 @@ import subprocess
 import pandas as pd
 import pytest
 
-from experiments.report import write_report
-from experiments.sweep import Sweep
+from experiments.analysis.scores import Scores
+from experiments.analysis.sweep import Sweep
+from experiments.report import page_of
 from experiments.tables.files import score_files
 from tests.support import ROOT
 
@@ -22,7 +23,7 @@ def browser():
 
 
 @pytest.fixture
-def hostile(tmp_path):
+def hostile():
     rows = pd.DataFrame(
         {"dataset": HOSTILE, "algo": "a", "seed": [0, 1], "status": "ok", "acc": 0.5}
     )
@@ -30,8 +31,7 @@ def hostile(tmp_path):
         rows.assign(error=""), {HOSTILE: HOSTILE}, {"a": HOSTILE}, {"acc": "ACC"}, title=HOSTILE
     )
     sweep.missing = {"b": HOSTILE}
-    sweep.save(tmp_path / "runs.csv")
-    return sweep
+    return Scores(sweep)
 
 
 @pytest.mark.parametrize("width", [1280, 375])
@@ -54,7 +54,7 @@ def test_the_report_works_offline_at_any_width(browser, width):
 
 
 def test_a_name_stays_text_in_the_page(browser, hostile, tmp_path):
-    write_report(tmp_path, tmp_path / "report.html")
+    (tmp_path / "report.html").write_text(page_of([hostile]), "utf-8")
     page = browser.new_page(offline=True)
     page.goto((tmp_path / "report.html").as_uri())
     assert page.title() == page.inner_text("caption") == page.inner_text("tbody th") == HOSTILE
@@ -72,7 +72,7 @@ def test_a_name_stays_text_in_csv_and_markdown(hostile):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
 @pytest.mark.parametrize("name", ["table1", "table2", "beyond", "hostile"])
 def test_the_latex_compiles_and_fits_the_page(name, hostile, tmp_path):
-    path = ROOT / "results" / f"{name}.tex"
+    path = next((ROOT / "results").rglob(f"{name}.tex"), None)
     if name == "hostile":
         (path := tmp_path / "hostile.tex").write_text(score_files(hostile)["scores.tex"], "utf-8")
     done = subprocess.run(

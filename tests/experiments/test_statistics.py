@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 from sklearn.metrics import silhouette_score
 
-from experiments import summary
-from experiments.paired import holm, paired_tests
+from experiments.analysis import summary
+from experiments.analysis.paired import holm, paired_tests
+from experiments.analysis.sweep import Sweep
 from experiments.silhouette import silhouette_scores
-from experiments.sweep import Sweep
 
 
 def sweep_of(**scores):
@@ -41,10 +41,10 @@ def test_the_paper_has_480_figures():
 
 
 def test_an_undefined_score_is_missing_and_ranks_last():
-    cells = summary.cells(sweep_of(base=[0.2, math.nan, 0.4], none=[math.nan], top=[0.9]))
+    cells = summary.cells(sweep := sweep_of(base=[0.2, math.nan, 0.4], none=[math.nan], top=[0.9]))
     np.testing.assert_array_equal(cells["mean"], [0.3, math.nan, 0.9])
     assert cells.seeds.tolist() == [2, 0, 1]
-    assert summary.mean_ranks(cells).acc.tolist() == [2, 3, 1]
+    assert summary.mean_ranks(cells, sweep).acc.tolist() == [2, 3, 1]
 
 
 def test_holm():
@@ -61,6 +61,15 @@ def test_paired_tests_agree_with_scipy():
     assert table.p.noisy == pytest.approx(stats.wilcoxon((noisy - base).round(6)).pvalue, abs=1e-6)
     assert table.p_holm.up == pytest.approx(3 * 2 / 1024, abs=1e-6)
     assert table.outcome.tolist() == ["better", "no clear difference", "no clear difference"]
+
+
+@pytest.mark.parametrize(
+    ("base", "other", "pairs"), [(10, 1, 10), (1, 10, 10), (1, 1, 1), (10, 10, 10)]
+)
+def test_an_algorithm_without_a_seed_is_tested_too(base, other, pairs):
+    scores = np.linspace(0, 0.1, 10)
+    test = paired_tests(sweep_of(base=scores[:base], up=0.5 + scores[:other], third=scores)).iloc[0]
+    assert (test.pairs, test.outcome == "better") == (pairs, pairs > 1)
 
 
 def test_one_pass_gives_scikit_learns_silhouettes(blobs):

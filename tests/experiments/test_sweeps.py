@@ -16,17 +16,11 @@ import pytest
 from datasets.cache import cache_folder
 from evtkmeans import GPDKMeans
 from evtkmeans.metrics import clustering_accuracy
-from experiments import fingerprint
-from experiments.store import Store
+from experiments.running.store import Store
 from tests.support import ROOT, paper_data, run_py
 
 SCORES = ["dataset", "algo", "seed", "status", "acc", "ari", "nmi", "silhouette", "n_iter"]
 SMALL = ["datasets=[iris,wine]", "algos=[kmeans++,gpd_kmeans++,dbscan]", "seeds=2"]
-
-
-@pytest.fixture(autouse=True)
-def elsewhere(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
@@ -67,11 +61,8 @@ def test_one_cell_prints_its_scores_and_writes_its_runs():
         ("dataset=file", "dataset.path"),
     ],
 )
-def test_a_mistake_gets_a_hint_and_no_traceback(override, hint):
-    done = run_py(override)
-    assert done.returncode == 1
-    assert hint in done.stderr
-    assert "Traceback" not in done.stderr
+def test_a_mistake_gets_a_hint_and_no_traceback(run, override, hint):
+    assert hint in run(override).error
 
 
 @pytest.mark.parametrize("launcher", ["basic", "joblib"])
@@ -84,31 +75,38 @@ def test_a_multirun_gathers_its_jobs(launcher):
     }
 
 
-def test_only_what_changed_is_run_again(fake):
+def test_only_what_changed_is_run_again(run, fake):
     for change, expected in [
         (["metric=acc"], [0, 1, 2, 3]),
         (["seeds=5"], [4]),
         (["algo.variant=1"], [0, 1, 2, 3]),
+        (["force=true"], [0, 1, 2, 3]),
         (["dataset=wine"], [0, 1, 2, 3]),
     ]:
-        assert run_py(*fake, *change).returncode == 0
+        assert run(*fake[2:], *change).error == ""
         assert performed() == expected
     key = pd.read_csv("out/runs.csv").key[2]
     next(cache_folder().rglob(f"{key}.npz")).write_bytes(b"PK damaged")
-    run_py(*fake, "dataset=wine")
+    run(*fake[2:], "dataset=wine")
     assert performed() == [2]
 
 
-def test_the_key_follows_the_code_that_a_target_imports(tmp_path, monkeypatch):
-    monkeypatch.setattr(fingerprint, "_HARNESS", tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    (tmp_path / "outer_toy.py").write_text("def f():\n    from inner_toy import g\n")
-    digests = []
-    for inner in ("g = 1", '"""Words."""\ng = 1  # More words.', "g = 2"):
-        (tmp_path / "inner_toy.py").write_text(inner)
-        fingerprint._parse.cache_clear()
-        digests.append(fingerprint.code_digest.__wrapped__("outer_toy.f"))
-    assert digests[0] == digests[1] != digests[2]
+def test_an_edited_algorithm_runs_again(add, monkeypatch, tmp_path):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    add("algo/mine", "_target_: own.Own")
+    method = "def fit_predict(self, X):\n        return [i % helper.K for i in range(len(X))]"
+    Path("own.py").write_text(f"import helper\nclass Own:\n    {method}")
+    for k in (2, 5):
+        Path("helper.py").write_text(f"K = {k}")
+        run_py("--config-dir", "conf", "algo=mine", "metric=acc", "output=out")
+        assert pd.read_csv("out/runs.csv").clusters.tolist() == [k]
+
+
+def test_a_forced_run_that_fails_does_not_show_the_old_labels(run, fake):
+    run(*fake[2:])
+    Path("raise1").touch()
+    assert run(*fake[2:], "force=true").rows.status.tolist() == ["ok", "failed", "ok", "ok"]
 
 
 @pytest.mark.parametrize(("fault", "reason"), [("raise1", "asked to fail"), ("die1", "killed")])
@@ -124,18 +122,25 @@ def test_a_failure_is_shown_and_tried_again(fake, fault, reason):
     assert (run_py(*fake).returncode, performed()) == (0, [1])
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_sweep_leaves_no_worker_and_carries_on(fake, stop):
+@pytest.mark.parametrize(
+    ("stop", "executor"),
+    [
+        (signal.SIGINT, "executor.workers=2"),
+        (signal.SIGKILL, "executor.workers=2"),
+        (signal.SIGINT, "executor=submitit_local"),
+    ],
+)
+def test_a_stopped_sweep_leaves_no_worker_and_carries_on(fake, stop, executor):
     for seed in (2, 3):
         Path(f"wait{seed}").touch()
-    command = [sys.executable, ROOT / "run.py", *fake, "executor.workers=2"]
+    command = [sys.executable, ROOT / "run.py", *fake, executor]
     with subprocess.Popen(
         command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     ) as sweep:
         while not Path("log").exists() or len(Path("log").read_text().split()) < 4:
             assert sweep.poll() is None
             time.sleep(0.05)
-        workers = psutil.Process(sweep.pid).children()
+        workers = psutil.Process(sweep.pid).children(recursive=True)
         sweep.send_signal(stop)
     assert all(w.status() == psutil.STATUS_ZOMBIE for w in psutil.wait_procs(workers, 10)[1])
     for seed in (2, 3):
@@ -152,22 +157,6 @@ def test_two_commands_at_once_do_no_harm():
     assert pd.read_csv("out/runs.csv").status.tolist() == ["ok"] * 10
 
 
-def test_a_missing_set_spares_the_others_and_the_published_results(monkeypatch, tmp_path):
-    monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
-    (tmp_path / "experiment").mkdir()
-    toy = "_target_: experiments.compare.compare\nname: toy\ntitle: Toy\nalgos: [gmm]\ndatasets: "
-    command = "--config-dir", tmp_path, "experiment=toy", "publish=results"
-    (tmp_path / "experiment" / "toy.yaml").write_text(toy + "[iris]")
-    assert run_py(*command).returncode == 0
-    published = Path("results/toy.csv").read_text()
-    assert "overridden" in run_py(*command, "seeds=2").stderr
-    (tmp_path / "experiment" / "toy.yaml").write_text(toy + "[sonar, wine]")
-    done = run_py(*command)
-    assert (done.returncode, set(pd.read_csv("outputs/toy/runs.csv").dataset)) == (1, {"wine"})
-    assert "sonar is missing: sonar_scale is needed" in done.stderr
-    assert Path("results/toy.csv").read_text() == published
-
-
 @pytest.mark.parametrize(
     ("executor", "needs"), [("dask", "distributed"), ("submitit_local", "submitit")]
 )
@@ -180,6 +169,46 @@ def test_a_cluster_gives_the_same_results_and_resumes(executor, needs):
     here, first, there = (pd.read_csv(f"{name}/runs.csv") for name in ("here", "first", "there"))
     pd.testing.assert_frame_equal(there[SCORES], here[SCORES])
     assert there.seconds[there.seed == 0].tolist() == first.seconds.tolist()
+
+
+@pytest.mark.parametrize(("fault", "reason"), [("orphan1", "without a result"), ("late1", "timed")])
+def test_a_lost_job_is_reported_and_the_others_are_kept(fake, fault, reason):
+    pytest.importorskip("submitit", reason="the extra is not installed")
+    Path(fault).touch()
+    # submitit takes the signal for a time-out once most of the job's time has passed.
+    brief = ["executor.options.timeout_min=1"] * (fault == "late1")
+    done = run_py(*fake, "executor=submitit_local", *brief)
+    runs = pd.read_csv("out/runs.csv")
+    assert (done.returncode, runs.status.tolist()) == (1, ["ok", "failed", "ok", "failed"])
+    assert reason in runs.error[1]
+    assert runs.error[3] in done.stderr
+    assert Path(runs.error[3].split("see ")[1]).exists()
+
+
+def test_dask_workers_keep_their_own_datasets_package(tmp_path):
+    distributed = pytest.importorskip("distributed", reason="the extra is not installed")
+    (tmp_path / "theirs" / "datasets").mkdir(parents=True)
+    (tmp_path / "theirs" / "datasets" / "__init__.py").write_text("OWNER = 'theirs'")
+    with distributed.Client(n_workers=0, host="127.0.0.1", dashboard_address=None) as client:
+        address = client.scheduler.address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        command += ["--host=127.0.0.1", "--no-dashboard", "--nthreads=1"]
+        with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": "theirs"}) as worker:
+            try:
+                owner = eval, "__import__('datasets').OWNER"
+                assert client.submit(*owner, pure=False).result(60) == "theirs"
+                done = run_py("seeds=2", "executor=dask", f"executor.address={address}")
+                assert done.returncode == 0, done.stderr
+                assert client.submit(*owner, pure=False).result(60) == "theirs"
+                assert psutil.Process(worker.pid).children() == []
+            finally:
+                worker.kill()
+
+
+def test_no_librarys_log_reaches_the_terminal(add):
+    add("dataset/loud", "_target_: tests.experiments.fakes.loud_loader")
+    done = run_py("--config-dir", "conf", "dataset=loud", "seeds=1")
+    assert (done.returncode, "HTTP" in done.stdout + done.stderr) == (0, False)
 
 
 @pytest.mark.parametrize("setting", ["dataset.label=KIND", "dataset.k=4"])

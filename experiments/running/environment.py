@@ -10,7 +10,7 @@ import joblib
 import psutil
 
 import evtkmeans
-from experiments.fingerprint import NUMERICAL_PACKAGES
+from experiments.planning.fingerprint import NUMERICAL_PACKAGES
 
 
 @functools.cache

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.sweep import DECIMALS, Sweep
+from experiments.analysis.sweep import DECIMALS, Sweep
 
-PAPER = Path(__file__).with_name("paper")
+PAPER = Path(__file__).parents[1] / "paper"
 PAPER_SEEDS = 10
 LEAST_TOLERANCE = 0.02
 VERDICTS = ["matches", "above", "below", "undefined"]
@@ -69,9 +69,14 @@ def verdict_counts(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["algo", *VERDICTS, "cells"])
 
 
-def mean_ranks(table: pd.DataFrame) -> pd.DataFrame:
+def merit(table: pd.DataFrame, column: str, sweep: Sweep) -> pd.Series:
+    """Return a column with the sign that makes more of it better."""
+    return table[column].mask(table.metric.isin(sweep.lower_is_better), -table[column])
+
+
+def mean_ranks(table: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
     """Rank the algorithms on each set, 1 being the best and no score the worst, and average."""
-    means = table.groupby(["dataset", "metric"], sort=False)["mean"]
+    means = merit(table, "mean", sweep).groupby([table.dataset, table.metric], sort=False)
     ranked = table.assign(rank=means.rank(ascending=False, na_option="bottom"))
     scored = ranked[means.transform("count") > 0]
     ranks = scored.pivot_table("rank", "algo", "metric", sort=False)
@@ -80,7 +85,7 @@ def mean_ranks(table: pd.DataFrame) -> pd.DataFrame:
 
 def diagnostics(sweep: Sweep) -> pd.DataFrame:
     """Return the means of what the runs noted: iterations, clusters found, noise and the like."""
-    left_out = ["seed", "seconds", "worker_peak_gb", *sweep.metrics]
+    left_out = ["seed", "seconds", "mle_seconds", "worker_peak_gb", *sweep.metrics]
     done = sweep.rows[sweep.rows.status == "ok"].drop(columns=left_out, errors="ignore")
     means = done.groupby(["dataset", "algo"], sort=False).mean(numeric_only=True)
     return means.dropna(axis=1, how="all").reset_index().round(4)

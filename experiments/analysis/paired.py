@@ -1,12 +1,11 @@
 """Compare two algorithms seed by seed, from the same starts."""
 
-import math
-
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from experiments.sweep import DECIMALS, Sweep
+from experiments.analysis.summary import merit
+from experiments.analysis.sweep import DECIMALS, Sweep
 
 LEVEL = 0.05
 COLUMNS = ["dataset", "algo", "metric", "against", "pairs", "difference", "low", "high", "p"]
@@ -23,26 +22,30 @@ def paired_tests(sweep: Sweep) -> pd.DataFrame:
     """Return the mean difference, its 95% t interval and a two-sided Wilcoxon test for each pair.
 
     A family for Holm's correction is the pairs of one set and one metric. Ten seeds cannot give a
-    p below 0.002, so a family of all forty pairs could never show a difference.
+    p below 0.002, so a family of all forty pairs could never show a difference. An algorithm that
+    takes no seed has its one score set against each of the other's.
     """
     rows = []
     for dataset, runs in sweep.rows.groupby("dataset", sort=False):
         for metric in sweep.metrics:
             scores = runs.pivot(index="seed", columns="algo", values=metric)
+            once = runs.drop_duplicates("algo", keep=False)
+            scores = scores.fillna(dict(zip(once.algo, once[metric], strict=True)))
             for algo, against in sweep.pairs.items():
                 if algo in scores and against in scores:
                     gaps = (scores[algo] - scores[against]).dropna().to_numpy().round(DECIMALS)
-                    if len(gaps) > 1:
+                    gaps = gaps[:1] if {algo, against} <= set(once.algo) else gaps
+                    if len(gaps):
                         rows.append((dataset, algo, metric, against, len(gaps), *_test(gaps)))
     table = pd.DataFrame(rows, columns=COLUMNS).astype({"p": float, "difference": float})
     table["p_holm"] = table.groupby(["dataset", "metric"]).p.transform(lambda p: holm(p.to_numpy()))
-    direction = np.where(table.difference > 0, "better", "worse")
+    direction = np.where(merit(table, "difference", sweep) > 0, "better", "worse")
     table["outcome"] = np.where(table.p_holm < LEVEL, direction, "no clear difference")
     return table.round(DECIMALS)
 
 
 def _test(gaps: np.ndarray) -> tuple[float, float, float, float]:
-    reach = stats.t.ppf(1.0 - LEVEL / 2, len(gaps) - 1) * gaps.std(ddof=1) / math.sqrt(len(gaps))
+    reach = stats.t.ppf(1.0 - LEVEL / 2, len(gaps) - 1) * pd.Series(gaps).sem()
     return gaps.mean(), gaps.mean() - reach, gaps.mean() + reach, _wilcoxon(gaps[gaps != 0])
 
 

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from experiments import summary
-from experiments.tables.scores import Scores
+from experiments.analysis.scores import Scores
 
 
 def findings(scores: Scores) -> dict[str, list[str]]:
@@ -19,7 +18,7 @@ def _against_paper(scores: Scores) -> dict[str, list[str]]:
     """An algorithm counts as reproduced when at least two thirds of its figures match."""
     if scores.judged.empty:
         return {}
-    counts = summary.verdict_counts(scores.cells).set_index("algo").drop(["evt", "all"])
+    counts = scores.verdicts.set_index("algo").drop(["evt", "all"])
     said: dict[str, list[str]] = {"What reproduced": [], "What did not": []}
     for algo, row in counts.sort_values("matches", ascending=False, kind="stable").iterrows():
         heading = "What reproduced" if 3 * row.matches >= 2 * row.cells else "What did not"

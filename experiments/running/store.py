@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from evtkmeans._atomic import replacing, write_text
-from experiments.runs import Outcome, Run
+from evtkmeans._doorway import replacing, write_text
+from experiments.planning.plan import Run
+from experiments.running.runs import Outcome
 
 FORMAT_VERSION = 1
 
@@ -43,6 +44,9 @@ class Store:
         """Tell whether the run has succeeded."""
         outcome = self.load(key)
         return outcome is not None and outcome.labels is not None
+
+    def discard(self, key: str) -> None:
+        self._path("runs", key, ".npz").unlink(missing_ok=True)
 
     def save_score(self, key: str, score: float) -> None:
         write_text(self._path("scores", key, ".txt"), repr(float(score)))

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from evtkmeans._atomic import write_text
-from evtkmeans._files.spreadsheet import as_text
+from evtkmeans._doorway import as_text
 from experiments.errors import UsageError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Version 1 lacks only fields that have defaults.
 DECIMALS = 6
+RUN = ["dataset", "algo", "seed"]
 
 
 @dataclass
@@ -29,6 +29,7 @@ class Sweep:
     name: str = "scores"
     title: str = "Scores"
     notes: list[str] = field(default_factory=list)
+    lower_is_better: list[str] = field(default_factory=list)  # Metrics.
 
     def problems(self) -> list[str]:
         """Return a line for each missing data set and each failed cell."""
@@ -39,22 +40,23 @@ class Sweep:
             lines.append(f"{algo} failed on {dataset} (seeds {seeds}): {error}")
         return lines
 
-    def save(self, path: Path) -> None:
-        """Write the rows to `path`, and the rest to a JSON file beside it."""
+    def files(self) -> dict[str, str]:
+        """Return the rows as CSV, and the rest as JSON."""
         facts = {"version": FORMAT_VERSION} | {k: v for k, v in vars(self).items() if k != "rows"}
-        write_text(
-            path.with_suffix(".json"), json.dumps(facts, indent=1, ensure_ascii=False) + "\n"
-        )
-        write_text(path, csv_text(self.rows))
+        text = json.dumps(facts, indent=1, ensure_ascii=False) + "\n"
+        return {"runs.csv": csv_text(self.rows), "runs.json": text}
 
     @classmethod
     def load(cls, path: Path) -> "Sweep":
+        if path.parent.name == "runs" and not path.exists():  # Where results were first published.
+            path = path.parent.parent / path.stem / "runs.csv"
+        texts = dict.fromkeys(["dataset", "algo", "error"], str)
         try:
             facts = json.loads(path.with_suffix(".json").read_bytes())
-            rows = pd.read_csv(path, dtype={"dataset": str, "algo": str, "error": str})
+            rows = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
         except (OSError, ValueError) as error:
             raise UsageError(f"{path} holds no sweep: {error}") from error
-        if facts.pop("version", None) != FORMAT_VERSION:
+        if facts.pop("version", None) not in range(1, FORMAT_VERSION + 1):
             raise UsageError(f"{path} was written by a newer release of evtkmeans.")
         for column in ("dataset", "algo"):  # Undo the guard against formulas.
             rows[column] = rows[column].replace({as_text(n): n for n in facts[f"{column}s"]})
@@ -62,13 +64,13 @@ class Sweep:
 
 
 def merged(sweeps: list[Sweep]) -> Sweep:
-    """Join the sweeps of several jobs into one."""
-    whole = Sweep(pd.concat([sweep.rows for sweep in sweeps], ignore_index=True), {}, {}, {})
-    for sweep in sweeps:
-        for name in ("datasets", "algos", "metrics", "pairs", "missing", "data_notes"):
-            getattr(whole, name).update(getattr(sweep, name))
-    whole.environments = sorted({line for sweep in sweeps for line in sweep.environments})
-    whole.rows = whole.rows.groupby(["dataset", "algo", "seed"], sort=False).first().reset_index()
+    """Join the sweeps of several jobs. Rows of one name and seed are one run, scored in parts."""
+    rows = pd.concat([sweep.rows for sweep in sweeps], ignore_index=True)
+    whole = Sweep(rows.groupby(RUN, sort=False).first().reset_index(), {}, {}, {})
+    for name in ("datasets", "algos", "metrics", "pairs", "missing", "data_notes"):
+        setattr(whole, name, {k: v for sweep in sweeps for k, v in getattr(sweep, name).items()})
+    for name in ("environments", "lower_is_better"):
+        setattr(whole, name, sorted({item for sweep in sweeps for item in getattr(sweep, name)}))
     return whole
 
 

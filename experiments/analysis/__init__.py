@@ -1,0 +1,1 @@
+"""From the rows of a sweep to means, verdicts and tests: data in, data out."""

@@ -1,0 +1,34 @@
+"""All that follows from the scores of a sweep, computed once."""
+
+import pandas as pd
+
+from experiments.analysis import summary
+from experiments.analysis.paired import paired_tests
+from experiments.analysis.sweep import Sweep
+
+
+class Scores:
+    """The frames from which a sweep's files, report and terminal output are laid out."""
+
+    def __init__(self, sweep: Sweep) -> None:
+        self.sweep, self.cells, self.paired = sweep, summary.cells(sweep), paired_tests(sweep)
+        self.judged = self.cells[self.cells.paper.notna()]
+        self.verdicts = summary.verdict_counts(self.cells)
+        self.ranks = summary.mean_ranks(self.cells, sweep)
+        defined = [metric for metric in sweep.metrics if sweep.rows[metric].notna().any()]
+        self.metrics = defined or list(sweep.metrics)
+        merits = summary.merit(self.cells, "mean", sweep).round(3)
+        best = merits == merits.groupby([self.cells.dataset, self.cells.metric]).transform("max")
+        self.is_best = best & (len(sweep.algos) > 1)
+
+
+def curve_points(sweep: Sweep, along: str, panels: dict[str, dict[str, float]]) -> pd.DataFrame:
+    """Return the means as curves. A panel gives a value to some names in the column `along`."""
+    cells = summary.cells(sweep)
+    parts = [
+        cells[cells[along] == name].assign(panel=panel, value=value)
+        for panel, values in panels.items()
+        for name, value in values.items()
+    ]
+    curve = ["algo"] * (along != "algo")
+    return pd.concat(parts)[["panel", *curve, "value", "metric", "mean", "sd", "seeds"]]

@@ -1,0 +1,31 @@
+"""The times of Table 2, and their ratios."""
+
+import pandas as pd
+
+from experiments.analysis.summary import PAPER
+from experiments.analysis.sweep import Sweep
+
+
+def timing_frame(sweep: Sweep) -> pd.DataFrame:
+    """Return our times and ratios, with the paper's in columns that start with `paper_`."""
+    runs = sweep.rows[sweep.rows.status == "ok"].fillna({"n_iter": 1})
+    runs = runs.assign(total_s=runs.seconds, mle_total_s=runs.get("mle_seconds", 0.0))
+    runs = runs.fillna({"mle_total_s": 0.0})
+    runs["cluster_total_s"] = runs.total_s - runs.mle_total_s
+    for part in ("mle", "cluster"):
+        runs[f"{part}_per_iter_s"] = runs[f"{part}_total_s"] / runs.n_iter
+    paper = pd.read_csv(PAPER / "table2.csv").replace({"algo": {"^kmeans": "lloyd"}}, regex=True)
+    paper = paper.set_index(["dataset", "algo"])
+    ours = runs.groupby(["dataset", "algo"], sort=False)[[*paper, "n_iter"]].mean()
+    return _with_ratios(ours).join(_with_ratios(paper).add_prefix("paper_")).reset_index().round(6)
+
+
+def _with_ratios(times: pd.DataFrame) -> pd.DataFrame:
+    baselines = [(name, "lloyd++" if "++" in algo else "lloyd") for name, algo in times.index]
+    base = times.reindex(baselines).set_axis(times.index)
+    return times.assign(
+        mle_share=times.mle_total_s / times.total_s,
+        over_kmeans=times.total_s / base.total_s,
+        over_kmeans_per_iter=(times.mle_per_iter_s + times.cluster_per_iter_s)
+        / base.cluster_per_iter_s,
+    )

@@ -1,0 +1,82 @@
+"""Processes of our own, which perform runs one at a time.
+
+A run that kills its process takes no other with it, and whatever the host process calls `datasets`
+is not disturbed. A Dask worker imports this file, so it takes nothing from the harness up here.
+"""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+_START = (
+    "import sys; sys.path[:] = sys.argv[2:]; import experiments.executors.workers as w; w.serve()"
+)
+
+
+class Workers:
+    """Starts as many processes as there are threads that call `perform` at once."""
+
+    def __init__(self, threads: int = 1) -> None:
+        self._threads, self._lock, self._closed = threads, threading.Lock(), False
+        self._all, self._idle = list[Any](), list[Any]()
+
+    def perform(self, run: dict[str, Any]) -> dict[str, Any]:
+        """Take the fields of a `Run`, and return those of its `Outcome`."""
+        with self._lock:
+            if self._closed:
+                raise CancelledError
+            process = self._idle.pop() if self._idle else self._start()
+        try:
+            process.stdin.write(pickle.dumps(run))
+            process.stdin.flush()
+            outcome = pickle.load(process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            if self._closed:
+                raise CancelledError from None
+            return {"error": "its process was killed, perhaps for lack of memory"}
+        self._idle.append(process)
+        return outcome
+
+    def _start(self) -> Any:
+        path = [str(Path(__file__).resolve().parents[2]), *sys.path]
+        command, pipe = [sys.executable, "-c", _START, str(self._threads), *path], subprocess.PIPE
+        # In a session of its own, so that Ctrl-C reaches only the parent.
+        self._all.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True))
+        return self._all[-1]
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for process in self._all:
+            with suppress(OSError), process:
+                process.kill()
+
+
+def serve() -> None:
+    """Answer runs until the parent ends."""
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What an algorithm prints is no answer.
+    waiting: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+
+    def listen() -> None:
+        with suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                waiting.put(pickle.load(requests))
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    from threadpoolctl import threadpool_limits
+
+    from experiments.running.runs import Run, perform
+
+    threadpool_limits(int(sys.argv[1]))
+    while True:
+        answers.write(pickle.dumps(vars(perform(Run(**waiting.get())))))
+        answers.flush()

@@ -1,0 +1,81 @@
+"""Read the command line: what it asks for, and whether that is an experiment as it is shipped."""
+
+import os
+import re
+import sys
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+from omegaconf import DictConfig
+
+from experiments.errors import UsageError
+from experiments.planning.configs import CONF, composed, differences, folders, is_shipped, plain
+
+_HARMLESS = {"executor", "output", "publish", "store", "force", "device"}
+_NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
+
+
+def as_typed(argument: str, multirun: bool) -> str:
+    """Quote a value that Hydra's grammar would refuse, or would not take for a file's name."""
+
+    def quoted(*texts: str) -> str:
+        escaped = (QuotedString(text.replace("${", r"\${"), Quote.single) for text in texts)
+        return ",".join(text.with_quotes() for text in escaped)
+
+    key, _, value = argument.partition("=")
+    if key == "dataset.path" and os.path.lexists(value):
+        return f"{key}={quoted(value)}"
+    try:
+        if value and not key.startswith("-"):
+            OverridesParser.create().parse_override(argument)
+    except HydraException:
+        if re.fullmatch(r"\[.*\]", value):
+            items = (item.strip(" '") for item in value[1:-1].split(","))
+            return f"{key}=[{quoted(*items)}]"
+        return f"{key}={quoted(*value.split(',')) if multirun else quoted(value)}"
+    return argument
+
+
+def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: list[str]) -> Any:
+    """Return the experiment's settings, as the overrides narrow them. None may go unused."""
+    keys = [item.split("=")[0].lstrip("+~") for item in overrides]
+    experiment, raw = plain(config.experiment), plain(config, resolve=False)
+    if "name" not in experiment:
+        raise UsageError(f"the experiment {choices['experiment']} has no name.")
+    for group, listed in (("dataset", "datasets"), ("algo", "algos")):
+        unused = [key for key in keys if key.split(".")[0] == group]
+        if (own := raw.get(listed)) is not None:
+            unused += [listed] * (listed not in experiment)
+            experiment[listed] = [own] if isinstance(own, str) else own
+        elif listed in experiment and (group in keys or experiment[listed] is None):
+            experiment[listed], unused = [choices[group]], []
+        if unused:
+            ways = {listed: f"{listed}=['NAME a=1',...]", group: f"experiment.{group}='NAME a=1'"}
+            hint = "".join(f" Try {way}." for key, way in ways.items() if key in config.experiment)
+            raise UsageError(f"{unused[0]} would have no effect on {experiment['name']}.{hint}")
+    if "seeds" in keys and "seeds" in experiment:
+        raise UsageError(f"{experiment['name']} has seeds of its own. Set experiment.seeds.")
+    for key in {key.split(".")[0] for key in keys} - plain(composed(), resolve=False).keys():
+        if not re.search(rf"[{{:]{re.escape(key)}\b", str(raw)):
+            raise UsageError(f"nothing uses {key}. Did you mean algo.{key} or dataset.{key}?")
+    for folder in folders("command-line"):
+        for name in (
+            f"{group}/{choices[group]}.yaml" for group in ("dataset", "algo", "experiment")
+        ):
+            own, ours = folder / name, CONF / name
+            if own.exists() and ours.exists() and own.read_bytes() != ours.read_bytes():
+                print(f"{own} is hidden by our config of that name. Rename it.", file=sys.stderr)
+    return experiment
+
+
+def alterations(config: DictConfig, experiment: Any, choices: dict[str, str]) -> list[str]:
+    """Return the settings in which this differs from the experiment whose name it bears."""
+    shipped = is_shipped("experiment", experiment["name"])
+    name = experiment["name"] if shipped else choices["experiment"]
+    new, old = (
+        plain(config) | {"experiment": experiment},
+        plain(composed([f"experiment={name}"], shipped)),
+    )
+    return [key for key in differences(new, old) if key.split(".")[0] not in _HARMLESS | _NARROWING]

@@ -1,0 +1,57 @@
+"""Compose Hydra's configs, and tell how two of them differ."""
+
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, cast
+
+from hydra import compose, initialize_config_dir
+from hydra.core.global_hydra import GlobalHydra
+from omegaconf import DictConfig, OmegaConf
+
+CONF = Path(__file__).resolve().parents[2] / "conf"
+
+
+def composed(overrides: Sequence[str] = (), shipped: bool = False) -> DictConfig:
+    """Compose from the running application's folders or, if `shipped`, from the project's own."""
+    running = GlobalHydra.instance().hydra
+    if running and (not shipped or CONF in folders("main")):
+        return compose("config", list(overrides))
+    GlobalHydra.instance().clear()
+    try:
+        with initialize_config_dir(str(CONF), version_base="1.3"):
+            return compose("config", list(overrides))
+    finally:
+        GlobalHydra.instance().hydra = running
+
+
+def folders(provider: str) -> list[Path]:
+    """Return the folder of `--config-path` ("main") or of `--config-dir` ("command-line")."""
+    running = GlobalHydra.instance().hydra
+    sources = running.config_loader.get_sources() if running else []
+    return [Path(source.path) for source in sources if source.provider == provider]
+
+
+def is_shipped(group: str, name: str) -> bool:
+    return (CONF / group / f"{name}.yaml").exists()
+
+
+def plain(node: Any, resolve: bool = True) -> dict[str, Any]:
+    """Return a config node as built-in containers."""
+    return cast(dict[str, Any], OmegaConf.to_container(node, resolve=resolve))
+
+
+def differences(new: dict[str, Any], old: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    """Return each key at which `new` differs from `old`, and the override that says so."""
+    found = {}
+    for key in [*old, *sorted(new.keys() - old.keys())]:
+        if key not in new:
+            found[prefix + key] = f"~{prefix}{key}"
+        elif isinstance(new[key], dict) and isinstance(old.get(key), dict):
+            found |= differences(new[key], old[key], f"{prefix}{key}.")
+        elif key not in old or new[key] != old[key]:
+            word = isinstance(new[key], str) and re.fullmatch(r"""[^\s"']+""", new[key])
+            text = json.dumps(new[key], ensure_ascii=False, separators=(",", ":"))
+            found[prefix + key] = f"{prefix}{key}={new[key] if word else text}"
+    return found

@@ -1,0 +1,120 @@
+"""Resolve entries such as `gpd_kmeans++ alpha=0.1`, and name them. No other module makes a name.
+
+A name is that of the config, followed by each setting that differs from the config as shipped. The
+paper's figures go by the plain names, so nothing that was altered can get a verdict.
+"""
+
+import copy
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from experiments.errors import UsageError
+from experiments.planning.configs import CONF, composed, differences, folders, is_shipped, plain
+from experiments.planning.targets import Settings
+
+ABOUT_A_METRIC = ("label", "better", "inputs", "internal")
+_NEUTRAL = re.compile(r"about\b|device$")  # How a thing is shown, or where it is computed.
+_WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\S)+""")
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A data set, an algorithm or a metric: its name in results, its label, and its config."""
+
+    name: str
+    label: str
+    settings: Settings
+    about: dict[str, Any]
+
+
+class Specs:
+    """Resolves the entries of a command, whose own `dataset` and `algo` are in `choices`."""
+
+    def __init__(
+        self, config: DictConfig, choices: dict[str, str], overrides: Sequence[str] = ()
+    ) -> None:
+        self._config, self._chosen = plain(config, resolve=False), choices
+        self._metric_picks = [item for item in overrides if re.match(r"\+?metric=", item)]
+        self._files: dict[tuple[Any, ...], dict[str, Any]] = {}
+        self.altered: set[str] = set()  # Settings in use that neither we nor an entry gave.
+
+    def dataset(self, entry: str) -> Spec:
+        return self._spec("dataset", entry, {})
+
+    def algo(self, entry: str, dataset: str = "synthetic") -> Spec:
+        """Resolve an algorithm, whose settings may depend on the data set."""
+        return self._spec("algo", entry, {"dataset": self._node("dataset", dataset)[1]})
+
+    def metrics(self, wanted: Sequence[str] | None = None) -> list[Spec]:
+        """Return the metrics that the command chose or, failing that, those that are `wanted`."""
+        given = self._config.get("metric") or {}
+        names = wanted if wanted and not self._metric_picks else list(given)
+        if wanted and (unused := [name for name in names if name not in wanted]):
+            raise UsageError(
+                f"this experiment reports {', '.join(wanted)}, and not {unused[0]}. "
+                "To change that, set its own metrics, which `--cfg job` shows."
+            )
+        return [self._metric(name, given.get(name)) for name in names]
+
+    def _metric(self, name: str, node: Any) -> Spec:
+        shipped = is_shipped("metric", name)
+        picks = [f"metric={name}"] if shipped or not node else self._metric_picks
+        file = self._composed(*picks, shipped=shipped)["metric"].get(name, node)
+        if not isinstance(node or file, dict):
+            raise UsageError(f"a metric's settings go under its name, but {name} has none.")
+        node, file = (_resolved(x, "metric", self._config) for x in (node or file, file))
+        for one in (node, file):
+            one["about"] = {key: one.pop(key) for key in ABOUT_A_METRIC if key in one}
+        return _named(name, node, file)
+
+    def _spec(self, group: str, entry: str, context: dict[str, Any]) -> Spec:
+        name, node = self._node(group, entry)
+        shipped = is_shipped(group, name)
+        file, reference = self._composed(f"{group}={name}", shipped=shipped), {}
+        for key, raw in file[group].items():
+            # A constant in the place of a value that depends on the data is shown on every set.
+            if not (isinstance(raw, str) and "${" in raw and raw != node.get(key)):
+                with suppress(OmegaConfBaseException):
+                    reference[key] = _resolved(file[group], group, file | context, key)
+        return _named(name, _resolved(node, group, self._config | context), reference)
+
+    def _node(self, group: str, entry: str) -> tuple[str, dict[str, Any]]:
+        name, *changes = _WORD.findall(str(entry)) or [""]
+        if wrong := [change for change in changes if "=" not in change]:
+            raise UsageError(f"{wrong[0]!r} in {entry!r} is not of the form setting=value.")
+        pick, shipped = f"{group}={name}", is_shipped(group, name)
+        node = (self._config if self._chosen.get(group) == name else self._composed(pick))[group]
+        own = differences(node, self._composed(pick, shipped=shipped)[group])
+        self.altered |= {f"{group}.{key}" for key in own if key != "device"}
+        if changes:
+            node = plain(OmegaConf.merge(node, OmegaConf.from_dotlist(changes)), resolve=False)
+        return name, node | {"about": node.get("about", {}) | {"name": name}}
+
+    def _composed(self, *picks: str, shipped: bool = False) -> dict[str, Any]:
+        key = picks, shipped and CONF not in folders("main")
+        if key not in self._files:
+            self._files[key] = plain(composed(picks, shipped), resolve=False)
+        return self._files[key]
+
+
+def _resolved(node: Any, group: str, context: dict[str, Any], key: str | None = None) -> Any:
+    """Return a node, or one of its values, with every `${...}` filled in."""
+    if "${" not in str(part := node if key is None else node[key]):
+        return copy.deepcopy(part)
+    whole = OmegaConf.create(context | {group: node})
+    value = whole[group] if key is None else whole[group][key]
+    return plain(value) if OmegaConf.is_config(value) else value
+
+
+def _named(name: str, node: dict[str, Any], reference: dict[str, Any]) -> Spec:
+    changes = [text for k, text in differences(node, reference).items() if not _NEUTRAL.match(k)]
+    about = node.pop("about")
+    label = str(about.get("label", name))
+    shown = ", ".join(text for text in changes if text.partition("=")[2].strip('"') != label)
+    return Spec(" ".join([name, *changes]), f"{label} ({shown})" if shown else label, node, about)

@@ -1,0 +1,78 @@
+"""Turn settings, which name a `_target_`, into objects."""
+
+import copy
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+
+from experiments.errors import UsageError, one_line
+
+Settings = dict[str, Any]
+
+
+def resolve(target: Any) -> Any:
+    """Import a dotted name."""
+    try:
+        with suppress(AttributeError):
+            return pkgutil.resolve_name(target)
+        # That hides a submodule's own failure to import.
+        module, _, name = target.rpartition(".")
+        return getattr(importlib.import_module(module), name)
+    except Exception as error:
+        raise UsageError(f"the _target_ {target} cannot be imported: {one_line(error)}") from error
+
+
+def nodes(settings: Any) -> Iterator[Settings]:
+    """Yield the parts of the settings that have a `_target_`, outermost first."""
+    if isinstance(settings, dict) and "_target_" in settings:
+        yield settings
+    if isinstance(settings, dict | list):
+        for part in settings.values() if isinstance(settings, dict) else settings:
+            yield from nodes(part)
+
+
+def parameters(node: Settings) -> Mapping[str, inspect.Parameter]:
+    with suppress(TypeError, ValueError):  # Compiled functions may have no signature.
+        return inspect.signature(resolve(node["_target_"])).parameters
+    return {}
+
+
+def create(settings: Settings, *arguments: Any) -> Any:
+    """Do as Hydra's `instantiate`, but let the target's own errors through."""
+    try:
+        return instantiate(_literal(settings), *arguments, _convert_="all")
+    except InstantiationException as error:
+        raise error.__cause__ or error from None
+
+
+def _literal(value: Any) -> Any:
+    """Keep text that is already resolved, such as a file's name, from being resolved again."""
+    if isinstance(value, dict):
+        return {key: _literal(part) for key, part in value.items()}
+    return value.replace("${", r"\${") if isinstance(value, str) else value
+
+
+def supplied(algo: Settings, n_clusters: int, seed: int) -> Settings:
+    """Return the settings with `k` and the seed, wherever those are taken and not set."""
+    algo = copy.deepcopy(algo)
+    for node in list(nodes(algo)):
+        taken = parameters(node)
+        clusters = node is algo or hasattr(resolve(node["_target_"]), "fit_predict")
+        if count := next(
+            (n for n in ("n_clusters", "n_components") if n in taken and clusters), ""
+        ):
+            node.setdefault(count, n_clusters)
+        if "random_state" in taken and node.get("random_state") is None:
+            node["random_state"] = seed
+    return algo
+
+
+def build(algo: Settings, n_clusters: int, seed: int) -> Any:
+    """Return the algorithm of one run."""
+    return create(supplied(algo, n_clusters, seed))

@@ -1,0 +1,1 @@
+"""Carry runs out, store them and score them."""

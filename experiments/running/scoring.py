@@ -1,0 +1,74 @@
+"""Turn outcomes into scored rows. A new metric needs no new run."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from datasets.progress import progress_bar
+from experiments.planning import contracts, data
+from experiments.planning.fingerprint import code_digest, digest
+from experiments.planning.plan import Plan, Run
+from experiments.planning.specs import Spec
+from experiments.running.runs import Outcome
+from experiments.running.store import Store
+
+FIRST = ["dataset", "algo", "seed", "status"]
+LAST = ["error", "settings", "key"]
+RESERVED = [*FIRST, "n_iter", "seconds", "clusters", *LAST]
+
+
+def scored_rows(
+    plan: Plan, outcomes: dict[str, Outcome], metrics: Sequence[Spec], store: Store, force: bool
+) -> pd.DataFrame:
+    """Return a row for each run. With `force`, no score is taken from the store."""
+    rows = []
+    groups = [list(group) for _, group in groupby(plan.runs, lambda named: named[2].data_digest)]
+    with progress_bar() as bar:
+        for group in bar.track(groups, description="Scoring"):
+            new = [_row(*named, outcomes[named[2].key]) for named in group]
+            done = [row for row in new if row["status"] == "ok"]
+            labellings: list[Any] = [outcomes[row["key"]].labels for row in done]
+            for metric in metrics:
+                scores = _scores(metric, group[0][2], labellings, store, force)
+                for row, score in zip(done, scores, strict=True):
+                    row[metric.name] = score
+            rows += new
+    first = [*FIRST, *(metric.name for metric in metrics), "n_iter", "seconds"]
+    notes = sorted({name for row in rows for name in row} - {*first, *LAST})
+    table = pd.DataFrame(rows, columns=[*first, *notes, *LAST])
+    return table.astype(dict.fromkeys([*first[len(FIRST) :], *notes], float))
+
+
+def _row(dataset: str, algo: str, run: Run, outcome: Outcome) -> dict[str, Any]:
+    settings = [f"{name}={value}" for name, value in run.algo.items() if name != "_target_"]
+    return outcome.notes | {
+        "dataset": dataset,
+        "algo": algo,
+        "seed": run.seed,
+        "status": "failed" if outcome.labels is None else "ok",
+        "n_iter": outcome.n_iter,
+        "seconds": outcome.seconds,
+        "error": outcome.error,
+        "settings": " ".join(settings),
+        "key": run.key,
+    }
+
+
+def _scores(
+    metric: Spec, run: Run, labellings: list[np.ndarray], store: Store, force: bool
+) -> list[float | None]:
+    """Score labellings of the data set of `run`, computing only what the store lacks."""
+    what = metric.settings, contracts.inputs_of(metric), code_digest(metric.settings)
+    keys = [digest(run.data_digest, what, labels) for labels in labellings]
+    scores = {key: None if force else store.load_score(key) for key in keys}
+    if lacking := {key: x for key, x in zip(keys, labellings, strict=True) if scores[key] is None}:
+        loaded = data.load(run.dataset)
+        with contracts.blaming(f"the metric {metric.name} failed"):
+            values = contracts.apply(metric, loaded.X, loaded.raw.y, list(lacking.values()))
+        for key, value in zip(lacking, values, strict=True):
+            store.save_score(key, value)
+            scores[key] = value
+    return [scores[key] for key in keys]

@@ -1,0 +1,46 @@
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+from experiments import app
+from experiments.planning import data
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    """Do as `run.py` does, in this process, into `out` and with the configs in `conf`."""
+    Path("conf").mkdir(exist_ok=True)
+
+    def run(*arguments):
+        usual = ["--config-dir", "conf", "output=out", "executor.workers=1"]
+        monkeypatch.setattr(sys, "argv", ["run.py", *usual, *map(str, arguments)])
+        data.forget()
+        error = ""
+        try:
+            app.main()
+        except SystemExit as stop:
+            error = str(stop.code)
+        printed = capsys.readouterr()
+        rows = pd.read_csv("out/runs.csv") if Path("out/runs.csv").exists() else None
+        return SimpleNamespace(error=error, rows=rows, out=printed.out, err=printed.err)
+
+    return run
+
+
+@pytest.fixture
+def add():
+    """Write a config of the user's own."""
+
+    def add(name, text):
+        (path := Path("conf", f"{name}.yaml")).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+
+    return add

@@ -1,0 +1,109 @@
+"""One YAML file adds an algorithm, a data set or a metric, and a bad one gets one line."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from datasets.cache import cache_folder
+from tests.support import ROOT
+
+PIPELINE = """
+_target_: sklearn.pipeline.make_pipeline
+_args_:
+  - {_target_: sklearn.decomposition.PCA, n_components: 2}
+  - {_target_: sklearn.cluster.KMeans, random_state: null}
+"""
+LOADER = "_target_: tests.experiments.fakes.loader\nkind: "
+DAVIES = "mine:\n  _target_: sklearn.metrics.davies_bouldin_score\n"
+
+
+def test_the_examples_of_the_docs_work_together(run, add):
+    page = (ROOT / "docs" / "extending.md").read_text("utf-8")
+    examples = re.findall(r"```yaml\n# mine/(\S+)\.yaml\n(.*?)```", page, re.DOTALL)
+    assert [name.split("/")[0] for name, _ in examples] == ["algo", "dataset", "metric"]
+    for example in examples:
+        add(*example)
+    command = re.search(r"python run.py --config-dir mine (.*)", page)[1]
+    done = run(*command.replace('"', "").split())
+    assert done.rows.groupby("algo").size().to_dict() == {"kmeans++": 10, "ward": 1}
+    paired = pd.read_csv("out/single_paired.csv").set_index("metric")
+    assert paired.pairs.tolist() == [10, 10]
+    worse = paired.difference.davies_bouldin > 0
+    assert paired.outcome.davies_bouldin == ("worse" if worse else "better")
+
+
+@pytest.mark.parametrize(
+    ("config", "runs"),
+    [
+        ("_target_: sklearn.mixture.GaussianMixture", 2),
+        ("_target_: sklearn.mixture.BayesianGaussianMixture", 2),
+        ("_target_: sklearn.cluster.SpectralClustering", 2),
+        ("_target_: sklearn.cluster.Birch", 1),
+        ("_target_: sklearn.cluster.MeanShift\nbandwidth: 1", 1),
+        ("_target_: sklearn.cluster.KMeans\nrandom_state: 3", 1),
+        (PIPELINE, 2),
+    ],
+)
+def test_a_clusterer_or_a_mixture_gets_k_and_the_seed(run, add, config, runs):
+    add("algo/mine", config)
+    add("dataset/clouds", LOADER + "lists")
+    assert run("dataset=clouds", "algo=mine", "seeds=2").rows.acc.tolist() == [1] * runs
+
+
+@pytest.mark.parametrize("kind", ["frames", "sparse", "images"])
+def test_a_loader_may_return_rows_and_classes(run, add, kind):
+    add("dataset/mine", LOADER + kind)
+    assert run("dataset=mine", "algo=gmm", "seeds=1").rows.acc.tolist() == [1]
+
+
+def test_lower_is_ranked_and_bolded_as_better_and_one_cluster_has_no_score(run, add):
+    add("metric/mine", DAVIES + "  better: lower")
+    add("metric/error", "error: {_target_: tests.experiments.fakes.error_rate, better: lower}")
+    algos = "algos=[kmeans++,kmeans++ n_clusters=1]"
+    done = run("datasets=[iris,wine]", algos, "metric=[acc,error,mine]", "seeds=1")
+    assert done.rows.mine.isna().tolist() == [False, True] * 2
+    assert pd.read_csv("out/single_ranks.csv").iloc[:, 1:].to_numpy().tolist() == [[1] * 3, [2] * 3]
+    with open("out/single.md") as page:  # noqa: PTH123
+        best, other = (line for line in page if line.count("|") == 8 and "k-means" in line)
+    assert (best.count("**"), other.count("**")) == (12, 0)
+
+
+@pytest.mark.parametrize(
+    ("group", "config", "cause"),
+    [
+        ("algo", "_target_: sklearn.cluster.KMean", "KMean cannot be imported"),
+        ("algo", "_target_: sklern.cluster.KMeans", "No module named 'sklern'"),
+        ("algo", "linkage: ward", "no _target_"),
+        ("algo", "_target_: sklearn.decomposition.PCA", "no fit_predict"),
+        ("algo", "_target_: sklearn.cluster.KMeans\ninits: 3", "inits is none of its settings"),
+        ("algo", "_target_: tests.experiments.fakes.Fake", "folder"),
+        ("algo", "_target_: sklearn.cluster.Birch\nabout: {paired_with: kmeens}", "kmeens"),
+        ("dataset", "_target_: sklearn.datasets.load_irsi", "load_irsi cannot be imported"),
+        ("dataset", "_target_: sklearn.datasets.load_iris", "(X, y) or a Dataset, not a Bunch"),
+        ("dataset", "_target_: tests.experiments.fakes.loader", "kind"),
+        ("dataset", LOADER + "rows only", "(X, y)"),
+        ("dataset", LOADER + "no classes", "a class for each"),
+        ("dataset", LOADER + "short", "a class for each of the 60 rows"),
+        ("dataset", LOADER + "gaps", "NaN"),
+        ("dataset", LOADER + "words", "strings"),
+        ("dataset", LOADER + "regression", "fractions"),
+        ("dataset", LOADER + "unknown", "KeyError"),
+        ("metric", "mine: {_target_: sklearn.metrics.rand}", "cannot be imported"),
+        ("metric", "_target_: sklearn.metrics.rand_score", "under its name"),
+        ("metric", DAVIES, "better: lower"),
+        ("metric", DAVIES + "  better: less", "better: lower"),
+        ("metric", DAVIES + "  inputs: [y, labels]", "fails on (y, labels)"),
+        ("metric", DAVIES + "  inputs: rows", "its inputs must be"),
+        ("metric", "mine: {_target_: sklearn.metrics.confusion_matrix}", "one number"),
+        ("metric", "seed: {_target_: sklearn.metrics.rand_score}", "another column"),
+        ("experiment", "_target_: experiments.compare.compar\nname: mine", "cannot be imported"),
+        ("experiment", "_target_: experiments.compare.compare", "name"),
+    ],
+)
+def test_a_breach_gets_one_line_before_anything_runs(run, add, group, config, cause):
+    add(f"{group}/mine", config)
+    done = run(f"{group}=mine")
+    assert cause in done.error
+    assert (len(done.error.splitlines()), done.err) == (1, "")
+    assert not list(cache_folder().rglob("*.npz"))

@@ -1,0 +1,86 @@
+"""What a command leaves in its output folder, and what it may publish."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from experiments.analysis.sweep import Sweep
+from tests.support import ROOT
+
+TOY = "_target_: experiments.compare.compare\nname: toy\ntitle: Toy\nalgos: [gmm]\ndatasets: "
+RELEASED = Path(__file__).with_name("results_v1")
+
+
+def listing(folder):
+    return {path.relative_to(folder).as_posix() for path in Path(folder).rglob("[!.]*")}
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        "experiment=compare dataset=iris algos=[kmeans++,gpd_kmeans++] seeds=2",
+        "experiment=figure1",
+        "-m dataset=iris,wine seeds=1",
+    ],
+)
+@pytest.mark.parametrize("second", ["algo=gmm seeds=1", "-m algo=gmm dataset=iris seeds=1"])
+def test_a_second_sweep_leaves_nothing_of_the_first_and_all_of_the_users(run, first, second):
+    run(*second.split())
+    expected = listing("out") | {"mine.csv"}
+    shutil.rmtree("out")
+    run(*first.split())
+    Path("out/mine.csv").write_text("mine")
+    assert set(run(*second.split()).rows.algo) == {"gmm"}
+    assert listing("out") == expected
+
+
+def test_an_edited_file_stays_and_so_does_the_source_of_a_report(run):
+    run("experiment=compare", "dataset=iris", "algos=[gmm]", "seeds=1")
+    Path("out/compare.md").write_text("my notes")
+    run("algo=gmm", "seeds=1")
+    assert run("experiment=report", "experiment.source=out").rows is not None
+    assert {name for name in listing("out") if "compare" in name} == {"compare.md"}
+
+
+@pytest.mark.parametrize(
+    ("overrides", "published"),
+    [
+        ("seeds=10 force=true datasets=[iris] algo=gmm", True),
+        ("experiment.datasets=[wine]", False),
+        ("experiment.title=Other", False),
+        ("experiment.name=table1", False),
+        ("algo=gmm algo.max_iter=1", False),
+        ("metric=acc", False),
+        ("block_sizes.usps=9", False),
+        ("seeds=2", False),
+    ],
+)
+def test_only_the_unaltered_experiment_is_published(run, add, overrides, published):
+    add("experiment/toy", TOY + "[iris]")
+    done = run("experiment=toy", "publish=results", *overrides.split())
+    assert (done.error, "left as it was" in done.err) == ("", not published)
+    assert ("toy/toy.csv" in listing("results")) == Path("results").exists() == published
+
+
+def test_a_missing_set_spares_the_others_and_the_published_results(run, add, monkeypatch):
+    monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
+    add("experiment/toy", TOY + "[sonar, wine]")
+    done = run("experiment=toy", "publish=results")
+    assert "sonar is missing: sonar_scale is needed" in done.error
+    assert (set(done.rows.dataset), Path("results").exists()) == ({"wine"}, False)
+
+
+def test_the_committed_results_are_no_output_folder(run):
+    assert "published results" in run(f"output={ROOT / 'results' / 'absent'}").error
+
+
+def test_rows_of_format_version_1_open_and_are_reported_from_their_old_place(run):
+    sweep = Sweep.load(RELEASED / "runs" / "baseline_checks.csv")
+    assert (len(sweep.rows), sweep.pairs["fcm m=1.1"], sweep.lower_is_better) == (80, "fcm", [])
+    assert run("experiment=report", f"experiment.source={RELEASED}").error == ""
+    assert "0.600 ± " in Path("out/report.html").read_text("utf-8")
+
+
+def test_a_copied_config_still_finds_table_1():
+    assert Sweep.load(ROOT / "results" / "runs" / "table1.csv").name == "table1"
