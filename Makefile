@@ -7,7 +7,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
 .PHONY: help install install-features quick test lint table1 beyond table2 figures $(FIGURES) \
-	report docs paper block-sizes check check-full check-install bench
+	report docs pin-docs paper block-sizes check check-full check-install bench
 
 help: ## List the targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "  %-17s %s\n", $$1, $$2}'
@@ -53,6 +53,9 @@ report: install ## Write results/report.html
 
 docs: install ## Bring the figures quoted in the docs up to date with results/
 	$(BIN)/python -m scripts.quotes
+
+pin-docs: install ## Accept the docs' other figures and verdicts as they now stand
+	$(BIN)/python -m scripts.pins
 
 paper: table1 beyond table2 figures report docs ## Do all of the above, from table1 on
 	$(RUN) experiment=quick publish=results

@@ -5,11 +5,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from experiments.sweep import Sweep
-from scripts.consistency import SCORE_TABLES, inconsistencies
+from experiments.analysis.sweep import Sweep
+from scripts.consistency import inconsistencies
 from scripts.drift import drifts, measure_again
 from scripts.quotes import ROOT
 
+SCORE_TABLES = ("table1", "beyond", "baseline_checks", "quick")
 EVT = ["gev_kmeans", "gev_kmeans++", "gpd_kmeans", "gpd_kmeans++"]
 # A table, and its data sets and algorithms; None is all of them.
 Cells = tuple[str, list[str] | None, list[str] | None]
@@ -28,7 +29,7 @@ def main() -> None:
     problems, n_runs = inconsistencies(ROOT), 0
     with tempfile.TemporaryDirectory() as store:
         for name, datasets, algos in every if full else AFFORDABLE:
-            committed = Sweep.load(ROOT / "results" / "runs" / f"{name}.csv")
+            committed = Sweep.load(ROOT / "results" / name / "runs.csv")
             cells = datasets or list(committed.datasets), algos or list(committed.algos)
             measured = measure_again(committed, *cells, Path(store))
             if not full and name != "quick":
@@ -36,7 +37,7 @@ def main() -> None:
                     print(f"Skipped {dataset}: {measured.missing.pop(dataset)}")
             problems += measured.problems() + drifts(committed, measured)
             n_runs += len(measured.rows)
-    print(f"Measured {n_runs} runs again, and compared the tables and the docs with their rows.")
+    print(f"Measured {n_runs} runs again, and checked results/ and the docs.")
     if problems:
         sys.exit("\n".join(problems))
     print("Nothing has drifted.")

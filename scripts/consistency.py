@@ -1,54 +1,100 @@
-"""Check that every committed table, and every quoted figure, follows from the per-seed rows."""
+"""Check that `results/` is what the code makes of the per-seed rows, and the docs what it says."""
 
+import contextlib
+import io
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from experiments.block_search import winners_text
-from experiments.figures.curves import curve_points
-from experiments.figures.fits import setting_points
-from experiments.figures.published import published_points
-from experiments.report import report_text
-from experiments.specs import composed, plain
-from experiments.sweep import Sweep, csv_text
-from experiments.tables.files import score_files
-from experiments.tables.timing import timing_files
-from scripts import quotes
+import numpy as np
+import pandas as pd
 
-SCORE_TABLES = ("table1", "beyond", "baseline_checks", "quick")
-CURVES = {"figure4": curve_points, "figure5": setting_points, "figure6": curve_points}
+from experiments import output
+from experiments.analysis.sweep import Sweep
+from experiments.planning.configs import composed, plain
+from experiments.planning.contracts import callable_for
+from experiments.session import Files, Session
+from scripts import pins, quotes
+
+# Figures that are drawn from a fit are fitted again, and another processor rounds differently.
+FIT_TOLERANCE = 2e-3
+MOVED_LABELS = 0.01
+
+
+class Replay(Session):
+    """A session that answers with the committed sweep, where there is one."""
+
+    results: Path
+
+    def sweep(self, name: str, *arguments: Any, **options: Any) -> Sweep:
+        path = self.results / name / "runs.csv"
+        return Sweep.load(path) if path.exists() else super().sweep(name, *arguments, **options)
 
 
 def inconsistencies(root: Path) -> list[str]:
+    """Return a line for each file that is not as its source has it."""
+    names = [path.name for path in sorted((root / "results").iterdir()) if path.is_dir()]
+    problems = [line for name in [*names, "report"] for line in in_results(root, name)]
+    winners = root / "results" / "block_search" / "block_sizes.yaml"
+    if (root / "conf" / winners.name).read_bytes() != winners.read_bytes():
+        problems.append(f"conf/{winners.name} is not the outcome of the search")
+    return problems + in_docs(root)
+
+
+def in_results(root: Path, name: str) -> list[str]:
+    """Check one folder: that nothing in it was edited, and that the code still makes it."""
+    results = root / "results"
+    intact = output.recorded(results / name)[1]
     problems = [
-        f"{path.relative_to(root)} does not follow from the per-seed rows"
-        for path, text in _derived(root)
-        if not path.exists() or path.read_bytes().decode() != text
+        f"results/{name}/{file} is not as it was published"
+        for file in sorted({*intact, *(path.name for path in (results / name).glob("[!.]*"))})
+        if not intact.get(file)
     ]
-    for page in quotes.pages(root):
-        text, name = page.read_bytes().decode(), page.relative_to(root)
-        lines = zip(
-            text.splitlines(), quotes.refreshed(text, root / "results").splitlines(), strict=False
-        )
-        if stale := next((new for old, new in lines if old != new), None):
-            problems.append(f"{name} misquotes the results; `make docs` would write: {stale}")
-        problems += [f"{name} quotes {score} without a source" for score in quotes.unsourced(text)]
+    files = {} if name == "bench" else derived(root, name)
+    for file, place in output.places(results, name, files).items():
+        if isinstance(text := files[file], str) and not _agrees(place, text, "figure" in name):
+            problems.append(f"{place.relative_to(root)} does not follow from the runs")
     return problems
 
 
-def _derived(root: Path) -> Iterator[tuple[Path, str]]:
-    results = root / "results"
+def derived(root: Path, name: str) -> Files:
+    """Return the files that an experiment makes of its committed rows."""
+    config = composed([f"experiment={name}"])
+    with tempfile.TemporaryDirectory() as config.store, contextlib.chdir(root):
+        session = Replay(config)
+        session.results = root / "results"
+        with contextlib.redirect_stdout(io.StringIO()):
+            return callable_for(name, plain(config.experiment), 1)(session)
 
-    def sweep(name: str) -> Sweep:
-        return Sweep.load(results / "runs" / f"{name}.csv")
 
-    for files in (
-        *(score_files(sweep(name)) for name in SCORE_TABLES),
-        timing_files(sweep("table2")),
-    ):
-        yield from ((results / name, text) for name, text in files.items())
-    for name, points in CURVES.items():
-        panels = plain(composed([f"experiment={name}"]).experiment.panels)
-        yield results / "figures" / f"{name}.csv", csv_text(points(sweep(name), panels))
-    yield results / "figures" / "figure_published.csv", csv_text(published_points(sweep("table1")))
-    yield root / "conf" / "block_sizes.yaml", winners_text(sweep("block_search"))
-    yield results / "report.html", report_text(results)
+def _agrees(path: Path, text: str, fitted: bool) -> bool:
+    if not path.exists() or path.read_bytes().decode() == text:
+        return path.exists()
+    if not fitted or path.suffix != ".csv":
+        return False
+    old, new = pd.read_csv(path), pd.read_csv(io.StringIO(text))
+    return old.shape == new.shape and all(x in old and _close(old[x], new[x]) for x in new)
+
+
+def _close(old: pd.Series, new: pd.Series) -> bool:
+    if new.dtype.kind == old.dtype.kind == "f":
+        return np.allclose(old, new, rtol=0.0, atol=FIT_TOLERANCE, equal_nan=True)
+    return np.mean(old != new) <= MOVED_LABELS
+
+
+def in_docs(root: Path) -> list[str]:
+    return [line for page in quotes.pages(root) for line in _in_page(root, page)] + pins.moved(root)
+
+
+def _in_page(root: Path, page: Path) -> Iterator[str]:
+    text, name = page.read_bytes().decode(), page.relative_to(root)
+    try:
+        fresh = quotes.refreshed(text, root / "results")
+    except (LookupError, OSError) as error:
+        yield f"{name} names a source that is not there: {error}"
+        return
+    lines = zip(text.splitlines(), fresh.splitlines(), strict=False)
+    if stale := next((new for old, new in lines if old != new), None):
+        yield f"{name} misquotes the results; `make docs` would write: {stale}"
+    yield from (f"{name} quotes {score} without a source" for score in quotes.unsourced(text))

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments import summary
+from experiments.analysis import summary
+from experiments.analysis.sweep import Sweep
+from experiments.planning.configs import composed
 from experiments.session import Session
-from experiments.specs import composed
-from experiments.sweep import Sweep
 
 # Another processor rounds differently, which now and then sends a seed to another local optimum.
 # A change to an algorithm moves most seeds.
@@ -20,10 +20,14 @@ def measure_again(committed: Sweep, datasets: list[str], algos: list[str], store
     """Run the cells with today's code. `store` should be empty, or nothing is measured."""
     config = composed()
     config.store = str(store)
-    session = Session(config, {"dataset": "digits", "algo": "gpd_kmeans++"}, store)
     done = set(zip(committed.rows.dataset, committed.rows.algo, strict=True))
-    skip = {name: [algo for algo in algos if (name, algo) not in done] for name in datasets}
-    return session.sweep(datasets, algos, list(committed.metrics), skip=skip)
+    return Session(config).sweep(
+        committed.name,
+        datasets,
+        algos,
+        list(committed.metrics),
+        wanted=lambda dataset, algo: (dataset.name, algo.name) in done,
+    )
 
 
 def drifts(committed: Sweep, measured: Sweep) -> list[str]:

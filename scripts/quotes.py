@@ -4,8 +4,9 @@ A quoted figure is followed by its source, in a comment that a reader does not s
 
     0.665<!--table1 mean: usps, gpd_kmeans++, acc-->
 
-That is the column `mean` of `results/table1.csv`, in the row that starts with these cells. A whole
-file is quoted between `<!--include bench/iteration.md-->` and `<!--end-->`.
+That is the column `mean` of `table1.csv` under `results/`, in the row that starts with these cells.
+A verdict, or the outcome of a paired test, is quoted in the same way. A whole file is quoted
+between `<!--include bench/iteration.md-->` and `<!--end-->`.
 """
 
 import csv
@@ -17,7 +18,8 @@ from experiments.tables.grid import number
 
 ROOT = Path(__file__).resolve().parent.parent
 
-_QUOTE = re.compile(r"([+−]?\d+(?:\.(\d+))?(%?))(<!--(\S+) (\w+): (.+?)-->)")
+_WORD = r"no clear difference|[A-Za-z]+"
+_QUOTE = re.compile(rf"([+−]?\d+(?:\.(\d+))?(%?)|{_WORD})(<!--(\S+) (\w+): (.+?)-->)")
 _INCLUDE = re.compile(r"(<!--include (\S+)-->\n).*?(<!--end-->)", re.DOTALL)
 _CODE = re.compile(r"```.*?```|`[^`\n]*`", re.DOTALL)
 _SCORE = re.compile(r"(?<![\w.])0\.\d{3,}")
@@ -32,9 +34,11 @@ def refreshed(text: str, results: Path) -> str:
 
     def quote(match: re.Match[str]) -> str:
         shown, decimals, percent, comment, name, column, keys = match.groups()
-        value = _look_up(results / f"{name}.csv", column, keys.split(", "))
+        value = _look_up(results, name, column, keys.split(", "))
+        if shown[0].isalpha():
+            return value + comment
         form = f"{'+' * (shown[0] in '+−')}.{len(decimals or '')}{percent or 'f'}"
-        return number(value, form).replace("-", "−") + comment
+        return number(float(value), form).replace("-", "−") + comment
 
     def include(match: re.Match[str]) -> str:
         return f"{match[1]}\n{(results / match[2]).read_bytes().decode()}\n{match[3]}"
@@ -44,15 +48,20 @@ def refreshed(text: str, results: Path) -> str:
 
 def unsourced(text: str) -> list[str]:
     """Return what looks like a score, having three places or more, but names no source."""
-    return _SCORE.findall(_QUOTE.sub("", _CODE.sub("", _INCLUDE.sub("", text))))
+    return _SCORE.findall(_CODE.sub("", without_quotes(text)))
 
 
-def _look_up(path: Path, column: str, keys: list[str]) -> float:
+def without_quotes(text: str) -> str:
+    return _QUOTE.sub("", _INCLUDE.sub("", text))
+
+
+def _look_up(results: Path, name: str, column: str, keys: list[str]) -> str:
+    path = next(results.rglob(f"{name}.csv"), results / f"{name}.csv")
     header, *rows = csv.reader(path.read_bytes().decode().splitlines())
     found = [row for row in rows if row[: len(keys)] == keys]
     if len(found) != 1 or column not in header:
         raise LookupError(f"{path} has no single {column} for {', '.join(keys)}")
-    return float(found[0][header.index(column)])
+    return found[0][header.index(column)]
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
 """`make check` passes on what is committed, and fails when it should."""
 
+import re
 import shutil
 
 import pytest
 
 from evtkmeans._laws import GPD
-from experiments.sweep import Sweep
-from scripts.consistency import inconsistencies
+from experiments import output
+from experiments.analysis.sweep import Sweep
+from scripts.consistency import in_docs, in_results, inconsistencies
 from scripts.drift import drifts, measure_again
 from tests.support import ROOT
 
@@ -23,7 +25,7 @@ def copy(tmp_path):
 def test_a_change_to_the_algorithm_is_a_drift(changed, tmp_path, monkeypatch):
     if changed:
         monkeypatch.setattr(GPD, "has_threshold", False)  # Rows past the threshold now count.
-    committed = Sweep.load(ROOT / "results/runs/quick.csv")
+    committed = Sweep.load(ROOT / "results/quick/runs.csv")
     measured = measure_again(committed, ["digits"], ["gpd_kmeans++"], tmp_path)
     assert len(measured.rows) == 10
     assert bool(drifts(committed, measured)) == changed
@@ -33,15 +35,58 @@ def test_the_committed_files_agree():
     assert inconsistencies(ROOT) == []
 
 
+def change(path, pattern, new):
+    text, count = re.subn(pattern, new, path.read_text("utf-8"), count=1)
+    assert count == 1
+    path.write_text(text, "utf-8")
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "named"),
     [
-        ("results/table1.md", " ± 0.0", " ± 0.1", "table1.md"),
-        ("results/runs/table1.csv", ",ok,0.5", ",ok,0.9", "table1.csv"),
         ("README.md", "<!--table1 mean", "9<!--table1 paper", "misquotes"),
+        ("README.md", "<!--table1 mean", "<!--table9 mean", "not there"),
         ("docs/method.md", "\n\n", "\n\nIt scores 0.987.\n\n", "0.987 without a source"),
+        ("docs/reproduction.md", "better<!--", "worse<!--", "misquotes"),
+        ("docs/reproduction.md", "Does not hold", "Holds", "pin-docs"),
+        ("docs/reproduction.md", "Not seen", "Seen", "pin-docs"),
+        ("docs/reproduction.md", "ten seeds", "five seeds", "pin-docs"),
+        ("README.md", "480", "490", "pin-docs"),
+        ("docs/experiments.md", r"\d+ minutes", "2 minutes", "pin-docs"),
     ],
 )
-def test_a_disagreement_is_found(copy, name, old, new, named):
-    (copy / name).write_text((copy / name).read_text("utf-8").replace(old, new, 1), "utf-8")
-    assert any(named in problem for problem in inconsistencies(copy))
+def test_a_changed_figure_or_verdict_in_the_docs_is_found(copy, name, old, new, named):
+    change(copy / name, old, new)
+    assert any(named in problem for problem in in_docs(copy))
+
+
+def test_other_words_in_the_docs_may_change(copy):
+    change(copy / "docs/method.md", "keeps the centres", "retains\nthe centres")
+    assert in_docs(copy) == []
+
+
+@pytest.mark.parametrize("recorded", [False, True], ids=["by hand", "by other code"])
+@pytest.mark.parametrize(
+    ("name", "old", "new", "named"),
+    [
+        ("table1/../table1.md", " ± 0.0", " ± 0.1", "table1.md"),
+        ("table1/../table1.csv", "below", "matches", "table1.csv"),
+        ("table1/runs.csv", ",ok,0.5", ",ok,0.9", "table1.csv"),
+        ("figure1/figure1.csv", r",0\.\d", ",7.7", "figure1.csv"),
+        ("figure4/figure4.csv", r",0\.\d", ",7.7", "figure4.csv"),
+        ("figure5/figure5_quantiles.csv", r",-0\.\d", ",7.7", "figure5_quantiles.csv"),
+    ],
+)
+def test_a_changed_result_is_found(copy, name, old, new, named, recorded):
+    change(path := copy / "results" / name, old, new)
+    folder = name.split("/")[0]
+    if recorded and ".." not in name:
+        output.write(path.parent, {path.name: path.read_bytes()}, keep=True)
+    assert any(named in problem for problem in in_results(copy, folder))
+
+
+@pytest.mark.parametrize("name", ["figure1/figure1.png", "bench/iteration.csv"])
+def test_a_file_that_cannot_be_derived_is_held_to_its_digest(copy, name):
+    with (copy / "results" / name).open("ab") as file:
+        file.write(b"1")
+    assert in_results(copy, name.split("/")[0]) == [f"results/{name} is not as it was published"]
