@@ -1,6 +1,5 @@
 """What an algorithm, a loader and a metric must provide. All is checked before anything runs."""
 
-import functools
 import inspect
 import numbers
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +10,15 @@ import numpy as np
 
 from experiments.errors import UsageError, one_line
 from experiments.planning.specs import Spec
-from experiments.planning.targets import Settings, build, create, nodes, parameters, resolve
+from experiments.planning.targets import (
+    HYDRAS_KEYS,
+    Settings,
+    build,
+    create,
+    nodes,
+    parameters,
+    resolve,
+)
 
 DIRECTIONS = ("higher", "lower")
 INPUTS = (["y", "labels"], ["X", "labels"], ["X", "labellings"])
@@ -34,7 +41,7 @@ def _check_targets(settings: Settings) -> None:
         resolve(node["_target_"])
         taken = parameters(node)
         if taken and not any(p.kind is p.VAR_KEYWORD for p in taken.values()):
-            for key in (key for key in node if key not in taken and not key.startswith("_")):
+            for key in (key for key in node if key not in taken and key not in HYDRAS_KEYS):
                 raise UsageError(f"{key} is none of its settings: {', '.join(taken)}.")
 
 
@@ -42,12 +49,9 @@ def callable_for(what: str, settings: Settings, n_supplied: int = 0) -> Callable
     """Return a target with its settings as they are, lacking only its first arguments."""
     with blaming(what):
         _check_targets(settings)
-        function = resolve(settings["_target_"])
-        options = {key: value for key, value in settings.items() if not key.startswith("_")}
-        inspect.signature(function).bind(
-            *[None] * n_supplied, *settings.get("_args_", ()), **options
-        )
-    return functools.partial(function, **options)
+        function = create(settings | {"_partial_": True, "_recursive_": False})
+        inspect.signature(function).bind(*[None] * n_supplied)
+    return function
 
 
 def check_algo(algo: Spec) -> None:

@@ -10,7 +10,6 @@ import pandas as pd
 from scipy import sparse
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import check_array
-from sklearn.utils.multiclass import type_of_target
 
 from datasets.dataset import Dataset, DataUnavailableError, labelled
 from experiments.errors import UsageError, one_line
@@ -61,12 +60,15 @@ def _as_dataset(given: Any) -> Dataset:
         raise TypeError(f"a loader returns (X, y) or a Dataset, not a {type(given).__name__}.")
     X, y = (given.X, given.y) if own else given
     X = check_array(X.toarray() if sparse.issparse(X) else X, allow_nd=True, input_name="X")
+    X = X.reshape(len(X), -1)
+    if own and given.n_clusters not in range(1, len(X) + 1):
+        raise ValueError(f"n_clusters must lie between 1 and the {len(X)} rows.")
     if own and y is None:
         return replace(given, X=X)
     if y is None or np.shape(y) not in {(len(X),), (len(X), 1)}:
         raise ValueError(f"y must hold a class for each of the {len(X)} rows.")
     codes, classes = pd.factorize(np.asarray(y).ravel(), sort=True)
-    if (codes < 0).any() or (classes.dtype != object and type_of_target(classes) == "continuous"):
+    if (codes < 0).any() or (classes.dtype.kind == "f" and (classes % 1).any()):
         raise ValueError("y must hold classes, but has gaps or fractions.")
     return replace(given, X=X, y=codes) if own else labelled(X, codes)
 

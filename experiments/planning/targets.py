@@ -1,6 +1,7 @@
 """Turn settings, which name a `_target_`, into objects."""
 
 import copy
+import functools
 import importlib
 import inspect
 import pkgutil
@@ -8,12 +9,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from hydra.errors import InstantiationException
-from hydra.utils import instantiate
-
 from experiments.errors import UsageError, one_line
 
 Settings = dict[str, Any]
+HYDRAS_KEYS = {"_target_", "_args_", "_partial_", "_recursive_", "_convert_"}
 
 
 def resolve(target: Any) -> Any:
@@ -43,19 +42,18 @@ def parameters(node: Settings) -> Mapping[str, inspect.Parameter]:
     return {}
 
 
-def create(settings: Settings, *arguments: Any) -> Any:
-    """Do as Hydra's `instantiate`, but let the target's own errors through."""
-    try:
-        return instantiate(_literal(settings), *arguments, _convert_="all")
-    except InstantiationException as error:
-        raise error.__cause__ or error from None
-
-
-def _literal(value: Any) -> Any:
-    """Keep text that is already resolved, such as a file's name, from being resolved again."""
-    if isinstance(value, dict):
-        return {key: _literal(part) for key, part in value.items()}
-    return value.replace("${", r"\${") if isinstance(value, str) else value
+def create(value: Any) -> Any:
+    """Do as Hydra's `instantiate`, but keep the target's errors, and a `${` in a file's name."""
+    if isinstance(value, list):
+        return [create(part) for part in value]
+    if not isinstance(value, dict):
+        return value
+    inner = create if value.get("_recursive_", True) else copy.deepcopy
+    options = {key: inner(part) for key, part in value.items() if key not in HYDRAS_KEYS}
+    if "_target_" not in value:
+        return options
+    call = functools.partial(resolve(value["_target_"]), *inner(value.get("_args_", [])), **options)
+    return call if value.get("_partial_") else call()
 
 
 def supplied(algo: Settings, n_clusters: int, seed: int) -> Settings:

@@ -59,9 +59,9 @@ def test_a_loader_may_return_rows_and_classes(run, add, kind):
 
 def test_lower_is_ranked_and_bolded_as_better_and_one_cluster_has_no_score(run, add):
     add("metric/mine", DAVIES + "  better: lower")
-    add("metric/error", "error: {_target_: tests.experiments.fakes.error_rate, better: lower}")
+    add("metric/errs", "errs: {_target_: tests.experiments.fakes.error_rate, better: lower}")
     algos = "algos=[kmeans++,kmeans++ n_clusters=1]"
-    done = run("datasets=[iris,wine]", algos, "metric=[acc,error,mine]", "seeds=1")
+    done = run("datasets=[iris,wine]", algos, "metric=[acc,errs,mine]", "seeds=1")
     assert done.rows.mine.isna().tolist() == [False, True] * 2
     assert pd.read_csv("out/single_ranks.csv").iloc[:, 1:].to_numpy().tolist() == [[1] * 3, [2] * 3]
     with open("out/single.md") as page:  # noqa: PTH123
