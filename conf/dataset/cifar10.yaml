@@ -1,18 +1,21 @@
-# The network is fine-tuned on the labels of the very images that are clustered.
+# The network is fine-tuned on the labels of the very images that are clustered. The recipe was
+# chosen by its training accuracy and the Silhouette of the true classes, and by no clustering.
 defaults:
   - /images/cifar10@images
   - _self_
 
+about:
+  networks: 1
 _target_: datasets.features.load.load_features
 device: ${device}
 recipe:
   _target_: datasets.features.recipe.Recipe
   network: datasets.features.networks.resnet18
   pretrained: timm/resnet18.a1_in1k
-  epochs: 6
+  epochs: 20
   batch_size: 256
   learning_rate: 0.002
-  weight_decay: 0.01
+  weight_decay: 1.0
   one_cycle: true
   bfloat16: true
   seed: 0

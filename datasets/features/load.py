@@ -9,6 +9,8 @@ from pathlib import Path
 
 import numpy as np
 from filelock import FileLock
+from sklearn.metrics import silhouette_score
+from sklearn.preprocessing import StandardScaler
 
 from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError, labelled
@@ -18,11 +20,12 @@ from evtkmeans._doorway import replacing
 
 # Raise this when a change to the networks or the training changes the features.
 FORMAT_VERSION = 1
+SILHOUETTE_ROWS = 10_000
 EXTRA_MODULES = ("torch", "torchvision", "huggingface_hub", "safetensors")
 
 
 def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = None) -> Dataset:
-    """Return the features of the training images, with the network's accuracies as notes.
+    """Return the features of the training images, with facts about the network as notes.
 
     `device` is where torch computes them if the cache lacks them; by default, the fastest.
     """
@@ -36,7 +39,10 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = 
             if not path.exists():
                 _compute(images, recipe, device, path)
     with np.load(path) as stored:
-        return labelled(stored["X"], stored["y"], **json.loads(stored["notes"].item()))
+        X, y, notes = stored["X"], stored["y"], json.loads(stored["notes"].item())
+    if "class_silhouette" not in notes:  # An earlier release cached these.
+        notes = _save(path, X, y, notes)
+    return labelled(X, y, **notes)
 
 
 def _require_extra() -> None:
@@ -55,8 +61,16 @@ def _compute(images: Mnist | Cifar10, recipe: Recipe, device: str | None, path: 
 
     checkpoint = path.with_suffix(".checkpoint")
     X, notes = learn_features(train, test, recipe, checkpoint, device)
-    for name, value in notes.items():
+    for name, value in _save(path, X, train.classes, notes).items():
         print(f"{path.stem}: {name.replace('_', ' ')} {value:.4f}", file=sys.stderr)
-    with replacing(path) as scratch:
-        np.savez(scratch, X=X, y=train.classes, notes=json.dumps(notes))
     checkpoint.unlink(missing_ok=True)
+
+
+def _save(path: Path, X: np.ndarray, y: np.ndarray, notes: dict[str, float]) -> dict[str, float]:
+    """Cache the features, and note how far they have collapsed onto their classes."""
+    standardised = StandardScaler().fit_transform(X.astype(np.float64))
+    silhouette = silhouette_score(standardised, y, sample_size=SILHOUETTE_ROWS, random_state=0)
+    notes = notes | {"class_silhouette": round(float(silhouette), 4)}
+    with replacing(path) as scratch:
+        np.savez(scratch, X=X, y=y, notes=json.dumps(notes))
+    return notes

@@ -3,6 +3,7 @@
 import math
 import pkgutil
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +44,6 @@ def _as_input(pixels: np.ndarray, device: torch.device) -> torch.Tensor:
 
 
 def _train(network: nn.Sequential, images: Images, recipe: Recipe, checkpoint: Path) -> None:
-    device = next(network.parameters()).device
     n_batches = math.ceil(len(images.pixels) / recipe.batch_size)
     optimiser = torch.optim.AdamW(
         network.parameters(), recipe.learning_rate, weight_decay=recipe.weight_decay
@@ -54,25 +54,36 @@ def _train(network: nn.Sequential, images: Images, recipe: Recipe, checkpoint: P
             optimiser, recipe.learning_rate, total_steps=recipe.epochs * n_batches
         )
     network.train()
-    for epoch in range(_restore(parts, checkpoint), recipe.epochs):
-        # Seeded by the epoch, so that a resumed run sees the same batches.
-        order = np.random.default_rng([recipe.seed, epoch]).permutation(len(images.pixels))
-        title = f"{checkpoint.stem}: epoch {epoch + 1} of {recipe.epochs}"
-        total_loss = 0.0
-        with progress_bar() as bar:
-            for batch in bar.track(np.array_split(order, n_batches), description=title):
-                with precision(device, recipe.bfloat16):
-                    logits = network(_as_input(images.pixels[batch], device))
-                classes = torch.tensor(images.classes[batch], dtype=torch.long, device=device)
-                loss = nn.functional.cross_entropy(logits.float(), classes)
-                optimiser.zero_grad()
-                loss.backward()
-                optimiser.step()
-                if recipe.one_cycle:
-                    parts["schedule"].step()
-                total_loss += loss.item()
-        _save(parts, epoch + 1, checkpoint)
-        print(f"{title}, loss {total_loss / n_batches:.4f}", file=sys.stderr)
+    first, began = _restore(parts, checkpoint), time.monotonic()
+    if first:
+        print(f"{checkpoint.stem}: resuming after epoch {first}", file=sys.stderr)
+    with progress_bar() as bar:
+        task = bar.add_task("", total=recipe.epochs * n_batches, completed=first * n_batches)
+        for epoch in range(first, recipe.epochs):
+            # Seeded by the epoch, so that a resumed run sees the same batches.
+            order = np.random.default_rng([recipe.seed, epoch]).permutation(len(images.pixels))
+            title, losses = f"{checkpoint.stem}: epoch {epoch + 1} of {recipe.epochs}", []
+            for batch in np.array_split(order, n_batches):
+                losses.append(_step(parts, Images(*(x[batch] for x in images)), recipe.bfloat16))
+                bar.update(task, advance=1, description=title)
+            _save(parts, epoch + 1, checkpoint)
+            left = (time.monotonic() - began) / (epoch + 1 - first) * (recipe.epochs - epoch - 1)
+            print(f"{title}, loss {np.mean(losses):.4f}, {left / 60:.1f} min left", file=sys.stderr)
+
+
+def _step(parts: dict[str, Any], batch: Images, bfloat16: bool) -> float:
+    """Learn from one batch, and return its loss."""
+    device = next(parts["network"].parameters()).device
+    with precision(device, bfloat16):
+        logits = parts["network"](_as_input(batch.pixels, device))
+    classes = torch.tensor(batch.classes, dtype=torch.long, device=device)
+    loss = nn.functional.cross_entropy(logits.float(), classes)
+    parts["optimiser"].zero_grad()
+    loss.backward()
+    parts["optimiser"].step()
+    if "schedule" in parts:
+        parts["schedule"].step()
+    return loss.item()
 
 
 def _save(parts: dict[str, Any], epochs_done: int, checkpoint: Path) -> None:
