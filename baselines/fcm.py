@@ -22,16 +22,21 @@ class FuzzyCMeans:
     error: float = 1e-3
     max_iter: int = 300
     random_state: int | None = None
+    init: str = "k-means++"  # A seeding, or "memberships" to draw those at random.
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        # Random memberships, the default, would start all centres at the mean, where they stay.
-        # `cmeans` would also reseed NumPy's global generator to draw them.
-        seeds = seed_rows(X, self.n_clusters, "k-means++", random_stream(self.random_state))
-        start = np.eye(self.n_clusters)[:, pairwise_distances_argmin(X, X[seeds])]
         centres, memberships, *_, self.n_iter_, _ = cmeans(
-            X.T, self.n_clusters, self.m, self.error, self.max_iter, init=start
+            X.T, self.n_clusters, self.m, self.error, self.max_iter, init=self._start(X)
         )
         gaps = pdist(centres) if self.n_clusters > 1 else np.array([np.inf])
         radius = np.sqrt(X.var(axis=0).sum())
         self.notes_ = {"merged_share": float(np.mean(gaps < MERGED * radius))}
         return memberships.argmax(axis=0)
+
+    def _start(self, X: np.ndarray) -> np.ndarray:
+        stream = random_stream(self.random_state)  # `cmeans` would reseed NumPy's global one.
+        if self.init == "memberships":  # Its default. All centres start at the mean, and may stay.
+            drawn = stream.random((self.n_clusters, len(X)))
+            return drawn / drawn.sum(axis=0)
+        seeds = seed_rows(X, self.n_clusters, self.init, stream)
+        return np.eye(self.n_clusters)[:, pairwise_distances_argmin(X, X[seeds])]

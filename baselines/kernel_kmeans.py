@@ -15,7 +15,8 @@ from evtkmeans._doorway import random_stream, seed_rows
 class KernelKMeans:
     """Exact up to `max_exact_rows`, and on Nyström features above. Both start from one labelling.
 
-    The kernel's gamma is one over the summed variance of the features.
+    The kernel's gamma is one over the summed variance of the features. `single_moves` goes on from
+    the exact kernel's fixed point by Hartigan's rule.
     """
 
     n_clusters: int
@@ -23,6 +24,7 @@ class KernelKMeans:
     n_landmarks: int = 1000
     max_iter: int = 300
     random_state: int | None = None
+    single_moves: bool = False
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         stream = random_stream(self.random_state)
@@ -31,7 +33,8 @@ class KernelKMeans:
         exact = len(X) <= self.max_exact_rows
         self.notes_ = {"exact_kernel": float(exact)}
         if exact:
-            return self._exact(rbf_kernel(X, gamma=gamma), labels)
+            labels = self._exact(kernel := rbf_kernel(X, gamma=gamma), labels)
+            return self._move_singly(kernel, labels) if self.single_moves else labels
         sketch = Nystroem(
             gamma=gamma, n_components=min(self.n_landmarks, len(X)), random_state=stream
         )
@@ -58,4 +61,28 @@ class KernelKMeans:
             labels, previous = distances.argmin(axis=1), labels
             if len(empty := np.setdiff1d(np.arange(self.n_clusters), labels)):
                 labels[np.argsort(distances.min(axis=1))[-len(empty) :]] = empty
+        return labels
+
+    def _move_singly(self, kernel: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """Move one row at a time, wherever that lowers the objective.
+
+        A row is part of its own cluster's mean. With many features and small clusters, its
+        likeness to itself outweighs all others, and the batch rule never moves it.
+        """
+        members = (labels == np.arange(self.n_clusters)[:, None]).astype(float)
+        sums, sizes = members @ kernel, members.sum(axis=1)
+        within, moved = (members * sums).sum(axis=1), True
+        while moved and self.n_iter_ < self.max_iter:
+            self.n_iter_, moved = self.n_iter_ + 1, False
+            for row, own in enumerate(labels):
+                if sizes[own] == 1:
+                    continue
+                costs = (sizes - 2.0 * sums[:, row] + within / sizes) / (sizes + 1)
+                costs[own] *= (sizes[own] + 1) / (sizes[own] - 1)
+                if costs[best := costs.argmin()] < costs[own] - 1e-12:
+                    for cluster, sign in ((own, -1.0), (best, 1.0)):
+                        within[cluster] += 2.0 * sign * sums[cluster, row] + 1.0
+                        sums[cluster] += sign * kernel[row]
+                        sizes[cluster] += sign
+                    labels[row], moved = best, True
         return labels

@@ -4,4 +4,5 @@ about:
 _target_: baselines.kernel_kmeans.KernelKMeans
 max_exact_rows: 12000
 n_landmarks: 1000
+single_moves: false
 max_iter: 300

@@ -32,4 +32,5 @@ panels:
     scale: log
 caption: >
   Figure 4. ARI against n, d, k and σ. Lines are means over the seeds, and bands one standard
-  deviation. Each seed draws its own centres, which is most of the spread.
+  deviation. Each seed draws its own centres, which is most of the spread. The paper's text gives
+  neither its ranges nor the values that it holds fixed, so these are ours.

@@ -1,10 +1,22 @@
-defaults:
-  - /lists/all_algos@_here_
-  - _self_
-
 _target_: experiments.figures.curves.draw
 name: figure6
 metric: acc
+algos:
+  - kmeans
+  - kmeans++
+  - sklearn_kmeans
+  - kmedoids
+  - bisecting_kmeans
+  - dbscan
+  - fcm
+  - gmm
+  - kernel_kmeans
+  # In so many dimensions the batch rule hardly leaves its start, which k-medoids shares.
+  - kernel_kmeans single_moves=true about.style.linestyle=dotted about.style.marker=x
+  - gev_kmeans
+  - gev_kmeans++
+  - gpd_kmeans
+  - gpd_kmeans++
 panels:
   narrow:
     dataset: synthetic n=4000 d=50 k=50 sigma=2 box=1 noise_features={}
@@ -21,4 +33,5 @@ panels:
 caption: >
   Figure 6. ACC against the number of uninformative features. n = 4000, d = 50, k = 50 and σ = 2,
   standardised. The paper does not say where the centres lie, so two ranges are shown, each on its
-  own scale. Lines are means over the seeds, and bands one standard deviation.
+  own scale. Lines are means over the seeds, and bands one standard deviation. All but KMeans have one
+  start.

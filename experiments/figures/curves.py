@@ -34,11 +34,12 @@ def draw(
     if sweep.rows.empty:
         return {}
     plotted, n_rows = curve_points(sweep, "dataset", values), math.ceil(len(panels) / COLUMNS)
+    styles = {session.specs.algo(entry).name: style_of(session, entry) for entry in algos}
     figure = new_figure(12.0, 0.9 + 4.2 * n_rows)
     for place, (key, panel) in enumerate(panels.items(), 1):
         ax = figure.add_subplot(n_rows, COLUMNS, place)
         for algo, points in plotted[plotted.panel == key].groupby("algo", sort=False):
-            draw_curve(ax, points, style_of(session, algo), opacity=0.035)
+            draw_curve(ax, points, styles[algo], opacity=0.035)
         mark_values(ax, panel["values"], panel["label"], panel["scale"])
         ax.set(ylabel=next(iter(sweep.metrics.values())), title=panel["title"])
         ax.set_ylim(max(ax.get_ylim()[0], -0.02), min(ax.get_ylim()[1], 1.03))
