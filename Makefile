@@ -6,7 +6,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help install install-features quick test lint table1 beyond table2 figures $(FIGURES) \
+.PHONY: help install install-features quick test lint table1 audit beyond table2 figures $(FIGURES) \
 	report docs pin-docs paper block-sizes check check-full check-install bench
 
 help: ## List the targets
@@ -36,6 +36,9 @@ lint: install ## Run ruff on all code and mypy on the source
 table1: install-features ## Measure Table 1
 	$(RUN) experiment=table1 publish=results
 
+audit: install-features ## Try what the authors may have done, and give Table 1 its causes
+	$(RUN) experiment=audit publish=results
+
 beyond: install-features ## Measure the tables past the paper
 	$(RUN) experiment=beyond publish=results
 	$(RUN) experiment=baseline_checks publish=results
@@ -57,7 +60,7 @@ docs: install ## Bring the figures quoted in the docs up to date with results/
 pin-docs: install ## Accept the docs' other figures and verdicts as they now stand
 	$(BIN)/python -m scripts.pins
 
-paper: table1 beyond table2 figures report docs ## Do all of the above, from table1 on
+paper: table1 audit beyond table2 figures report docs ## Do all of the above, from table1 on
 	$(RUN) experiment=quick publish=results
 
 block-sizes: install-features ## Search for GEV's block sizes again

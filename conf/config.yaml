@@ -9,6 +9,7 @@ defaults:
   - override hydra/job_logging: none
 
 seeds: 10  # A count, for the seeds from 0 up, or a list of seeds.
+networks: null  # How many networks a set of learned features stands on. By default, its own number.
 output: outputs/${experiment.name}
 store: null  # Where runs are kept. By default, `runs` in the cache folder.
 force: false  # Run and score anew, whatever the store holds.

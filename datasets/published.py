@@ -1,10 +1,12 @@
 """Loaders of the published data sets."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from datasets.dataset import Dataset, labelled
 from datasets.remote import RemoteFile
@@ -63,6 +65,14 @@ def load_table(file: RemoteFile) -> Dataset:
     X, y = file.load()
     assert y is not None
     return labelled(X, y)
+
+
+def load_blurred(file: RemoteFile, sigma: float) -> Dataset:
+    """Load square images from a table, blurred by a Gaussian of `sigma` pixels."""
+    sharp = load_table(file)
+    side = math.isqrt(sharp.X.shape[1])
+    blurred = gaussian_filter(sharp.X.reshape(-1, side, side), (0, sigma, sigma))
+    return replace(sharp, X=blurred.reshape(sharp.X.shape))
 
 
 def load_pixels(images: Mnist) -> Dataset:

@@ -1,7 +1,9 @@
 """The experiment behind most configs: score algorithms on data sets, and tabulate."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
+from experiments.analysis.causes import known_causes
 from experiments.analysis.scores import Scores
 from experiments.report import page_of
 from experiments.session import Files, Session
@@ -20,8 +22,12 @@ def compare(
     pairs: dict[str, str] | None = None,
     notes: Sequence[str] = (),
     skip: dict[str, list[str]] | None = None,
+    causes: str | None = None,
 ) -> Files:
-    """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`."""
+    """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`.
+
+    `causes` is the audit's file, from which each cell that differs from the paper takes its cause.
+    """
     specs = session.specs
     skipped = {
         (specs.dataset(d).name, specs.algo(a, d).name) for d in skip or {} for a in (skip or {})[d]
@@ -30,15 +36,22 @@ def compare(
         specs.algo(algo).name: specs.algo(other).name for algo, other in (pairs or {}).items()
     }
     sweep = session.sweep(
-        name, datasets, algos, metrics, wanted=lambda d, a: (d.name, a.name) not in skipped
+        name,
+        datasets,
+        algos,
+        metrics,
+        wanted=lambda d, a: (d.name, a.name) not in skipped,
+        untuned=True,
     )
     if sweep.rows.empty:
         return {}
     sweep.title, sweep.notes, sweep.pairs = title, list(notes), tested or sweep.pairs
     scores = Scores(sweep)
     if len(sweep.datasets) == len(sweep.algos) == 1:
-        terminal.show([layout.one_cell(scores)])
+        terminal.show([cell := layout.one_cell(scores)], cell.notes)
     else:
         middle = layout.differences if len(sweep.datasets) == 1 else layout.ranks
-        terminal.show([layout.measured(scores), middle(scores), layout.verdicts(scores)])
-    return sweep.files() | score_files(scores) | {"report.html": page_of([scores])}
+        sections = [layout.measured(scores), middle(scores), layout.verdicts(scores)]
+        terminal.show(sections, layout.notes_of(scores))
+    found = None if causes is None else known_causes(Path(causes))
+    return sweep.files() | score_files(scores, found) | {"report.html": page_of([scores])}

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
@@ -13,6 +14,7 @@ from experiments.analysis.times import timing_frame
 from experiments.errors import UsageError
 from experiments.session import Files, Session
 from experiments.tables import scores as layout
+from experiments.tables.audit import overview
 from experiments.tables.findings import findings
 from experiments.tables.grid import Cell, Section, number
 from experiments.tables.timing import timing_sections
@@ -37,25 +39,34 @@ def report(session: Session, name: str, source: str) -> Files:
     sweeps = {sweep.name: sweep for sweep in map(Sweep.load, filter(Path.exists, paths))}
     if not sweeps:
         raise UsageError(f"{folder} holds no runs.csv and no table1/runs.csv to report on.")
-    pictures = sorted([*folder.glob("figure*.png"), *folder.glob("figure*/*.png")])
-    figures = [
-        {
-            "caption": caption.read_bytes().decode().strip(),
-            "png": b64encode(png.read_bytes()).decode(),
-        }
+    figures = _figures(sorted([*folder.glob("figure*.png"), *folder.glob("figure*/*.png")]))
+    opening, audit = _figures([*folder.glob("audit/audit.png")]), []
+    if opening:
+        audit = overview(
+            *(pd.read_csv(folder / f"audit/audit_{x}.csv") for x in ("counts", "trials"))
+        )
+    parts = [Scores(sweep) for sweep in sweeps.values()]
+    return {"report.html": page_of(parts, figures=figures, opening=opening, audit=audit)}
+
+
+def _figures(pictures: list[Path]) -> list[dict[str, str]]:
+    """Return the pictures that have a caption beside them."""
+    return [
+        {"caption": text.read_bytes().decode().strip(), "png": b64encode(png.read_bytes()).decode()}
         for png in pictures
-        if (caption := png.with_suffix(".txt")).exists()
+        if (text := png.with_suffix(".txt")).exists()
     ]
-    return {"report.html": page_of([Scores(sweep) for sweep in sweeps.values()], figures)}
 
 
-def page_of(parts: Sequence[Scores], figures: Sequence[dict[str, str]] = ()) -> str:
+def page_of(parts: Sequence[Scores], **extras: Any) -> str:
+    """`extras` are the `figures`, and the audit's `opening` picture and tables."""
     main, sections = parts[0], []
     for part in parts:
         if not part.metrics:
             sections += timing_sections(part.sweep, timing_frame(part.sweep))
         elif part is main:
             sections += [layout.verdicts(part), layout.differences(part), layout.ranks(part)]
+            sections += [layout.networks(part), layout.unsettled(part)]
         else:
             sections += [layout.measured(part), layout.differences(part)]
     return _TEMPLATES.get_template("report.html").render(
@@ -63,7 +74,7 @@ def page_of(parts: Sequence[Scores], figures: Sequence[dict[str, str]] = ()) -> 
         findings=findings(main),
         views=_views(main) if main.metrics else {},
         sections=[section for section in sections if section.tables],
-        figures=figures,
+        **{"figures": [], "opening": [], "audit": []} | extras,
         environments=sorted({line for part in parts for line in part.sweep.environments}),
     )
 
@@ -75,11 +86,13 @@ def _views(scores: Scores) -> dict[str, Section]:
         return Cell(number(cell.paper, ".4f"), tone=cell.verdict)
 
     def difference(cell: Any) -> Cell:
-        return Cell(f"{number(cell.difference, '+.3f')} {cell.verdict}", tone=cell.verdict)
+        return Cell(
+            f"{number(cell.difference, '+.3f')}{'†' * cell.tuned} {cell.verdict}", tone=cell.verdict
+        )
 
     views = {"Measured": layout.measured(scores)}
     if len(scores.judged):
-        notes = [layout.VERDICT_NOTE]
+        notes = [layout.VERDICT_NOTE, *layout.notes_of(scores)]
         views["Published"] = Section("", layout.by_set(scores, scores.judged, published), notes)
         views["Difference"] = Section("", layout.by_set(scores, scores.judged, difference), notes)
     return views

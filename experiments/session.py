@@ -1,18 +1,19 @@
 """What an experiment works with: it asks for sweeps, and gets them planned, run and scored."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, ListConfig
 
 from datasets.cache import cache_folder
+from experiments.analysis.summary import paper_datasets
 from experiments.analysis.sweep import DECIMALS, Sweep
 from experiments.errors import UsageError
 from experiments.planning import contracts
 from experiments.planning.configs import plain
 from experiments.planning.plan import plan_sweep
-from experiments.planning.specs import Specs
+from experiments.planning.specs import Spec, Specs
 from experiments.running import scoring, sweeps
 from experiments.running.store import Store
 
@@ -47,8 +48,9 @@ class Session:
         for metric in chosen:
             contracts.check_metric(metric, scoring.RESERVED)
         execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
-        plan = plan_sweep(self.specs, datasets, algos, seeds or self.seeds, **layout)
-        runs = [run for _, _, run in plan.runs]
+        networks = 1 if timed else self.config.get("networks")
+        plan = plan_sweep(self.specs, datasets, algos, seeds or self.seeds, networks, **layout)
+        runs = [run for row in plan.rows for run in (row.run, row.untuned) if run]
         outcomes = sweeps.timed(runs) if timed else sweeps.stored(runs, self.store, execute, force)
         sweep = Sweep(
             scoring.scored_rows(plan, outcomes, chosen, self.store, force).round(DECIMALS),
@@ -61,10 +63,30 @@ class Session:
             data_notes=plan.data_notes,
             environments=sorted({outcome.environment for outcome in outcomes.values()} - {""}),
             name=name,
+            class_sizes={
+                x: sizes for x, sizes in plan.class_sizes.items() if x in paper_datasets()
+            },
             lower_is_better=[x.name for x in chosen if x.about.get("better") == "lower"],
         )
         self.problems += sweep.problems()
         return sweep
+
+    def cells(
+        self,
+        name: str,
+        cells: Iterable[tuple[str, str]],
+        metrics: Sequence[str],
+        seeds: Sequence[int],
+        wanted: Callable[[Spec, Spec], bool] = lambda dataset, algo: True,
+    ) -> Sweep:
+        """Sweep just these pairs of the names of a data set and an algorithm."""
+        pairs = dict.fromkeys(cells)
+        datasets, algos = ([*dict.fromkeys(pair[side] for pair in pairs)] for side in (0, 1))
+
+        def among(dataset: Spec, algo: Spec) -> bool:
+            return (dataset.name, algo.name) in pairs and wanted(dataset, algo)
+
+        return self.sweep(name, datasets, algos, metrics, [*map(int, seeds)], wanted=among)
 
 
 def _seeds(value: Any) -> list[int]:

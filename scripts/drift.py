@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.analysis import summary
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import Sweep, merged
 from experiments.planning.configs import composed
 from experiments.session import Session
 
@@ -20,14 +20,12 @@ def measure_again(committed: Sweep, datasets: list[str], algos: list[str], store
     """Run the cells with today's code. `store` should be empty, or nothing is measured."""
     config = composed()
     config.store = str(store)
-    done = set(zip(committed.rows.dataset, committed.rows.algo, strict=True))
-    return Session(config).sweep(
-        committed.name,
-        datasets,
-        algos,
-        list(committed.metrics),
-        wanted=lambda dataset, algo: (dataset.name, algo.name) in done,
-    )
+    session, sweeps = Session(config), []
+    rows = committed.rows[committed.rows.dataset.isin(datasets) & committed.rows.algo.isin(algos)]
+    seeds = rows.groupby(["dataset", "algo"], sort=False).seed.agg(lambda x: tuple(x.unique()))
+    for some, cells in seeds.groupby(seeds):
+        sweeps.append(session.cells(committed.name, cells.index, [*committed.metrics], some))
+    return merged(sweeps)
 
 
 def drifts(committed: Sweep, measured: Sweep) -> list[str]:
@@ -37,8 +35,8 @@ def drifts(committed: Sweep, measured: Sweep) -> list[str]:
         # Training is not the same to the bit on other hardware, so then only the means can agree.
         same_data = measured.data_notes.get(dataset) == committed.data_notes.get(dataset)
         for metric in committed.metrics:
-            old = before[dataset, algo].set_index("seed")[metric]
-            if _moved(old, new.set_index("seed")[metric].reindex(old.index), same_data):
+            old = before[dataset, algo][metric].reset_index(drop=True)
+            if _moved(old, new[metric].reset_index(drop=True).reindex(old.index), same_data):
                 was, now = old.mean(), new[metric].mean()
                 problems.append(
                     f"{algo} on {dataset} drifted: {metric} was {was:.4f}, is {now:.4f}"

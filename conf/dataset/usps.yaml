@@ -1,4 +1,5 @@
-# The unsmoothed digits: the paper's k-means rows agree with these, not with LIBSVM's usps.bz2.
+# The unsmoothed digits of zip.train. The paper cites LIBSVM, whose usps.bz2 is smoothed, and its
+# Silhouettes are higher than these digits give; the audit tries trial/usps_smoothed in their place.
 _target_: datasets.published.load_table
 file:
   _target_: datasets.remote.RemoteFile

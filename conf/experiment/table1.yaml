@@ -6,7 +6,7 @@ defaults:
 _target_: experiments.compare.compare
 name: table1
 title: "Table 1: scores on the paper's data sets"
+causes: results/audit/audit_causes.csv
 notes:
-  - GEV's block size saw the labels. As in the paper it won a grid search, run on other seeds.
   - The features of mnist_lenet and cifar10 come from networks trained on the labels of these images.
   - DBSCAN's noise counts as one more label. Its share is in table1_diagnostics.csv.

@@ -9,6 +9,7 @@ from experiments.analysis.sweep import DECIMALS, Sweep
 
 LEVEL = 0.05
 COLUMNS = ["dataset", "algo", "metric", "against", "pairs", "difference", "low", "high", "p"]
+NETWORKS = ["least_network", "most_network"]  # The range of the networks' mean differences.
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
@@ -23,25 +24,34 @@ def paired_tests(sweep: Sweep) -> pd.DataFrame:
 
     A family for Holm's correction is the pairs of one set and one metric. Ten seeds cannot give a
     p below 0.002, so a family of all forty pairs could never show a difference. An algorithm that
-    takes no seed has its one score set against each of the other's.
+    takes no seed has its one score set against each of the other's. Over several networks a seed's
+    differences are averaged, and an outcome is clear only if every network has its sign.
     """
     rows = []
     for dataset, runs in sweep.rows.groupby("dataset", sort=False):
+        runs = runs.assign(network=runs.get("network", 0.0)).fillna({"network": 0.0})
+        unseeded = {algo for algo, seeds in runs.groupby("algo").seed if seeds.nunique() == 1}
         for metric in sweep.metrics:
-            scores = runs.pivot(index="seed", columns="algo", values=metric)
-            once = runs.drop_duplicates("algo", keep=False)
-            scores = scores.fillna(dict(zip(once.algo, once[metric], strict=True)))
+            scores = runs.pivot(index=["network", "seed"], columns="algo", values=metric)
+            for algo in unseeded:
+                scores[algo] = scores[algo].groupby("network").transform("max")
             for algo, against in sweep.pairs.items():
                 if algo in scores and against in scores:
-                    gaps = (scores[algo] - scores[against]).dropna().to_numpy().round(DECIMALS)
-                    gaps = gaps[:1] if {algo, against} <= set(once.algo) else gaps
-                    if len(gaps):
-                        rows.append((dataset, algo, metric, against, len(gaps), *_test(gaps)))
-    table = pd.DataFrame(rows, columns=COLUMNS).astype({"p": float, "difference": float})
+                    gaps = (scores[algo] - scores[against]).dropna()
+                    by_seed = gaps.groupby("seed").mean().to_numpy().round(DECIMALS)
+                    by_seed = by_seed[:1] if {algo, against} <= unseeded else by_seed
+                    ends = gaps.groupby("network").mean().agg(["min", "max"])
+                    if len(by_seed):
+                        test = len(by_seed), *_test(by_seed), *ends
+                        rows.append((dataset, algo, metric, against, *test))
+    table = pd.DataFrame(rows, columns=COLUMNS + NETWORKS).astype({"p": float, "difference": float})
     table["p_holm"] = table.groupby(["dataset", "metric"]).p.transform(lambda p: holm(p.to_numpy()))
     direction = np.where(merit(table, "difference", sweep) > 0, "better", "worse")
-    table["outcome"] = np.where(table.p_holm < LEVEL, direction, "no clear difference")
-    return table.round(DECIMALS)
+    clear = (table.p_holm < LEVEL) & (table[NETWORKS].prod(axis=1) > 0)
+    table["outcome"] = np.where(clear, direction, "no clear difference")
+    return table[[*COLUMNS, "p_holm", "outcome", *NETWORKS * ("network" in sweep.rows)]].round(
+        DECIMALS
+    )
 
 
 def _test(gaps: np.ndarray) -> tuple[float, float, float, float]:

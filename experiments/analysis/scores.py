@@ -14,6 +14,8 @@ class Scores:
         self.sweep, self.cells, self.paired = sweep, summary.cells(sweep), paired_tests(sweep)
         self.judged = self.cells[self.cells.paper.notna()]
         self.verdicts = summary.verdict_counts(self.cells)
+        self.diagnostics = summary.diagnostics(sweep)
+        self.networks = summary.by_network(sweep, self.cells)
         self.ranks = summary.mean_ranks(self.cells, sweep)
         defined = [metric for metric in sweep.metrics if sweep.rows[metric].notna().any()]
         self.metrics = defined or list(sweep.metrics)

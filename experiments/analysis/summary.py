@@ -4,6 +4,7 @@ import functools
 import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from experiments.analysis.sweep import DECIMALS, Sweep
@@ -13,6 +14,7 @@ PAPER_SEEDS = 10
 LEAST_TOLERANCE = 0.02
 VERDICTS = ["matches", "above", "below", "undefined"]
 CELL = ["dataset", "algo", "metric"]
+COLUMNS = [*CELL, "mean", "sd", "seeds", "min", "max", "paper", "difference", "verdict", "failed"]
 
 
 @functools.cache
@@ -22,39 +24,73 @@ def published_scores() -> dict[tuple[str, str, str], float]:
     return table.set_index(CELL).value.to_dict()
 
 
-def tolerance(sd: float) -> float:
-    """Return two standard errors of a difference of two ten-seed means, or 0.02 if that is more.
+def paper_datasets() -> set[str]:
+    return {dataset for dataset, _, _ in published_scores()}
 
-    The paper gives no spread, so ours stands for both.
+
+def tolerance(sd: float, network_sd: float = math.nan, networks: int = 1) -> float:
+    """Return two standard errors of our mean's difference from the paper's, and at least 0.02.
+
+    The paper gives no spread, so ours stands for both. Its figure is a mean over ten seeds and, on
+    learned features, comes from one network: `network_sd` is the spread of such means.
     """
-    return max(LEAST_TOLERANCE, 0.0 if math.isnan(sd) else 2.0 * sd * math.sqrt(2.0 / PAPER_SEEDS))
+    errors = sd * math.sqrt(2.0 / PAPER_SEEDS), network_sd * math.sqrt(1.0 + 1.0 / networks)
+    return float(np.nanmax([LEAST_TOLERANCE, *(2.0 * error for error in errors)]))
 
 
-def verdict(mean: float, sd: float, paper: float) -> str:
+def verdict(mean: float, allowed: float, paper: float) -> str:
     """Say where our mean lies against the published one."""
     if math.isnan(paper):
         return ""
     if math.isnan(mean):
         return "undefined"
-    if abs(mean - paper) <= tolerance(sd) + 1e-12:
+    if abs(mean - paper) <= allowed + 1e-12:
         return "matches"
     return "above" if mean > paper else "below"
 
 
+def spread(runs: pd.DataFrame, metric: str) -> dict[str, float]:
+    """Summarise one cell's scores. `seeds` counts those that are defined."""
+    scores = runs[metric].dropna().astype(float)
+    means = scores.groupby(runs.network).mean() if "network" in runs else scores[:0]
+    return {
+        "mean": scores.mean(),
+        "sd": scores.std(),
+        "seeds": len(scores),
+        "min": scores.min(),
+        "max": scores.max(),
+        "network_sd": means.std(),
+        "tolerance": tolerance(scores.std(), means.std(), max(len(means), 1)),
+    }
+
+
 def cells(sweep: Sweep) -> pd.DataFrame:
-    """Return a row for each data set, algorithm and metric. `seeds` counts the defined scores."""
+    """Return a row for each data set, algorithm and metric."""
     rows = []
     for (dataset, algo), runs in sweep.rows.groupby(["dataset", "algo"], sort=False):
+        failed, tuned = int((runs.status != "ok").sum()), "tuned" in runs and runs.tuned.any()
         for metric in sweep.metrics:
-            scores = runs[metric].dropna().astype(float)
-            mean, sd = scores.mean(), scores.std()
+            ours = spread(runs, metric)
             paper = published_scores().get((dataset, algo, metric), math.nan)
-            failed = int((runs.status != "ok").sum())
-            judged = "" if failed else verdict(mean, sd, paper)
-            spread = sd, len(scores), scores.min(), scores.max()
-            rows.append((dataset, algo, metric, mean, *spread, paper, mean - paper, judged, failed))
-    columns = ["mean", "sd", "seeds", "min", "max", "paper", "difference", "verdict", "failed"]
-    return pd.DataFrame(rows, columns=CELL + columns).round(DECIMALS)
+            judged = "" if failed else verdict(ours["mean"], ours["tolerance"], paper)
+            untuned = runs.get(f"{metric}_untuned", pd.Series([], dtype=float)).mean()
+            rows.append(
+                {"dataset": dataset, "algo": algo, "metric": metric, **ours, "paper": paper}
+                | {"difference": ours["mean"] - paper, "verdict": judged, "failed": failed}
+                | {"tuned": tuned, "untuned": untuned}
+            )
+    columns = [*COLUMNS, "network_sd", "tolerance", "tuned", "untuned"]
+    return pd.DataFrame(rows, columns=columns).round(DECIMALS)
+
+
+def by_network(sweep: Sweep, table: pd.DataFrame) -> pd.DataFrame:
+    """Return each network's mean for the cells that stand on several, and the spread of those."""
+    if "network" not in sweep.rows:
+        return pd.DataFrame()
+    scores = sweep.rows.melt([*CELL[:2], "network"], list(sweep.metrics), "metric")
+    means = scores.pivot_table("value", CELL, "network").rename(columns="network_{:.0f}".format)
+    spreads = table.dropna(subset="network_sd")[[*CELL, "network_sd", "tolerance"]]
+    return spreads.join(means, on=CELL).round(DECIMALS)
 
 
 def verdict_counts(table: pd.DataFrame) -> pd.DataFrame:
@@ -85,7 +121,8 @@ def mean_ranks(table: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
 
 def diagnostics(sweep: Sweep) -> pd.DataFrame:
     """Return the means of what the runs noted: iterations, clusters found, noise and the like."""
-    left_out = ["seed", "seconds", "mle_seconds", "worker_peak_gb", *sweep.metrics]
+    left_out = ["seed", "seconds", "mle_seconds", "worker_peak_gb", "network", "tuned"]
+    left_out += [metric + suffix for metric in sweep.metrics for suffix in ("", "_untuned")]
     done = sweep.rows[sweep.rows.status == "ok"].drop(columns=left_out, errors="ignore")
     means = done.groupby(["dataset", "algo"], sort=False).mean(numeric_only=True)
     return means.dropna(axis=1, how="all").reset_index().round(4)

@@ -11,7 +11,7 @@ from experiments.errors import UsageError
 
 FORMAT_VERSION = 2  # Version 1 lacks only fields that have defaults.
 DECIMALS = 6
-RUN = ["dataset", "algo", "seed"]
+RUN = ["dataset", "algo", "seed", "network"]
 
 
 @dataclass
@@ -30,13 +30,14 @@ class Sweep:
     title: str = "Scores"
     notes: list[str] = field(default_factory=list)
     lower_is_better: list[str] = field(default_factory=list)  # Metrics.
+    class_sizes: dict[str, list[int]] = field(default_factory=dict)  # Of the paper's sets.
 
     def problems(self) -> list[str]:
         """Return a line for each missing data set and each failed cell."""
         lines = [f"{name} is missing: {why}" for name, why in self.missing.items()]
         failed = self.rows[self.rows.status != "ok"]
         for (dataset, algo, error), runs in failed.groupby(["dataset", "algo", "error"]):
-            seeds = ", ".join(map(str, runs.seed))
+            seeds = ", ".join(map(str, runs.seed.unique()))
             lines.append(f"{algo} failed on {dataset} (seeds {seeds}): {error}")
         return lines
 
@@ -66,8 +67,12 @@ class Sweep:
 def merged(sweeps: list[Sweep]) -> Sweep:
     """Join the sweeps of several jobs. Rows of one name and seed are one run, scored in parts."""
     rows = pd.concat([sweep.rows for sweep in sweeps], ignore_index=True)
-    whole = Sweep(rows.groupby(RUN, sort=False).first().reset_index(), {}, {}, {})
-    for name in ("datasets", "algos", "metrics", "pairs", "missing", "data_notes"):
+    if "network" in rows:  # A set on one network has no mark, and that network is the first.
+        rows["network"] = rows.network.fillna(rows.groupby("dataset").network.transform("min"))
+    run = [column for column in RUN if column in rows]
+    rows = rows.groupby(run, sort=False, dropna=False, as_index=False).first()[rows.columns]
+    whole = Sweep(rows, {}, {}, {})
+    for name in ("datasets", "algos", "metrics", "pairs", "missing", "data_notes", "class_sizes"):
         setattr(whole, name, {k: v for sweep in sweeps for k, v in getattr(sweep, name).items()})
     for name in ("environments", "lower_is_better"):
         setattr(whole, name, sorted({item for sweep in sweeps for item in getattr(sweep, name)}))

@@ -21,11 +21,14 @@ def timing_frame(sweep: Sweep) -> pd.DataFrame:
 
 
 def _with_ratios(times: pd.DataFrame) -> pd.DataFrame:
-    baselines = [(name, "lloyd++" if "++" in algo else "lloyd") for name, algo in times.index]
-    base = times.reindex(baselines).set_axis(times.index)
+    def baseline(name: str) -> pd.DataFrame:
+        alike = [(dataset, name + "++" * ("++" in algo)) for dataset, algo in times.index]
+        return times.reindex(alike).set_axis(times.index)
+
     return times.assign(
         mle_share=times.mle_total_s / times.total_s,
-        over_kmeans=times.total_s / base.total_s,
+        over_kmeans=times.total_s / baseline("lloyd").total_s,
         over_kmeans_per_iter=(times.mle_per_iter_s + times.cluster_per_iter_s)
-        / base.cluster_per_iter_s,
+        / baseline("lloyd").cluster_per_iter_s,
+        over_sklearn=times.total_s / baseline("kmeans").total_s,
     )

@@ -2,8 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
 
 from datasets.dataset import DataUnavailableError
+from experiments.errors import UsageError
 from experiments.planning import contracts, data
 from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.specs import Spec, Specs
@@ -21,16 +25,27 @@ class Run:
     seed: int
 
 
+class Planned(NamedTuple):
+    """A row of `runs.csv` to be: its names, its run, and what else it shows."""
+
+    dataset: str
+    algo: str
+    run: Run
+    marks: dict[str, int]
+    untuned: Run | None
+
+
 @dataclass
 class Plan:
-    """The runs, each under the names of its data set and its algorithm, and what those are."""
+    """The rows of a sweep, and what their names stand for."""
 
-    runs: list[tuple[str, str, Run]] = field(default_factory=list)
+    rows: list[Planned] = field(default_factory=list)
     datasets: dict[str, Spec] = field(default_factory=dict)
     algos: dict[str, Spec] = field(default_factory=dict)
     pairs: dict[str, str] = field(default_factory=dict)
     missing: dict[str, str] = field(default_factory=dict)
     data_notes: dict[str, dict[str, float]] = field(default_factory=dict)
+    class_sizes: dict[str, list[int]] = field(default_factory=dict)
 
 
 def plan_sweep(
@@ -38,10 +53,16 @@ def plan_sweep(
     datasets: Sequence[str],
     algos: Sequence[str],
     seeds: Sequence[int],
+    networks: int | None = None,
     redraw: bool = False,
+    untuned: bool = False,
     wanted: Callable[[Spec, Spec], bool] = lambda dataset, algo: True,
 ) -> Plan:
-    """Plan each `wanted` algorithm on each set. With `redraw`, each seed draws its own data."""
+    """Plan each `wanted` algorithm on each set.
+
+    With `redraw`, each seed draws its own data. With `untuned`, an algorithm whose block size saw
+    the labels also runs with its default.
+    """
     plan, cells = Plan(), {}
     for entry in datasets:  # No data are loaded, let alone learned, until all names are good.
         dataset = specs.dataset(entry)
@@ -55,18 +76,44 @@ def plan_sweep(
             with contracts.blaming(f"the paired_with of {algo.name}"):
                 plan.pairs[algo.name] = specs.algo(partner).name
     for name, dataset in plan.datasets.items():
-        draws = [({"seed": seed}, [seed]) for seed in seeds] if redraw else [({}, seeds)]
         try:
-            for change, some in draws:
-                loaded = data.load(settings := dataset.settings | change)
+            for settings, some, marks in _draws(dataset, seeds, networks, redraw):
+                loaded = data.load(settings)
                 for algo in (one for one in cells[name].values() if wanted(dataset, one)):
                     runs = _runs(settings, loaded.digest, algo.settings, some)
-                    plan.runs += [(name, algo.name, run) for run in runs]
-            if loaded.raw.notes:
-                plan.data_notes[name] = loaded.raw.notes
+                    default = untuned and algo.untuned
+                    beside = iter(_runs(settings, loaded.digest, default, some) if default else [])
+                    own = marks | ({"tuned": 1} if algo.untuned else {})
+                    plan.rows += [
+                        Planned(name, algo.name, x, own, next(beside, None)) for x in runs
+                    ]
+                which = f" of network {marks['network']}" if marks else ""
+                for fact, value in loaded.raw.notes.items():
+                    plan.data_notes.setdefault(name, {})[fact + which] = value
+            if loaded.raw.y is not None:
+                plan.class_sizes[name] = np.bincount(loaded.raw.y).tolist()
         except DataUnavailableError as error:
             plan.missing[name] = str(error)
     return plan
+
+
+def _draws(
+    dataset: Spec, seeds: Sequence[int], networks: int | None, redraw: bool
+) -> list[tuple[Settings, Sequence[int], dict[str, int]]]:
+    """Return the settings of each version of a data set, with its seeds and its rows' marks."""
+    own, settings = dataset.about.get("networks"), dataset.settings
+    if redraw:
+        return [(settings | {"seed": seed}, [seed], {}) for seed in seeds]
+    count = 1 if own is None else own if networks is None else networks
+    if type(count) is not int or count < 1:
+        raise UsageError(f"networks must be a count of at least 1, got {count!r}.")
+    if count == 1:
+        return [(settings, seeds, {})]
+    first = settings["recipe"].get("seed", 0)
+    return [
+        (settings | {"recipe": settings["recipe"] | {"seed": seed}}, seeds, {"network": seed})
+        for seed in range(first, first + count)
+    ]
 
 
 def _runs(dataset: Settings, data_digest: str, algo: Settings, seeds: Sequence[int]) -> list[Run]:

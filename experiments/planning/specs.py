@@ -5,10 +5,11 @@ paper's figures go by the plain names, so nothing that was altered can get a ver
 """
 
 import copy
+import functools
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
@@ -31,6 +32,7 @@ class Spec:
     label: str
     settings: Settings
     about: dict[str, Any]
+    untuned: Settings | None = None  # Without the block size that a search chose by the labels.
 
 
 class Specs:
@@ -42,6 +44,7 @@ class Specs:
         self._config, self._chosen = plain(config, resolve=False), choices
         self._metric_picks = [item for item in overrides if re.match(r"\+?metric=", item)]
         self._files: dict[tuple[Any, ...], dict[str, Any]] = {}
+        self._node = functools.cache(self._unresolved)
         self.altered: set[str] = set()  # Settings in use that neither we nor an entry gave.
 
     def dataset(self, entry: str) -> Spec:
@@ -49,7 +52,13 @@ class Specs:
 
     def algo(self, entry: str, dataset: str = "synthetic") -> Spec:
         """Resolve an algorithm, whose settings may depend on the data set."""
-        return self._spec("algo", entry, {"dataset": self._node("dataset", dataset)[1]})
+        context = {"dataset": self._node("dataset", dataset)[1]}
+        spec, node = self._spec("algo", entry, context), self._node("algo", entry)[1]
+        with suppress(OmegaConfBaseException):
+            untuned = _resolved(node, "algo", self._config | context | {"block_sizes": {}})
+            del untuned["about"]
+            spec = spec if untuned == spec.settings else replace(spec, untuned=untuned)
+        return spec
 
     def metrics(self, wanted: Sequence[str] | None = None) -> list[Spec]:
         """Return the metrics that the command chose or, failing that, those that are `wanted`."""
@@ -84,7 +93,7 @@ class Specs:
                     reference[key] = _resolved(file[group], group, file | context, key)
         return _named(name, _resolved(node, group, self._config | context), reference)
 
-    def _node(self, group: str, entry: str) -> tuple[str, dict[str, Any]]:
+    def _unresolved(self, group: str, entry: str) -> tuple[str, dict[str, Any]]:
         name, *changes = _WORD.findall(str(entry)) or [""]
         if wrong := [change for change in changes if "=" not in change]:
             raise UsageError(f"{wrong[0]!r} in {entry!r} is not of the form setting=value.")

@@ -10,14 +10,14 @@ import pandas as pd
 from datasets.progress import progress_bar
 from experiments.planning import contracts, data
 from experiments.planning.fingerprint import code_digest, digest
-from experiments.planning.plan import Plan, Run
+from experiments.planning.plan import Plan, Planned, Run
 from experiments.planning.specs import Spec
 from experiments.running.runs import Outcome
 from experiments.running.store import Store
 
 FIRST = ["dataset", "algo", "seed", "status"]
 LAST = ["error", "settings", "key"]
-RESERVED = [*FIRST, "n_iter", "seconds", "clusters", *LAST]
+RESERVED = [*FIRST, "n_iter", "seconds", "clusters", "network", "tuned", *LAST]
 
 
 def scored_rows(
@@ -25,16 +25,20 @@ def scored_rows(
 ) -> pd.DataFrame:
     """Return a row for each run. With `force`, no score is taken from the store."""
     rows = []
-    groups = [list(group) for _, group in groupby(plan.runs, lambda named: named[2].data_digest)]
+    groups = [list(group) for _, group in groupby(plan.rows, lambda row: row.run.data_digest)]
     with progress_bar() as bar:
         for group in bar.track(groups, description="Scoring"):
-            new = [_row(*named, outcomes[named[2].key]) for named in group]
-            done = [row for row in new if row["status"] == "ok"]
-            labellings: list[Any] = [outcomes[row["key"]].labels for row in done]
+            new = [_row(planned, outcomes[planned.run.key]) for planned in group]
+            done = [
+                (row, suffix, labels)
+                for row, planned in zip(new, group, strict=True)
+                for suffix, run in (("", planned.run), ("_untuned", planned.untuned))
+                if run and (labels := outcomes[run.key].labels) is not None
+            ]
             for metric in metrics:
-                scores = _scores(metric, group[0][2], labellings, store, force)
-                for row, score in zip(done, scores, strict=True):
-                    row[metric.name] = score
+                scores = _scores(metric, group[0].run, [one[2] for one in done], store, force)
+                for (row, suffix, _), score in zip(done, scores, strict=True):
+                    row[metric.name + suffix] = score
             rows += new
     first = [*FIRST, *(metric.name for metric in metrics), "n_iter", "seconds"]
     notes = sorted({name for row in rows for name in row} - {*first, *LAST})
@@ -42,9 +46,12 @@ def scored_rows(
     return table.astype(dict.fromkeys([*first[len(FIRST) :], *notes], float))
 
 
-def _row(dataset: str, algo: str, run: Run, outcome: Outcome) -> dict[str, Any]:
+def _row(planned: Planned, outcome: Outcome) -> dict[str, Any]:
+    dataset, algo, run, marks, _ = planned
     settings = [f"{name}={value}" for name, value in run.algo.items() if name != "_target_"]
-    return outcome.notes | {
+    return {
+        **outcome.notes,
+        **marks,
         "dataset": dataset,
         "algo": algo,
         "seed": run.seed,

@@ -2,36 +2,32 @@
 
 import pandas as pd
 
+from experiments.analysis.causes import with_causes
 from experiments.analysis.scores import Scores
-from experiments.analysis.summary import diagnostics
+from experiments.analysis.summary import CELL, COLUMNS
 from experiments.analysis.sweep import csv_text
 from experiments.tables import latex, markdown
 from experiments.tables import scores as layout
 
 
-def score_files(scores: Scores) -> dict[str, str]:
+def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str, str]:
     """Return each file's name and contents."""
-    sweep, name = scores.sweep, scores.sweep.name
-    measured = layout.measured(scores, side_by_side=2)
-    ranks, verdicts, differences = (
-        f(scores) for f in (layout.ranks, layout.verdicts, layout.differences)
-    )
-    sections = [measured, ranks, differences, verdicts, layout.against_paper(scores)]
-    files = {
-        f"{name}.csv": csv_text(scores.cells),
-        f"{name}.md": markdown.document(sections),
-        f"{name}.tex": latex.document([measured, ranks, verdicts, differences]),
-        f"{name}_diagnostics.csv": csv_text(diagnostics(sweep)),
+    sweep, name, cells = scores.sweep, scores.sweep.name, scores.cells
+    measured, ranks = layout.measured(scores, side_by_side=2), layout.ranks(scores)
+    verdicts, differences = layout.verdicts(scores), layout.differences(scores)
+    more = [layout.against_paper(scores), layout.networks(scores), layout.unsettled(scores)]
+    facts = [(d, *fact) for d, notes in sweep.data_notes.items() for fact in notes.items()]
+    frames = {
+        "": cells[COLUMNS] if causes is None else with_causes(cells, causes),
+        "_diagnostics": scores.diagnostics,
+        "_data": pd.DataFrame(facts, columns=["dataset", "fact", "value"]),
+        "_paired": scores.paired,
+        "_ranks": scores.ranks if ranks.tables else [],
+        "_verdicts": scores.verdicts if verdicts.tables else [],
+        "_networks": scores.networks,
+        "_untuned": cells.loc[cells.tuned, [*CELL, "mean", "untuned"]],
     }
-    if sweep.data_notes:
-        facts = [(d, *fact) for d, notes in sweep.data_notes.items() for fact in notes.items()]
-        files[f"{name}_data.csv"] = csv_text(
-            pd.DataFrame(facts, columns=["dataset", "fact", "value"])
-        )
-    if differences.tables:
-        files[f"{name}_paired.csv"] = csv_text(scores.paired)
-    if ranks.tables:
-        files[f"{name}_ranks.csv"] = csv_text(scores.ranks)
-    if verdicts.tables:
-        files[f"{name}_verdicts.csv"] = csv_text(scores.verdicts)
-    return files
+    return {f"{name}{part}.csv": csv_text(x) for part, x in frames.items() if len(x)} | {
+        f"{name}.md": markdown.document([measured, ranks, differences, verdicts, *more]),
+        f"{name}.tex": latex.document([measured, ranks, verdicts, differences]),
+    }

@@ -16,8 +16,14 @@ SCORES_NOTE = (
 )
 VERDICT_NOTE = (
     "Published figures are from Zheng et al., arXiv 2202.09784. Ours matches when it is within the "
-    "larger of 0.02 and two standard errors of a difference of two ten-seed means."
+    "larger of 0.02 and two standard errors of a difference of two ten-seed means. Where several "
+    "networks were trained, the spread between them counts too."
 )
+TUNED_NOTE = (
+    "† The block size was chosen with the labels, by a grid search on other seeds. "
+    "The default block size's mean follows in brackets."
+)
+FAVOURED_NOTE = "GEV has the block sizes that were chosen with the labels, which favours it."
 PAIRED_NOTE = (
     "Mean of the differences seed by seed, from the same starts, with its 95% t interval. p is "
     "from a two-sided Wilcoxon test, Holm-corrected over the comparisons of one set and one "
@@ -25,11 +31,25 @@ PAIRED_NOTE = (
 )
 
 
+def tuned_mark(cell: Any) -> str:
+    return f"† ({number(cell.untuned)})" if cell.tuned else ""
+
+
+def notes_of(scores: Scores) -> list[str]:
+    """Return what must be said below any table of these scores."""
+    rows = scores.sweep.rows.reindex(columns=["dataset", "network"])
+    counts = rows.groupby("dataset", sort=False).network.nunique()
+    several = [f"{name} pools the runs on {n} networks." for name, n in counts.items() if n]
+    return [TUNED_NOTE] * bool(scores.cells.tuned.any()) + several
+
+
 def measured_cell(scores: Scores, cell: Any) -> Cell:
     if cell.failed:
         return Cell(f"{cell.failed} failed", tone="failed")
     spread = "" if math.isnan(cell.sd) else f" ± {cell.sd:.3f}"
-    return Cell(number(cell.mean) + spread, scores.is_best[cell.Index], cell.verdict)
+    return Cell(
+        number(cell.mean) + spread + tuned_mark(cell), scores.is_best[cell.Index], cell.verdict
+    )
 
 
 def by_set(
@@ -54,17 +74,21 @@ def by_set(
 def measured(scores: Scores, side_by_side: int = 1) -> Section:
     tables = by_set(scores, scores.cells, lambda cell: measured_cell(scores, cell), side_by_side)
     return Section(
-        scores.sweep.title, tables, [SCORES_NOTE, *scores.sweep.notes, *scores.sweep.problems()]
+        scores.sweep.title,
+        tables,
+        [SCORES_NOTE, *notes_of(scores), *scores.sweep.notes, *scores.sweep.problems()],
     )
 
 
 def against_paper(scores: Scores) -> Section:
     def show(cell: Any) -> Cell:
         reach = f" ({number(cell.min)} to {number(cell.max)})" if cell.seeds > 1 else ""
-        text = f"{number(cell.mean)}{reach} vs {cell.paper:.4f}: {cell.verdict or 'failed'}"
+        ours = f"{number(cell.mean)}{reach}{tuned_mark(cell)}"
+        text = f"{ours} vs {cell.paper:.4f}: {cell.verdict or 'failed'}"
         return Cell(text, tone=cell.verdict)
 
     notes = ["Our mean (our range over the seeds) vs the paper's figure.", VERDICT_NOTE]
+    notes += notes_of(scores)
     return Section("Against the paper", by_set(scores, scores.judged, show), notes)
 
 
@@ -87,9 +111,8 @@ def differences(scores: Scores) -> Section:
 
     label, tested = scores.sweep.algos, scores.paired[["algo", "against"]].drop_duplicates()
     who = "; ".join(f"{label[a]} against {label[b]}" for a, b in tested.itertuples(index=False))
-    return Section(
-        "Paired differences", by_set(scores, scores.paired, show), [f"{who}.", PAIRED_NOTE]
-    )
+    notes = [f"{who}.", PAIRED_NOTE, *[FAVOURED_NOTE] * bool(scores.cells.tuned.any())]
+    return Section("Paired differences", by_set(scores, scores.paired, show), notes)
 
 
 def ranks(scores: Scores) -> Section:
@@ -102,7 +125,36 @@ def ranks(scores: Scores) -> Section:
         for algo, row in mean.iterrows()
     ]
     table = Table(["Algorithm", *(scores.sweep.metrics[metric] for metric in mean)], rows)
-    return Section("Mean ranks", [table], ["Over the sets. 1 is the best; no score ranks last."])
+    notes = ["Over the sets. 1 is the best; no score ranks last."]
+    notes += [FAVOURED_NOTE] * bool(scores.cells.tuned.any())
+    return Section("Mean ranks", [table], notes)
+
+
+def unsettled(scores: Scores) -> Section:
+    """Return the share of runs that `max_iter` stopped, for the algorithms that it ever stopped."""
+    sweep, runs = scores.sweep, scores.diagnostics
+    shares = runs.reindex(columns=["dataset", "algo", "at_max_iter"]).set_index(["algo", "dataset"])
+    stopped = shares.at_max_iter.groupby("algo", sort=False).max() > 0
+    rows = [
+        [Cell(sweep.algos[algo])]
+        + [Cell(number(shares.at_max_iter.get((algo, d), math.nan), ".0%")) for d in sweep.datasets]
+        for algo in stopped.index[stopped]
+    ]
+    table = Table(["Algorithm", *sweep.datasets.values()], rows)
+    note = (
+        "Such a run is scored as it stood. No run of another algorithm reported reaching its limit."
+    )
+    return Section("Runs that stopped at max_iter", [table] * bool(rows), [note])
+
+
+def networks(scores: Scores) -> Section:
+    def show(cell: Any) -> Cell:
+        means = scores.networks.loc[cell.Index].drop("network_sd").filter(like="network_").dropna()
+        return Cell(" / ".join(map(number, means)))
+
+    note = "Each network's mean over the seeds. The networks differ only in their own seed."
+    tables = by_set(scores, scores.networks, show) if len(scores.networks) else []
+    return Section("Network by network", tables, [note])
 
 
 def one_cell(scores: Scores) -> Section:
@@ -121,4 +173,6 @@ def one_cell(scores: Scores) -> Section:
     ]
     runs, first = scores.sweep.rows, scores.sweep.rows.iloc[0]
     title = f"{scores.sweep.algos[first.algo]} on {scores.sweep.datasets[first.dataset]}"
-    return Section(f"{title}, {len(runs)} run{'s' * (len(runs) > 1)}", [Table(header, rows)])
+    stopped = runs.get("at_max_iter", pd.Series()).sum()
+    notes = notes_of(scores) + [f"{stopped:.0f} of the runs stopped at max_iter."] * bool(stopped)
+    return Section(f"{title}, {len(runs)} run{'s' * (len(runs) > 1)}", [Table(header, rows)], notes)

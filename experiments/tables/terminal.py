@@ -10,7 +10,7 @@ from rich.text import Text
 from experiments.tables.grid import Section
 
 
-def show(sections: Sequence[Section]) -> None:
+def show(sections: Sequence[Section], notes: Sequence[str] = ()) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = 160  # No cell is folded in a log.
@@ -27,3 +27,5 @@ def show(sections: Sequence[Section]) -> None:
             for row in table.rows:
                 shown.add_row(*(Text(cell.text, "bold" if cell.bold else "") for cell in row))
             console.print(shown)
+    for note in notes:
+        console.print(note)

@@ -16,10 +16,15 @@ RATIOS = {
     "mle_share": ("MLE's share", ".1%"),
     "over_kmeans": ("Total over k-means", ".2f"),
     "over_kmeans_per_iter": ("An iteration over k-means", ".2f"),
+    "over_sklearn": ("Total over scikit-learn", ".2f"),
 }
 RATIOS_NOTE = (
     "Ours, then the paper's in brackets. The hardware differs, so compare these ratios and not the "
-    "seconds. k-means is Lloyd's algorithm in plain NumPy, with the same seeding, as in the paper."
+    "seconds. k-means is Lloyd's algorithm in plain NumPy, with the same seeding, as in the paper. "
+    "scikit-learn's KMeans, which the paper does not time, has that seeding too."
+)
+TUNED_NOTE = (
+    "† The block size was chosen with the labels. The rows of block_size=auto have the default."
 )
 TIMES_NOTE = (
     "Seconds: ours, then the paper's in brackets (Zheng et al., arXiv 2202.09784). Means over the "
@@ -29,12 +34,21 @@ TIMES_NOTE = (
 
 
 def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
+    marked = sweep.rows.reindex(columns=["dataset", "algo", "tuned"]).dropna()
+    tuned = set(zip(marked.dataset, marked.algo, strict=True))
+
+    def both(ours: str, theirs: str) -> Cell:
+        return Cell(ours if theirs == "–" else f"{ours} ({theirs})")
+
     def table(part: pd.DataFrame, columns: dict[str, tuple[str, str, str]]) -> Table:
         rows = [
-            [Cell(sweep.datasets[row.dataset]), Cell(sweep.algos[row.algo])]
-            + [
-                Cell(f"{number(row[name], ours)} ({number(row[f'paper_{name}'], theirs)})")
-                for name, (_, ours, theirs) in columns.items()
+            [
+                Cell(sweep.datasets[row.dataset]),
+                Cell(sweep.algos[row.algo] + "†" * ((row.dataset, row.algo) in tuned)),
+                *(
+                    both(number(row[name], ours), number(row[f"paper_{name}"], theirs))
+                    for name, (_, ours, theirs) in columns.items()
+                ),
             ]
             for _, row in part.iterrows()
         ]
@@ -48,6 +62,6 @@ def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
         {name: (title, ".5f" if "iter" in name else ".4f", ".3f") for name, title in TIMES.items()},
     )
     return [
-        Section(sweep.title, [ratios], [RATIOS_NOTE]),
+        Section(sweep.title, [ratios], [RATIOS_NOTE, *[TUNED_NOTE] * bool(tuned)]),
         Section("Times", [times], [TIMES_NOTE, *sweep.environments, *sweep.problems()]),
     ]

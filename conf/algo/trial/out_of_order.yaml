@@ -1,0 +1,4 @@
+_target_: baselines.imitations.OutOfOrder
+algorithm:
+  _target_: sklearn.cluster.BisectingKMeans
+  init: k-means++

@@ -1,0 +1,53 @@
+"""Give each cell that differs from the paper its cause, or say that it has none."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.analysis import bounds
+from experiments.analysis.summary import CELL, COLUMNS
+
+IMPOSSIBLE, UNEXPLAINED = "impossible", "unexplained"
+ROW = CELL[:2]
+
+
+def impossible_cells(table: pd.DataFrame, class_sizes: dict[str, list[int]]) -> pd.DataFrame:
+    """Return the published figures that cannot be. Only DBSCAN is not told how many clusters."""
+    found = [
+        row[row.metric.isin(bounds.impossible(figures, class_sizes[dataset], algo != "dbscan"))]
+        for (dataset, algo), row in table.groupby(ROW, sort=False)
+        if (figures := dict(zip(row.metric, row.paper, strict=True))).keys() >= {*bounds.METRICS}
+    ]
+    return pd.concat([table[:0], *found])[[*CELL, "paper"]]
+
+
+def attribute(tried: pd.DataFrame, totals: pd.DataFrame, impossible: pd.DataFrame) -> pd.DataFrame:
+    """Return the cells that have a cause.
+
+    A trial explains a cell if it holds as a whole, brings the cell to a match, and accounts for its
+    row: it misses at most one possible figure in four, and gains more there than it breaks. Of
+    several, that with the fewest misses in the row is taken, and then the least likely by chance.
+    """
+    tried = tried.merge(totals.loc[totals.holds, ["trial", "p"]])
+    possible = ~tried.set_index(CELL).index.isin(impossible.set_index(CELL).index)
+    tried = tried.assign(missed=~tried.matches & possible, cells=1)
+    row = tried.groupby(["trial", *ROW])[["missed", "cells", "gained", "broken"]].transform("sum")
+    fits = tried.gained & (4 * row.missed <= row.cells) & (row.gained > row.broken)
+    ranked = tried.assign(misses=row.missed)[fits].sort_values(["misses", "p"], kind="stable")
+    causes = [impossible.assign(cause=IMPOSSIBLE), ranked.rename(columns={"trial": "cause"})]
+    return pd.concat(causes)[[*CELL, "cause"]].drop_duplicates(CELL)
+
+
+def known_causes(path: Path) -> pd.DataFrame:
+    """Read the causes of the last audit, here or in the checkout. With no audit there are none."""
+    for place in (path, Path(__file__).parents[2] / path):
+        if place.exists():
+            return pd.read_csv(place)[[*CELL, "cause"]]
+    return pd.DataFrame(columns=[*CELL, "cause"])
+
+
+def with_causes(table: pd.DataFrame, causes: pd.DataFrame) -> pd.DataFrame:
+    """Return the columns of `table1.csv`. Only a cell that differs has a cause."""
+    table = table[COLUMNS].merge(causes, how="left", on=CELL)
+    differs = ~table.verdict.isin(["", "matches"])
+    return table.assign(cause=table.cause.fillna(UNEXPLAINED).where(differs, ""))

@@ -1,0 +1,127 @@
+"""`make audit`: try what the authors may have done, and give Table 1's differences their causes."""
+
+import functools
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from experiments.analysis import causes, summary
+from experiments.analysis.sweep import DECIMALS, Sweep, csv_text, merged
+from experiments.analysis.trials import PICKS, Trial, judge
+from experiments.block_search import leaves_blocks
+from experiments.errors import UsageError
+from experiments.figures.causes import picture
+from experiments.figures.common import files_of
+from experiments.planning.contracts import blaming
+from experiments.session import Files, Session
+from experiments.tables import markdown, terminal
+from experiments.tables.audit import details, overview
+
+TITLES = {
+    "": "Matches",
+    "all": "All that differ",
+    causes.IMPOSSIBLE: "No runs can have the published figure",
+    causes.UNEXPLAINED: "No trial accounts for it",
+}
+
+
+def audit(
+    session: Session,
+    name: str,
+    caption: str,
+    source: str,
+    trials: dict[str, dict[str, Any]],
+    min_blocks: int,
+    only: list[str] | None = None,
+) -> Files:
+    """`source` holds the runs of Table 1, which no trial repeats. `only` names trials to make."""
+    ours = Sweep.load(Path(source))
+    if unknown := set(only or []) - trials.keys():
+        raise UsageError(f"{', '.join(unknown)} is not among the trials: {', '.join(trials)}.")
+    if not ours.datasets.keys() <= ours.class_sizes.keys():
+        raise UsageError(f"{source} is not a Table 1 of this release. Run `make table1`.")
+    planned = {}
+    for key in only or trials:
+        with blaming(f"the trial {key}"):
+            planned[key] = _trial(session, ours, **trials[key])
+    sweep = _measure(session, name, ours, list(planned.values()), min_blocks)
+    if session.problems:
+        return {}
+    table, runs = summary.cells(ours), pd.concat([ours.rows, sweep.rows], ignore_index=True)
+    judged = {key: judge(trial, runs, table) for key, trial in planned.items()}
+    tried = pd.concat({key: one[0] for key, one in judged.items()}, names=["trial"]).reset_index(0)
+    totals = pd.DataFrame([{"trial": key} | one[1] for key, one in judged.items()])
+    impossible = causes.impossible_cells(table, ours.class_sizes)
+    table = causes.with_causes(table, causes.attribute(tried, totals, impossible))
+    differing = table.loc[table.cause != "", [*summary.CELL, "verdict", "cause"]]
+    titles = TITLES | {key: trials[key]["title"] for key in planned}
+    sizes = differing.cause.value_counts().to_dict() | {"all": len(differing)}
+    counts = pd.DataFrame(
+        {"cause": [*sizes], "cells": [*sizes.values()], "title": [titles[x] for x in sizes]}
+    )
+    totals = totals.assign(
+        explains=[sizes.get(x, 0) for x in planned], title=totals.trial.map(titles)
+    )
+    terminal.show(sections := overview(counts, totals))
+    frames = {"counts": counts, "trials": totals, "cells": tried, "causes": differing}
+    frames = {key: x.round(DECIMALS) for key, x in (frames | {"impossible": impossible}).items()}
+    return {
+        **sweep.files(),
+        **files_of(name, picture(table, ours, titles), caption, **frames),
+        f"{name}.md": markdown.document([*sections, *details(totals, tried, impossible)]),
+        f"{ours.name}.csv": csv_text(table),
+    }
+
+
+def _trial(
+    session: Session,
+    ours: Sweep,
+    title: str,
+    algos: list[str] | dict[str, Any],
+    datasets: list[str] | dict[str, str] | None = None,
+    change: str = "",
+    seeds: list[int] | None = None,
+    **options: Any,
+) -> Trial:
+    """Resolve a trial's config. See `conf/experiment/audit.yaml` for its keys."""
+    if options.get("pick", PICKS[0]) not in PICKS:
+        raise UsageError(f"pick must be one of {', '.join(PICKS)}.")
+    specs, rows = session.specs, {}
+    for (dataset, stand_in), (algo, instead) in product(
+        _pairs(datasets or [*ours.datasets]), _pairs(algos)
+    ):
+        if dataset not in ours.datasets or algo not in ours.algos:
+            raise UsageError(f"{ours.name} has no row for {algo} on {dataset}.")
+        rows[dataset, algo] = [
+            (specs.dataset(stand_in).name, specs.algo(f"{entry} {change}", stand_in).name)
+            for entry in _entries(algo, instead)
+        ]
+    return Trial(rows, seeds or session.seeds, **options)
+
+
+def _pairs(names: list[str] | dict[str, Any]) -> list[tuple[str, Any]]:
+    return list(names.items()) if isinstance(names, dict) else [(name, name) for name in names]
+
+
+def _entries(algo: str, instead: str | dict[str, Any]) -> list[str]:
+    """Return an entry, or an entry for each point of a grid."""
+    if isinstance(instead, str):
+        return [instead]
+    grid = [[f"{key}={x}" for x in values] for key, values in instead.items() if key != "of"]
+    return [" ".join([instead.get("of", algo), *point]) for point in product(*grid)]
+
+
+def _measure(
+    session: Session, name: str, ours: Sweep, trials: list[Trial], min_blocks: int
+) -> Sweep:
+    """Make the runs that Table 1 lacks, in one sweep for each list of seeds."""
+    sweeps, done = [], set(zip(ours.rows.dataset, ours.rows.algo, strict=True))
+    for seeds in dict.fromkeys(tuple(trial.seeds) for trial in trials):
+        cells = [x for t in trials if t.seeds == [*seeds] for some in t.rows.values() for x in some]
+        new = [x for x in cells if x not in done or not {*seeds} <= {*ours.rows.seed}]
+        wanted = functools.partial(leaves_blocks, least=min_blocks)
+        sweeps.append(session.cells(name, new, [*ours.metrics], seeds, wanted))
+    return replace(merged(sweeps), name=name, title="Trials of what the authors may have done")

@@ -1,0 +1,48 @@
+"""All cells of Table 1 in one picture, by verdict and cause."""
+
+from itertools import cycle
+from string import ascii_uppercase
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from experiments.analysis.causes import UNEXPLAINED
+from experiments.analysis.sweep import Sweep
+from experiments.figures.common import new_figure
+
+# Paul Tol's light colours, and then some. Each cause has a letter too, so none rests on colour.
+COLOURS = "#77AADD #EE8866 #EEDD88 #FFAABB #44BB99 #BBCC33 #99DDFF #C2A5CF #AAAA00 #E0C9A6".split()  # noqa: SIM905
+MATCHES, NO_CAUSE = "#F0F0F0", "#4D4D4D"
+SIGNS = {"above": "▲", "below": "▼", "undefined": "–"}
+
+
+def picture(table: pd.DataFrame, sweep: Sweep, titles: dict[str, str]) -> Figure:
+    """`table` has the columns of `table1.csv`, and `titles` says what each cause stands for."""
+    counts = table.cause.value_counts()
+    named = [cause for cause in counts.index if cause not in {"", UNEXPLAINED}]
+    looks = dict(zip(named, zip(cycle(COLOURS), ascii_uppercase), strict=False))
+    looks = {"": (MATCHES, ""), **looks, UNEXPLAINED: (NO_CAUSE, "")}
+    figure, width = new_figure(14.0, 5.6 + 0.12 * len(looks)), len(sweep.metrics) + 0.4
+    ax = figure.subplots()
+    lefts = {name: place * width for place, name in enumerate(sweep.datasets)}
+    for cell in table.itertuples():
+        x = lefts[cell.dataset] + [*sweep.metrics].index(cell.metric)
+        y, (colour, letter) = [*sweep.algos].index(cell.algo), looks[cell.cause]
+        ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=colour, edgecolor="white"))
+        ink = "white" if cell.cause == UNEXPLAINED else "black"
+        sign = letter + SIGNS.get(cell.verdict, "")
+        ax.text(x, y, sign, ha="center", va="center", fontsize=7.5, color=ink)
+    ticks = [left + place for left in lefts.values() for place in range(len(sweep.metrics))]
+    ax.set_xticks(ticks, [label[:3] for label in sweep.metrics.values()] * len(lefts), fontsize=6.5)
+    ax.set_yticks(range(len(sweep.algos)), sweep.algos.values())
+    ax.set(xlim=(-0.5, ticks[-1] + 0.5), ylim=(len(sweep.algos) - 0.5, -0.5), frame_on=False)
+    ax.tick_params(length=0)
+    for name, left in lefts.items():
+        ax.text(left + (len(sweep.metrics) - 1) / 2, -0.7, sweep.datasets[name], ha="center")
+    keys = [
+        Patch(color=colour, label=f"{letter}{': ' * bool(letter)}{titles[x]} ({counts.get(x, 0)})")
+        for x, (colour, letter) in looks.items()
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
+    return figure
