@@ -14,12 +14,13 @@ from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
 
 from datasets.dataset import DataUnavailableError
 from experiments import output
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, merged
-from experiments.errors import UsageError
+from experiments.errors import UsageError, one_line
 from experiments.planning import command
 from experiments.planning.configs import CONF
 from experiments.planning.contracts import callable_for
@@ -27,7 +28,14 @@ from experiments.planning.specs import Specs
 from experiments.report import page_of
 from experiments.session import Session
 
-EXPECTED = (DataUnavailableError, HydraException, OmegaConfBaseException, OSError, UsageError)
+EXPECTED = (
+    DataUnavailableError,
+    HydraException,
+    OmegaConfBaseException,
+    OSError,
+    UsageError,
+    YAMLError,
+)
 COMMAND = "EVTKMEANS_COMMAND"  # Tells the jobs of one multirun from those of an earlier one.
 
 
@@ -51,9 +59,11 @@ def _run(config: DictConfig, job: Any) -> None:
     session, name = Session(config, Specs(config, choices, overrides)), experiment["name"]
     multirun = job.mode == RunMode.MULTIRUN
     folder = Path(str(job.sweep.dir if multirun else config.output)).expanduser()
-    if folder.resolve().is_relative_to(CONF.parent / "results"):
+    writer, earlier = output.recorded(folder)
+    if folder.resolve().is_relative_to(CONF.parent / "results") or (earlier and not writer):
         raise UsageError(f"{folder} is for published results. Choose another output.")
-    if files := output.rendered(callable_for(f"the experiment {name}", experiment, 1)(session)):
+    files = output.rendered(callable_for(f"the experiment {name}", experiment, 1)(session))
+    if files or earlier:
         source = Path(experiment.get("source", "/")).resolve()  # Must not be cleared away.
         keep = source.is_relative_to(folder.resolve())
         _write(folder, f"{job.sweep.subdir}/" if multirun else "", files, keep)
@@ -72,7 +82,7 @@ def _run(config: DictConfig, job: Any) -> None:
 def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:
     """Write the files and, in a multirun, gather the rows of the jobs that have ended so far."""
     folder.mkdir(parents=True, exist_ok=True)
-    this, files = os.environ.get(COMMAND, ""), {job + name: x for name, x in files.items()}
+    this, files = os.environ.get(COMMAND, "unknown"), {job + name: x for name, x in files.items()}
     with FileLock(folder / ".lock"):
         if job and (settings := folder / "multirun.yaml").exists():
             files[settings.name] = settings.read_bytes()
@@ -80,7 +90,7 @@ def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:
         if jobs := [x for x in output.recorded(folder)[1] if job and x.endswith("/runs.csv")]:
             whole = merged([Sweep.load(folder / name) for name in sorted(jobs, key=len)])
             gathered = whole.files() | {"report.html": page_of([Scores(whole)])}
-            output.write(folder, output.rendered(gathered), this, keep=True)
+            output.write(folder, files := output.rendered(gathered), this, keep=True)
     for title, end in (("Runs:  ", "runs.csv"), ("Figure:", ".png"), ("Report:", "report.html")):
         print("".join(f"{title} {folder / name}\n" for name in files if name.endswith(end)), end="")
 
@@ -100,4 +110,5 @@ def main() -> None:
 
 
 def _message(error: Exception) -> str:
-    return f"error: {str(error).split('Config search path:')[0].strip()}"
+    text = one_line(error) if isinstance(error, YAMLError) else str(error)
+    return f"error: {text.split('Config search path:')[0].strip()}"

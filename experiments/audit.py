@@ -6,11 +6,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from experiments.analysis import causes, summary
-from experiments.analysis.sweep import DECIMALS, Sweep, csv_text, merged
-from experiments.analysis.trials import PICKS, Trial, judge
+from experiments.analysis.causes import audit_table
+from experiments.analysis.sweep import Sweep, csv_text, merged
+from experiments.analysis.trials import PICKS, Trial
 from experiments.block_search import leaves_blocks
 from experiments.errors import UsageError
 from experiments.figures.causes import picture
@@ -19,13 +17,6 @@ from experiments.planning.contracts import blaming
 from experiments.session import Files, Session
 from experiments.tables import markdown, terminal
 from experiments.tables.audit import details, overview
-
-TITLES = {
-    "": "Matches",
-    "all": "All that differ",
-    causes.IMPOSSIBLE: "No runs can have the published figure",
-    causes.UNEXPLAINED: "No trial accounts for it",
-}
 
 
 def audit(
@@ -50,36 +41,20 @@ def audit(
     sweep = _measure(session, name, ours, list(planned.values()), min_blocks)
     if session.problems:
         return {}
-    table, runs = summary.cells(ours), pd.concat([ours.rows, sweep.rows], ignore_index=True)
-    judged = {key: judge(trial, runs, table) for key, trial in planned.items()}
-    tried = pd.concat({key: one[0] for key, one in judged.items()}, names=["trial"]).reset_index(0)
-    totals = pd.DataFrame([{"trial": key} | one[1] for key, one in judged.items()])
-    impossible = causes.impossible_cells(table, ours.class_sizes)
-    table = causes.with_causes(table, causes.attribute(tried, totals, impossible))
-    differing = table.loc[table.cause != "", [*summary.CELL, "verdict", "cause"]]
-    titles = TITLES | {key: trials[key]["title"] for key in planned}
-    sizes = differing.cause.value_counts().to_dict() | {"all": len(differing)}
-    counts = pd.DataFrame(
-        {"cause": [*sizes], "cells": [*sizes.values()], "title": [titles[x] for x in sizes]}
-    )
-    totals = totals.assign(
-        explains=[sizes.get(x, 0) for x in planned], title=totals.trial.map(titles)
-    )
-    terminal.show(sections := overview(counts, totals))
-    frames = {"counts": counts, "trials": totals, "cells": tried, "causes": differing}
-    frames = {key: x.round(DECIMALS) for key, x in (frames | {"impossible": impossible}).items()}
+    found = audit_table(ours, sweep, planned)
+    terminal.show(sections := overview(found.counts, found.trials))
+    frames = {key: x for key, x in found._asdict().items() if key != "table"}
     return {
         **sweep.files(),
-        **files_of(name, picture(table, ours, titles), caption, **frames),
-        f"{name}.md": markdown.document([*sections, *details(totals, tried, impossible)]),
-        f"{ours.name}.csv": csv_text(table),
+        **files_of(name, picture(found.table, found.counts, ours), caption, **frames),
+        f"{name}.md": markdown.document([*sections, *details(found)]),
+        f"{ours.name}.csv": csv_text(found.table),
     }
 
 
 def _trial(
     session: Session,
     ours: Sweep,
-    title: str,
     algos: list[str] | dict[str, Any],
     datasets: list[str] | dict[str, str] | None = None,
     change: str = "",
@@ -90,16 +65,15 @@ def _trial(
     if options.get("pick", PICKS[0]) not in PICKS:
         raise UsageError(f"pick must be one of {', '.join(PICKS)}.")
     specs, rows = session.specs, {}
-    for (dataset, stand_in), (algo, instead) in product(
-        _pairs(datasets or [*ours.datasets]), _pairs(algos)
-    ):
+    sets = _pairs(datasets or [*ours.datasets])
+    for (dataset, stand_in), (algo, instead) in product(sets, _pairs(algos)):
         if dataset not in ours.datasets or algo not in ours.algos:
             raise UsageError(f"{ours.name} has no row for {algo} on {dataset}.")
         rows[dataset, algo] = [
             (specs.dataset(stand_in).name, specs.algo(f"{entry} {change}", stand_in).name)
             for entry in _entries(algo, instead)
         ]
-    return Trial(rows, seeds or session.seeds, **options)
+    return Trial(rows=rows, seeds=seeds or session.seeds, **options)
 
 
 def _pairs(names: list[str] | dict[str, Any]) -> list[tuple[str, Any]]:

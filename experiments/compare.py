@@ -5,6 +5,7 @@ from pathlib import Path
 
 from experiments.analysis.causes import known_causes
 from experiments.analysis.scores import Scores
+from experiments.planning.specs import Spec
 from experiments.report import page_of
 from experiments.session import Files, Session
 from experiments.tables import scores as layout
@@ -28,21 +29,14 @@ def compare(
 
     `causes` is the audit's file, from which each cell that differs from the paper takes its cause.
     """
-    specs = session.specs
-    skipped = {
-        (specs.dataset(d).name, specs.algo(a, d).name) for d in skip or {} for a in (skip or {})[d]
-    }
-    tested = {
-        specs.algo(algo).name: specs.algo(other).name for algo, other in (pairs or {}).items()
-    }
-    sweep = session.sweep(
-        name,
-        datasets,
-        algos,
-        metrics,
-        wanted=lambda d, a: (d.name, a.name) not in skipped,
-        untuned=True,
-    )
+    specs, skip, pairs = session.specs, skip or {}, pairs or {}
+    skipped = {(specs.dataset(d).name, specs.algo(a, d).name) for d in skip for a in skip[d]}
+    tested = {specs.algo(algo).name: specs.algo(other).name for algo, other in pairs.items()}
+
+    def wanted(dataset: Spec, algo: Spec) -> bool:
+        return (dataset.name, algo.name) not in skipped
+
+    sweep = session.sweep(name, datasets, algos, metrics, wanted=wanted, untuned=True)
     if sweep.rows.empty:
         return {}
     sweep.title, sweep.notes, sweep.pairs = title, list(notes), tested or sweep.pairs

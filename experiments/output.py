@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -28,10 +29,13 @@ def recorded(folder: Path) -> tuple[str, dict[str, bool]]:
 
 
 def write(folder: Path, files: dict[str, bytes], command: str = "", keep: bool = False) -> None:
-    """Write files, and remove those that an earlier command left, unless they have been edited."""
+    """Write files, and remove those that an earlier command left, but lose none of the user's."""
     writer, earlier = recorded(folder)
     ours = {name for name, intact in earlier.items() if intact and ".." not in Path(name).parts}
     for name, contents in files.items():
+        if name not in ours and (path := folder / name).is_file() and path.read_bytes() != contents:
+            kept = path.replace(path.with_name(f"{path.name}.{_digest(path)[:6]}.kept"))
+            print(f"{path} was not as we left it, and is now {kept.name}.", file=sys.stderr)
         with replacing(folder / name) as scratch:
             scratch.write_bytes(contents)
     if not keep and not (command and command == writer):

@@ -52,20 +52,18 @@ class Session:
         plan = plan_sweep(self.specs, datasets, algos, seeds or self.seeds, networks, **layout)
         runs = [run for row in plan.rows for run in (row.run, row.untuned) if run]
         outcomes = sweeps.timed(runs) if timed else sweeps.stored(runs, self.store, execute, force)
+        rows = scoring.scored_rows(plan, outcomes, chosen, self.store, force).round(DECIMALS)
         sweep = Sweep(
-            scoring.scored_rows(plan, outcomes, chosen, self.store, force).round(DECIMALS),
-            *(
-                {x.name: x.label for x in some}
-                for some in (plan.datasets.values(), plan.algos.values(), chosen)
-            ),
+            rows,
+            datasets={x.name: x.label for x in plan.datasets.values()},
+            algos={x.name: x.label for x in plan.algos.values()},
+            metrics={x.name: x.label for x in chosen},
             pairs=plan.pairs,
             missing=plan.missing,
             data_notes=plan.data_notes,
             environments=sorted({outcome.environment for outcome in outcomes.values()} - {""}),
             name=name,
-            class_sizes={
-                x: sizes for x, sizes in plan.class_sizes.items() if x in paper_datasets()
-            },
+            class_sizes={x: n for x, n in plan.class_sizes.items() if x in paper_datasets()},
             lower_is_better=[x.name for x in chosen if x.about.get("better") == "lower"],
         )
         self.problems += sweep.problems()

@@ -8,19 +8,21 @@ import pytest
 
 from datasets.dataset import DataUnavailableError
 from experiments.planning import data
-from experiments.planning.configs import composed, plain
+from experiments.planning.configs import composed
+from experiments.planning.specs import Specs
 
 ROOT = Path(__file__).resolve().parent.parent
+SPECS = Specs(composed(), {})
 
 
-def paper_data(name, *overrides):
+def paper_data(entry):
     """Return one of the paper's sets, or skip the test when its file is absent."""
     try:
-        return data.load(plain(composed([f"dataset={name}", *overrides]).dataset))
+        return data.load(SPECS.dataset(entry).settings)
     except DataUnavailableError as error:
         if "EVTKMEANS_OFFLINE" not in str(error):
             raise
-        pytest.skip(f"the files of {name} are not in EVTKMEANS_DATA")
+        pytest.skip(f"the files of {entry} are not in EVTKMEANS_DATA")
 
 
 def run_py(*overrides, **options):

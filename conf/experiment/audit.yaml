@@ -61,6 +61,14 @@ trials:
     title: USPS digits that were smoothed
     datasets: {usps: trial/usps_smoothed}
     algos: *seeded
+  more_collapse:
+    title: A ResNet whose features had collapsed further
+    datasets: {cifar10: trial/cifar10_collapsed}
+    algos: *seeded
+  less_training:
+    title: A LeNet that was trained briefly
+    datasets: {mnist_lenet: trial/lenet_early}
+    algos: *seeded
   kmeans_silhouette:
     title: An EVT method's Silhouette is that of the labels of k-means
     algos: &starts {gev_kmeans: kmeans, gev_kmeans++: kmeans++, gpd_kmeans: kmeans, gpd_kmeans++: kmeans++}

@@ -6,6 +6,7 @@ import sys
 from dataclasses import asdict
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from filelock import FileLock
@@ -43,6 +44,14 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = 
     if "class_silhouette" not in notes:  # An earlier release cached these.
         notes = _save(path, X, y, notes)
     return labelled(X, y, **notes)
+
+
+def load_collapsed(keep: float, **features: Any) -> Dataset:
+    """Return features that have only the share `keep` of their distance from their class's mean."""
+    full = load_features(**features)
+    assert full.y is not None
+    means = np.array([full.X[full.y == code].mean(axis=0) for code in range(full.n_clusters)])
+    return labelled(means[full.y] + keep * (full.X - means[full.y]), full.y)
 
 
 def _require_extra() -> None:

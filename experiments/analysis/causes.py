@@ -1,14 +1,54 @@
 """Give each cell that differs from the paper its cause, or say that it has none."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from experiments.analysis import bounds
-from experiments.analysis.summary import CELL, COLUMNS
+from experiments.analysis.summary import CELL, COLUMNS, cells
+from experiments.analysis.sweep import DECIMALS, Sweep
+from experiments.analysis.trials import Trial, judge
 
 IMPOSSIBLE, UNEXPLAINED = "impossible", "unexplained"
+TITLES = {
+    IMPOSSIBLE: "No runs can have the published figure",
+    UNEXPLAINED: "No trial accounts for it",
+    "all": "All that differ",
+}
 ROW = CELL[:2]
+
+
+class Audit(NamedTuple):
+    """What the audit finds."""
+
+    table: pd.DataFrame  # Table 1, with its causes.
+    causes: pd.DataFrame  # Its cells that differ.
+    counts: pd.DataFrame  # A row for each cause.
+    trials: pd.DataFrame  # A row for each trial.
+    cells: pd.DataFrame  # A row for each cell of each trial.
+    impossible: pd.DataFrame
+
+
+def audit_table(ours: Sweep, tried: Sweep, trials: dict[str, Trial]) -> Audit:
+    """Judge the trials on Table 1's runs and their own."""
+    table, runs = cells(ours), pd.concat([ours.rows, tried.rows], ignore_index=True)
+    judged = {name: judge(trial, runs, table) for name, trial in trials.items()}
+    moves = pd.concat({name: x[0] for name, x in judged.items()}, names=["trial"]).reset_index(0)
+    totals = pd.DataFrame([{"trial": name} | x[1] for name, x in judged.items()])
+    impossible = impossible_cells(table, ours.class_sizes)
+    table = with_causes(table, attribute(moves, totals, impossible))
+    causes = table.loc[table.cause != "", [*CELL, "verdict", "cause"]]
+    titles = TITLES | {name: trial.title for name, trial in trials.items()}
+    sizes = causes.cause.value_counts().to_dict() | {"all": len(causes)}
+    counts = pd.DataFrame(
+        [(x, n, titles[x]) for x, n in sizes.items()], columns=["cause", "cells", "title"]
+    )
+    totals["explains"], totals["title"] = (
+        [sizes.get(x, 0) for x in trials],
+        totals.trial.map(titles),
+    )
+    return Audit(*(x.round(DECIMALS) for x in (table, causes, counts, totals, moves, impossible)))
 
 
 def impossible_cells(table: pd.DataFrame, class_sizes: dict[str, list[int]]) -> pd.DataFrame:

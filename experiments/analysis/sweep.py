@@ -11,7 +11,6 @@ from experiments.errors import UsageError
 
 FORMAT_VERSION = 2  # Version 1 lacks only fields that have defaults.
 DECIMALS = 6
-RUN = ["dataset", "algo", "seed", "network"]
 
 
 @dataclass
@@ -65,12 +64,10 @@ class Sweep:
 
 
 def merged(sweeps: list[Sweep]) -> Sweep:
-    """Join the sweeps of several jobs. Rows of one name and seed are one run, scored in parts."""
+    """Join the sweeps of several jobs. Rows of one name and key are one run, scored in parts."""
     rows = pd.concat([sweep.rows for sweep in sweeps], ignore_index=True)
-    if "network" in rows:  # A set on one network has no mark, and that network is the first.
-        rows["network"] = rows.network.fillna(rows.groupby("dataset").network.transform("min"))
-    run = [column for column in RUN if column in rows]
-    rows = rows.groupby(run, sort=False, dropna=False, as_index=False).first()[rows.columns]
+    run = rows.groupby(["dataset", "algo", "key"], sort=False, as_index=False)
+    rows = run.first()[rows.columns]
     whole = Sweep(rows, {}, {}, {})
     for name in ("datasets", "algos", "metrics", "pairs", "missing", "data_notes", "class_sizes"):
         setattr(whole, name, {k: v for sweep in sweeps for k, v in getattr(sweep, name).items()})

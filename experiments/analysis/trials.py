@@ -21,6 +21,7 @@ PICKS = ("best", "closest")
 class Trial:
     """`rows` gives each row of Table 1 the (data set, algorithm) that may stand for it."""
 
+    title: str
     rows: dict[tuple[str, str], list[tuple[str, str]]]
     seeds: list[int]
     single_runs: bool = False  # Whether each run is a candidate, or each cell's mean.

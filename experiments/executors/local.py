@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import psutil
 
 from evtkmeans._doorway import allowed_threads
+from experiments.errors import UsageError
 from experiments.executors.workers import Workers
 from experiments.planning import data
 from experiments.planning.plan import Run
@@ -21,6 +22,8 @@ def execute(runs: list[Run], store: Store, workers: int | None = None) -> Iterat
         one_cell = all((run.dataset, run.algo) == (runs[0].dataset, runs[0].algo) for run in runs)
         affordable = int(psutil.virtual_memory().total / BYTES_PER_WORKER)
         workers = 1 if one_cell else min(allowed_threads(), affordable)
+    if type(workers) is not int:
+        raise UsageError(f"executor.workers must be a count, got {workers!r}.")
     if workers > 1:
         data.forget()
         yield from in_processes(runs, store, workers)

@@ -11,16 +11,19 @@ from experiments.analysis.causes import UNEXPLAINED
 from experiments.analysis.sweep import Sweep
 from experiments.figures.common import new_figure
 
-# Paul Tol's light colours, and then some. Each cause has a letter too, so none rests on colour.
-COLOURS = "#77AADD #EE8866 #EEDD88 #FFAABB #44BB99 #BBCC33 #99DDFF #C2A5CF #AAAA00 #E0C9A6".split()  # noqa: SIM905
+# Paul Tol's light colours. Each cause has a letter too, so none rests on colour.
+COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#44BB99", "#BBCC33", "#99DDFF", "#AAAA00"]
 MATCHES, NO_CAUSE = "#F0F0F0", "#4D4D4D"
 SIGNS = {"above": "▲", "below": "▼", "undefined": "–"}
 
 
-def picture(table: pd.DataFrame, sweep: Sweep, titles: dict[str, str]) -> Figure:
-    """`table` has the columns of `table1.csv`, and `titles` says what each cause stands for."""
-    counts = table.cause.value_counts()
-    named = [cause for cause in counts.index if cause not in {"", UNEXPLAINED}]
+def picture(table: pd.DataFrame, causes: pd.DataFrame, sweep: Sweep) -> Figure:
+    """`table` has the columns of `table1.csv`, and `causes` the title of each cause."""
+    counts, titles = table.cause.value_counts(), dict(zip(causes.cause, causes.title, strict=True))
+    named, titles[""] = (
+        [cause for cause in counts.index if cause not in {"", UNEXPLAINED}],
+        "Matches",
+    )
     looks = dict(zip(named, zip(cycle(COLOURS), ascii_uppercase), strict=False))
     looks = {"": (MATCHES, ""), **looks, UNEXPLAINED: (NO_CAUSE, "")}
     figure, width = new_figure(14.0, 5.6 + 0.12 * len(looks)), len(sweep.metrics) + 0.4
@@ -41,8 +44,9 @@ def picture(table: pd.DataFrame, sweep: Sweep, titles: dict[str, str]) -> Figure
     for name, left in lefts.items():
         ax.text(left + (len(sweep.metrics) - 1) / 2, -0.7, sweep.datasets[name], ha="center")
     keys = [
-        Patch(color=colour, label=f"{letter}{': ' * bool(letter)}{titles[x]} ({counts.get(x, 0)})")
+        Patch(color=colour, label=f"{letter}{': ' * bool(letter)}{titles[x]} ({counts[x]})")
         for x, (colour, letter) in looks.items()
+        if x in counts
     ]
     figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
     return figure

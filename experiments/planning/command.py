@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -11,7 +10,13 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from experiments.errors import UsageError
-from experiments.planning.configs import CONF, composed, differences, folders, is_shipped, plain
+from experiments.planning.configs import (
+    composed,
+    differences,
+    is_shipped,
+    plain,
+    warn_if_hidden,
+)
 
 _HARMLESS = {"executor", "output", "publish", "store", "force", "device"}
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
@@ -48,9 +53,11 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
         unused = [key for key in keys if key.split(".")[0] == group]
         if (own := raw.get(listed)) is not None:
             unused += [listed] * (listed not in experiment)
-            experiment[listed] = [own] if isinstance(own, str) else own
+            experiment[listed] = own
         elif listed in experiment and (group in keys or experiment[listed] is None):
             experiment[listed], unused = [choices[group]], []
+        if isinstance(experiment.get(listed), str):
+            experiment[listed] = [experiment[listed]]
         if unused:
             ways = {listed: f"{listed}=['NAME a=1',...]", group: f"experiment.{group}='NAME a=1'"}
             hint = "".join(f" Try {way}." for key, way in ways.items() if key in config.experiment)
@@ -60,13 +67,7 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
     for key in {key.split(".")[0] for key in keys} - plain(composed(), resolve=False).keys():
         if not re.search(rf"[{{:]{re.escape(key)}\b", str(raw)):
             raise UsageError(f"nothing uses {key}. Did you mean algo.{key} or dataset.{key}?")
-    for folder in folders("command-line"):
-        for name in (
-            f"{group}/{choices[group]}.yaml" for group in ("dataset", "algo", "experiment")
-        ):
-            own, ours = folder / name, CONF / name
-            if own.exists() and ours.exists() and own.read_bytes() != ours.read_bytes():
-                print(f"{own} is hidden by our config of that name. Rename it.", file=sys.stderr)
+    warn_if_hidden("experiment", choices["experiment"])
     return experiment
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, cast
@@ -16,7 +17,7 @@ CONF = Path(__file__).resolve().parents[2] / "conf"
 def composed(overrides: Sequence[str] = (), shipped: bool = False) -> DictConfig:
     """Compose from the running application's folders or, if `shipped`, from the project's own."""
     running = GlobalHydra.instance().hydra
-    if running and (not shipped or CONF in folders("main")):
+    if running and (not shipped or runs_on_ours()):
         return compose("config", list(overrides))
     GlobalHydra.instance().clear()
     try:
@@ -26,8 +27,12 @@ def composed(overrides: Sequence[str] = (), shipped: bool = False) -> DictConfig
         GlobalHydra.instance().hydra = running
 
 
-def folders(provider: str) -> list[Path]:
-    """Return the folder of `--config-path` ("main") or of `--config-dir` ("command-line")."""
+def runs_on_ours() -> bool:
+    """Tell whether the project's configs are in use, and no copy that `--config-path` named."""
+    return _folders("main") in ([], [CONF])
+
+
+def _folders(provider: str) -> list[Path]:
     running = GlobalHydra.instance().hydra
     sources = running.config_loader.get_sources() if running else []
     return [Path(source.path) for source in sources if source.provider == provider]
@@ -35,6 +40,14 @@ def folders(provider: str) -> list[Path]:
 
 def is_shipped(group: str, name: str) -> bool:
     return (CONF / group / f"{name}.yaml").exists()
+
+
+def warn_if_hidden(group: str, name: str) -> None:
+    """Hydra prefers our config to the user's of that name, and says nothing."""
+    ours = CONF / group / f"{name}.yaml"
+    for own in (folder / group / f"{name}.yaml" for folder in _folders("command-line")):
+        if own.exists() and ours.exists() and own.read_bytes() != ours.read_bytes():
+            print(f"{own} is hidden by our config of that name. Rename it.", file=sys.stderr)
 
 
 def plain(node: Any, resolve: bool = True) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import inspect
 import numbers
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -9,19 +10,10 @@ from typing import Any
 import numpy as np
 
 from experiments.errors import UsageError, one_line
+from experiments.planning import metrics, targets
+from experiments.planning.configs import is_shipped
 from experiments.planning.specs import Spec
-from experiments.planning.targets import (
-    HYDRAS_KEYS,
-    Settings,
-    build,
-    create,
-    nodes,
-    parameters,
-    resolve,
-)
-
-DIRECTIONS = ("higher", "lower")
-INPUTS = (["y", "labels"], ["X", "labels"], ["X", "labellings"])
+from experiments.planning.targets import Settings, nodes
 
 
 @contextmanager
@@ -38,10 +30,9 @@ def _check_targets(settings: Settings) -> None:
     if "_target_" not in settings:
         raise UsageError("its config has no _target_.")
     for node in nodes(settings):
-        resolve(node["_target_"])
-        taken = parameters(node)
+        taken = targets.parameters(node)
         if taken and not any(p.kind is p.VAR_KEYWORD for p in taken.values()):
-            for key in (key for key in node if key not in taken and key not in HYDRAS_KEYS):
+            for key in (key for key in node if key not in taken and key not in targets.HYDRAS_KEYS):
                 raise UsageError(f"{key} is none of its settings: {', '.join(taken)}.")
 
 
@@ -49,7 +40,7 @@ def callable_for(what: str, settings: Settings, n_supplied: int = 0) -> Callable
     """Return a target with its settings as they are, lacking only its first arguments."""
     with blaming(what):
         _check_targets(settings)
-        function = create(settings | {"_partial_": True, "_recursive_": False})
+        function = targets.create(settings | {"_partial_": True, "_recursive_": False})
         inspect.signature(function).bind(*[None] * n_supplied)
     return function
 
@@ -57,34 +48,11 @@ def callable_for(what: str, settings: Settings, n_supplied: int = 0) -> Callable
 def check_algo(algo: Spec) -> None:
     with blaming(f"the algorithm {algo.name}"):
         _check_targets(algo.settings)
-        if not hasattr(built := build(algo.settings, 2, 0), "fit_predict"):
+        if not hasattr(built := targets.build(algo.settings, 2, 0), "fit_predict"):
             raise UsageError(f"{type(built).__name__} has no fit_predict(X).")
-
-
-def inputs_of(metric: Spec) -> list[str]:
-    """Return what a metric declares that it takes or, failing that, what it seems to."""
-    if metric.about.get("internal"):
-        return INPUTS[2]
-    return metric.about.get("inputs", INPUTS[[*parameters(metric.settings)][:1] == ["X"]])
-
-
-def apply(metric: Spec, X: Any, y: Any, labellings: Sequence[np.ndarray]) -> list[float]:
-    """Return a metric's score for each labelling, or NaN where it is undefined."""
-    function, (data, takes) = create(metric.settings | {"_partial_": True}), inputs_of(metric)
-    if takes == "labellings":
-        return list(function(X, list(labellings)))
-
-    def score(labels: np.ndarray) -> float:
-        try:
-            return (
-                np.nan if data == "y" and y is None else function(X if data == "X" else y, labels)
-            )
-        except ValueError:
-            if len(np.unique(labels)) in {1, len(labels)}:
-                return np.nan
-            raise
-
-    return [score(labels) for labels in labellings]
+    keys = {key for node in nodes(targets.supplied(algo.settings, 2, 0)) for key in node}
+    if not keys & {"n_clusters", "n_components"} and not is_shipped("algo", algo.name.split()[0]):
+        print(f"{algo.name} takes no n_clusters, so it is not told k.", file=sys.stderr)
 
 
 def check_metric(metric: Spec, reserved: Sequence[str]) -> None:
@@ -92,14 +60,13 @@ def check_metric(metric: Spec, reserved: Sequence[str]) -> None:
         _check_targets(metric.settings)
         if metric.name in reserved:
             raise UsageError("its name is that of another column of runs.csv.")
-        if (inputs := inputs_of(metric)) not in INPUTS:
+        if (inputs := metrics.inputs_of(metric)) not in metrics.INPUTS:
             raise UsageError("its inputs must be [y, labels], [X, labels] or [X, labellings].")
-        if metric.about.get("better", None if inputs == INPUTS[1] else "higher") not in DIRECTIONS:
+        usual = None if inputs == metrics.OF_ROWS else "higher"
+        if metric.about.get("better", usual) not in ("higher", "lower"):
             raise UsageError("it must declare `better: higher` or `better: lower`.")
         X, y = np.random.default_rng(0).normal(size=(60, 4)), np.arange(60) % 3
-        try:
-            (value,) = apply(metric, X, y, [np.arange(60) // 20])
-        except Exception as error:
-            raise UsageError(f"it fails on ({', '.join(inputs)}): {one_line(error)}") from error
+        with blaming(f"it fails on ({', '.join(inputs)})"):
+            (value,) = metrics.apply(metric, X, y, [np.arange(60) // 20])
         if not isinstance(value, numbers.Real):
             raise UsageError(f"it must return one number, but gave a {type(value).__name__}.")

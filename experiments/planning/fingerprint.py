@@ -48,7 +48,7 @@ def code_digest(settings: Settings) -> str:
 def _target_digest(target: str) -> str:
     found = {name: metadata.version(name) for name in NUMERICAL_PACKAGES}
     found |= {name: _parse(Path(__file__).parents[1] / name)[0] for name in _PROTOCOL}
-    waiting, seen = [target], set[str]()
+    waiting, seen = [target.replace(":", ".")], set[str]()
     while waiting:
         seen.add(name := waiting.pop())
         waiting += set(_visit(name, found)) - seen

@@ -16,11 +16,11 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError
-from experiments.planning.configs import CONF, composed, differences, folders, is_shipped, plain
-from experiments.planning.targets import Settings
+from experiments.planning import configs
+from experiments.planning.configs import is_shipped, plain, warn_if_hidden
+from experiments.planning.targets import Settings, parameters
 
 ABOUT_A_METRIC = ("label", "better", "inputs", "internal")
-_NEUTRAL = re.compile(r"about\b|device$")  # How a thing is shown, or where it is computed.
 _WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\S)+""")
 
 
@@ -73,6 +73,7 @@ class Specs:
 
     def _metric(self, name: str, node: Any) -> Spec:
         shipped = is_shipped("metric", name)
+        warn_if_hidden("metric", name)
         picks = [f"metric={name}"] if shipped or not node else self._metric_picks
         file = self._composed(*picks, shipped=shipped)["metric"].get(name, node)
         if not isinstance(node or file, dict):
@@ -99,16 +100,19 @@ class Specs:
             raise UsageError(f"{wrong[0]!r} in {entry!r} is not of the form setting=value.")
         pick, shipped = f"{group}={name}", is_shipped(group, name)
         node = (self._config if self._chosen.get(group) == name else self._composed(pick))[group]
-        own = differences(node, self._composed(pick, shipped=shipped)[group])
-        self.altered |= {f"{group}.{key}" for key in own if key != "device"}
+        own = _changes(node, self._composed(pick, shipped=shipped)[group])
+        self.altered |= {f"{group}.{key}" for key in own}
+        warn_if_hidden(group, name)
         if changes:
             node = plain(OmegaConf.merge(node, OmegaConf.from_dotlist(changes)), resolve=False)
+        if not isinstance(node.get("about", {}), dict):
+            raise UsageError(f"the `about` of {name} must hold keys, such as `label`.")
         return name, node | {"about": node.get("about", {}) | {"name": name}}
 
     def _composed(self, *picks: str, shipped: bool = False) -> dict[str, Any]:
-        key = picks, shipped and CONF not in folders("main")
+        key = picks, shipped and not configs.runs_on_ours()
         if key not in self._files:
-            self._files[key] = plain(composed(picks, shipped), resolve=False)
+            self._files[key] = plain(configs.composed(picks, shipped), resolve=False)
         return self._files[key]
 
 
@@ -121,8 +125,19 @@ def _resolved(node: Any, group: str, context: dict[str, Any], key: str | None = 
     return plain(value) if OmegaConf.is_config(value) else value
 
 
+def _changes(node: dict[str, Any], reference: dict[str, Any]) -> dict[str, str]:
+    """Return the settings that differ. One that is left out has its target's default.
+
+    `device` says only where a thing is computed.
+    """
+    if (left_out := reference.keys() - node.keys()) and "_target_" in node:
+        defaults = {key: x.default for key, x in parameters(node).items() if key in left_out}
+        node = node | {key: value for key, value in defaults.items() if value == reference[key]}
+    return {k: text for k, text in configs.differences(node, reference).items() if k != "device"}
+
+
 def _named(name: str, node: dict[str, Any], reference: dict[str, Any]) -> Spec:
-    changes = [text for k, text in differences(node, reference).items() if not _NEUTRAL.match(k)]
+    changes = [text for k, text in _changes(node, reference).items() if k.split(".")[0] != "about"]
     about = node.pop("about")
     label = str(about.get("label", name))
     shown = ", ".join(text for text in changes if text.partition("=")[2].strip('"') != label)

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from datasets.progress import progress_bar
+from experiments.errors import UsageError
 from experiments.planning import contracts, data
 from experiments.planning.fingerprint import code_digest, digest
+from experiments.planning.metrics import apply, inputs_of
 from experiments.planning.plan import Plan, Planned, Run
 from experiments.planning.specs import Spec
 from experiments.running.runs import Outcome
@@ -17,7 +19,9 @@ from experiments.running.store import Store
 
 FIRST = ["dataset", "algo", "seed", "status"]
 LAST = ["error", "settings", "key"]
-RESERVED = [*FIRST, "n_iter", "seconds", "clusters", "network", "tuned", *LAST]
+MARKS = ["network", "tuned"]
+NOTES = ["clusters", "largest_share", "at_max_iter", "mle_seconds", "worker_peak_gb"]
+RESERVED = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST]
 
 
 def scored_rows(
@@ -50,7 +54,7 @@ def _row(planned: Planned, outcome: Outcome) -> dict[str, Any]:
     dataset, algo, run, marks, _ = planned
     settings = [f"{name}={value}" for name, value in run.algo.items() if name != "_target_"]
     return {
-        **outcome.notes,
+        **{name: value for name, value in outcome.notes.items() if name not in MARKS},
         **marks,
         "dataset": dataset,
         "algo": algo,
@@ -68,13 +72,15 @@ def _scores(
     metric: Spec, run: Run, labellings: list[np.ndarray], store: Store, force: bool
 ) -> list[float | None]:
     """Score labellings of the data set of `run`, computing only what the store lacks."""
-    what = metric.settings, contracts.inputs_of(metric), code_digest(metric.settings)
+    what = metric.settings, inputs_of(metric), code_digest(metric.settings)
     keys = [digest(run.data_digest, what, labels) for labels in labellings]
     scores = {key: None if force else store.load_score(key) for key in keys}
     if lacking := {key: x for key, x in zip(keys, labellings, strict=True) if scores[key] is None}:
         loaded = data.load(run.dataset)
+        if loaded.digest != run.data_digest:
+            raise UsageError(f"{run.dataset['_target_']} gives other data on each call. Seed it.")
         with contracts.blaming(f"the metric {metric.name} failed"):
-            values = contracts.apply(metric, loaded.X, loaded.raw.y, list(lacking.values()))
+            values = apply(metric, loaded.X, loaded.raw.y, list(lacking.values()))
         for key, value in zip(lacking, values, strict=True):
             store.save_score(key, value)
             scores[key] = value

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from experiments.analysis.causes import Audit
 from experiments.tables.grid import Cell, Section, Table, number
 
 CAUSES_NOTE = (
@@ -35,16 +36,15 @@ def overview(counts: pd.DataFrame, trials: pd.DataFrame) -> list[Section]:
     ]
 
 
-def details(trials: pd.DataFrame, tried: pd.DataFrame, impossible: pd.DataFrame) -> list[Section]:
+def details(audit: Audit) -> list[Section]:
     """Return the impossible figures, and for each trial the rows that it gains or breaks."""
-    figures = _table(impossible.assign(paper=impossible.paper.map("{:.4f}".format)), 3)
+    figures = _table(audit.impossible.assign(paper=audit.impossible.paper.map("{:.4f}".format)), 3)
     sections = [Section("Impossible figures", [figures], [IMPOSSIBLE_NOTE])]
-    for trial in trials.itertuples():
+    for trial in audit.trials.itertuples():
+        own = audit.cells[audit.cells.trial == trial.trial]
         rows = [
             [*names, *(", ".join(row.metric[row[move]]) for move in ("gained", "broken"))]
-            for names, row in tried[tried.trial == trial.trial].groupby(
-                ["dataset", "algo", "candidate"], sort=False
-            )
+            for names, row in own.groupby(["dataset", "algo", "candidate"], sort=False)
             if (row.gained | row.broken).any()
         ]
         moves = pd.DataFrame(rows, columns=["dataset", "algo", "tried", "gained", "broken"])

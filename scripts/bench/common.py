@@ -20,7 +20,8 @@ import psutil
 from experiments import output
 from experiments.analysis.sweep import csv_text
 from experiments.planning import data
-from experiments.planning.configs import composed, plain
+from experiments.planning.configs import composed
+from experiments.planning.specs import Specs
 from experiments.running import environment
 from experiments.tables.grid import Cell, Table
 from experiments.tables.markdown import table_text
@@ -37,7 +38,7 @@ pathlib.Path(sys.argv[1]).write_bytes(pickle.dumps(function(*arguments)))
 
 
 def load(name: str, **settings: Any) -> data.Loaded:
-    return data.load(plain(composed([f"dataset={name}"]).dataset) | settings)
+    return data.load(Specs(composed(), {}).dataset(name).settings | settings)
 
 
 def start_for(X: np.ndarray, n_clusters: int) -> np.ndarray:

@@ -1,4 +1,5 @@
 import tracemalloc
+from itertools import product
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from sklearn.metrics.pairwise import rbf_kernel
 from baselines.dbscan import AutoDBSCAN
 from baselines.fcm import FuzzyCMeans
 from baselines.gmm import GMM
+from baselines.imitations import OutOfOrder
 from baselines.kernel_kmeans import KernelKMeans
 from baselines.kmeans import PairedKMeans
 from baselines.kmedoids import KMedoids, distance_sums
@@ -73,6 +75,31 @@ def test_exact_kernel_kmeans_ends_on_a_fixed_point_in_feature_space():
     features = vectors * np.sqrt(values.clip(0))
     means = [features[labels == cluster].mean(axis=0) for cluster in range(3)]
     np.testing.assert_array_equal(cdist(features, means).argmin(axis=1), labels)
+
+
+def test_single_moves_free_kernel_kmeans_from_a_start_that_holds_it():
+    X = np.random.default_rng(0).normal(size=(300, 400))
+    kernel = rbf_kernel(X, gamma=1 / X.var(axis=0).sum())
+
+    def merit(labels):
+        return sum(
+            kernel[np.ix_(labels == c, labels == c)].mean() * np.sum(labels == c) for c in range(15)
+        )
+
+    stuck = (batch := KernelKMeans(15, random_state=0)).fit_predict(X)
+    freed = KernelKMeans(15, random_state=0, single_moves=True).fit_predict(X)
+    assert batch.n_iter_ == 1
+    assert merit(freed) > merit(stuck)
+    for row, cluster in product(np.flatnonzero(np.bincount(freed)[freed] > 1)[:10], range(15)):
+        assert merit(np.where(np.arange(300) == row, cluster, freed)) <= merit(freed) + 1e-9
+
+
+@pytest.mark.parametrize(("k", "in_order"), [(2, True), (3, False)])
+def test_labels_lose_their_order_after_the_first_split(k, in_order):
+    X, y = make_blobs(300, centers=k, cluster_std=0.1, random_state=0)
+    labels = OutOfOrder(k, KMeans(k, random_state=0)).fit_predict(X)
+    assert adjusted_rand_score(y, labels) == pytest.approx(in_order, abs=0.03)
+    assert len(set(labels)) == k
 
 
 def test_nystroem_features_agree_with_the_exact_kernel(digits):

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -44,7 +45,16 @@ def test_training_learns_and_is_cached_by_its_settings(training, monkeypatch):
     np.testing.assert_array_equal(load.load_features(Stripes(), LENET).X, features.X)
 
 
-def test_an_interrupted_training_resumes_to_the_same_features(training, monkeypatch):
+def test_features_that_the_first_release_cached_need_no_training(monkeypatch):
+    monkeypatch.setattr(load, "find_spec", lambda _: None)
+    (folder := cache_folder() / "features").mkdir()
+    X, y = np.repeat(np.eye(2), 5, axis=0), np.repeat([0, 1], 5)
+    np.savez(folder / "lenet5-2708b81575740bf9.npz", X=X, y=y, notes='{"train_accuracy": 0.5}')
+    notes = load.load_features(Stripes(), LENET).notes
+    assert notes == {"train_accuracy": 0.5, "class_silhouette": 1.0}
+
+
+def test_an_interrupted_training_resumes_to_the_same_features(training, monkeypatch, capsys):
     expected, save, epochs = load.load_features(Stripes(), LENET).X, training._save, []
     next(cache_folder().rglob("*.npz")).unlink()
 
@@ -59,6 +69,15 @@ def test_an_interrupted_training_resumes_to_the_same_features(training, monkeypa
         load.load_features(Stripes(), LENET)
     np.testing.assert_array_equal(load.load_features(Stripes(), LENET).X, expected)
     assert epochs == [1, 2, 3]
+    assert re.search(r"resuming after epoch 2\n.*3 of 3, .* 0.0 min left", capsys.readouterr().err)
+
+
+def test_collapsed_features_keep_their_classes_means(training):
+    full = load.load_features(Stripes(), LENET)
+    tight = load.load_collapsed(0.25, images=Stripes(), recipe=LENET)
+    for X, wide in ((tight.X[tight.y == c], full.X[full.y == c]) for c in range(4)):
+        np.testing.assert_allclose(X.mean(axis=0), wide.mean(axis=0), atol=1e-4)
+        np.testing.assert_allclose(X.std(axis=0), wide.std(axis=0) / 4, atol=1e-4)
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
@@ -103,11 +122,7 @@ def test_weights_are_not_fetched_offline_and_are_verified(training, model, monke
 def test_the_real_recipes_run_on_a_slice(training, name, width, monkeypatch):
     # The weights are the one thing that a test may fetch, and only once the images are there.
     monkeypatch.setattr("datasets.features.weights.is_offline", lambda: False)
-    loaded = paper_data(
-        name,
-        "dataset.recipe.max_images=256",
-        "dataset.recipe.epochs=" + str(int("frozen" not in name)),
-    )
+    loaded = paper_data(f"{name} recipe.max_images=256 recipe.epochs={int('frozen' not in name)}")
     assert (*loaded.X.shape, loaded.raw.n_clusters) == (256, width, 10)
     assert ("test_accuracy" in loaded.raw.notes) == (name != "cifar10_frozen")
     assert np.isfinite(loaded.X).all()

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from datasets.dataset import labelled
 from evtkmeans.metrics import clustering_accuracy
 
 
@@ -58,6 +59,11 @@ def loader(kind):
         "words": (np.full((60, 4), "a"), y),
         "regression": (X, X[:, 0]),
     }[kind]
+
+
+def learned(recipe):
+    X, y = loader("lists")
+    return labelled(np.random.default_rng(recipe["seed"]).normal(X, 4), np.array(y), **recipe)
 
 
 def loud_loader():

@@ -6,23 +6,17 @@ import pytest
 
 from evtkmeans.metrics import clustering_accuracy
 from experiments.planning.configs import CONF, composed, plain
-from experiments.planning.specs import Specs
 from experiments.planning.targets import build
-from tests.support import paper_data
+from tests.support import SPECS, paper_data
 
 
 def names(group):
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
 
 
-@pytest.fixture(scope="module")
-def specs():
-    return Specs(composed(), {})
-
-
 @pytest.mark.parametrize("name", names("algo"))
-def test_every_algorithm_clusters_iris(specs, name):
-    iris, algo = paper_data("iris"), specs.algo(name, "iris")
+def test_every_algorithm_clusters_iris(name):
+    iris, algo = paper_data("iris"), SPECS.algo(name, "iris")
     best = max(
         clustering_accuracy(iris.raw.y, build(algo.settings, 3, seed).fit_predict(iris.X))
         for seed in range(3)
@@ -42,8 +36,8 @@ def test_every_config_fits_its_target(group, name):
     assert signature.bind(*[None] * supplied, **settings)
 
 
-def test_gev_takes_the_searched_block_size_where_there_is_one(specs):
-    sizes = [specs.algo("gev_kmeans", n).settings["block_size"] for n in ("usps", "iris")]
+def test_gev_takes_the_searched_block_size_where_there_is_one():
+    sizes = [SPECS.algo("gev_kmeans", n).settings["block_size"] for n in ("usps", "iris")]
     assert sizes == [composed().block_sizes.usps, "auto"]
 
 
@@ -55,7 +49,7 @@ def test_every_released_target_resolves_and_takes_its_released_settings():
         assert signature.bind_partial(**dict.fromkeys(settings))
 
 
-def test_the_twelve_algorithms_look_different(specs):
+def test_the_twelve_algorithms_look_different():
     algos = composed(["experiment=table1"]).experiment.algos
-    markers = {specs.algo(name, "iris").about["style"]["marker"] for name in algos}
+    markers = {SPECS.algo(name, "iris").about["style"]["marker"] for name in algos}
     assert len(markers) == len(algos) == 12

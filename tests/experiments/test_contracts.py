@@ -51,6 +51,17 @@ def test_a_clusterer_or_a_mixture_gets_k_and_the_seed(run, add, config, runs):
     assert run("dataset=clouds", "algo=mine", "seeds=2").rows.acc.tolist() == [1] * runs
 
 
+def test_an_algorithm_that_is_not_told_k_is_said_to_be(run, add):
+    add("algo/mine", "_target_: sklearn.cluster.DBSCAN")
+    assert "not told k" in run("dataset=iris", "algo=mine").err
+
+
+def test_labels_are_never_scored_against_other_data(run, add):
+    add("dataset/drawn", "_target_: sklearn.datasets.make_blobs")
+    run("dataset=iris", "algo=gmm", "seeds=1", "metric=acc")
+    assert "Seed it" in run("datasets=[iris,drawn]", "algo=gmm", "seeds=1", "metric=ari").error
+
+
 @pytest.mark.parametrize("kind", ["frames", "sparse", "images"])
 def test_a_loader_may_return_rows_and_classes(run, add, kind):
     add("dataset/mine", LOADER + kind)
@@ -74,6 +85,8 @@ def test_lower_is_ranked_and_bolded_as_better_and_one_cluster_has_no_score(run, 
     [
         ("algo", "_target_: sklearn.cluster.KMean", "KMean cannot be imported"),
         ("algo", "_target_: sklern.cluster.KMeans", "No module named 'sklern'"),
+        ("algo", "a: 1\n b: 2", "mine.yaml"),
+        ("algo", "_target_: sklearn.cluster.Birch\nabout: Birch", "must hold keys"),
         ("algo", "linkage: ward", "no _target_"),
         ("algo", "_target_: sklearn.decomposition.PCA", "no fit_predict"),
         ("algo", "_target_: sklearn.cluster.KMeans\ninits: 3", "inits is none of its settings"),

@@ -43,3 +43,4 @@ def test_the_timing_table_adds_up(run, tmp_path):
     assert gpd.mle_total_s > lloyd.mle_total_s == 0
     assert gpd.total_s == pytest.approx(gpd.mle_total_s + gpd.cluster_total_s, abs=2e-6)
     assert gpd.over_kmeans == pytest.approx(gpd.total_s / lloyd.total_s, rel=0.01)
+    assert gpd.over_sklearn == pytest.approx(gpd.total_s / table.total_s["kmeans++"], rel=0.01)

@@ -25,7 +25,7 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_key_follows_all_that_a_target_imports(layout, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", [str(tmp_path), str(tmp_path / "site-packages"), *sys.path])
-    settings, digests = {"_target_": "builtins.dict", "inner": [{"_target_": "own_a.f"}]}, []
+    settings, digests = {"_target_": "builtins.dict", "inner": [{"_target_": "own_a:f"}]}, []
     for code in ("g = 1", '"""Words."""\ng = 1  # More words.', "g = 2"):
         for name, text in LAYOUTS[layout].items():
             Path(name).parent.mkdir(parents=True, exist_ok=True)

@@ -30,7 +30,7 @@ def judged():
         ("algo.alpha=0.9", "alpha=0.9"),
         ("++algo.alpha=0.9", "alpha=0.9"),
         ("+algo.n_clusters=3", "n_clusters=3"),
-        ("~algo.tol", "~tol"),
+        ("~algo.init", "~init"),
         ("++algo={alpha:0.9}", "alpha=0.9"),
         ("dataset.sigma=0.4", "sigma=0.4"),
     ],
@@ -43,7 +43,7 @@ def test_an_alteration_shows_in_every_output_and_gets_no_verdict(run, override, 
         assert shown.strip("~") in Path("out", name).read_text().replace(r"\_", "_")
 
 
-@pytest.mark.parametrize("override", ["algo.alpha=0.20", "algo.about.label=Mine", "force=true"])
+@pytest.mark.parametrize("override", ["algo.alpha=0.20", "~algo.tol", "algo.about.label=Mine"])
 def test_what_changes_no_setting_keeps_the_name_and_the_verdict(run, override):
     assert set(run(*ONE_CELL, override).rows.algo) == {"gpd_kmeans++"}
     assert judged() == ["acc", "nmi"]
@@ -61,7 +61,7 @@ def test_an_edited_copy_of_the_configs_is_told_from_ours(run, tmp_path):
     done = run(*ONE_CELL, "--config-path", tmp_path / "copy")
     assert (set(done.rows.algo), judged()) == ({"gpd_kmeans++ alpha=0.7"}, [])
     shutil.copytree("copy/algo", "conf/algo")
-    assert "hidden by our config" in run(*ONE_CELL).err
+    assert "hidden by our config" in run("algos=[gmm,gpd_kmeans++]", "dataset=iris", "seeds=1").err
 
 
 def test_one_run_has_one_name_however_it_is_asked_for():
@@ -109,6 +109,11 @@ def test_a_setting_that_reaches_an_algorithm_indirectly_is_named_too(run, add):
     add("algo/mine", "_target_: evtkmeans.GPDKMeans\nalpha: ${share}")
     rows = run("-m", "dataset=iris", "algo=mine", "+share=0.1,0.3", "seeds=1").rows
     assert rows.algo.tolist() == ["mine alpha=0.1", "mine alpha=0.3"]
+
+
+def test_a_multirun_over_seeds_holds_an_unseeded_run_once(run):
+    rows = run("-m", "dataset=iris", "algos=[dbscan,kmeans]", "seeds=[0,1],[1,2]").rows
+    assert rows.groupby("algo").seed.agg(list).to_dict() == {"dbscan": [0], "kmeans": [0, 1, 2]}
 
 
 def test_a_failed_job_spares_the_others(run):

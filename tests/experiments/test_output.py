@@ -43,6 +43,14 @@ def test_an_edited_file_stays_and_so_does_the_source_of_a_report(run):
     assert {name for name in listing("out") if "compare" in name} == {"compare.md"}
 
 
+def test_a_file_whose_name_is_needed_is_kept_and_an_empty_sweep_clears_ours(run):
+    Path("out").mkdir()
+    Path("out/report.html").write_text("mine")
+    assert ".kept" in run("algo=gmm", "dataset=iris", "seeds=1").err
+    assert "missing" in run("dataset=file", "dataset.path=absent.csv", "dataset.k=2").error
+    assert [Path("out", name).read_text() for name in listing("out")] == ["mine"]
+
+
 @pytest.mark.parametrize(
     ("overrides", "published"),
     [
@@ -71,7 +79,9 @@ def test_a_missing_set_spares_the_others_and_the_published_results(run, add, mon
     assert (set(done.rows.dataset), Path("results").exists()) == ({"wine"}, False)
 
 
-def test_the_committed_results_are_no_output_folder(run):
+def test_published_results_are_no_output_folder(run):
+    run("experiment=figure1", "publish=results")
+    assert "published results" in run("output=results/figure1").error
     assert "published results" in run(f"output={ROOT / 'results' / 'absent'}").error
 
 

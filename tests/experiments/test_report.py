@@ -40,6 +40,7 @@ def test_the_report_works_offline_at_any_width(browser, width):
     page.on("request", lambda request: requests.append(request.url))
     page.goto((ROOT / "results" / "report.html").as_uri())
     assert page.locator("h2").all_inner_texts()[:2] == ["What reproduced", "What did not"]
+    assert "480 cells" in page.locator("h1 + figure").inner_text()
     cell = pd.read_csv(ROOT / "results" / "table1.csv").iloc[0]
     for view, text in [
         ("Published", f"{cell.paper:.4f}"),
@@ -48,7 +49,7 @@ def test_the_report_works_offline_at_any_width(browser, width):
     ]:
         page.click(f"label:text('{view}')")
         assert page.locator("#switch td:visible").first.inner_text() == text
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 7
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 8
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert all(url.startswith(("file:", "data:")) for url in requests)
 

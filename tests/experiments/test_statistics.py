@@ -33,7 +33,7 @@ def sweep_of(**scores):
     ],
 )
 def test_verdicts(mean, sd, expected):
-    assert summary.verdict(mean, sd, 0.5) == expected
+    assert summary.verdict(mean, summary.tolerance(sd), 0.5) == expected
 
 
 def test_the_paper_has_480_figures():

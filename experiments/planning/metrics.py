@@ -1,0 +1,37 @@
+"""What a metric takes, and how it is called."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from experiments.planning.specs import Spec
+from experiments.planning.targets import create, parameters
+
+INPUTS = OF_CLASSES, OF_ROWS, OF_MANY = ["y", "labels"], ["X", "labels"], ["X", "labellings"]
+
+
+def inputs_of(metric: Spec) -> list[str]:
+    """Return what a metric declares that it takes or, failing that, what it seems to."""
+    seeming = OF_ROWS if [*parameters(metric.settings)][:1] == ["X"] else OF_CLASSES
+    return OF_MANY if metric.about.get("internal") else metric.about.get("inputs", seeming)
+
+
+def apply(metric: Spec, X: Any, y: Any, labellings: Sequence[np.ndarray]) -> list[float]:
+    """Return a metric's score for each labelling, or NaN where it is undefined."""
+    seed = {"random_state": 0} if "random_state" in parameters(metric.settings) else {}
+    function = create(seed | metric.settings | {"_partial_": True})
+    if (inputs := inputs_of(metric)) == OF_MANY:
+        return list(function(X, list(labellings)))
+    given = X if inputs == OF_ROWS else y
+
+    def score(labels: np.ndarray) -> float:
+        try:
+            return math.nan if given is None else function(given, labels)
+        except ValueError:
+            if len(np.unique(labels)) in {1, len(labels)}:
+                return math.nan
+            raise
+
+    return [score(labels) for labels in labellings]
