@@ -28,14 +28,8 @@ from experiments.planning.specs import Specs
 from experiments.report import page_of
 from experiments.session import Session
 
-EXPECTED = (
-    DataUnavailableError,
-    HydraException,
-    OmegaConfBaseException,
-    OSError,
-    UsageError,
-    YAMLError,
-)
+CONFIG_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
+EXPECTED = (DataUnavailableError, OSError, UsageError, *CONFIG_ERRORS)
 COMMAND = "EVTKMEANS_COMMAND"  # Tells the jobs of one multirun from those of an earlier one.
 
 

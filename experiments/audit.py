@@ -10,10 +10,9 @@ from experiments.analysis.causes import audit_table
 from experiments.analysis.sweep import Sweep, csv_text, merged
 from experiments.analysis.trials import PICKS, Trial
 from experiments.block_search import leaves_blocks
-from experiments.errors import UsageError
+from experiments.errors import UsageError, blaming
 from experiments.figures.causes import picture
 from experiments.figures.common import files_of
-from experiments.planning.contracts import blaming
 from experiments.session import Files, Session
 from experiments.tables import markdown, terminal
 from experiments.tables.audit import details, overview

@@ -42,9 +42,8 @@ def report(session: Session, name: str, source: str) -> Files:
     figures = _figures(sorted([*folder.glob("figure*.png"), *folder.glob("figure*/*.png")]))
     opening, audit = _figures([*folder.glob("audit/audit.png")]), []
     if opening:
-        audit = overview(
-            *(pd.read_csv(folder / f"audit/audit_{x}.csv") for x in ("counts", "trials"))
-        )
+        frames = (pd.read_csv(folder / f"audit/audit_{x}.csv") for x in ("counts", "trials"))
+        audit = overview(*frames)
     parts = [Scores(sweep) for sweep in sweeps.values()]
     return {"report.html": page_of(parts, figures=figures, opening=opening, audit=audit)}
 
@@ -86,9 +85,8 @@ def _views(scores: Scores) -> dict[str, Section]:
         return Cell(number(cell.paper, ".4f"), tone=cell.verdict)
 
     def difference(cell: Any) -> Cell:
-        return Cell(
-            f"{number(cell.difference, '+.3f')}{'†' * cell.tuned} {cell.verdict}", tone=cell.verdict
-        )
+        gap = number(cell.difference, "+.3f") + "†" * cell.tuned
+        return Cell(f"{gap} {cell.verdict}", tone=cell.verdict)
 
     views = {"Measured": layout.measured(scores)}
     if len(scores.judged):

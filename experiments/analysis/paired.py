@@ -49,9 +49,8 @@ def paired_tests(sweep: Sweep) -> pd.DataFrame:
     direction = np.where(merit(table, "difference", sweep) > 0, "better", "worse")
     clear = (table.p_holm < LEVEL) & (table[NETWORKS].prod(axis=1) > 0)
     table["outcome"] = np.where(clear, direction, "no clear difference")
-    return table[[*COLUMNS, "p_holm", "outcome", *NETWORKS * ("network" in sweep.rows)]].round(
-        DECIMALS
-    )
+    shown = [*COLUMNS, "p_holm", "outcome", *(NETWORKS if "network" in sweep.rows else [])]
+    return table[shown].round(DECIMALS)
 
 
 def _test(gaps: np.ndarray) -> tuple[float, float, float, float]:

@@ -55,10 +55,16 @@ def judge(trial: Trial, runs: pd.DataFrame, table: pd.DataFrame) -> tuple[pd.Dat
             )
     frame = pd.concat(cells)
     gained, broken = int(frame.gained.sum()), int(frame.broken.sum())
-    totals = {"cells": len(frame), "differed": gained + int((~frame.matches).sum()) - broken}
-    totals |= {"gained": gained, "broken": broken, "chance": chances @ np.arange(len(chances))}
     p = chances[gained:].sum()
-    return frame, totals | {"p": p, "holds": bool(p < LEVEL and gained > broken)}
+    return frame, {
+        "cells": len(frame),
+        "differed": gained + int((~frame.matches).sum()) - broken,
+        "gained": gained,
+        "broken": broken,
+        "chance": chances @ np.arange(len(chances)),
+        "p": p,
+        "holds": bool(p < LEVEL and gained > broken),
+    }
 
 
 def _candidates(

@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Iterator
 from typing import Any
 
-from experiments.errors import UsageError, one_line
+from experiments.errors import UsageError, blaming
 from experiments.executors.local import in_processes
 from experiments.planning.plan import Run
 from experiments.running.runs import Outcome
@@ -29,14 +29,11 @@ def execute(
     scratch, options = store.folder / "jobs" / uuid.uuid4().hex[:8], {"timeout_min": 60} | options
     logs, requeues = options.pop("submitit_folder", scratch), options.pop("max_num_timeout", 0)
     shares = [runs[first::jobs] for first in range(min(jobs, len(runs)))]
-    try:
+    settings = {f"{cluster}_{name}": value for name, value in options.items() if value is not None}
+    with blaming("the jobs cannot be submitted"):
         executor = submitit.AutoExecutor(logs, cluster, **{f"{cluster}_max_num_timeout": requeues})
-        executor.update_parameters(
-            **{f"{cluster}_{k}": v for k, v in options.items() if v is not None}
-        )
+        executor.update_parameters(**settings)
         submitted = executor.map_array(_Job(), shares, [store] * len(shares))
-    except Exception as error:  # submitit reports a bad option in several ways.
-        raise UsageError(f"The jobs cannot be submitted: {one_line(error)}") from error
     try:
         while not all(job.done() for job in submitted):
             time.sleep(POLL_SECONDS)
@@ -46,13 +43,9 @@ def execute(
     finally:
         for job in (job for job in submitted if not job.done()):
             job.cancel(check=False)
-    lost = [
-        (job, run)
-        for job, share in zip(submitted, shares, strict=True)
-        for run in share
-        if not store.load(run.key)
-    ]
-    for job, run in lost:
+    job_of = {run.key: job for job, share in zip(submitted, shares, strict=True) for run in share}
+    lost = [run for run in runs if not store.load(run.key)]
+    for run, job in ((run, job_of[run.key]) for run in lost):
         late = job.state == "TIMEOUT" or "timed-out" in f"{job.stdout()}{job.stderr()}"
         reason = "timed out" if late else "ended without a result"
         store.save(run, Outcome(error=f"its job {reason}; see {job.paths.stderr}"))

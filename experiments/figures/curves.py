@@ -4,14 +4,8 @@ import math
 from typing import Any
 
 from experiments.analysis.scores import curve_points
-from experiments.figures.common import (
-    draw_curve,
-    files_of,
-    legend_below,
-    mark_values,
-    new_figure,
-    style_of,
-)
+from experiments.figures import common
+from experiments.figures.common import files_of, new_figure, style_of
 from experiments.session import Files, Session
 
 COLUMNS = 2
@@ -39,9 +33,9 @@ def draw(
     for place, (key, panel) in enumerate(panels.items(), 1):
         ax = figure.add_subplot(n_rows, COLUMNS, place)
         for algo, points in plotted[plotted.panel == key].groupby("algo", sort=False):
-            draw_curve(ax, points, styles[algo], opacity=0.035)
-        mark_values(ax, panel["values"], panel["label"], panel["scale"])
+            common.draw_curve(ax, points, styles[algo], opacity=0.035)
+        common.mark_values(ax, panel["values"], panel["label"], panel["scale"])
         ax.set(ylabel=next(iter(sweep.metrics.values())), title=panel["title"])
         ax.set_ylim(max(ax.get_ylim()[0], -0.02), min(ax.get_ylim()[1], 1.03))
-    legend_below(figure, ax)
+    common.legend_below(figure, ax)
     return {**sweep.files(), **files_of(name, figure, caption, plotted=plotted)}

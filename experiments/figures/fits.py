@@ -8,14 +8,8 @@ import pandas as pd
 from evtkmeans._doorway import quantiles
 from evtkmeans.plot import plot_tail_qq
 from experiments.analysis.scores import curve_points
-from experiments.figures.common import (
-    draw_curve,
-    files_of,
-    fitted,
-    mark_values,
-    new_figure,
-    style_of,
-)
+from experiments.figures import common
+from experiments.figures.common import files_of, fitted, new_figure, style_of
 from experiments.session import Files, Session
 
 DASHES = ("-", "--", ":", "-.")
@@ -50,10 +44,9 @@ def draw(
         quality.append({"algo": algo} | _fit_quality(session, dataset, algo))
         curves = plotted[plotted.panel == setting].groupby("metric", sort=False)
         for dashes, (metric, points) in zip(DASHES, curves, strict=False):
-            draw_curve(
-                below, points, style | {"linestyle": dashes, "label": sweep.metrics[metric]}, 0.1
-            )
-        mark_values(below, panel["values"], setting, "log")
+            own = {"linestyle": dashes, "label": sweep.metrics[metric]}
+            common.draw_curve(below, points, style | own, 0.1)
+        common.mark_values(below, panel["values"], setting, "log")
         below.set(ylabel="Score", ylim=(0, 1), title=f"{style['label']}: the effect of {setting}")
         below.legend(ncols=3, loc="lower center", handlelength=4)
     tables = {"quantiles": pd.concat(tails).round(5), "quality": pd.DataFrame(quality).round(5)}

@@ -10,13 +10,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from experiments.errors import UsageError
-from experiments.planning.configs import (
-    composed,
-    differences,
-    is_shipped,
-    plain,
-    warn_if_hidden,
-)
+from experiments.planning.configs import composed, differences, is_shipped, plain, warn_if_hidden
 
 _HARMLESS = {"executor", "output", "publish", "store", "force", "device"}
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
@@ -75,8 +69,6 @@ def alterations(config: DictConfig, experiment: Any, choices: dict[str, str]) ->
     """Return the settings in which this differs from the experiment whose name it bears."""
     shipped = is_shipped("experiment", experiment["name"])
     name = experiment["name"] if shipped else choices["experiment"]
-    new, old = (
-        plain(config) | {"experiment": experiment},
-        plain(composed([f"experiment={name}"], shipped)),
-    )
+    new = plain(config) | {"experiment": experiment}
+    old = plain(composed([f"experiment={name}"], shipped))
     return [key for key in differences(new, old) if key.split(".")[0] not in _HARMLESS | _NARROWING]

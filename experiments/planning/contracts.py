@@ -3,27 +3,16 @@
 import inspect
 import numbers
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from experiments.errors import UsageError, one_line
+from experiments.errors import UsageError, blaming
 from experiments.planning import metrics, targets
 from experiments.planning.configs import is_shipped
 from experiments.planning.specs import Spec
 from experiments.planning.targets import Settings, nodes
-
-
-@contextmanager
-def blaming(what: str) -> Iterator[None]:
-    """Turn any error into one line about `what`."""
-    try:
-        yield
-    except Exception as error:
-        reason = error if isinstance(error, UsageError) else one_line(error)
-        raise UsageError(f"{what}: {reason}") from error
 
 
 def _check_targets(settings: Settings) -> None:

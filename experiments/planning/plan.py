@@ -1,13 +1,15 @@
 """Lay out the runs of a sweep, each with its key."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from datasets.dataset import DataUnavailableError
-from experiments.errors import UsageError
+from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
 from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.specs import Spec, Specs
@@ -73,20 +75,18 @@ def plan_sweep(
     for algo in plan.algos.values():
         contracts.check_algo(algo)
         if (partner := algo.about.get("paired_with")) is not None:
-            with contracts.blaming(f"the paired_with of {algo.name}"):
+            with blaming(f"the paired_with of {algo.name}"):
                 plan.pairs[algo.name] = specs.algo(partner).name
     for name, dataset in plan.datasets.items():
         try:
             for settings, some, marks in _draws(dataset, seeds, networks, redraw):
                 loaded = data.load(settings)
                 for algo in (one for one in cells[name].values() if wanted(dataset, one)):
-                    runs = _runs(settings, loaded.digest, algo.settings, some)
-                    default = untuned and algo.untuned
-                    beside = iter(_runs(settings, loaded.digest, default, some) if default else [])
+                    runs = functools.partial(_runs, settings, loaded.digest, seeds=some)
+                    beside = runs(algo.untuned) if untuned and algo.untuned else []
                     own = marks | ({"tuned": 1} if algo.untuned else {})
-                    plan.rows += [
-                        Planned(name, algo.name, x, own, next(beside, None)) for x in runs
-                    ]
+                    for run, default in zip_longest(runs(algo.settings), beside):
+                        plan.rows.append(Planned(name, algo.name, run, own, default))
                 which = f" of network {marks['network']}" if marks else ""
                 for fact, value in loaded.raw.notes.items():
                     plan.data_notes.setdefault(name, {})[fact + which] = value
@@ -118,13 +118,6 @@ def _draws(
 
 def _runs(dataset: Settings, data_digest: str, algo: Settings, seeds: Sequence[int]) -> list[Run]:
     seeded, code = supplied(algo, 2, 0) != supplied(algo, 2, 1), code_digest(algo)
-    return [
-        Run(
-            digest(data_digest, algo, seed if seeded else None, code),
-            dataset,
-            data_digest,
-            algo,
-            seed,
-        )
-        for seed in (seeds if seeded else seeds[:1])
-    ]
+    keyed = {seed: seed for seed in seeds} if seeded else {seeds[0]: None}
+    keys = {seed: digest(data_digest, algo, part, code) for seed, part in keyed.items()}
+    return [Run(key, dataset, data_digest, algo, seed) for seed, key in keys.items()]

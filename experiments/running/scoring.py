@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from datasets.progress import progress_bar
-from experiments.errors import UsageError
-from experiments.planning import contracts, data
+from experiments.errors import UsageError, blaming
+from experiments.planning import data
 from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.metrics import apply, inputs_of
 from experiments.planning.plan import Plan, Planned, Run
@@ -79,7 +79,7 @@ def _scores(
         loaded = data.load(run.dataset)
         if loaded.digest != run.data_digest:
             raise UsageError(f"{run.dataset['_target_']} gives other data on each call. Seed it.")
-        with contracts.blaming(f"the metric {metric.name} failed"):
+        with blaming(f"the metric {metric.name} failed"):
             values = apply(metric, loaded.X, loaded.raw.y, list(lacking.values()))
         for key, value in zip(lacking, values, strict=True):
             store.save_score(key, value)

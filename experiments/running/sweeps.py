@@ -30,7 +30,7 @@ def stored(runs: list[Run], store: Store, execute: Executor, force: bool) -> dic
 
 def timed(runs: list[Run]) -> dict[str, Outcome]:
     """Carry out the runs here, one at a time, and never take one from the store."""
-    outcomes = {}
+    outcomes: dict[str, Outcome] = {}
     for _, group in groupby(runs, lambda run: run.data_digest):
         # Seed by seed, so that a slow spell of the machine falls on all algorithms alike.
         turns = sorted(group, key=lambda run: run.seed)

@@ -47,9 +47,8 @@ def measured_cell(scores: Scores, cell: Any) -> Cell:
     if cell.failed:
         return Cell(f"{cell.failed} failed", tone="failed")
     spread = "" if math.isnan(cell.sd) else f" ± {cell.sd:.3f}"
-    return Cell(
-        number(cell.mean) + spread + tuned_mark(cell), scores.is_best[cell.Index], cell.verdict
-    )
+    text = number(cell.mean) + spread + tuned_mark(cell)
+    return Cell(text, scores.is_best[cell.Index], cell.verdict)
 
 
 def by_set(
@@ -73,11 +72,8 @@ def by_set(
 
 def measured(scores: Scores, side_by_side: int = 1) -> Section:
     tables = by_set(scores, scores.cells, lambda cell: measured_cell(scores, cell), side_by_side)
-    return Section(
-        scores.sweep.title,
-        tables,
-        [SCORES_NOTE, *notes_of(scores), *scores.sweep.notes, *scores.sweep.problems()],
-    )
+    notes = [SCORES_NOTE, *notes_of(scores), *scores.sweep.notes, *scores.sweep.problems()]
+    return Section(scores.sweep.title, tables, notes)
 
 
 def against_paper(scores: Scores) -> Section:
@@ -141,9 +137,7 @@ def unsettled(scores: Scores) -> Section:
         for algo in stopped.index[stopped]
     ]
     table = Table(["Algorithm", *sweep.datasets.values()], rows)
-    note = (
-        "Such a run is scored as it stood. No run of another algorithm reported reaching its limit."
-    )
+    note = "Such a run is scored as it stood. No other algorithm reported reaching its limit."
     return Section("Runs that stopped at max_iter", [table] * bool(rows), [note])
 
 
