@@ -68,7 +68,9 @@ trials:
   less_training:
     title: A LeNet that was trained briefly
     datasets: {mnist_lenet: trial/lenet_early}
-    algos: *seeded
+    # All but GMM, which would take four times as long as the others together.
+    algos: [kmeans, kmeans++, kmedoids, bisecting_kmeans, fcm, kernel_kmeans,
+      gev_kmeans, gev_kmeans++, gpd_kmeans, gpd_kmeans++]
   kmeans_silhouette:
     title: An EVT method's Silhouette is that of the labels of k-means
     algos: &starts {gev_kmeans: kmeans, gev_kmeans++: kmeans++, gpd_kmeans: kmeans, gpd_kmeans++: kmeans++}
