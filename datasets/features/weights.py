@@ -4,7 +4,7 @@ import hashlib
 import re
 from pathlib import Path
 
-from huggingface_hub import hf_hub_download
+from huggingface_hub import hf_hub_download, try_to_load_from_cache
 
 from datasets.cache import is_offline
 from datasets.dataset import DataUnavailableError
@@ -18,21 +18,22 @@ SHA256 = {
 
 def weights_file(model: str) -> Path:
     """Return the verified file in the hub's cache, downloading it unless that is switched off."""
+    source = f"the weights of {model} cannot be had from https://huggingface.co/{model}"
     try:
-        path = Path(hf_hub_download(model, FILE, local_files_only=is_offline())).resolve()
+        # Even with `local_files_only`, some releases of `hf_hub_download` go online.
+        found = (try_to_load_from_cache if is_offline() else hf_hub_download)(model, FILE)
     except Exception as error:  # The hub's errors share no base class across its releases.
-        offline = "they are not in its cache, and EVTKMEANS_OFFLINE switches downloads off"
-        raise DataUnavailableError(
-            f"the weights of {model} cannot be had from https://huggingface.co/{model}: "
-            + (offline if is_offline() else str(error).strip().partition("\n")[0])
-        ) from error
+        raise DataUnavailableError(f"{source}: {' '.join(str(error).split())}") from error
+    if not isinstance(found, str):
+        raise DataUnavailableError(f"{source}: EVTKMEANS_OFFLINE switches downloads off.")
+    path = Path(found).resolve()
     with path.open("rb") as file:
-        found = hashlib.file_digest(file, "sha256").hexdigest()
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
     # Where the hub can make links, it names the file by its digest.
-    expected = SHA256.get(model, path.name if re.fullmatch("[0-9a-f]{64}", path.name) else found)
-    if found != expected:
+    expected = SHA256.get(model, path.name if re.fullmatch("[0-9a-f]{64}", path.name) else digest)
+    if digest != expected:
         raise DataUnavailableError(
-            f"the weights of {model} have the digest {found}, not {expected}. "
+            f"the weights of {model} have the digest {digest}, not {expected}. "
             f"Delete {path} to fetch them again."
         )
     return path

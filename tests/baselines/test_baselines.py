@@ -94,11 +94,11 @@ def test_single_moves_free_kernel_kmeans_from_a_start_that_holds_it():
         assert merit(np.where(np.arange(300) == row, cluster, freed)) <= merit(freed) + 1e-9
 
 
-@pytest.mark.parametrize(("k", "in_order"), [(2, True), (3, False)])
-def test_labels_lose_their_order_after_the_first_split(k, in_order):
+@pytest.mark.parametrize(("k", "ari"), [(2, 1), (3, 0)])
+def test_labels_lose_their_order_after_the_first_split(k, ari):
     X, y = make_blobs(300, centers=k, cluster_std=0.1, random_state=0)
     labels = OutOfOrder(k, KMeans(k, random_state=0)).fit_predict(X)
-    assert adjusted_rand_score(y, labels) == pytest.approx(in_order, abs=0.03)
+    assert adjusted_rand_score(y, labels) == pytest.approx(ari, abs=0.03)
     assert len(set(labels)) == k
 
 

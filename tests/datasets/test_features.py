@@ -111,7 +111,7 @@ def test_weights_are_not_fetched_offline_and_are_verified(training, model, monke
     with pytest.raises(DataUnavailableError, match="EVTKMEANS_OFFLINE"):
         weights.weights_file(model)
     (damaged := tmp_path / ("0" * 64)).write_bytes(b"damaged")
-    monkeypatch.setattr(weights, "hf_hub_download", lambda *_, **__: damaged)
+    monkeypatch.setattr(weights, "try_to_load_from_cache", lambda *_: str(damaged))
     with pytest.raises(DataUnavailableError, match="have the digest"):
         weights.weights_file(model)
 
