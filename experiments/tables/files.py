@@ -16,6 +16,8 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     measured, ranks = layout.measured(scores, side_by_side=2), layout.ranks(scores)
     verdicts, differences = layout.verdicts(scores), layout.differences(scores)
     more = [layout.against_paper(scores), layout.networks(scores), layout.unsettled(scores)]
+    # The default's scores beside the tuned ones leave a page no room for two sets across.
+    printed = layout.measured(scores) if cells.tuned.any() else measured
     facts = [(d, *fact) for d, notes in sweep.data_notes.items() for fact in notes.items()]
     frames = {
         "": cells[COLUMNS] if causes is None else with_causes(cells, causes),
@@ -29,5 +31,5 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     }
     return {f"{name}{part}.csv": csv_text(x) for part, x in frames.items() if len(x)} | {
         f"{name}.md": markdown.document([measured, ranks, differences, verdicts, *more]),
-        f"{name}.tex": latex.document([measured, ranks, verdicts, differences]),
+        f"{name}.tex": latex.document([printed, ranks, verdicts, differences]),
     }
