@@ -39,7 +39,7 @@ trials:
       gpd_kmeans: &shares {alpha: [0.05, 0.1, 0.2, 0.3, 0.5]}
       gpd_kmeans++: *shares
   best_run_of_grid:
-    title: The best single run over that grid
+    title: The best single run over a grid of alpha or block sizes
     datasets: *narrow
     algos: *grids
     single_runs: true
@@ -48,19 +48,21 @@ trials:
     algos: *evt
     change: ties=first
   tie_rule_on_mnist:
-    title: That tie rule on raw MNIST alone, where the paper reports a failure
+    title: Ties go to the first cluster, on raw MNIST alone
     datasets: [mnist_raw]
     algos: *evt
     change: ties=first
   tie_rule_and_grid:
-    title: That tie rule, with the best mean over the grid
+    title: Ties go to the first cluster, with the best mean over a grid
     datasets: *narrow
     algos: *grids
     change: ties=first
   smoothed_digits:
     title: USPS digits that were smoothed
     datasets: {usps: trial/usps_smoothed}
-    algos: *seeded
+    # Not k-means: the smoothing was fitted to its published figures, so they are no evidence.
+    algos: [kmedoids, bisecting_kmeans, fcm, gmm, kernel_kmeans,
+      gev_kmeans, gev_kmeans++, gpd_kmeans, gpd_kmeans++]
   more_collapse:
     title: A ResNet whose features had collapsed further
     datasets: {cifar10: trial/cifar10_collapsed}
@@ -76,7 +78,7 @@ trials:
     algos: &starts {gev_kmeans: kmeans, gev_kmeans++: kmeans++, gpd_kmeans: kmeans, gpd_kmeans++: kmeans++}
     metrics: [silhouette]
   smoothed_kmeans_silhouette:
-    title: That Silhouette, on the smoothed digits
+    title: An EVT method's Silhouette is that of k-means on smoothed digits
     datasets: {usps: trial/usps_smoothed}
     algos: *starts
     metrics: [silhouette]

@@ -11,8 +11,9 @@ from experiments.analysis.causes import UNEXPLAINED
 from experiments.analysis.sweep import Sweep
 from experiments.figures.common import new_figure
 
-# Paul Tol's light colours. Each cause has a letter too, so none rests on colour.
+# Paul Tol's light colours, and two more. Each cause has a letter too.
 COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#44BB99", "#BBCC33", "#99DDFF", "#AAAA00"]
+COLOURS += ["#C2A5CF", "#DEB887"]
 MATCHES, NO_CAUSE = "#F0F0F0", "#4D4D4D"
 SIGNS = {"above": "▲", "below": "▼", "undefined": "–"}
 

@@ -1,5 +1,5 @@
 # Stands in for LIBSVM's smoothed usps.bz2. The width was chosen to give k-means the paper's
-# Silhouette, so those two cells are no evidence for it.
+# Silhouette, so its rows are no evidence for it.
 defaults:
   - /dataset/usps@_here_
   - _self_
