@@ -49,6 +49,11 @@ def _extreme_runs(sizes: tuple[int, ...]) -> np.ndarray:
     return points[ConvexHull(points).vertices]
 
 
+def _ari(both: np.ndarray, alike: np.ndarray, together: np.ndarray) -> np.ndarray:
+    """Take the shares of pairs in one class and cluster, in one class, and in one cluster."""
+    return (both - alike * together) / ((alike + together) / 2 - alike * together)
+
+
 def _of_two_classes(first: int, second: int) -> np.ndarray:
     """Score the 2 × 2 tables: all of them or, for large classes, a grid."""
     counts = (np.unique(np.linspace(0, size, 2 * STEPS).round()) for size in (first, second))
@@ -58,7 +63,7 @@ def _of_two_classes(first: int, second: int) -> np.ndarray:
     both, alike, together = (
         (x * (x - 1)).sum(axis=0) / (n * n - n) for x in (cells, classes, clusters)
     )
-    ari = (both - alike * together) / ((alike + together) / 2 - alike * together)
+    ari = _ari(both, alike, together)
     joint, of_classes, of_clusters = (entr(x / n).sum(axis=0) for x in (cells, classes, clusters))
     acc, shared = np.maximum(a + second - b, b + first - a) / n, of_classes + of_clusters - joint
     means = (of_classes + of_clusters) / 2, np.sqrt(of_classes * of_clusters)
@@ -76,7 +81,7 @@ def _of_many_classes(sizes: np.ndarray) -> np.ndarray:
     # Shares of the pairs: the least in one class and cluster, in one class, the most in a cluster.
     both, alike = acc**2 / k, np.square(shares).sum()
     together = np.minimum(alike + 2 * wrong * shares.max() + wrong**2, 1)
-    least_ari = (both - alike * together) / ((alike + together) / 2 - alike * together)
+    least_ari = _ari(both, alike, together)
     ari = np.where(least_ari > 0, least_ari, -0.5), np.ones(STEPS)
     nmi = np.maximum(least_nmi, 0), most_nmi
     return np.vstack([np.column_stack([acc, *corner]) for corner in product(ari, nmi)])

@@ -44,10 +44,8 @@ def audit_table(ours: Sweep, tried: Sweep, trials: dict[str, Trial]) -> Audit:
     counts = pd.DataFrame(
         [(x, n, titles[x]) for x, n in sizes.items()], columns=["cause", "cells", "title"]
     )
-    totals["explains"], totals["title"] = (
-        [sizes.get(x, 0) for x in trials],
-        totals.trial.map(titles),
-    )
+    totals["explains"] = [sizes.get(name, 0) for name in trials]
+    totals["title"] = totals.trial.map(titles)
     return Audit(*(x.round(DECIMALS) for x in (table, causes, counts, totals, moves, impossible)))
 
 

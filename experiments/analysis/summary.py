@@ -3,6 +3,7 @@
 import functools
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,13 +39,18 @@ def tolerance(sd: float, network_sd: float = math.nan, networks: int = 1) -> flo
     return float(np.nanmax([LEAST_TOLERANCE, *(2.0 * error for error in errors)]))
 
 
+def within(gap: Any, allowed: Any) -> Any:
+    """Tell whether a gap, or each of an array of them, is small enough for a match."""
+    return abs(gap) <= allowed + 1e-12
+
+
 def verdict(mean: float, allowed: float, paper: float) -> str:
     """Say where our mean lies against the published one."""
     if math.isnan(paper):
         return ""
     if math.isnan(mean):
         return "undefined"
-    if abs(mean - paper) <= allowed + 1e-12:
+    if within(mean - paper, allowed):
         return "matches"
     return "above" if mean > paper else "below"
 

@@ -92,7 +92,7 @@ def _try(
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each version of a published row, return the one candidate chosen, and what it matches."""
     gaps = np.nan_to_num(np.abs(figures[:, :-1] - papers[:, None]), nan=1.0)
-    hits = gaps <= allowed + 1e-12
+    hits = summary.within(gaps, allowed)
     nearness = hits.sum(axis=2) - gaps.mean(axis=2) / 2
     best = np.full(len(papers), figures[:, -1].argmax())
     chosen = nearness.argmax(axis=1) if trial.pick == "closest" else best
