@@ -16,15 +16,56 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from evtkmeans._checks import is_dask_array
+from evtkmeans._checks import is_lazy
 from evtkmeans._frame import Matrix
 from evtkmeans._model import Model, Rule
 
 
-class CoveringClusterer(
-    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
-):
-    """Applies fitted centres and tails. On a Dask array, each method returns a lazy one."""
+class Clusterer(ClusterMixin, BaseEstimator):
+    """Checks rows, and applies a model to them. On Dask, each method returns a lazy array."""
+
+    def _model(self) -> Any:
+        raise NotImplementedError
+
+    def _apply(self, method: Callable[[Any, Matrix], np.ndarray], X: Any) -> np.ndarray:
+        model = self._model()
+        if is_lazy(X):
+            from evtkmeans._distributed.arrays import map_rows
+
+            return map_rows(method, model, self._validated_lazily(X, reset=False))
+        return method(model, self._validated(X, reset=False))
+
+    def _validated(self, X: Any, *, reset: bool, min_rows: int = 1) -> Matrix:
+        if is_lazy(X):
+            raise ValueError("This would gather a whole Dask array. Pass a sample or its chunks.")
+        X = validate_data(
+            self,
+            X,
+            reset=reset,
+            accept_sparse="csr",
+            dtype=[np.float64, np.float32],
+            ensure_min_samples=min_rows,
+        )
+        if sparse.issparse(X) and not X.has_canonical_format:
+            X = X.copy()
+            X.sum_duplicates()
+        return X
+
+    def _validated_lazily(self, X: Any, *, reset: bool) -> Any:
+        from evtkmeans._distributed.arrays import in_row_chunks
+
+        X = in_row_chunks(X)
+        self._validated(np.empty((0, X.shape[1])), reset=reset, min_rows=0)
+        return X
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+
+class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clusterer):
+    """Applies one centre and one tail for each cluster."""
 
     n_clusters: int
     ties: str
@@ -52,14 +93,6 @@ class CoveringClusterer(
         """Return the sum of `score_samples`. `y` is ignored."""
         return float(self.score_samples(X).sum(dtype=np.float64))
 
-    def _apply(self, method: Callable[[Model, Matrix], np.ndarray], X: Any) -> np.ndarray:
-        model = self._model()
-        if is_dask_array(X):
-            from evtkmeans._distributed.arrays import map_rows
-
-            return map_rows(method, model, self._validated_lazily(X, reset=False))
-        return method(model, self._validated(X, reset=False))
-
     def _model(self) -> Model:
         check_is_fitted(self, "cluster_centers_")
         return Model(self.cluster_centers_, self.tails_, Rule(self._law, self.ties), self._frame)
@@ -68,29 +101,6 @@ class CoveringClusterer(
         self.cluster_centers_, self.tails_ = model.centres, model.tails
         self._law, self._frame = model.rule.law, model.frame
         self._n_features_out = len(model.centres)
-
-    def _validated(self, X: Any, *, reset: bool, min_rows: int = 1) -> Matrix:
-        if is_dask_array(X):
-            raise ValueError("This would gather a whole Dask array. Pass a sample or its chunks.")
-        X = validate_data(
-            self,
-            X,
-            reset=reset,
-            accept_sparse="csr",
-            dtype=[np.float64, np.float32],
-            ensure_min_samples=min_rows,
-        )
-        if sparse.issparse(X) and not X.has_canonical_format:
-            X = X.copy()
-            X.sum_duplicates()
-        return X
-
-    def _validated_lazily(self, X: Any, *, reset: bool) -> Any:
-        from evtkmeans._distributed.arrays import in_row_chunks
-
-        X = in_row_chunks(X)
-        self._validated(np.empty((0, X.shape[1])), reset=reset, min_rows=0)
-        return X
 
     def _warn_of(self, converged: bool, counts: np.ndarray, max_iter: int) -> None:
         if not converged:
@@ -108,6 +118,5 @@ class CoveringClusterer(
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags

@@ -1,6 +1,6 @@
 """Checks of parameters and data, each with a message that names the cause."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,16 +9,19 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from evtkmeans._frame import Matrix
-from evtkmeans._seeding import SEEDINGS
+
+SEEDINGS = ("k-means++", "d2", "random")
 
 
-def check_count(name: str, value: Any, words: Sequence[str] = ()) -> None:
-    """Require a positive integer, or one of `words`."""
+def check_count(name: str, value: Any, words: Sequence[str] = (), most: float = np.inf) -> None:
+    """Require a positive integer up to `most`, or one of `words`."""
     if isinstance(value, str) and value in words:
         return
     if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
         others = "".join(f" or {word!r}" for word in words)
         raise ValueError(f"{name} must be an integer of at least 1{others}, got {value!r}.")
+    if int(value) > most:
+        raise ValueError(f"{name} can be at most {most}, got {value}.")
 
 
 def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
@@ -65,19 +68,27 @@ def checked_init(init: Any, n_clusters: int, n_features: int) -> str | np.ndarra
 
 def has_more_distinct_rows(X: Matrix, count: int) -> bool:
     """Tell whether `X` has over `count` distinct rows, looking no further than it must."""
-    seen: set[bytes] = set()
+    return count in _numbered(X)
+
+
+def distinct_rows(X: Matrix) -> np.ndarray:
+    """Return a number for each row, which equal rows share."""
+    return np.fromiter(_numbered(X), np.int64)
+
+
+def _numbered(X: Matrix) -> Iterator[int]:
+    numbers: dict[bytes, int] = {}
+    is_sparse = sparse.issparse(X)
     for index in range(X.shape[0]):
-        if sparse.issparse(X):
+        if is_sparse:
             entries = slice(X.indptr[index], X.indptr[index + 1])
             stored = X.data[entries] != 0
-            seen.add(X.indices[entries][stored].tobytes() + X.data[entries][stored].tobytes())
+            key = X.indices[entries][stored].tobytes() + X.data[entries][stored].tobytes()
         else:
-            seen.add((X[index] + 0.0).tobytes())  # Adding zero turns -0.0 into 0.0.
-        if len(seen) > count:
-            return True
-    return False
+            key = (X[index] + 0.0).tobytes()  # Adding zero turns -0.0 into 0.0.
+        yield numbers.setdefault(key, len(numbers))
 
 
-def is_dask_array(X: object) -> bool:
+def is_lazy(X: object) -> bool:
     """Recognise a Dask array without importing Dask."""
     return type(X).__module__.startswith("dask.array")

@@ -6,20 +6,23 @@ from typing import Any, Self
 import numpy as np
 
 from evtkmeans import _checks
-from evtkmeans._base import CoveringClusterer
+from evtkmeans._base import CentreClusterer
 from evtkmeans._frame import Frame
 from evtkmeans._in_memory import InMemory
 from evtkmeans._iteration import Data, Fit, iterate
 from evtkmeans._laws import GEV, GPD, Law
 from evtkmeans._model import Rule, open_rows
 from evtkmeans._rows import Rows
-from evtkmeans._seeding import random_stream, seed_rows
+from evtkmeans._seeding import random_stream, sample_of, seed_rows
 
 AUTO_BLOCK_SIZE = 10
 AUTO_MIN_BLOCKS = 30
+# On Dask, the frame and the starts are chosen from a sample.
+SEEDING_ROWS = 2000
+SEEDING_ROWS_PER_CLUSTER = 20
 
 
-class _EVTKMeans(CoveringClusterer):
+class _EVTKMeans(CentreClusterer):
     init: Any
     n_init: int | str
     max_iter: int
@@ -40,7 +43,7 @@ class _EVTKMeans(CoveringClusterer):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Cluster `X`: an array, a DataFrame, a sparse matrix or a Dask array. `y` is ignored."""
         self._check_parameters()
-        lazy = _checks.is_dask_array(X)
+        lazy = _checks.is_lazy(X)
         X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
         _checks.check_enough_rows(X.shape[0], self.n_clusters)
         init = _checks.checked_init(self.init, self.n_clusters, X.shape[1])
@@ -67,10 +70,10 @@ class _EVTKMeans(CoveringClusterer):
         return best
 
     def _fit_on_dask(self, X: Any, init: str | np.ndarray) -> Fit:
-        from evtkmeans._distributed.data import OnDask, sample_rows
+        from evtkmeans._distributed.data import OnDask
 
         stream = random_stream(self.random_state)
-        sample = sample_rows(X, self.n_clusters, stream)
+        sample = sample_of(X, max(SEEDING_ROWS, SEEDING_ROWS_PER_CLUSTER * self.n_clusters), stream)
         with open_rows(sample, Frame.around(sample), self.n_clusters) as rows:
             starts = iter([self._start(rows, init, stream) for _ in range(self._n_starts())])
         data = OnDask(X, rows.frame, Rule(self._make_law(X.shape[0], stream), self.ties))

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils import gen_batches
 
 from evtkmeans import _checks
-from evtkmeans._base import CoveringClusterer
+from evtkmeans._base import CentreClusterer
 from evtkmeans._frame import Matrix
 from evtkmeans._in_memory import InMemory
 from evtkmeans._iteration import refill_empty, unfitted, with_fallback
@@ -21,7 +21,7 @@ SAMPLE_ROWS_PER_CLUSTER = 10
 LABELLING_ROWS = 8192
 
 
-class MiniBatchGPDKMeans(CoveringClusterer):
+class MiniBatchGPDKMeans(CentreClusterer):
     """GPD k-means in memory that does not grow with the rows seen.
 
     The centres start from a full fit to a uniform sample of the rows, and go on as running means.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evtkmeans._frame import Frame, Matrix
+from evtkmeans._frame import Frame, Matrix, Weights
 from evtkmeans._kernels import assignment
 from evtkmeans._laws import Law
 from evtkmeans._rows import Rows, rows_in
@@ -67,10 +67,10 @@ class Rule:
 
 
 @contextmanager
-def open_rows(X: Matrix, frame: Frame, n_clusters: int) -> Iterator[Rows]:
+def open_rows(X: Matrix, frame: Frame, n_clusters: int, weights: Weights = None) -> Iterator[Rows]:
     """Yield the rows of `X`, with the threads that measuring them from the centres merits."""
     with threads_for(X.shape[0] * (n_clusters + 2) * (1 + X.shape[1] // 16)) as threads:
-        yield rows_in(frame, X, threads)
+        yield rows_in(frame, X, threads, weights)
 
 
 @dataclass(frozen=True)

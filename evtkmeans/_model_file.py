@@ -10,24 +10,25 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from evtkmeans._atomic import write_text
-from evtkmeans._base import CoveringClusterer
-from evtkmeans._frame import Frame
+from evtkmeans._covering.estimator import CoveringClustering
 from evtkmeans._kmeans import GEVKMeans, GPDKMeans
-from evtkmeans._laws import GEV, GPD, Law
+from evtkmeans._laws import GEV, GPD
 from evtkmeans._minibatch import MiniBatchGPDKMeans
-from evtkmeans._model import Model, Rule
+from evtkmeans._model_parts import covering_from, model_from, numbers, parts_of
 
 FORMAT = "evtkmeans-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Version 1 lacks only keys that may be left out.
 MAX_BYTES = 1 << 30
-_ESTIMATORS = {kind.__name__: kind for kind in (GPDKMeans, GEVKMeans, MiniBatchGPDKMeans)}
+_ESTIMATORS = {
+    kind.__name__: kind for kind in (GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering)
+}
 _SUMMARY = ("inertia_", "objective_", "n_iter_", "converged_")
 
 
 def save_model(model: Any, path: str | os.PathLike[str]) -> None:
     """Write a fitted estimator, or a pipeline of a `StandardScaler` and one, to `path`.
 
-    The file keeps the centres, tails, scaling and column names, and no row of the data.
+    The file keeps the centres, tails, scaling and column names. A centre of one row is that row.
     """
     write_text(Path(path), model_text(model))
 
@@ -61,10 +62,7 @@ def model_text(
         "parameters": parameters,
         "columns": columns or getattr(steps[0], "feature_names_in_", None),
         "scaling": _scaling_of(scalers[0]) if scalers else None,
-        "centres": fitted.centres,
-        "tails": fitted.tails,
-        "law": {name: value for name, value in vars(fitted.rule.law).items() if name[0] != "_"},
-        "frame": {"dtype": fitted.centres.dtype.name, **vars(fitted.frame)},
+        **parts_of(fitted),
         "summary": {name: vars(estimator)[name] for name in _SUMMARY if name in vars(estimator)},
         "reading": reading or {},
     }
@@ -103,11 +101,11 @@ def read_model(path: Path) -> tuple[Any, dict[str, Any]]:
             "release reads. Upgrade evtkmeans."
         )
     try:
-        if version != FORMAT_VERSION:
+        if type(version) is not int or version < 1:
             raise ValueError(f"its version is {version!r}")
         model, reading = _model_from(document), dict(document["reading"])
         if "fill" in reading:
-            reading["fill"] = _numbers(reading, "fill", (model.n_features_in_,))
+            reading["fill"] = numbers(reading, "fill", (model.n_features_in_,))
         return model, reading
     except KeyError as error:
         raise ValueError(f"{path} is damaged: {error} is missing or unknown.") from error
@@ -128,21 +126,16 @@ def _model_from(document: dict[str, Any]) -> Any:
     return make_pipeline(*steps) if len(steps) > 1 else estimator
 
 
-def _estimator_from(document: dict[str, Any]) -> CoveringClusterer:
+def _estimator_from(document: dict[str, Any]) -> Any:
     estimator = _ESTIMATORS[document["estimator"]](**document["parameters"])
     estimator._check_parameters()
-    saved_frame, k = document["frame"], estimator.n_clusters
-    dtype = {"float32": np.float32, "float64": np.float64}[saved_frame["dtype"]]
-    width = len(saved_frame["origin"])
-    tails = _numbers(document, "tails", (k, 3))
-    unit = float(_numbers(saved_frame, "unit", ()))
-    if (tails[:, 1] <= 0).any() or (tails[:, 2] < -1).any() or unit <= 0 or width == 0:
-        raise ValueError("a scale is not positive, or a shape is below -1")
-    law: Law = (GEV if isinstance(estimator, GEVKMeans) else GPD)(**document["law"])
-    frame = Frame(_numbers(saved_frame, "origin", (width,)).astype(dtype), unit)
-    centres = _numbers(document, "centres", (k, width)).astype(dtype)
-    estimator._adopt(Model(centres, tails, Rule(law, estimator.ties), frame))
-    estimator.n_features_in_ = width
+    if isinstance(estimator, CoveringClustering):
+        estimator._adopt(covering := covering_from(document))
+        estimator.n_features_in_ = covering.space.n_features
+    else:
+        law = GEV if isinstance(estimator, GEVKMeans) else GPD
+        estimator._adopt(model_from(document, estimator.n_clusters, law, estimator.ties))
+        estimator.n_features_in_ = estimator.cluster_centers_.shape[1]
     for name in document["summary"].keys() & _SUMMARY:
         setattr(estimator, name, document["summary"][name])
     return estimator
@@ -150,7 +143,7 @@ def _estimator_from(document: dict[str, Any]) -> CoveringClusterer:
 
 def _scaler_from(scaling: dict[str, Any], width: int) -> StandardScaler:
     mean, scale = (
-        None if scaling[name] is None else _numbers(scaling, name, (width,))
+        None if scaling[name] is None else numbers(scaling, name, (width,))
         for name in ("mean", "scale")
     )
     if scale is not None and (scale <= 0).any():
@@ -159,12 +152,3 @@ def _scaler_from(scaling: dict[str, Any], width: int) -> StandardScaler:
     scaler.mean_, scaler.scale_, scaler.n_features_in_ = mean, scale, width
     scaler.var_ = None if scale is None else scale**2
     return scaler
-
-
-def _numbers(holder: dict[str, Any], name: str, shape: tuple[int, ...]) -> np.ndarray:
-    values = np.array(holder[name], dtype=object)
-    if values.shape != shape or not all(type(value) in {int, float} for value in values.flat):
-        raise ValueError(f"{name} must be numbers of the shape {shape}")
-    if not np.isfinite(numbers := values.astype(np.float64)).all():
-        raise ValueError(f"{name} holds NaN or infinity")
-    return numbers

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from evtkmeans._frame import Frame, Matrix
+from evtkmeans._frame import Frame, Matrix, Weights
 from evtkmeans._kernels import distances, sums
 from evtkmeans._threads import Threads
 
@@ -26,12 +26,12 @@ class Ruler(Protocol):
 
 
 class Rows(ABC):
-    """Rows in a frame, with the threads that work on them."""
+    """Rows in a frame, with their weights, if any, and the threads that work on them."""
 
     dtype: np.dtype  # That of the distances.
 
-    def __init__(self, X: Matrix, frame: Frame, threads: Threads) -> None:
-        self.X, self.frame, self.threads = X, frame, threads
+    def __init__(self, X: Matrix, frame: Frame, threads: Threads, weights: Weights) -> None:
+        self.X, self.frame, self.threads, self.weights = X, frame, threads, weights
         self.n_rows, self.n_features = X.shape
         self.norms = self._squared_lengths()
         self._check_range(self.norms)
@@ -62,10 +62,24 @@ class Rows(ABC):
         return self
 
     def totals(self, labels: np.ndarray, n_clusters: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return each cluster's sum and count."""
+        """Return each cluster's weighted sum, and its weight."""
         totals, counts = np.zeros((n_clusters, self.n_features)), np.zeros(n_clusters, np.int64)
         self.move(np.full(self.n_rows, sums.NO_CLUSTER, np.int32), labels, totals, counts)
-        return totals, counts
+        return totals, counts if self.weights is None else self.masses(labels, n_clusters)
+
+    def masses(self, labels: np.ndarray, n_clusters: int) -> np.ndarray:
+        """Return each cluster's weight."""
+        return np.bincount(labels, self.weights, n_clusters)
+
+    def subset(self, indices: np.ndarray) -> "Rows":
+        """Return some of these rows."""
+        weights = None if self.weights is None else self.weights[indices]
+        return type(self)(self.X[indices], self.frame, self.threads, weights)
+
+    def nearest(self, centres: np.ndarray) -> np.ndarray:
+        """Return the index of each row's nearest centre."""
+        self.scan(centres, groups=(groups := np.empty(self.n_rows, np.int32)))
+        return groups
 
     def moments(self) -> tuple[np.ndarray, float]:
         """Return the sum of the rows, and that of their squared lengths."""
@@ -123,9 +137,9 @@ class Rows(ABC):
 class DenseRows(Rows):
     """Rows of a NumPy array, measured by BLAS in their own dtype."""
 
-    def __init__(self, X: np.ndarray, frame: Frame, threads: Threads) -> None:
+    def __init__(self, X: np.ndarray, frame: Frame, threads: Threads, weights: Weights) -> None:
         self.dtype = self._product_dtype = X.dtype
-        super().__init__(_read_only(X), frame, threads)
+        super().__init__(_read_only(X), frame, threads, weights)
 
     def _squared_lengths(self) -> np.ndarray:
         norms = np.empty(self.n_rows, self.dtype)
@@ -170,7 +184,7 @@ class DenseRows(Rows):
     def move(
         self, old: np.ndarray, new: np.ndarray, totals: np.ndarray, counts: np.ndarray
     ) -> None:
-        sums.move_dense(self.X, old, new, totals, counts)
+        sums.move_dense(self.X, self.weights, old, new, totals, counts)
 
     def take(self, indices: np.ndarray) -> np.ndarray:
         return self.X[indices].astype(np.float64)
@@ -181,9 +195,9 @@ class SparseRows(Rows):
 
     dtype = np.dtype(np.float64)
 
-    def __init__(self, X: Matrix, frame: Frame, threads: Threads) -> None:
+    def __init__(self, X: Matrix, frame: Frame, threads: Threads, weights: Weights) -> None:
         self._data, self._indices, self._indptr = map(_read_only, (X.data, X.indices, X.indptr))
-        super().__init__(X, frame, threads)
+        super().__init__(X, frame, threads, weights)
 
     def _squared_lengths(self) -> np.ndarray:
         return self.residuals(np.zeros((1, self.n_features)), np.zeros(self.n_rows, np.int32))
@@ -208,18 +222,19 @@ class SparseRows(Rows):
     def move(
         self, old: np.ndarray, new: np.ndarray, totals: np.ndarray, counts: np.ndarray
     ) -> None:
-        sums.move_sparse(self._data, self._indices, self._indptr, old, new, totals, counts)
+        rows = self._data, self._indices, self._indptr
+        sums.move_sparse(*rows, self.weights, old, new, totals, counts)
 
     def take(self, indices: np.ndarray) -> np.ndarray:
         return self.X[indices].toarray().astype(np.float64)
 
 
-def rows_in(frame: Frame, X: Matrix, threads: Threads) -> Rows:
+def rows_in(frame: Frame, X: Matrix, threads: Threads, weights: Weights = None) -> Rows:
     """Put validated data into `frame`, or the nearest frame that suits it."""
     frame = frame.suited_to(X)
     with np.errstate(over="ignore"):
         entered = frame.enter(X)
-    return (SparseRows if sparse.issparse(X) else DenseRows)(entered, frame, threads)
+    return (SparseRows if sparse.issparse(X) else DenseRows)(entered, frame, threads, weights)
 
 
 def _rows_per_chunk(values_per_row: int) -> int:

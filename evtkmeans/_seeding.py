@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.cluster import kmeans_plusplus
 from sklearn.utils import check_random_state
 
-SEEDINGS = ("k-means++", "d2", "random")
+from evtkmeans._checks import SEEDINGS, is_lazy
 
 
 def random_stream(random_state: object) -> np.random.RandomState:
@@ -30,3 +30,14 @@ def seed_rows(
     return kmeans_plusplus(
         X, n_clusters, x_squared_norms=norms, random_state=stream, n_local_trials=candidates
     )[1]
+
+
+def sample_of(X: Any, size: int, stream: np.random.RandomState) -> Any:
+    """Return at most `size` random rows, in order and in memory."""
+    rng = np.random.default_rng(stream.randint(2**31 - 1))
+    wanted = np.sort(rng.choice(X.shape[0], min(X.shape[0], size), replace=False))
+    if not is_lazy(X):
+        return X if len(wanted) == X.shape[0] else X[wanted]
+    from evtkmeans._distributed.arrays import take_rows
+
+    return take_rows(X, wanted)

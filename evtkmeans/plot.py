@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import exprel
 
-from evtkmeans._model import open_rows
+from evtkmeans._model import Model, open_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -93,9 +93,15 @@ def _dense(estimator: Any, X: Any) -> np.ndarray:
     return X if isinstance(X, np.ndarray) else X.toarray()
 
 
+def _model_of(estimator: Any) -> Model:
+    if not isinstance(model := estimator._model(), Model):
+        raise ValueError(f"{type(estimator).__name__} has no single law for a cluster to draw.")
+    return model
+
+
 def _covering_grid(estimator: Any, X: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return a grid over the rows, and each cluster's covering probability on it."""
-    model = estimator._model()
+    model = _model_of(estimator)
     if (n_features := model.centres.shape[1]) != 2:
         raise ValueError(f"Contours need a model of 2 features, but this one has {n_features}.")
     points = _dense(estimator, X)
@@ -108,7 +114,7 @@ def _covering_grid(estimator: Any, X: Any) -> tuple[np.ndarray, np.ndarray, np.n
 
 def _quantiles(estimator: Any, X: Any, cluster: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the fitted law's quantiles, and the sorted extremes that they should equal."""
-    model = estimator._model()
+    model = _model_of(estimator)
     law, k = model.rule.law, len(model.centres)
     if not 0 <= cluster < k:
         raise ValueError(f"cluster must lie between 0 and {k - 1}, got {cluster}.")

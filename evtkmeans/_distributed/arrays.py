@@ -8,8 +8,6 @@ import dask.array as da
 import numpy as np
 from sklearn.utils import check_array
 
-from evtkmeans._model import Model
-
 T = TypeVar("T")
 
 FAN_IN = 8
@@ -51,11 +49,21 @@ def reduce_rows(
     return level[0].compute(optimize_graph=False)
 
 
+def take_rows(X: da.Array, wanted: np.ndarray) -> np.ndarray:
+    """Gather the rows with these ascending indices, and check all rows on the way."""
+
+    def pick(chunk: np.ndarray, first_row: int) -> np.ndarray:
+        inside = (wanted >= first_row) & (wanted < first_row + len(chunk))
+        return checked(chunk)[wanted[inside] - first_row]
+
+    return reduce_rows(X, pick, np.concatenate)
+
+
 def _call(function: Callable[..., T], *arguments: Any) -> T:
     return function(*arguments)
 
 
-def map_rows(method: Callable[[Model, Any], np.ndarray], model: Model, X: da.Array) -> da.Array:
+def map_rows(method: Callable[[T, Any], np.ndarray], model: T, X: da.Array) -> da.Array:
     """Apply one of the model's methods to each chunk, lazily."""
 
     def on_chunk(chunk: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ import dask.array as da
 import numpy as np
 
 from evtkmeans._distributed import tails as histograms
-from evtkmeans._distributed.arrays import checked, map_rows, reduce_rows
+from evtkmeans._distributed.arrays import map_rows, reduce_rows
 from evtkmeans._frame import Frame
 from evtkmeans._in_memory import farthest_rows
 from evtkmeans._iteration import Totals, total_variance
@@ -22,22 +22,6 @@ from evtkmeans._rows import Rows, rows_in
 from evtkmeans._threads import threads_for
 
 T = TypeVar("T")
-
-SEEDING_ROWS = 2000
-SEEDING_ROWS_PER_CLUSTER = 20
-
-
-def sample_rows(X: da.Array, n_clusters: int, stream: np.random.RandomState) -> np.ndarray:
-    """Return a bounded random sample, from which the frame and the starts are chosen."""
-    size = min(len(X), max(SEEDING_ROWS, SEEDING_ROWS_PER_CLUSTER * n_clusters))
-    rng = np.random.default_rng(stream.randint(2**31 - 1))
-    wanted = np.sort(rng.choice(len(X), size, replace=False))
-
-    def pick(chunk: np.ndarray, first_row: int) -> np.ndarray:
-        inside = (wanted >= first_row) & (wanted < first_row + len(chunk))
-        return checked(chunk)[wanted[inside] - first_row]
-
-    return reduce_rows(X, pick, np.concatenate)
 
 
 class OnDask:

@@ -10,13 +10,13 @@ SMALL_SAMPLE = 60
 
 @inlined
 def weight_of(weights: np.ndarray | None, i: int) -> float:
-    """Return a value's weight. Weights sum to the number of values, and None means all are 1."""
+    """Return a value's weight. None means that all are 1."""
     return 1.0 if weights is None else weights[i]
 
 
 @reduction
 def summarise(values: np.ndarray, weights: np.ndarray | None) -> tuple[float, float, float]:
-    """Return the least value, the mean and the largest value."""
+    """Return the least value, the mean and the largest. Weights sum to the number of values."""
     # The bits of a float, with the negative ones flipped, sort as it does and are vectorised.
     bits = values.view(np.int64)
     least, largest, total = 2**63 - 1, -(2**63 - 1), 0.0

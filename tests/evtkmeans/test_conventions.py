@@ -12,11 +12,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from evtkmeans import GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
+from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
 
 
+# The checks of sparse input expect four columns of `predict_proba`, whatever `n_clusters` is.
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@parametrize_with_checks([GPDKMeans(), GEVKMeans(), MiniBatchGPDKMeans()])
+@parametrize_with_checks([GPDKMeans(), GEVKMeans(), MiniBatchGPDKMeans(), CoveringClustering(4)])
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 

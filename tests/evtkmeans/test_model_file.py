@@ -35,7 +35,7 @@ def test_a_file_of_format_version_1_opens():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
         ({"version": "1"}, "damaged"),
         ({"format": "other"}, "not an evtkmeans model"),
         ({"estimator": "os.system"}, "damaged"),

@@ -1,0 +1,1 @@
+"""`CoveringClustering`: prototypes with covering laws, joined where they cover the same rows."""

@@ -1,0 +1,151 @@
+"""`CoveringClustering`: parameters and scikit-learn's conventions."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils import ClassifierTags, Tags
+from sklearn.utils.validation import check_is_fitted
+
+from evtkmeans import _checks
+from evtkmeans._base import Clusterer
+from evtkmeans._covering.model import Covering, covers_of
+from evtkmeans._covering.prototypes import Draw
+from evtkmeans._covering.space import Space
+from evtkmeans._covering.structure import Structure
+from evtkmeans._seeding import random_stream, sample_of
+from evtkmeans._threads import threads_for
+
+SAMPLE_ROWS = 12_000
+SAMPLE_ROWS_PER_CLUSTER = 40
+MOST_CLUSTERS = 2000
+
+
+class CoveringClustering(Clusterer):
+    """Clusters of any shape, from many small prototypes that cover rows by a Pareto law.
+
+    Prototypes that cover the same rows belong together, and a row joins the cluster whose
+    prototypes cover it most. They are learned from a sample, so time grows as the rows do.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto", default=8
+        The number of clusters. "auto" takes that at which the data fall apart most clearly.
+    min_clusters, max_clusters : int, default=2 and 50
+        The range from which "auto" chooses.
+    n_init : int, default=4
+        The draws of prototypes. They differ in how finely they see the data.
+    random_state : int, RandomState or None, default=None
+        The source of randomness.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        Each row's cluster, equal to `predict(X)`. The largest is 0.
+    n_clusters_ : int
+        The number of clusters.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_circles
+    >>> from evtkmeans import CoveringClustering
+    >>> X, rings = make_circles((600, 300), noise=0.05, factor=0.4, random_state=0)
+    >>> model = CoveringClustering("auto", random_state=0).fit(X)
+    >>> model.n_clusters_, bool((model.labels_ == rings).all())
+    (2, True)
+    """
+
+    _kind_of_draw = Draw
+
+    def __init__(
+        self,
+        n_clusters: int | str = 8,
+        *,
+        min_clusters: int = 2,
+        max_clusters: int = 50,
+        n_init: int = 4,
+        random_state: Any = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.min_clusters = min_clusters
+        self.max_clusters = max_clusters
+        self.n_init = n_init
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Cluster `X`: an array, a DataFrame, a sparse matrix or a Dask array. `y` is ignored."""
+        self._check_parameters()
+        lazy, auto = _checks.is_lazy(X), self.n_clusters == "auto"
+        given = int(self.min_clusters if auto else self.n_clusters)
+        X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
+        _checks.check_enough_rows(X.shape[0], 1 if auto else given)
+        stream = random_stream(self.random_state)
+        sample = sample_of(X, max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * given), stream)
+        space, copies = Space.of(sample, given, stream), _checks.distinct_rows(sample)
+        with space.rows(sample) as rows:
+            structure = Structure(rows, copies, self.n_init, given, stream, self._kind_of_draw)
+            self._clearness = structure.clearness(given, self.max_clusters) if auto else {}
+            k = max(self._clearness, key=self._clearness.__getitem__, default=given)
+            self._adopt(Covering(structure.draws, structure.best_ballot(k), space))
+        whole = sample.shape[0] == X.shape[0]
+        self._structure, self._lazy_rows = structure, X if lazy else None
+        self._covers = structure.covers if whole or lazy else covers_of(X, structure.draws, space)
+        self.labels_ = self._labels_by(self._covering)
+        if self.n_clusters_ < k and not auto:
+            where = "X" if whole else f"a sample of {sample.shape[0]:,} rows"
+            message = (
+                f"Only {self.n_clusters_} distinct clusters were found for n_clusters={k}: "
+                f"{where} has fewer distinct rows than that."
+            )
+            warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Return the cluster whose prototypes cover each row most."""
+        return self._apply(Covering.labels, X)
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Return each cluster's share in the cover of each row. A row's shares sum to 1."""
+        return self._apply(Covering.probabilities, X)
+
+    def cut(self, k: int) -> np.ndarray:
+        """Return the training rows' labels for `k` clusters. The model stays as it is."""
+        model = self._model()
+        _checks.check_count("k", k)
+        if not hasattr(self, "_structure"):
+            raise ValueError("A loaded model holds no training rows, so it cannot be cut. Fit it.")
+        if k > (most := self._structure.most_clusters):
+            raise ValueError(f"This fit can be cut into at most {most} clusters, not {k}.")
+        with threads_for(0):  # Holds BLAS at one thread, as in the fit.
+            ballot = self._structure.best_ballot(k)
+        return self._labels_by(Covering(model.draws, ballot, model.space))
+
+    def _labels_by(self, covering: Covering) -> np.ndarray:
+        if self._lazy_rows is None:
+            return covering.ballot.labels(self._covers)
+        from evtkmeans._distributed.arrays import map_rows
+
+        return map_rows(Covering.labels, covering, self._lazy_rows)
+
+    def _check_parameters(self) -> None:
+        _checks.check_count("n_clusters", self.n_clusters, ["auto"], MOST_CLUSTERS)
+        _checks.check_count("max_clusters", self.max_clusters, most=MOST_CLUSTERS)
+        _checks.check_count("min_clusters", self.min_clusters, most=self.max_clusters)
+        _checks.check_count("n_init", self.n_init)
+
+    def _model(self) -> Covering:
+        check_is_fitted(self)
+        return self._covering
+
+    def _adopt(self, covering: Covering) -> None:
+        self._covering, self.n_clusters_ = covering, covering.ballot.n_clusters
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_covering")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        # scikit-learn's checks read this of whatever has `predict_proba` and takes sparse rows.
+        tags.classifier_tags = ClassifierTags(multi_class=self.n_clusters != 2)
+        return tags

@@ -1,0 +1,43 @@
+"""Group prototypes into round or elliptical clusters, for data in which clusters overlap."""
+
+import numpy as np
+from scipy.special import logsumexp
+
+MOST_FEATURES = 50
+_MOST_STEPS = 30
+_LAST_GAIN = 1e-4
+_POOLED_ROWS = 2.0  # Each covariance borrows this many rows from the pooled one.
+
+
+def suits_a_mixture(n_features: int, k: int) -> bool:
+    """Tell whether full covariances are few enough to estimate, and quickly."""
+    return n_features <= MOST_FEATURES and k * n_features <= 10 * MOST_FEATURES
+
+
+def gaussian_groups(
+    points: np.ndarray, weights: np.ndarray, groups: np.ndarray, k: int
+) -> tuple[float, np.ndarray]:
+    """Run EM from `groups`, and return the mean log-likelihood and the new groups.
+
+    scikit-learn's `GaussianMixture` takes no weights.
+    """
+    spread = points.var(axis=0)
+    floor = np.diag(1e-6 * spread + 1e-12 * (spread.max() or 1.0))
+    duties, likelihood = np.eye(k)[:, groups], -np.inf
+    for _ in range(_MOST_STEPS):
+        duties *= weights
+        masses = duties.sum(axis=1) + 1e-9
+        offsets = points - (duties @ points / masses[:, None])[:, None]
+        scatters = (offsets * duties[..., None]).mT @ offsets
+        pooled = _POOLED_ROWS * scatters.sum(axis=0) / masses.sum()
+        covariances = (scatters + pooled) / (masses + _POOLED_ROWS)[:, None, None] + floor
+        roots = np.linalg.cholesky(covariances)
+        whitened = offsets @ np.linalg.inv(roots).mT
+        heights = np.log(masses) - np.log(np.linalg.diagonal(roots)).sum(axis=1)
+        logs = heights[:, None] - 0.5 * np.einsum("knd,knd->kn", whitened, whitened)
+        totals = logsumexp(logs, axis=0)
+        duties = np.exp(logs - totals)
+        before, likelihood = likelihood, float(np.average(totals, weights=weights))
+        if likelihood - before < _LAST_GAIN:
+            break
+    return likelihood, logs.argmax(axis=0)

@@ -1,0 +1,98 @@
+"""Find the prototypes that cover each row, and count their votes.
+
+A cover is two arrays with a row for each row of the data: prototypes, and their shares in it.
+"""
+
+import math
+
+import numpy as np
+
+from evtkmeans._kernels.compiler import kernel
+from evtkmeans._kernels.selection import keep_outsiders, select
+from evtkmeans._kernels.vecmath import off_zero
+
+_TIED = 1e-9  # The relative difference below which two squared distances are one.
+
+
+@kernel
+def take_neighbours(
+    distances: np.ndarray,
+    groups: np.ndarray,
+    first_prototype: int,
+    excesses: np.ndarray,
+    counts: np.ndarray,
+    tails: np.ndarray,
+) -> None:
+    """Write each prototype's threshold, and the excesses of its nearest outsiders.
+
+    The threshold lies past all that tie with the last, so duplicates never leave a tail empty.
+    """
+    kept = np.empty(groups.size)
+    for j in range(distances.shape[0]):
+        outside = keep_outsiders(distances[j], groups, first_prototype + j, np.inf, kept)
+        counts[j] = size = min(excesses.shape[1], outside.size)
+        if size == 0:
+            continue
+        last = select(outside, size - 1)
+        beyond = np.inf
+        for distance in outside:
+            beyond = min(beyond, distance if distance > last * (1.0 + _TIED) else np.inf)
+        radius = math.sqrt(beyond if beyond < np.inf else 4.0 * last + 1e-300)
+        for i in range(size):
+            excesses[j, i] = radius - math.sqrt(outside[i])
+        tails[j, 0] = -radius
+
+
+@kernel
+def likeliest(
+    distances: np.ndarray,
+    nearest: np.ndarray,
+    tails: np.ndarray,
+    prototypes: np.ndarray,
+    chances: np.ndarray,
+) -> None:
+    """List each row's nearest prototype, then the others that most likely cover it.
+
+    `chances` must hold zeros. It gets the covering probabilities.
+    """
+    last = prototypes.shape[1] - 1
+    for i in range(nearest.size):
+        for place in range(last + 1):
+            prototypes[i, place] = nearest[i]
+    for j in range(distances.shape[0]):
+        radius, scale, shape = -tails[j, 0], tails[j, 1], off_zero(tails[j, 2])
+        row, edge = distances[j], radius * radius * (1.0 - _TIED)
+        for i in range(nearest.size):
+            if row[i] >= edge:
+                continue
+            stretched = shape * (radius - math.sqrt(row[i])) / scale
+            chance = 1.0 if stretched <= -1.0 else -math.expm1(-math.log1p(stretched) / shape)
+            if j == nearest[i]:
+                chances[i, 0] = chance
+            elif chance > chances[i, last]:
+                place = last
+                while place > 1 and chance > chances[i, place - 1]:
+                    chances[i, place] = chances[i, place - 1]
+                    prototypes[i, place] = prototypes[i, place - 1]
+                    place -= 1
+                chances[i, place], prototypes[i, place] = chance, j
+
+
+@kernel
+def add_votes(
+    prototypes: np.ndarray, shares: np.ndarray, groups: np.ndarray, votes: np.ndarray
+) -> None:
+    """Add to `votes`, rows by groups, the shares of each group's prototypes."""
+    for i in range(prototypes.shape[0]):
+        for place in range(prototypes.shape[1]):
+            votes[i, groups[prototypes[i, place]]] += shares[i, place]
+
+
+@kernel
+def add_holdings(
+    prototypes: np.ndarray, shares: np.ndarray, labels: np.ndarray, holdings: np.ndarray
+) -> None:
+    """Add to `holdings`, prototypes by clusters, the shares in each cluster's rows."""
+    for i in range(prototypes.shape[0]):
+        for place in range(prototypes.shape[1]):
+            holdings[prototypes[i, place], labels[i]] += shares[i, place]

@@ -1,0 +1,169 @@
+import json
+
+import numpy as np
+import pytest
+from scipy import sparse
+from sklearn.datasets import make_blobs, make_circles, make_moons
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics import adjusted_rand_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from threadpoolctl import threadpool_limits
+
+from evtkmeans import CoveringClustering, load_model, save_model
+from evtkmeans._covering import estimator
+from evtkmeans.metrics import clustering_accuracy
+from tests.support import paper_data
+
+
+def spirals(n=100, arms=3):
+    radii, arm = np.tile(np.sqrt(np.linspace(0.03, 1, n)), arms), np.repeat(range(arms), n)
+    angles = 2 * np.pi * (1.2 * radii + arm / arms)
+    return radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)]), arm
+
+
+def in_noise():
+    X, y = make_blobs(800, centers=[(0, 0), (6, 0), (2, 5)], cluster_std=0.5, random_state=0)
+    noise = np.random.default_rng(0).uniform(-2, 8, (200, 2))
+    return np.vstack([X, noise]), np.append(y, np.full(200, -1))
+
+
+GRID = [(7 * i, 7 * j) for i in range(5) for j in range(6)]
+SHAPES = {
+    "thin with few rows": spirals(),
+    "rings": make_circles((600, 200), noise=0.04, factor=0.4, random_state=0),
+    "unequal": make_blobs(
+        [1500, 60, 40], centers=[(0, 0), (8, 0), (0, 8)], cluster_std=[1, 0.3, 0.5], random_state=0
+    ),
+    "in noise": in_noise(),
+    "many": make_blobs(1200, centers=GRID, random_state=0),
+    "wide": make_blobs(600, 200, centers=5, cluster_std=8.0, random_state=0),
+}
+
+
+def fit(X, k=2, **settings):
+    return CoveringClustering(k, random_state=0, **settings).fit(X)
+
+
+@pytest.mark.parametrize("given", [True, False])
+@pytest.mark.parametrize("name", SHAPES)
+def test_it_finds_the_shapes_and_their_number(name, given):
+    X, y = SHAPES[name]
+    model = fit(X, y.max() + 1 if given else "auto")
+    assert model.n_clusters_ == y.max() + 1
+    assert adjusted_rand_score(y[y >= 0], model.labels_[y >= 0]) > 0.95
+
+
+def test_auto_keeps_to_its_range():
+    X = SHAPES["many"][0]
+    assert 4 <= fit(X, "auto", min_clusters=4, max_clusters=9).n_clusters_ <= 9
+
+
+def test_it_finds_the_digits_of_usps():
+    usps = paper_data("usps")
+    assert clustering_accuracy(usps.raw.y, fit(usps.X, 10).labels_) > 0.72
+
+
+@pytest.mark.parametrize("sample_rows", [300, 12_000])
+def test_new_rows_are_labelled_as_the_training_rows_were(sample_rows, monkeypatch):
+    monkeypatch.setattr(estimator, "SAMPLE_ROWS", sample_rows)
+    X, y = make_moons(1200, noise=0.05, random_state=0)
+    model = fit(X[:800])
+    shares = model.predict_proba(np.vstack([X, [1e6, 1e6]]))
+    np.testing.assert_allclose(shares.sum(axis=1), 1.0)
+    np.testing.assert_array_equal(shares[:800].argmax(axis=1), model.labels_)
+    np.testing.assert_array_equal(model.predict(X[:800]), model.labels_)
+    assert adjusted_rand_score(y[800:], model.predict(X[800:])) == 1.0
+
+
+def test_a_cut_gives_any_k_and_leaves_the_model_alone():
+    X, y = make_blobs(400, centers=[(0, 0), (7, 0), (60, 0), (67, 0)], random_state=0)
+    model = fit(X, 2)
+    assert adjusted_rand_score(y, model.cut(4)) > 0.98
+    assert [len(set(model.cut(k))) for k in (1, 3, 30)] == [1, 3, 30]
+    np.testing.assert_array_equal(model.cut(2), model.labels_)
+    np.testing.assert_array_equal(model.predict(X), model.labels_)
+    with pytest.raises(ValueError, match="at most"):
+        model.cut(401)
+
+
+@pytest.mark.parametrize("name", ["rings", "wide"])
+@pytest.mark.parametrize(
+    "form",
+    [np.float32, sparse.csr_array, np.asfortranarray, lambda X: X * 1e150, lambda X: X + 1e7],
+)
+def test_the_form_and_the_unit_of_the_rows_do_not_matter(form, name):
+    X, y = SHAPES[name]
+    assert adjusted_rand_score(*(fit(Z, y.max() + 1).labels_ for Z in (X, form(X)))) == 1.0
+
+
+def test_the_threads_do_not_matter():
+    X = np.random.default_rng(0).normal(size=(2000, 90))
+    with threadpool_limits(1):
+        alone = fit(X, 5).predict_proba(X)
+    np.testing.assert_array_equal(fit(X, 5).predict_proba(X), alone)
+
+
+def test_a_dask_array_gives_the_labels_of_one_in_memory(monkeypatch):
+    da = pytest.importorskip("dask.array")
+    monkeypatch.setattr(estimator, "SAMPLE_ROWS", 500)
+    X = SHAPES["rings"][0]
+    local, lazy = fit(X), fit(chunked := da.from_array(X, chunks=((300, 0, 500), 1)))
+    assert isinstance(lazy.labels_, da.Array)
+    np.testing.assert_array_equal(lazy.labels_.compute(), local.labels_)
+    np.testing.assert_array_equal(lazy.cut(5).compute(), local.cut(5))
+    np.testing.assert_allclose(lazy.predict_proba(chunked).compute(), local.predict_proba(X))
+
+
+@pytest.mark.parametrize("copies", [1, 40])
+@pytest.mark.parametrize("n", range(1, 8))
+def test_a_few_rows_form_any_number_of_clusters(n, copies):
+    X = np.repeat(np.random.default_rng(n).normal(size=(n, 3)), copies, axis=0)
+    for k in range(1, n + 1):
+        labels = fit(X, k).labels_.reshape(n, copies)
+        assert set(labels.flat) == set(range(k))
+        assert (labels == labels[:, :1]).all()
+    assert min(n, 2) <= fit(X, "auto").n_clusters_ <= n
+
+
+def test_too_few_distinct_rows_are_named():
+    with pytest.warns(ConvergenceWarning, match="fewer distinct rows"):
+        assert fit(np.ones((50, 80)), 3).n_clusters_ == 1
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"n_clusters": 0}, "n_clusters"),
+        ({"n_clusters": "many"}, "or 'auto'"),
+        ({"n_clusters": 11}, "more clusters than rows"),
+        ({"min_clusters": 60}, "min_clusters can be at most 50"),
+        ({"n_init": 0}, "n_init"),
+    ],
+)
+def test_bad_settings_are_named(settings, cause):
+    with pytest.raises(ValueError, match=cause):
+        CoveringClustering(**settings).fit(np.eye(10))
+
+
+@pytest.mark.parametrize("name", ["rings", "wide"])
+def test_a_loaded_model_gives_the_same_bits(name, tmp_path):
+    X = SHAPES[name][0]
+    model = make_pipeline(StandardScaler(), CoveringClustering("auto", random_state=0)).fit(X)
+    save_model(model, tmp_path / "model.json")
+    loaded = load_model(tmp_path / "model.json")
+    np.testing.assert_array_equal(loaded.predict_proba(X), model.predict_proba(X))
+    assert loaded[-1].n_clusters_ == model[-1].n_clusters_
+    with pytest.raises(ValueError, match="cannot be cut"):
+        loaded[-1].cut(3)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"vote": {"n_clusters": 1, "nearest_only": False}}, {"draws": []}, {"axes": [[1.0]]}],
+)
+def test_a_damaged_model_is_named(change, tmp_path):
+    save_model(fit(SHAPES["rings"][0]), path := tmp_path / "model.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    with pytest.raises(ValueError, match="damaged"):
+        load_model(path)
