@@ -4,6 +4,7 @@ Keep this to imports: a run's key then covers only the module behind each name t
 """
 
 from evtkmeans._atomic import replacing, write_text
+from evtkmeans._covering.prototypes import Cover, Draw
 from evtkmeans._files.errors import InputError, check_size, quoted
 from evtkmeans._files.features import choose_features
 from evtkmeans._files.gaps import resolve_gaps

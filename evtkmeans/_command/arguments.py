@@ -27,7 +27,12 @@ def parser() -> argparse.ArgumentParser:
     cluster = commands.add_parser("cluster", help="cluster the rows of a file", allow_abbrev=False)
     _add_files(cluster)
     add = cluster.add_argument
-    add("-k", required=True, type=_cluster_counts, help="the clusters: 3, or a range such as 2:10")
+    add(
+        "-k",
+        required=True,
+        type=_cluster_counts,
+        help="the clusters: 3, a range like 2:10, or auto",
+    )
     add("--save", type=Path, metavar="MODEL", help="keep the model, as JSON")
     add(
         "--plot", type=Path, metavar="IMAGE", help="draw the clusters and tails: .png, .pdf or .svg"
@@ -35,16 +40,15 @@ def parser() -> argparse.ArgumentParser:
     add = cluster.add_argument_group("method").add_argument
     add(
         "--method",
-        choices=["gpd", "gev"],
+        choices=["gpd", "gev", "covering"],
         default="gpd",
-        help="the law of the tails (default: gpd)",
+        help="gpd and gev find round clusters, and covering any shape (default: gpd)",
     )
     add("--alpha", type=float, help="gpd: the share of other rows in a tail (default: 0.2)")
     add("--block-size", type=_block_size, metavar="N", help="gev: rows in a block (default: auto)")
     add("--seed", type=_whole(0), default=0, metavar="N", help="(default: 0)")
-    add(
-        "--starts", type=_whole(1), default=10, metavar="N", help="keep the best of N (default: 10)"
-    )
+    starts = "keep the best of N starts (default: 10), or for covering use N draws (default: 4)"
+    add("--starts", type=_whole(1), metavar="N", help=starts)
     add(
         "--no-standardise",
         "--no-standardize",
@@ -106,7 +110,9 @@ def _whole(least: int) -> Callable[[str], int]:
     return parse
 
 
-def _cluster_counts(text: str) -> range:
+def _cluster_counts(text: str) -> range | None:
+    if text == "auto":
+        return None
     if ":" not in text:
         return range(k := _whole(1)(text), k + 1)
     low, high = map(_whole(2), text.split(":", 1))

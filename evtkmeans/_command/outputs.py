@@ -10,12 +10,15 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from sklearn.utils import gen_batches
 
 from evtkmeans._atomic import replacing
 from evtkmeans._files.features import ADDED_COLUMNS, Features
 from evtkmeans._files.numbers import is_text
 from evtkmeans._files.table import Table, distinct
 from evtkmeans._files.writer import write_delimited, writer_for
+
+ROWS_AT_ONCE = 50_000
 
 
 def check_outputs(inputs: Sequence[str | Path], table: Path | None, *others: Path | None) -> None:
@@ -54,7 +57,7 @@ def deliver(
     """Label the kept rows `X`, write the table and the other files, and print a summary."""
     labels, covering = np.zeros(table.n_rows, np.int32), np.zeros(table.n_rows)
     if kept.any():
-        labels[kept], covering[kept] = model.predict(X), model.score_samples(X)
+        labels[kept], covering[kept] = model.predict(X), _covering_of(model, X)
     typed = output is not None and output.suffix.lower() in {".xlsx", ".parquet"}
     result = _with_results(
         _with_numbers(table, features) if typed else table, labels, covering, kept
@@ -67,14 +70,25 @@ def deliver(
     if not output:
         write_delimited(result, sys.stdout.buffer)
         sys.stdout.flush()
-    sizes = np.bincount(labels[kept], minlength=model[-1].n_clusters)
+    sizes = np.bincount(
+        labels[kept], minlength=getattr(model[-1], "n_clusters_", model[-1].n_clusters)
+    )
     lines = [
         *table.notes,
         *features.describe(),
         "Cluster sizes: " + ", ".join(f"{cluster}: {size}" for cluster, size in enumerate(sizes)),
-        f"Rows that no cluster covers: {np.sum(covering[kept] == 0)} of {kept.sum()}",
     ]
+    if hasattr(model, "score_samples"):
+        lines.append(f"Rows that no cluster covers: {np.sum(covering[kept] == 0)} of {kept.sum()}")
     print(*lines, sep="\n", file=sys.stderr)
+
+
+def _covering_of(model: Any, X: Any) -> np.ndarray:
+    """Return each row's covering probability or, under prototypes, its cluster's share of them."""
+    if hasattr(model, "score_samples"):
+        return model.score_samples(X)
+    parts = gen_batches(X.shape[0], ROWS_AT_ONCE)
+    return np.concatenate([model.predict_proba(X[part]).max(axis=1) for part in parts])
 
 
 def _with_numbers(table: Table, features: Features) -> Table:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from sklearn.decomposition import PCA
 
 from evtkmeans.plot import _dense, _scatter, plot_covering, plot_tail_qq
@@ -16,31 +16,37 @@ MOST_TAILS = 12
 
 
 def draw(estimator: Any, X: Any, names: list[str], standardised: bool, path: Path) -> None:
-    largest = np.argsort(-np.bincount(estimator.labels_), kind="stable")[:MOST_TAILS]
-    n_columns = math.ceil(math.sqrt(len(largest)))
-    figure = Figure(figsize=(13, 6), layout="constrained")
-    halves = figure.add_gridspec(1, 2)
-    left, right = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+    has_tails, k = hasattr(estimator, "tails_"), estimator.labels_.max() + 1
+    figure = Figure(figsize=(13 if has_tails else 7, 6), layout="constrained")
+    halves = figure.add_gridspec(1, 1 + has_tails)
+    left = figure.add_subfigure(halves[0])
+    left.suptitle("Clusters")
     ax = left.subplots()
     _draw_clusters(ax, estimator, X, [name + " (standardised)" * standardised for name in names])
-    if estimator.n_clusters <= MOST_TAILS:
+    if k <= MOST_TAILS:
         ax.legend(title="Cluster", markerscale=2, loc="upper left", bbox_to_anchor=(1, 1))
-    left.suptitle("Clusters")
-    right.suptitle(
-        "Tail fits" + f" of the {MOST_TAILS} largest clusters" * (estimator.n_clusters > MOST_TAILS)
-    )
-    for place, cluster in enumerate(sorted(largest), 1):
-        ax = right.add_subplot(math.ceil(len(largest) / n_columns), n_columns, place)
-        plot_tail_qq(estimator, X, cluster, ax=ax)
+    if has_tails:
+        _draw_tails(figure.add_subfigure(halves[1]), estimator, X)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
         figure.savefig(path, dpi=120)
 
 
+def _draw_tails(panel: SubFigure, estimator: Any, X: Any) -> None:
+    largest = np.argsort(-np.bincount(estimator.labels_), kind="stable")[:MOST_TAILS]
+    n_columns, some = math.ceil(math.sqrt(len(largest))), estimator.n_clusters > MOST_TAILS
+    panel.suptitle("Tail fits" + f" of the {MOST_TAILS} largest clusters" * some)
+    for place, cluster in enumerate(sorted(largest), 1):
+        ax = panel.add_subplot(math.ceil(len(largest) / n_columns), n_columns, place)
+        plot_tail_qq(estimator, X, cluster, ax=ax)
+
+
 def _draw_clusters(ax: Axes, estimator: Any, X: Any, names: list[str]) -> None:
     labels = estimator.labels_
-    if X.shape[1] == 2:
+    if X.shape[1] == 2 and hasattr(estimator, "tails_"):
         plot_covering(estimator, X, ax=ax)
+    elif X.shape[1] == 2:
+        _scatter(ax, _dense(estimator, X), labels, size=14)
     elif X.shape[1] == 1 or X.shape[0] < 3:
         _scatter(ax, np.column_stack([_dense(estimator, X)[:, 0], labels]), labels, size=14)
         names = [names[0], "Cluster"]

@@ -205,3 +205,20 @@ def test_a_late_failure_writes_none_of_the_files(run, tmp_path):
     status, _, messages = run("cluster in.csv -k 3 --save m.json -o out.xlsx")
     assert (status, [path.name for path in tmp_path.iterdir()]) == (1, ["in.csv"])
     assert "cannot hold" in messages
+
+
+@pytest.mark.parametrize("method", ["gpd", "covering"])
+@pytest.mark.parametrize("k", ["auto", "2:5", "3"])
+def test_k_is_chosen_and_a_saved_model_labels_alike(run, method, k):
+    status, rows, _ = run(f"cluster in.csv -k {k} --method {method} --save m.json")
+    assert (status, clustering_accuracy(CLASSES, labels(rows))) == (0, 1)
+    assert list(rows[0]) == [*FRAME, "cluster", "covering_probability"]
+    assert run("predict m.json in.csv")[1] == rows
+
+
+@pytest.mark.parametrize("columns", ["a", "a,b", "a,b,c"])
+def test_a_covering_is_drawn_and_takes_no_alpha(run, columns):
+    line = f"cluster in.csv -k auto --method covering --columns {columns} --plot p.png"
+    assert run(line)[0] == 0
+    assert imread("p.png").std() > 0
+    assert "does not apply" in run(f"{line} --alpha 0.3")[2]
