@@ -6,7 +6,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help install install-features quick test lint table1 audit beyond table2 figures $(FIGURES) \
+.PHONY: help install install-features quick test lint table1 audit beyond shapes table2 figures $(FIGURES) \
 	report docs pin-docs paper block-sizes check check-full check-install bench
 
 help: ## List the targets
@@ -41,7 +41,11 @@ audit: install-features ## Try what the authors may have done, and give Table 1 
 
 beyond: install-features ## Measure the tables past the paper
 	$(RUN) experiment=beyond publish=results
+	$(RUN) experiment=beyond_covering publish=results
 	$(RUN) experiment=baseline_checks publish=results
+
+shapes: install .venv/with-bench ## Run a public suite of clusters of any shape, and draw a gallery
+	$(RUN) experiment=shapes publish=results
 
 table2: install-features ## Time the fits of Table 2; keep the machine quiet
 	$(RUN) experiment=table2 publish=results

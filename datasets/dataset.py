@@ -17,6 +17,8 @@ class Dataset:
     y: np.ndarray | None
     n_clusters: int
     notes: dict[str, float] = field(default_factory=dict)
+    standardise: bool = True
+    scored: np.ndarray | None = None  # A mask that leaves out rows which are clustered, as noise.
 
 
 def labelled(X: np.ndarray, y: np.ndarray, **notes: float) -> Dataset:

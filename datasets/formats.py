@@ -31,9 +31,14 @@ def commas_label_last(path: Path) -> Parsed:
     return table[:, :-1], table[:, -1]
 
 
+def spaces(path: Path) -> Parsed:
+    """Parse numbers that are separated by spaces."""
+    return np.loadtxt(_contents(path).decode().splitlines(), ndmin=2), None
+
+
 def spaces_label_first(path: Path) -> Parsed:
-    """Parse the space-separated layout of the USPS digits."""
-    table = np.loadtxt(_contents(path).decode().splitlines(), ndmin=2)
+    """Parse the layout of the USPS digits."""
+    table = spaces(path)[0]
     return table[:, 1:], table[:, 0]
 
 

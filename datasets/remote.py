@@ -41,6 +41,7 @@ class RemoteFile:
     shape: Sequence[int]
     digest: str
     class_counts: Sequence[int] | None = None
+    folder: str = ""  # Within the data folder and the cache.
 
     @property
     def name(self) -> str:
@@ -50,12 +51,12 @@ class RemoteFile:
     def load(self) -> Parsed:
         """Return the verified contents, downloading the file if it is nowhere on disk."""
         folder = os.environ.get("EVTKMEANS_DATA")
-        if folder and (local := Path(folder).expanduser() / self.name).exists():
+        if folder and (local := Path(folder).expanduser() / self.folder / self.name).exists():
             try:
                 return self._read(local)
             except WrongContentError as error:
                 raise self._unavailable(f"{local} is not the expected data: {error}") from error
-        cached = cache_folder() / "downloads" / self.name
+        cached = cache_folder() / "downloads" / self.folder / self.name
         state = "it is not on disk"
         if cached.exists():
             try:
@@ -95,7 +96,9 @@ class RemoteFile:
         return values, labels
 
     def _unavailable(self, reason: str) -> DataUnavailableError:
+        inside = f"{self.folder} within " if self.folder else ""
+        downloads = cache_folder() / "downloads" / self.folder
         return DataUnavailableError(
             f"{self.name} is needed, but {reason}. Fetch it from {self.url} and put it in "
-            f"{cache_folder() / 'downloads'}, or in a folder that EVTKMEANS_DATA names."
+            f"{downloads}, or in {inside}a folder that EVTKMEANS_DATA names."
         )

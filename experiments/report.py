@@ -20,7 +20,7 @@ from experiments.tables.grid import Cell, Section, number
 from experiments.tables.timing import timing_sections
 
 # The committed sweeps that have tables, in the order of the page.
-TABLES = ["table1", "table2", "beyond", "baseline_checks"]
+TABLES = ["table1", "table2", "beyond", "beyond_covering", "baseline_checks"]
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),

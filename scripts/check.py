@@ -10,7 +10,15 @@ from scripts.consistency import inconsistencies
 from scripts.drift import drifts, measure_again
 from scripts.quotes import ROOT
 
-SCORE_TABLES = ("table1", "audit", "beyond", "baseline_checks", "quick")
+SCORE_TABLES = (
+    "table1",
+    "audit",
+    "beyond",
+    "beyond_covering",
+    "shapes",
+    "baseline_checks",
+    "quick",
+)
 EVT = ["gev_kmeans", "gev_kmeans++", "gpd_kmeans", "gpd_kmeans++"]
 # A table, and its data sets and algorithms; None is all of them.
 Cells = tuple[str, list[str] | None, list[str] | None]
@@ -18,6 +26,7 @@ AFFORDABLE: list[Cells] = [
     ("quick", None, None),
     ("table1", ["sonar", "heart", "vehicle", "fourclass"], None),
     ("table1", ["usps"], EVT),
+    ("beyond_covering", ["heart", "vehicle"], ["covering"]),
     ("audit", ["sonar", "heart", "vehicle", "fourclass"], None),
 ]
 

@@ -1,6 +1,7 @@
 """What the figures share: their style, their files, and fitted models to draw from."""
 
 import io
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -77,11 +78,14 @@ def points_frame(X: np.ndarray, **labellings: Any) -> pd.DataFrame:
     return pd.DataFrame({"x": X[:, 0], "y": X[:, 1], **labellings}).round(4)
 
 
-def files_of(name: str, figure: Figure, caption: str, **tables: pd.DataFrame) -> Files:
+def files_of(
+    name: str, figure: Figure | Callable[[], Figure], caption: str, **tables: pd.DataFrame
+) -> Files:
     """Return the figure, its caption and its numbers. The table `plotted` takes its name."""
 
     def render(form: str, unstamped: str) -> bytes:
-        figure.savefig(file := io.BytesIO(), format=form, dpi=DPI, metadata={unstamped: None})
+        drawn = figure if isinstance(figure, Figure) else figure()
+        drawn.savefig(file := io.BytesIO(), format=form, dpi=DPI, metadata={unstamped: None})
         return file.getvalue()
 
     return {

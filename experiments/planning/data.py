@@ -26,8 +26,9 @@ class Loaded:
 
     @functools.cached_property
     def X(self) -> np.ndarray:
-        """The rows, each feature with mean 0 and variance 1. A constant feature becomes 0."""
-        X = StandardScaler(copy=False).fit_transform(self.raw.X.astype(np.float64, order="C"))
+        """The rows, as a rule with mean 0 and variance 1. A constant feature then becomes 0."""
+        X = self.raw.X.astype(np.float64, order="C")
+        X = StandardScaler(copy=False).fit_transform(X) if self.raw.standardise else X
         X.flags.writeable = False  # Every run of this process shares it.
         return X
 
@@ -51,7 +52,7 @@ def _load(text: str) -> Loaded:
     except (TypeError, ValueError) as error:
         reason = str(error).partition("\n")[0]
         raise UsageError(f"{settings['_target_']} gave no usable data set: {reason}") from error
-    return Loaded(raw, digest(raw.X, raw.y, raw.n_clusters))
+    return Loaded(raw, digest(raw.X, raw.y, raw.n_clusters, raw.standardise, raw.scored))
 
 
 def _as_dataset(given: Any) -> Dataset:

@@ -79,8 +79,10 @@ def _scores(
         loaded = data.load(run.dataset)
         if loaded.digest != run.data_digest:
             raise UsageError(f"{run.dataset['_target_']} gives other data on each call. Seed it.")
+        some = slice(None) if loaded.raw.scored is None else loaded.raw.scored
+        y = None if loaded.raw.y is None else loaded.raw.y[some]
         with blaming(f"the metric {metric.name} failed"):
-            values = apply(metric, loaded.X, loaded.raw.y, list(lacking.values()))
+            values = apply(metric, loaded.X[some], y, [labels[some] for labels in lacking.values()])
         for key, value in zip(lacking, values, strict=True):
             store.save_score(key, value)
             scores[key] = value

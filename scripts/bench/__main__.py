@@ -4,13 +4,17 @@ from threadpoolctl import threadpool_info
 
 from experiments.running import environment
 from scripts.bench.common import save
+from scripts.bench.covering import covering
 from scripts.bench.iteration import convergence, iterations
 from scripts.bench.out_of_core import out_of_core
 from scripts.bench.scaling import scaling
 from scripts.bench.startup import startup
 from scripts.bench.streams import streams
 
-PARTS = {f.__name__: f for f in (iterations, convergence, scaling, startup, streams, out_of_core)}
+PARTS = {
+    f.__name__: f
+    for f in (iterations, convergence, scaling, covering, startup, streams, out_of_core)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Run the benchmarks, by default all of them.")

@@ -1,0 +1,3 @@
+about:
+  label: Covering, exponential tail
+_target_: baselines.ablations.exponential_tail

@@ -1,0 +1,4 @@
+about:
+  label: HDBSCAN
+_target_: sklearn.cluster.HDBSCAN
+copy: true

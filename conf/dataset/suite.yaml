@@ -1,0 +1,4 @@
+# A set of Gagolewski's clustering benchmark suite. datasets/suite.csv lists the names.
+_target_: datasets.suite.load_suite
+name: fcps/atom
+labelling: 0

@@ -1,0 +1,31 @@
+_target_: experiments.shapes.shapes
+name: shapes
+title: Clusters of any shape
+seeds: 5
+algos:
+  - covering
+  - sklearn_kmeans
+  - gpd_kmeans++
+  - peer/mixture
+  - peer/spectral
+  - peer/genie
+  - covering n_clusters=auto
+  - peer/hdbscan
+  - ablation/exponential
+  - ablation/gaussian width=0.2
+  - ablation/gaussian
+  - ablation/gaussian width=0.5
+# Algorithms that are left out where their package is not installed.
+optional: {peer/genie: genieclust}
+pictures:
+  gallery:
+    datasets: [sipu/jain, wut/isolation, other/chameleon_t8_8k, sipu/aggregation, sipu/unbalance, sipu/s4, wut/cross, wut/olympic]
+    algos: [covering, sklearn_kmeans, peer/mixture, peer/spectral, peer/hdbscan, peer/genie]
+  beside_kmeans:
+    datasets: [sipu/jain, wut/isolation, other/chameleon_t8_8k, sipu/aggregation]
+    algos: [sklearn_kmeans, covering]
+notes:
+  - The suite is that of M. Gagolewski (SoftwareX 20, 2022). Its features are not standardised, and its noise is clustered but not scored.
+  - A set's score is the best over its reference labellings, each with its own k, and then the mean over the seeds.
+  - The Gaussian kernel's width is 0.35 times the local radius unless another is shown.
+  - HDBSCAN and n_clusters=auto are not told k. The rows that HDBSCAN calls noise count as one more cluster.

@@ -1,0 +1,53 @@
+"""Pictures of the suite's sets, as each algorithm labels them."""
+
+import functools
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from evtkmeans._doorway import scatter
+from experiments.analysis.sweep import Sweep
+from experiments.figures.common import files_of, new_figure, recoloured
+from experiments.planning import data
+from experiments.session import Files, Session
+
+CAPTION = (
+    "Sets of the clustering benchmark suite of M. Gagolewski (SoftwareX 20, 2022), with the first "
+    "seed and the first reference labelling. The figure in a panel is its ARI. Grey crosses are "
+    "what an algorithm calls noise."
+)
+
+
+def picture(
+    session: Session,
+    sweep: Sweep,
+    entries: dict[str, str],
+    name: str,
+    datasets: list[str],
+    algos: list[str],
+) -> Files:
+    """`entries` gives each data set of the sweep its name in the suite."""
+    firsts = {one: entry for entry, one in reversed(entries.items())}
+    datasets = [one for one in datasets if one in firsts]
+    algos = [algo for algo in algos if algo in sweep.algos]
+    runs = sweep.rows.drop_duplicates(["dataset", "algo"]).set_index(["dataset", "algo"])
+
+    @functools.cache
+    def draw() -> Figure:
+        figure = new_figure(2.2 * len(datasets), 1.9 * len(algos))
+        axes = figure.subplots(len(algos), len(datasets), squeeze=False)
+        for one, column in zip(datasets, axes.T, strict=True):
+            loaded = data.load(session.specs.dataset(firsts[one]).settings)
+            column[0].set_title(one, fontsize=10)
+            for algo, ax in zip(algos, column, strict=True):
+                run = runs.loc[firsts[one], algo]
+                outcome: Any = session.store.load(run.key)
+                scatter(ax, loaded.X, recoloured(outcome.labels, loaded.raw.y), size=4)
+                ax.set(xticks=[], yticks=[], xlabel=f"{run.ari:.2f}", rasterization_zorder=1.2)
+        for algo, ax in zip(algos, axes[:, 0], strict=True):
+            ax.set_ylabel(sweep.algos[algo].partition(",")[0], fontsize=11)
+        return figure
+
+    # Drawn only when it is written, since it needs the store and the data. Nor are the points
+    # written, as they are not ours to hand on.
+    return files_of(name, draw, CAPTION) if datasets and algos else {}
