@@ -33,35 +33,63 @@ def _cores() -> int:
     return int(joblib.cpu_count())
 
 
-class _BlasLimit:
-    """Hold BLAS at one thread while any fit runs, and restore it when the last one ends."""
+@functools.cache
+def _blas_pools(shared: bool) -> list[Any]:
+    """Return the BLAS libraries whose limit holds for the whole process, or the others."""
+    pools = _native_pools().select(user_api="blas").lib_controllers
+    return [x for x in pools if (getattr(x, "threading_layer", "") == "pthreads") == shared]
+
+
+def _set_limit(pool: Any, count: int) -> None:
+    # In recent releases, threadpoolctl's public call obeys only the first thread that makes it.
+    # Ours would be ignored after the user's, and the user's after ours.
+    getattr(pool, "_real_set_num_threads", pool.set_num_threads)(count)
+
+
+def _limit(shared: bool) -> dict[Any, int]:
+    """Set BLAS to one thread, and return the counts that it had."""
+    found = {pool: pool.num_threads or 1 for pool in _blas_pools(shared)}
+    for pool in (pool for pool, count in found.items() if count > 1):
+        _set_limit(pool, 1)
+    return found
+
+
+def _restore(found: dict[Any, int]) -> None:
+    for pool, count in found.items():
+        if count > 1 and pool.num_threads == 1:  # Otherwise the user has set a limit since.
+            _set_limit(pool, count)
+
+
+class _SharedLimit:
+    """Hold a process-wide limit while any fit runs, and restore it when the last one ends."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._holders = 0
-        self._found: list[tuple[Any, int]] = []
+        self._found: dict[Any, int] = {}
+
+    def counts(self) -> list[int]:
+        """Return the libraries' thread counts, as they are when no fit runs."""
+        with self._lock:
+            return [self._found.get(x, x.num_threads or 1) for x in _blas_pools(shared=True)]
 
     @contextmanager
-    def held(self) -> Iterator[list[int]]:
-        """Yield the thread counts that the BLAS libraries had before."""
+    def held(self) -> Iterator[None]:
         with self._lock:
             if not self._holders:
-                pools = _native_pools().select(user_api="blas").lib_controllers
-                self._found = [(pool, pool.num_threads) for pool in pools]
-                for pool in pools:
-                    pool.set_num_threads(1)
+                self._found = _limit(shared=True)
             self._holders += 1
         try:
-            yield [count for _, count in self._found]
+            yield
         finally:
             with self._lock:
                 self._holders -= 1
                 if not self._holders:
-                    for pool, count in self._found:
-                        pool.set_num_threads(count)
+                    _restore(self._found)
+                    self._found = {}
 
 
-_BLAS_LIMIT = _BlasLimit()
+_SHARED_LIMIT = _SharedLimit()
 
 
 class Threads:
@@ -87,16 +115,18 @@ class Threads:
 
 def allowed_threads() -> int:
     """Return the lowest of the cores and the limits set for BLAS, OpenMP and Numba."""
-    openmp = _native_pools().select(user_api="openmp").lib_controllers
-    with _BLAS_LIMIT.held() as blas_counts:
-        limits = [_cores(), numba.config.NUMBA_NUM_THREADS, *blas_counts]
-    return max(1, min(*limits, *(pool.num_threads for pool in openmp)))
+    own = [*_native_pools().select(user_api="openmp").lib_controllers, *_blas_pools(shared=False)]
+    limits = [_cores(), numba.config.NUMBA_NUM_THREADS, *_SHARED_LIMIT.counts()]
+    return max(1, min(*limits, *(pool.num_threads or 1 for pool in own)))
 
 
 @contextmanager
 def threads_for(work: int) -> Iterator[Threads]:
-    """Yield as many threads as are allowed and as `work` distances merit."""
-    with _BLAS_LIMIT.held():
-        count = allowed_threads()
-        with ThreadPoolExecutor(max(1, count - 1), "evtkmeans") as pool:
-            yield Threads(count, pool).for_work(work)
+    """Yield as many threads as are allowed and as `work` distances merit, with BLAS at one."""
+    count, own = allowed_threads(), _limit(shared=False)
+    helpers = ThreadPoolExecutor(max(1, count - 1), "evtkmeans", _limit, (False,))
+    try:
+        with _SHARED_LIMIT.held(), helpers:
+            yield Threads(count, helpers).for_work(work)
+    finally:
+        _restore(own)

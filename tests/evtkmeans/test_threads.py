@@ -1,0 +1,90 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from evtkmeans import GPDKMeans
+from evtkmeans._threads import allowed_threads, threads_for
+
+# Two fits overlap, and the one that began first ends first.
+OVERLAP = """
+import faiss
+from concurrent.futures import ThreadPoolExecutor
+from threadpoolctl import threadpool_info
+from evtkmeans._threads import allowed_threads, threads_for
+
+before, allowed = threadpool_info(), allowed_threads()
+first, second = threads_for(10**9), threads_for(10**9)
+with ThreadPoolExecutor(1) as other:
+    assert first.__enter__().count == other.submit(second.__enter__).result().count == allowed
+    first.__exit__(None, None, None)
+    other.submit(second.__exit__, None, None, None).result()
+    assert threadpool_info() == other.submit(threadpool_info).result() == before
+"""
+
+
+def blas_counts():
+    return {x["num_threads"] for x in threadpool_info() if x.get("threading_layer") == "pthreads"}
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_one_thread_equals_two(kind, digits, dtype, monkeypatch):
+    monkeypatch.setattr("evtkmeans._threads.MIN_WORK_PER_THREAD", 1)
+    fits = []
+    for limit in (1, 2):
+        with threadpool_limits(limit):
+            assert allowed_threads() <= limit
+            fits.append(kind(10, random_state=0).fit(digits[0].astype(dtype)))
+    assert_array_equal(fits[0].labels_, fits[1].labels_)
+    assert_array_equal(fits[0].tails_, fits[1].tails_)
+
+
+@pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"])
+def test_thread_limits_in_the_environment_are_respected(name):
+    code = "from evtkmeans._threads import allowed_threads; print(allowed_threads())"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], env=os.environ | {name: "1"})
+        == b"1\n"
+    )
+
+
+def test_concurrent_fits_agree_and_restore_the_thread_counts(digits):
+    def fit(seed):
+        return GPDKMeans(10, random_state=seed).fit_predict(digits[0])
+
+    expected, before = [fit(seed) for seed in range(4)], threadpool_info()
+    with ThreadPoolExecutor(4) as pool:
+        assert_array_equal(list(pool.map(fit, range(4))), expected)
+    assert threadpool_info() == before
+
+
+def test_overlapping_fits_restore_the_limits_beside_a_blas_on_openmp():
+    found = subprocess.run([sys.executable, "-c", OVERLAP], capture_output=True, text=True)
+    if "No module named 'faiss'" in found.stderr:
+        pytest.skip("faiss is not installed")
+    assert (found.returncode, found.stderr) == (0, "")
+
+
+def test_another_thread_can_set_a_limit_after_a_fit(blobs):
+    def limited():
+        with threadpool_limits(1):
+            return blas_counts()
+
+    GPDKMeans(4).fit(blobs[0])
+    with ThreadPoolExecutor(1) as other:
+        assert other.submit(limited).result() <= {1}
+
+
+def test_a_fit_limits_blas_while_another_thread_controls_it():
+    with ThreadPoolExecutor(1) as other, ExitStack() as limits:
+        other.submit(lambda: limits.enter_context(threadpool_limits(2))).result()
+        with threads_for(0):
+            assert blas_counts() <= {1}
+        assert blas_counts() <= {2}
+        other.submit(limits.close).result()
