@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evtkmeans._kernels.gev import solve_gev
-from evtkmeans._kernels.gpd import solve_gpd
+from evtkmeans._kernels.gpd import solve_gpd, solve_tied_gpd
 
 __all__ = ["Tail", "fit_gev", "fit_gpd"]
 
@@ -20,12 +20,20 @@ class Tail(NamedTuple):
 
 
 def fit_gpd(sample: ArrayLike, loc: float = 0.0) -> Tail:
-    """Fit the scale and shape (at least -1) of a generalised Pareto law that starts at `loc`."""
+    """Fit the scale and shape (at least -1) of a generalised Pareto law that starts at `loc`.
+
+    Values that equal `loc`, as rounded ones do, give the likelihood a spike without a top. The
+    result is its regular peak. If there is none, those values count as half the least excess.
+    """
     excesses = _checked(sample, min_distinct=2) - loc
     if not np.isfinite(loc) or excesses.min() < 0:
         raise ValueError(f"loc must be finite and no value may lie below it, but loc={loc}.")
     unit = float(excesses.max())
-    scale, shape = solve_gpd(excesses / unit, None, np.nan, np.nan)
+    tied = excesses <= min(4 * np.spacing(abs(loc)), unit / 2) * (loc != 0)
+    y = np.where(tied, 0.0, excesses / unit)
+    scale, shape = solve_tied_gpd(y) if tied.any() else (np.nan, np.nan)
+    if np.isnan(shape):
+        scale, shape = solve_gpd(np.where(tied, y[~tied].min() / 2, y), None, np.nan, np.nan)
     return Tail(float(loc), scale * unit, shape)
 
 

@@ -102,9 +102,10 @@ def _scan(y: np.ndarray, weights: np.ndarray | None, unit: float) -> float:
 
 
 @kernel
-def _climb(y: np.ndarray, weights: np.ndarray | None, unit: float, s: float) -> tuple[float, float]:
+def _climb(
+    y: np.ndarray, weights: np.ndarray | None, unit: float, s: float, low: float, high: float
+) -> tuple[float, float]:
     """Return t and the scale at a peak, by Newton steps kept inside a shrinking bracket."""
-    low, high = _S_RANGE
     reach = 2.0
     for _ in range(_MAX_PASSES):
         t, curve = math.expm1(s), _best_scale(y, weights, unit, s)
@@ -141,7 +142,32 @@ def solve_gpd(
         s = shape * math.log(y.size)
     else:  # No start: compare the largest excess with that of an exponential law.
         s = 4.0 * math.log(largest / mean / math.log(y.size))
-    t, scale = _climb(y, weights, unit, min(max(s, _S_RANGE[0] + 1.0), _S_RANGE[1] - 1.0))
+    low, high = _S_RANGE
+    t, scale = _climb(y, weights, unit, min(max(s, low + 1.0), high - 1.0), low, high)
+    return _peak_or_bound(t, scale, largest)
+
+
+@kernel
+def solve_tied_gpd(y: np.ndarray) -> tuple[float, float]:
+    """Do the same for excesses of which some are 0, or return NaN if there is no peak.
+
+    Their likelihood rises without end as the scale shrinks, so the highest point is no guide.
+    """
+    largest = y.max()
+    unit, best, start, rising = 1.0 / largest, -np.inf, np.nan, False
+    for s in np.arange(-7.9, 40.0, 0.1):
+        value, gradient, _ = _profile(s, _best_scale(y, None, unit, s))
+        if rising and gradient <= 0.0 and value > best:
+            best, start = value, s
+        rising = gradient > 0.0
+    if math.isnan(start):
+        return np.nan, np.nan
+    t, scale = _climb(y, None, unit, start, start - 0.1, start)
+    return _peak_or_bound(t, scale, largest)
+
+
+@kernel
+def _peak_or_bound(t: float, scale: float, largest: float) -> tuple[float, float]:
     shape = t * scale
     # On the bound, the best law is uniform up to the largest excess, with a log-likelihood of 0.
     if shape > -1.0 and -math.log(scale) - shape - 1.0 > 0.0:

@@ -91,3 +91,21 @@ def test_gpd_starts_at_the_given_location():
 def test_a_bad_sample_is_named(fit, sample, cause):
     with pytest.raises(ValueError, match=cause):
         fit(sample)
+
+
+def test_values_that_equal_the_location_leave_the_regular_peak():
+    sample = np.array([0, 0, 0, 0, 1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 6, 9, 11, 12, 13, 24])
+    assert fit_gpd(sample) == pytest.approx((0.0, 3.771, 0.282), abs=1e-3)
+    assert fit_gpd(sample + (0.1 + 0.2), loc=0.3) == pytest.approx((0.3, 3.771, 0.282), abs=1e-3)
+
+
+@pytest.mark.parametrize("n", [12, 30, 50, 400])
+@pytest.mark.parametrize("scale", [0.7, 4.0])
+@pytest.mark.parametrize("shape", [-0.7, 0.0, 0.4])
+def test_no_rounded_sample_ends_on_the_spike(n, scale, shape):
+    for seed in range(20):
+        sample = stats.genpareto.rvs(shape, scale=scale, size=n, random_state=seed).round()
+        if np.ptp(sample):
+            tail = fit_gpd(sample)
+            assert tail.shape < 3
+            assert tail.scale > scale / 20
