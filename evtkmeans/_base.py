@@ -18,17 +18,35 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from evtkmeans._checks import is_lazy
 from evtkmeans._frame import Matrix
+from evtkmeans._laws import Law
 from evtkmeans._model import Model, Rule
+from evtkmeans._outliers import Gauge
+from evtkmeans._weights import weighing
 
 
 class Clusterer(ClusterMixin, BaseEstimator):
     """Checks rows, and applies a model to them. On Dask, each method returns a lazy array."""
 
+    _gauge: Gauge | None = None
+
+    def outlier_pvalues(self, X: Any) -> np.ndarray:
+        """Return the chance that a regular row lies as far from the clusters as each of these.
+
+        Of fresh rows that are like the training rows, about 1% have a value below 0.01.
+        """
+        check_is_fitted(self)
+        if (gauge := self._current_gauge()) is None:
+            raise ValueError("This model is from an earlier release. P-values need a new fit.")
+        return self._apply(Gauge.pvalues, X, gauge)
+
+    def _current_gauge(self) -> Gauge | None:
+        return self._gauge
+
     def _model(self) -> Any:
         raise NotImplementedError
 
-    def _apply(self, method: Callable[[Any, Matrix], np.ndarray], X: Any) -> np.ndarray:
-        model = self._model()
+    def _apply(self, method: Callable[..., np.ndarray], X: Any, model: Any = None) -> np.ndarray:
+        model = model or self._model()
         if is_lazy(X):
             from evtkmeans._distributed.arrays import map_rows
 
@@ -37,7 +55,9 @@ class Clusterer(ClusterMixin, BaseEstimator):
 
     def _validated(self, X: Any, *, reset: bool, min_rows: int = 1) -> Matrix:
         if is_lazy(X):
-            raise ValueError("This would gather a whole Dask array. Pass a sample or its chunks.")
+            raise ValueError(
+                "This would gather a whole Dask collection. Pass a sample or its chunks."
+            )
         X = validate_data(
             self,
             X,
@@ -54,9 +74,10 @@ class Clusterer(ClusterMixin, BaseEstimator):
     def _validated_lazily(self, X: Any, *, reset: bool) -> Any:
         from evtkmeans._distributed.arrays import in_row_chunks
 
-        X = in_row_chunks(X)
-        self._validated(np.empty((0, X.shape[1])), reset=reset, min_rows=0)
-        return X
+        chunked = in_row_chunks(X)
+        empty = X._meta if hasattr(X, "columns") else np.empty((0, chunked.shape[1]))
+        self._validated(empty, reset=reset, min_rows=0)
+        return chunked
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -69,6 +90,15 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
 
     n_clusters: int
     ties: str
+    reach: float | None = None  # Defaults of the class serve pickles from before a parameter.
+
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> np.ndarray:
+        """Cluster `X`, and return `labels_`."""
+        return self.fit(X, sample_weight=sample_weight).labels_
+
+    def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> np.ndarray:
+        """Cluster `X`, and return its distances to the centres."""
+        return self.fit(X, sample_weight=sample_weight).transform(X)
 
     def predict(self, X: Any) -> np.ndarray:
         """Return the cluster most likely to cover each row."""
@@ -86,16 +116,21 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
         return self._apply(Model.probabilities, X)
 
     def score_samples(self, X: Any) -> np.ndarray:
-        """Return each row's largest covering probability."""
+        """Return each row's largest covering probability. For stray rows see `outlier_pvalues`."""
         return self._apply(Model.best_probabilities, X)
 
-    def score(self, X: Any, y: Any = None) -> float:
-        """Return the sum of `score_samples`. `y` is ignored."""
-        return float(self.score_samples(X).sum(dtype=np.float64))
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Return the weighted sum of `score_samples`. `y` is ignored."""
+        scores = self.score_samples(X)
+        counts, unit = weighing(sample_weight, len(scores), may_be_zero=True)
+        return unit * float((scores if counts is None else scores * counts).sum(dtype=np.float64))
 
     def _model(self) -> Model:
         check_is_fitted(self, "cluster_centers_")
-        return Model(self.cluster_centers_, self.tails_, Rule(self._law, self.ties), self._frame)
+        return Model(self.cluster_centers_, self.tails_, self._rule(self._law), self._frame)
+
+    def _rule(self, law: Law) -> Rule:
+        return Rule(law, self.ties, None if self.reach is None else float(self.reach))
 
     def _adopt(self, model: Model) -> None:
         self.cluster_centers_, self.tails_ = model.centres, model.tails
@@ -105,6 +140,8 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
     def _warn_of(self, converged: bool, counts: np.ndarray, max_iter: int) -> None:
         if not converged:
             message = f"The centres still moved after max_iter={max_iter} iterations."
+            if self.reach is None:
+                message += " Remote clusters may be capturing rows: try reach=1.25."
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
         if (found := np.count_nonzero(counts)) < self.n_clusters:
             message = (

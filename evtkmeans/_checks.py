@@ -42,20 +42,34 @@ def check_tol(tol: Any) -> None:
         raise ValueError(f"tol must be a finite number of at least 0, got {tol!r}.")
 
 
-def check_enough_rows(n_rows: int, n_clusters: int) -> None:
+def check_reach(reach: Any) -> None:
+    """Require None, or a number of at least 1."""
+    is_number = isinstance(reach, Real) and not isinstance(reach, bool)
+    if reach is not None and not (is_number and 1 <= float(reach) < np.inf):
+        raise ValueError(f"reach must be None or a finite number of at least 1, got {reach!r}.")
+
+
+def check_enough_rows(n_rows: int, n_clusters: int, weighted: bool = False) -> None:
     """Require a row for each cluster."""
     if n_rows < n_clusters:
         raise ValueError(
-            f"There are more clusters than rows: n_samples={n_rows} should be >= "
-            f"n_clusters={n_clusters}."
+            f"There are more clusters than rows{' of positive weight' * weighted}: "
+            f"n_samples={n_rows} should be >= n_clusters={n_clusters}."
         )
 
 
-def checked_init(init: Any, n_clusters: int, n_features: int) -> str | np.ndarray:
-    """Return the name of a seeding, or starting centres of the right shape."""
-    if isinstance(init, str) or callable(init) or init is None:
-        check_choice("init, unless it is an array,", init, SEEDINGS)
-        return str(init)
+def checked_init(init: Any, n_clusters: int, n_features: int) -> Any:
+    """Return the name of a seeding, a function that seeds, or centres of the right shape."""
+    if callable(init):
+        return init
+    if isinstance(init, str) or init is None:
+        check_choice("init, unless it is an array or a callable,", init, SEEDINGS)
+        return init
+    return checked_centres(init, n_clusters, n_features)
+
+
+def checked_centres(init: Any, n_clusters: int, n_features: int) -> np.ndarray:
+    """Return starting centres of the right shape."""
     dense = init.toarray() if sparse.issparse(init) else init
     centres = check_array(dense, dtype=np.float64, input_name="init")
     if centres.shape != (n_clusters, n_features):
@@ -90,5 +104,5 @@ def _numbered(X: Matrix) -> Iterator[int]:
 
 
 def is_lazy(X: object) -> bool:
-    """Recognise a Dask array without importing Dask."""
-    return type(X).__module__.startswith("dask.array")
+    """Recognise a Dask array or DataFrame without importing Dask."""
+    return type(X).__module__.startswith(("dask.array", "dask.dataframe", "dask_expr"))

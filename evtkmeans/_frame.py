@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 Matrix: TypeAlias = Any  # A NumPy array or a CSR matrix of floats.
-Weights: TypeAlias = np.ndarray | None  # Positive, one for each row. None means that all are 1.
+Weights: TypeAlias = np.ndarray | None  # One for each row. None means that all are 1.
 
 SAMPLE_ROWS = 65
 

@@ -1,74 +1,28 @@
 """The passes of the iteration over rows that are in memory."""
 
-from time import perf_counter
-
 import numpy as np
 
 from evtkmeans._iteration import Totals, total_variance, unfitted
 from evtkmeans._kernels import sums
 from evtkmeans._model import Assignment, Model, Outcome, Rule
 from evtkmeans._rows import Rows
-
-# Past this, the distances are held for a batch of clusters at a time and computed three times.
-WORK_SPACE_BYTES = 1 << 30
-# The extremes of this many distances are fitted while they are still in the cache.
-SOLVE_BATCH = 1 << 18
+from evtkmeans._tail_fitter import TailFitter
 
 
 class InMemory:
-    """Implements `_iteration.Data`."""
+    """Implements `_iteration.Data`. The laws are fitted to `tail_rows`, if there are any."""
 
-    def __init__(self, rows: Rows, rule: Rule, n_clusters: int, fit_no_tails: bool = False) -> None:
+    def __init__(self, rows: Rows, rule: Rule, n_clusters: int, tail_rows: Rows | None) -> None:
         self.rows, self.rule, self.frame = rows, rule, rows.frame
         self.n_features = rows.n_features
-        self.variance = total_variance(*rows.moments(), rows.n_rows)
-        self.mle_seconds = 0.0
-        self._fit_no_tails = fit_no_tails
-        affordable = max(1, WORK_SPACE_BYTES // (rows.n_rows * rows.dtype.itemsize))
-        self._space = np.empty((min(n_clusters, affordable), rows.n_rows), rows.dtype)
-        self._holds_all = affordable >= n_clusters and not fit_no_tails
-        self._groups = np.empty(rows.n_rows, np.int32)
+        self.variance = total_variance(*rows.moments())
+        self.fitter = TailFitter(tail_rows, rule.law, n_clusters) if tail_rows else None
         self._labels = np.full(rows.n_rows, sums.NO_CLUSTER, np.int32)
         self._sums = np.zeros((n_clusters, rows.n_features))
         self._counts = np.zeros(n_clusters, np.int64)
 
     def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
-        if self._fit_no_tails:
-            return unfitted(len(centres))
-        if self._holds_all:
-            self.rows.measure(centres, self._space, self._groups)
-        else:
-            self.rows.scan(centres, groups=self._groups)
-        tails = start.copy()
-        for first in range(0, len(centres), len(self._space)):
-            batch = slice(first, first + len(self._space))
-            distances = self._space[: len(tails[batch])]
-            if not self._holds_all:
-                self.rows.measure(centres[batch], distances)
-            self._fit_batch(distances, first, tails[batch])
-        return tails
-
-    def _fit_batch(self, distances: np.ndarray, first_cluster: int, tails: np.ndarray) -> None:
-        law, step = self.rule.law, max(1, SOLVE_BATCH // self.rows.n_rows)
-
-        def fit_share(first: int, last: int) -> float:
-            seconds = 0.0
-            for start in range(first, last, step):
-                part = slice(start, min(start + step, last))
-                taken = law.take_extremes(
-                    distances[part],
-                    self._groups,
-                    first_cluster + start,
-                    self.frame.resolution,
-                    tails[part],
-                )
-                began = perf_counter()
-                law.solve(*taken, tails[part])
-                seconds += perf_counter() - began
-            return seconds
-
-        shares = self.rows.threads.for_work(distances.size).split(fit_share, len(distances))
-        self.mle_seconds += sum(shares) / len(shares)
+        return self.fitter.fit(centres, start) if self.fitter else unfitted(len(centres))
 
     def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:
         self._relabel(self.rows, centres, tails)
@@ -84,9 +38,13 @@ class InMemory:
 
     def _relabel(self, rows: Rows, centres: np.ndarray, tails: np.ndarray) -> Assignment:
         """Assign the rows, and bring the totals up to date."""
-        held = self._space if self._holds_all and rows is self.rows else None
+        fitter = self.fitter
+        held = fitter.distances if fitter and fitter.holds_all and fitter.rows is rows else None
         assigned = self.rule.assign(rows, centres, tails, held)
-        self.rows.move(self._labels, assigned.labels, self._sums, self._counts)
+        if rows.weights is None:
+            rows.move(self._labels, assigned.labels, self._sums, self._counts)
+        else:  # What a heavy row leaves behind in a sum could outweigh the light ones.
+            self._sums, self._counts = rows.totals(assigned.labels, len(centres))
         self._labels = assigned.labels
         return assigned
 
@@ -95,10 +53,12 @@ def farthest_rows(
     rows: Rows, centres: np.ndarray, labels: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the rows farthest from their own centres, farthest first, with squared distances."""
-    squared = rows.residuals(centres, labels)
+    squared = rows.residuals(centres, labels) * (True if rows.weights is None else rows.weights > 0)
     # Rounded, so that of equally far rows the first is taken, in whatever unit they are.
     grades = np.rint(squared / (squared.max() or 1.0) / rows.frame.resolution)
     cut = np.partition(grades, -min(count, len(grades)))[-min(count, len(grades))]
     candidates = np.flatnonzero(grades >= cut)
     chosen = candidates[np.argsort(-grades[candidates], kind="stable")[:count]]
+    if rows.weights is not None:  # As if the rows were repeated.
+        chosen = np.repeat(chosen, np.clip(rows.weights[chosen], 1, count).astype(int))[:count]
     return rows.take(chosen), squared[chosen]

@@ -49,7 +49,7 @@ class Fit:
     converged: bool
 
 
-def total_variance(total: np.ndarray, squares: float, n_rows: int) -> float:
+def total_variance(total: np.ndarray, squares: float, n_rows: float) -> float:
     """Return the variance summed over the features, from the sums of rows and of squares."""
     return max(squares / n_rows - float(np.square(total / n_rows).sum()), 0.0)
 

@@ -7,13 +7,15 @@ import numpy as np
 
 from evtkmeans import _checks
 from evtkmeans._base import CentreClusterer
-from evtkmeans._frame import Frame
+from evtkmeans._frame import Frame, Matrix, Weights
 from evtkmeans._in_memory import InMemory
 from evtkmeans._iteration import Data, Fit, iterate
 from evtkmeans._laws import GEV, GPD, Law
-from evtkmeans._model import Rule, open_rows
+from evtkmeans._model import open_rows
+from evtkmeans._outliers import SAMPLE_ROWS, calibrated
 from evtkmeans._rows import Rows
-from evtkmeans._seeding import random_stream, sample_of, seed_rows
+from evtkmeans._seeding import gathered, random_stream, sample_indices, seed_rows
+from evtkmeans._weights import spread_sample, total_of, weighing
 
 AUTO_BLOCK_SIZE = 10
 AUTO_MIN_BLOCKS = 30
@@ -29,6 +31,8 @@ class _EVTKMeans(CentreClusterer):
     tol: float
     random_state: Any
     verbose: int
+    copy_x: bool = True
+    algorithm: str = "lloyd"
 
     def _make_law(self, n_rows: int, stream: np.random.RandomState) -> Law:
         raise NotImplementedError
@@ -38,59 +42,81 @@ class _EVTKMeans(CentreClusterer):
         _checks.check_count("n_init", self.n_init, ["auto"])
         _checks.check_count("max_iter", self.max_iter)
         _checks.check_tol(self.tol)
+        _checks.check_reach(self.reach)
         _checks.check_choice("ties", self.ties, ["nearest", "first"])
+        _checks.check_choice("algorithm", self.algorithm, ["lloyd", "elkan"])
+        if not isinstance(self.copy_x, bool | np.bool_):
+            raise ValueError(f"copy_x must be True or False, got {self.copy_x!r}.")
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Cluster `X`: an array, a DataFrame, a sparse matrix or a Dask array. `y` is ignored."""
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Cluster `X`: an array, a DataFrame or a sparse matrix, or one of Dask's. `y` is ignored.
+
+        A row of a whole weight counts as so many rows.
+        """
         self._check_parameters()
         lazy = _checks.is_lazy(X)
         X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
-        _checks.check_enough_rows(X.shape[0], self.n_clusters)
-        init = _checks.checked_init(self.init, self.n_clusters, X.shape[1])
-        best = self._fit_on_dask(X, init) if lazy else self._fit_in_memory(X, init)
+        weighed = weighing(sample_weight, X.shape[0])
+        kept, weights = (X, weighed.counts) if lazy else weighed.present(X)
+        n_rows = kept.shape[0] if weights is None else int(np.count_nonzero(weights))
+        _checks.check_enough_rows(n_rows, self.n_clusters, weighted=n_rows < X.shape[0])
+        best = (self._fit_on_dask if lazy else self._fit_in_memory)(kept, weights)
 
-        self._adopt(best.model)
-        self.labels_ = best.outcome.labels
-        self.inertia_ = best.outcome.inertia * self._frame.unit * self._frame.unit
-        self.objective_ = best.outcome.objective
+        model, outcome, frame = best.model, best.outcome, best.model.frame
+        sample = gathered(kept, spread_sample(weights, kept.shape[0], SAMPLE_ROWS))
+        self._gauge = calibrated(sample, frame, frame.enter_centres(model.centres), outcome.counts)
+        self._adopt(model)
+        self.labels_ = outcome.labels if kept is X else model.labels(X)
+        self.inertia_ = outcome.inertia * frame.unit * frame.unit * weighed.unit
+        self.objective_ = outcome.objective * weighed.unit
         self.n_iter_, self.converged_ = best.n_iter, best.converged
-        self._warn_of(best.converged, best.outcome.counts, self.max_iter)
+        self._warn_of(best.converged, outcome.counts, self.max_iter)
         return self
 
-    def _fit_in_memory(self, X: Any, init: str | np.ndarray) -> Fit:
+    def _fit_in_memory(self, X: Matrix, weights: Weights = None) -> Fit:
         stream = random_stream(self.random_state)
         # With a centre for every distinct row, the nearest centre is the one right answer.
-        fit_no_tails = not _checks.has_more_distinct_rows(X, self.n_clusters)
-        with open_rows(X, Frame.around(X), self.n_clusters) as rows:
-            first = self._start(rows, init, stream)
-            rule = Rule(self._make_law(rows.n_rows, stream), self.ties)
-            data = InMemory(rows, rule, self.n_clusters, fit_no_tails)
-            best = self._best_fit(data, first, lambda: self._start(rows, init, stream))
-        self._mle_seconds = data.mle_seconds
+        has_tails = _checks.has_more_distinct_rows(X, self.n_clusters)
+        with open_rows(X, Frame.around(X), self.n_clusters, weights) as rows:
+            first = self._start(X, rows, stream)
+            law = self._make_law(round(total_of(weights, rows.n_rows)), stream)
+            data = InMemory(rows, self._rule(law), self.n_clusters, rows if has_tails else None)
+            best = self._best_fit(data, first, lambda: self._start(X, rows, stream))
+        self._mle_seconds = data.fitter.mle_seconds if data.fitter else 0.0
         return best
 
-    def _fit_on_dask(self, X: Any, init: str | np.ndarray) -> Fit:
+    def _fit_on_dask(self, X: Any, weights: Weights) -> Fit:
         from evtkmeans._distributed.data import OnDask
 
         stream = random_stream(self.random_state)
-        sample = sample_of(X, max(SEEDING_ROWS, SEEDING_ROWS_PER_CLUSTER * self.n_clusters), stream)
-        with open_rows(sample, Frame.around(sample), self.n_clusters) as rows:
-            starts = iter([self._start(rows, init, stream) for _ in range(self._n_starts())])
-        data = OnDask(X, rows.frame, Rule(self._make_law(X.shape[0], stream), self.ties))
+        size = max(SEEDING_ROWS, SEEDING_ROWS_PER_CLUSTER * self.n_clusters)
+        if weights is None:
+            wanted, own = sample_indices(X.shape[0], size, stream), None
+        else:
+            present = np.flatnonzero(weights)
+            own = weights[wanted := present[sample_indices(len(present), size, stream)]]
+        sample = gathered(X, wanted)
+        with open_rows(sample, Frame.around(sample), self.n_clusters, own) as rows:
+            starts = iter([self._start(sample, rows, stream) for _ in range(self._n_starts())])
+        law = self._make_law(round(total_of(weights, X.shape[0])), stream)
+        data = OnDask(X, weights, rows.frame, self._rule(law))
         return self._best_fit(data, next(starts), lambda: next(starts))
 
-    def _start(
-        self, rows: Rows, init: str | np.ndarray, stream: np.random.RandomState
-    ) -> np.ndarray:
+    def _start(self, X: Matrix, rows: Rows, stream: np.random.RandomState) -> np.ndarray:
+        """Return starting centres in the frame of `rows`, which hold `X`."""
+        k = self.n_clusters
+        init = _checks.checked_init(self.init, k, rows.n_features)
         if isinstance(init, str):
-            return rows.take(seed_rows(rows.X, self.n_clusters, init, stream, rows.norms))
+            return rows.take(seed_rows(rows.X, k, init, stream, rows.norms, rows.weights))
+        if callable(init):
+            init = _checks.checked_centres(init(X, k, random_state=stream), k, rows.n_features)
         return rows.frame.enter_centres(init)
 
     def _n_starts(self) -> int:
-        if not isinstance(self.init, str):
+        if not isinstance(self.init, str) and not callable(self.init):
             return 1
         if self.n_init == "auto":
-            return 10 if self.init == "random" else 1
+            return 10 if callable(self.init) or self.init == "random" else 1
         return int(self.n_init)
 
     def _best_fit(self, data: Data, first: np.ndarray, draw: Callable[[], np.ndarray]) -> Fit:
@@ -116,22 +142,27 @@ class GPDKMeans(_EVTKMeans):
         The number of clusters.
     alpha : float, default=0.2
         The share of the other clusters' rows, nearest first, to which a tail is fitted.
-    init : {"k-means++", "d2", "random"} or array of shape (n_clusters, n_features)
+    init : {"k-means++", "d2", "random"}, callable or array of shape (n_clusters, n_features)
         scikit-learn's greedy k-means++ (the default), k-means++ with one candidate a step,
-        rows drawn uniformly, or the centres themselves.
+        rows drawn uniformly, `init(X, n_clusters, random_state)`, or the centres themselves.
     n_init : int or "auto", default=1
         The number of starts, of which that with the lowest inertia is kept. "auto" means 10 for
-        `init="random"` and otherwise 1. Given centres are one start.
+        `init="random"` or a callable, and otherwise 1. Given centres are one start.
     max_iter : int, default=300
         The most iterations of one start.
     tol : float, default=1e-4
         Stop when the centres' squared shift is below this share of the mean feature variance.
     ties : {"nearest", "first"}, default="nearest"
         Among clusters of equal probability, take the nearest centre or the lowest index.
+    reach : float or None, default=None
+        A row may join only a centre at most this many times as far as its nearest. None is the
+        paper's rule, and 1 is k-means. Try 1.25 on few features, skewed ones or stray rows.
     random_state : int, RandomState or None, default=None
-        The source of randomness. NumPy's global generator is never used.
+        The source of randomness. None draws a seed from NumPy's global generator.
     verbose : int, default=0
         Print a line for each iteration if not 0.
+    copy_x, algorithm
+        Accepted as `KMeans` takes them. They change nothing, and `X` is never written to.
 
     Attributes
     ----------
@@ -168,8 +199,11 @@ class GPDKMeans(_EVTKMeans):
         max_iter: int = 300,
         tol: float = 1e-4,
         ties: str = "nearest",
+        reach: float | None = None,
         random_state: Any = None,
         verbose: int = 0,
+        copy_x: bool = True,
+        algorithm: str = "lloyd",
     ) -> None:
         self.n_clusters = n_clusters
         self.alpha = alpha
@@ -178,8 +212,11 @@ class GPDKMeans(_EVTKMeans):
         self.max_iter = max_iter
         self.tol = tol
         self.ties = ties
+        self.reach = reach
         self.random_state = random_state
         self.verbose = verbose
+        self.copy_x = copy_x
+        self.algorithm = algorithm
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
@@ -212,8 +249,11 @@ class GEVKMeans(_EVTKMeans):
         max_iter: int = 300,
         tol: float = 1e-4,
         ties: str = "nearest",
+        reach: float | None = None,
         random_state: Any = None,
         verbose: int = 0,
+        copy_x: bool = True,
+        algorithm: str = "lloyd",
     ) -> None:
         self.n_clusters = n_clusters
         self.block_size = block_size
@@ -222,8 +262,11 @@ class GEVKMeans(_EVTKMeans):
         self.max_iter = max_iter
         self.tol = tol
         self.ties = ties
+        self.reach = reach
         self.random_state = random_state
         self.verbose = verbose
+        self.copy_x = copy_x
+        self.algorithm = algorithm
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

@@ -43,8 +43,24 @@ class Law(ABC):
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         """Return how many of the nearest outsiders bear on the fit."""
 
+    def solve_counted(
+        self,
+        squared: np.ndarray,
+        counts: np.ndarray,
+        depth: int,
+        n_rows: int,
+        resolution: float,
+        tail: np.ndarray,
+    ) -> None:
+        """Refit `tail` to the outsiders' ascending squared distances, each with its count."""
+        within = np.diff(np.minimum(counts.cumsum(), depth), prepend=0.0)
+        if (used := within > 0).any():
+            self._solve_nearest(squared[used], within[used], n_rows, resolution, tail)
+        else:
+            tail[:] = np.nan
+
     @abstractmethod
-    def solve_histogram(
+    def _solve_nearest(
         self,
         squared: np.ndarray,
         counts: np.ndarray,
@@ -52,7 +68,7 @@ class Law(ABC):
         resolution: float,
         tail: np.ndarray,
     ) -> None:
-        """Refit `tail` to the ascending squared distances of the `depth` nearest outsiders."""
+        """Refit `tail` to the `depth` nearest of them."""
 
 
 class GPD(Law):
@@ -92,7 +108,7 @@ class GPD(Law):
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         return int(self.alpha * n_outsiders) + 1
 
-    def solve_histogram(
+    def _solve_nearest(
         self,
         squared: np.ndarray,
         counts: np.ndarray,
@@ -158,7 +174,7 @@ class GEV(Law):
         share = 1.0 - min(1.0, 0.5 * self.block_size / n_rows) ** (1.0 / self.block_size)
         return min(n_outsiders, max(1, math.ceil(share * n_rows)))
 
-    def solve_histogram(
+    def _solve_nearest(
         self,
         squared: np.ndarray,
         counts: np.ndarray,
@@ -167,7 +183,7 @@ class GEV(Law):
         tail: np.ndarray,
     ) -> None:
         # Each distance weighs its chance of being the least of a block that is dealt at random.
-        missed = (1.0 - np.append(0, np.cumsum(counts)) / n_rows) ** self.block_size
+        missed = np.maximum(1.0 - np.append(0, np.cumsum(counts)) / n_rows, 0.0) ** self.block_size
         maxima, weights = -np.sqrt(squared), -np.diff(missed)
         found = False
         if extremes.can_be_fitted(maxima, -resolution * maxima[-1]):

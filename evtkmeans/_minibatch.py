@@ -5,20 +5,28 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 from sklearn.utils import gen_batches
 
 from evtkmeans import _checks
 from evtkmeans._base import CentreClusterer
-from evtkmeans._frame import Matrix
+from evtkmeans._drift import Drift
+from evtkmeans._frame import Matrix, Weights
 from evtkmeans._in_memory import InMemory
-from evtkmeans._iteration import refill_empty, unfitted, with_fallback
+from evtkmeans._iteration import Fit, refill_empty, unfitted, with_fallback
 from evtkmeans._kmeans import GPDKMeans
-from evtkmeans._model import open_rows
+from evtkmeans._model import Model, open_rows
+from evtkmeans._outliers import Gauge, calibrated
 from evtkmeans._reservoir import Reservoir
 from evtkmeans._seeding import random_stream
+from evtkmeans._weights import Weighing, rows_at, total_of, weighing
 
 SAMPLE_ROWS_PER_CLUSTER = 10
 LABELLING_ROWS = 8192
+# When a stream drifts, a fresh fit takes over if its inertia is below this share of the model's.
+RESTART_INERTIA = 0.95
+RESTART_STARTS = 3
 
 
 class MiniBatchGPDKMeans(CentreClusterer):
@@ -26,6 +34,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
 
     The centres start from a full fit to a uniform sample of the rows, and go on as running means.
     After each batch the tails are refitted to the sample, so they follow the moving centres.
+    When the batches stop looking like the sample, a fresh fit to it takes over if it is better.
     The other parameters and attributes are those of `GPDKMeans`.
 
     Parameters
@@ -47,6 +56,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
         After `fit`, those of all rows. After `partial_fit`, those of the last batch.
     """
 
+    _drift: Drift | None = None
+
     def __init__(
         self,
         n_clusters: int = 8,
@@ -59,6 +70,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         max_iter: int = 100,
         tol: float = 1e-2,
         ties: str = "nearest",
+        reach: float | None = None,
         random_state: Any = None,
         verbose: int = 0,
     ) -> None:
@@ -71,30 +83,37 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self.max_iter = max_iter
         self.tol = tol
         self.ties = ties
+        self.reach = reach
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Cluster `X` from random batches of its rows. `y` is ignored."""
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Cluster `X` from random batches of its rows, drawn by their weights. `y` is ignored."""
         self._check_parameters()
         X = self._validated(X, reset=True)
-        n_rows = X.shape[0]
-        _checks.check_enough_rows(n_rows, self.n_clusters)
+        weighed = weighing(sample_weight, X.shape[0])
+        kept, weights = weighed.present(X)
+        _checks.check_enough_rows(kept.shape[0], self.n_clusters, weighted=kept is not X)
+        n_rows = round(total_of(weights, kept.shape[0]))
+        ends = None if weights is None else weights.cumsum()
         self._begin()
-        self._reservoir.add(X)
+        self._reservoir.add(kept, weights, weighed.unit)
         self._fit_sample()
         self.converged_ = n_rows <= self._reservoir.size and self._sample_fit_converged
         while not self.converged_ and self.n_steps_ * self.batch_size < self.max_iter * n_rows:
-            shift = self._step(X[np.sort(self._stream.randint(n_rows, size=self.batch_size))])
+            places: np.ndarray = np.sort(self._stream.randint(n_rows, size=self.batch_size))
+            if ends is not None:  # Fractions of a place reach the rows that weigh less than 1.
+                places = places + np.random.default_rng(self.n_steps_).random(len(places))
+            shift, _ = self._step(kept[rows_at(places, ends)], None, weighed.unit)
             self.converged_ = shift <= self.tol
             if self.verbose:
                 print(f"Step {self.n_steps_}: the relative squared shift is {shift:.6g}")
         self.n_iter_ = max(1, math.ceil(self.n_steps_ * self.batch_size / n_rows))
-        self._label(X)
-        self._warn_of(self.converged_, np.bincount(self.labels_), self.max_iter)
+        self._label(X, weighed)
+        self._warn_of(self.converged_, np.bincount(self.labels_, weighed.counts), self.max_iter)
         return self
 
-    def partial_fit(self, X: Any, y: Any = None) -> Self:
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Learn from one batch of any size. `y` is ignored.
 
         The model is fitted once it has seen `n_clusters` rows. Until the sample is full it starts
@@ -107,14 +126,16 @@ class MiniBatchGPDKMeans(CentreClusterer):
         if isinstance(X, list) and not X:
             return self
         X = self._validated(X, reset=not begun, min_rows=0)
-        if X.shape[0] == 0:
+        weighed = weighing(sample_weight, X.shape[0], may_be_zero=True)
+        kept, weights = weighed.present(X)
+        if kept.shape[0] == 0:
             return self
         if not begun:
             self._begin()
         sample, fitted = self._reservoir, self.__sklearn_is_fitted__()
         if fitted and len(self.cluster_centers_) != self.n_clusters:
             raise ValueError("n_clusters cannot change between calls of partial_fit.")
-        sample.add(X)
+        sample.add(kept, weights, weighed.unit)
         if sample.seen < self.n_clusters:
             return self
         if self._started_from < sample.size and sample.seen >= min(
@@ -122,14 +143,18 @@ class MiniBatchGPDKMeans(CentreClusterer):
         ):
             self._fit_sample()
         if sample.seen > self._started_from:
-            self._step(X)
+            _, counts = self._step(kept, weights, weighed.unit)
+            if self._drift and self._drift.notices(*counts, sample.seen):
+                self._restart_if_better()
         else:
             self.n_steps_ += 1
-        self._label(X)
+        self._label(X, weighed)
         return self
 
     def _full_estimator(self) -> GPDKMeans:
-        shared = {name: getattr(self, name) for name in ("alpha", "init", "n_init", "ties")}
+        shared = {
+            name: getattr(self, name) for name in ("alpha", "init", "n_init", "ties", "reach")
+        }
         return GPDKMeans(self.n_clusters, **shared)
 
     def _check_parameters(self) -> None:
@@ -143,60 +168,83 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self._stream = random_stream(self.random_state)
         size = max(self.sample_size, SAMPLE_ROWS_PER_CLUSTER * self.n_clusters)
         self._reservoir, self._started_from, self.n_steps_ = Reservoir(size, self._stream), 0, 0
+        self._drift = Drift(self.n_clusters)
+
+    def _current_gauge(self) -> Gauge | None:
+        if self._drift is None:  # Loaded from a file, or pickled before there were p-values.
+            return self._gauge
+        centres = self._frame.enter_centres(self.cluster_centers_)
+        masses = self._counts / self._reservoir.unit
+        return calibrated(self._reservoir.rows, self._frame, centres, masses)
 
     def _fit_sample(self) -> None:
-        rows, full = (
-            self._reservoir.rows,
-            self._full_estimator().set_params(random_state=self._stream),
-        )
-        fit = full._fit_in_memory(
-            rows, _checks.checked_init(self.init, self.n_clusters, rows.shape[1])
-        )
-        self._adopt(fit.model)
-        self._means, self._counts = fit.model.centres.astype(np.float64), fit.outcome.counts
-        self._started_from, self._sample_fit_converged = rows.shape[0], fit.converged
+        sample, full = self._reservoir, self._full_estimator().set_params(random_state=self._stream)
+        self._start_from(fit := full._fit_in_memory(sample.rows))
+        self._started_from = min(sample.seen, sample.size)
+        self._sample_fit_converged = fit.converged
 
-    def _step(self, batch: Matrix) -> float:
-        """Learn from a batch, and return the centres' squared shift over the mean variance."""
+    def _start_from(self, fit: Fit, order: np.ndarray | slice = slice(None)) -> None:
+        model, sample = fit.model, self._reservoir
+        self._adopt(replace(model, centres=model.centres[order], tails=model.tails[order]))
+        self._means = self.cluster_centers_.astype(np.float64)
+        share = min(1.0, sample.seen / sample.rows.shape[0])
+        self._counts = fit.outcome.counts[order] * sample.unit * share
+
+    def _restart_if_better(self) -> None:
+        """Running means cannot leave clusters that are merged or split, but a new start can."""
+        X, model, full = self._reservoir.rows, self._model(), self._full_estimator()
+        full.set_params(init="k-means++", n_init=RESTART_STARTS, random_state=self.n_steps_)
+        fit = full._fit_in_memory(X)
+        ratio = fit.model.frame.unit / model.frame.unit
+        if fit.outcome.inertia * ratio * ratio < RESTART_INERTIA * model.appraise(X).inertia:
+            gaps = cdist(*(model.frame.enter_centres(one.centres) for one in (model, fit.model)))
+            self._start_from(
+                fit, linear_sum_assignment(gaps)[1]
+            )  # The clusters keep their numbers.
+
+    def _step(
+        self, batch: Matrix, weights: Weights, unit: float
+    ) -> tuple[float, tuple[np.ndarray, np.ndarray]]:
+        """Learn from a batch.
+
+        Return the centres' squared shift over the mean variance, and the clusters' counts in the
+        batch and in the sample.
+        """
         model, k, before = self._model(), self.n_clusters, self._means.copy()
-        with open_rows(batch, model.frame, k) as rows:
+        with open_rows(batch, model.frame, k, weights) as rows:
             sums, counts = rows.totals(model.rule.assign(rows, *model.inside(rows.frame)).labels, k)
-            self._counts = self._counts + counts
-            pull = sums - counts[:, None] * rows.frame.enter_centres(self._means)
-            self._means = (
-                self._means + pull * rows.frame.unit / np.maximum(self._counts, 1)[:, None]
-            )
+            self._counts = self._counts + unit * counts
+            pull = (sums - counts[:, None] * rows.frame.enter_centres(self._means)) * unit
+            masses = np.where(self._counts > 0, self._counts, 1.0)[:, None]
+            self._means = self._means + pull * rows.frame.unit / masses
         self.n_steps_ += 1
-        variance = self._follow_centres()
+        variance, sample_counts = self._follow_centres(model)
         shift = np.square((self._means - before) / model.frame.unit).sum()
-        return float(shift * batch.shape[1] / (variance or 1.0))
+        return float(shift * batch.shape[1] / (variance or 1.0)), (counts, sample_counts)
 
-    def _follow_centres(self) -> float:
-        """Refit the tails, move any dead cluster to a far row, and return the sample's variance."""
-        model, k = self._model(), self.n_clusters
+    def _follow_centres(self, model: Model) -> tuple[float, np.ndarray]:
+        """Refit the tails, revive dead clusters, and return the sample's variance and counts."""
+        k = self.n_clusters
         with open_rows(self._reservoir.rows, model.frame, k) as rows:
-            few = not _checks.has_more_distinct_rows(rows.X, k)
-            frame, data = rows.frame, InMemory(rows, model.rule, k, fit_no_tails=few)
+            has_tails = _checks.has_more_distinct_rows(rows.X, k)
+            frame, data = rows.frame, InMemory(rows, model.rule, k, rows if has_tails else None)
             centres = frame.enter_centres(self._means)
             tails = with_fallback(data.fit_tails(centres, unfitted(k)), data.variance)
             counts = data.assign(centres, tails).counts
             if refill_empty(data, centres, counts):
                 self._means[counts == 0] = centres[counts == 0] * frame.unit + frame.origin
-                self._counts[counts == 0] = 1
+                self._counts[counts == 0] = self._reservoir.unit
                 tails = with_fallback(data.fit_tails(centres, unfitted(k)), data.variance)
         self._adopt(
             replace(model, centres=frame.leave_centres(centres), tails=frame.leave_tails(tails))
         )
-        return data.variance
+        return data.variance, counts
 
-    def _label(self, X: Matrix) -> None:
-        model = self._model()
+    def _label(self, X: Matrix, weighed: Weighing) -> None:
+        model, (weights, unit) = self._model(), weighed
         self.labels_, self.inertia_, self.objective_ = np.empty(X.shape[0], np.int32), 0.0, 0.0
         for part in gen_batches(X.shape[0], LABELLING_ROWS):
-            with open_rows(X[part], model.frame, self.n_clusters) as rows:
-                centres, tails = model.inside(rows.frame)
-                assigned = model.rule.assign(rows.steady(), centres, tails)
-                outcome = model.rule.appraise(rows, centres, assigned)
+            outcome = model.appraise(X[part], None if weights is None else weights[part])
             self.labels_[part] = outcome.labels
-            self.inertia_ += outcome.inertia * model.frame.unit * model.frame.unit
-            self.objective_ += outcome.objective
+            self.inertia_ += outcome.inertia * model.frame.unit * model.frame.unit * unit
+            self.objective_ += outcome.objective * unit

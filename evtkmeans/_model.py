@@ -36,6 +36,11 @@ class Rule:
 
     law: Law
     ties: str
+    reach: float | None = None
+
+    def squared_reach(self, frame: Frame) -> float:
+        """Return the most that a row's squared distance may be, over that to its nearest centre."""
+        return np.inf if self.reach is None else self.reach * self.reach * (1.0 + frame.resolution)
 
     def assign(
         self,
@@ -46,10 +51,11 @@ class Rule:
     ) -> Assignment:
         """Assign all rows, measuring them first unless their squared distances are given."""
         labels, levels = np.empty(rows.n_rows, np.int32), np.empty(rows.n_rows)
-        terms = tails, self.law.has_threshold, self.ties == "nearest", rows.frame.resolution
+        terms = tails, self.law.has_threshold, self.ties == "nearest"
+        limits = self.squared_reach(rows.frame), rows.frame.resolution
 
         def assign(span: slice, source: np.ndarray, column: int = 0) -> None:
-            assignment.assign(source, column, *terms, labels[span], levels[span])
+            assignment.assign(source, column, *terms, *limits, labels[span], levels[span])
 
         if distances is None:
             rows.scan(centres, assign)
@@ -61,9 +67,9 @@ class Rule:
     def appraise(self, rows: Rows, centres: np.ndarray, assigned: Assignment) -> Outcome:
         """Return the sums by which an assignment is judged."""
         labels, levels = assigned
-        counts = np.bincount(labels, minlength=len(centres))
-        inertia = float(rows.residuals(centres, labels).sum())
-        return Outcome(labels, counts, inertia, -float(self.law.probability(levels).sum()))
+        inertia = rows.sum(rows.residuals(centres, labels))
+        objective = -rows.sum(self.law.probability(levels))
+        return Outcome(labels, rows.masses(labels, len(centres)), inertia, objective)
 
 
 @contextmanager
@@ -91,6 +97,14 @@ class Model:
         with open_rows(X, self.frame, len(self.centres)) as rows:
             return self.rule.assign(rows.steady(), *self.inside(rows.frame))
 
+    def appraise(self, X: Matrix, weights: Weights = None) -> Outcome:
+        """Assign the rows, and return the sums by which that is judged."""
+        with open_rows(X, self.frame, len(self.centres), weights) as rows:
+            centres, tails = self.inside(rows.frame)
+            return self.rule.appraise(
+                rows, centres, self.rule.assign(rows.steady(), centres, tails)
+            )
+
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""
         return self.assign(X).labels
@@ -103,7 +117,15 @@ class Model:
         """Return the covering probabilities, rows by clusters."""
         law = self.rule.law
         terms = self.frame.enter_tails(self.tails), law.has_threshold, self.frame.resolution
-        return self._map(X, lambda chunk: law.probability(assignment.fill_levels(chunk, *terms)))
+
+        def of_squared(chunk: np.ndarray) -> np.ndarray:
+            levels = assignment.fill_levels(chunk, *terms)
+            if self.rule.reach is not None:
+                nearest = chunk.min(axis=0).astype(np.float64)
+                levels[chunk > nearest * self.rule.squared_reach(self.frame)] = -np.inf
+            return law.probability(levels)
+
+        return self._map(X, of_squared)
 
     def distances(self, X: Matrix) -> np.ndarray:
         """Return the Euclidean distances, rows by clusters."""

@@ -14,7 +14,14 @@ from evtkmeans._covering.estimator import CoveringClustering
 from evtkmeans._kmeans import GEVKMeans, GPDKMeans
 from evtkmeans._laws import GEV, GPD
 from evtkmeans._minibatch import MiniBatchGPDKMeans
-from evtkmeans._model_parts import covering_from, model_from, numbers, parts_of
+from evtkmeans._model_parts import (
+    covering_from,
+    gauge_from,
+    gauge_parts,
+    model_from,
+    numbers,
+    parts_of,
+)
 
 FORMAT = "evtkmeans-model"
 FORMAT_VERSION = 2  # Version 1 lacks only keys that may be left out.
@@ -55,6 +62,8 @@ def model_text(
     parameters = estimator.get_params()
     if isinstance(parameters["random_state"], np.random.RandomState):
         parameters["random_state"] = None
+    if callable(parameters.get("init")):
+        del parameters["init"]  # A file holds no code.
     document = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
@@ -63,6 +72,7 @@ def model_text(
         "columns": columns or getattr(steps[0], "feature_names_in_", None),
         "scaling": _scaling_of(scalers[0]) if scalers else None,
         **parts_of(fitted),
+        "outliers": gauge_parts(estimator._current_gauge()),
         "summary": {name: vars(estimator)[name] for name in _SUMMARY if name in vars(estimator)},
         "reading": reading or {},
     }
@@ -133,9 +143,10 @@ def _estimator_from(document: dict[str, Any]) -> Any:
         estimator._adopt(covering := covering_from(document))
         estimator.n_features_in_ = covering.space.n_features
     else:
-        law = GEV if isinstance(estimator, GEVKMeans) else GPD
-        estimator._adopt(model_from(document, estimator.n_clusters, law, estimator.ties))
+        law = (GEV if isinstance(estimator, GEVKMeans) else GPD)(**document["law"])
+        estimator._adopt(model_from(document, estimator.n_clusters, estimator._rule(law)))
         estimator.n_features_in_ = estimator.cluster_centers_.shape[1]
+    estimator._gauge = gauge_from(document.get("outliers"), estimator.n_features_in_)
     for name in document["summary"].keys() & _SUMMARY:
         setattr(estimator, name, document["summary"][name])
     return estimator

@@ -8,8 +8,8 @@ from evtkmeans._covering.model import Ballot, Covering
 from evtkmeans._covering.prototypes import Draw
 from evtkmeans._covering.space import Space
 from evtkmeans._frame import Frame
-from evtkmeans._laws import Law
 from evtkmeans._model import Model, Rule
+from evtkmeans._outliers import Gauge
 
 Document = dict[str, Any]
 
@@ -29,11 +29,11 @@ def parts_of(fitted: Model | Covering) -> Document:
     }
 
 
-def model_from(document: Document, k: int, law: type[Law], ties: str) -> Model:
+def model_from(document: Document, k: int, rule: Rule) -> Model:
     """Read the centres and tails of `k` clusters."""
     frame = _frame_from(document["frame"])
     centres = numbers(document, "centres", (k, len(frame.origin))).astype(frame.origin.dtype)
-    return Model(centres, _tails(document, k), Rule(law(**document["law"]), ties), frame)
+    return Model(centres, _tails(document, k), rule, frame)
 
 
 def covering_from(document: Document) -> Covering:
@@ -52,6 +52,23 @@ def covering_from(document: Document) -> Covering:
     if any(own.min() < 0 or own.max() >= k for own in groups.values()):
         raise ValueError(f"a prototype votes for none of the {k} clusters")
     return Covering(draws, Ballot(groups, k, bool(vote["nearest_only"])), Space(axes, frame))
+
+
+def gauge_parts(gauge: Gauge | None) -> Document | None:
+    """Return what the file holds for p-values."""
+    return None if gauge is None else vars(gauge) | {"frame": _frame_parts(gauge.frame)}
+
+
+def gauge_from(saved: Document | None, width: int) -> Gauge | None:
+    """Read that back. Version 1 has none."""
+    if saved is None:
+        return None
+    frame, centres = _frame_from(saved["frame"]), numbers(saved, "centres", (None, width))
+    radii, tail = numbers(saved, "radii", (len(centres),)), numbers(saved, "tail", (3,))
+    body = numbers(saved, "body", (None, 2))
+    if len(frame.origin) != width or min(*radii, *tail) <= 0 or (np.diff(body[:, 0]) <= 0).any():
+        raise ValueError("the law of the outliers is not valid")
+    return Gauge(frame, centres, radii, body, tail)
 
 
 def numbers(holder: Document, name: str, shape: tuple[int | None, ...]) -> np.ndarray:

@@ -81,10 +81,14 @@ class Rows(ABC):
         self.scan(centres, groups=(groups := np.empty(self.n_rows, np.int32)))
         return groups
 
-    def moments(self) -> tuple[np.ndarray, float]:
-        """Return the sum of the rows, and that of their squared lengths."""
-        total = self.totals(np.zeros(self.n_rows, np.int32), 1)[0][0]
-        return total, float(self.norms.sum(dtype=np.float64))
+    def sum(self, values: np.ndarray) -> float:
+        """Return the weighted sum of a value for each row."""
+        return float((values if self.weights is None else values * self.weights).sum(dtype=float))
+
+    def moments(self) -> tuple[np.ndarray, float, float]:
+        """Return the weighted sums of the rows and of their squared lengths, and the weight."""
+        totals, masses = self.totals(np.zeros(self.n_rows, np.int32), 1)
+        return totals[0], self.sum(self.norms), float(masses[0])
 
     def share_out(self, task: Callable[[int, int], None], threads: Threads | None = None) -> None:
         """Call `task(start, stop)` on each thread's share of the rows."""

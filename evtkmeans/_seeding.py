@@ -7,11 +7,14 @@ from sklearn.cluster import kmeans_plusplus
 from sklearn.utils import check_random_state
 
 from evtkmeans._checks import SEEDINGS, is_lazy
+from evtkmeans._frame import Weights
+from evtkmeans._weights import copies_of
 
 
 def random_stream(random_state: object) -> np.random.RandomState:
-    """Do as scikit-learn's `check_random_state`, but leave the global generator alone."""
-    return np.random.RandomState() if random_state is None else check_random_state(random_state)
+    """Do as scikit-learn's `check_random_state`, but draw only a seed from the global generator."""
+    stream = check_random_state(random_state)
+    return np.random.RandomState(stream.randint(2**31 - 1)) if random_state is None else stream
 
 
 def seed_rows(
@@ -20,24 +23,33 @@ def seed_rows(
     seeding: str,
     stream: np.random.RandomState,
     norms: np.ndarray | None = None,
+    weights: Weights = None,
 ) -> np.ndarray:
     """Return the indices of the starting rows. `norms` are the rows' squared lengths, if known."""
     if seeding not in SEEDINGS:
         raise ValueError(f"The seeding must be one of {SEEDINGS}, got {seeding!r}.")
-    if seeding == "random":
+    if seeding != "random":
+        settings = {"sample_weight": weights, "n_local_trials": 1 if seeding == "d2" else None}
+        return kmeans_plusplus(
+            X, n_clusters, x_squared_norms=norms, random_state=stream, **settings
+        )[1]
+    if weights is None:
         return stream.choice(X.shape[0], n_clusters, replace=False)
-    candidates = 1 if seeding == "d2" else None
-    return kmeans_plusplus(
-        X, n_clusters, x_squared_norms=norms, random_state=stream, n_local_trials=candidates
-    )[1]
+    if (copies := copies_of(weights)) is not None:
+        return stream.choice(copies, n_clusters, replace=False)
+    return stream.choice(X.shape[0], n_clusters, replace=False, p=weights / weights.sum())
 
 
-def sample_of(X: Any, size: int, stream: np.random.RandomState) -> Any:
-    """Return at most `size` random rows, in order and in memory."""
+def sample_indices(n_rows: int, size: int, stream: np.random.RandomState) -> np.ndarray:
+    """Return the indices of at most `size` random rows, in order."""
     rng = np.random.default_rng(stream.randint(2**31 - 1))
-    wanted = np.sort(rng.choice(X.shape[0], min(X.shape[0], size), replace=False))
-    if not is_lazy(X):
-        return X if len(wanted) == X.shape[0] else X[wanted]
-    from evtkmeans._distributed.arrays import take_rows
+    return np.sort(rng.choice(n_rows, min(n_rows, size), replace=False))
 
-    return take_rows(X, wanted)
+
+def gathered(X: Any, wanted: np.ndarray) -> Any:
+    """Return the rows with these ascending indices, in memory."""
+    if is_lazy(X):
+        from evtkmeans._distributed.arrays import take_rows
+
+        return take_rows(X, wanted)
+    return X if np.array_equal(wanted, np.arange(X.shape[0])) else X[wanted]

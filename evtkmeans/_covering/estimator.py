@@ -10,11 +10,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from evtkmeans import _checks
 from evtkmeans._base import Clusterer
+from evtkmeans._covering.gauging import gauge_of
 from evtkmeans._covering.model import Covering, covers_of
 from evtkmeans._covering.prototypes import Draw
 from evtkmeans._covering.space import Space
 from evtkmeans._covering.structure import Structure
-from evtkmeans._seeding import random_stream, sample_of
+from evtkmeans._seeding import gathered, random_stream, sample_indices
 from evtkmeans._threads import threads_for
 
 SAMPLE_ROWS = 12_000
@@ -74,20 +75,22 @@ class CoveringClustering(Clusterer):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Cluster `X`: an array, a DataFrame, a sparse matrix or a Dask array. `y` is ignored."""
+        """Cluster `X`: an array, a DataFrame, a sparse matrix or Dask's kinds. `y` is ignored."""
         self._check_parameters()
         lazy, auto = _checks.is_lazy(X), self.n_clusters == "auto"
         given = int(self.min_clusters if auto else self.n_clusters)
         X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
         _checks.check_enough_rows(X.shape[0], 1 if auto else given)
         stream = random_stream(self.random_state)
-        sample = sample_of(X, max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * given), stream)
+        size = max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * given)
+        sample = gathered(X, sample_indices(X.shape[0], size, stream))
         space, copies = Space.of(sample, given, stream), _checks.distinct_rows(sample)
         with space.rows(sample) as rows:
             structure = Structure(rows, copies, self.n_init, given, stream, self._kind_of_draw)
             self._clearness = structure.clearness(given, self.max_clusters) if auto else {}
             k = max(self._clearness, key=self._clearness.__getitem__, default=given)
             self._adopt(Covering(structure.draws, structure.best_ballot(k), space))
+        self._gauge = gauge_of(sample, structure.pieces(k), stream)
         whole = sample.shape[0] == X.shape[0]
         self._structure, self._lazy_rows = structure, X if lazy else None
         self._covers = structure.covers if whole or lazy else covers_of(X, structure.draws, space)

@@ -31,6 +31,7 @@ LEAST_LEAK = 3e-4
 SMALL_LEAK = 3e-3  # In choosing k, a leak well below this counts as none.
 LEAST_ROWS_PER_CLUSTER = 3  # Likewise.
 ROUND_STEPS = 30
+STRAY_PIECES = 10
 
 Candidates = Iterator[tuple[Ballot, float]]  # Each with its advantage.
 
@@ -100,6 +101,10 @@ class Structure:
         sizes = np.bincount(best.labels(self.covers), minlength=k)
         ranks = np.argsort(np.argsort(-sizes, kind="stable"))
         return best._replace(groups={draw: ranks[old] for draw, old in best.groups.items()})
+
+    def pieces(self, k: int) -> np.ndarray:
+        """Return each row's piece in a cut so fine that any stray clump is a piece of its own."""
+        return self._graphs[0].cut(k + STRAY_PIECES)[self.covers[0].prototypes[:, 0]]
 
     def _leaks(self, ks: range) -> np.ndarray:
         """Return how much each graph leaks in each number of groups, graphs by `ks`."""

@@ -13,8 +13,13 @@ T = TypeVar("T")
 FAN_IN = 8
 
 
-def in_row_chunks(X: da.Array) -> da.Array:
-    """Return `X` as floats, in chunks of whole rows whose sizes are known."""
+def in_row_chunks(X: Any) -> da.Array:
+    """Return an array or a DataFrame as floats, in chunks of whole rows whose sizes are known."""
+    if hasattr(X, "columns"):
+        for name in (name for name, dtype in X.dtypes.items() if dtype.kind not in "biuf"):
+            raise ValueError(f"The column {name!r} must hold numbers, but is {X.dtypes[name]}.")
+        X = X.astype(np.float32 if (X.dtypes == np.float32).all() else np.float64)
+    X = X.to_dask_array(lengths=True) if hasattr(X, "to_dask_array") else X
     if X.ndim != 2:
         raise ValueError(f"Expected a 2D array, got a Dask array of {X.ndim} dimensions.")
     if not isinstance(X._meta, np.ndarray):

@@ -13,7 +13,7 @@ import numpy as np
 
 from evtkmeans._distributed import tails as histograms
 from evtkmeans._distributed.arrays import map_rows, reduce_rows
-from evtkmeans._frame import Frame
+from evtkmeans._frame import Frame, Weights
 from evtkmeans._in_memory import farthest_rows
 from evtkmeans._iteration import Totals, total_variance
 from evtkmeans._kernels.sums import fingerprint
@@ -27,14 +27,15 @@ T = TypeVar("T")
 class OnDask:
     """Implements `_iteration.Data`."""
 
-    def __init__(self, X: da.Array, frame: Frame, rule: Rule) -> None:
-        self.X, self.frame, self.rule = X, frame, rule
-        self.n_rows, self.n_features = X.shape
-        total, squares = self._reduce(lambda rows, _: rows.moments(), _add_fields)
-        self.variance = total_variance(total, squares, self.n_rows)
+    def __init__(self, X: da.Array, weights: Weights, frame: Frame, rule: Rule) -> None:
+        self.X, self.weights, self.frame, self.rule = X, weights, frame, rule
+        total, squares, mass = self._reduce(lambda rows, _: rows.moments(), _add_fields)
+        self.n_rows, self.n_features = round(mass), X.shape[1]
+        self.variance = total_variance(total, squares, mass)
 
     def _reduce(self, summarise: Callable[[Rows, int], T], merge: Callable[[list[T]], T]) -> T:
-        return reduce_rows(self.X, functools.partial(_on_rows, summarise, self.frame), merge)
+        on_rows = functools.partial(_on_rows, summarise, self.frame, self.weights)
+        return reduce_rows(self.X, on_rows, merge)
 
     def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
         law, first_bins = self.rule.law, histograms.first_coarse_bins(centres, self.variance)
@@ -79,10 +80,15 @@ class OnDask:
 
 
 def _on_rows(
-    summarise: Callable[[Rows, int], T], frame: Frame, chunk: np.ndarray, first_row: int
+    summarise: Callable[[Rows, int], T],
+    frame: Frame,
+    weights: Weights,
+    chunk: np.ndarray,
+    first_row: int,
 ) -> T:
+    own = None if weights is None else weights[first_row : first_row + len(chunk)]
     with threads_for(0) as one_thread:  # Dask already runs a task on each core.
-        return summarise(rows_in(frame, chunk, one_thread), first_row)
+        return summarise(rows_in(frame, chunk, one_thread, own), first_row)
 
 
 def _add(parts: Any) -> Any:

@@ -27,12 +27,16 @@ def first_coarse_bins(centres: np.ndarray, variance: float) -> np.ndarray:
 
 def _scan(rows: Rows, centres: np.ndarray, add: Callable[..., None], *arguments: Any) -> None:
     groups = np.empty(rows.n_rows, np.int32)
-    rows.scan(centres, lambda span, chunk: add(chunk, groups[span], *arguments), groups)
+
+    def visit(span: slice, chunk: np.ndarray) -> None:
+        add(chunk, groups[span], None if rows.weights is None else rows.weights[span], *arguments)
+
+    rows.scan(centres, visit, groups)
 
 
 def coarse_of(rows: Rows, centres: np.ndarray, first_bins: np.ndarray) -> Coarse:
     k = len(centres)
-    coarse = Coarse(np.zeros((k, COARSE_BINS), np.int64), np.full(k, np.inf), np.zeros(k))
+    coarse = Coarse(np.zeros((k, COARSE_BINS)), np.full(k, np.inf), np.zeros(k))
     _scan(rows, centres, histograms.add_coarse, first_bins, *coarse)
     return coarse
 
@@ -68,10 +72,6 @@ def solve(
     """Fit each law to its bins, each standing at the mean of its values."""
     tails = start.copy()
     for counts, sums, depth, tail in zip(*fine, depths, tails, strict=True):
-        within = np.diff(np.minimum(counts.cumsum(), depth), prepend=0.0)
-        used = within > 0
-        if used.any():
-            law.solve_histogram(sums[used] / counts[used], within[used], n_rows, resolution, tail)
-        else:
-            tail[:] = np.nan
+        used = counts > 0
+        law.solve_counted(sums[used] / counts[used], counts[used], depth, n_rows, resolution, tail)
     return tails

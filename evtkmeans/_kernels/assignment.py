@@ -59,6 +59,7 @@ def _challenge(
     cluster: int,
     distances: np.ndarray,
     levels: np.ndarray,
+    limits: np.ndarray,
     nearest_wins: bool,
     resolution: float,
     labels: np.ndarray,
@@ -71,6 +72,7 @@ def _challenge(
         record, record_distance, holder = best_levels[i], best_distances[i], labels[i]
         nearer = nearest_wins & (distance < record_distance * (1.0 - resolution))
         wins = (level > record + resolution) | (nearer & (level >= record - resolution))
+        wins = (wins | (holder < 0)) & (distance <= limits[i])
         best_levels[i] = level if wins else record
         best_distances[i] = distance if wins else record_distance
         labels[i] = cluster if wins else holder
@@ -83,18 +85,23 @@ def assign(
     tails: np.ndarray,
     has_threshold: bool,
     nearest_wins: bool,
+    squared_reach: float,
     resolution: float,
     labels: np.ndarray,
     levels: np.ndarray,
 ) -> None:
     """Write the cluster and its level for the rows whose distances start at `column`."""
-    best_distances, offered = np.empty(_SPAN), np.empty(_SPAN)
+    best_distances, offered, limits = np.empty(_SPAN), np.empty(_SPAN), np.empty(_SPAN)
     for start in range(0, labels.size, _SPAN):
         stop = min(start + _SPAN, labels.size)
         best = labels[start:stop], best_distances, levels[start:stop]
         for i in range(stop - start):
-            best[0][i], best[1][i], best[2][i] = 0, np.inf, -np.inf
+            best[0][i], best[1][i], best[2][i], limits[i] = -1, np.inf, -np.inf, np.inf
+        for j in range(distances.shape[0] if squared_reach < np.inf else 0):
+            span = distances[j, column + start : column + stop]
+            for i in range(span.size):
+                limits[i] = min(limits[i], span[i] * squared_reach)
         for j in range(distances.shape[0]):
             span = distances[j, column + start : column + stop]
             _write_levels(span, _terms(tails[j], has_threshold, resolution), offered)
-            _challenge(j, span, offered, nearest_wins, resolution, *best)
+            _challenge(j, span, offered, limits, nearest_wins, resolution, *best)

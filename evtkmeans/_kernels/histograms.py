@@ -3,6 +3,7 @@
 import numpy as np
 
 from evtkmeans._kernels.compiler import kernel
+from evtkmeans._kernels.summary import weight_of
 
 # A coarse bin is the exponent and the first seven bits of a float64: a 128th of an octave.
 COARSE_SHIFT = 45
@@ -17,6 +18,7 @@ FINE_BINS = 1 + TAIL_BINS + EDGE_BINS
 def add_coarse(
     distances: np.ndarray,
     groups: np.ndarray,
+    weights: np.ndarray | None,
     first_bins: np.ndarray,
     counts: np.ndarray,
     least: np.ndarray,
@@ -26,10 +28,10 @@ def add_coarse(
     for j in range(distances.shape[0]):
         low, high = least[j], largest[j]
         for i in range(groups.size):
-            if groups[i] != j:
+            if groups[i] != j and weight_of(weights, i) > 0.0:
                 distance = np.float64(distances[j, i])
                 index = (np.float64(distance).view(np.int64) >> COARSE_SHIFT) - first_bins[j]
-                counts[j, min(max(index, 0), COARSE_BINS - 1)] += 1
+                counts[j, min(max(index, 0), COARSE_BINS - 1)] += weight_of(weights, i)
                 low, high = min(low, distance), max(high, distance)
         least[j], largest[j] = low, high
 
@@ -38,6 +40,7 @@ def add_coarse(
 def add_fine(
     distances: np.ndarray,
     groups: np.ndarray,
+    weights: np.ndarray | None,
     edges: np.ndarray,
     counts: np.ndarray,
     sums: np.ndarray,
@@ -55,5 +58,5 @@ def add_fine(
                 else:
                     index = 1 + TAIL_BINS + int(EDGE_BINS * (distance - low) / (high - low))
                 index = min(index, FINE_BINS - 1)
-                counts[j, index] += 1
-                sums[j, index] += distance
+                counts[j, index] += weight_of(weights, i)
+                sums[j, index] += weight_of(weights, i) * distance

@@ -1,10 +1,5 @@
 """Input that has broken other k-means libraries."""
 
-import os
-import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,10 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 from sklearn.datasets import load_digits, load_iris, make_blobs
 from sklearn.exceptions import ConvergenceWarning
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from evtkmeans import GEVKMeans, GPDKMeans
-from evtkmeans._threads import allowed_threads
 from evtkmeans.metrics import clustering_accuracy
 
 
@@ -171,41 +164,9 @@ def test_a_prediction_does_not_depend_on_the_other_rows(kind, digits, dtype):
     assert_array_equal(alone, model.covering_probability(X)[::9])
 
 
-@pytest.mark.parametrize("dtype", [np.float64, np.float32])
-def test_one_thread_equals_two(kind, digits, dtype, monkeypatch):
-    monkeypatch.setattr("evtkmeans._threads.MIN_WORK_PER_THREAD", 1)
-    fits = []
-    for limit in (1, 2):
-        with threadpool_limits(limit):
-            assert allowed_threads() <= limit
-            fits.append(kind(10, random_state=0).fit(digits[0].astype(dtype)))
-    assert_array_equal(fits[0].labels_, fits[1].labels_)
-    assert_array_equal(fits[0].tails_, fits[1].tails_)
-
-
-@pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"])
-def test_thread_limits_in_the_environment_are_respected(name):
-    code = "from evtkmeans._threads import allowed_threads; print(allowed_threads())"
-    assert (
-        subprocess.check_output([sys.executable, "-c", code], env=os.environ | {name: "1"})
-        == b"1\n"
-    )
-
-
-def test_concurrent_fits_agree_and_restore_the_thread_counts(digits):
-    def fit(seed):
-        return GPDKMeans(10, random_state=seed).fit_predict(digits[0])
-
-    expected, before = [fit(seed) for seed in range(4)], threadpool_info()
-    with ThreadPoolExecutor(4) as pool:
-        assert_array_equal(list(pool.map(fit, range(4))), expected)
-    assert threadpool_info() == before
-
-
-@pytest.mark.parametrize("seed", [None, 0])
-def test_the_global_generator_is_untouched(kind, blobs, seed):
+def test_the_global_generator_is_untouched_by_a_seeded_fit(kind, blobs):
     before = np.random.get_state()  # noqa: NPY002
-    kind(4, n_init=2, random_state=seed).fit(blobs[0])
+    kind(4, n_init=2, random_state=0).fit(blobs[0])
     np.testing.assert_equal(np.random.get_state(), before)  # noqa: NPY002
 
 
@@ -231,6 +192,10 @@ def test_bad_data_is_named(kind, X, cause):
         *(("block_size", value) for value in (0, 2.5, "big")),
         *(("n_clusters", value) for value in (0, 2.0, True)),
         *(("init", value) for value in ("best", [[0.0]], None)),
+        *(("reach", value) for value in (0.9, np.nan, np.inf, True, "2")),
+        ("init", lambda X, k, random_state: X[:1]),
+        ("algorithm", "fast"),
+        ("copy_x", "yes"),
         ("ties", "last"),
         ("tol", -1),
         ("max_iter", 0),

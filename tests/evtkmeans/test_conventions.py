@@ -6,7 +6,9 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.base import clone
+from sklearn.cluster import KMeans
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -14,12 +16,44 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
 
+EVERY_KIND = [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering]
+
+
+def first_distinct_rows(X, n_clusters, random_state):
+    return np.unique(X.toarray() if sparse.issparse(X) else X, axis=0)[:n_clusters]
+
 
 # The checks of sparse input expect four columns of `predict_proba`, whatever `n_clusters` is.
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @parametrize_with_checks([GPDKMeans(), GEVKMeans(), MiniBatchGPDKMeans(), CoveringClustering(4)])
 def test_scikit_learns_checks(estimator, check):
+    if "sample_weight_equivalence" in check.func.__name__:
+        # These shuffle the rows, from which a random start then picks others, as in `KMeans`.
+        estimator = clone(estimator).set_params(init=first_distinct_rows)
     check(estimator)
+
+
+@pytest.mark.parametrize("kind", EVERY_KIND)
+def test_the_global_seed_makes_a_fit_repeatable(kind):
+    X, labels = np.random.default_rng(0).random((300, 4)), []
+    for seed in (0, 0, 1):
+        np.random.seed(seed)  # noqa: NPY002
+        labels.append(kind(6).fit_predict(X).tolist())
+    assert labels[0] == labels[1] != labels[2]
+
+
+def test_it_takes_every_parameter_of_kmeans(kind, blobs):
+    X, calls = blobs[0] + 1000, []
+
+    def init(X, n_clusters, random_state):
+        calls.append(start := X[random_state.choice(len(X), n_clusters)])
+        return start
+
+    settings = KMeans(4, init=init, algorithm="elkan", copy_x=False, random_state=0).get_params()
+    model = kind(**settings).fit(X)
+    assert len(calls) == 10
+    assert np.min(calls) > 900
+    assert model.inertia_ < 1.1 * KMeans(**settings).fit(X).inertia_
 
 
 def test_a_grid_search_over_a_pipeline_finds_the_number_of_classes(kind, blobs):

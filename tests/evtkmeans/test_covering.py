@@ -153,6 +153,7 @@ def test_a_loaded_model_gives_the_same_bits(name, tmp_path):
     save_model(model, tmp_path / "model.json")
     loaded = load_model(tmp_path / "model.json")
     np.testing.assert_array_equal(loaded.predict_proba(X), model.predict_proba(X))
+    np.testing.assert_array_equal(loaded[-1].outlier_pvalues(X), model[-1].outlier_pvalues(X))
     assert loaded[-1].n_clusters_ == model[-1].n_clusters_
     with pytest.raises(ValueError, match="cannot be cut"):
         loaded[-1].cut(3)

@@ -5,10 +5,11 @@ import pickle
 import signal
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.datasets import make_blobs
 
-from evtkmeans import GEVKMeans, GPDKMeans
+from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans
 from evtkmeans.metrics import clustering_accuracy
 from tests.support import paper_data
 
@@ -121,3 +122,29 @@ def test_bad_arrays_are_named():
     ]:
         with pytest.raises(ValueError, match=cause):
             GPDKMeans(2).fit(array)
+
+
+@pytest.mark.parametrize("kind", [GPDKMeans, CoveringClustering])
+def test_a_dask_dataframe_is_fitted_as_its_array_is(kind):
+    dd = pytest.importorskip("dask.dataframe")
+    frame = pd.DataFrame(synthetic(900)[0].round(), columns=[*"abcdef"]).astype({"a": "Int64"})
+    lazy = dd.from_pandas(frame, npartitions=2)
+    model = kind(5, random_state=0).fit(lazy)
+    expected = kind(5, random_state=0).fit(da.from_array(frame.to_numpy(float), chunks=450))
+    assert isinstance(model.labels_, da.Array)
+    assert list(model.feature_names_in_) == list(frame)
+    np.testing.assert_array_equal(model.predict(lazy).compute(), expected.labels_.compute())
+    np.testing.assert_allclose(model.outlier_pvalues(lazy).compute(), model.outlier_pvalues(frame))
+    with pytest.raises(ValueError, match="'note' must hold numbers"):
+        kind(5).fit(lazy.assign(note="x"))
+
+
+def test_weights_act_as_in_memory():
+    X, weights = synthetic()[0], np.random.default_rng(0).integers(0, 4, 6000) * 0.7
+    weights[:1200] *= 5
+    X[weights == 0] += 50
+    start = X[weights > 0][::900][:5]
+    local, spread = (GPDKMeans(5, init=start).fit(Z, sample_weight=weights) for Z in (X, uneven(X)))
+    assert np.mean(spread.labels_.compute() == local.labels_) >= 0.99
+    assert spread.inertia_ == pytest.approx(local.inertia_, rel=5e-3)
+    np.testing.assert_allclose(spread.tails_, local.tails_, atol=0.05)

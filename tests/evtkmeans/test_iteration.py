@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from evtkmeans import GEVKMeans, GPDKMeans, _in_memory
+from evtkmeans import GEVKMeans, GPDKMeans, _tail_fitter
 from evtkmeans.metrics import clustering_accuracy
 from evtkmeans.tails import fit_gev, fit_gpd
 from tests import plain
@@ -63,7 +63,7 @@ def test_the_outputs_follow_from_the_centres_and_tails(kind, blobs):
 def test_a_small_work_space_changes_nothing(kind, digits, monkeypatch):
     X, _ = digits
     whole = kind(10, random_state=0).fit(X)
-    monkeypatch.setattr(_in_memory, "WORK_SPACE_BYTES", 3 * 8 * len(X))
+    monkeypatch.setattr(_tail_fitter, "WORK_SPACE_BYTES", 3 * 8 * len(X))
     batched = kind(10, random_state=0).fit(X)
     np.testing.assert_array_equal(batched.labels_, whole.labels_)
     np.testing.assert_allclose(batched.tails_, whole.tails_, atol=1e-8)

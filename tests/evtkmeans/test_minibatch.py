@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 from sklearn.datasets import make_blobs
 from sklearn.exceptions import NotFittedError
+from sklearn.metrics import adjusted_rand_score
 
 from evtkmeans import GPDKMeans, MiniBatchGPDKMeans
 from evtkmeans._reservoir import Reservoir
@@ -90,3 +91,25 @@ def test_it_scores_near_the_full_fit_on_usps():
         for kind in (GPDKMeans, MiniBatchGPDKMeans)
     )
     assert mini == pytest.approx(full, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("k", "d", "size"), [(10, 8, 1000), (10, 8, 150), (5, 3, 4000), (20, 30, 500)]
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_a_stream_that_is_sorted_by_class_ends_with_every_class(k, d, size, seed):
+    X, y = make_blobs(40_000, d, centers=k, cluster_std=0.7, shuffle=False, random_state=1)
+    model = MiniBatchGPDKMeans(k, random_state=seed)
+    for start in range(0, len(X), size):
+        model.partial_fit(X[start : start + size])
+    assert adjusted_rand_score(y, model.predict(X)) > 0.9
+
+
+@pytest.mark.parametrize(("k", "size"), [(3, 20), (40, 300), (150, 1000)])
+def test_a_steady_stream_never_starts_again(k, size, monkeypatch):
+    restarts, rng = [], np.random.default_rng(0)
+    monkeypatch.setattr(MiniBatchGPDKMeans, "_restart_if_better", restarts.append)
+    model = MiniBatchGPDKMeans(k, sample_size=400, random_state=0)
+    for _ in range(60):
+        model.partial_fit(rng.standard_t(4, (size, 6)))
+    assert restarts == []

@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from scipy import sparse
+from sklearn.datasets import make_blobs, make_circles
+from sklearn.exceptions import NotFittedError
+
+from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
+
+pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+every_kind = pytest.mark.parametrize(
+    "kind", [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering]
+)
+LAWS = {
+    "normal": lambda rng, n: rng.normal(size=(n, 10)),
+    "heavy": lambda rng, n: rng.standard_t(3, (n, 5)),
+    "bounded": lambda rng, n: rng.random((n, 3)),
+    "unequal": lambda rng, n: (rng.normal(size=(n, 4)) + 12) * rng.choice([0.2, 1, 3], (n, 1)),
+}
+
+
+def over_level(pvalues, level):
+    return np.mean(pvalues < level) / level
+
+
+@every_kind
+@pytest.mark.parametrize("law", LAWS)
+def test_fresh_rows_are_flagged_as_often_as_the_level_says(kind, law):
+    rng = np.random.default_rng(0)
+    model = kind(4, random_state=0).fit(LAWS[law](rng, 5000))
+    pvalues = model.outlier_pvalues(LAWS[law](rng, 40_000))
+    assert 0 < pvalues.min() <= pvalues.max() <= 1
+    assert all(0.6 < over_level(pvalues, level) < 1.5 for level in (0.5, 0.05, 0.01))
+    assert over_level(pvalues, 0.001) < 2
+
+
+@every_kind
+@pytest.mark.parametrize(("n_wild", "spread", "offset"), [(1, 0, 1e4), (30, 1, 15), (120, 12, 0)])
+def test_wild_training_rows_are_flagged_and_leave_the_level_alone(kind, n_wild, spread, offset):
+    X, _ = make_blobs(23_000, 8, centers=3, center_box=(-5, 5), random_state=0)
+    wild = offset + spread * np.random.default_rng(0).normal(size=(n_wild, 8))
+    model = kind(5, random_state=0).fit(np.vstack([X[:3000], wild]))
+    assert model.outlier_pvalues(wild).max() < 0.001
+    assert 0.6 < over_level(model.outlier_pvalues(X[3000:]), 0.01) < 1.5
+
+
+@every_kind
+def test_a_small_cluster_is_no_outlier(kind):
+    sizes, centres = np.array([1500, 1500, 120]), [(0, 0), (12, 0), (0, 30)]
+    X, fresh = (make_blobs(n, centers=centres, random_state=n[0])[0] for n in (sizes, [0, 0, 2000]))
+    model = kind(3, n_init=4, random_state=0).fit(X)
+    assert np.median(model.outlier_pvalues(fresh)) > 0.15
+    assert np.mean(model.outlier_pvalues(fresh) < 0.001) < 0.02
+
+
+@every_kind
+def test_a_row_far_out_on_the_safe_side_has_a_tiny_value(kind):
+    X, _ = make_blobs(900, centers=[[0], [10], [100]], random_state=0)
+    pvalues = kind(3, random_state=0).fit(X).outlier_pvalues([[100.0], [160.0], [1000.0]])
+    assert pvalues[0] > 0.05
+    assert 1e-4 > pvalues[1] > pvalues[2] > 0
+
+
+def test_a_covering_flags_the_gap_between_two_rings():
+    X, _ = make_circles(3000, noise=0.02, factor=0.3, random_state=0)
+    model = CoveringClustering(2, random_state=0).fit(X)
+    assert model.outlier_pvalues([[0, 0], [0.65, 0]]).max() < 0.001
+
+
+def test_a_covering_sees_what_lies_off_its_leading_axes():
+    rng = np.random.default_rng(0)
+    X = np.pad(rng.normal(size=(800, 70)), ((0, 0), (0, 5)))
+    assert CoveringClustering(2).fit(X).outlier_pvalues(X[:1] + 20 * np.eye(75)[-1]) < 1e-6
+
+
+@every_kind
+def test_sparse_rows_far_from_the_origin_get_the_values_of_dense_ones(kind, blobs):
+    X = blobs[0] + 300
+    model = kind(4, random_state=0).fit(X)
+    expected = model.outlier_pvalues(X)
+    np.testing.assert_allclose(model.outlier_pvalues(sparse.csr_array(X)), expected, rtol=1e-5)
+
+
+@every_kind
+@pytest.mark.parametrize("copies", [1, 50])
+@pytest.mark.parametrize("n", [1, 2, 5])
+def test_a_few_distinct_rows_are_not_flagged_but_a_far_one_is_less_likely(kind, n, copies):
+    X = np.repeat(np.arange(2.0 * n).reshape(n, 2), copies, axis=0)
+    model = kind(min(n, 2), random_state=0).fit(X)
+    assert model.outlier_pvalues(X).min() > 0.01 > model.outlier_pvalues([[1e3, 0]])[0] > 0
+
+
+@every_kind
+def test_it_needs_a_fit(kind):
+    with pytest.raises(NotFittedError):
+        kind().outlier_pvalues([[0.0]])
