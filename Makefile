@@ -6,7 +6,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help install install-features quick test lint table1 audit beyond shapes table2 figures $(FIGURES) \
+.PHONY: help install install-features quick test test-lowest lint table1 audit beyond shapes outliers table2 figures $(FIGURES) \
 	report docs pin-docs paper block-sizes check check-full check-install bench
 
 help: ## List the targets
@@ -28,6 +28,13 @@ quick: install ## Run all algorithms on the sets that need no download
 test: install ## Run the tests
 	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile $(ARGS)
 
+test-lowest: ## Run the library's tests on the lowest versions that pyproject.toml allows
+	$(PYTHON) -m venv .venv-lowest
+	$(PYTHON) -m scripts.lowest > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt \
+		--editable ".[dask]" hypothesis pytest pytest-xdist
+	.venv-lowest/bin/python -m pytest --numprocesses=2 --dist=loadfile evtkmeans tests/evtkmeans $(ARGS)
+
 lint: install ## Run ruff on all code and mypy on the source
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -46,6 +53,9 @@ beyond: install-features ## Measure the tables past the paper
 
 shapes: install .venv/with-bench ## Run a public suite of clusters of any shape, and draw a gallery
 	$(RUN) experiment=shapes publish=results
+
+outliers: install ## Measure the outlier p-values' calibration, and detection beside two peers
+	$(RUN) experiment=outliers publish=results
 
 table2: install-features ## Time the fits of Table 2; keep the machine quiet
 	$(RUN) experiment=table2 publish=results

@@ -1,6 +1,7 @@
 """The paper's synthetic data: Gaussian clouds around uniform centres."""
 
 import numpy as np
+from scipy import stats
 
 from datasets.dataset import Dataset
 
@@ -25,3 +26,12 @@ def make_gaussians(
     y = np.arange(n) * k // n
     X = centres[y] + rng.normal(0.0, sigma, (n, d))
     return Dataset(np.hstack([X, rng.standard_normal((n, noise_features))]), y, k)
+
+
+def make_unclustered(
+    law: str, n: int, d: int, k: int, shape: float | None = None, seed: int = 0
+) -> Dataset:
+    """Draw independent features from one of SciPy's laws, such as `norm`, or `t` with a shape."""
+    shapes = [] if shape is None else [shape]
+    X = getattr(stats, law).rvs(*shapes, size=(n, d), random_state=seed)
+    return Dataset(X, None, k)

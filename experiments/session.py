@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from omegaconf import DictConfig, ListConfig
 
 from datasets.cache import cache_folder
@@ -68,6 +69,10 @@ class Session:
         )
         self.problems += sweep.problems()
         return sweep
+
+    def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+        """Measure what is no labelling, and so no run. The caller writes it as `trials.csv`."""
+        return measure().round(DECIMALS)
 
     def cells(
         self,

@@ -31,6 +31,9 @@ class Replay(Session):
         path = self.results / name / "runs.csv"
         return Sweep.load(path) if path.exists() else super().sweep(name, *arguments, **options)
 
+    def trials(self, name: str, measure: Any) -> pd.DataFrame:
+        return pd.read_csv(self.results / name / "trials.csv")
+
 
 def inconsistencies(root: Path) -> list[str]:
     """Return a line for each file that is not as its source has it."""

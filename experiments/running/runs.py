@@ -43,6 +43,7 @@ def fit(algorithm: Any, X: np.ndarray) -> Outcome:
     """Time a fit, and note how it ended."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # The notes tell of it.
+        warnings.filterwarnings("ignore", "Graph is not fully connected")  # So are good clusters.
         began = time.perf_counter()
         labels = np.asarray(algorithm.fit_predict(X))
         seconds = time.perf_counter() - began

@@ -1,0 +1,20 @@
+_target_: experiments.outliers.outliers
+name: outliers
+title: Outlier p-values
+seeds: 5
+training_rows: 5000
+levels: [0.05, 0.01, 0.001]
+algos: [gpd_kmeans++, gev_kmeans++, minibatch_gpd_kmeans++, covering]
+peers:
+  IsolationForest: {_target_: sklearn.ensemble.IsolationForest}
+  LocalOutlierFactor: {_target_: sklearn.neighbors.LocalOutlierFactor, novelty: true}
+calibration:
+  - unclustered
+  - unclustered law=t shape=3
+  - unclustered law=lognorm shape=1
+  - unclustered law=uniform
+  - cod_rna
+  - poker
+  - mnist_raw
+unseen_class: [vehicle, digits, usps]
+wild_rows: [unclustered, unclustered law=t shape=3, cod_rna]
