@@ -15,6 +15,7 @@ from datasets.dataset import Dataset, DataUnavailableError
 from evtkmeans._doorway import (
     InputError,
     Options,
+    Recoding,
     Table,
     check_size,
     choose_features,
@@ -38,6 +39,8 @@ def load_file(
     columns: Sequence[str] | None = None,
     ignore: Sequence[str] = (),
     missing: str = "error",
+    categories: bool = False,
+    log: bool = False,
     **reading: Any,
 ) -> Dataset:
     """`label` names the column of classes. `k` is by default their number."""
@@ -49,8 +52,9 @@ def load_file(
     try:
         table = read_table(_spooled_input() if path == "-" else str(path), options)
         use, unused = _listed(columns) or None, _listed(ignore) + labels
-        features = choose_features(table, use, unused, options.decimal)
+        features = choose_features(table, use, unused, options.decimal, categories=bool(categories))
         X, kept = resolve_gaps(table, features, missing)
+        X = Recoding.chosen(table, features, X, log).apply(table, features, X, kept)
         check_size(*X.shape)  # The baselines need dense rows.
         y = _classes(table, labels[0], kept) if labels else None
     except InputError as error:
@@ -93,5 +97,7 @@ def _spooled_input() -> str:
 def _in_config_terms(message: str) -> str:
     """Name the command's options as this config does."""
     message = message.replace("--header or --no-header", "dataset.header=true or false")
+    message = message.replace("--no-header", "dataset.header=false")
+    message = re.sub(r"--(categories|keep-totals)", r"--\1=true", message)
     message = re.sub(r"--(missing|decimal|delimiter) (?=\S)(?!for)", r"dataset.\1=", message)
     return re.sub(r"(?<= )--([a-z-]+)", lambda m: "dataset." + m[1].replace("-", "_"), message)

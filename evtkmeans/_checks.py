@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
-from evtkmeans._frame import Matrix
+from evtkmeans._frame import Matrix, dense
 
 SEEDINGS = ("k-means++", "d2", "random")
 
@@ -70,8 +70,7 @@ def checked_init(init: Any, n_clusters: int, n_features: int) -> Any:
 
 def checked_centres(init: Any, n_clusters: int, n_features: int) -> np.ndarray:
     """Return starting centres of the right shape."""
-    dense = init.toarray() if sparse.issparse(init) else init
-    centres = check_array(dense, dtype=np.float64, input_name="init")
+    centres = check_array(dense(init), dtype=np.float64, input_name="init")
     if centres.shape != (n_clusters, n_features):
         raise ValueError(
             f"init has the shape {centres.shape}, but (n_clusters, n_features) is "

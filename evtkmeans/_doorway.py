@@ -9,6 +9,7 @@ from evtkmeans._files.errors import InputError, check_size, quoted
 from evtkmeans._files.features import choose_features
 from evtkmeans._files.gaps import resolve_gaps
 from evtkmeans._files.reader import read_table
+from evtkmeans._files.recoding import Recoding
 from evtkmeans._files.source import read_bytes
 from evtkmeans._files.spreadsheet import as_text
 from evtkmeans._files.table import Options, Table, find_columns

@@ -78,3 +78,8 @@ class Frame:
 def _unit_for(size: float) -> float:
     exponent = math.frexp(size)[1] - 1
     return 2.0**exponent if abs(exponent) > 30 else 1.0
+
+
+def dense(X: Matrix) -> np.ndarray:
+    """Return a matrix as a NumPy array."""
+    return X.toarray() if sparse.issparse(X) else X

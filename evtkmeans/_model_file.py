@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -110,13 +112,22 @@ def read_model(path: Path) -> tuple[Any, dict[str, Any]]:
             f"{path} has format version {version}, newer than the {FORMAT_VERSION} that this "
             "release reads. Upgrade evtkmeans."
         )
-    try:
+    with damage_named(path):
         if type(version) is not int or version < 1:
             raise ValueError(f"its version is {version!r}")
         model, reading = _model_from(document), dict(document["reading"])
         if "fill" in reading:
-            reading["fill"] = numbers(reading, "fill", (model.n_features_in_,))
+            recoded = reading.get("recoding")
+            width = len(recoded["numbers"]) if recoded else model.n_features_in_
+            reading["fill"] = numbers(reading, "fill", (width,))
         return model, reading
+
+
+@contextmanager
+def damage_named(path: Path) -> Iterator[None]:
+    """Report what goes wrong in reading a model's values as damage to its file."""
+    try:
+        yield
     except KeyError as error:
         raise ValueError(f"{path} is damaged: {error} is missing or unknown.") from error
     except (ValueError, TypeError, AttributeError, OverflowError) as error:

@@ -1,6 +1,6 @@
 """Outlier p-values: how often a training row lies as far out as a given one.
 
-A row's *score* is its least distance from a centre, in units of that cluster's typical radius. The
+A row's *score* is its distance from the nearest centre, over that cluster's typical radius. The
 scores of all clusters are pooled, so a small cluster borrows its tail from the others.
 """
 
@@ -20,8 +20,8 @@ WIDE_RADIUS, ALL_WIDE_SHARE = 3.0, 0.06
 POOLED_ROWS = 10  # Each radius borrows this many rows from the pooled one.
 MOST_WILD_SHARE = 0.1
 FENCE_STEPS, LEAST_FENCE = 3.0, 1.15
-TAIL_SHARE, LEAST_TAIL_ROWS = 0.02, 40
-DOUBT = 0.7  # The standard errors that are added to the scale and the shape of the tail.
+TAIL_SHARE, LEAST_TAIL_ROWS = 0.015, 40
+DOUBT = 1.0  # The standard errors that are added to the scale and the shape of the tail.
 BODY_POINTS = 100
 _TIED = 1e-5  # The relative difference below which two scores are one.
 
@@ -38,7 +38,8 @@ class Gauge:
 
     def pvalues(self, X: Matrix) -> np.ndarray:
         """Return the chance that a regular row scores as much as each of these."""
-        scores = _scores(X, self.frame, self.centres, self.radii) / (1.0 + _TIED)
+        groups, distances = _nearest(X, self.frame, self.centres)
+        scores = distances / self.radii[groups] / (1.0 + _TIED)
         (share, scale, shape), excesses = self.tail, scores - self.body[-1, 0]
         beyond = share * np.exp(-np.log1p(shape * np.maximum(excesses, 0.0) / scale) / shape)
         chances = np.where(excesses > 0, beyond, np.interp(scores, *self.body.T))
@@ -52,10 +53,7 @@ def calibrated(
 
     If the centres are means of rows that include the sample, `masses` count those rows.
     """
-    with open_rows(sample, frame, len(centres)) as rows:
-        inside = _moved(centres, frame, rows.frame)
-        groups = rows.nearest(inside)
-        own = np.sqrt(rows.residuals(inside, groups))
+    groups, own = _nearest(sample, frame, centres)
     # A row has pulled its centre toward itself. A fresh one would lie farther off.
     stretch = np.ones(len(centres)) if masses is None else 1.0 + 1.0 / np.maximum(masses - 1, 1)
     counts, radii = np.bincount(groups, minlength=len(centres)), _medians(own, groups, len(centres))
@@ -63,9 +61,14 @@ def calibrated(
     typical = np.median(radii[groups]) or own.mean() or 1e-9
     regular = (counts > 0) & ~is_tiny(counts) & ~_is_wide(counts, radii / typical)
     radii = (counts * radii + POOLED_ROWS * typical) / (counts + POOLED_ROWS)
-    scores = _scores(sample, frame, centres[regular], radii[regular]) * stretch[groups]
-    tame = _without_wild(np.sort(scores))
-    return Gauge(frame, centres[regular], radii[regular], *_chances(tame))
+    centres, radii, stretch = centres[regular], radii[regular], stretch[regular]
+    if not regular.all():
+        groups, own = _nearest(sample, frame, centres)
+    scores = own * (stretch / radii)[groups]
+    is_wild = scores > (fence := _fence(np.sort(scores)))
+    if is_wild.any():  # The fringe of a wide cluster can lie nearest to a tight one.
+        is_wild[is_wild] = _least_scores(sample[is_wild], frame, centres, radii) > fence
+    return Gauge(frame, centres, radii, *_chances(np.sort(scores[~is_wild])))
 
 
 def is_tiny(counts: np.ndarray) -> np.ndarray:
@@ -90,23 +93,26 @@ def _medians(values: np.ndarray, groups: np.ndarray, n_groups: int) -> np.ndarra
     return values[order[np.minimum(counts.cumsum() - (counts + 1) // 2, len(values) - 1)]]
 
 
+def _nearest(X: Matrix, frame: Frame, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each row's nearest centre, and its distance from that."""
+    with open_rows(X, frame, len(centres)) as rows:
+        groups = rows.steady().nearest(inside := _moved(centres, frame, rows.frame))
+        return groups, np.sqrt(rows.residuals(inside, groups))
+
+
+def _least_scores(X: Matrix, frame: Frame, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    with open_rows(X, frame, len(centres)) as rows:
+        squared = np.empty((len(centres), rows.n_rows), rows.dtype)
+        rows.measure(_moved(centres, frame, rows.frame), squared)
+    return (np.sqrt(squared) / radii[:, None]).min(axis=0)
+
+
 def _moved(centres: np.ndarray, old: Frame, new: Frame) -> np.ndarray:
     return centres + (old.origin - new.origin) / old.unit
 
 
-def _scores(X: Matrix, frame: Frame, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
-    scores, factors = np.empty(X.shape[0]), radii[:, None] ** -2.0
-
-    def fill(span: slice, distances: np.ndarray) -> None:
-        scores[span] = np.sqrt((distances * factors).min(axis=0))
-
-    with open_rows(X, frame, len(centres)) as rows:
-        rows.steady().scan(_moved(centres, frame, rows.frame), fill)
-    return scores
-
-
-def _without_wild(scores: np.ndarray) -> np.ndarray:
-    """Drop the top of the ascending scores if a gap sets it off. A heavy tail has no such gap.
+def _fence(scores: np.ndarray) -> float:
+    """Return where a gap sets off the top of the ascending scores. A heavy tail has no such gap.
 
     Suppose that the top `j` are wild. The rest then have a tail of their own, and a fence stands a
     few of its steps past its end. The supposition holds if most of the `j` lie beyond the fence.
@@ -119,7 +125,7 @@ def _without_wild(scores: np.ndarray) -> np.ndarray:
     steps = (sums[wild + depth] - sums[wild]) / max(depth, 1) - logs[wild + depth]
     fences = logs[wild] + np.maximum(FENCE_STEPS * steps, np.log(LEAST_FENCE))
     beyond = np.searchsorted(-logs, -fences)
-    return scores[: len(scores) - beyond[beyond >= 0.8 * wild].max(initial=0)]
+    return float(np.exp(fences[beyond >= 0.8 * wild].min(initial=np.inf)))
 
 
 def _chances(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

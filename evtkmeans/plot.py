@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import exprel
 
+from evtkmeans._frame import dense
 from evtkmeans._model import Model, open_rows
 
 if TYPE_CHECKING:
@@ -89,8 +90,7 @@ def _scatter(ax: Axes, points: np.ndarray, labels: np.ndarray, size: float = 7.0
 
 
 def _dense(estimator: Any, X: Any) -> np.ndarray:
-    X = estimator._validated(X, reset=False)
-    return X if isinstance(X, np.ndarray) else X.toarray()
+    return dense(estimator._validated(X, reset=False))
 
 
 def _model_of(estimator: Any) -> Model:

@@ -1,4 +1,7 @@
+import csv
+import io
 import os
+import shutil
 
 import numpy as np
 import pytest
@@ -7,6 +10,7 @@ from sklearn.datasets import load_digits, make_blobs
 from sklearn.preprocessing import scale
 
 from evtkmeans import GEVKMeans, GPDKMeans
+from evtkmeans._command.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -37,3 +41,28 @@ def blobs():
 def digits():
     X, y = load_digits(return_X_y=True)
     return np.ascontiguousarray(scale(X)), y
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capfd):
+    """Run the command in an empty folder, and return its status, its rows and its messages."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        out, messages = capfd.readouterr()
+        return status, list(csv.DictReader(io.StringIO(out))), messages
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    if not (path := shutil.which("chromium") or shutil.which("google-chrome")):
+        pytest.skip("Chromium is not on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=["--disable-quic"])

@@ -28,3 +28,8 @@ def paper_data(entry):
 def run_py(*overrides, **options):
     command = [sys.executable, str(ROOT / "run.py"), *map(str, overrides)]
     return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+
+
+def labels(rows):
+    """Return the clusters in the command's output."""
+    return [int(row["cluster"]) for row in rows]

@@ -9,8 +9,12 @@ k: null
 columns: null
 ignore: []
 missing: error
+categories: false
+log: false
 header: null
 skip_rows: null
+skip_footer: null
+keep_totals: false
 delimiter: null
 decimal: null
 encoding: null

@@ -2,16 +2,18 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from evtkmeans import __version__
 from evtkmeans._files.gaps import POLICIES
 from evtkmeans._files.table import Options
 
 MOST_KS = 200
+USUAL_LEVEL = 0.01
 
 
 class _Parser(argparse.ArgumentParser):
@@ -37,6 +39,8 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--plot", type=Path, metavar="IMAGE", help="draw the clusters and tails: .png, .pdf or .svg"
     )
+    add("--report", type=Path, metavar="FILE.html", help="explain the clusters on one page")
+    _add_outliers(cluster)
     add = cluster.add_argument_group("method").add_argument
     add(
         "--method",
@@ -46,6 +50,8 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--alpha", type=float, help="gpd: the share of other rows in a tail (default: 0.2)")
     add("--block-size", type=_block_size, metavar="N", help="gev: rows in a block (default: auto)")
+    reach = "gpd, gev: a row joins only a centre at most C times as far as its nearest; try 1.25"
+    add("--reach", type=float, metavar="C", help=reach)
     add("--seed", type=_whole(0), default=0, metavar="N", help="(default: 0)")
     starts = "keep the best of N starts (default: 10), or for covering use N draws (default: 4)"
     add("--starts", type=_whole(1), metavar="N", help=starts)
@@ -64,6 +70,8 @@ def parser() -> argparse.ArgumentParser:
         help="use just these (default: all measurements)",
     )
     add("--ignore", action="append", default=[], metavar="A,B", help="leave these out")
+    add("--categories", action="store_true", help="use text columns of few values too")
+    add("--log", action="store_true", help="take logarithms of skewed columns")
     _add_reading(cluster, "error")
 
     predict = commands.add_parser(
@@ -71,16 +79,29 @@ def parser() -> argparse.ArgumentParser:
     )
     predict.add_argument("model", type=Path, metavar="MODEL", help="a file from `cluster --save`")
     _add_files(predict)
+    _add_outliers(predict)
     _add_reading(predict, "as when the model was made")
     return top
 
 
-def reading_options(arguments: argparse.Namespace) -> Options:
-    return Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+def reading_options(arguments: argparse.Namespace, known_names: Sequence[str] = ()) -> Options:
+    given: dict[str, Any] = vars(arguments) | {"known_names": known_names}
+    return Options(**{field.name: given[field.name] for field in fields(Options)})
+
+
+def _add_outliers(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--outliers",
+        nargs="?",
+        type=_level,
+        const=USUAL_LEVEL,
+        metavar="LEVEL",
+        help=f"add each row's p-value, and flag those below LEVEL (default: {USUAL_LEVEL})",
+    )
 
 
 def _add_files(command: argparse.ArgumentParser) -> None:
-    formats = "CSV, TSV, xlsx, Parquet, .npy or LIBSVM; - for standard input"
+    formats = "CSV, TSV, xlsx, JSON, ARFF, Parquet, .npy or LIBSVM; - for standard input"
     command.add_argument("file", metavar="FILE", help=formats)
     written = ".csv, .tsv, .xlsx or .parquet (default: CSV on standard output)"
     command.add_argument("-o", "--output", type=_output, metavar="OUT", help=written)
@@ -93,10 +114,12 @@ def _add_reading(command: argparse.ArgumentParser, missing_default: str) -> None
     )
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
     add("--skip-rows", type=_whole(0), metavar="N", help="lines above the table")
+    add("--skip-footer", type=_whole(0), metavar="N", help="lines of notes under the table")
+    add("--keep-totals", action="store_true", help="cluster rows that are sums of others too")
     add("--delimiter", type=_delimiter, metavar="C", help="one character, `tab` or `space`")
     add("--decimal", choices=[".", ","], metavar="C", help="the decimal mark, . or ,")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the key of a JSON table")
 
 
 def _whole(least: int) -> Callable[[str], int]:
@@ -119,6 +142,13 @@ def _cluster_counts(text: str) -> range | None:
     if not 0 <= high - low < MOST_KS:
         raise argparse.ArgumentTypeError(f"{text!r} must rise, and span at most {MOST_KS} values")
     return range(low, high + 1)
+
+
+def _level(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < (level := float(text.removesuffix("%")) / (100 if "%" in text else 1)) < 1:
+            return level
+    raise argparse.ArgumentTypeError(f"{text!r} is no level between 0 and 1, such as 0.01")
 
 
 def _block_size(text: str) -> int | str:

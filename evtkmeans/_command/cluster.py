@@ -10,54 +10,74 @@ from scipy import sparse
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from evtkmeans._command.advice import firmness_of, suggestions
 from evtkmeans._command.arguments import reading_options
 from evtkmeans._command.fitting import best_fit, estimator_for
+from evtkmeans._command.labelling import Labelled, labelled
 from evtkmeans._command.outputs import check_outputs, deliver
+from evtkmeans._command.profiles import profile_lines, profiles_of
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.features import choose_features
 from evtkmeans._files.gaps import resolve_gaps, typical_values
 from evtkmeans._files.reader import read_table
+from evtkmeans._files.recoding import Recoding
 from evtkmeans._model_file import model_text
 
-IMAGE_SUFFIXES = (".png", ".pdf", ".svg")
+SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm")}
+MOST_PROFILES, MOST_TRAITS = 60, 6
 
 
 def cluster(arguments: Namespace) -> None:
     estimator = estimator_for(arguments)
-    check_outputs([arguments.file], arguments.output, arguments.save, arguments.plot)
-    if arguments.plot and arguments.plot.suffix.lower() not in IMAGE_SUFFIXES:
-        raise ValueError(f"the name after --plot must end in {', '.join(IMAGE_SUFFIXES)}")
-    table, policy = (
-        read_table(arguments.file, reading_options(arguments)),
-        arguments.missing or "error",
-    )
+    _check_paths(arguments)
+    table = read_table(arguments.file, reading_options(arguments))
     use = arguments.columns and _names(arguments.columns, table.names)
-    features = choose_features(table, use, _names(arguments.ignore, table.names), arguments.decimal)
-    X, kept = resolve_gaps(table, features, policy)
+    ignore = _names(arguments.ignore, table.names)
+    features = choose_features(
+        table, use, ignore, arguments.decimal, categories=arguments.categories
+    )
+    X, kept = resolve_gaps(table, features, arguments.missing or "error")
     if not X.shape[0]:
-        raise InputError("it has 0 usable rows, too few for any cluster")
+        raise InputError(f"it has 0 usable rows, too few for any cluster. {table.notes[-1]}")
+    recoding = Recoding.chosen(table, features, X, arguments.log)
+    recoded = recoding.apply(table, features, X, kept)
+    scalers = [_scaler_for(recoded, recoding)] if arguments.standardise else []
+    scaled = scalers[0].transform(recoded) if scalers else recoded
 
-    # Sparse rows are not centred, which would make them dense and would change no distance.
-    scalers = [StandardScaler(with_mean=not sparse.issparse(X))] if arguments.standardise else []
-    scaled = _scaled(scalers[0], X) if scalers else X
-    fitted = best_fit(estimator, scaled, arguments.k, table.notes).fitted
-    model, extras = make_pipeline(*scalers, fitted), dict[Path, Callable[[Path], Any]]()
+    choice = best_fit(estimator, scaled, arguments.k, table.notes)
+    outcome = labelled(table, features, kept, choice.fitted, scaled, arguments.outliers)
+    profiles = profiles_of(outcome, recoding, X, recoded, MOST_PROFILES, MOST_TRAITS)
+    firmness = firmness_of(outcome, scaled, arguments.seed)
+    advice = [
+        *(firmness.warnings() if firmness else []),
+        *suggestions(outcome, arguments, X, scaled),
+    ]
+
+    extras = dict[Path, Callable[[Path], Any]]()
     if arguments.save:
-        fill = np.nan_to_num(typical_values(features.X))
-        reading = {
-            "has_header": table.has_header,
-            "missing": policy,
-            "fill": fill,
-        } | features.spelling
-        text = model_text(model, features.names, reading)
+        reading = _reading(outcome, recoding, arguments)
+        text = model_text(make_pipeline(*scalers, choice.fitted), recoding.names(), reading)
         extras[arguments.save] = lambda path: path.write_bytes(text.encode())
     if arguments.plot:
         from evtkmeans._command.picture import draw  # Matplotlib is slow to import.
 
-        extras[arguments.plot] = lambda path: draw(
-            fitted, scaled, features.names, bool(scalers), path
-        )
-    deliver(table, features, kept, model, X, arguments.output, extras)
+        drawn = choice.fitted, scaled, recoding.names(), bool(scalers)
+        extras[arguments.plot] = lambda path: draw(*drawn, path)
+    if arguments.report:
+        from evtkmeans._command.report import page_of
+
+        page = page_of(arguments, outcome, recoding, scaled, choice, profiles, firmness, advice)
+        extras[arguments.report] = lambda path: path.write_bytes(page.encode(errors="replace"))
+    deliver(outcome, arguments.output, extras, [*profile_lines(profiles, choice.k), *advice])
+
+
+def _check_paths(arguments: Namespace) -> None:
+    check_outputs(
+        [arguments.file], arguments.output, arguments.save, arguments.plot, arguments.report
+    )
+    for option, suffixes in SUFFIXES.items():
+        if (path := getattr(arguments, option)) and path.suffix.lower() not in suffixes:
+            raise ValueError(f"the name after --{option} must end in {', '.join(suffixes)}")
 
 
 def _names(given: list[str], titles: list[str]) -> list[str]:
@@ -66,8 +86,24 @@ def _names(given: list[str], titles: list[str]) -> list[str]:
     return [n for text in given for n in ([text] if text.casefold() in whole else text.split(","))]
 
 
-def _scaled(scaler: StandardScaler, X: Any) -> Any:
+def _scaler_for(X: Any, recoding: Recoding) -> StandardScaler:
+    # Sparse rows are not centred, which would make them dense and would change no distance.
+    scaler = StandardScaler(with_mean=not sparse.issparse(X))
     with np.errstate(all="ignore"):
         if not np.isfinite(scaler.fit(X).var_).all():
             raise InputError("a column's values are too large to standardise; see --no-standardise")
-    return scaler.transform(X)
+    # A column of categories weighs as one column, and a rare value no more than a common one.
+    for span in recoding.spans().values():
+        scaler.scale_[span] = np.sqrt(scaler.var_[span].sum()) or 1.0
+    return scaler
+
+
+def _reading(outcome: Labelled, recoding: Recoding, arguments: Namespace) -> dict[str, Any]:
+    """Return what `predict` must know in order to treat new rows alike."""
+    table, features = outcome.table, outcome.features
+    reading = {"has_header": table.has_header, "missing": arguments.missing or "error"}
+    if features.names:
+        reading["fill"] = np.nan_to_num(typical_values(features.X[table.is_ordinary]))
+    if not recoding.is_plain():
+        reading["recoding"] = vars(recoding)
+    return reading | features.spelling | {"outliers": outcome.level}

@@ -17,8 +17,8 @@ SILHOUETTE_ROWS = 10_000
 MOST_AUTO_K = 10
 # Each method's estimator, its usual starts, and the options that apply to it.
 METHODS: dict[str, tuple[Any, int, set[str]]] = {
-    "gpd": (GPDKMeans, 10, {"alpha"}),
-    "gev": (GEVKMeans, 10, {"block_size"}),
+    "gpd": (GPDKMeans, 10, {"alpha", "reach"}),
+    "gev": (GEVKMeans, 10, {"block_size", "reach"}),
     "covering": (CoveringClustering, 4, set()),
 }
 
@@ -74,7 +74,7 @@ def _fitted(estimator: Any, X: Any, notes: list[str], **settings: Any) -> Any:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         fitted = clone(estimator).set_params(**settings).fit(X)
-    notes += [f"Warning: {warning.message}" for warning in caught]
+    notes += [f"Warning: {warning.message}".replace("reach=", "--reach ") for warning in caught]
     return fitted
 
 

@@ -10,15 +10,13 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from sklearn.utils import gen_batches
 
 from evtkmeans._atomic import replacing
-from evtkmeans._files.features import ADDED_COLUMNS, Features
-from evtkmeans._files.numbers import is_text
+from evtkmeans._command.labelling import Labelled
+from evtkmeans._files.features import ADDED_COLUMNS, OUTLIER_COLUMNS, Features
+from evtkmeans._files.readings import is_text
 from evtkmeans._files.table import Table, distinct
 from evtkmeans._files.writer import write_delimited, writer_for
-
-ROWS_AT_ONCE = 50_000
 
 
 def check_outputs(inputs: Sequence[str | Path], table: Path | None, *others: Path | None) -> None:
@@ -46,22 +44,15 @@ def _identity(path: str | Path) -> object:
 
 
 def deliver(
-    table: Table,
-    features: Features,
-    kept: np.ndarray,
-    model: Any,
-    X: Any,
+    outcome: Labelled,
     output: Path | None,
     extras: dict[Path, Callable[[Path], Any]],
+    remarks: Sequence[str] = (),
 ) -> None:
-    """Label the kept rows `X`, write the table and the other files, and print a summary."""
-    labels, covering = np.zeros(table.n_rows, np.int32), np.zeros(table.n_rows)
-    if kept.any():
-        labels[kept], covering[kept] = model.predict(X), _covering_of(model, X)
+    """Write the table and the other files, and print a summary that ends in `remarks`."""
+    table = outcome.table
     typed = output is not None and output.suffix.lower() in {".xlsx", ".parquet"}
-    result = _with_results(
-        _with_numbers(table, features) if typed else table, labels, covering, kept
-    )
+    result = _with_results(_with_numbers(table, outcome.features) if typed else table, outcome)
     with ExitStack() as scratches:
         for path, write in extras.items():
             write(scratches.enter_context(replacing(path)))
@@ -70,25 +61,7 @@ def deliver(
     if not output:
         write_delimited(result, sys.stdout.buffer)
         sys.stdout.flush()
-    sizes = np.bincount(
-        labels[kept], minlength=getattr(model[-1], "n_clusters_", model[-1].n_clusters)
-    )
-    lines = [
-        *table.notes,
-        *features.describe(),
-        "Cluster sizes: " + ", ".join(f"{cluster}: {size}" for cluster, size in enumerate(sizes)),
-    ]
-    if hasattr(model, "score_samples"):
-        lines.append(f"Rows that no cluster covers: {np.sum(covering[kept] == 0)} of {kept.sum()}")
-    print(*lines, sep="\n", file=sys.stderr)
-
-
-def _covering_of(model: Any, X: Any) -> np.ndarray:
-    """Return each row's covering probability or, under prototypes, its cluster's share of them."""
-    if hasattr(model, "score_samples"):
-        return model.score_samples(X)
-    parts = gen_batches(X.shape[0], ROWS_AT_ONCE)
-    return np.concatenate([model.predict_proba(X[part]).max(axis=1) for part in parts])
+    print(*table.notes, *outcome.summary(), *remarks, sep="\n", file=sys.stderr)
 
 
 def _with_numbers(table: Table, features: Features) -> Table:
@@ -96,18 +69,23 @@ def _with_numbers(table: Table, features: Features) -> Table:
     columns = list(table.columns)
     for position, source in enumerate(features.sources):
         values = features.X[:, position]
-        if is_text(columns[source]) and (np.abs(values) < 1e15).all():
+        # A unit or a flag is the user's text. A currency's sign, or a percentage, is formatting.
+        is_plain = table.readings[source].unit in {"", *"$€£¥%"}
+        is_plain &= not any("flag" in remark for remark in table.readings[source].remarks)
+        if is_text(columns[source]) and is_plain and (np.abs(values) < 1e15).all():
             columns[source] = pa.chunked_array([values])
     return replace(table, columns=columns)
 
 
-def _with_results(
-    table: Table, labels: np.ndarray, covering: np.ndarray, kept: np.ndarray
-) -> Table:
-    added = distinct([*table.names, *ADDED_COLUMNS])[-2:]
-    if added != list(ADDED_COLUMNS):
+def _with_results(table: Table, outcome: Labelled) -> Table:
+    values = [outcome.labels, outcome.covering.astype(np.float64)]
+    if outcome.level and outcome.pvalues is not None:
+        values += [outcome.pvalues, outcome.pvalues < outcome.level]
+    wanted = [*ADDED_COLUMNS, *OUTLIER_COLUMNS][: len(values)]
+    if (added := distinct([*table.names, *wanted])[-len(wanted) :]) != wanted:
         table.notes.append(
             f"The file has such columns already, so the new ones are {', '.join(added)}."
         )
-    columns = [pa.chunked_array([pa.array(values, mask=~kept)]) for values in (labels, covering)]
+    places = pa.array(outcome.kept.cumsum() - 1, mask=~outcome.kept)
+    columns = [pa.chunked_array([pa.array(own).take(places)]) for own in values]
     return replace(table, titles=[*table.titles, *added], columns=[*table.columns, *columns])

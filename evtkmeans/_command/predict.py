@@ -1,56 +1,79 @@
 """`evtkmeans predict`."""
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 from scipy import sparse
-from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.pipeline import Pipeline
 
 from evtkmeans._command.arguments import reading_options
+from evtkmeans._command.labelling import labelled
 from evtkmeans._command.outputs import check_outputs, deliver
 from evtkmeans._files.errors import InputError, check_size
 from evtkmeans._files.features import Features, choose_features
 from evtkmeans._files.gaps import resolve_gaps
 from evtkmeans._files.reader import read_table
+from evtkmeans._files.recoding import Recoding
 from evtkmeans._files.table import Table, listed
-from evtkmeans._model_file import read_model
+from evtkmeans._model_file import damage_named, read_model
 
 
 def predict(arguments: Namespace) -> None:
     check_outputs([arguments.file, arguments.model], arguments.output)
     loaded, reading = read_model(arguments.model)
-    model = loaded if isinstance(loaded, Pipeline) else make_pipeline(loaded)
+    *scalers, estimator = list(loaded) if isinstance(loaded, Pipeline) else [loaded]
     # The names are matched here, and the model then gets plain arrays.
-    names = vars(model[0]).pop("feature_names_in_", None)
-    table = read_table(arguments.file, reading_options(arguments))
-    features = _matched(table, names, reading, model[-1].n_features_in_, arguments.decimal)
+    names = vars([*scalers, estimator][0]).pop("feature_names_in_", None)
+    recoding = _recoding(arguments.model, reading, names, estimator.n_features_in_)
+    is_named = names is not None and reading.get("has_header", True)
+    known = [*recoding.numbers, *recoding.categories] if is_named else []
+    table = read_table(arguments.file, reading_options(arguments, known))
+    features = _matched(table, recoding, names is not None, reading, arguments.decimal)
     policy = arguments.missing or reading.get("missing", "error")
     X, kept = resolve_gaps(table, features, policy, reading.get("fill"))
-    if sparse.issparse(X) and getattr(model[0], "with_mean", False):
-        check_size(*X.shape)
-        X = X.toarray()
-    deliver(table, features, kept, model, X, arguments.output, {})
+    X = recoding.apply(table, features, X, kept)
+    if scalers and kept.any():
+        if sparse.issparse(X) and scalers[0].with_mean:
+            check_size(*X.shape)
+            X = X.toarray()
+        X = scalers[0].transform(X)
+    level = arguments.outliers or reading.get("outliers")
+    deliver(labelled(table, features, kept, estimator, X, level), arguments.output, {})
+
+
+def _recoding(path: Path, reading: dict[str, Any], names: Any, width: int) -> Recoding:
+    """Return what the model was fitted to, and check the rest of `reading`."""
+    with damage_named(path):
+        plain = {"numbers": [f"column{i + 1}" for i in range(width)] if names is None else [*names]}
+        recoding = Recoding.saved(reading.get("recoding", plain))
+        if len(recoding.names()) != width or not 0 < (reading.get("outliers") or 0.5) < 1:
+            raise ValueError("its reading does not fit it")
+        "".join(reading.get("units", []))  # Raises unless they are text.
+        return recoding
 
 
 def _matched(
-    table: Table, names: np.ndarray | None, reading: dict[str, Any], width: int, decimal: str | None
+    table: Table, recoding: Recoding, has_names: bool, reading: dict[str, Any], decimal: str | None
 ) -> Features:
     """Match by name or, where the model or the file has no names, by position."""
     use: list[str] | None
-    if names is not None and table.has_header == reading.get("has_header", True):
-        use = list(names)
+    names, grouped, width = recoding.numbers, [*recoding.categories], len(recoding.numbers)
+    had_header = reading.get("has_header", True)
+    if grouped or (has_names and table.has_header == had_header):
+        use = names
     elif table.sparse is not None:
         use = [str(index + 1) for index in range(width)]
     else:
         use = table.names if len(table.names) == width else None
-    features = choose_features(table, use, decimal=decimal, before=reading)
-    if len(features.names) != width:
+    features = choose_features(table, use, (), decimal, reading, grouped)
+    if len(features.names) != width or len(features.categories) != len(grouped):
         raise InputError(
-            f"it has {len(features.names)} columns that match, but the model has {width}"
+            f"it has {len(features.names)} columns that match, but the model has "
+            f"{width + len(grouped)}"
         )
-    if names is None or not (table.has_header and reading.get("has_header", True)):
-        order = "" if names is None else f", as {listed(list(names))}"
+    if not (has_names and table.has_header and had_header):
+        order = f", as {listed(names)}" if has_names else ""
         table.notes.append(f"For lack of names, the columns were matched by position{order}.")
     features.left_out = dict.fromkeys(features.left_out, "not in the model")
     return features

@@ -90,7 +90,7 @@ class CoveringClustering(Clusterer):
             self._clearness = structure.clearness(given, self.max_clusters) if auto else {}
             k = max(self._clearness, key=self._clearness.__getitem__, default=given)
             self._adopt(Covering(structure.draws, structure.best_ballot(k), space))
-        self._gauge = gauge_of(sample, structure.pieces(k), stream)
+        self._gauge = gauge_of(sample, structure.islands(k), stream)
         whole = sample.shape[0] == X.shape[0]
         self._structure, self._lazy_rows = structure, X if lazy else None
         self._covers = structure.covers if whole or lazy else covers_of(X, structure.draws, space)

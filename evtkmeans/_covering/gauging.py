@@ -13,8 +13,8 @@ PLACING_SHARE = 0.3
 LEAST_ROWS_PER_CENTRE = 5
 
 
-def gauge_of(sample: Matrix, pieces: np.ndarray, stream: np.random.RandomState) -> Gauge:
-    """Place centres among some rows, but none in a stray piece, and gauge the others by them.
+def gauge_of(sample: Matrix, islands: np.ndarray, stream: np.random.RandomState) -> Gauge:
+    """Place centres among some rows, but none on a tiny island, and gauge the others by them.
 
     The fit's own prototypes will not do. Its rows lie nearer to them than fresh ones would, and
     on wide data they do not see what lies off the leading axes.
@@ -22,7 +22,7 @@ def gauge_of(sample: Matrix, pieces: np.ndarray, stream: np.random.RandomState) 
     sample, n_rows = sample.astype(np.float64, copy=False), sample.shape[0]
     frame, order = Frame.around(sample), stream.permutation(n_rows)
     placing, others = np.split(order, [int(PLACING_SHARE * n_rows)])
-    placing = placing[~is_tiny(np.bincount(pieces))[pieces[placing]]]
+    placing = placing[~is_tiny(np.bincount(islands))[islands[placing]]]
     placing = placing if len(placing) else others
     count = max(1, min(math.isqrt(n_rows), len(placing) // LEAST_ROWS_PER_CENTRE))
     with open_rows(sample[placing], frame, count) as rows:

@@ -52,6 +52,11 @@ class Graph:
         """Return the mean share of its volume that a group of the best cut has outside itself."""
         return min(self._leak(groups, k) for groups in self.cuts(k))
 
+    def own_leaks(self, groups: np.ndarray, k: int) -> np.ndarray:
+        """Return the share of its volume that each group has outside itself."""
+        between = graphs.between_groups(*self._edges, groups, k)
+        return 1.0 - between.diagonal() / (between.sum(axis=1) + 1e-12)
+
     def _leak(self, groups: np.ndarray, k: int) -> float:
         between = graphs.between_groups(*self._edges, groups, k)
         return _mean_leak(between.diagonal(), between.sum(axis=1))

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import sparse
 from sklearn.utils.extmath import randomized_svd
 
-from evtkmeans._frame import Frame, Matrix
+from evtkmeans._frame import Frame, Matrix, dense
 from evtkmeans._model import open_rows
 from evtkmeans._rows import Rows
 from evtkmeans._threads import threads_for
@@ -53,6 +52,6 @@ class Space:
 
 def _projected(X: Matrix, axes: np.ndarray | None) -> np.ndarray:
     if axes is None:
-        return (X.toarray() if sparse.issparse(X) else X).astype(np.float64, copy=False)
+        return dense(X).astype(np.float64, copy=False)
     with threads_for(0):  # BLAS stays at one thread, so that no bit depends on their number.
         return X @ axes

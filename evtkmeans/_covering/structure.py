@@ -31,7 +31,7 @@ LEAST_LEAK = 3e-4
 SMALL_LEAK = 3e-3  # In choosing k, a leak well below this counts as none.
 LEAST_ROWS_PER_CLUSTER = 3  # Likewise.
 ROUND_STEPS = 30
-STRAY_PIECES = 10
+STRAY_PIECES, ISLAND_LEAK = 10, 0.02
 
 Candidates = Iterator[tuple[Ballot, float]]  # Each with its advantage.
 
@@ -102,9 +102,15 @@ class Structure:
         ranks = np.argsort(np.argsort(-sizes, kind="stable"))
         return best._replace(groups={draw: ranks[old] for draw, old in best.groups.items()})
 
-    def pieces(self, k: int) -> np.ndarray:
-        """Return each row's piece in a cut so fine that any stray clump is a piece of its own."""
-        return self._graphs[0].cut(k + STRAY_PIECES)[self.covers[0].prototypes[:, 0]]
+    def islands(self, k: int) -> np.ndarray:
+        """Number the rows' pieces that hardly leak in a finer cut from 1, and give the rest 0."""
+        graph, k = self._graphs[0], min(k + STRAY_PIECES, self._graphs[0].n_nodes)
+        is_apart = graph.own_leaks(pieces := graph.cut(k), k) < ISLAND_LEAK
+        return (is_apart * is_apart.cumsum())[pieces[self.covers[0].prototypes[:, 0]]]
+
+    def least_leak(self, k: int) -> float:
+        """Return how much the graphs leak in `k` groups, on average."""
+        return float(self._leaks(range(k, k + 1)).mean())
 
     def _leaks(self, ks: range) -> np.ndarray:
         """Return how much each graph leaks in each number of groups, graphs by `ks`."""

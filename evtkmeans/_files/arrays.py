@@ -32,7 +32,10 @@ def read_parquet(raw: bytes) -> Table:
 
 
 def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    return column.cast(column.type.value_type) if pa.types.is_dictionary(column.type) else column
+    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    # Few of Arrow's functions take views.
+    plain = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
+    return column.cast(plain.get(kind, kind))
 
 
 def read_npy(raw: bytes) -> Table:

@@ -2,14 +2,16 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, takewhile
 
 from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, quoted
-from evtkmeans._files.layout import HEAD_RECORDS, Record, to_table
-from evtkmeans._files.numbers import is_word, looks_numeric
+from evtkmeans._files.header import Record
+from evtkmeans._files.layout import HEAD_RECORDS, to_table
+from evtkmeans._files.numbers import is_word, looks_numeric, number_in
 from evtkmeans._files.table import Options, Table
 
 DELIMITERS = ("\t", ";", ",", "|")
@@ -25,9 +27,31 @@ def read_delimited(lines: Callable[[], Iterator[str]], options: Options) -> Tabl
         options = replace(options, delimiter=options.delimiter or hint[1])
     delimiter = options.delimiter or _find_delimiter(head, options)
     records = _records(lines(), delimiter, _pads_quotes(head, delimiter), options.skip_rows or 0)
+    notes: list[str] = []
+    if delimiter == "\t":
+        records = _without_padding(
+            records, [x for x in _split_head(head, "\t") if len(x) > 1], notes
+        )
     table = to_table(filter(lambda r: r[0] > 1, records) if hint else records, options)
     table.delimiter = delimiter
+    table.notes += notes
     return table
+
+
+def _without_padding(
+    records: Iterator[Record], head: list[list[str]], notes: list[str]
+) -> Iterator[Record]:
+    """Take a run of tabs for one where it only aligns. In rows of one length, it marks a gap."""
+    counts = Counter(sum(map(bool, cells)) for cells in head)
+    width = max(counts, key=counts.__getitem__, default=0)
+    lengths = {len(cells) for cells in head if sum(map(bool, cells)) == width}
+    aligns = max(counts, default=0) == width and (len(lengths) > 1 or lengths == {width})
+    for line, cells in records:
+        if aligns and len(cells) > width and len(filled := [*filter(None, cells)]) == width:
+            if not notes and cells[:width] != filled:
+                notes.append(f"Runs of tabs, as in line {line}, were taken for single ones.")
+            cells = filled
+        yield line, cells
 
 
 def _pads_quotes(head: list[str], delimiter: str) -> bool:
@@ -72,8 +96,10 @@ def _find_delimiter(head: list[str], options: Options) -> str:
         outbid = delimiter == SPACES and scores and len(set(map(len, records))) > 1
         header_says_so = split and split[0] is records[0] and all(map(is_word, records[0]))
         is_decimal = delimiter == options.decimal and not header_says_so
+        # Split at its spaces, any text yields pieces that could be numbers with units.
+        is_number = looks_numeric if delimiter == SPACES else number_in
         if 2 * len(split) > len(records) and not is_decimal and not outbid:
-            scores[delimiter] = sum(len(c) for cells in split for c in cells if looks_numeric(c))
+            scores[delimiter] = sum(len(c) for cells in split for c in cells if is_number(c))
     if scores:
         best = max(scores, key=lambda delimiter: scores[delimiter])
     else:  # One column, or a comma that is both the delimiter and, in quotes, the decimal mark.

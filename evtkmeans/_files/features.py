@@ -3,18 +3,24 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from evtkmeans._files.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
+from evtkmeans._files.codes import may_be_codes
 from evtkmeans._files.errors import InputError, quoted
-from evtkmeans._files.numbers import MARKS, Readings, read_column
+from evtkmeans._files.numbers import MARKS
+from evtkmeans._files.readings import Readings
 from evtkmeans._files.roles import reason_to_leave_out
-from evtkmeans._files.table import Table, find_columns, listed
+from evtkmeans._files.table import Table, find_columns, listed, printable
+from evtkmeans._files.units import same_unit
 
 ADDED_COLUMNS = ("cluster", "covering_probability")
+OUTLIER_COLUMNS = ("outlier_pvalue", "outlier")
+CATEGORIES = "categories"  # As a reason to leave a column out.
 
 
 @dataclass
@@ -25,10 +31,13 @@ class Features:
     names: list[str]
     left_out: dict[str, str]  # Columns, and why.
     sources: list[int] = field(default_factory=list)  # The table's column behind each feature.
-    spelling: dict[str, Any] = field(default_factory=dict)  # The decimal mark and the delimiter.
+    spelling: dict[str, Any] = field(default_factory=dict)  # The decimal mark, delimiter and units.
+    categories: dict[str, Categories] = field(default_factory=dict)  # Of all rows but totals.
+    unused_categories: list[str] = field(default_factory=list)
 
     def describe(self) -> list[str]:
-        lines = [f"Columns used ({len(self.names):,}): {listed(self.names)}"]
+        used = [*self.names, *(f"{name} (categories)" for name in self.categories)]
+        lines = [f"Columns used ({len(used):,}): {listed(used)}"]
         if self.left_out:
             reasons = [f"{name} ({why})" for name, why in self.left_out.items()]
             lines.append(f"Columns left out: {listed(reasons)}")
@@ -41,36 +50,123 @@ def choose_features(
     ignore: Sequence[str] = (),
     decimal: str | None = None,
     before: dict[str, Any] | None = None,
+    categories: bool | Sequence[str] = False,
 ) -> Features:
     """Take the columns in `use` or, by default, those that hold measurements.
 
-    `before` is the `spelling` of the file to which a model was fitted.
+    `before` is the `spelling` of the file to which a model was fitted. `categories` says whether
+    text of few values is taken too, or names the columns that are to be taken as such.
     """
     if table.sparse is not None:
         return _sparse_features(table, use, ignore)
-    readings = [read_column(column) for column in table.columns]
-    ignored = set(find_columns(ignore, table.names))
-    if use is None:
-        reasons = list(map(reason_to_leave_out, table.titles, table.columns, readings))
-        for index, pair in enumerate(pairwise(table.names)):
-            if tuple(re.sub(r"_\d+$", "", name) for name in pair) == ADDED_COLUMNS:
-                reasons[index] = reasons[index + 1] = "an earlier result"
-        wanted = [index for index, reason in enumerate(reasons) if reason is None]
+    ignored, names = set(find_columns(ignore, table.names)), table.names
+    reasons = _reasons(table) if use is None else ["not asked for"] * len(names)
+    wanted = (
+        [i for i, why in enumerate(reasons) if not why] if use is None else find_columns(use, names)
+    )
+    if isinstance(categories, bool):
+        worded = [i for i, why in enumerate(reasons) if why in {"text", CATEGORIES}]
+        found = _few_valued(table, [i for i in worded if i not in ignored])
+        unused, grouped = ([], found) if categories else ([*found], {})
+        asked = [i for i in wanted if i in table.nominal or not table.readings[i].is_numeric()]
+        if categories:
+            grouped |= _as_categories(table, [i for i in asked if i not in ignored], MOST_VALUES)
     else:
-        reasons, wanted = ["not asked for"] * len(readings), find_columns(use, table.names)
-    chosen = [index for index in dict.fromkeys(wanted) if index not in ignored]
-    others = sorted(set(range(len(readings))) - set(chosen))
-    left_out = {table.names[i]: "ignored" if i in ignored else str(reasons[i]) for i in others}
-    if not chosen:
-        found = listed([f"{name} ({why})" for name, why in left_out.items()])
-        raise InputError(f"it has no numeric column to cluster, only {found}; see --columns")
-    shown = {readings[index].evidence() for index in chosen} - {None}
+        places = find_columns(categories, names)
+        unused, grouped = (
+            [],
+            dict(zip(categories, _as_categories(table, places, np.inf).values(), strict=True)),
+        )
+    taken = set(find_columns([*grouped], names))
+    chosen = [index for index in dict.fromkeys(wanted) if index not in ignored | taken]
+    others = sorted(set(range(len(names))) - set(chosen) - taken)
+    left_out = {names[i]: "ignored" if i in ignored else str(reasons[i]) for i in others}
+    if not chosen and not grouped:
+        found_only = listed([f"{name} ({why})" for name, why in left_out.items()])
+        advice = f"pass --categories to use {listed(unused)}" if unused else "see --columns"
+        raise InputError(f"it has no numeric column to cluster, only {found_only}; {advice}")
+    X, spelling = _numbers(table, chosen, decimal, before or {})
+    if use is None:
+        _warn_of_codes(table, X, chosen)
+    return Features(X, [names[i] for i in chosen], left_out, chosen, spelling, grouped, unused)
+
+
+def _reasons(table: Table) -> list[str | None]:
+    rows, each = table.is_ordinary, zip(table.titles, table.columns, table.readings, strict=True)
+    reasons = [reason_to_leave_out(*column, rows) for column in each]
+    for index in table.nominal:
+        reasons[index] = CATEGORIES
+    for index, pair in enumerate(pairwise(table.names)):
+        if tuple(re.sub(r"_\d+$", "", name) for name in pair) in {ADDED_COLUMNS, OUTLIER_COLUMNS}:
+            reasons[index] = reasons[index + 1] = "an earlier result"
+    return reasons
+
+
+def _few_valued(table: Table, columns: list[int]) -> dict[str, Categories]:
+    rows = table.is_ordinary
+    found = {table.names[i]: categories_of(table.columns[i], rows, FEW_VALUES) for i in columns}
+    return {name: own for name, own in found.items() if own and own.are_few()}
+
+
+def _as_categories(table: Table, columns: list[int], most: float) -> dict[str, Categories]:
+    found = {}
+    for index in columns:
+        name = table.names[index]
+        if (own := categories_of(table.columns[index], table.is_ordinary, most)) is None:
+            raise InputError(f"column {quoted(name)} has too many values to serve as categories")
+        found[name] = own
+    return found
+
+
+def _numbers(
+    table: Table, chosen: list[int], decimal: str | None, before: dict[str, Any]
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """Return the columns' values, and how they are spelt."""
+    readings = {index: table.readings[index] for index in chosen}
+    for (index, own), earlier in zip_longest(
+        readings.items(), before.get("units", [])[: len(chosen)]
+    ):
+        name = quoted(table.names[index])
+        if own.conflict:
+            raise InputError(
+                f"column {name} mixes units, as in {own.conflict}; convert them, or pass --ignore"
+            )
+        if own.unit and earlier and not same_unit(own.unit, earlier):
+            raise InputError(
+                f"column {name} is in {own.unit}, but the model's was in {printable(earlier)}"
+            )
+    by_remark: dict[str, list[str]] = {}
+    for index, own in readings.items():
+        for remark in own.remarks:
+            by_remark.setdefault(remark, []).append(table.names[index])
+    table.notes += [
+        f"In {listed(names, 5)}, {printable(text)}." for text, names in by_remark.items()
+    ]
+    shown = {own.evidence() for own in readings.values()} - {None}
     marks = {
-        i: decimal or _decimal_mark(table, i, readings[i], shown, before or {}) for i in chosen
+        i: decimal or _decimal_mark(table, i, own, shown, before) for i, own in readings.items()
     }
-    X = np.column_stack([readings[index].by_mark[mark] for index, mark in marks.items()])
-    spelling = {"decimal": "," if "," in marks.values() else ".", "delimiter": table.delimiter}
-    return Features(X, [table.names[index] for index in chosen], left_out, chosen, spelling)
+    columns = [readings[index].by_mark[mark] for index, mark in marks.items()]
+    spelling = {
+        "decimal": "," if "," in marks.values() else ".",
+        "delimiter": table.delimiter,
+        "units": [own.unit for own in readings.values()],
+    }
+    return np.column_stack(columns) if columns else np.empty((table.n_rows, 0)), spelling
+
+
+def _warn_of_codes(table: Table, X: np.ndarray, chosen: list[int]) -> None:
+    some = X[np.flatnonzero(table.is_ordinary)[:100]]
+    doubtful = [
+        table.names[index]
+        for index, values in zip(chosen, some.T, strict=True)
+        if not table.readings[index].unit and may_be_codes(values[~np.isnan(values)])
+    ]
+    if doubtful:
+        table.notes.append(
+            f"In {listed(doubtful, 5)}, the whole numbers all differ and have one length. If they "
+            "are codes or dates, pass --ignore."
+        )
 
 
 def _decimal_mark(

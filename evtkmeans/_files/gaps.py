@@ -9,7 +9,7 @@ from scipy import sparse
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.features import Features
 from evtkmeans._files.numbers import is_word
-from evtkmeans._files.table import Table
+from evtkmeans._files.table import Table, listed
 
 POLICIES = ("error", "skip", "impute")
 
@@ -29,36 +29,50 @@ def resolve_gaps(
     """Return the rows that can be clustered, and a mask of which they are."""
     if policy not in POLICIES:
         raise InputError(f"missing must be one of {', '.join(POLICIES)}, got {policy!r}")
-    X, kept = features.X, np.ones(table.n_rows, bool)
+    X, kept = features.X, table.is_ordinary
     if sparse.issparse(X):
         entries = np.flatnonzero(np.isnan(X.data))
         rows, columns = np.searchsorted(X.indptr, entries, "right") - 1, X.indices[entries]
     else:
-        rows, columns = np.nonzero(np.isnan(X))
+        rows, columns = np.nonzero(np.isnan(X) & kept[:, None])
     if not len(rows):
-        return X, kept
+        return X if kept.all() else X[kept], kept
     first = _describe(table, features, rows[0], columns[0])
     if policy == "error":
         more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
         maybe_header = rows[0] == 0 and first.endswith("not a number")
+        is_worded = bool(features.sources and np.isnan(X[:, columns[0]]).all())
         raise InputError(
             f"{first}{more}; pass --missing skip to leave such rows unlabelled, --missing impute "
             "to fill them in, or --ignore for the column"
-            + "; if that row is the header, pass --skip-rows"
-            * bool(maybe_header)
+            + "; if that row is the header, pass --skip-rows" * bool(maybe_header)
+            + "; if it is a note, pass --skip-footer" * bool(rows[0] == table.n_rows - 1)
+            + "; for words, pass --categories" * is_worded
         )
     if policy == "skip":
         kept[rows] = False
         table.notes.append(f"Rows left unlabelled: {(~kept).sum():,}. The first is {first}.")
+        table.notes.append(_costs(features, columns, kept))
         return X[kept], kept
-    values = (typical_values(X) if fill is None else fill)[columns]
+    values = (typical_values(X[kept]) if fill is None else fill)[columns]
     if np.isnan(values).any():
         name = features.names[columns[np.isnan(values)][0]]
         raise InputError(f"column {quoted(name)} holds no number from which to fill its gaps")
     X = X.copy()
     X[rows, columns] = values
     table.notes.append(f"Cells filled in: {len(rows):,}. The first is {first}.")
-    return X, kept
+    return X[kept], kept
+
+
+def _costs(features: Features, columns: np.ndarray, kept: np.ndarray) -> str:
+    """Say how many rows each column's gaps cost."""
+    counts = np.bincount(columns)
+    order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    costs = listed([f"{features.names[column]} ({counts[column]:,})" for column in order], 8)
+    return (
+        f"Warning: {kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by column: "
+        f"{costs}. To keep them, pass --ignore for a column, or --missing impute."
+    )
 
 
 def _describe(table: Table, features: Features, row: int, feature: int) -> str:

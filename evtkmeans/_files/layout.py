@@ -1,22 +1,25 @@
 """Find the title, the header and the rows among the records of a text file or a sheet."""
 
-import math
 from array import array
-from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
 
 from evtkmeans._files.errors import InputError, check_size, quoted
-from evtkmeans._files.numbers import is_word, looks_numeric
+from evtkmeans._files.footer import without_footer
+from evtkmeans._files.header import (
+    Record,
+    has_row_names,
+    is_header,
+    title_length,
+    used,
+    usual_width,
+)
 from evtkmeans._files.table import Options, Table
 
-Record = tuple[int, list[str]]  # A line number, and the cells.
-
 HEAD_RECORDS = 100
-TITLE_RECORDS = 20
 BATCH_CELLS = 200_000
 
 
@@ -24,21 +27,26 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     """Build the table. With `padded`, as in a sheet, a short row ends in empty cells."""
     notes: list[str] = []
     filled = _without_empty(records, options.skip_rows or 0, notes)
-    head = list(islice(filled, HEAD_RECORDS))
-    if not head:
+    if not (head := list(islice(filled, HEAD_RECORDS))):
         raise InputError("it is empty")
-    check_size(1, max(_used(cells) for _, cells in head))
-    if options.skip_rows is None and (skipped := _title_length([cells for _, cells in head])):
+    check_size(1, max(used(cells) for _, cells in head))
+    filled = without_footer(chain(head, filled), options.skip_footer, notes)
+    if not (head := list(islice(filled, HEAD_RECORDS))):
+        raise InputError("it has no rows above those of --skip-footer")
+    if options.skip_rows is None and (skipped := title_length([x for _, x in head], options)):
         first, last = head[0], head[skipped - 1]
         where = f"Line {first[0]} was" if skipped == 1 else f"Lines {first[0]} to {last[0]} were"
         notes.append(
             f"{where} taken for a title and left out: {quoted(first[1][0])} (see --skip-rows)."
         )
         head = head[skipped:]
-    has_header = _is_header(head) if options.header is None else options.header
-    usual = _usual_width([cells for _, cells in head])
-    widest = max(_used(cells) for _, cells in head)
-    width = widest if padded else max(_used(head[0][1]), min(len(head[0][1]), widest))
+    if not padded and options.header is not False and has_row_names([x for _, x in head]):
+        head[0] = head[0][0], ["", *head[0][1]]
+        notes.append("The header is one cell short, so the first column holds the rows' names.")
+    has_header = is_header(head, options, notes)
+    usual = usual_width([cells for _, cells in head])
+    widest = max(used(cells) for _, cells in head)
+    width = widest if padded else max(used(head[0][1]), min(len(head[0][1]), widest))
     if width < usual:
         raise InputError(
             f"line {head[0][0]} has {width} cells, but the lines below have {usual}; "
@@ -49,7 +57,7 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     else:
         titles = [f"column{index + 1}" for index in range(width)]
         notes.append("The first row holds data, so the columns are numbered (see --header).")
-    columns, lines = _columns(chain(head, filled), width, padded)
+    columns, lines = columns_of(chain(head, filled), width, padded)
     return Table(titles, columns, has_header, lines, notes=notes)
 
 
@@ -70,93 +78,7 @@ def _without_empty(records: Iterator[Record], skip: int, notes: list[str]) -> It
         notes.append(f"{empty:,} empty row{'s were' if empty > 1 else ' was'} left out.")
 
 
-def _used(cells: list[str]) -> int:
-    """Return the number of cells up to the last that holds anything."""
-    return next((end for end in range(len(cells), 0, -1) if cells[end - 1].strip()), 0)
-
-
-def _usual_width(records: list[list[str]]) -> int:
-    counts = Counter(map(_used, records))
-    return max(counts, key=lambda width: (counts[width], width))
-
-
-def _title_length(records: list[list[str]]) -> int:
-    """Count the records above the table: short ones above a header, or lone phrases."""
-    width = _usual_width(records)
-    if width == 1:
-        words = next((i for i, cells in enumerate(records) if not is_word(cells[0])), 1)
-        return max(words - 1, 0) if words <= 3 else 0
-    for index, cells in enumerate(records[:TITLE_RECORDS]):
-        if _used(cells) >= width and not cells[0].startswith("#"):
-            if not any(map(looks_numeric, cells)):
-                return index
-            break
-    # A lone phrase with a full row's separators may be a row whose numbers are missing.
-    phrases = (
-        _used(cells) == 1
-        and is_word(cells[0])
-        and (len(cells) < width or not is_word(records[-1][0]))
-        for cells in records[:-1]
-    )
-    return next((index for index, phrase in enumerate(phrases) if not phrase), 0)
-
-
-def _is_header(head: list[Record]) -> bool:
-    """Judge the first record by its cells above the columns of numbers."""
-    (line, first), below = head[0], [cells for _, cells in head[1:21]]
-    numeric = [
-        index
-        for index in range(len(first))
-        if (held := [row[index] for row in below if index < len(row) and row[index].strip()])
-        and 2 * sum(map(looks_numeric, held)) >= len(held)
-    ]
-    if not numeric:
-        return not any(map(looks_numeric, first))
-    tops = [first[index].strip() for index in numeric]
-    if not any(map(looks_numeric, tops)) and any(map(is_word, tops)):
-        return True
-    if first == ["", *map(str, range(len(first) - 1))]:  # As pandas writes unnamed columns.
-        return True
-    columns = [[row[index].strip() for row in below if index < len(row)] for index in numeric]
-    if (
-        any(map(is_word, tops))
-        or not any(map(looks_numeric, tops))
-        or _may_be_titles(tops, columns)
-    ):
-        shown = quoted(", ".join(cell.strip() for cell in first))
-        raise InputError(
-            f"line {line}, {shown}, may be a header or a row; pass --header or --no-header"
-        )
-    return False
-
-
-def _may_be_titles(tops: list[str], columns: list[list[str]]) -> bool:
-    """Recognise numbers that name columns: 0, 1, 2, years, or any far from all those below."""
-    pairs = [(_rough(top), [*map(_rough, cells)]) for top, cells in zip(tops, columns, strict=True)]
-    pairs = [(top, [x for x in values if not math.isnan(x)]) for top, values in pairs]
-    pairs = [(top, values) for top, values in pairs if values and not math.isnan(top)]
-    if not pairs:
-        return False
-    titles, below = [top for top, _ in pairs], [x for _, values in pairs for x in values]
-    counted = titles[0] in {0, 1} and {b - a for a, b in pairwise(titles)} == {1}
-    if counted and all(map(str.isdigit, tops)) and (len(tops) > 2 or any(x % 1 for x in below)):
-        return True
-    if all(top in range(1800, 2200) and not 1800 <= values[0] < 2200 for top, values in pairs):
-        return True
-    return len(pairs) > 1 and all(
-        len(values) >= 4 and abs(top - values[0]) > 20 * (max(values) - min(values)) > 0
-        for top, values in pairs
-    )
-
-
-def _rough(cell: str) -> float:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return math.nan
-
-
-def _columns(
+def columns_of(
     records: Iterator[Record], width: int, padded: bool
 ) -> tuple[list[pa.ChunkedArray], np.ndarray]:
     batches, flat, lines = [], list[str](), array("q")
@@ -174,10 +96,11 @@ def _columns(
 
 
 def _fitted(line: int, cells: list[str], width: int, padded: bool) -> list[str]:
-    if _used(cells) > width or (len(cells) < width and not padded):
-        count = max(_used(cells), min(len(cells), width))
+    if used(cells) > width or (len(cells) < width and not padded):
+        count = max(used(cells), min(len(cells), width))
         raise InputError(
             f"its rows are ragged: line {line} has {count} cell{'s' * (count > 1)}, not {width}"
+            "; if it is a note under the table, pass --skip-footer"
         )
     return (cells + [""] * width)[:width]
 

@@ -3,18 +3,29 @@
 from collections.abc import Iterator
 
 from evtkmeans._files import source
+from evtkmeans._files.arff import is_arff, read_arff
 from evtkmeans._files.arrays import read_npy, read_parquet
 from evtkmeans._files.delimited import read_delimited
+from evtkmeans._files.encodings import find_encoding
 from evtkmeans._files.errors import InputError
+from evtkmeans._files.json_tables import is_json, read_json
 from evtkmeans._files.libsvm import is_libsvm, read_libsvm
 from evtkmeans._files.table import Options, Table
+from evtkmeans._files.totals import mark_totals
 
 
 def read_table(path: str, options: Options) -> Table:
     """Read a file, or standard input for "-"."""
-    table = _parse(source.read_bytes(path), options)
+    return parse(source.read_bytes(path), options)
+
+
+def parse(raw: bytes, options: Options) -> Table:
+    """Read a file's unpacked bytes."""
+    table = _parse(raw, options)
     if table.n_rows == 0:
         raise InputError("it has no rows of data")
+    if not options.keep_totals and table.sparse is None:
+        mark_totals(table, options.decimal)
     return table
 
 
@@ -29,12 +40,18 @@ def _parse(raw: bytes, options: Options) -> Table:
         return read_workbook(raw, options)
 
     notes: list[str] = []
-    encoding = options.encoding or source.find_encoding(raw, notes)
+    encoding = options.encoding or find_encoding(raw, notes)
 
     def lines() -> Iterator[str]:
         return source.lines_of(raw, encoding)
 
-    sparse = options.delimiter is None and is_libsvm(lines())
-    table = read_libsvm(lines()) if sparse else read_delimited(lines, options)
+    if options.delimiter is None and is_json(source.start_of(raw, encoding)):
+        table = read_json(raw, encoding, options)
+    elif options.delimiter is None and is_arff(lines()):
+        table = read_arff(lines())
+    elif options.delimiter is None and is_libsvm(lines()):
+        table = read_libsvm(lines())
+    else:
+        table = read_delimited(lines, options)
     table.notes += notes
     return table

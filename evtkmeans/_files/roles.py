@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from evtkmeans._files.numbers import Readings
+from evtkmeans._files.codes import kind_of_code
+from evtkmeans._files.readings import Readings, is_text
 
 _ID_NAME = re.compile(
     r"(?i:|id|idx|index|row|no\.?|nr\.?|#|row[ _]?(no|num|number)"
@@ -19,24 +20,31 @@ _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _MIN_SHUFFLED = 20
 
 
-def reason_to_leave_out(title: str, column: pa.ChunkedArray, readings: Readings) -> str | None:
-    """Return None for a feature."""
-    present = np.flatnonzero(~readings.missing)
+def reason_to_leave_out(
+    title: str, column: pa.ChunkedArray, readings: Readings, rows: np.ndarray
+) -> str | None:
+    """Judge by the rows in a mask, and return None for a feature."""
+    present = np.flatnonzero(~readings.missing & rows)
     if not len(present):
         return "empty"
     spread = present[:: max(1, len(present) // 1000)]
-    cells = [str(cell).strip() for cell in column.take(spread).to_pylist()]
+    has_cells = is_text(column) or pa.types.is_primitive(column.type)
+    cells = [str(cell).strip() for cell in column.take(spread).to_pylist()] if has_cells else []
     spelt_so = any(_all_match(pattern, cells) for pattern in (_DATE, _MONTH, _COMPACT_DATE))
     if pa.types.is_temporal(column.type) or spelt_so:
         return "dates"
-    if not readings.is_numeric():
+    if not (readings if rows.all() else readings.of_rows(rows)).is_numeric():
         return "text"
     if any(re.fullmatch(r"0\d+", cell) for cell in cells) and not any(
         re.search(r"\d[.,]\d", c) for c in cells
     ):
         return "codes with leading zeros"
     values = readings.by_mark[readings.evidence() or "."][present]
-    return "numbers the rows" if _numbers_the_rows(title.strip(), values) else None
+    if readings.unit:
+        return None
+    if _numbers_the_rows(title.strip(), values):
+        return "numbers the rows"
+    return kind_of_code(title, values[~np.isnan(values)], cells)
 
 
 def _all_match(pattern: re.Pattern[str], cells: list[str]) -> bool:

@@ -1,7 +1,6 @@
 """Get a file's bytes, unpacked, and turn them into lines of text."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -17,13 +16,6 @@ from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, check_unpac
 _PIECE = 8 << 20
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open} | {
     b"BZh%d1AY" % level: bz2.open for level in range(1, 10)
-}
-_MARKS = {  # UTF-32's marks come first, since one begins with that of UTF-16.
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
 }
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as xlsx or CSV",
@@ -81,25 +73,12 @@ def _unpacked(raw: bytes) -> bytes:
         return _drain(archive.open(names[0]), packed)
 
 
-def find_encoding(raw: bytes, notes: list[str]) -> str:
-    """Return the encoding that a mark declares, else UTF-16, UTF-8 or Windows-1252 as fits."""
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return encoding
-    head = raw[:4096]
-    if b"\0" in head:
-        even, odd = head[::2].count(0), head[1::2].count(0)
-        if max(even, odd) < len(head) / 4 or min(even, odd) > len(head) / 20:
-            raise InputError(
-                "it holds NUL bytes, so it is not text, nor is it xlsx, Parquet or .npy"
-            )
-        return "utf-16-le" if odd > even else "utf-16-be"
+def start_of(raw: bytes, encoding: str) -> str:
+    """Return the first characters, of a file whose first line may be all of it."""
     try:
-        raw.isascii() or raw.decode()
-    except UnicodeDecodeError:
-        notes.append("The file is not UTF-8, so it was read as Windows-1252 (see --encoding).")
-        return "cp1252"
-    return "utf-8"
+        return raw[:4096].decode(encoding, "ignore").lstrip("\ufeff")
+    except (LookupError, UnicodeError):
+        return ""  # Reported when the lines are read.
 
 
 def lines_of(raw: bytes, encoding: str) -> Iterator[str]:

@@ -1,7 +1,10 @@
 """A user's table, whatever format it came in, and the options that say how to read it."""
 
+import datetime
+import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from evtkmeans._files.errors import InputError, quoted
+from evtkmeans._files.readings import Readings, read_column
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,9 @@ class Options:
     header: bool | None = None
     skip_rows: int | None = None
     sheet: str | None = None
+    skip_footer: int | None = None
+    keep_totals: bool = False
+    known_names: Sequence[str] = ()  # A model's columns: a first row that has them is the header.
 
 
 @dataclass
@@ -36,6 +43,8 @@ class Table:
     sparse: Any = None  # A LIBSVM file's features, with a column for each of `sparse_names`.
     sparse_names: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    nominal: set[int] = field(default_factory=set)  # Columns that the file declares as categories.
+    totals: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # Rows that sum others.
 
     @property
     def n_rows(self) -> int:
@@ -46,9 +55,35 @@ class Table:
         """The titles, trimmed and made distinct."""
         return distinct([t.strip() or f"column{i + 1}" for i, t in enumerate(self.titles)])
 
+    @cached_property
+    def readings(self) -> list[Readings]:
+        """Each column as numbers."""
+        return [read_column(column) for column in self.columns]
+
+    @property
+    def is_ordinary(self) -> np.ndarray:
+        """A mask of the rows that are no totals."""
+        return ~np.isin(np.arange(self.n_rows), self.totals)
+
     def place(self, row: int) -> str:
         """Name a row as a user would count it."""
         return f"row {row + 1}" + ("" if self.lines is None else f" (line {self.lines[row]})")
+
+
+def typed_column(values: Sequence[Any]) -> pa.ChunkedArray | None:
+    """Return a column that holds only numbers, or only dates, with that type."""
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds and (kinds <= {int, float} or kinds == {datetime.date}):
+        with suppress(OverflowError, pa.ArrowInvalid):
+            return pa.chunked_array([values])
+    return None
+
+
+def text_of(value: Any) -> str:
+    """Spell a stored value, for a column that also holds text."""
+    text = "" if value is None else str(value)
+    # A stored 1.234 must not pass for a grouped thousand.
+    return text + "0" * bool(isinstance(value, float) and re.fullmatch(r"-?[1-9]\d*\.\d{3}", text))
 
 
 def distinct(names: Sequence[str]) -> list[str]:
@@ -68,12 +103,12 @@ def distinct(names: Sequence[str]) -> list[str]:
 
 def find_columns(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
     """Return where each wanted name stands: as it is spelt, or else in any letter case."""
-    exact, folded = {name: index for index, name in enumerate(names)}, dict[str, list[int]]()
+    exact, loose = {name: index for index, name in enumerate(names)}, dict[str, list[int]]()
     for index, name in enumerate(names):
-        folded.setdefault(_folded(name), []).append(index)
+        loose.setdefault(folded(name), []).append(index)
     found = []
     for name in wanted:
-        matches = [exact[name]] if name in exact else folded.get(_folded(name), [])
+        matches = [exact[name]] if name in exact else loose.get(folded(name), [])
         if not matches:
             raise InputError(f"it has no column {quoted(name)}; its columns are {listed(names)}")
         if len(matches) > 1:
@@ -83,11 +118,16 @@ def find_columns(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
     return found
 
 
+def printable(text: str) -> str:
+    return text if text.isprintable() else quoted(text)
+
+
 def listed(names: Sequence[str], most: int = 30) -> str:
-    shown = ", ".join(name if name.isprintable() else quoted(name) for name in names[:most])
+    shown = ", ".join(map(printable, names[:most]))
     return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
+    """Return text without its letter case and spacing."""
     # The apostrophe is one that we may have written, to keep the name from being a formula.
     return " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("'").split())

@@ -5,16 +5,19 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import openpyxl
-import pyarrow as pa
 
-from evtkmeans._files.errors import InputError, check_size
+from evtkmeans._files.errors import InputError, check_size, quoted
 from evtkmeans._files.layout import to_table
-from evtkmeans._files.table import Options, Table, find_columns, listed
+from evtkmeans._files.numbers import number_in
+from evtkmeans._files.table import Options, Table, find_columns, listed, text_of, typed_column
+
+SAMPLE_ROWS = 1000
+TABLE_ROWS = 8  # A cover sheet has fewer, and under half as many as the table behind it.
 
 
 def read_workbook(raw: bytes, options: Options) -> Table:
@@ -32,11 +35,13 @@ def _read(raw: bytes, options: Options) -> Table:
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
     names = [sheet.title for sheet in book.worksheets]
     if options.sheet is None:
-        filled = [name for name in names if next(_filled_rows(book, name), None)]
-        name = (filled or names)[0]
+        filled = {name: size for name in names if (size := _table_size(book, name))}
+        least = min(TABLE_ROWS, max(filled.values(), default=0) / 2)
+        tables = [name for name, size in filled.items() if size >= least]
+        name = (tables or names)[0]
     else:
         try:
-            filled, name = [], names[find_columns([options.sheet], names)[0]]
+            filled, tables, name = {}, [], names[find_columns([options.sheet], names)[0]]
         except InputError as error:
             raise InputError(str(error).replace("column", "sheet")) from error
     stored = dict(_values(raw, book, name))
@@ -44,11 +49,13 @@ def _read(raw: bytes, options: Options) -> Table:
     rows = [stored[line] for line in np.asarray(table.lines)]
     for index in range(len(table.columns)):
         if (
-            typed := _typed([row[index] if index < len(row) else None for row in rows])
+            typed := typed_column([row[index] if index < len(row) else None for row in rows])
         ) is not None:
             table.columns[index] = typed
-    if len(filled) > 1:
-        table.notes.append(f"Of the sheets {listed(filled)}, the first was read (see --sheet).")
+    if len(tables) > 1:
+        table.notes.append(f"Of the sheets {listed(tables)}, the first was read (see --sheet).")
+    elif len(filled) > 1:
+        table.notes.append(f"Only the sheet {quoted(name)} holds a table (see --sheet).")
     return table
 
 
@@ -58,8 +65,14 @@ def _rows(book: Any, name: str) -> Iterator[tuple[Any, ...]]:
     return iter(sheet.iter_rows())
 
 
-def _filled_rows(book: Any, name: str) -> Iterator[tuple[Any, ...]]:
-    return (row for row in _rows(book, name) if any(cell.value is not None for cell in row))
+def _table_size(book: Any, name: str) -> float:
+    """Count a sheet's first rows of numbers. Rows of words count for less, and lone cells least."""
+    size = 0.0
+    for row in islice(_rows(book, name), SAMPLE_ROWS):
+        cells = [_text(cell.value) for cell in row if cell.value is not None]
+        has_number = any(number_in(cell) or cell.startswith("=") for cell in cells)
+        size += 1.0 if has_number else 0.25 if len(cells) > 1 else 0.001 * len(cells)
+    return size
 
 
 def _values(raw: bytes, book: Any, name: str) -> Iterator[tuple[int, list[Any]]]:
@@ -80,7 +93,7 @@ def _values(raw: bytes, book: Any, name: str) -> Iterator[tuple[int, list[Any]]]
         yield (
             line,
             [
-                _value(cell if result.value is None else result)
+                _value(cell if result.value is None and result.data_type != "str" else result)
                 for cell, result in zip(row, saved, strict=True)
             ],
         )
@@ -96,17 +109,4 @@ def _value(cell: Any) -> Any:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).upper()
-    text = "" if value is None else str(value)
-    # A stored 1.234 among text must not pass for a grouped thousand.
-    return text + "0" * bool(isinstance(value, float) and re.fullmatch(r"-?[1-9]\d*\.\d{3}", text))
-
-
-def _typed(values: list[Any]) -> pa.ChunkedArray | None:
-    """Return a column that holds only numbers, or only dates, with that type."""
-    kinds = set(map(type, values)) - {type(None)}
-    if kinds and (kinds <= {int, float} or kinds == {datetime.date}):
-        with suppress(OverflowError, pa.ArrowInvalid):
-            return pa.chunked_array([values])
-    return None
+    return str(value).upper() if isinstance(value, bool) else text_of(value)

@@ -1,4 +1,3 @@
-import csv
 import io
 import json
 import sys
@@ -13,8 +12,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from evtkmeans import GEVKMeans, GPDKMeans, load_model, save_model
-from evtkmeans._command.main import main
 from evtkmeans.metrics import clustering_accuracy
+from tests.support import labels
 
 X, CLASSES = make_blobs(120, centers=[[0, 0, 0], [9, 0, 9], [0, 9, 9]], random_state=0)
 FRAME = pd.DataFrame(X.round(4), columns=["a", "b", "c"]).assign(
@@ -23,24 +22,10 @@ FRAME = pd.DataFrame(X.round(4), columns=["a", "b", "c"]).assign(
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capfd):
-    """Run the command beside `in.csv`, and return its status, its rows and its messages."""
-    monkeypatch.chdir(tmp_path)
+def run(command):
+    """Run the command beside `in.csv`."""
     FRAME.to_csv("in.csv", index=False)
-
-    def run(line):
-        try:
-            status = main(line.split())
-        except SystemExit as stop:
-            status = stop.code
-        out, messages = capfd.readouterr()
-        return status, list(csv.DictReader(io.StringIO(out))), messages
-
-    return run
-
-
-def labels(rows):
-    return [int(row["cluster"]) for row in rows]
+    return command
 
 
 def test_the_rows_come_back_in_order_with_two_more_columns(run):
@@ -182,6 +167,10 @@ def test_the_picture_is_drawn_for_any_number_of_columns(run, columns):
         ("cluster in.csv -k 3 --save out.csv", "also another output"),
         ("cluster in.csv -k 3 --save no/m.json", "no folder"),
         ("cluster in.csv -k 3 --plot p.doc", "--plot"),
+        ("cluster in.csv -k 3 --report in.csv", "also an input"),
+        ("cluster in.csv -k 3 --report r.pdf", "--report"),
+        ("cluster in.csv -k 3 --outliers 5", "between 0 and 1"),
+        ("cluster in.csv -k 3 --reach 0.5", "reach"),
         ("cluster out.csv -k 3", "also an input"),
         ("predict in.csv in.csv", "not valid JSON"),
         ("predict newer.json in.csv", "newer"),

@@ -1,4 +1,3 @@
-import os
 import pickle
 import subprocess
 import sys
@@ -79,7 +78,8 @@ def test_importing_the_library_loads_nothing_heavy():
 
 
 def test_kernels_compile_where_no_folder_is_writable():
-    code = "from evtkmeans._kernels.vecmath import exp; print(exp(0.0), exp.stats.cache_path)"
-    # With this locator alone, Numba finds no place for its cache.
-    nowhere = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
-    assert subprocess.check_output([sys.executable, "-c", code], env=nowhere) == b"1.0 None\n"
+    code = (
+        "from numba.core.caching import CacheImpl; CacheImpl._locator_classes.clear(); "
+        "from evtkmeans._kernels.vecmath import exp; print(exp(0.0), exp.stats.cache_path)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code]) == b"1.0 None\n"

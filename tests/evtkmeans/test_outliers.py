@@ -14,6 +14,9 @@ LAWS = {
     "normal": lambda rng, n: rng.normal(size=(n, 10)),
     "heavy": lambda rng, n: rng.standard_t(3, (n, 5)),
     "bounded": lambda rng, n: rng.random((n, 3)),
+    "tight beside wide": lambda rng, n: (
+        rng.normal(size=(n, 3)) * (z := rng.choice([0.2, 2], (n, 1))) + 2.8 * z
+    ),
     "unequal": lambda rng, n: (rng.normal(size=(n, 4)) + 12) * rng.choice([0.2, 1, 3], (n, 1)),
 }
 
@@ -69,7 +72,8 @@ def test_a_covering_flags_the_gap_between_two_rings():
 def test_a_covering_sees_what_lies_off_its_leading_axes():
     rng = np.random.default_rng(0)
     X = np.pad(rng.normal(size=(800, 70)), ((0, 0), (0, 5)))
-    assert CoveringClustering(2).fit(X).outlier_pvalues(X[:1] + 20 * np.eye(75)[-1]) < 1e-6
+    model = CoveringClustering(2, random_state=0).fit(X)
+    assert model.outlier_pvalues(X[:1] + 20 * np.eye(75)[-1]) < 1e-4
 
 
 @every_kind

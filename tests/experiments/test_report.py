@@ -13,15 +13,6 @@ from tests.support import ROOT
 HOSTILE = r"=1+1 <script>document.title='x'</script> \input{x} 50% a_b & [c](d) | $é 漢"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    if not (path := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("Chromium is not on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--disable-quic"])
-
-
 @pytest.fixture
 def hostile():
     rows = pd.DataFrame(

@@ -29,7 +29,7 @@ BODY = CLEAN.split("\n", 1)[1]
 
 
 def parse(raw, **options):
-    return reader._parse(raw.encode() if isinstance(raw, str) else raw, Options(**options))
+    return reader.parse(raw.encode() if isinstance(raw, str) else raw, Options(**options))
 
 
 def numbers(raw, **options):
@@ -145,7 +145,7 @@ def test_columns_that_are_no_measurements_are_left_out_with_a_reason():
         ("Report, May\nx,y\n1,2\n5,3\n", "--skip-rows", {"skip_rows": 1}, [[1, 2], [5, 3]]),
         ('"Best" wines\nx,y\n1,2\n5,3\n', "--skip-rows", {"skip_rows": 1}, [[1, 2], [5, 3]]),
         ("x\n1,5\n2,25\n", "--delimiter", {"delimiter": ";"}, [[1.5], [2.25]]),
-        ("a,b\nx,1,2\ny,5,3\n", "--skip-rows", {"skip_rows": 1}, [[1, 2], [5, 3]]),
+        ("a,b\nx,1,2\nx,5,3\n", "--skip-rows", {"skip_rows": 1}, [[1, 2], [5, 3]]),
         (b"\x81,b\n1,2\n5,3\n", "--encoding", {"encoding": "cp437"}, [[1, 2], [5, 3]]),
     ],
 )

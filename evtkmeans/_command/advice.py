@@ -1,0 +1,116 @@
+"""Say when a grouping is not to be trusted, and which options the data call for."""
+
+import warnings
+from argparse import Namespace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import clone
+from sklearn.decomposition import PCA
+from sklearn.metrics import adjusted_rand_score, silhouette_score
+
+from evtkmeans._command.labelling import Labelled
+from evtkmeans._files.recoding import skewed_columns
+from evtkmeans._files.table import listed
+from evtkmeans._frame import dense
+
+SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER = 4000, 10
+SILHOUETTE_ROWS = 2000
+OTHER_SEEDS = 2
+MOST_AXES = 50
+LEAST_AGREEMENT = 0.8
+# Round clusters must beat the Silhouette of rows without any by this much, and reach the second.
+LEAST_LEAD, LEAST_SILHOUETTE = 0.05, 0.1
+MOST_LEAK = 0.6  # For a covering, over the leak of rows without clusters.
+VERY_SKEWED = 1.5
+CAPTURED_ERROR = 1.25
+
+
+class Firmness(NamedTuple):
+    """How clear the clusters are, beside evenly spread rows, and how well other seeds agree."""
+
+    measure: str
+    ours: float
+    structureless: float
+    is_weak: bool
+    agreement: float
+
+    def warnings(self) -> list[str]:
+        weak = (
+            f"Warning: the grouping is weak. Its {self.measure} is {self.ours:.2f}, against "
+            f"{self.structureless:.2f} for rows without any clusters."
+        )
+        unsteady = (
+            "Warning: the grouping does not hold from seed to seed. Other seeds agree with it to "
+            f"{self.agreement:.2f}, where 1 is wholly. Try another -k."
+        )
+        return [weak] * self.is_weak + [unsteady] * (self.agreement < LEAST_AGREEMENT)
+
+
+def firmness_of(outcome: Labelled, X: Any, seed: int) -> Firmness | None:
+    """Fit again, to a sample and to rows that spread as far but evenly."""
+    k, rng = len(outcome.sizes), np.random.default_rng(seed)
+    some = rng.permutation(X.shape[0])[: max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * k)]
+    X, labels, few = X[some], outcome.labels[some], slice(max(SILHOUETTE_ROWS, 2 * k))
+    if not 1 < len(np.unique(labels[few])) < len(labels[few]):
+        return None
+
+    def refitted(rows: Any, offset: int) -> Any:
+        settings = {"n_clusters": k, "random_state": (seed + offset) % 2**32}
+        return clone(outcome.estimator).set_params(**settings).fit(rows)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        others = [refitted(X, offset) for offset in range(1, OTHER_SEEDS + 1)]
+        agreement = float(np.mean([adjusted_rand_score(labels, one.labels_) for one in others]))
+        if not hasattr(outcome.estimator, "inertia_"):
+            ours, theirs = (
+                x._structure.least_leak(k) for x in (others[0], refitted(_even(X, rng), 0))
+            )
+            return Firmness(
+                "leak between clusters", ours, theirs, ours > MOST_LEAK * theirs, agreement
+            )
+        even = _even(X[few], rng)
+        ours = float(silhouette_score(X[few], labels[few]))
+        theirs = float(silhouette_score(even, refitted(even, 0).labels_))
+    is_weak = ours < max(theirs + LEAST_LEAD, LEAST_SILHOUETTE)
+    return Firmness("Silhouette", ours, theirs, is_weak, agreement)
+
+
+def _even(X: Any, rng: np.random.Generator) -> np.ndarray:
+    """Return uniform rows with the variance that `X` has along each of its leading axes."""
+    count = min(MOST_AXES, min(X.shape) - 1)
+    if X.shape[1] <= MOST_AXES or count < 1:
+        spreads = np.linalg.svd(dense(X) - dense(X).mean(axis=0), compute_uv=False)
+    else:
+        spreads = PCA(count, random_state=0).fit(X).singular_values_
+    return rng.random((X.shape[0], len(spreads))) * spreads / spreads.max()
+
+
+def suggestions(outcome: Labelled, arguments: Namespace, X: Any, scaled: Any) -> list[str]:
+    """`X` holds the rows' numbers as they were read, and `scaled` what was clustered."""
+    features, estimator, lines = outcome.features, outcome.estimator, []
+    if features.unused_categories:
+        lines.append(f"To use {listed(features.unused_categories, 5)} too, pass --categories.")
+    is_dense = not sparse.issparse(X)
+    if (
+        is_dense
+        and not arguments.log
+        and (skewed := skewed_columns(X, features.names, VERY_SKEWED))
+    ):
+        lines.append(f"A few large values dominate {listed([*skewed], 5)}. Try --log.")
+    step = max(1, scaled.shape[0] // 50_000)
+    some, labels = scaled[::step], outcome.labels[::step]
+    if not arguments.outliers and (
+        count := np.sum(estimator.outlier_pvalues(some) < 0.01 / len(labels))
+    ):
+        found = f"{'at least ' * (step > 1)}{count:,}"
+        lines.append(f"Rows far from all clusters: {found}. To flag them, pass --outliers.")
+    if hasattr(estimator, "reach") and estimator.reach is None and estimator.converged_:
+        thinned = slice(None, None, max(1, len(outcome.sizes) // 20))
+        squared = estimator.transform(some[thinned]) ** 2
+        own = squared[np.arange(len(squared)), labels[thinned]]
+        if own.sum() > CAPTURED_ERROR * squared.min(axis=1).sum():
+            lines.append("Many rows joined a centre far beyond their nearest. Try --reach 1.25.")
+    return lines
