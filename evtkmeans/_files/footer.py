@@ -65,7 +65,7 @@ def _first_note(head: list[Record], tail: list[Record]) -> int:
         is_apart = line - tail[index - 1][0] > spacing or not width <= len(cells) <= len(rows[-1])
         is_prose = _PROSE.search(" ".join(cells).strip()) or len(text.split()) > longest + 4
         is_prose = is_prose or any(cell[:1] == " " and is_word(cell) for cell in cells[1:])
-        is_unlike = shape_of(text) not in shapes and any(map(str.isalpha, "".join(cells)))
+        is_unlike = shape_of(text) not in shapes and not number_in(text)
         if is_unlike and (is_apart or (numeric and is_prose) or _PROSE.search(text)):
             return index
         if is_unlike and 0 in numeric and used(cells) == 1 and len(text) > 4:

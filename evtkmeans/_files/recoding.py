@@ -95,7 +95,9 @@ def skewed_columns(X: Any, names: list[str], least: float) -> dict[str, float]:
     sample = sample.tocsc() if sparse.issparse(sample) else sample
     for place, name in enumerate(names):
         values = dense(sample[:, [place]]).ravel()
-        if len(np.unique(values[:1000])) < 5:
+        if len(values) >= 30:  # One wild value is an outlier, not a tail.
+            values = np.sort(values)[1:-1]
+        if len(np.unique(values)) < 5:
             continue
         # A plain logarithm would fail on 0, or on a new row's negative value.
         knee = np.quantile(np.abs(values[values != 0]), 0.05) / (10 if values.min() > 0 else 1)

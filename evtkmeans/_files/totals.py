@@ -108,6 +108,9 @@ class _Sums:
             else:
                 break
             found[row], start = convinces, row + 1
+        last = self.n - 1  # A careless grand total adds up the other totals too.
+        if found and start <= last and self._chance(last, self.before[:, last], last) < ALONE:
+            found[last] = True
         rows = np.array([*found], int)
         in_place = self.n - start <= min(TRAILING_ROWS, self.n // 5)
         has_long_block = (np.diff(rows, prepend=-1) > 3).any() or any(found.values())

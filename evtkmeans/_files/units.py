@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from evtkmeans._files.errors import quoted
 from evtkmeans._files.numbers import SPACERS
 
+SAMPLE_CELLS = 500
 MOST_MIXED_UNITS = 8  # More kinds of ending than this are text.
 
 _GAP = "[ \xa0\u202f]*"
@@ -46,9 +47,10 @@ class Stripped(NamedTuple):
 
 def stripped(cells: pa.ChunkedArray, n_bare: int) -> Stripped | None:
     """Strip the cells that are no plain numbers, of a column that has `n_bare` plain ones."""
-    sample = cells.take(np.arange(0, len(cells), max(1, len(cells) // 500)))
-    if n_bare < len(cells) and pc.extract_regex(sample, _CELL).null_count > len(sample) / 2:
-        return None
+    sample = cells.take(np.arange(0, len(cells), max(1, len(cells) // SAMPLE_CELLS)))
+    is_long = len(sample) < len(cells)
+    if is_long and n_bare < len(cells) and not stripped(sample, n_bare * len(sample) // len(cells)):
+        return None  # Text, which would be slow to take apart.
     parts = pc.extract_regex(cells, _CELL)
     sign, prefix, inner, number, close, suffix, end = (
         pc.struct_field(parts, index).cast(pa.string()).fill_null("") for index in range(7)

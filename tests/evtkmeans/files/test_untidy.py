@@ -101,6 +101,8 @@ UNTIDY = {
         HEADER, total("All"), *([total("North", x), *ROWS[x]] for x in THIRDS)
     ),
     "one subtotal": lines(HEADER, ROWS[:4], total("Zwischensumme", slice(4)), ROWS[4:]),
+    "total of totals too": lines(HEADER, ROWS, total("A"), total("B", [*range(12)] * 2)),
+    "fenced": lines("```", HEADER, ROWS, "```"),
     "total above notes": lines(HEADER, ROWS, total("Total"), "", "Quelle: Amt"),
     "total among counters": lines(
         "n," + HEADER, [f"{i},{x}" for i, x in enumerate(ROWS)], "Σ," + total("")
