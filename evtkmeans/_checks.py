@@ -9,8 +9,7 @@ from scipy import sparse
 from sklearn.utils import check_array
 
 from evtkmeans._frame import Matrix, dense
-
-SEEDINGS = ("k-means++", "d2", "random")
+from evtkmeans._seeding import SEEDINGS
 
 
 def check_count(name: str, value: Any, words: Sequence[str] = (), most: float = np.inf) -> None:

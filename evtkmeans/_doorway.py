@@ -13,7 +13,7 @@ from evtkmeans._files.recoding import Recoding
 from evtkmeans._files.source import read_bytes
 from evtkmeans._files.spreadsheet import as_text
 from evtkmeans._files.table import Options, Table, find_columns
-from evtkmeans._kernels.compiler import kernel
+from evtkmeans._kernels.compiler import allocating
 from evtkmeans._seeding import random_stream, seed_rows
 from evtkmeans._threads import allowed_threads, threads_for
 from evtkmeans.plot import _covering_grid as covering_grid

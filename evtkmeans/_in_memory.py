@@ -1,10 +1,12 @@
 """The passes of the iteration over rows that are in memory."""
 
+from functools import cached_property
+
 import numpy as np
 
 from evtkmeans._iteration import Totals, total_variance, unfitted
 from evtkmeans._kernels import sums
-from evtkmeans._model import Assignment, Model, Outcome, Rule
+from evtkmeans._model import Model, Outcome, Rule
 from evtkmeans._rows import Rows
 from evtkmeans._tail_fitter import TailFitter
 
@@ -15,38 +17,42 @@ class InMemory:
     def __init__(self, rows: Rows, rule: Rule, n_clusters: int, tail_rows: Rows | None) -> None:
         self.rows, self.rule, self.frame = rows, rule, rows.frame
         self.n_features = rows.n_features
-        self.variance = total_variance(*rows.moments())
         self.fitter = TailFitter(tail_rows, rule.law, n_clusters) if tail_rows else None
-        self._labels = np.full(rows.n_rows, sums.NO_CLUSTER, np.int32)
+        self._labels = self._summed = np.full(rows.n_rows, sums.NO_CLUSTER, np.int32)
         self._sums = np.zeros((n_clusters, rows.n_features))
         self._counts = np.zeros(n_clusters, np.int64)
 
     def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
         return self.fitter.fit(centres, start) if self.fitter else unfitted(len(centres))
 
+    @cached_property
+    def variance(self) -> float:
+        return total_variance(*self.rows.moments())
+
+    def labels(self, centres: np.ndarray, tails: np.ndarray) -> np.ndarray:
+        """Do as `assign`, but return the labels, and leave the totals behind."""
+        self._labels = self.rule.assign(self.rows, centres, tails, self._measured()).labels
+        return self._labels
+
     def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:
-        self._relabel(self.rows, centres, tails)
-        return Totals(self._sums, self._counts, int(sums.fingerprint(self._labels, 0)))
+        labels = self.labels(centres, tails)
+        if self.rows.weights is None:
+            self.rows.move(self._summed, labels, self._sums, self._counts)
+        else:  # What a heavy row leaves behind in a sum could outweigh the light ones.
+            self._sums, self._counts = self.rows.totals(labels, len(centres))
+        self._summed = labels
+        return Totals(self._sums, self._counts, int(sums.fingerprint(labels, 0)))
 
     def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         return farthest_rows(self.rows, centres, self._labels, count)
 
     def finish(self, model: Model) -> Outcome:
-        centres, tails = model.inside(self.frame)
-        assigned = self._relabel(self.rows.steady(), centres, tails)
-        return self.rule.appraise(self.rows, centres, assigned)
+        return self.rule.appraise(self.rows, *model.inside(self.frame), self._measured())
 
-    def _relabel(self, rows: Rows, centres: np.ndarray, tails: np.ndarray) -> Assignment:
-        """Assign the rows, and bring the totals up to date."""
+    def _measured(self) -> tuple[np.ndarray, np.ndarray] | None:
         fitter = self.fitter
-        held = fitter.distances if fitter and fitter.holds_all and fitter.rows is rows else None
-        assigned = self.rule.assign(rows, centres, tails, held)
-        if rows.weights is None:
-            rows.move(self._labels, assigned.labels, self._sums, self._counts)
-        else:  # What a heavy row leaves behind in a sum could outweigh the light ones.
-            self._sums, self._counts = rows.totals(assigned.labels, len(centres))
-        self._labels = assigned.labels
-        return assigned
+        holds_ours = fitter and fitter.holds_all and fitter.rows is self.rows
+        return (fitter.distances, fitter.groups) if fitter and holds_ours else None
 
 
 def farthest_rows(

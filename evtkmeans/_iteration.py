@@ -24,7 +24,10 @@ class Data(Protocol):
     frame: Frame
     rule: Rule
     n_features: int
-    variance: float  # Summed over the features.
+
+    @property
+    def variance(self) -> float:
+        """The rows' variance, summed over the features."""
 
     def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
         """Return each centre's tail, NaN where none can be fitted."""
@@ -59,11 +62,11 @@ def unfitted(n_clusters: int) -> np.ndarray:
     return np.full((n_clusters, 3), np.nan)
 
 
-def with_fallback(tails: np.ndarray, variance: float) -> np.ndarray:
+def with_fallback(tails: np.ndarray, data: Data) -> np.ndarray:
     """Return the tails or, if one is missing, one law for all, which picks the nearest centre."""
     if not np.isnan(tails).any():
         return tails
-    spread = math.sqrt(variance) or 1.0
+    spread = math.sqrt(data.variance) or 1.0
     return np.tile((-2.0 * spread, 0.5 * spread, 0.0), (len(tails), 1))
 
 
@@ -74,7 +77,7 @@ def iterate(data: Data, centres: np.ndarray, max_iter: int, tol: float, verbose:
     while not converged and n_iter < max_iter:
         n_iter += 1
         tails = data.fit_tails(centres, tails)
-        totals = data.assign(centres, with_fallback(tails, data.variance))
+        totals = data.assign(centres, with_fallback(tails, data))
         previous, centres = centres, _means(totals, centres)
         refilled = refill_empty(data, centres, totals.counts)
         shift = float(np.square(centres - previous).sum())
@@ -87,7 +90,7 @@ def iterate(data: Data, centres: np.ndarray, max_iter: int, tol: float, verbose:
     # Rounded as the caller will hold them, so that `predict` sees what this pass sees.
     published = data.frame.leave_centres(centres)
     centres = data.frame.enter_centres(published)
-    tails = with_fallback(data.fit_tails(centres, tails), data.variance)
+    tails = with_fallback(data.fit_tails(centres, tails), data)
     model = Model(published, data.frame.leave_tails(tails), data.rule, data.frame)
     return Fit(model, data.finish(model), n_iter, converged)
 

@@ -13,9 +13,11 @@ from evtkmeans._iteration import Data, Fit, iterate
 from evtkmeans._laws import GEV, GPD, Law
 from evtkmeans._model import open_rows
 from evtkmeans._outliers import SAMPLE_ROWS, calibrated
-from evtkmeans._rows import Rows
-from evtkmeans._seeding import gathered, random_stream, sample_indices, seed_rows
-from evtkmeans._weights import spread_sample, total_of, weighing
+from evtkmeans._rows import Rows, rows_in
+from evtkmeans._sampling import gathered, sample_indices, spread_sample
+from evtkmeans._seeding import random_stream, seed_rows
+from evtkmeans._tail_fitter import TailFitter
+from evtkmeans._weights import total_of, weighing
 
 AUTO_BLOCK_SIZE = 10
 AUTO_MIN_BLOCKS = 30
@@ -31,6 +33,7 @@ class _EVTKMeans(CentreClusterer):
     tol: float
     random_state: Any
     verbose: int
+    max_tail_rows: int | None = None
     copy_x: bool = True
     algorithm: str = "lloyd"
 
@@ -42,6 +45,8 @@ class _EVTKMeans(CentreClusterer):
         _checks.check_count("n_init", self.n_init, ["auto"])
         _checks.check_count("max_iter", self.max_iter)
         _checks.check_tol(self.tol)
+        if self.max_tail_rows is not None:
+            _checks.check_count("max_tail_rows", self.max_tail_rows)
         _checks.check_reach(self.reach)
         _checks.check_choice("ties", self.ties, ["nearest", "first"])
         _checks.check_choice("algorithm", self.algorithm, ["lloyd", "elkan"])
@@ -79,8 +84,12 @@ class _EVTKMeans(CentreClusterer):
         has_tails = _checks.has_more_distinct_rows(X, self.n_clusters)
         with open_rows(X, Frame.around(X), self.n_clusters, weights) as rows:
             first = self._start(X, rows, stream)
-            law = self._make_law(round(total_of(weights, rows.n_rows)), stream)
-            data = InMemory(rows, self._rule(law), self.n_clusters, rows if has_tails else None)
+            some = self._tail_indices(weights, rows.n_rows)
+            tail_rows = rows if some is None else rows_in(rows.frame, X[some], rows.threads)
+            law = self._make_law(round(total_of(tail_rows.weights, tail_rows.n_rows)), stream)
+            data = InMemory(
+                rows, self._rule(law), self.n_clusters, tail_rows if has_tails else None
+            )
             best = self._best_fit(data, first, lambda: self._start(X, rows, stream))
         self._mle_seconds = data.fitter.mle_seconds if data.fitter else 0.0
         return best
@@ -98,9 +107,22 @@ class _EVTKMeans(CentreClusterer):
         sample = gathered(X, wanted)
         with open_rows(sample, Frame.around(sample), self.n_clusters, own) as rows:
             starts = iter([self._start(sample, rows, stream) for _ in range(self._n_starts())])
-        law = self._make_law(round(total_of(weights, X.shape[0])), stream)
+        some = self._tail_indices(weights, X.shape[0])
+        law = self._make_law(
+            round(total_of(weights, X.shape[0])) if some is None else len(some), stream
+        )
         data = OnDask(X, weights, rows.frame, self._rule(law))
-        return self._best_fit(data, next(starts), lambda: next(starts))
+        if some is None:
+            return self._best_fit(data, next(starts), lambda: next(starts))
+        with open_rows(gathered(X, some), rows.frame, self.n_clusters) as tail_rows:
+            data.fitter = TailFitter(tail_rows, law, self.n_clusters)
+            return self._best_fit(data, next(starts), lambda: next(starts))
+
+    def _tail_indices(self, weights: Weights, n_rows: int) -> np.ndarray | None:
+        """Return the rows to which the laws are fitted, unless they are all."""
+        if self.max_tail_rows is None or total_of(weights, n_rows) <= self.max_tail_rows:
+            return None
+        return spread_sample(weights, n_rows, self.max_tail_rows)
 
     def _start(self, X: Matrix, rows: Rows, stream: np.random.RandomState) -> np.ndarray:
         """Return starting centres in the frame of `rows`, which hold `X`."""
@@ -157,6 +179,9 @@ class GPDKMeans(_EVTKMeans):
     reach : float or None, default=None
         A row may join only a centre at most this many times as far as its nearest. None is the
         paper's rule, and 1 is k-means. Try 1.25 on few features, skewed ones or stray rows.
+    max_tail_rows : int or None, default=None
+        Fit the laws to a sample of this many rows, which saves time and memory with many
+        clusters. None is the exact method.
     random_state : int, RandomState or None, default=None
         The source of randomness. None draws a seed from NumPy's global generator.
     verbose : int, default=0
@@ -200,6 +225,7 @@ class GPDKMeans(_EVTKMeans):
         tol: float = 1e-4,
         ties: str = "nearest",
         reach: float | None = None,
+        max_tail_rows: int | None = None,
         random_state: Any = None,
         verbose: int = 0,
         copy_x: bool = True,
@@ -213,6 +239,7 @@ class GPDKMeans(_EVTKMeans):
         self.tol = tol
         self.ties = ties
         self.reach = reach
+        self.max_tail_rows = max_tail_rows
         self.random_state = random_state
         self.verbose = verbose
         self.copy_x = copy_x
@@ -250,6 +277,7 @@ class GEVKMeans(_EVTKMeans):
         tol: float = 1e-4,
         ties: str = "nearest",
         reach: float | None = None,
+        max_tail_rows: int | None = None,
         random_state: Any = None,
         verbose: int = 0,
         copy_x: bool = True,
@@ -263,6 +291,7 @@ class GEVKMeans(_EVTKMeans):
         self.tol = tol
         self.ties = ties
         self.reach = reach
+        self.max_tail_rows = max_tail_rows
         self.random_state = random_state
         self.verbose = verbose
         self.copy_x = copy_x

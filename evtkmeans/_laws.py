@@ -96,9 +96,12 @@ class GPD(Law):
         tails: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray]:
         values = np.empty((len(distances), int(self.alpha * len(groups))))
-        counts = np.empty(len(distances), np.int64)
+        counts, space = (
+            np.empty(len(distances), np.int64),
+            np.empty((2, len(groups)), distances.dtype),
+        )
         extremes.take_excesses(
-            distances, groups, first_cluster, self.alpha, resolution, values, counts, tails
+            distances, groups, first_cluster, self.alpha, resolution, values, counts, tails, space
         )
         return values, counts
 
@@ -160,9 +163,19 @@ class GEV(Law):
         tails: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray]:
         values = np.empty((len(distances), -(-len(groups) // self.block_size)))
-        counts = np.empty(len(distances), np.int64)
+        counts, space = (
+            np.empty(len(distances), np.int64),
+            np.empty((2, len(groups)), distances.dtype),
+        )
         extremes.take_block_maxima(
-            distances, groups, first_cluster, self.blocks(len(groups)), resolution, values, counts
+            distances,
+            groups,
+            first_cluster,
+            self.blocks(len(groups)),
+            resolution,
+            values,
+            counts,
+            space,
         )
         return values, counts
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -16,9 +16,10 @@ from evtkmeans._frame import Matrix, Weights
 from evtkmeans._in_memory import InMemory
 from evtkmeans._iteration import Fit, refill_empty, unfitted, with_fallback
 from evtkmeans._kmeans import GPDKMeans
-from evtkmeans._model import Model, open_rows
+from evtkmeans._model import Model, open_rows, work_of
 from evtkmeans._outliers import Gauge, calibrated
 from evtkmeans._reservoir import Reservoir
+from evtkmeans._rows import rows_in
 from evtkmeans._seeding import random_stream
 from evtkmeans._weights import Weighing, rows_at, total_of, weighing
 
@@ -27,6 +28,15 @@ LABELLING_ROWS = 8192
 # When a stream drifts, a fresh fit takes over if its inertia is below this share of the model's.
 RESTART_INERTIA = 0.95
 RESTART_STARTS = 3
+
+
+class _Step(NamedTuple):
+    """The centres' squared shift, the sample, and the clusters' counts in the batch and in it."""
+
+    shift: float
+    sample: InMemory
+    counts: np.ndarray
+    sample_counts: np.ndarray
 
 
 class MiniBatchGPDKMeans(CentreClusterer):
@@ -100,11 +110,14 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self._reservoir.add(kept, weights, weighed.unit)
         self._fit_sample()
         self.converged_ = n_rows <= self._reservoir.size and self._sample_fit_converged
+        variance = 0.0
         while not self.converged_ and self.n_steps_ * self.batch_size < self.max_iter * n_rows:
             places: np.ndarray = np.sort(self._stream.randint(n_rows, size=self.batch_size))
             if ends is not None:  # Fractions of a place reach the rows that weigh less than 1.
                 places = places + np.random.default_rng(self.n_steps_).random(len(places))
-            shift, _ = self._step(kept[rows_at(places, ends)], None, weighed.unit)
+            step = self._step(kept[rows_at(places, ends)], None, weighed.unit)
+            variance = variance or step.sample.variance or 1.0  # The sample stays as it is.
+            shift = step.shift * X.shape[1] / variance
             self.converged_ = shift <= self.tol
             if self.verbose:
                 print(f"Step {self.n_steps_}: the relative squared shift is {shift:.6g}")
@@ -143,8 +156,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
         ):
             self._fit_sample()
         if sample.seen > self._started_from:
-            _, counts = self._step(kept, weights, weighed.unit)
-            if self._drift and self._drift.notices(*counts, sample.seen):
+            step = self._step(kept, weights, weighed.unit)
+            if self._drift and self._drift.notices(step.counts, step.sample_counts, sample.seen):
                 self._restart_if_better()
         else:
             self.n_steps_ += 1
@@ -202,43 +215,36 @@ class MiniBatchGPDKMeans(CentreClusterer):
                 fit, linear_sum_assignment(gaps)[1]
             )  # The clusters keep their numbers.
 
-    def _step(
-        self, batch: Matrix, weights: Weights, unit: float
-    ) -> tuple[float, tuple[np.ndarray, np.ndarray]]:
-        """Learn from a batch.
-
-        Return the centres' squared shift over the mean variance, and the clusters' counts in the
-        batch and in the sample.
-        """
+    def _step(self, batch: Matrix, weights: Weights, unit: float) -> _Step:
         model, k, before = self._model(), self.n_clusters, self._means.copy()
-        with open_rows(batch, model.frame, k, weights) as rows:
+        with open_rows(self._reservoir.rows, model.frame, k) as sample:
+            rows = rows_in(model.frame, batch, sample.threads.for_work(work_of(batch, k)), weights)
             sums, counts = rows.totals(model.rule.assign(rows, *model.inside(rows.frame)).labels, k)
             self._counts = self._counts + unit * counts
             pull = (sums - counts[:, None] * rows.frame.enter_centres(self._means)) * unit
             masses = np.where(self._counts > 0, self._counts, 1.0)[:, None]
             self._means = self._means + pull * rows.frame.unit / masses
+            has_tails = _checks.has_more_distinct_rows(sample.X, k)
+            data = InMemory(sample, model.rule, k, sample if has_tails else None)
+            sample_counts = self._follow_centres(model, data)
         self.n_steps_ += 1
-        variance, sample_counts = self._follow_centres(model)
-        shift = np.square((self._means - before) / model.frame.unit).sum()
-        return float(shift * batch.shape[1] / (variance or 1.0)), (counts, sample_counts)
+        shift = float(np.square((self._means - before) / model.frame.unit).sum())
+        return _Step(shift, data, counts, sample_counts)
 
-    def _follow_centres(self, model: Model) -> tuple[float, np.ndarray]:
-        """Refit the tails, revive dead clusters, and return the sample's variance and counts."""
-        k = self.n_clusters
-        with open_rows(self._reservoir.rows, model.frame, k) as rows:
-            has_tails = _checks.has_more_distinct_rows(rows.X, k)
-            frame, data = rows.frame, InMemory(rows, model.rule, k, rows if has_tails else None)
-            centres = frame.enter_centres(self._means)
-            tails = with_fallback(data.fit_tails(centres, unfitted(k)), data.variance)
-            counts = data.assign(centres, tails).counts
-            if refill_empty(data, centres, counts):
-                self._means[counts == 0] = centres[counts == 0] * frame.unit + frame.origin
-                self._counts[counts == 0] = self._reservoir.unit
-                tails = with_fallback(data.fit_tails(centres, unfitted(k)), data.variance)
+    def _follow_centres(self, model: Model, data: InMemory) -> np.ndarray:
+        """Refit the tails to the sample, revive dead clusters, and return the sample's counts."""
+        k, frame = self.n_clusters, data.frame
+        centres = frame.enter_centres(self._means)
+        tails = with_fallback(data.fit_tails(centres, unfitted(k)), data)
+        counts = np.bincount(data.labels(centres, tails), minlength=k)
+        if refill_empty(data, centres, counts):
+            self._means[counts == 0] = centres[counts == 0] * frame.unit + frame.origin
+            self._counts[counts == 0] = self._reservoir.unit
+            tails = with_fallback(data.fit_tails(centres, unfitted(k)), data)
         self._adopt(
             replace(model, centres=frame.leave_centres(centres), tails=frame.leave_tails(tails))
         )
-        return data.variance, counts
+        return counts
 
     def _label(self, X: Matrix, weighed: Weighing) -> None:
         model, (weights, unit) = self._model(), weighed

@@ -15,7 +15,7 @@ from evtkmeans._threads import threads_for
 
 
 class Assignment(NamedTuple):
-    """Each row's cluster, and the level at which that cluster covers it."""
+    """Each row's cluster and, if asked for, the level at which that cluster covers it."""
 
     labels: np.ndarray
     levels: np.ndarray
@@ -47,35 +47,50 @@ class Rule:
         rows: Rows,
         centres: np.ndarray,
         tails: np.ndarray,
-        distances: np.ndarray | None = None,
+        measured: tuple[np.ndarray, np.ndarray] | None = None,
+        with_levels: bool = False,
     ) -> Assignment:
-        """Assign all rows, measuring them first unless their squared distances are given."""
-        labels, levels = np.empty(rows.n_rows, np.int32), np.empty(rows.n_rows)
-        terms = tails, self.law.has_threshold, self.ties == "nearest"
-        limits = self.squared_reach(rows.frame), rows.frame.resolution
+        """Assign all rows. `measured` are their squared distances and nearest centres, if known."""
+        labels, levels = np.empty(rows.n_rows, np.int32), np.empty(rows.n_rows * with_levels)
+        laws = assignment.prepared(tails, self.law.has_threshold, rows.frame.resolution)
+        rule = laws, self.ties == "nearest", self.squared_reach(rows.frame)
+        distances, groups = measured or (None, np.empty(rows.n_rows, np.int32))
 
         def assign(span: slice, source: np.ndarray, column: int = 0) -> None:
-            assignment.assign(source, column, *terms, *limits, labels[span], levels[span])
+            assignment.assign(source, column, groups[span], *rule, labels[span], levels[span])
 
         if distances is None:
-            rows.scan(centres, assign)
+            rows.scan(centres, assign, groups)
         else:
             threads = rows.threads.for_work(distances.size)
             rows.share_out(lambda a, b: assign(slice(a, b), distances, a), threads)
         return Assignment(labels, levels)
 
-    def appraise(self, rows: Rows, centres: np.ndarray, assigned: Assignment) -> Outcome:
-        """Return the sums by which an assignment is judged."""
-        labels, levels = assigned
+    def appraise(
+        self,
+        rows: Rows,
+        centres: np.ndarray,
+        tails: np.ndarray,
+        measured: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> Outcome:
+        """Assign the rows as `predict` would, and return the sums by which that is judged."""
+        steady = rows.steady()
+        known = measured if steady is rows else None
+        labels, levels = self.assign(steady, centres, tails, known, with_levels=True)
         inertia = rows.sum(rows.residuals(centres, labels))
         objective = -rows.sum(self.law.probability(levels))
         return Outcome(labels, rows.masses(labels, len(centres)), inertia, objective)
 
 
+def work_of(X: Matrix, n_clusters: int) -> int:
+    """Return what measuring `X` from the centres costs, in distances of a few features."""
+    return X.shape[0] * (n_clusters + 2) * (1 + X.shape[1] // 16)
+
+
 @contextmanager
 def open_rows(X: Matrix, frame: Frame, n_clusters: int, weights: Weights = None) -> Iterator[Rows]:
     """Yield the rows of `X`, with the threads that measuring them from the centres merits."""
-    with threads_for(X.shape[0] * (n_clusters + 2) * (1 + X.shape[1] // 16)) as threads:
+    with threads_for(work_of(X, n_clusters)) as threads:
         yield rows_in(frame, X, threads, weights)
 
 
@@ -92,18 +107,15 @@ class Model:
         """Return the centres and the tails in `frame`."""
         return frame.enter_centres(self.centres), frame.enter_tails(self.tails)
 
-    def assign(self, X: Matrix) -> Assignment:
-        """Return each row's cluster and level."""
+    def assign(self, X: Matrix, with_levels: bool = False) -> Assignment:
+        """Return each row's cluster, and its level if asked."""
         with open_rows(X, self.frame, len(self.centres)) as rows:
-            return self.rule.assign(rows.steady(), *self.inside(rows.frame))
+            return self.rule.assign(rows.steady(), *self.inside(rows.frame), None, with_levels)
 
     def appraise(self, X: Matrix, weights: Weights = None) -> Outcome:
         """Assign the rows, and return the sums by which that is judged."""
         with open_rows(X, self.frame, len(self.centres), weights) as rows:
-            centres, tails = self.inside(rows.frame)
-            return self.rule.appraise(
-                rows, centres, self.rule.assign(rows.steady(), centres, tails)
-            )
+            return self.rule.appraise(rows, *self.inside(rows.frame))
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""
@@ -111,15 +123,18 @@ class Model:
 
     def best_probabilities(self, X: Matrix) -> np.ndarray:
         """Return each row's largest covering probability."""
-        return self.rule.law.probability(self.assign(X).levels).astype(X.dtype, copy=False)
+        return self.rule.law.probability(self.assign(X, with_levels=True).levels).astype(
+            X.dtype, copy=False
+        )
 
     def probabilities(self, X: Matrix) -> np.ndarray:
         """Return the covering probabilities, rows by clusters."""
         law = self.rule.law
-        terms = self.frame.enter_tails(self.tails), law.has_threshold, self.frame.resolution
+        tails = self.frame.enter_tails(self.tails)
+        exact = assignment.prepared(tails, law.has_threshold, self.frame.resolution)[0]
 
         def of_squared(chunk: np.ndarray) -> np.ndarray:
-            levels = assignment.fill_levels(chunk, *terms)
+            assignment.fill_levels(chunk, exact, levels := np.empty(chunk.shape))
             if self.rule.reach is not None:
                 nearest = chunk.min(axis=0).astype(np.float64)
                 levels[chunk > nearest * self.rule.squared_reach(self.frame)] = -np.inf

@@ -58,7 +58,7 @@ class Rows(ABC):
         """Return a few rows, dense and in float64."""
 
     def steady(self) -> "Rows":
-        """Return these rows, measured so that no row's distances depend on where it stands."""
+        """Return these rows, measured with sums in float64, as for any answer to the caller."""
         return self
 
     def totals(self, labels: np.ndarray, n_clusters: int) -> tuple[np.ndarray, np.ndarray]:
@@ -139,7 +139,7 @@ class Rows(ABC):
 
 
 class DenseRows(Rows):
-    """Rows of a NumPy array, measured by BLAS in their own dtype."""
+    """Rows of a NumPy array, measured in their own dtype."""
 
     def __init__(self, X: np.ndarray, frame: Frame, threads: Threads, weights: Weights) -> None:
         self.dtype = self._product_dtype = X.dtype
@@ -152,26 +152,18 @@ class DenseRows(Rows):
 
     def ruler(self, centres: np.ndarray) -> Ruler:
         with np.errstate(over="ignore"):
-            # Each order is the one that BLAS multiplies faster at that width.
-            rounded = centres.astype(self.dtype, order="F" if self.n_features < 128 else "C")
-        centre_norms, resolution = self._norms_of(rounded), self.frame.resolution
-        dtype, step = self._product_dtype, self.n_rows
-        if dtype != self.dtype:
-            rounded, step = rounded.astype(dtype), _rows_per_chunk(self.n_features)
+            rounded = centres.astype(self.dtype, order="C")
+        summed = _read_only(rounded.astype(self._product_dtype, copy=False))
+        ruler = distances.ruler(summed, self._norms_of(rounded), self.frame.resolution)
 
         def measure(
             start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
         ) -> None:
-            for done in range(0, stop - start, max(step, 1)):
-                part = slice(start + done, min(start + done + step, stop))
-                rows = _read_only(self.X[part].astype(dtype, copy=False)), self.norms[part]
-                place = out, column + done, groups[done : done + step]
-                distances.dense_distances(*rows, rounded, centre_norms, *place, resolution)
+            ruler(self.X[start:stop], self.norms[start:stop], out, column, groups)
 
         return measure
 
     def steady(self) -> Rows:
-        # Some float32 kernels of BLAS add up in an order that depends on a row's place in a tile.
         if self._product_dtype == np.float64:
             return self
         twin = copy.copy(self)

@@ -6,9 +6,10 @@ import numpy as np
 from sklearn.cluster import kmeans_plusplus
 from sklearn.utils import check_random_state
 
-from evtkmeans._checks import SEEDINGS, is_lazy
 from evtkmeans._frame import Weights
 from evtkmeans._weights import copies_of
+
+SEEDINGS = ("k-means++", "d2", "random")
 
 
 def random_stream(random_state: object) -> np.random.RandomState:
@@ -38,18 +39,3 @@ def seed_rows(
     if (copies := copies_of(weights)) is not None:
         return stream.choice(copies, n_clusters, replace=False)
     return stream.choice(X.shape[0], n_clusters, replace=False, p=weights / weights.sum())
-
-
-def sample_indices(n_rows: int, size: int, stream: np.random.RandomState) -> np.ndarray:
-    """Return the indices of at most `size` random rows, in order."""
-    rng = np.random.default_rng(stream.randint(2**31 - 1))
-    return np.sort(rng.choice(n_rows, min(n_rows, size), replace=False))
-
-
-def gathered(X: Any, wanted: np.ndarray) -> Any:
-    """Return the rows with these ascending indices, in memory."""
-    if is_lazy(X):
-        from evtkmeans._distributed.arrays import take_rows
-
-        return take_rows(X, wanted)
-    return X if np.array_equal(wanted, np.arange(X.shape[0])) else X[wanted]

@@ -14,13 +14,14 @@ from typing import Any, TypeVar
 
 import joblib
 import numba
-import scipy.linalg  # noqa: F401  Loads the BLAS that the kernels call, so that it can be found.
+import scipy.linalg  # noqa: F401  Loads SciPy's own BLAS, so that it can be found.
 from threadpoolctl import ThreadpoolController
 
 T = TypeVar("T")
 
 # Below this many distances a thread, waking it costs more than it saves.
-MIN_WORK_PER_THREAD = 75_000
+MIN_WORK_PER_THREAD = 200_000
+MIN_WORK_TO_START = 1_000_000  # Starting one costs more still.
 
 
 @functools.cache
@@ -123,7 +124,7 @@ def allowed_threads() -> int:
 @contextmanager
 def threads_for(work: int) -> Iterator[Threads]:
     """Yield as many threads as are allowed and as `work` distances merit, with BLAS at one."""
-    count, own = allowed_threads(), _limit(shared=False)
+    count, own = allowed_threads() if work >= MIN_WORK_TO_START else 1, _limit(shared=False)
     helpers = ThreadPoolExecutor(max(1, count - 1), "evtkmeans", _limit, (False,))
     try:
         with _SHARED_LIMIT.held(), helpers:

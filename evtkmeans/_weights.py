@@ -66,13 +66,3 @@ def rows_at(places: np.ndarray, ends: np.ndarray | None) -> np.ndarray:
     if ends is None:
         return places.astype(np.int64)
     return np.minimum(np.searchsorted(ends, places, side="right"), len(ends) - 1)
-
-
-def spread_sample(weights: Weights, n_rows: int, most: int) -> np.ndarray:
-    """Return a row from each of at most `most` equal stretches of the weight, always the same."""
-    total = total_of(weights, n_rows)
-    size = min(round(total), most)
-    if weights is None and size == n_rows:
-        return np.arange(n_rows)
-    places = (np.arange(size) + np.random.default_rng(0).random(size)) * (total / size)
-    return rows_at(places, None if weights is None else weights.cumsum())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evtkmeans._doorway import kernel, threads_for
+from evtkmeans._doorway import allocating, threads_for
 
 BLOCK = 256
 
@@ -34,7 +34,7 @@ def silhouette_scores(X: np.ndarray, labellings: Sequence[np.ndarray]) -> list[f
     return np.where(defined, totals.sum(axis=0) / len(X), np.nan).tolist()
 
 
-@kernel
+@allocating
 def _add_distances(
     products: np.ndarray,
     start: int,
@@ -59,7 +59,7 @@ def _add_distances(
                 total[i] += line[i]
 
 
-@kernel
+@allocating
 def _block_silhouettes(
     sums: np.ndarray,
     rows: np.ndarray,

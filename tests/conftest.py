@@ -26,6 +26,13 @@ def isolated(monkeypatch, tmp_path_factory):
         monkeypatch.setenv("EVTKMEANS_DATA", os.path.abspath(folder))  # noqa: PTH100
 
 
+@pytest.fixture
+def eager_threads(monkeypatch):
+    """Share out even the least work."""
+    monkeypatch.setattr("evtkmeans._threads.MIN_WORK_PER_THREAD", 1)
+    monkeypatch.setattr("evtkmeans._threads.MIN_WORK_TO_START", 1)
+
+
 @pytest.fixture(params=[GPDKMeans, GEVKMeans])
 def kind(request):
     return request.param

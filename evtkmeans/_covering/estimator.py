@@ -15,7 +15,8 @@ from evtkmeans._covering.model import Covering, covers_of
 from evtkmeans._covering.prototypes import Draw
 from evtkmeans._covering.space import Space
 from evtkmeans._covering.structure import Structure
-from evtkmeans._seeding import gathered, random_stream, sample_indices
+from evtkmeans._sampling import gathered, sample_indices
+from evtkmeans._seeding import random_stream
 from evtkmeans._threads import threads_for
 
 SAMPLE_ROWS = 12_000

@@ -19,6 +19,7 @@ from evtkmeans._iteration import Totals, total_variance
 from evtkmeans._kernels.sums import fingerprint
 from evtkmeans._model import Model, Outcome, Rule
 from evtkmeans._rows import Rows, rows_in
+from evtkmeans._tail_fitter import TailFitter
 from evtkmeans._threads import threads_for
 
 T = TypeVar("T")
@@ -26,6 +27,8 @@ T = TypeVar("T")
 
 class OnDask:
     """Implements `_iteration.Data`."""
+
+    fitter: TailFitter | None = None  # If set, the laws are fitted to its sample.
 
     def __init__(self, X: da.Array, weights: Weights, frame: Frame, rule: Rule) -> None:
         self.X, self.weights, self.frame, self.rule = X, weights, frame, rule
@@ -38,6 +41,8 @@ class OnDask:
         return reduce_rows(self.X, on_rows, merge)
 
     def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
+        if self.fitter:
+            return self.fitter.fit(centres, start)
         law, first_bins = self.rule.law, histograms.first_coarse_bins(centres, self.variance)
         coarse = self._reduce(
             lambda rows, _: histograms.coarse_of(rows, centres, first_bins), histograms.merge_coarse
@@ -74,7 +79,7 @@ class OnDask:
         centres, tails = model.inside(self.frame)
 
         def measure(rows: Rows, _: int) -> tuple[np.ndarray, float, float]:
-            return model.rule.appraise(rows, centres, model.rule.assign(rows, centres, tails))[1:]
+            return model.rule.appraise(rows, centres, tails)[1:]
 
         return Outcome(map_rows(Model.labels, model, self.X), *self._reduce(measure, _add_fields))
 

@@ -1,107 +1,174 @@
 """Give each row to the cluster most likely to cover it.
 
 Clusters are compared by *level*, log1p(shape z) / shape. Both laws' probabilities rise with it, and
-it tells values apart long after they have rounded to 0 or 1.
+it tells values apart long after they have rounded to 0 or 1. Rough levels in float32 settle nearly
+all rows. Exact ones settle those whose two best lie within the rough ones' error.
 """
 
 import math
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel
-from evtkmeans._kernels.vecmath import log1p, off_zero
+from evtkmeans._kernels.compiler import inlined, kernel
+from evtkmeans._kernels.vecmath import log1p, off_zero, rough_log
 
-_SPAN = 4096  # Rows whose running best stays in the cache while the clusters go by.
+_SPAN = 512  # Rows whose running best stays in the cache while the clusters go by.
 _NEAR_MINUS_ONE = -1.0 + 2.0**-53
+# Near a law's end point, at a shape near 0, and far out, rough levels would not be good enough.
+_LEAST_ROOM, _LEAST_SHAPE, _MOST_LEVEL = 0.02, 1e-4, 8.0
 
-Terms = tuple[float, float, float, float, float]
-
-
-@kernel
-def _terms(tail: np.ndarray, has_threshold: bool, resolution: float) -> Terms:
-    """Return what `_write_levels` needs of one law."""
-    loc, scale, shape = tail[0], tail[1], off_zero(tail[2])
-    end = scale / shape - loc
-    # A threshold or an end point often lies exactly on a row. A margin keeps rounding from
-    # deciding on which side that row falls.
-    certain = end * end * (1.0 + resolution) if shape < 0.0 and end >= 0.0 else -1.0
-    edge = -loc if has_threshold else end if shape > 0.0 else np.inf
-    return -loc, shape / scale, 1.0 / shape, certain, edge * abs(edge) * (1.0 - resolution)
+# The laws' exact and rough terms; the level that rough ones reach; twice their largest error; the
+# rough level below which a row is not covered; and the frame's resolution.
+Laws = tuple[np.ndarray, np.ndarray, np.float32, np.float32, np.float32, float]
 
 
-@kernel
-def _write_levels(distances: np.ndarray, terms: Terms, out: np.ndarray) -> None:
-    radius, slope, inverse_shape, certain, uncovered = terms
-    # Short loops, of which the processor can overlap more rounds than of one long one.
-    for i in range(distances.size):
-        stretched = slope * (radius - math.sqrt(distances[i]))
-        out[i] = stretched if stretched > _NEAR_MINUS_ONE else _NEAR_MINUS_ONE
-    for i in range(distances.size):
-        out[i] = log1p(out[i])
-    for i in range(distances.size):
-        level = np.inf if distances[i] <= certain else out[i] * inverse_shape
-        out[i] = -np.inf if distances[i] >= uncovered else level
+def prepared(tails: np.ndarray, has_threshold: bool, resolution: float) -> Laws:
+    """Return the laws with these locations, scales and shapes, as the kernels evaluate them."""
+    exact, rough = np.empty((len(tails), 5)), np.empty((len(tails), 3), np.float32)
+    cap, doubt = map(np.float32, _write_terms(tails, has_threshold, resolution, exact, rough))
+    return exact, rough, cap, doubt, np.float32(cap * has_threshold), resolution
 
 
 @kernel
-def fill_levels(
-    distances: np.ndarray, tails: np.ndarray, has_threshold: bool, resolution: float
-) -> np.ndarray:
-    """Return the level of every squared distance, clusters by rows."""
-    levels = np.empty(distances.shape)
+def _write_terms(
+    tails: np.ndarray, has_threshold: bool, resolution: float, exact: np.ndarray, rough: np.ndarray
+) -> tuple[float, float]:
+    cap, error = _MOST_LEVEL, 0.0
+    for j in range(tails.shape[0]):
+        loc, scale, shape = tails[j, 0], tails[j, 1], off_zero(tails[j, 2])
+        end = scale / shape - loc
+        edge = -loc if has_threshold else end if shape > 0.0 else np.inf
+        exact[j, 0], exact[j, 1], exact[j, 2] = -loc, shape / scale, 1.0 / shape
+        # A threshold or an end point often lies exactly on a row. A margin keeps rounding from
+        # deciding on which side that row falls.
+        exact[j, 3] = end * end * (1.0 + resolution) if shape < 0.0 and end >= 0.0 else -1.0
+        exact[j, 4] = edge * abs(edge) * (1.0 - resolution)
+
+        rounded = shape if abs(shape) > _LEAST_SHAPE else _LEAST_SHAPE
+        rough[j, 0], rough[j, 1], rough[j, 2] = -loc, rounded / scale, 1.0 / rounded
+        cap = min(cap, -math.log(_LEAST_ROOM) / abs(rounded))
+        own = (2e-7 / _LEAST_ROOM + resolution) * (abs(loc) / scale + 1.0)
+        own += 1e-7 / abs(rounded) + abs(rounded - shape) * _MOST_LEVEL**2
+        error = max(error, own if 1e-12 < scale < 1e12 else np.inf)
+    return cap, 2.0 * (error + 1e-4 * cap)
+
+
+@inlined
+def _level(distance: float, exact: np.ndarray, j: int) -> float:
+    radius, slope, inverse_shape = exact[j, 0], exact[j, 1], exact[j, 2]
+    certain, uncovered = exact[j, 3], exact[j, 4]
+    stretched = slope * (radius - math.sqrt(distance))
+    level = log1p(stretched if stretched > _NEAR_MINUS_ONE else _NEAR_MINUS_ONE) * inverse_shape
+    return -np.inf if distance >= uncovered else np.inf if distance <= certain else level
+
+
+@inlined
+def _room(distance: float, radius: float, slope: float) -> np.float32:
+    room = np.float32(np.float32(1.0) + slope * (radius - math.sqrt(np.float32(distance))))
+    return room if room > 2.0**-7 else np.float32(2.0**-7)
+
+
+@inlined
+def _rough_level(room: np.float32, inverse_shape: float, cap: np.float32) -> np.float32:
+    """Return the level plus `cap`, held between 0 and twice that."""
+    level = rough_log(room) * inverse_shape + cap
+    level = level if level < cap + cap else cap + cap
+    return level if level > 0.0 else np.float32(0.0)
+
+
+@kernel
+def fill_levels(distances: np.ndarray, exact: np.ndarray, levels: np.ndarray) -> None:
+    """Write the level of every squared distance, clusters by rows."""
     for j in range(distances.shape[0]):
-        _write_levels(distances[j], _terms(tails[j], has_threshold, resolution), levels[j])
-    return levels
+        for i in range(distances.shape[1]):
+            levels[j, i] = _level(distances[j, i], exact, j)
 
 
-@kernel
-def _challenge(
-    cluster: int,
-    distances: np.ndarray,
-    levels: np.ndarray,
-    limits: np.ndarray,
-    nearest_wins: bool,
-    resolution: float,
-    labels: np.ndarray,
-    best_distances: np.ndarray,
-    best_levels: np.ndarray,
-) -> None:
-    """Hand to `cluster` the rows for which it beats the best so far."""
-    for i in range(distances.size):
-        distance, level = np.float64(distances[i]), levels[i]
-        record, record_distance, holder = best_levels[i], best_distances[i], labels[i]
-        nearer = nearest_wins & (distance < record_distance * (1.0 - resolution))
-        wins = (level > record + resolution) | (nearer & (level >= record - resolution))
-        wins = (wins | (holder < 0)) & (distance <= limits[i])
-        best_levels[i] = level if wins else record
-        best_distances[i] = distance if wins else record_distance
-        labels[i] = cluster if wins else holder
-
-
-@kernel
 def assign(
     distances: np.ndarray,
     column: int,
-    tails: np.ndarray,
-    has_threshold: bool,
+    groups: np.ndarray,
+    laws: Laws,
     nearest_wins: bool,
     squared_reach: float,
-    resolution: float,
     labels: np.ndarray,
     levels: np.ndarray,
 ) -> None:
-    """Write the cluster and its level for the rows whose distances start at `column`."""
-    best_distances, offered, limits = np.empty(_SPAN), np.empty(_SPAN), np.empty(_SPAN)
+    """Write the labels, and any `levels`, of the rows whose distances start at `column`.
+
+    `groups` are their nearest centres.
+    """
+    space = np.empty((3, _SPAN), np.float32), np.empty(_SPAN, distances.dtype)
+    _assign(distances, column, groups, *laws, nearest_wins, squared_reach, labels, levels, *space)
+
+
+@kernel
+def _assign(
+    distances: np.ndarray,
+    column: int,
+    groups: np.ndarray,
+    exact: np.ndarray,
+    rough: np.ndarray,
+    cap: np.float32,
+    doubt: np.float32,
+    covered: np.float32,
+    resolution: float,
+    nearest_wins: bool,
+    squared_reach: float,
+    labels: np.ndarray,
+    levels: np.ndarray,
+    space: np.ndarray,
+    limits: np.ndarray,
+) -> None:
+    best, second, offers = space[0], space[1], space[2]
     for start in range(0, labels.size, _SPAN):
-        stop = min(start + _SPAN, labels.size)
-        best = labels[start:stop], best_distances, levels[start:stop]
-        for i in range(stop - start):
-            best[0][i], best[1][i], best[2][i], limits[i] = -1, np.inf, -np.inf, np.inf
-        for j in range(distances.shape[0] if squared_reach < np.inf else 0):
-            span = distances[j, column + start : column + stop]
-            for i in range(span.size):
-                limits[i] = min(limits[i], span[i] * squared_reach)
+        own, nearest, first = labels[start : start + _SPAN], groups[start:], column + start
+        n_limited = own.size if squared_reach < np.inf else 0
+        for i in range(own.size):
+            best[i], second[i], limits[i] = 0.0, 0.0, np.inf
+        for i in range(n_limited):
+            limits[i] = distances[nearest[i], first + i] * squared_reach
+
         for j in range(distances.shape[0]):
-            span = distances[j, column + start : column + stop]
-            _write_levels(span, _terms(tails[j], has_threshold, resolution), offered)
-            _challenge(j, span, offered, limits, nearest_wins, resolution, *best)
+            span, radius, slope, inverse = (
+                distances[j, first:],
+                rough[j, 0],
+                rough[j, 1],
+                rough[j, 2],
+            )
+            # Short loops, of which the processor can overlap more rounds than of one long one.
+            for i in range(own.size):
+                offers[i] = _room(span[i], radius, slope)
+            for i in range(own.size):
+                offers[i] = _rough_level(offers[i], inverse, cap)
+            for i in range(n_limited):
+                offers[i] = abs(offers[i] if span[i] <= limits[i] else np.float32(0.0))
+            for i in range(own.size):
+                level, top, runner_up, holder = offers[i], best[i], second[i], own[i]
+                lower = level if level < top else top
+                best[i] = abs(level if level > top else top)  # For `abs`, see `distances._store`.
+                second[i] = abs(lower if lower > runner_up else runner_up)
+                own[i] = holder + (j - holder) * (level > top)
+        for i in range(own.size):
+            top, holder, otherwise = best[i], own[i], nearest[i]
+            is_clear = (top - doubt > second[i]) & (top - doubt > covered)
+            is_uncovered = nearest_wins & (top + doubt < covered)
+            own[i] = holder * is_clear + otherwise * is_uncovered - (not (is_clear | is_uncovered))
+
+        for i in range(own.size):
+            record, record_distance, bar = -np.inf, np.inf, best[i] - doubt
+            for j in range(distances.shape[0] if own[i] < 0 else 0):
+                distance = distances[j, first + i]
+                roughly = _rough_level(_room(distance, rough[j, 0], rough[j, 1]), rough[j, 2], cap)
+                if distance > limits[i] or (roughly < bar and bar > covered):
+                    continue
+                level = _level(distance, exact, j)
+                nearer = nearest_wins and distance < record_distance * (1.0 - resolution)
+                if (
+                    own[i] < 0
+                    or level > record + resolution
+                    or (nearer and level >= record - resolution)
+                ):
+                    own[i], record, record_distance = j, level, distance
+    for i in range(levels.size):
+        levels[i] = _level(distances[labels[i], column + i], exact, np.int64(labels[i]))

@@ -1,5 +1,6 @@
 """The one way in which this package compiles a function."""
 
+import gc
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -15,27 +16,44 @@ _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.g
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
 
 
-def _compiler(fastmath: set[str], **extra: bool) -> Callable[[Kernel], Kernel]:
-    options: dict[str, Any] = {
-        "nogil": True,
-        "error_model": "numpy",
-        "no_cfunc_wrapper": True,
-        "fastmath": fastmath,
-        **extra,
-    }
+def _uninterrupted(compile_: Kernel) -> Kernel:
+    """Spare a compilation the garbage collector's rounds, which take a tenth of its time."""
+
+    def paused(signature: Any) -> Any:
+        was_enabled = gc.isenabled()
+        gc.disable()
+        try:
+            return compile_(signature)
+        finally:
+            if was_enabled:
+                gc.enable()
+
+    return paused
+
+
+def _compiler(**extra: Any) -> Callable[[Kernel], Kernel]:
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"fastmath": {"contract"}, "_nrt": False} | extra
 
     def compile_lazily(function: Kernel) -> Kernel:
         function.__qualname__ += f"_{_DIGEST}"
         try:
-            return numba.njit(cache=True, **options)(function)
+            dispatcher = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # No folder is writable: compile anew in each process.
-            return numba.njit(**options)(function)
+            dispatcher = numba.njit(**options)(function)
+        dispatcher.compile = _uninterrupted(dispatcher.compile)
+        return dispatcher
 
     return compile_lazily
 
 
-kernel = _compiler({"contract"})
+# A kernel works in arrays that it is given. Counting references to them would slow its compiling.
+kernel = _compiler()
+# One that makes, or returns, an array.
+allocating = _compiler(_nrt=True)
 # Sums may be reordered, which lets them use vector instructions.
-reduction = _compiler({"contract", "reassoc", "nsz"})
+reduction = _compiler(fastmath={"contract", "reassoc", "nsz"})
+# The last two have no way in from Python, which would have to be compiled too.
+helper = _compiler(no_cpython_wrapper=True)
 # Inlined into the caller, so that the caller's loop can be vectorised.
-inlined = _compiler({"contract"}, forceinline=True)
+inlined = _compiler(no_cpython_wrapper=True, forceinline=True)

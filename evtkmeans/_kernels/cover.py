@@ -7,14 +7,14 @@ import math
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel
-from evtkmeans._kernels.selection import keep_outsiders, select
+from evtkmeans._kernels.compiler import allocating, kernel
+from evtkmeans._kernels.selection import keep_between, select
 from evtkmeans._kernels.vecmath import off_zero
 
 _TIED = 1e-9  # The relative difference below which two squared distances are one.
 
 
-@kernel
+@allocating
 def take_neighbours(
     distances: np.ndarray,
     groups: np.ndarray,
@@ -29,7 +29,7 @@ def take_neighbours(
     """
     kept = np.empty(groups.size)
     for j in range(distances.shape[0]):
-        outside = keep_outsiders(distances[j], groups, first_prototype + j, np.inf, kept)
+        outside = kept[: keep_between(distances[j], 0.0, np.inf, groups, first_prototype + j, kept)]
         counts[j] = size = min(excesses.shape[1], outside.size)
         if size == 0:
             continue
@@ -43,7 +43,7 @@ def take_neighbours(
         tails[j, 0] = -radius
 
 
-@kernel
+@allocating
 def likeliest(
     distances: np.ndarray,
     nearest: np.ndarray,

@@ -1,13 +1,40 @@
 """Squared distances from rows to centres, stored as clusters by rows."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel, reduction
+from evtkmeans._kernels.compiler import allocating, helper, kernel, reduction
+from evtkmeans._kernels.vectors import BLOCK, PANEL_BYTES, multiply_panel
 
-# Rows in one matrix product: this many, or a quarter for wide data, which keeps the product on
-# OpenBLAS's path for small matrices. All products of a model have one shape, a multiple of the
-# register blocks, so that BLAS treats a row alike however many rows come with it.
-TILE = 384
+TILE = 384  # The most rows that are measured at once. Threads share the rows out by tiles.
+_TILE_BYTES = 1 << 17
+
+
+def ruler(centres: np.ndarray, centre_norms: np.ndarray, resolution: float) -> Callable[..., None]:
+    """Return `measure(X, norms, out, column, groups)`, which sums in the dtype of the centres.
+
+    It fills `out` from `column` on and, unless it is empty, `groups` with the nearest centres.
+    One side of the products must be turned into panels: whichever is the less work.
+    """
+    (k, width), dtype = centres.shape, centres.dtype
+    lanes = PANEL_BYTES // dtype.itemsize
+    n_panels = max(4, min(TILE // lanes, _TILE_BYTES // (PANEL_BYTES * width)))
+    tile, is_wide = n_panels * lanes, width >= max(2 * k, 2 * lanes)
+    if is_wide:
+        turned = np.zeros((-(-k // lanes), width, lanes), dtype)
+        _turn(centres, turned)
+
+    def measure(X: np.ndarray, norms: np.ndarray, out: np.ndarray, *place: Any) -> None:
+        shared = X, norms, centre_norms, resolution, np.empty(tile, out.dtype), out, *place
+        if is_wide:
+            _wide_distances(turned, np.empty((tile + BLOCK, len(turned) * lanes), dtype), *shared)
+        else:
+            space = np.zeros((n_panels, width, lanes), dtype), np.empty((BLOCK, tile), dtype)
+            _narrow_distances(centres, *space, *shared)
+
+    return measure
 
 
 @reduction
@@ -20,70 +47,99 @@ def dense_norms(X: np.ndarray, out: np.ndarray) -> None:
         out[i] = total
 
 
-@kernel
-def _store_tile(
-    products: np.ndarray, norms: np.ndarray, centre_norms: np.ndarray, out: np.ndarray, column: int
+@helper
+def _store(
+    products: np.ndarray,
+    norms: np.ndarray,
+    centre_norm: float,
+    cluster: int,
+    resolution: float,
+    out: np.ndarray,
+    best: np.ndarray,
+    groups: np.ndarray,
 ) -> None:
-    zero = out.dtype.type(0)
-    for j in range(products.shape[0]):
-        source, target = products[j], out[j, column : column + norms.size]
-        centre_norm = centre_norms[j]
-        for i in range(norms.size):
-            target[i] = max(norms[i] + centre_norm - (source[i] + source[i]), zero)
-
-
-@kernel
-def _find_nearest(
-    distances: np.ndarray, column: int, resolution: float, best: np.ndarray, groups: np.ndarray
-) -> None:
-    margin = distances.dtype.type(1.0 - resolution)
+    """Turn a centre's dot products into distances, and hand it the rows to which it is nearest."""
+    zero, margin = out.dtype.type(0), out.dtype.type(1.0 - resolution)
+    for i in range(norms.size):
+        out[i] = max(norms[i] + centre_norm - (products[i] + products[i]), zero)
     for i in range(groups.size):
-        best[i], groups[i] = np.inf, 0
-    for j in range(distances.shape[0]):
-        row = distances[j, column : column + groups.size]
-        for i in range(groups.size):
-            distance, record, holder = row[i], best[i], groups[i]
-            closer = distance < record
-            best[i] = distance * margin if closer else record
-            groups[i] = j if closer else holder
+        distance, record, holder = out[i], best[i], groups[i]
+        closer = (distance < record) | (cluster == 0)
+        # Without `abs` this becomes a masked store, which is slow on AMD's processors.
+        best[i] = abs(distance * margin if closer else record)
+        groups[i] = cluster if closer else holder
 
 
 @kernel
-def dense_distances(
+def _turn(rows: np.ndarray, panels: np.ndarray) -> None:
+    panel = lane = np.uint64(0)
+    for i in range(rows.shape[0]):
+        for f in range(rows.shape[1]):
+            panels[panel, f, lane] = rows[i, f]
+        lane += np.uint64(1)
+        if lane == np.uint64(panels.shape[2]):
+            panel, lane = panel + np.uint64(1), np.uint64(0)
+
+
+@kernel
+def _narrow_distances(
+    centres: np.ndarray,
+    panels: np.ndarray,
+    products: np.ndarray,
     X: np.ndarray,
     norms: np.ndarray,
-    centres: np.ndarray,
     centre_norms: np.ndarray,
+    resolution: float,
+    best: np.ndarray,
     out: np.ndarray,
     column: int,
     groups: np.ndarray,
-    resolution: float,
 ) -> None:
-    """Fill `out` from `column` on and, unless it is empty, `groups` with the nearest centres."""
-    tile = TILE if centres.size <= 1024 else TILE // 4
-    products, best = np.empty((centres.shape[0], tile), X.dtype), np.empty(tile, out.dtype)
-    for start in range(0, X.shape[0], tile):
-        stop = min(start + tile, X.shape[0])
-        if stop - start == tile:
-            np.dot(centres, X[start:stop].T, products)
-        else:
-            np.dot(centres, _padded(X[start:stop], tile).T, products)
-        _store_tile(products, norms[start:stop], centre_norms, out, column + start)
-        if groups.size:
-            _find_nearest(out, column + start, resolution, best, groups[start:stop])
+    for start in range(0, norms.size, best.size):
+        tile = slice(start, start + best.size)
+        own_norms, own_groups = norms[tile], groups[tile]
+        _turn(X[tile], panels)
+        for j in range(centre_norms.size):
+            for panel in range(-(-own_norms.size // panels.shape[2]) if j % BLOCK == 0 else 0):
+                multiply_panel(centres, j, panels, panel, products, 0)
+            own = out[j, column + start :]
+            _store(
+                products[j % BLOCK],
+                own_norms,
+                centre_norms[j],
+                j,
+                resolution,
+                own,
+                best,
+                own_groups,
+            )
 
 
 @kernel
-def _padded(X: np.ndarray, n_rows: int) -> np.ndarray:
-    tile = np.empty((n_rows, X.shape[1]), X.dtype)
-    for i in range(n_rows):
-        source = X[min(i, X.shape[0] - 1)]
-        for f in range(source.size):
-            tile[i, f] = source[f]
-    return tile
+def _wide_distances(
+    panels: np.ndarray,
+    products: np.ndarray,
+    X: np.ndarray,
+    norms: np.ndarray,
+    centre_norms: np.ndarray,
+    resolution: float,
+    best: np.ndarray,
+    out: np.ndarray,
+    column: int,
+    groups: np.ndarray,
+) -> None:
+    for start in range(0, norms.size, best.size):
+        tile = slice(start, start + best.size)
+        own_norms, own_groups = norms[tile], groups[tile]
+        for panel in range(panels.shape[0]):
+            for i in range(0, own_norms.size, BLOCK):
+                multiply_panel(X, start + i, panels, panel, products, i)
+        for j in range(centre_norms.size):
+            own = out[j, column + start :]
+            _store(products[:, j], own_norms, centre_norms[j], j, resolution, own, best, own_groups)
 
 
-@kernel
+@allocating
 def sparse_distances(
     data: np.ndarray,
     indices: np.ndarray,
@@ -96,7 +152,7 @@ def sparse_distances(
     groups: np.ndarray,
     resolution: float,
 ) -> None:
-    """Do what `dense_distances` does, for CSR rows."""
+    """Do what a `ruler` does, for CSR rows."""
     n_clusters = centre_norms.size
     products, dots, best = np.empty((n_clusters, TILE)), np.empty(n_clusters), np.empty(TILE)
     for start in range(0, norms.size, TILE):
@@ -109,9 +165,10 @@ def sparse_distances(
                     dots[j] += value * weights[j]
             for j in range(n_clusters):
                 products[j, i - start] = dots[j]
-        _store_tile(products, norms[start:stop], centre_norms, out, column + start)
-        if groups.size:
-            _find_nearest(out, column + start, resolution, best, groups[start:stop])
+        own_norms, own_groups = norms[start:stop], groups[start:stop]
+        for j in range(n_clusters):
+            own = out[j, column + start :]
+            _store(products[j], own_norms, centre_norms[j], j, resolution, own, best, own_groups)
 
 
 @reduction

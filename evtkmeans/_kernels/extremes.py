@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel
-from evtkmeans._kernels.selection import keep_between, keep_outsiders, select
+from evtkmeans._kernels.compiler import helper, kernel
+from evtkmeans._kernels.selection import NONE, keep_between, select
 
 MIN_DISTINCT = 5
 _GOLDEN_RATIO = (math.sqrt(5.0) - 1.0) / 2.0
@@ -14,28 +14,19 @@ _GOLDEN_RATIO = (math.sqrt(5.0) - 1.0) / 2.0
 @kernel
 def can_be_fitted(values: np.ndarray, tolerance: float) -> bool:
     """Tell whether enough of the values differ by more than `tolerance`."""
-    distinct, count = np.empty(MIN_DISTINCT), 0
-    for value in values:
-        new = True
-        for index in range(count):
-            new &= abs(value - distinct[index]) > tolerance
-        if new:
-            distinct[count] = value
-            count += 1
+    count, a, b, c, d = 0, np.inf, np.inf, np.inf, np.inf  # The distinct values so far.
+    for i in range(values.size):
+        x, gap = values[i], np.inf
+        for other in (a, b, c, d):
+            gap = min(gap, abs(x - other))
+        if gap > tolerance:
+            count, a, b, c, d = count + 1, x, a, b, c
             if count == MIN_DISTINCT:
                 return True
     return False
 
 
-@kernel
-def _count_outsiders(groups: np.ndarray, cluster: int) -> int:
-    count = 0
-    for i in range(groups.size):
-        count += groups[i] != np.int32(cluster)
-    return count
-
-
-@kernel
+@helper
 def _bracket(
     distances: np.ndarray, groups: np.ndarray, cluster: int, rank: int, spare: np.ndarray
 ) -> tuple[float, float]:
@@ -55,7 +46,7 @@ def _bracket(
     return select(spare[: upper_rank + 1], int(expected - slack)), high
 
 
-@kernel
+@helper
 def _nearest_outsiders(
     distances: np.ndarray,
     groups: np.ndarray,
@@ -63,18 +54,18 @@ def _nearest_outsiders(
     rank: int,
     kept: np.ndarray,
     spare: np.ndarray,
-) -> tuple[np.ndarray, float]:
-    """Return the outsider's distance of this rank, after a superset of the nearer ones."""
+) -> tuple[int, float]:
+    """Keep at least the outsiders up to this rank. Return how many, and that one's distance."""
     low, high = _bracket(distances, groups, cluster, rank, spare)
     while True:
-        near = keep_outsiders(distances, groups, cluster, high, kept)
-        if near.size <= rank:
+        n_near = keep_between(distances, 0.0, high, groups, cluster, kept)
+        if n_near <= rank:
             low, high = high, np.inf
             continue
-        band = keep_between(near, low, np.inf, spare)
-        if near.size - band.size > rank:
-            band = keep_between(near, 0.0, np.inf, spare)
-        return near, select(band, rank - (near.size - band.size))
+        n_band = keep_between(kept[:n_near], low, np.inf, groups, NONE, spare)
+        if n_near - n_band > rank:
+            n_band = keep_between(kept[:n_near], 0.0, np.inf, groups, NONE, spare)
+        return n_near, select(spare[:n_band], rank - (n_near - n_band))
 
 
 @kernel
@@ -87,24 +78,36 @@ def take_excesses(
     values: np.ndarray,
     counts: np.ndarray,
     tails: np.ndarray,
+    space: np.ndarray,
 ) -> None:
-    """Write each cluster's excesses, their number (0 if unfit) and its threshold."""
-    kept, spare = np.empty(groups.size, distances.dtype), np.empty(groups.size, distances.dtype)
+    """Write each cluster's excesses, their number (0 if unfit) and its threshold.
+
+    `space` is like two rows of `distances`, here and for the block maxima.
+    """
+    kept, spare = space[0], space[1]
     for j in range(distances.shape[0]):
         cluster, counts[j] = first_cluster + j, 0
-        size = int(alpha * _count_outsiders(groups, cluster))
+        outsiders = np.int32(0)  # Narrow, so that the loop takes twice as many at a time.
+        for i in range(groups.size):
+            outsiders = np.int32(outsiders + (groups[i] != np.int32(cluster)))
+        size = int(alpha * outsiders)
         if size < MIN_DISTINCT:
             continue
-        near, squared_radius = _nearest_outsiders(distances[j], groups, cluster, size, kept, spare)
+        n_near, squared_radius = _nearest_outsiders(
+            distances[j], groups, cluster, size, kept, spare
+        )
         if squared_radius == 0.0:
             continue
-        inside = keep_between(near, 0.0, squared_radius * (1.0 - resolution), spare)
-        radius, excesses = math.sqrt(np.float64(squared_radius)), values[j, : inside.size]
-        for i in range(inside.size):
-            excesses[i] = radius - math.sqrt(np.float64(inside[i]))
+        edge, count = squared_radius * (1.0 - resolution), np.uint64(0)
+        for i in range(n_near):  # Nearly all are kept, for which this way is the quicker.
+            spare[count] = kept[i]
+            count += np.uint64(kept[i] <= edge)
+        radius, excesses = math.sqrt(np.float64(squared_radius)), values[j, : np.intp(count)]
+        for i in range(excesses.size):
+            excesses[i] = radius - math.sqrt(np.float64(spare[i]))
         tails[j, 0] = -radius
         if can_be_fitted(excesses, resolution * radius):
-            counts[j] = inside.size
+            counts[j] = excesses.size
 
 
 @kernel
@@ -116,22 +119,23 @@ def take_block_maxima(
     resolution: float,
     values: np.ndarray,
     counts: np.ndarray,
+    space: np.ndarray,
 ) -> None:
     """Write each cluster's block maxima of minus the distance, and their number (0 if unfit)."""
-    least = np.empty(values.shape[1], distances.dtype)
-    outside = np.empty(groups.size, distances.dtype)
+    least, outside = space[0, : values.shape[1]], space[1]
     for j in range(distances.shape[0]):
         row, cluster = distances[j], first_cluster + j
         for i in range(row.size):
             distance = row[i]
             outside[i] = distance if groups[i] != cluster else np.inf
-        least[:] = np.inf
+        for block in range(least.size):
+            least[block] = np.inf
         for i in range(row.size):
             block = blocks[i]
             least[block] = min(least[block], outside[i])
-        filled = keep_between(least, 0.0, 1e308, least)
-        maxima = values[j, : filled.size]
-        for i in range(filled.size):
-            maxima[i] = -math.sqrt(np.float64(filled[i]))
-        usable = filled.size > 0 and can_be_fitted(maxima, -resolution * maxima[0])
-        counts[j] = filled.size if usable else 0
+        filled = keep_between(least, 0.0, np.finfo(least.dtype).max, groups, NONE, least)
+        maxima = values[j, :filled]
+        for i in range(filled):
+            maxima[i] = -math.sqrt(np.float64(least[i]))
+        usable = filled > 0 and can_be_fitted(maxima, -resolution * maxima[0])
+        counts[j] = filled if usable else 0

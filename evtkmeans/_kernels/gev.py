@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel
+from evtkmeans._kernels.compiler import helper, kernel
 from evtkmeans._kernels.gev_likelihood import Hessian, Triple, evaluate
 from evtkmeans._kernels.summary import SMALL_SAMPLE, summarise
 from evtkmeans._kernels.vecmath import off_zero
@@ -16,25 +16,24 @@ _START_SAMPLE = 128
 _OTHER_SHAPES = (-0.7, -0.3, 0.3, 1.0)
 
 
-@kernel
+@helper
 def _l_moments(x: np.ndarray) -> Triple:
     """Return the mean, L-scale and L-skewness of an evenly spaced part of the sample."""
     n = min(x.size, _START_SAMPLE)
-    part = np.empty(n)
-    for i in range(n):
-        part[i] = x[i * x.size // n] - x[0]
+    stride = x.size / n + 1e-9
     b0 = b1 = b2 = 0.0
     for i in range(n):
-        rank = 0
+        value, rank = x[int(i * stride)] - x[0], 0
         for other in range(n):
-            rank += (part[other] < part[i]) | ((part[other] == part[i]) & (other < i))
-        b0 += part[i] / n
-        b1 += part[i] / n * rank / (n - 1)
-        b2 += part[i] / n * rank * (rank - 1) / ((n - 1) * (n - 2))
+            rival = x[int(other * stride)] - x[0]
+            rank += (rival < value) | ((rival == value) & (other < i))
+        b0 += value / n
+        b1 += value / n * rank / (n - 1)
+        b2 += value / n * rank * (rank - 1) / ((n - 1) * (n - 2))
     return x[0] + b0, 2.0 * b1 - b0, (6.0 * b2 - 6.0 * b1 + b0) / (2.0 * b1 - b0)
 
 
-@kernel
+@helper
 def _law_from_l_moments(moments: Triple, shape: float) -> Triple:
     """Match the L-moments (Hosking, Wallis and Wood, 1985), with the shape if it is NaN."""
     mean, spread, skewness = moments
@@ -47,14 +46,14 @@ def _law_from_l_moments(moments: Triple, shape: float) -> Triple:
     return mean - scale * (gamma - 1.0) / shape, scale, shape
 
 
-@kernel
+@helper
 def _room(law: Triple, low: float, high: float) -> float:
     """Return the least 1 + shape z of the sample, which is positive if the law can give it."""
     loc, scale, shape = law
     return 1.0 + shape * ((high if shape < 0.0 else low) - loc) / scale
 
 
-@kernel
+@helper
 def _widened(law: Triple, low: float, high: float, n: int) -> Triple:
     """Widen the law until its support holds the sample and the least value is not absurd."""
     loc, scale, shape = law[0], law[1], off_zero(law[2])
@@ -64,7 +63,7 @@ def _widened(law: Triple, low: float, high: float, n: int) -> Triple:
     return loc, max(scale, (low - loc) / least_z), shape
 
 
-@kernel
+@helper
 def _newton_step(gradient: Triple, hessian: Hessian) -> tuple[Triple, bool]:
     """Solve for the step, adding to the diagonal until it leads uphill; say if none was added."""
     g0, g1, g2 = gradient
@@ -85,7 +84,7 @@ def _newton_step(gradient: Triple, hessian: Hessian) -> tuple[Triple, bool]:
     return (0.0, 0.0, 0.0), False
 
 
-@kernel
+@helper
 def _moved(law: Triple, step: Triple, length: float) -> Triple:
     loc, scale, shape = law
     d_loc, d_scale, d_shape = step[0] * length, step[1] * length, step[2] * length
@@ -97,7 +96,7 @@ def _moved(law: Triple, step: Triple, length: float) -> Triple:
     return loc + scale * d_loc, new_scale, new_shape
 
 
-@kernel
+@helper
 def _climb(
     x: np.ndarray, weights: np.ndarray | None, law: Triple, low: float, high: float
 ) -> tuple[float, Triple, bool]:

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel, reduction
+from evtkmeans._kernels.compiler import helper, kernel, reduction
 from evtkmeans._kernels.summary import SMALL_SAMPLE, summarise, weight_of
 from evtkmeans._kernels.vecmath import log1p
 
@@ -66,7 +66,7 @@ def _scale_near_zero(y: np.ndarray, weights: np.ndarray | None, unit: float, t: 
     return scale / y.size, slope / y.size, bend / y.size
 
 
-@kernel
+@helper
 def _best_scale(y: np.ndarray, weights: np.ndarray | None, unit: float, s: float) -> Curve:
     """Return the best scale at `s`, and its first two derivatives in t."""
     t = math.expm1(s)
@@ -78,7 +78,7 @@ def _best_scale(y: np.ndarray, weights: np.ndarray | None, unit: float, s: float
     return scale, slope, -(second * unit * unit / y.size + 2.0 * slope) / t
 
 
-@kernel
+@helper
 def _profile(s: float, curve: Curve) -> Curve:
     """Return the mean log-likelihood at `s`, and its first two derivatives in s."""
     scale, slope, bend = curve
@@ -88,7 +88,7 @@ def _profile(s: float, curve: Curve) -> Curve:
     return -math.log(scale) - t * scale - 1.0, first * w, (second * w + first) * w
 
 
-@kernel
+@helper
 def _scan(y: np.ndarray, weights: np.ndarray | None, unit: float) -> float:
     """Return the highest point of a grid from which the likelihood still rises."""
     best, start = -np.inf, -1.0
@@ -101,7 +101,7 @@ def _scan(y: np.ndarray, weights: np.ndarray | None, unit: float) -> float:
     return start
 
 
-@kernel
+@helper
 def _climb(
     y: np.ndarray, weights: np.ndarray | None, unit: float, s: float, low: float, high: float
 ) -> tuple[float, float]:
@@ -153,9 +153,10 @@ def solve_tied_gpd(y: np.ndarray) -> tuple[float, float]:
 
     Their likelihood rises without end as the scale shrinks, so the highest point is no guide.
     """
-    largest = y.max()
+    largest = summarise(y, None)[2]
     unit, best, start, rising = 1.0 / largest, -np.inf, np.nan, False
-    for s in np.arange(-7.9, 40.0, 0.1):
+    for index in range(479):
+        s = -7.9 + 0.1 * index
         value, gradient, _ = _profile(s, _best_scale(y, None, unit, s))
         if rising and gradient <= 0.0 and value > best:
             best, start = value, s
@@ -166,7 +167,7 @@ def solve_tied_gpd(y: np.ndarray) -> tuple[float, float]:
     return _peak_or_bound(t, scale, largest)
 
 
-@kernel
+@helper
 def _peak_or_bound(t: float, scale: float, largest: float) -> tuple[float, float]:
     shape = t * scale
     # On the bound, the best law is uniform up to the largest excess, with a log-likelihood of 0.

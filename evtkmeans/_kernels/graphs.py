@@ -6,12 +6,12 @@ volume is padded by `prior`, so that a few stray rows do not pass for a perfect 
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel
+from evtkmeans._kernels.compiler import allocating, helper
 
 _MAX_SWEEPS = 50
 
 
-@kernel
+@helper
 def _best_partner(affinities: np.ndarray) -> int:
     best = 0
     for other in range(affinities.size):
@@ -20,7 +20,7 @@ def _best_partner(affinities: np.ndarray) -> int:
     return best
 
 
-@kernel
+@allocating
 def paris_tree(affinity: np.ndarray, volumes: np.ndarray) -> np.ndarray:
     """Merge the closest groups, by their affinity averaged over volume, until one is left.
 
@@ -51,7 +51,7 @@ def paris_tree(affinity: np.ndarray, volumes: np.ndarray) -> np.ndarray:
     return merges
 
 
-@kernel
+@allocating
 def cut_tree(merges: np.ndarray, n_groups: int) -> np.ndarray:
     """Return each leaf's group when only `n_groups` are left."""
     n = merges.shape[0] + 1
@@ -64,7 +64,7 @@ def cut_tree(merges: np.ndarray, n_groups: int) -> np.ndarray:
     return groups[:n]
 
 
-@kernel
+@allocating
 def between_groups(
     starts: np.ndarray, ends: np.ndarray, weights: np.ndarray, groups: np.ndarray, n_groups: int
 ) -> np.ndarray:
@@ -76,7 +76,7 @@ def between_groups(
     return between
 
 
-@kernel
+@allocating
 def merge_greedily(
     between: np.ndarray, volumes: np.ndarray, n_groups: int, prior: float
 ) -> np.ndarray:
@@ -103,7 +103,7 @@ def merge_greedily(
     return owners
 
 
-@kernel
+@allocating
 def refine(
     starts: np.ndarray,
     ends: np.ndarray,

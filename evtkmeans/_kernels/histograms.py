@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import kernel
+from evtkmeans._kernels.compiler import allocating
 from evtkmeans._kernels.summary import weight_of
 
 # A coarse bin is the exponent and the first seven bits of a float64: a 128th of an octave.
@@ -14,7 +14,7 @@ EDGE_BINS = 1024
 FINE_BINS = 1 + TAIL_BINS + EDGE_BINS
 
 
-@kernel
+@allocating
 def add_coarse(
     distances: np.ndarray,
     groups: np.ndarray,
@@ -36,7 +36,7 @@ def add_coarse(
         least[j], largest[j] = low, high
 
 
-@kernel
+@allocating
 def add_fine(
     distances: np.ndarray,
     groups: np.ndarray,

@@ -3,12 +3,13 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from evtkmeans._kernels.compiler import inlined, kernel
+from evtkmeans._kernels.compiler import helper
+from evtkmeans._kernels.vectors import WORD, bits_between
 
-_WORD = 64
+NONE = np.int64(-1)  # Not a literal, for which a kernel would be compiled again.
 
 
-@kernel
+@helper
 def _partition(values: np.ndarray, pivot: float, or_equal: bool) -> int:
     """Move the values below the pivot to the front, and return their number."""
     front = np.uint64(0)
@@ -20,7 +21,7 @@ def _partition(values: np.ndarray, pivot: float, or_equal: bool) -> int:
     return np.intp(front)  # type: ignore[return-value]
 
 
-@kernel
+@helper
 def select(values: np.ndarray, rank: int) -> float:
     """Return the value that sorting would put at `rank`, and reorder `values`."""
     while True:
@@ -38,41 +39,24 @@ def select(values: np.ndarray, rank: int) -> float:
             values, rank = values[below:], rank - below
 
 
-@inlined
-def _copy_marked(
-    values: np.ndarray, start: int, marks: np.uint64, out: np.ndarray, count: np.uint64
-) -> np.uint64:
-    """Append to `out` the values from `start` on whose bits are set, and return its new length."""
-    while marks:
-        out[count] = values[np.uint64(start) + trailing_zeros(marks)]
-        count += np.uint64(1)
-        marks &= marks - np.uint64(1)
-    return count
+@helper
+def keep_between(
+    values: np.ndarray, low: float, high: float, groups: np.ndarray, cluster: int, out: np.ndarray
+) -> int:
+    """Copy the values in [low, high], in order, to the front of `out`, and return their number.
 
-
-@kernel
-def keep_between(values: np.ndarray, low: float, high: float, out: np.ndarray) -> np.ndarray:
-    """Return the values in [low, high], in order, as the front of `out`."""
-    count = np.uint64(0)
-    for start in range(0, values.size, _WORD):
-        marks = np.uint64(0)
-        for bit in range(min(_WORD, values.size - start)):
-            value = values[np.uint64(start + bit)]
-            marks |= np.uint64((value >= low) & (value <= high)) << np.uint64(bit)
-        count = _copy_marked(values, start, marks, out, count)
-    return out[: np.intp(count)]
-
-
-@kernel
-def keep_outsiders(
-    distances: np.ndarray, groups: np.ndarray, cluster: int, high: float, out: np.ndarray
-) -> np.ndarray:
-    """Return the distances up to `high` of the rows outside the cluster's group, likewise."""
-    count = np.uint64(0)
-    for start in range(0, distances.size, _WORD):
-        marks = np.uint64(0)
-        for bit in range(min(_WORD, distances.size - start)):
-            i = np.uint64(start + bit)
-            marks |= np.uint64((distances[i] <= high) & (groups[i] != cluster)) << np.uint64(bit)
-        count = _copy_marked(distances, start, marks, out, count)
-    return out[: np.intp(count)]
+    Those whose group is `cluster` are passed over. No group is `NONE`.
+    """
+    count, whole = np.uint64(0), values.size - values.size % WORD
+    for start in range(0, whole, WORD):
+        marks = bits_between(values, start, low, high)
+        marks &= ~bits_between(groups, start, cluster, cluster)
+        while marks:
+            out[count] = values[np.uint64(start) + trailing_zeros(marks)]
+            count += np.uint64(1)
+            marks &= marks - np.uint64(1)
+    for i in range(whole, values.size):
+        if low <= values[i] <= high and groups[i] != cluster:
+            out[count] = values[i]
+            count += np.uint64(1)
+    return np.intp(count)  # type: ignore[return-value]

@@ -12,6 +12,9 @@ from evtkmeans._kernels.compiler import inlined
 _LN2 = math.log(2.0)
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ATANH_SERIES = tuple(2.0 / odd for odd in range(19, 0, -2))
+_SQRT_HALF_BITS_32 = 0x3F3504F3
+# log1p(f) / f between the roots of 1/2 and 2, interpolated at Chebyshev's points.
+_LOG_SERIES_32 = tuple(np.array([0.999962, -0.499502, 0.336688, -0.270102, 0.173486], np.float32))
 _EXP_SERIES = tuple(1.0 / math.factorial(power) for power in range(11, -1, -1))
 
 
@@ -49,3 +52,13 @@ def exp(x: float) -> float:
 def off_zero(shape: float) -> float:
     """Nudge a shape off zero, so that log1p(shape * z) / shape needs no special case."""
     return shape if abs(shape) > 1e-30 else 1e-30
+
+
+@inlined
+def rough_log(x: np.float32) -> np.float32:
+    """Return log(x) for a positive float32, to a relative error below 1e-4, without a division."""
+    bits = np.float32(x).view(np.int32)
+    exponent = np.int32(np.int32(bits - _SQRT_HALF_BITS_32) >> 23)
+    f = np.int32(bits - np.int32(exponent << 23)).view(np.float32) - np.float32(1.0)
+    a, b, c, d, e = _LOG_SERIES_32
+    return np.float32(exponent) * np.float32(_LN2) + f * (a + f * (b + f * (c + f * (d + f * e))))

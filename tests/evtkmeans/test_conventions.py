@@ -80,6 +80,7 @@ def test_importing_the_library_loads_nothing_heavy():
 def test_kernels_compile_where_no_folder_is_writable():
     code = (
         "from numba.core.caching import CacheImpl; CacheImpl._locator_classes.clear(); "
-        "from evtkmeans._kernels.vecmath import exp; print(exp(0.0), exp.stats.cache_path)"
+        "from evtkmeans._kernels.summary import summarise as f; "
+        "import numpy; print(f(numpy.ones(1), None)[0], f.stats.cache_path)"
     )
     assert subprocess.check_output([sys.executable, "-c", code]) == b"1.0 None\n"

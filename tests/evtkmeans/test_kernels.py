@@ -1,22 +1,32 @@
 import math
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial.distance import cdist
 
-from evtkmeans._kernels import extremes, vecmath
-from evtkmeans._kernels.selection import select
+from evtkmeans._kernels import assignment, distances, extremes, selection, vecmath
+
+
+def callable_from_python(helper):
+    return numba.njit(lambda *arguments: helper(*arguments))
+
+
+log1p, exp, rough_log, select = map(
+    callable_from_python, [vecmath.log1p, vecmath.exp, vecmath.rough_log, selection.select]
+)
 
 
 @given(st.floats(-1 + 1e-15, 1e300, allow_subnormal=False))
 def test_log1p_is_exact_to_rounding(x):
-    assert vecmath.log1p(x) == pytest.approx(math.log1p(x), rel=2e-15, abs=1e-300)
+    assert log1p(x) == pytest.approx(math.log1p(x), rel=2e-15, abs=1e-300)
 
 
 @given(st.floats(-700, 700))
 def test_exp_is_within_its_stated_error(x):
-    assert vecmath.exp(x) == pytest.approx(math.exp(x), rel=1e-13, abs=0)
+    assert exp(x) == pytest.approx(math.exp(x), rel=1e-13, abs=0)
 
 
 @given(st.lists(st.integers(0, 9), min_size=1, max_size=200), st.data())
@@ -34,10 +44,47 @@ def test_the_threshold_is_exact_even_when_the_sample_misleads(alpha, misleading)
     if misleading:
         squared[0, np.arange(400) * int(n * extremes._GOLDEN_RATIO) % n] *= misleading
     values, counts, tails = np.empty((1, n)), np.empty(1, np.int64), np.empty((1, 3))
-    extremes.take_excesses(squared, groups, 0, alpha, 1e-12, values, counts, tails)
+    extremes.take_excesses(
+        squared, groups, 0, alpha, 1e-12, values, counts, tails, np.empty((2, n))
+    )
     outside = np.sort(np.sqrt(squared[0, groups != 0]))
     size = int(alpha * len(outside))
     assert tails[0, 0] == -outside[size]
     np.testing.assert_allclose(
         np.sort(values[0, : counts[0]])[::-1], outside[size] - outside[:size]
     )
+
+
+@given(st.floats(2.0**-10, 2.0**60, width=32))
+def test_the_rough_logarithm_is_within_its_stated_error(x):
+    assert rough_log(np.float32(x)) == pytest.approx(math.log(x), rel=1e-4, abs=1e-12)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("k", [1, 7, 23])
+@pytest.mark.parametrize(("n_rows", "width"), [(1, 1), (3, 70), (401, 3), (777, 50), (130, 900)])
+def test_distances_are_right_at_every_shape_and_stay_in_their_place(n_rows, width, k, dtype):
+    rng = np.random.default_rng(0)
+    X, centres = (rng.normal(size=(n, width)).astype(dtype) for n in (n_rows, k))
+    X.flags.writeable = centres.flags.writeable = False
+    out, groups = np.full((k, n_rows + 4), -1, dtype), np.empty(n_rows, np.int32)
+    distances.ruler(centres, (centres**2).sum(axis=1), 0.0)(X, (X**2).sum(axis=1), out, 2, groups)
+    exact, error = cdist(centres, X, "sqeuclidean"), 30 * width * np.finfo(dtype).eps
+    np.testing.assert_allclose(out[:, 2:-2], exact, atol=error)
+    assert (out[:, [0, 1, -2, -1]] == -1).all()
+    assert (groups == out[:, 2:-2].argmin(axis=0)).all()
+
+
+@pytest.mark.parametrize("has_threshold", [True, False])
+@pytest.mark.parametrize("shape", [-1.0, -0.3, -1e-6, 0.0, 0.2, 4.0])
+@pytest.mark.parametrize("spread", [1e-6, 1e-3, 0.3])
+def test_rough_levels_never_overrule_exact_ones(has_threshold, shape, spread):
+    rng = np.random.default_rng(0)
+    tails = np.array([-3.0, 0.5, shape]) * (1 + spread * rng.uniform(-1, 1, (6, 3)))
+    squared = rng.uniform(0, 25, 3000) * (1 + spread * rng.uniform(-1, 1, (6, 3000)))
+    laws, levels = assignment.prepared(tails, has_threshold, 0.0), np.empty(squared.shape)
+    assignment.fill_levels(squared, laws[0], levels)
+    labels, nearest = np.empty(3000, np.int32), squared.argmin(axis=0).astype(np.int32)
+    assignment.assign(squared, 0, nearest, laws, True, np.inf, labels, np.empty(0))
+    expected = np.where(levels == levels.max(axis=0), squared, np.inf).argmin(axis=0)
+    np.testing.assert_array_equal(labels, expected)

@@ -34,8 +34,8 @@ def blas_counts():
 
 
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
-def test_one_thread_equals_two(kind, digits, dtype, monkeypatch):
-    monkeypatch.setattr("evtkmeans._threads.MIN_WORK_PER_THREAD", 1)
+@pytest.mark.usefixtures("eager_threads")
+def test_one_thread_equals_two(kind, digits, dtype):
     fits = []
     for limit in (1, 2):
         with threadpool_limits(limit):

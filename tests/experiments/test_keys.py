@@ -42,4 +42,7 @@ def test_a_baseline_rests_only_on_what_it_takes_through_the_doorway():
     found, names = {}, ["baselines.kmeans.PairedKMeans"]
     for name in names:
         names += set(fingerprint._visit(name, found)) - set(names)
-    assert set(found) == {"baselines.kmeans", "evtkmeans._seeding"}
+    assert set(found) == {
+        "baselines.kmeans",
+        *(f"evtkmeans._{x}" for x in ("seeding", "weights", "frame")),
+    }

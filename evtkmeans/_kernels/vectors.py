@@ -1,0 +1,99 @@
+"""Two steps on whole vectors, which the compiler does not find in plain loops.
+
+They are written in LLVM's portable terms, and check no bounds.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
+
+# A panel is a cache line wide. With a block of five, its sums fill the registers of AVX2. With
+# AVX-512 it takes ten to keep the multipliers busy. The results are the same.
+PANEL_BYTES = 64
+BLOCK = 10 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 5
+WORD = 64
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int = 0) -> Any:
+    """Point to an element of a contiguous array, or to a vector that starts there."""
+    pointer = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+    element = context.get_data_type(kind.dtype)
+    return (
+        builder.bitcast(pointer, ir.VectorType(element, lanes).as_pointer()) if lanes else pointer
+    )
+
+
+def _repeated(builder: Any, value: Any, lanes: int) -> Any:
+    empty = ir.Constant(ir.VectorType(value.type, lanes), ir.Undefined)
+    first = builder.insert_element(empty, value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, empty, ir.VectorType(ir.IntType(32), lanes)(None))
+
+
+@intrinsic
+def bits_between(_: Any, values: Any, start: Any, low: Any, high: Any) -> Any:
+    """Return a bit for each of the 64 values from `start` on: whether it lies in [low, high]."""
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        array, first, *ends = arguments
+        vector = builder.load(_address(context, builder, values, array, first, WORD), align=1)
+        bounds = [_repeated(builder, end, WORD) for end in ends]
+        is_whole = isinstance(values.dtype, types.Integer)
+        compare = builder.icmp_signed if is_whole else builder.fcmp_ordered
+        inside = builder.and_(compare(">=", vector, bounds[0]), compare("<=", vector, bounds[1]))
+        return builder.bitcast(inside, ir.IntType(WORD))
+
+    return types.uint64(values, types.intp, values.dtype, values.dtype), build
+
+
+@intrinsic
+def multiply_panel(
+    _: Any, A: Any, first: Any, panels: Any, panel: Any, out: Any, start: Any
+) -> Any:
+    """Write the dot products of a block of the rows of `A` with a panel, feature by feature.
+
+    `panels` is panels by features by lanes. Past the end of `A`, its last row is taken. In effect:
+
+        out[start + j, panel * lanes + i] = A[first + j] @ panels[panel, :, i]
+    """
+    lanes = 8 * PANEL_BYTES // out.dtype.bitwidth
+
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        rows, first_row, columns, index, products, first_out = arguments
+        number, add, times = index.type, builder.add, builder.mul
+        n_rows, width = cgutils.unpack_tuple(
+            builder, context.make_array(A)(context, builder, rows).shape
+        )
+        stride = builder.extract_value(context.make_array(out)(context, builder, products).shape, 1)
+        vector = ir.VectorType(context.get_data_type(out.dtype), lanes)
+        name, kind = (
+            f"llvm.fmuladd.v{lanes}f{out.dtype.bitwidth}",
+            ir.FunctionType(vector, [vector] * 3),
+        )
+        fused = cgutils.get_or_insert_function(builder.module, kind, name)
+
+        last, sums = builder.sub(n_rows, number(1)), []
+        for j in range(BLOCK):
+            row = add(first_row, number(j))
+            offset = times(builder.select(builder.icmp_signed("<", row, last), row, last), width)
+            sums.append((offset, cgutils.alloca_once_value(builder, vector(None))))
+        with cgutils.for_range(builder, width) as loop:
+            at = times(add(times(index, width), loop.index), number(lanes))
+            values = builder.load(_address(context, builder, panels, columns, at, lanes), align=1)
+            for offset, total in sums:
+                weight = builder.load(_address(context, builder, A, rows, add(offset, loop.index)))
+                weights = _repeated(
+                    builder, context.cast(builder, weight, A.dtype, out.dtype), lanes
+                )
+                builder.store(builder.call(fused, [weights, values, builder.load(total)]), total)
+        for j, (_, total) in enumerate(sums):
+            at = add(times(add(first_out, number(j)), stride), times(index, number(lanes)))
+            builder.store(
+                builder.load(total), _address(context, builder, out, products, at, lanes), align=1
+            )
+        return context.get_dummy_value()
+
+    return types.void(A, types.intp, panels, types.intp, out, types.intp), build
