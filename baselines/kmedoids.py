@@ -11,7 +11,7 @@ from sklearn.metrics import pairwise_distances_argmin
 
 from evtkmeans._doorway import random_stream, seed_rows
 
-BLOCK = 512
+BLOCK = 64
 
 
 @dataclass
@@ -41,25 +41,36 @@ class KMedoids:
 
 def _medoid(X: np.ndarray, members: np.ndarray, current: int) -> int:
     """Return the most central member. The current medoid keeps its place on a tie."""
-    costs = distance_sums(X[members])
+    costs = least_distance_sums(X[members])
     tied = members[costs <= costs.min() * (1.0 + 1e-9)]
     return current if current in tied else int(tied[0])
 
 
-def distance_sums(X: np.ndarray) -> np.ndarray:
-    """Return the sum of each row's distances to all rows, a block of pairs at a time."""
+def least_distance_sums(X: np.ndarray) -> np.ndarray:
+    """Return the sum of each row's distances to all rows, or infinity if it cannot be the least."""
     X = X - X.mean(axis=0)
     norms, ones = np.einsum("nd,nd->n", X, X), np.ones(len(X))
     # With two more columns, one product gives squared distances.
     left, right = np.column_stack([X, norms, ones]), np.column_stack([-2.0 * X, ones, norms])
-    sums = np.zeros(len(X))
-    for a in range(0, len(X), BLOCK):
-        for b in range(a, len(X), BLOCK):
-            block = left[a : a + BLOCK] @ right[b : b + BLOCK].T
-            np.sqrt(np.abs(block, out=block), out=block)
-            if a == b:
-                np.fill_diagonal(block, 0.0)
-            else:
-                sums[b : b + BLOCK] += ones[: len(block)] @ block
-            sums[a : a + BLOCK] += block @ ones[: block.shape[1]]
+    bounds, sums = _lower_bounds(left, right, norms), np.full(len(X), np.inf)
+    for rows in np.array_split(np.argsort(bounds), -(-len(X) // BLOCK)):
+        if bounds[rows[0]] > sums.min() * (1.0 + 1e-6):
+            break
+        distances = np.sqrt(np.abs(left[rows] @ right.T))
+        distances[np.arange(len(rows)), rows] = 0.0
+        sums[rows] = distances.sum(axis=1)
     return sums
+
+
+def _lower_bounds(left: np.ndarray, right: np.ndarray, norms: np.ndarray) -> np.ndarray:
+    """Bound those sums from the rows' moments, which takes no pairs.
+
+    By Hölder's inequality, Σ d ≥ (Σ w d²)^1.5 / (Σ w³ d⁴)^0.5 for any positive weights. It is
+    tight where they are 1 / d, so they are taken to be that for a central row.
+    """
+    if not norms.any():
+        return np.zeros(len(norms))
+    weights = 1.0 / np.sqrt(norms + np.maximum(norms.min(), 1e-6 * norms.mean()))
+    weighted = right * weights[:, None] ** 1.5
+    fourth = np.einsum("nd,nd->n", left @ (weighted.T @ weighted), left)
+    return (left @ (weights @ right)) ** 1.5 / np.sqrt(fourth)

@@ -18,6 +18,9 @@ from typing import Any
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; import experiments.executors.workers as w; w.serve()"
 )
+# Has glibc keep freed memory. A baseline that makes large arrays in each iteration otherwise spends
+# a fifth of its time on fresh pages.
+_ALLOCATOR = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 
 
 class Workers:
@@ -48,7 +51,8 @@ class Workers:
         path = [str(Path(__file__).resolve().parents[2]), *sys.path]
         command, pipe = [sys.executable, "-c", _START, str(self._threads), *path], subprocess.PIPE
         # In a session of its own, so that Ctrl-C reaches only the parent.
-        self._all.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True))
+        settings: dict[str, Any] = {"env": _ALLOCATOR | os.environ, "start_new_session": True}
+        self._all.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, **settings))
         return self._all[-1]
 
     def close(self) -> None:

@@ -15,7 +15,7 @@ from baselines.gmm import GMM
 from baselines.imitations import OutOfOrder
 from baselines.kernel_kmeans import KernelKMeans
 from baselines.kmeans import PairedKMeans
-from baselines.kmedoids import KMedoids, distance_sums
+from baselines.kmedoids import KMedoids, least_distance_sums
 from baselines.lloyd import PlainLloyd
 from evtkmeans import GEVKMeans, GPDKMeans, _kmeans
 from tests.support import paper_data
@@ -41,10 +41,27 @@ def test_kmedoids_agrees_with_scikit_learn_extra(name, start, medoids, sizes):
     assert model.medoid_indices_.tolist() == medoids
 
 
-def test_kmedoids_sums_distances_exactly_and_without_their_matrix(digits):
-    np.testing.assert_allclose(distance_sums(digits[0]), cdist(digits[0], digits[0]).sum(axis=1))
+@pytest.mark.parametrize("law", ["normal", "cauchy", "two clumps", "grid", "sphere"])
+@pytest.mark.parametrize("width", [1, 3, 64])
+def test_kmedoids_sums_distances_exactly_for_every_row_that_could_win(law, width):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(500, width))
+    X = {
+        "normal": X,
+        "cauchy": X / rng.normal(size=(500, 1)),
+        "two clumps": X + 1e3 * (np.arange(500) % 2)[:, None],
+        "grid": X.round(),
+        "sphere": X / np.linalg.norm(X, axis=1, keepdims=True),
+    }[law]
+    sums, exact = least_distance_sums(X), cdist(X, X).sum(axis=1)
+    known = np.isfinite(sums)
+    np.testing.assert_allclose(sums[known], exact[known])
+    assert known[exact <= exact.min() * (1 + 1e-9)].all()
+
+
+def test_kmedoids_holds_no_matrix_of_distances():
     tracemalloc.start()
-    distance_sums(np.random.default_rng(0).random((6000, 2)))
+    least_distance_sums(np.random.default_rng(0).random((6000, 2)))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 6000**2 * 8 / 20
