@@ -43,7 +43,7 @@ class Specs:
     ) -> None:
         self._config, self._chosen = plain(config, resolve=False), choices
         self._metric_picks = [item for item in overrides if re.match(r"\+?metric=", item)]
-        self._files: dict[tuple[Any, ...], dict[str, Any]] = {}
+        self._files: dict[tuple[str, ...], dict[str, Any]] = {}
         self._node = functools.cache(self._unresolved)
         self.altered: set[str] = set()  # Settings in use that neither we nor an entry gave.
 
@@ -110,10 +110,17 @@ class Specs:
         return name, node | {"about": node.get("about", {}) | {"name": name}}
 
     def _composed(self, *picks: str, shipped: bool = False) -> dict[str, Any]:
-        key = picks, shipped and not configs.runs_on_ours()
-        if key not in self._files:
-            self._files[key] = plain(configs.composed(picks, shipped), resolve=False)
-        return self._files[key]
+        are_ours = all(is_shipped(*pick.partition("=")[::2]) for pick in picks)
+        if shipped or (are_ours and configs.runs_on_ours()):
+            return _as_shipped(picks)
+        if picks not in self._files:
+            self._files[picks] = plain(configs.composed(picks), resolve=False)
+        return self._files[picks]
+
+
+@functools.cache
+def _as_shipped(picks: tuple[str, ...]) -> dict[str, Any]:
+    return plain(configs.composed(picks, shipped=True), resolve=False)
 
 
 def _resolved(node: Any, group: str, context: dict[str, Any], key: str | None = None) -> Any:
