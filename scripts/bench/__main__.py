@@ -4,8 +4,9 @@ from threadpoolctl import threadpool_info
 
 from experiments.running import environment
 from scripts.bench.common import save
+from scripts.bench.convergence import convergence
 from scripts.bench.covering import covering
-from scripts.bench.iteration import convergence, iterations
+from scripts.bench.iteration import iterations
 from scripts.bench.out_of_core import out_of_core
 from scripts.bench.scaling import scaling
 from scripts.bench.startup import startup

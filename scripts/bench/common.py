@@ -29,7 +29,7 @@ from scripts.quotes import ROOT
 
 FOLDER = ROOT / "results" / "bench"
 # Longer than the pools of BLAS and OpenMP spin, so that no fit runs against the last one's threads.
-REST_SECONDS = 0.25
+REST_SECONDS = 0.15
 _CALL = """
 import pathlib, pickle, sys
 function, arguments = pickle.load(sys.stdin.buffer)

@@ -8,17 +8,26 @@ import numpy as np
 from sklearn.cluster import KMeans
 
 from evtkmeans import GEVKMeans, GPDKMeans
+from evtkmeans._doorway import allowed_threads
 from tests import plain
 
 
 class Work(NamedTuple):
     n_iter: int
     mle_seconds: float = 0.0
+    labels: Any = None
 
 
 def _estimator(kind: Any, X: np.ndarray, start: np.ndarray, max_iter: int) -> Work:
     model = kind(len(start), init=start, max_iter=max_iter, random_state=0).fit(X)
-    return Work(model.n_iter_, getattr(model, "_mle_seconds", 0.0))
+    return Work(model.n_iter_, getattr(model, "_mle_seconds", 0.0), model.labels_)
+
+
+def _intelex(X: np.ndarray, start: np.ndarray, max_iter: int) -> Work:
+    from sklearnex.cluster import KMeans as Accelerated
+
+    # It has a pool of its own, which reads no limit from the environment.
+    return _estimator(partial(Accelerated, n_jobs=allowed_threads()), X, start, max_iter)
 
 
 def _faiss(X: np.ndarray, start: np.ndarray, max_iter: int) -> Work:
@@ -42,5 +51,7 @@ PEERS: dict[str, Callable[[np.ndarray, np.ndarray, int], Work]] = {
     "sklearn": partial(_estimator, KMeans),
     "gpd": partial(_estimator, GPDKMeans),
     "gev": partial(_estimator, GEVKMeans),
+    "sampled": partial(_estimator, partial(GPDKMeans, reach=1.5, max_tail_rows=20_000)),
     "faiss": _faiss,
+    "intelex": _intelex,
 }
