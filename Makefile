@@ -2,12 +2,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 RUN = $(BIN)/python run.py $(ARGS)
+PYTEST := pytest --numprocesses=2 --dist=loadfile
 FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help install install-features quick test test-lowest lint table1 audit beyond shapes outliers table2 figures $(FIGURES) \
-	report docs pin-docs paper block-sizes check check-full check-install bench
+.PHONY: help install install-features quick test test-full test-lowest lint table1 audit beyond \
+	shapes outliers table2 figures $(FIGURES) report docs pin-docs paper \
+	block-sizes check check-full check-install bench
 
 help: ## List the targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "  %-17s %s\n", $$1, $$2}'
@@ -25,15 +27,18 @@ install-features: .venv/with-features ## Add torch, for the learned features
 quick: install ## Run all algorithms on the sets that need no download
 	$(RUN) experiment=quick
 
-test: install ## Run the tests
-	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile $(ARGS)
+test: install ## Run the quick tests, which need no data set and no torch
+	$(BIN)/python -m $(PYTEST) -m "not full" $(ARGS)
+
+test-full: install ## Run the other tests
+	$(BIN)/python -m $(PYTEST) -m full $(ARGS)
 
 test-lowest: ## Run the library's tests on the lowest versions that pyproject.toml allows
 	$(PYTHON) -m venv .venv-lowest
 	$(PYTHON) -m scripts.lowest > .venv-lowest/constraints.txt
 	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt \
 		--editable ".[dask]" hypothesis pytest pytest-xdist
-	.venv-lowest/bin/python -m pytest --numprocesses=2 --dist=loadfile evtkmeans tests/evtkmeans $(ARGS)
+	.venv-lowest/bin/python -m $(PYTEST) evtkmeans tests/evtkmeans $(ARGS)
 
 lint: install ## Run ruff on all code and mypy on the source
 	$(BIN)/ruff check .

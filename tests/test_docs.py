@@ -19,6 +19,7 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page", ["README.md", *(f"docs/{x}.md" for x in ("api", "covering", "outliers", "scale"))]
 )
+@pytest.mark.full
 def test_the_python_examples_run(page, tmp_path):
     examples = blocks(page, "python")
     assert examples
@@ -29,6 +30,7 @@ def test_the_python_examples_run(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.full
 def test_the_commands_examples_run_and_print_what_the_page_shows(tmp_path):
     script = "\n".join(blocks("docs/command.md", "sh")).replace("run.py", str(ROOT / "run.py"))
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

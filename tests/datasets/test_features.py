@@ -11,6 +11,8 @@ from datasets.features.recipe import Recipe
 from datasets.published import Images
 from tests.support import paper_data
 
+pytestmark = pytest.mark.full
+
 LENET = Recipe(
     "datasets.features.networks.lenet5", epochs=3, batch_size=16, learning_rate=5e-3, one_cycle=True
 )

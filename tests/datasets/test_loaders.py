@@ -23,6 +23,7 @@ SIZES = {
 
 
 @pytest.mark.parametrize("name", SIZES)
+@pytest.mark.full
 def test_a_set_has_its_size_and_is_standardised(name):
     loaded = paper_data(name)
     assert (*loaded.X.shape, loaded.raw.n_clusters) == SIZES[name]

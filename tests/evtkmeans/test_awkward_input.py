@@ -136,6 +136,7 @@ def test_every_form_gives_the_same_labels_and_is_left_unchanged(kind, blobs, for
     assert_array_equal(given.toarray() if sparse.issparse(given) else given, X)
 
 
+@pytest.mark.full
 def test_a_sparse_matrix_is_never_made_dense(kind):
     rows = np.arange(200_000)  # Dense, this would take 320 GB.
     X = sparse.csr_array((np.float32(1 + rows % 97 / 97), (rows, rows % 2)), (len(rows), 200_000))

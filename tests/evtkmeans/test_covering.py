@@ -59,6 +59,7 @@ def test_auto_keeps_to_its_range():
     assert 4 <= fit(X, "auto", min_clusters=4, max_clusters=9).n_clusters_ <= 9
 
 
+@pytest.mark.full
 def test_it_finds_the_digits_of_usps():
     usps = paper_data("usps")
     assert clustering_accuracy(usps.raw.y, fit(usps.X, 10).labels_) > 0.72
@@ -97,6 +98,7 @@ def test_the_form_and_the_unit_of_the_rows_do_not_matter(form, name):
     assert adjusted_rand_score(*(fit(Z, y.max() + 1).labels_ for Z in (X, form(X)))) == 1.0
 
 
+@pytest.mark.usefixtures("eager_threads")
 def test_the_threads_do_not_matter():
     X = np.random.default_rng(0).normal(size=(2000, 90))
     with threadpool_limits(1):

@@ -18,6 +18,8 @@ da = pytest.importorskip("dask.array")
 
 from evtkmeans._distributed import data as on_dask  # noqa: E402
 
+pytestmark = pytest.mark.full
+
 
 @pytest.fixture(scope="module", autouse=True)
 def client():

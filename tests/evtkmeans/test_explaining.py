@@ -53,7 +53,8 @@ def test_logarithms_are_suggested_taken_and_remembered(command):
         > 0.98
         > clustering_accuracy(CLASSES, labels(plain))
     )
-    assert f"median sales {np.median(sales[CLASSES == 0]):.2f}" in messages
+    lowest = np.equal(labels(rows), labels(rows)[sales.argmin()])
+    assert f"median sales {np.median(sales[lowest]):.3f}" in messages
     assert command("predict m.json in.csv")[1] == rows
     Path("new.csv").write_text("sales,staff\n0,-0.5\n")
     assert labels(command("predict m.json new.csv")[1]) == [labels(rows)[list(CLASSES).index(0)]]
@@ -155,6 +156,7 @@ def test_the_report_does_not_grow_with_the_rows(command):
 
 
 @pytest.mark.parametrize("width", [1280, 375])
+@pytest.mark.full
 def test_the_report_works_offline_and_keeps_text_as_text(command, browser, width):
     shops = SHOPS.assign(area=[70, *SHOPS.area[1:]], shop=[HOSTILE, *SHOPS.shop[1:]])
     shops[["shop", "area", "rent"]].rename(columns={"area": HOSTILE}).to_csv("in.csv", index=False)

@@ -81,6 +81,7 @@ def test_more_starts_keep_the_lowest_inertia(kind, digits):
     assert inertias[0] > inertias[2]
 
 
+@pytest.mark.full
 def test_usps_scores_as_an_independent_prototype_does():
     usps = paper_data("usps")
     fits = [GPDKMeans(10, init="d2", random_state=seed).fit(usps.X) for seed in range(10)]

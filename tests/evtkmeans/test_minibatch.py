@@ -79,6 +79,7 @@ def test_the_sample_is_uniform():
     np.testing.assert_allclose(np.histogram(reservoir.rows, 4, (0, 1e5))[0], 500, atol=70)
 
 
+@pytest.mark.full
 def test_it_scores_near_the_full_fit_on_usps():
     usps = paper_data("usps")
     full, mini = (
@@ -97,6 +98,7 @@ def test_it_scores_near_the_full_fit_on_usps():
     ("k", "d", "size"), [(10, 8, 1000), (10, 8, 150), (5, 3, 4000), (20, 30, 500)]
 )
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.full
 def test_a_stream_that_is_sorted_by_class_ends_with_every_class(k, d, size, seed):
     X, y = make_blobs(40_000, d, centers=k, cluster_std=0.7, shuffle=False, random_state=1)
     model = MiniBatchGPDKMeans(k, random_state=seed)

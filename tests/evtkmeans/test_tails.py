@@ -31,6 +31,7 @@ def quietly(fit, sample):
 
 
 @pytest.mark.parametrize(("shape", "n", "scale"), CASES)
+@pytest.mark.full
 def test_gpd_is_never_less_likely_than_scipys(shape, n, scale):
     sample = stats.genpareto.rvs(shape, scale=scale, size=n, random_state=n)
     ours, theirs = fit_gpd(sample), quietly(scipy_gpd, sample)
@@ -40,6 +41,7 @@ def test_gpd_is_never_less_likely_than_scipys(shape, n, scale):
 
 
 @pytest.mark.parametrize(("shape", "n", "scale"), CASES)
+@pytest.mark.full
 def test_gev_is_never_less_likely_than_scipys(shape, n, scale):
     sample = stats.genextreme.rvs(-shape, 3 * scale, scale, size=n, random_state=n)
     ours, theirs = fit_gev(sample), quietly(scipy_gev, sample)

@@ -74,6 +74,7 @@ def test_unrelated_trials_seldom_hold(tried):
 
 
 @pytest.mark.parametrize("sizes", [[150, 120], [3000, 900], [60, 50, 40, 5], [40] * 10])
+@pytest.mark.full
 def test_no_mean_of_real_runs_is_called_impossible(sizes):
     rng, y = np.random.default_rng(0), np.repeat(np.arange(len(sizes)), sizes)
 
@@ -121,6 +122,7 @@ def test_table_1_has_a_cause_just_where_it_differs_and_holds_no_trial():
     assert not trials.holds.other_seeds
 
 
+@pytest.mark.full
 def test_one_trial_runs_from_the_committed_table(run):
     source = f"experiment.source={ROOT / 'results/table1/runs.csv'}"
     done = run("experiment=audit", source, "experiment.only=[best_run]", "publish=results")

@@ -8,6 +8,8 @@ import pytest
 from datasets.cache import cache_folder
 from tests.support import ROOT
 
+pytestmark = pytest.mark.full
+
 PIPELINE = """
 _target_: sklearn.pipeline.make_pipeline
 _args_:

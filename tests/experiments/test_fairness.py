@@ -10,6 +10,8 @@ from experiments.analysis import summary
 from experiments.analysis.paired import paired_tests
 from experiments.analysis.sweep import Sweep
 
+pytestmark = pytest.mark.full
+
 LEARNED = "about: {networks: 2}\n_target_: tests.experiments.fakes.learned\nrecipe: {seed: 5}"
 
 

@@ -4,6 +4,8 @@ from matplotlib.image import imread
 
 from tests.support import ROOT
 
+pytestmark = pytest.mark.full
+
 FEW = "algos=[kmeans++,dbscan,gpd_kmeans++]"
 PANELS = {
     "figure4": {"rows": 200, "features": 5, "clusters": 2, "spread": 0.05},

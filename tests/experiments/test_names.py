@@ -10,6 +10,8 @@ from experiments.analysis import summary
 from experiments.planning.configs import CONF, composed
 from experiments.planning.specs import Specs
 
+pytestmark = pytest.mark.full
+
 ONE_CELL = "dataset=synthetic", "algo=gpd_kmeans++", "seeds=2"
 
 

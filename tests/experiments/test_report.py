@@ -10,6 +10,8 @@ from experiments.report import page_of
 from experiments.tables.files import score_files
 from tests.support import ROOT
 
+pytestmark = pytest.mark.full
+
 HOSTILE = r"=1+1 <script>document.title='x'</script> \input{x} 50% a_b & [c](d) | $é 漢"
 
 

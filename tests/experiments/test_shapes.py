@@ -11,6 +11,8 @@ from datasets.suite import catalogue, count_labellings, load_suite
 from evtkmeans import CoveringClustering
 from tests.support import paper_data
 
+pytestmark = pytest.mark.full
+
 
 def test_every_set_of_the_suite_passes_its_check():
     assert len(catalogue()) == 37

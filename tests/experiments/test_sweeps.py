@@ -19,6 +19,8 @@ from evtkmeans.metrics import clustering_accuracy
 from experiments.running.store import Store
 from tests.support import ROOT, paper_data, run_py
 
+pytestmark = pytest.mark.full
+
 SCORES = ["dataset", "algo", "seed", "status", "acc", "ari", "nmi", "silhouette", "n_iter"]
 SMALL = ["datasets=[iris,wine]", "algos=[kmeans++,gpd_kmeans++,dbscan]", "seeds=2"]
 

@@ -12,6 +12,8 @@ from scripts.consistency import in_docs, in_results, inconsistencies
 from scripts.drift import drifts, measure_again
 from tests.support import ROOT
 
+pytestmark = pytest.mark.full
+
 
 @pytest.fixture
 def copy(tmp_path):
