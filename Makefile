@@ -79,7 +79,7 @@ docs: install ## Bring the figures quoted in the docs up to date with results/
 pin-docs: install ## Accept the docs' other figures and verdicts as they now stand
 	$(BIN)/python -m scripts.pins
 
-paper: table1 audit beyond table2 figures report docs ## Do all of the above, from table1 on
+paper: table1 audit beyond table2 figures report docs ## Measure all that bears on the paper
 	$(RUN) experiment=quick publish=results
 
 block-sizes: install-features ## Search for GEV's block sizes again
