@@ -69,6 +69,9 @@ class Clusterer(ClusterMixin, BaseEstimator):
         if sparse.issparse(X) and not X.has_canonical_format:
             X = X.copy()
             X.sum_duplicates()
+        if sparse.issparse(X) and X.indices.dtype != np.int32 and max(X.nnz, *X.shape) < 2**31:
+            # From 1.10 on, scikit-learn's seeding refuses wider indices.
+            X = type(X)((X.data, X.indices.astype(np.int32), X.indptr.astype(np.int32)), X.shape)
         return X
 
     def _validated_lazily(self, X: Any, *, reset: bool) -> Any:

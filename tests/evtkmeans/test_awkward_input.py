@@ -8,7 +8,7 @@ from scipy import sparse
 from sklearn.datasets import load_digits, load_iris, make_blobs
 from sklearn.exceptions import ConvergenceWarning
 
-from evtkmeans import GEVKMeans, GPDKMeans
+from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
 from evtkmeans.metrics import clustering_accuracy
 
 
@@ -206,3 +206,12 @@ def test_bad_data_is_named(kind, X, cause):
 def test_a_bad_parameter_is_named(blobs, name, value):
     with pytest.raises(ValueError, match=name):
         (GEVKMeans if name == "block_size" else GPDKMeans)(**{name: value}).fit(blobs[0])
+
+
+@pytest.mark.parametrize("estimator", [GPDKMeans, MiniBatchGPDKMeans, CoveringClustering])
+def test_sparse_rows_may_have_wide_indices(estimator, blobs):
+    narrow, wide = sparse.csr_array(blobs[0]), sparse.csr_array(blobs[0])
+    wide.indices, wide.indptr = wide.indices.astype(np.int64), wide.indptr.astype(np.int64)
+    labels = [estimator(4, random_state=0).fit_predict(X) for X in (narrow, wide)]
+    np.testing.assert_array_equal(*labels)
+    assert wide.indices.dtype == np.int64
