@@ -37,8 +37,13 @@ class _EVTKMeans(CentreClusterer):
     copy_x: bool = True
     algorithm: str = "lloyd"
 
-    def _make_law(self, n_rows: int, stream: np.random.RandomState) -> Law:
+    def _make_law(self, n_rows: int, stream: np.random.RandomState | None) -> Law:
         raise NotImplementedError
+
+    def _solver_work(self, n_rows: int) -> int:
+        # Asked before the start is drawn, so it must take nothing from the stream.
+        n_rows = min(n_rows, self.max_tail_rows or n_rows)
+        return self._make_law(n_rows, None).solver_work(n_rows * self.n_clusters)
 
     def _check_parameters(self) -> None:
         _checks.check_count("n_clusters", self.n_clusters)
@@ -82,7 +87,8 @@ class _EVTKMeans(CentreClusterer):
         stream = random_stream(self.random_state)
         # With a centre for every distinct row, the nearest centre is the one right answer.
         has_tails = _checks.has_more_distinct_rows(X, self.n_clusters)
-        with open_rows(X, Frame.around(X), self.n_clusters, weights) as rows:
+        solving = self._solver_work(X.shape[0])
+        with open_rows(X, Frame.around(X), self.n_clusters, weights, solving) as rows:
             first = self._start(X, rows, stream)
             some = self._tail_indices(weights, rows.n_rows)
             tail_rows = rows if some is None else rows_in(rows.frame, X[some], rows.threads)
@@ -249,7 +255,7 @@ class GPDKMeans(_EVTKMeans):
         super()._check_parameters()
         _checks.check_alpha(self.alpha)
 
-    def _make_law(self, n_rows: int, stream: np.random.RandomState) -> Law:
+    def _make_law(self, n_rows: int, stream: np.random.RandomState | None) -> Law:
         return GPD(float(self.alpha))
 
 
@@ -301,7 +307,7 @@ class GEVKMeans(_EVTKMeans):
         super()._check_parameters()
         _checks.check_count("block_size", self.block_size, ["auto"])
 
-    def _make_law(self, n_rows: int, stream: np.random.RandomState) -> Law:
+    def _make_law(self, n_rows: int, stream: np.random.RandomState | None) -> Law:
         automatic = min(AUTO_BLOCK_SIZE, max(1, n_rows // AUTO_MIN_BLOCKS))
         size = automatic if self.block_size == "auto" else int(self.block_size)
-        return GEV(size, int(stream.randint(2**31 - 1)))
+        return GEV(size, int(stream.randint(2**31 - 1)) if stream else 0)

@@ -8,11 +8,18 @@ import numpy as np
 
 from evtkmeans._kernels import extremes, gev, gpd
 
+# Each of Newton's steps takes a logarithm and an exponential of every block's maximum.
+WORK_PER_BLOCK = 20
+
 
 class Law(ABC):
     """A family of tails. A row of `tails` is (location, scale, shape), or NaN if not fitted."""
 
     has_threshold: ClassVar[bool]
+
+    def solver_work(self, n_distances: int) -> int:
+        """Return what solving adds to a pass over so many distances, counted in distances."""
+        return 0
 
     @staticmethod
     @abstractmethod
@@ -138,6 +145,9 @@ class GEV(Law):
 
     def __reduce__(self) -> tuple[type, tuple[int, int]]:
         return GEV, (self.block_size, self.seed)  # The blocks can be dealt again.
+
+    def solver_work(self, n_distances: int) -> int:
+        return WORK_PER_BLOCK * n_distances // self.block_size
 
     def blocks(self, n_rows: int) -> np.ndarray:
         """Return each row's block, dealt in a random order that the seed fixes."""

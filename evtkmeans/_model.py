@@ -88,9 +88,11 @@ def work_of(X: Matrix, n_clusters: int) -> int:
 
 
 @contextmanager
-def open_rows(X: Matrix, frame: Frame, n_clusters: int, weights: Weights = None) -> Iterator[Rows]:
-    """Yield the rows of `X`, with the threads that measuring them from the centres merits."""
-    with threads_for(work_of(X, n_clusters)) as threads:
+def open_rows(
+    X: Matrix, frame: Frame, n_clusters: int, weights: Weights = None, more_work: int = 0
+) -> Iterator[Rows]:
+    """Yield the rows of `X`, with the threads that measuring them, and any more work, merits."""
+    with threads_for(work_of(X, n_clusters) + more_work) as threads:
         yield rows_in(frame, X, threads, weights)
 
 

@@ -64,7 +64,8 @@ class TailFitter:
             )
 
         task = fit_counted if self.rows.weights is not None and copies is None else fit_listed
-        shares = self.rows.threads.for_work(distances.size).split(task, len(distances))
+        work = distances.size + self.law.solver_work(distances.size)
+        shares = self.rows.threads.for_work(work).split(task, len(distances))
         self.mle_seconds += sum(shares) / len(shares)
 
     def _fit_counted(self, distances: np.ndarray, cluster: int, tail: np.ndarray) -> float:

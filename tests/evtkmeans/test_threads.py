@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -9,7 +10,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from evtkmeans import GPDKMeans
+from evtkmeans import GEVKMeans, GPDKMeans
+from evtkmeans._laws import GEV
 from evtkmeans._threads import allowed_threads, threads_for
 
 # Two fits overlap, and the one that began first ends first.
@@ -88,3 +90,19 @@ def test_a_fit_limits_blas_while_another_thread_controls_it():
             assert blas_counts() <= {1}
         assert blas_counts() <= {2}
         other.submit(limits.close).result()
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize(("block_size", "expected"), [(2, 2), (100, 1)])
+def test_many_blocks_merit_threads_where_the_distances_do_not(monkeypatch, block_size, expected):
+    solvers, solve = set(), GEV.solve
+
+    def watched(*arguments):
+        solvers.add(threading.get_ident())
+        solve(*arguments)
+
+    monkeypatch.setattr("evtkmeans._threads.allowed_threads", lambda: 2)
+    monkeypatch.setattr(GEV, "solve", watched)
+    X = np.random.default_rng(0).normal(size=(12_000, 4))
+    GEVKMeans(10, block_size=block_size, max_iter=1, random_state=0).fit(X)
+    assert len(solvers) == expected
