@@ -120,7 +120,8 @@ class _EVTKMeans(CentreClusterer):
         data = OnDask(X, weights, rows.frame, self._rule(law))
         if some is None:
             return self._best_fit(data, next(starts), lambda: next(starts))
-        with open_rows(gathered(X, some), rows.frame, self.n_clusters) as tail_rows:
+        sample, solving = gathered(X, some), self._solver_work(len(some))
+        with open_rows(sample, rows.frame, self.n_clusters, more_work=solving) as tail_rows:
             data.fitter = TailFitter(tail_rows, law, self.n_clusters)
             return self._best_fit(data, next(starts), lambda: next(starts))
 
