@@ -1,4 +1,4 @@
-"""Find an upstream file in the data folder, the cache or at its address, and verify it."""
+"""Find an upstream file in the data folder, the cache or at its addresses, and verify it."""
 
 import hashlib
 import os
@@ -42,6 +42,7 @@ class RemoteFile:
     digest: str
     class_counts: Sequence[int] | None = None
     folder: str = ""  # Within the data folder and the cache.
+    mirrors: Sequence[str] = ()  # More addresses, tried in order when `url` fails.
 
     @property
     def name(self) -> str:
@@ -68,14 +69,17 @@ class RemoteFile:
         return self._download(cached)
 
     def _download(self, target: Path) -> Parsed:
-        try:
-            with replacing(target) as scratch:
-                download(self.url, scratch)
-                return self._read(scratch)
-        except (DownloadError, OSError) as error:
-            raise self._unavailable(f"the download failed: {error}") from error
-        except WrongContentError as error:
-            raise self._unavailable(f"the download is not the expected data: {error}") from error
+        failures = []
+        for url in (self.url, *self.mirrors):
+            try:
+                with replacing(target) as scratch:
+                    download(url, scratch)
+                    return self._read(scratch)
+            except (DownloadError, OSError) as error:
+                failures.append(f"the download from {url} failed: {error}")
+            except WrongContentError as error:
+                failures.append(f"the download from {url} is not the expected data: {error}")
+        raise self._unavailable("; and ".join(failures))
 
     def _read(self, path: Path) -> Parsed:
         try:
@@ -97,8 +101,9 @@ class RemoteFile:
 
     def _unavailable(self, reason: str) -> DataUnavailableError:
         inside = f"{self.folder} within " if self.folder else ""
+        addresses = " or ".join([self.url, *self.mirrors])
         downloads = cache_folder() / "downloads" / self.folder
         return DataUnavailableError(
-            f"{self.name} is needed, but {reason}. Fetch it from {self.url} and put it in "
-            f"{downloads}, or in {inside}a folder that EVTKMEANS_DATA names."
+            f"{self.name} is needed, but {reason}. Fetch it from {addresses} and put it, under "
+            f"that name, in {downloads}, or in {inside}a folder that EVTKMEANS_DATA names."
         )

@@ -131,6 +131,21 @@ def test_without_a_network_the_message_says_what_to_put_where(file, monkeypatch,
         assert part in str(raised.value)
 
 
+@pytest.mark.parametrize("first", [[404], ["cut"] * 3, [b"<html>"], [GOOD.replace(b"1.5", b"1.6")]])
+def test_the_next_address_is_tried_when_one_fails(server, file, first):
+    server.answers = [*first, GOOD, 404]
+    file = replace(file, mirrors=[f"{file.url}.second", f"{file.url}.third"])
+    assert file.load()[0].tolist() == VALUES
+    assert (cached(), server.answers) == (["toy.data"], [404])
+
+
+def test_every_address_is_verified_and_its_failure_named(server, file):
+    server.answers = [404, GOOD.replace(b"1.5", b"1.6")]
+    with pytest.raises(DataUnavailableError, match=r"toy.data failed.*404.*second is not.*digest"):
+        replace(file, mirrors=[f"{file.url}.second"]).load()
+    assert cached() == []
+
+
 def test_the_data_folder_comes_first_and_is_verified(file, monkeypatch, tmp_path):
     monkeypatch.setenv("EVTKMEANS_DATA", str(tmp_path))
     (tmp_path / "toy.data").write_bytes(GOOD)
