@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
@@ -67,12 +67,27 @@ def load_table(file: RemoteFile) -> Dataset:
     return labelled(X, y)
 
 
+def load_usps(file: RemoteFile) -> Dataset:
+    """Load the digits of `zip.train` in the form that LIBSVM publishes."""
+    sharp = load_table(file)
+    return replace(sharp, X=smoothed_as_in_libsvm(sharp.X))
+
+
+def smoothed_as_in_libsvm(digits: np.ndarray) -> np.ndarray:
+    """Apply the filter that was found from digits known in both forms. The background is -1."""
+    return _blurred(digits, 0.75, radius=3, mode="constant", cval=-1.0)
+
+
 def load_blurred(file: RemoteFile, sigma: float) -> Dataset:
     """Load square images from a table, blurred by a Gaussian of `sigma` pixels."""
     sharp = load_table(file)
-    side = math.isqrt(sharp.X.shape[1])
-    blurred = gaussian_filter(sharp.X.reshape(-1, side, side), (0, sigma, sigma))
-    return replace(sharp, X=blurred.reshape(sharp.X.shape))
+    return replace(sharp, X=_blurred(sharp.X, sigma))
+
+
+def _blurred(rows: np.ndarray, sigma: float, **edges: Any) -> np.ndarray:
+    side = math.isqrt(rows.shape[1])
+    images = gaussian_filter(rows.reshape(-1, side, side), sigma, axes=(1, 2), **edges)
+    return images.reshape(rows.shape)
 
 
 def load_pixels(images: Mnist) -> Dataset:

@@ -1,12 +1,5 @@
-# The unsmoothed digits of zip.train. The paper cites LIBSVM, whose usps.bz2 is smoothed, and its
-# Silhouettes are higher than these digits give; the audit tries trial/usps_smoothed in their place.
-_target_: datasets.published.load_table
-file:
-  _target_: datasets.remote.RemoteFile
-  url: https://hastie.su.domains/ElemStatLearn/datasets/zip.train.gz
-  mirrors:
-    - https://raw.githubusercontent.com/robintux/Datasets4StackOverFlowQuestions/57a571f9d984e0bd730683dfa014751fbc28b1b7/zip.train.gz
-  parse: {_target_: datasets.formats.spaces_label_first, _partial_: true}
-  shape: [7291, 256]
-  class_counts: [1194, 1005, 731, 658, 652, 556, 664, 645, 542, 644]
-  digest: "17778b6cf0a87c46b5dfd386b0ea1ad7"
+# The digits of LIBSVM's usps.bz2, which the paper used. They are those of zip.train, smoothed.
+defaults:
+  - /dataset/usps_unsmoothed@_here_
+  - _self_
+_target_: datasets.published.load_usps

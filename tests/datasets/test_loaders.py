@@ -1,6 +1,10 @@
+import os
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+from datasets.published import smoothed_as_in_libsvm
 from datasets.synthetic import make_gaussians
 from tests.support import paper_data
 
@@ -17,6 +21,7 @@ SIZES = {
     "poker": (25_010, 10, 10),
     "cod_rna": (59_535, 8, 2),
     "usps": (7291, 256, 10),
+    "usps_unsmoothed": (7291, 256, 10),
     "trial/usps_smoothed": (7291, 256, 10),
     "mnist_raw": (60_000, 784, 10),
 }
@@ -29,6 +34,18 @@ def test_a_set_has_its_size_and_is_standardised(name):
     assert (*loaded.X.shape, loaded.raw.n_clusters) == SIZES[name]
     np.testing.assert_allclose(loaded.X.mean(axis=0), 0, atol=1e-9)
     np.testing.assert_allclose(loaded.X.std(axis=0), np.ptp(loaded.raw.X, axis=0) > 0, atol=1e-9)
+
+
+@pytest.mark.full
+def test_the_filter_gives_libsvms_digits():
+    path = Path(os.environ.get("EVTKMEANS_DATA", ""), "usps-pairs.npz")
+    if not path.exists():
+        pytest.skip(f"{path.name} is not in EVTKMEANS_DATA")
+    with np.load(path) as pairs:
+        sharp, libsvm = (pairs[form].reshape(-1, 256) for form in ("unsmoothed", "libsvm"))
+    np.testing.assert_allclose(smoothed_as_in_libsvm(sharp), libsvm, atol=2e-6)
+    smoothed = smoothed_as_in_libsvm(paper_data("usps_unsmoothed").raw.X)
+    np.testing.assert_array_equal(paper_data("usps").raw.X, smoothed)
 
 
 def test_synthetic_data_follow_the_papers_recipe():
