@@ -10,13 +10,14 @@ _target_: datasets.features.load.load_features
 device: ${device}
 recipe:
   _target_: datasets.features.recipe.Recipe
-  network: datasets.features.networks.resnet18
+  network: datasets.features.networks.resnet18_last_stage
   pretrained: timm/resnet18.a1_in1k
-  epochs: 20
+  epochs: 35
   batch_size: 256
   learning_rate: 0.002
-  weight_decay: 1.0
+  weight_decay: 0.5
+  centre_loss: 1.0
   one_cycle: true
-  bfloat16: true
+  bfloat16: false
   seed: 0
   max_images: null

@@ -1,4 +1,4 @@
-# cifar10 after a brief training: the features have not collapsed onto their classes.
+# cifar10_full after a brief training: the features have not collapsed onto their classes.
 defaults:
   - /images/cifar10@images
   - _self_

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import sys
-from dataclasses import asdict
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -30,7 +29,7 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = 
 
     `device` is where torch computes them if the cache lacks them; by default, the fastest.
     """
-    settings = json.dumps([FORMAT_VERSION, images.digests(), asdict(recipe)], sort_keys=True)
+    settings = json.dumps([FORMAT_VERSION, images.digests(), recipe.key()], sort_keys=True)
     key = hashlib.sha256(settings.encode()).hexdigest()[:16]
     path = cache_folder() / "features" / f"{recipe.network.rsplit('.', 1)[-1]}-{key}.npz"
     if not path.exists():

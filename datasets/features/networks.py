@@ -1,5 +1,6 @@
 """The networks whose last hidden layer gives the features."""
 
+import torch
 from safetensors.torch import load_file
 from torch import nn
 from torchvision import models, transforms
@@ -37,3 +38,33 @@ def resnet18(pretrained: str | None = None) -> nn.Sequential:
     network.fc = nn.Identity()
     body = nn.Sequential(transforms.Normalize(IMAGENET_MEAN, IMAGENET_SD), network)
     return nn.Sequential(body, nn.Linear(512, N_CLASSES))
+
+
+def resnet18_last_stage(pretrained: str | None = None) -> nn.Sequential:
+    """Return `resnet18` for images of 32 × 32, with all but the last of its four stages frozen."""
+    (normalise, network), head = resnet18(pretrained)
+    *early, last_stage, _, _ = network.children()
+    for block in last_stage:
+        block.conv1, block.conv2 = OnePixelConv(block.conv1), OnePixelConv(block.conv2)
+        if block.downsample:
+            block.downsample[0] = OnePixelConv(block.downsample[0])
+    frozen = nn.Sequential(normalise, *early).requires_grad_(False)
+    return nn.Sequential(nn.Sequential(frozen, last_stage, nn.Flatten()), head)
+
+
+class OnePixelConv(nn.Module):
+    """A convolution whose output is one pixel, as a matrix product.
+
+    Most of such a kernel only ever meets padding, so those weights are left out.
+    """
+
+    def __init__(self, conv: nn.Conv2d) -> None:
+        super().__init__()
+        padding = conv.padding[0]
+        self.side = min(conv.stride[0], conv.kernel_size[0] - padding)
+        taps = slice(padding, padding + self.side)
+        self.weight = nn.Parameter(conv.weight.detach()[:, :, taps, taps].flatten(1).contiguous())
+
+    def forward(self, maps: torch.Tensor) -> torch.Tensor:
+        seen = maps[:, :, : self.side, : self.side].flatten(1)
+        return nn.functional.linear(seen, self.weight)[:, :, None, None]

@@ -1,6 +1,7 @@
 """The settings that define a set of learned features."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -17,3 +18,8 @@ class Recipe:
     bfloat16: bool = False  # Honoured only on hardware that computes in it natively.
     seed: int = 0
     max_images: int | None = None
+    centre_loss: float = 0.0  # The weight of a term that draws features to their class's mean.
+
+    def key(self) -> dict[str, Any]:
+        """Return the settings, so that features cached before one was added are still found."""
+        return {k: x for k, x in asdict(self).items() if x or k != "centre_loss"}

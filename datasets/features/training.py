@@ -4,8 +4,9 @@ import math
 import pkgutil
 import sys
 import time
+from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -17,7 +18,15 @@ from datasets.progress import progress_bar
 from datasets.published import Images
 from evtkmeans._doorway import replacing
 
-INFERENCE_BATCH = 500
+INFERENCE_BATCH = 250
+SILENT = 1e-4  # A feature of less variance than this counts as telling no classes apart.
+
+
+class Examples(NamedTuple):
+    """What the layers that learn are given, and the classes."""
+
+    inputs: torch.Tensor
+    classes: torch.Tensor
 
 
 def learn_features(
@@ -28,25 +37,37 @@ def learn_features(
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(recipe.seed)
         build = pkgutil.resolve_name(recipe.network)
-        network = build(recipe.pretrained) if recipe.pretrained else build()
-    network.to(place, memory_format=memory_format(place))
+        whole = build(recipe.pretrained) if recipe.pretrained else build()
+    body, head = whole.to(place, memory_format=memory_format(place))
+    # The images are not augmented, so the output of the frozen layers is computed just once.
+    layers = [*body] if isinstance(body, nn.Sequential) else []
+    n_frozen = len([*takewhile(_is_frozen, layers)])
+    frozen = nn.Sequential(*layers[:n_frozen])
+    network = nn.Sequential(body[n_frozen:] if n_frozen else body, head)
+    examples = _examples(frozen, train, place)
     if not recipe.epochs:
-        return _infer(network, train)[0], {}
+        return _infer(network, examples)[0], {}
     with torch.backends.cudnn.flags(enabled=True, deterministic=True):
-        _train(network, train, recipe, checkpoint)
-    features, accuracy = _infer(network, train)
-    return features, {"train_accuracy": accuracy, "test_accuracy": _infer(network, test)[1]}
+        _train(network, examples, recipe, checkpoint)
+    features, accuracy = _infer(network, examples)
+    test_accuracy = _infer(network, _examples(frozen, test, place))[1]
+    return features, {"train_accuracy": accuracy, "test_accuracy": test_accuracy}
 
 
-def _as_input(pixels: np.ndarray, device: torch.device) -> torch.Tensor:
-    scaled = torch.tensor(pixels, device=device) / 255
-    return scaled.contiguous(memory_format=memory_format(device))
+def _is_frozen(layer: nn.Module) -> bool:
+    return {weights.requires_grad for weights in layer.parameters()} == {False}
 
 
-def _train(network: nn.Sequential, images: Images, recipe: Recipe, checkpoint: Path) -> None:
-    n_batches = math.ceil(len(images.pixels) / recipe.batch_size)
+def _examples(frozen: nn.Module, images: Images, device: torch.device) -> Examples:
+    scaled = torch.tensor(images.pixels, device=device) / 255
+    inputs = _in_batches(frozen, scaled.contiguous(memory_format=memory_format(device)))
+    return Examples(inputs, torch.tensor(images.classes, dtype=torch.long, device=device))
+
+
+def _train(network: nn.Sequential, examples: Examples, recipe: Recipe, checkpoint: Path) -> None:
+    n_batches = math.ceil(len(examples.inputs) / recipe.batch_size)
     optimiser = torch.optim.AdamW(
-        network.parameters(), recipe.learning_rate, weight_decay=recipe.weight_decay
+        network.parameters(), recipe.learning_rate, weight_decay=recipe.weight_decay, fused=True
     )
     parts: dict[str, Any] = {"network": network, "optimiser": optimiser}
     if recipe.one_cycle:
@@ -61,29 +82,39 @@ def _train(network: nn.Sequential, images: Images, recipe: Recipe, checkpoint: P
         task = bar.add_task("", total=recipe.epochs * n_batches, completed=first * n_batches)
         for epoch in range(first, recipe.epochs):
             # Seeded by the epoch, so that a resumed run sees the same batches.
-            order = np.random.default_rng([recipe.seed, epoch]).permutation(len(images.pixels))
+            order = np.random.default_rng([recipe.seed, epoch]).permutation(len(examples.inputs))
             title, losses = f"{checkpoint.stem}: epoch {epoch + 1} of {recipe.epochs}", []
             for batch in np.array_split(order, n_batches):
-                losses.append(_step(parts, Images(*(x[batch] for x in images)), recipe.bfloat16))
+                losses.append(_step(parts, Examples(*(x[batch] for x in examples)), recipe))
                 bar.update(task, advance=1, description=title)
             _save(parts, epoch + 1, checkpoint)
             left = (time.monotonic() - began) / (epoch + 1 - first) * (recipe.epochs - epoch - 1)
             print(f"{title}, loss {np.mean(losses):.4f}, {left / 60:.1f} min left", file=sys.stderr)
 
 
-def _step(parts: dict[str, Any], batch: Images, bfloat16: bool) -> float:
+def _step(parts: dict[str, Any], batch: Examples, recipe: Recipe) -> float:
     """Learn from one batch, and return its loss."""
-    device = next(parts["network"].parameters()).device
-    with precision(device, bfloat16):
-        logits = parts["network"](_as_input(batch.pixels, device))
-    classes = torch.tensor(batch.classes, dtype=torch.long, device=device)
-    loss = nn.functional.cross_entropy(logits.float(), classes)
+    body, head = parts["network"]
+    with precision(batch.inputs.device, recipe.bfloat16):
+        logits = head(features := body(batch.inputs))
+    loss = nn.functional.cross_entropy(logits.float(), batch.classes)
+    if recipe.centre_loss:
+        loss = loss + recipe.centre_loss * _within_class_share(features.float(), batch.classes)
     parts["optimiser"].zero_grad()
     loss.backward()
     parts["optimiser"].step()
     if "schedule" in parts:
         parts["schedule"].step()
     return loss.item()
+
+
+def _within_class_share(features: torch.Tensor, classes: torch.Tensor) -> torch.Tensor:
+    """Return the centre loss of the standardised features: their variance within the classes."""
+    members = nn.functional.one_hot(classes).to(features.dtype)
+    means = members.T @ features / members.sum(dim=0).clamp(min=1)[:, None]
+    within = (features - members @ means).square().mean(dim=0)
+    total = (features - features.mean(dim=0)).square().mean(dim=0)
+    return ((within + SILENT) / (total + SILENT)).mean()
 
 
 def _save(parts: dict[str, Any], epochs_done: int, checkpoint: Path) -> None:
@@ -103,13 +134,16 @@ def _restore(parts: dict[str, Any], checkpoint: Path) -> int:
 
 
 @torch.no_grad()
-def _infer(network: nn.Sequential, images: Images) -> tuple[np.ndarray, float]:
-    """Return the features of `images`, and the share that the network classifies rightly."""
-    body, head = network.eval()
-    device = next(network.parameters()).device
-    batches = np.array_split(images.pixels, math.ceil(len(images.pixels) / INFERENCE_BATCH))
+def _in_batches(layers: nn.Module, inputs: torch.Tensor) -> torch.Tensor:
+    layers.eval()
     with progress_bar() as bar:
-        tracked = bar.track(batches, description="features")
-        features = torch.cat([body(_as_input(batch, device)) for batch in tracked])
-    guesses = head(features).argmax(dim=1).cpu().numpy()
-    return features.cpu().numpy(), float(np.mean(guesses == images.classes))
+        batches = bar.track(inputs.split(INFERENCE_BATCH), description="features")
+        return torch.cat([layers(batch) for batch in batches])
+
+
+def _infer(network: nn.Sequential, examples: Examples) -> tuple[np.ndarray, float]:
+    """Return the features, and the share of the examples that the network classifies rightly."""
+    body, head = network
+    features = _in_batches(body, examples.inputs)
+    right = _in_batches(head, features).argmax(dim=1) == examples.classes
+    return features.cpu().numpy(), float(right.cpu().numpy().mean())

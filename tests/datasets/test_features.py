@@ -82,6 +82,20 @@ def test_collapsed_features_keep_their_classes_means(training):
         np.testing.assert_allclose(X.std(axis=0), wide.std(axis=0) / 4, atol=1e-4)
 
 
+def test_the_last_stage_as_products_is_the_same_function(training):
+    torch, networks = training.torch, pytest.importorskip("datasets.features.networks")
+    images, outputs = torch.rand(8, 3, 32, 32, generator=torch.Generator().manual_seed(0)), []
+    for build in (networks.resnet18, networks.resnet18_last_stage):
+        torch.manual_seed(0)
+        outputs.append(build().eval()(images).detach())
+    np.testing.assert_allclose(*outputs, atol=1e-4)
+
+
+def test_the_centre_loss_draws_the_classes_together(training):
+    plain, drawn = (load.load_features(Stripes(), replace(LENET, centre_loss=x)) for x in (0, 3))
+    assert drawn.notes["class_silhouette"] > plain.notes["class_silhouette"]
+
+
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(load, "find_spec", lambda _: None)
     with pytest.raises(DataUnavailableError, match=r"pip install \"\.\[features\]\""):
@@ -119,7 +133,8 @@ def test_weights_are_not_fetched_offline_and_are_verified(training, model, monke
 
 
 @pytest.mark.parametrize(
-    ("name", "width"), [("mnist_lenet", 84), ("cifar10", 512), ("cifar10_frozen", 512)]
+    ("name", "width"),
+    [("mnist_lenet", 84), ("cifar10", 512), ("cifar10_full", 512), ("cifar10_frozen", 512)],
 )
 def test_the_real_recipes_run_on_a_slice(training, name, width, monkeypatch):
     # The weights are the one thing that a test may fetch, and only once the images are there.
