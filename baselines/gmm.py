@@ -8,22 +8,25 @@ from sklearn.mixture import GaussianMixture
 
 @dataclass
 class GMM:
-    """Covariances are full, unless the data are wide or a cluster has too few rows for that."""
+    """With "auto", covariances are full unless the data are wide or a cluster has too few rows."""
 
     n_clusters: int
     max_full_features: int = 100
     max_iter: int = 100
     random_state: int | None = None
+    covariance_type: str = "auto"
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        n_rows, n_features = X.shape
-        full = n_features <= min(self.max_full_features, n_rows / self.n_clusters / 2)
+        kind, (n_rows, n_features) = self.covariance_type, X.shape
+        if kind == "auto":
+            most_features = min(self.max_full_features, n_rows / self.n_clusters / 2)
+            kind = "full" if n_features <= most_features else "diag"
         model = GaussianMixture(
             self.n_clusters,
-            covariance_type="full" if full else "diag",
+            covariance_type=kind,
             max_iter=self.max_iter,
             random_state=self.random_state,
         )
         labels = model.fit_predict(X)
-        self.n_iter_, self.notes_ = model.n_iter_, {"full_covariance": float(full)}
+        self.n_iter_, self.notes_ = model.n_iter_, {"full_covariance": float(kind == "full")}
         return labels

@@ -1,9 +1,15 @@
-"""What may lie behind a published figure. These serve the audit's trials, and are no baselines."""
+"""What may lie behind a published figure. These were fitted to the paper, and are no baselines."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
+from sklearn.utils import gen_batches
+
+from evtkmeans import GEVKMeans
+
+KERNEL_BLOCK = 1024
 
 
 @dataclass
@@ -23,3 +29,64 @@ class OneLabel:
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         return np.zeros(len(X), int)
+
+
+def gev_in_blocks(
+    n_clusters: int, n_blocks: int, random_state: int | None = None, **settings: Any
+) -> GEVKMeans:
+    """Return a `GEVKMeans` whose automatic block size gives `n_blocks` blocks on any data."""
+
+    class InBlocks(GEVKMeans):
+        def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+            if self.block_size == "auto":
+                self.set_params(block_size=math.ceil(len(X) / n_blocks))
+            return super().fit(X, y, sample_weight)
+
+    return InBlocks(n_clusters, random_state=random_state, **settings)
+
+
+@dataclass
+class KernelKMeansFromLabels:
+    """Kernel k-means from random labels, with the exact RBF kernel of gamma `1 / d`.
+
+    It stops when under the share `tol` of the rows move. The kernel is never held whole: each
+    row's summed likeness to each cluster is updated from the rows that have moved.
+    """
+
+    n_clusters: int
+    max_iter: int = 100
+    tol: float = 1e-3
+    random_state: int | None = None
+
+    def fit_predict(self, X: np.ndarray) -> np.ndarray:
+        labels = np.random.RandomState(self.random_state).randint(self.n_clusters, size=len(X))
+        identity, members = np.eye(self.n_clusters), np.zeros((len(X), self.n_clusters))
+        sums, self.n_iter_, moved_share = np.zeros_like(members), 0, 1.0
+        while moved_share >= self.tol and self.n_iter_ < self.max_iter:
+            self.n_iter_ += 1
+            sums += _kernel_times(X, identity[labels] - members)
+            members = identity[labels]
+            sizes = np.maximum(members.sum(axis=0), 1)
+            distances = (members * sums).sum(axis=0) / sizes**2 - 2.0 * sums / sizes
+            distances[:, ~members.any(axis=0)] = np.inf
+            labels, previous = distances.argmin(axis=1), labels
+            moved_share = np.mean(labels != previous)
+        return labels
+
+
+def _kernel_times(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return the kernel matrix times `weights`, of which only the rows that are not 0 cost time."""
+    scaled = X / math.sqrt(X.shape[1])
+    norms, ones = np.einsum("nd,nd->n", scaled, scaled), np.ones(len(X))
+    used = weights.any(axis=1)
+    # With two more columns, one product gives minus the squared distances.
+    left = np.column_stack([scaled, norms, ones]).astype(np.float32)
+    right = np.column_stack([2.0 * scaled[used], -ones[used], -norms[used]]).astype(np.float32)
+    out, weights = np.zeros(weights.shape), weights[used].astype(np.float32)
+    for rows in gen_batches(len(left), KERNEL_BLOCK):
+        for start in range(0, len(right), KERNEL_BLOCK):
+            columns = slice(start, start + KERNEL_BLOCK)
+            # Below this floor, float32 turns to subnormal numbers, which are very slow.
+            exponents = np.maximum(left[rows] @ right[columns].T, -60.0)
+            out[rows] += np.exp(exponents, out=exponents) @ weights[columns]
+    return out

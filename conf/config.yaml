@@ -4,6 +4,7 @@ defaults:
   - dataset: digits
   - algo: gpd_kmeans++
   - metric: [acc, ari, nmi, silhouette]
+  - protocol: fair
   - executor: local
   - experiment: single
   - override hydra/job_logging: none

@@ -70,7 +70,7 @@ def _run(config: DictConfig, job: Any) -> None:
             output.publish(Path(str(config.publish)).expanduser(), name, files)
             print(f"Published in {config.publish}")
     if session.problems:
-        raise UsageError("\n".join(session.problems))
+        raise UsageError("\n".join(dict.fromkeys(session.problems)))
 
 
 def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:
@@ -83,7 +83,8 @@ def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:
         output.write(folder, files, this, keep)
         if jobs := [x for x in output.recorded(folder)[1] if job and x.endswith("/runs.csv")]:
             whole = merged([Sweep.load(folder / name) for name in sorted(jobs, key=len)])
-            gathered = whole.files() | {"report.html": page_of([Scores(whole)])}
+            parts = [Scores(sweep) for sweep in whole.by_protocol().values()]
+            gathered = whole.files() | {"report.html": page_of(parts)}
             output.write(folder, files := output.rendered(gathered), this, keep=True)
     for title, end in (("Runs:  ", "runs.csv"), ("Figure:", ".png"), ("Report:", "report.html")):
         print("".join(f"{title} {folder / name}\n" for name in files if name.endswith(end)), end="")

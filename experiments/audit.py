@@ -6,12 +6,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from experiments.analysis.causes import audit_table
-from experiments.analysis.sweep import Sweep, csv_text, merged
+from experiments.analysis.causes import RECONSTRUCTED, audit_table, settings_as_trials
+from experiments.analysis.sweep import Sweep, beside, csv_text, merged
 from experiments.analysis.trials import PICKS, Trial
 from experiments.block_search import leaves_blocks
 from experiments.errors import UsageError, blaming
-from experiments.figures.causes import picture
+from experiments.figures.causes import by_cause, by_verdict
 from experiments.figures.common import files_of
 from experiments.session import Files, Session
 from experiments.tables import markdown, terminal
@@ -26,26 +26,34 @@ def audit(
     trials: dict[str, dict[str, Any]],
     min_blocks: int,
     only: list[str] | None = None,
+    second_caption: str = "",
 ) -> Files:
     """`source` holds the runs of Table 1, which no trial repeats. `only` names trials to make."""
     ours = Sweep.load(Path(source))
-    if unknown := set(only or []) - trials.keys():
-        raise UsageError(f"{', '.join(unknown)} is not among the trials: {', '.join(trials)}.")
-    if not ours.datasets.keys() <= ours.class_sizes.keys():
-        raise UsageError(f"{source} is not a Table 1 of this release. Run `make table1`.")
+    if not ours.datasets.keys() <= ours.class_sizes.keys() or "fair" not in ours.protocols:
+        raise UsageError(f"{source} is not a fair Table 1 of this release. Run `make table1`.")
+    tables, settings = {"fair": ours}, {}
+    if (second := beside(Path(source), RECONSTRUCTED)).exists():
+        tables[RECONSTRUCTED] = Sweep.load(second)
+        settings = settings_as_trials(tables[RECONSTRUCTED])
+    if unknown := set(only or []) - set(known := [*settings, *trials]):
+        raise UsageError(f"{', '.join(unknown)} is not among the trials: {', '.join(known)}.")
     planned = {}
-    for key in only or trials:
+    for key in only or [key for key in known if not trials.get(key, {}).get("retired")]:
         with blaming(f"the trial {key}"):
-            planned[key] = _trial(session, ours, **trials[key])
-    sweep = _measure(session, name, ours, list(planned.values()), min_blocks)
+            planned[key] = settings.get(key) or _trial(session, tables, **trials[key])
+    sweep = _measure(session, name, tables, list(planned.values()), min_blocks)
     if session.problems:
         return {}
-    found = audit_table(ours, sweep, planned)
+    found = audit_table(tables, sweep, planned)
     terminal.show(sections := overview(found.counts, found.trials))
     frames = {key: x for key, x in found._asdict().items() if key != "table"}
-    return {
-        **sweep.files(),
-        **files_of(name, picture(found.table, found.counts, ours), caption, **frames),
+    picture = by_cause(found.table, found.counts, ours)
+    files = {**sweep.files(), **files_of(name, picture, caption, ours.protocols, **frames)}
+    if fitted := tables.get(RECONSTRUCTED):
+        picture = by_verdict(fitted, found.impossible)
+        files |= files_of(RECONSTRUCTED, picture, second_caption, fitted.protocols)
+    return files | {
         f"{name}.md": markdown.document([*sections, *details(found)]),
         f"{ours.name}.csv": csv_text(found.table),
     }
@@ -53,17 +61,23 @@ def audit(
 
 def _trial(
     session: Session,
-    ours: Sweep,
+    tables: dict[str, Sweep],
     algos: list[str] | dict[str, Any],
     datasets: list[str] | dict[str, str] | None = None,
     change: str = "",
     seeds: list[int] | None = None,
+    protocol: str | None = None,
+    retired: bool = False,
     **options: Any,
 ) -> Trial:
     """Resolve a trial's config. See `conf/experiment/audit.yaml` for its keys."""
     if options.get("pick", PICKS[0]) not in PICKS:
         raise UsageError(f"pick must be one of {', '.join(PICKS)}.")
-    specs, rows = session.specs, {}
+    if (protocol := protocol or session.protocol) not in tables:
+        raise UsageError(
+            f"the source has no table under the protocol {protocol}. Run `make table1`."
+        )
+    ours, specs, rows = tables[protocol], session.under(protocol).specs, {}
     sets = _pairs(datasets or [*ours.datasets])
     for (dataset, stand_in), (algo, instead) in product(sets, _pairs(algos)):
         if dataset not in ours.datasets or algo not in ours.algos:
@@ -72,7 +86,7 @@ def _trial(
             (specs.dataset(stand_in).name, specs.algo(f"{entry} {change}", stand_in).name)
             for entry in _entries(algo, instead)
         ]
-    return Trial(rows=rows, seeds=seeds or session.seeds, **options)
+    return Trial(rows=rows, seeds=seeds or session.seeds, protocol=protocol, **options)
 
 
 def _pairs(names: list[str] | dict[str, Any]) -> list[tuple[str, Any]]:
@@ -88,13 +102,15 @@ def _entries(algo: str, instead: str | dict[str, Any]) -> list[str]:
 
 
 def _measure(
-    session: Session, name: str, ours: Sweep, trials: list[Trial], min_blocks: int
+    session: Session, name: str, tables: dict[str, Sweep], trials: list[Trial], min_blocks: int
 ) -> Sweep:
-    """Make the runs that Table 1 lacks, in one sweep for each list of seeds."""
-    sweeps, done = [], set(zip(ours.rows.dataset, ours.rows.algo, strict=True))
-    for seeds in dict.fromkeys(tuple(trial.seeds) for trial in trials):
-        cells = [x for t in trials if t.seeds == [*seeds] for some in t.rows.values() for x in some]
+    """Make the runs that the tables lack, in one sweep for each protocol and list of seeds."""
+    sweeps, wanted = [], functools.partial(leaves_blocks, least=min_blocks)
+    for protocol, seeds in dict.fromkeys((trial.protocol, tuple(trial.seeds)) for trial in trials):
+        ours = tables[protocol]
+        done = set(zip(ours.rows.dataset, ours.rows.algo, strict=True))
+        alike = [trial for trial in trials if (trial.protocol, trial.seeds) == (protocol, [*seeds])]
+        cells = [cell for trial in alike for some in trial.rows.values() for cell in some]
         new = [x for x in cells if x not in done or not {*seeds} <= {*ours.rows.seed}]
-        wanted = functools.partial(leaves_blocks, least=min_blocks)
-        sweeps.append(session.cells(name, new, [*ours.metrics], seeds, wanted))
+        sweeps.append(session.under(protocol).cells(name, new, [*ours.metrics], seeds, wanted))
     return replace(merged(sweeps), name=name, title="Trials of what the authors may have done")

@@ -10,7 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import roc_auc_score
 
 from datasets.progress import progress_bar
-from experiments.analysis.sweep import csv_text
+from experiments.analysis.sweep import csv_text, protocol_notes
 from experiments.planning import data
 from experiments.planning.targets import Settings, build
 from experiments.session import Files, Session
@@ -68,7 +68,9 @@ def outliers(
     trials = session.trials(name, measure)
     cells = trials.groupby(["task", "dataset", "algo", "fact"], sort=False).value
     summary = cells.agg(["mean", "min", "max"]).reset_index()
-    terminal.show(sections := outlier_sections(title, summary, training_rows, seeds))
+    sections = outlier_sections(title, summary, training_rows, seeds)
+    sections[0].notes.extend(said := protocol_notes(session.protocols))
+    terminal.show(sections, said)
     return {
         "trials.csv": csv_text(trials),
         f"{name}.csv": csv_text(summary),

@@ -12,7 +12,8 @@ from experiments.session import Files
 
 # Says which files of a folder are ours, and from which command.
 MANIFEST = ".written.json"
-HEADLINES = {"report.html", *(f"table{n}.{form}" for n in "12" for form in ("md", "csv", "tex"))}
+_TABLES = "table1", "table1_reconstructed", "table2"
+HEADLINES = {"report.html", *(f"{x}.{form}" for x in _TABLES for form in ("md", "csv", "tex"))}
 
 
 def rendered(files: Files) -> dict[str, bytes]:

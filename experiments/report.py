@@ -20,7 +20,14 @@ from experiments.tables.grid import Cell, Section, number
 from experiments.tables.timing import timing_sections
 
 # The committed sweeps that have tables, in the order of the page.
-TABLES = ["table1", "table2", "beyond", "beyond_covering", "baseline_checks"]
+TABLES = [
+    "table1",
+    "table1/reconstructed",
+    "table2",
+    "beyond",
+    "beyond_covering",
+    "baseline_checks",
+]
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -34,13 +41,17 @@ _TEMPLATES = jinja2.Environment(
 def report(session: Session, name: str, source: str) -> Files:
     """The experiment: turn the folder `source` into a page."""
     folder = Path(source)
-    paths = [folder / "runs.csv"]
+    paths = [folder / "runs.csv", folder / "reconstructed" / "runs.csv"]
     paths += [folder / at.format(name) for name in TABLES for at in ("{}/runs.csv", "runs/{}.csv")]
-    sweeps = {sweep.name: sweep for sweep in map(Sweep.load, filter(Path.exists, paths))}
+    sweeps = {
+        (sweep.name, protocol): part
+        for sweep in map(Sweep.load, filter(Path.exists, paths))
+        for protocol, part in sweep.by_protocol().items()
+    }
     if not sweeps:
         raise UsageError(f"{folder} holds no runs.csv and no table1/runs.csv to report on.")
     figures = _figures(sorted([*folder.glob("figure*.png"), *folder.glob("figure*/*.png")]))
-    opening, audit = _figures([*folder.glob("audit/audit.png")]), []
+    opening, audit = _figures(sorted(folder.glob("audit/*.png"))), []
     if opening:
         frames = (pd.read_csv(folder / f"audit/audit_{x}.csv") for x in ("counts", "trials"))
         audit = overview(*frames)
@@ -66,6 +77,8 @@ def page_of(parts: Sequence[Scores], **extras: Any) -> str:
         elif part is main:
             sections += [layout.verdicts(part), layout.differences(part), layout.ranks(part)]
             sections += [layout.networks(part), layout.unsettled(part)]
+        elif part.sweep.fitted:
+            sections += [layout.measured(part), layout.verdicts(part)]
         else:
             sections += [layout.measured(part), layout.differences(part)]
     return _TEMPLATES.get_template("report.html").render(

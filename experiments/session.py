@@ -1,17 +1,18 @@
 """What an experiment works with: it asks for sweeps, and gets them planned, run and scored."""
 
+import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 from omegaconf import DictConfig, ListConfig
 
 from datasets.cache import cache_folder
 from experiments.analysis.summary import paper_datasets
-from experiments.analysis.sweep import DECIMALS, Sweep
+from experiments.analysis.sweep import DECIMALS, Protocols, Sweep
 from experiments.errors import UsageError
-from experiments.planning import contracts
+from experiments.planning import contracts, protocols
 from experiments.planning.configs import plain
 from experiments.planning.plan import plan_sweep
 from experiments.planning.specs import Spec, Specs
@@ -30,6 +31,20 @@ class Session:
         self.store = Store(Path(str(config.store or cache_folder() / "runs")).expanduser())
         self.seeds = _seeds(config.seeds)
         self.problems: list[str] = []
+
+    @property
+    def protocol(self) -> str:
+        return self.specs.protocol["name"]
+
+    @property
+    def protocols(self) -> Protocols:
+        return protocols.described(self.specs.protocol)
+
+    def under(self, protocol: str) -> Self:
+        """Return this session with another protocol. The two share their store and problems."""
+        other = copy.copy(self)
+        other.specs = self.specs if protocol == self.protocol else self.specs.under(protocol)
+        return other
 
     def sweep(
         self,
@@ -54,8 +69,11 @@ class Session:
         runs = [run for row in plan.rows for run in (row.run, row.untuned) if run]
         outcomes = sweeps.timed(runs) if timed else sweeps.stored(runs, self.store, execute, force)
         rows = scoring.scored_rows(plan, outcomes, chosen, self.store, force).round(DECIMALS)
+        for metric, written_as in self.specs.protocol.get("undefined", {}).items():
+            if metric in rows:
+                rows.loc[rows[metric].isna() & (rows.status == "ok"), metric] = written_as
         sweep = Sweep(
-            rows,
+            rows.assign(protocol=self.protocol),
             datasets={x.name: x.label for x in plan.datasets.values()},
             algos={x.name: x.label for x in plan.algos.values()},
             metrics={x.name: x.label for x in chosen},
@@ -66,6 +84,7 @@ class Session:
             name=name,
             class_sizes={x: n for x, n in plan.class_sizes.items() if x in paper_datasets()},
             lower_is_better=[x.name for x in chosen if x.about.get("better") == "lower"],
+            protocols=self.protocols,
         )
         self.problems += sweep.problems()
         return sweep

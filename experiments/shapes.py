@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import pandas as pd
 
 from datasets.suite import count_labellings
-from experiments.analysis.sweep import Sweep, csv_text
+from experiments.analysis.sweep import Sweep, csv_text, protocol_notes
 from experiments.figures.shapes import picture
 from experiments.session import Files, Session
 from experiments.tables import markdown, terminal
@@ -44,7 +44,8 @@ def shapes(
     sweep.title, sweep.notes = title, list(notes)
     by_set = _by_set(sweep, entries)
     summary = _summary(by_set)
-    terminal.show((sections := _sections(sweep, by_set, summary))[:1], notes)
+    sections = _sections(sweep, by_set, summary)
+    terminal.show(sections[:1], sections[0].notes)
     files = sweep.files() | {
         f"{name}.csv": csv_text(summary.reset_index()),
         f"{name}_sets.csv": csv_text(by_set.reset_index()),
@@ -80,7 +81,8 @@ def _sections(sweep: Sweep, by_set: pd.DataFrame, summary: pd.DataFrame) -> list
         for name, row in by_set.round(2).iterrows()
     ]
     header = ["Algorithm", "Mean ARI", "Median", f"Sets ahead of / behind {labels[0]}"]
-    notes = [*sweep.notes, f"Ahead and behind mean by more than {CLEAR_GAP}."]
+    notes = [*protocol_notes(sweep.protocols), *sweep.notes]
+    notes.append(f"Ahead and behind mean by more than {CLEAR_GAP}.")
     return [
         Section(sweep.title, [Table(header, means)], notes),
         Section("ARI on each set", [Table(["Set", *labels], each)], sweep.environments),

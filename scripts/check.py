@@ -7,11 +7,13 @@ from pathlib import Path
 
 from experiments.analysis.sweep import Sweep
 from scripts.consistency import inconsistencies
-from scripts.drift import drifts, measure_again
+from scripts.drift import drifts, measure_again, off_the_paper
 from scripts.quotes import ROOT
 
+RECONSTRUCTED = "table1/reconstructed"
 SCORE_TABLES = (
     "table1",
+    RECONSTRUCTED,
     "audit",
     "beyond",
     "beyond_covering",
@@ -19,15 +21,18 @@ SCORE_TABLES = (
     "baseline_checks",
     "quick",
 )
+SMALL = ["sonar", "heart", "vehicle", "fourclass"]
 EVT = ["gev_kmeans", "gev_kmeans++", "gpd_kmeans", "gpd_kmeans++"]
 # A table, and its data sets and algorithms; None is all of them.
 Cells = tuple[str, list[str] | None, list[str] | None]
 AFFORDABLE: list[Cells] = [
     ("quick", None, None),
-    ("table1", ["sonar", "heart", "vehicle", "fourclass"], None),
+    ("table1", SMALL, None),
     ("table1", ["usps"], EVT),
+    (RECONSTRUCTED, SMALL, None),
+    (RECONSTRUCTED, ["usps"], [*EVT, "dbscan", "kernel_kmeans"]),
     ("beyond_covering", ["heart", "vehicle"], ["covering"]),
-    ("audit", ["sonar", "heart", "vehicle", "fourclass"], None),
+    ("audit", SMALL, None),
 ]
 
 
@@ -46,6 +51,8 @@ def main() -> None:
                 for dataset in list(measured.missing):
                     print(f"Skipped {dataset}: {measured.missing.pop(dataset)}")
             problems += measured.problems() + drifts(committed, measured)
+            if name == RECONSTRUCTED:
+                problems += off_the_paper(measured, SMALL, "kernel_kmeans")
             n_runs += len(measured.rows)
     print(f"Measured {n_runs} runs again, and checked results/ and the docs.")
     if problems:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from experiments import output
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import Sweep, beside
 from experiments.planning.configs import composed, plain
 from experiments.planning.contracts import callable_for
 from experiments.session import Files, Session
@@ -29,6 +29,7 @@ class Replay(Session):
 
     def sweep(self, name: str, *arguments: Any, **options: Any) -> Sweep:
         path = self.results / name / "runs.csv"
+        path = second if (second := beside(path, self.protocol)).exists() else path
         return Sweep.load(path) if path.exists() else super().sweep(name, *arguments, **options)
 
     def trials(self, name: str, measure: Any) -> pd.DataFrame:
@@ -49,9 +50,10 @@ def in_results(root: Path, name: str) -> list[str]:
     """Check one folder: that nothing in it was edited, and that the code still makes it."""
     results = root / "results"
     intact = output.recorded(results / name)[1]
+    paths = [path for path in (results / name).rglob("[!.]*") if path.is_file()]
     problems = [
         f"results/{name}/{file} is not as it was published"
-        for file in sorted({*intact, *(path.name for path in (results / name).glob("[!.]*"))})
+        for file in sorted({*intact, *(x.relative_to(results / name).as_posix() for x in paths)})
         if not intact.get(file)
     ]
     files = {} if name == "bench" else derived(root, name)

@@ -6,7 +6,8 @@ defaults:
 _target_: experiments.compare.compare
 name: table1
 title: "Table 1: scores on the paper's data sets"
+second_protocol: reconstructed
 causes: results/audit/audit_causes.csv
 notes:
   - The features of mnist_lenet and cifar10 come from networks trained on the labels of these images.
-  - DBSCAN's noise counts as one more label. Its share is in table1_diagnostics.csv.
+  - DBSCAN's noise counts as one more label. Under the fair protocol, its share is in table1_diagnostics.csv.

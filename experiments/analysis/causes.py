@@ -1,5 +1,6 @@
 """Give each cell that differs from the paper its cause, or say that it has none."""
 
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from experiments.analysis.sweep import DECIMALS, Sweep
 from experiments.analysis.trials import Trial, judge
 
 IMPOSSIBLE, UNEXPLAINED = "impossible", "unexplained"
+RECONSTRUCTED = "reconstructed"
 TITLES = {
     IMPOSSIBLE: "No runs can have the published figure",
     UNEXPLAINED: "No trial accounts for it",
@@ -30,10 +32,37 @@ class Audit(NamedTuple):
     impossible: pd.DataFrame
 
 
-def audit_table(ours: Sweep, tried: Sweep, trials: dict[str, Trial]) -> Audit:
-    """Judge the trials on Table 1's runs and their own."""
-    table, runs = cells(ours), pd.concat([ours.rows, tried.rows], ignore_index=True)
-    judged = {name: judge(trial, runs, table) for name, trial in trials.items()}
+def settings_as_trials(reconstructed: Sweep) -> dict[str, Trial]:
+    """Return a trial for each setting of the protocol: its rows in the place of the fair ones."""
+    seeds = reconstructed.rows.seed.unique().tolist()
+    return {
+        f"{RECONSTRUCTED}/{key}": Trial(
+            setting["title"], {row: [row] for row in rows}, seeds, protocol=RECONSTRUCTED
+        )
+        for key, setting in reconstructed.protocols[RECONSTRUCTED]["settings"].items()
+        if (
+            rows := [*product(reconstructed.datasets, {*setting["algos"]} & {*reconstructed.algos})]
+        )
+    }
+
+
+def is_setting(trial: str) -> bool:
+    return trial.startswith(f"{RECONSTRUCTED}/")
+
+
+def audit_table(tables: dict[str, Sweep], tried: Sweep, trials: dict[str, Trial]) -> Audit:
+    """Judge the trials on the runs of each protocol's Table 1, and on their own."""
+    runs = pd.concat([sweep.rows for sweep in (*tables.values(), tried)], ignore_index=True)
+    measured = {protocol: cells(sweep) for protocol, sweep in tables.items()}
+    table, ours = measured["fair"], tables["fair"]
+    judged = {
+        name: judge(
+            trial,
+            runs[runs.protocol == trial.protocol],
+            table if is_setting(name) else measured[trial.protocol],
+        )
+        for name, trial in trials.items()
+    }
     moves = pd.concat({name: x[0] for name, x in judged.items()}, names=["trial"]).reset_index(0)
     totals = pd.DataFrame([{"trial": name} | x[1] for name, x in judged.items()])
     impossible = impossible_cells(table, ours.class_sizes)
@@ -45,6 +74,7 @@ def audit_table(ours: Sweep, tried: Sweep, trials: dict[str, Trial]) -> Audit:
         [(x, n, titles[x]) for x, n in sizes.items()], columns=["cause", "cells", "title"]
     )
     totals["explains"] = [sizes.get(name, 0) for name in trials]
+    totals["against"] = ["fair" if is_setting(name) else x.protocol for name, x in trials.items()]
     totals["title"] = totals.trial.map(titles)
     return Audit(*(x.round(DECIMALS) for x in (table, causes, counts, totals, moves, impossible)))
 
@@ -62,18 +92,20 @@ def impossible_cells(table: pd.DataFrame, class_sizes: dict[str, list[int]]) -> 
 def attribute(tried: pd.DataFrame, totals: pd.DataFrame, impossible: pd.DataFrame) -> pd.DataFrame:
     """Return the cells that have a cause.
 
-    A trial explains a cell if it holds as a whole, brings the cell to a match, and accounts for its
-    row: it misses at most one possible figure in four, and gains more there than it breaks. Of
-    several, that with the fewest misses in the row is taken, and then the least likely by chance.
+    First come the cells that match under the reconstructed protocol. Any other trial explains a
+    cell if it holds as a whole, brings the cell to a match, and accounts for its row: it misses at
+    most one possible figure in four, and gains more there than it breaks. Of several, that with
+    the fewest misses in the row is taken, and then the least likely by chance.
     """
+    reconstructed = tried[tried.trial.map(is_setting) & tried.gained]
     tried = tried.merge(totals.loc[totals.holds, ["trial", "p"]])
     possible = ~tried.set_index(CELL).index.isin(impossible.set_index(CELL).index)
     tried = tried.assign(missed=~tried.matches & possible, cells=1)
     row = tried.groupby(["trial", *ROW])[["missed", "cells", "gained", "broken"]].transform("sum")
     fits = tried.gained & (4 * row.missed <= row.cells) & (row.gained > row.broken)
     ranked = tried.assign(misses=row.missed)[fits].sort_values(["misses", "p"], kind="stable")
-    causes = [impossible.assign(cause=IMPOSSIBLE), ranked.rename(columns={"trial": "cause"})]
-    return pd.concat(causes)[[*CELL, "cause"]].drop_duplicates(CELL)
+    causes = pd.concat([reconstructed, impossible.assign(trial=IMPOSSIBLE), ranked])
+    return causes.rename(columns={"trial": "cause"})[[*CELL, "cause"]].drop_duplicates(CELL)
 
 
 def known_causes(path: Path) -> pd.DataFrame:

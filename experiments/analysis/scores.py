@@ -13,7 +13,7 @@ class Scores:
     def __init__(self, sweep: Sweep) -> None:
         self.sweep, self.cells, self.paired = sweep, summary.cells(sweep), paired_tests(sweep)
         self.judged = self.cells[self.cells.paper.notna()]
-        self.verdicts = summary.verdict_counts(self.cells)
+        self.verdicts = summary.verdict_counts(self.cells, exact=sweep.fitted)
         self.diagnostics = summary.diagnostics(sweep)
         self.networks = summary.by_network(sweep, self.cells)
         self.ranks = summary.mean_ranks(self.cells, sweep)
@@ -21,7 +21,9 @@ class Scores:
         self.metrics = defined or list(sweep.metrics)
         merits = summary.merit(self.cells, "mean", sweep).round(3)
         best = merits == merits.groupby([self.cells.dataset, self.cells.metric]).transform("max")
-        self.is_best = best & (len(sweep.algos) > 1)
+        self.is_best = best & (len(sweep.algos) > 1 and not sweep.fitted)
+        if sweep.fitted:
+            self.paired, self.ranks = self.paired[:0], self.ranks[:0]
 
 
 def curve_points(sweep: Sweep, along: str, panels: dict[str, dict[str, float]]) -> pd.DataFrame:

@@ -55,6 +55,11 @@ def verdict(mean: float, allowed: float, paper: float) -> str:
     return "above" if mean > paper else "below"
 
 
+def is_exact(mean: float, paper: float) -> bool:
+    """Tell whether our mean is the published figure to its four decimals. A zero proves little."""
+    return bool(paper != 0 and within(mean - paper, 0.00005))
+
+
 def spread(runs: pd.DataFrame, metric: str) -> dict[str, float]:
     """Summarise one cell's scores. `seeds` counts those that are defined."""
     scores = runs[metric].dropna().astype(float)
@@ -83,9 +88,9 @@ def cells(sweep: Sweep) -> pd.DataFrame:
             rows.append(
                 {"dataset": dataset, "algo": algo, "metric": metric, **ours, "paper": paper}
                 | {"difference": ours["mean"] - paper, "verdict": judged, "failed": failed}
-                | {"tuned": tuned, "untuned": untuned}
+                | {"tuned": tuned, "untuned": untuned, "exact": is_exact(ours["mean"], paper)}
             )
-    columns = [*COLUMNS, "network_sd", "tolerance", "tuned", "untuned"]
+    columns = [*COLUMNS, "network_sd", "tolerance", "tuned", "untuned", "exact"]
     return pd.DataFrame(rows, columns=columns).round(DECIMALS)
 
 
@@ -99,7 +104,7 @@ def by_network(sweep: Sweep, table: pd.DataFrame) -> pd.DataFrame:
     return spreads.join(means, on=CELL).round(DECIMALS)
 
 
-def verdict_counts(table: pd.DataFrame) -> pd.DataFrame:
+def verdict_counts(table: pd.DataFrame, exact: bool = False) -> pd.DataFrame:
     """Count the verdicts for each algorithm, for the EVT methods together, and in all."""
     judged = table[table.verdict != ""]
     groups = dict(iter(judged.groupby("algo", sort=False)))
@@ -108,7 +113,8 @@ def verdict_counts(table: pd.DataFrame) -> pd.DataFrame:
         (name, *(int((part.verdict == word).sum()) for word in VERDICTS), len(part))
         for name, part in groups.items()
     ]
-    return pd.DataFrame(rows, columns=["algo", *VERDICTS, "cells"])
+    counts = pd.DataFrame(rows, columns=["algo", *VERDICTS, "cells"])
+    return counts.assign(exact=[part.exact.sum() for part in groups.values()]) if exact else counts
 
 
 def merit(table: pd.DataFrame, column: str, sweep: Sweep) -> pd.Series:

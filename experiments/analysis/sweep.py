@@ -1,16 +1,19 @@
 """The outcome of a sweep: a row for each run, and what its tables need to know."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from evtkmeans._doorway import as_text
 from experiments.errors import UsageError
 
-FORMAT_VERSION = 2  # Version 1 lacks only fields that have defaults.
+FORMAT_VERSION = 3  # Earlier versions lack only fields that have defaults.
 DECIMALS = 6
+
+Protocols = dict[str, dict[str, Any]]  # Names, and what the outputs say of each.
 
 
 @dataclass
@@ -30,6 +33,19 @@ class Sweep:
     notes: list[str] = field(default_factory=list)
     lower_is_better: list[str] = field(default_factory=list)  # Metrics.
     class_sizes: dict[str, list[int]] = field(default_factory=dict)  # Of the paper's sets.
+    protocols: Protocols = field(default_factory=lambda: {"fair": {}})
+
+    @property
+    def fitted(self) -> bool:
+        """Whether the settings were fitted to the paper, and so cannot compare the methods."""
+        return any(facts.get("fitted") for facts in self.protocols.values())
+
+    def by_protocol(self) -> dict[str, "Sweep"]:
+        """Return a sweep for each protocol, since no mean may mix them."""
+        return {
+            name: replace(self, rows=self.rows[self.rows.protocol == name], protocols={name: facts})
+            for name, facts in self.protocols.items()
+        }
 
     def problems(self) -> list[str]:
         """Return a line for each missing data set and each failed cell."""
@@ -48,9 +64,7 @@ class Sweep:
 
     @classmethod
     def load(cls, path: Path) -> "Sweep":
-        if path.parent.name == "runs" and not path.exists():  # Where results were first published.
-            path = path.parent.parent / path.stem / "runs.csv"
-        texts = dict.fromkeys(["dataset", "algo", "error"], str)
+        path, texts = _current(path), dict.fromkeys(["dataset", "algo", "protocol", "error"], str)
         try:
             facts = json.loads(path.with_suffix(".json").read_bytes())
             rows = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
@@ -60,16 +74,33 @@ class Sweep:
             raise UsageError(f"{path} was written by a newer release of evtkmeans.")
         for column in ("dataset", "algo"):  # Undo the guard against formulas.
             rows[column] = rows[column].replace({as_text(n): n for n in facts[f"{column}s"]})
+        if "protocol" not in rows:
+            rows["protocol"] = "fair"
         return cls(rows.fillna({"error": ""}), **facts)
+
+
+def beside(runs: Path, protocol: str) -> Path:
+    """Return where an experiment that also runs a second protocol keeps the rows of that."""
+    return _current(runs).parent / protocol / "runs.csv"
+
+
+def _current(runs: Path) -> Path:
+    moved = runs.parent.name == "runs" and not runs.exists()  # Results were first published there.
+    return runs.parent.parent / runs.stem / "runs.csv" if moved else runs
+
+
+def protocol_notes(protocols: Protocols) -> list[str]:
+    return [f"Protocol: {name}. {x.get('note', '')}".strip() for name, x in protocols.items()]
 
 
 def merged(sweeps: list[Sweep]) -> Sweep:
     """Join the sweeps of several jobs. Rows of one name and key are one run, scored in parts."""
     rows = pd.concat([sweep.rows for sweep in sweeps], ignore_index=True)
-    run = rows.groupby(["dataset", "algo", "key"], sort=False, as_index=False)
+    run = rows.groupby(["protocol", "dataset", "algo", "key"], sort=False, as_index=False)
     rows = run.first()[rows.columns]
     whole = Sweep(rows, {}, {}, {})
-    for name in ("datasets", "algos", "metrics", "pairs", "missing", "data_notes", "class_sizes"):
+    named = "datasets", "algos", "metrics", "protocols"
+    for name in (*named, "pairs", "missing", "data_notes", "class_sizes"):
         setattr(whole, name, {k: v for sweep in sweeps for k, v in getattr(sweep, name).items()})
     for name in ("environments", "lower_is_better"):
         setattr(whole, name, sorted({item for sweep in sweeps for item in getattr(sweep, name)}))

@@ -5,6 +5,7 @@ either side of ours, up to twice as far off, and differs too. The trial is judge
 as on the paper, choices included. A row's decoys move together, since its metrics do.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,10 +29,12 @@ class Trial:
     pick: str = "best"  # By ACC; or "closest" to the published row.
     metrics: list[str] | None = None
     undefined: float | None = None  # What an undefined score is written as.
+    factors: Sequence[float] = (1,)  # A candidate's figures may be multiplied by any of these.
+    protocol: str = "fair"  # That of its runs, and of the table against which it is judged.
 
 
 def judge(trial: Trial, runs: pd.DataFrame, table: pd.DataFrame) -> tuple[pd.DataFrame, dict]:
-    """Return the trial's cells, and its totals. `table` holds the cells of our Table 1."""
+    """Return the trial's cells, and its totals. `table` holds the cells of a Table 1."""
     cells, chances = [], np.ones(1)
     measured = dict(iter(runs[runs.seed.isin(trial.seeds)].groupby(["dataset", "algo"])))
     if trial.metrics:
@@ -84,7 +87,11 @@ def _candidates(
             names.append(f"{algo} on {dataset}")
             figures.append([*(one["mean"] for one in spreads), runs.acc.mean()])
             allowed.append([one["tolerance"] for one in spreads])
-    return names, np.array(figures), np.array(allowed)
+    return (
+        [name + f", times {x}" * (x != 1) for x in trial.factors for name in names],
+        np.vstack([np.array(figures) * x for x in trial.factors]),
+        np.vstack([allowed] * len(trial.factors)),
+    )
 
 
 def _try(

@@ -3,29 +3,46 @@
 from itertools import cycle
 from string import ascii_uppercase
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from experiments.analysis.causes import UNEXPLAINED
+from experiments.analysis.causes import IMPOSSIBLE, TITLES, UNEXPLAINED
+from experiments.analysis.summary import CELL, cells
 from experiments.analysis.sweep import Sweep
 from experiments.figures.common import new_figure
 
-# Paul Tol's light colours, and two more. Each cause has a letter too.
+# Paul Tol's light colours, and more of their kind. Each cause has a letter too.
 COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#44BB99", "#BBCC33", "#99DDFF", "#AAAA00"]
-COLOURS += ["#C2A5CF", "#DEB887"]
+COLOURS += ["#C2A5CF", "#DEB887", "#A6DBA0", "#F4C27A", "#9FB6C9"]
 MATCHES, NO_CAUSE = "#F0F0F0", "#4D4D4D"
 SIGNS = {"above": "▲", "below": "▼", "undefined": "–"}
 
+Looks = dict[str, tuple[str, str]]  # A colour and a letter for each kind of cell.
 
-def picture(table: pd.DataFrame, causes: pd.DataFrame, sweep: Sweep) -> Figure:
+
+def by_cause(table: pd.DataFrame, causes: pd.DataFrame, sweep: Sweep) -> Figure:
     """`table` has the columns of `table1.csv`, and `causes` the title of each cause."""
-    counts, titles = table.cause.value_counts(), dict(zip(causes.cause, causes.title, strict=True))
-    named, titles[""] = (
-        [cause for cause in counts.index if cause not in {"", UNEXPLAINED}],
-        "Matches",
-    )
+    named = [cause for cause in table.cause.value_counts().index if cause not in {"", UNEXPLAINED}]
     looks = dict(zip(named, zip(cycle(COLOURS), ascii_uppercase), strict=False))
+    return _picture(table, looks, dict(zip(causes.cause, causes.title, strict=True)), sweep)
+
+
+def by_verdict(sweep: Sweep, impossible: pd.DataFrame) -> Figure:
+    """Draw a table that has no causes, and mark the figures that it gives to four decimals."""
+    table = cells(sweep)
+    cannot_be = table.set_index(CELL).index.isin(impossible.set_index(CELL).index)
+    cases = [table.exact, table.verdict == "matches", cannot_be]
+    table["cause"] = np.select(cases, ["exact", "", IMPOSSIBLE], UNEXPLAINED)
+    titles = TITLES | {"exact": "Matches to four decimals", UNEXPLAINED: "Differs"}
+    return _picture(
+        table, {"exact": (COLOURS[4], "="), IMPOSSIBLE: (COLOURS[1], "X")}, titles, sweep
+    )
+
+
+def _picture(table: pd.DataFrame, looks: Looks, titles: dict[str, str], sweep: Sweep) -> Figure:
+    counts, titles = table.cause.value_counts(), titles | {"": "Matches"}
     looks = {"": (MATCHES, ""), **looks, UNEXPLAINED: (NO_CAUSE, "")}
     figure, width = new_figure(14.0, 5.6 + 0.12 * len(looks)), len(sweep.metrics) + 0.4
     ax = figure.subplots()

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
-from experiments.analysis.sweep import csv_text
+from experiments.analysis.sweep import Protocols, csv_text, protocol_notes
 from experiments.planning import contracts, data
 from experiments.planning.targets import build
 from experiments.running.runs import fit
@@ -79,18 +79,25 @@ def points_frame(X: np.ndarray, **labellings: Any) -> pd.DataFrame:
 
 
 def files_of(
-    name: str, figure: Figure | Callable[[], Figure], caption: str, **tables: pd.DataFrame
+    name: str,
+    figure: Figure | Callable[[], Figure],
+    caption: str,
+    protocols: Protocols,
+    **tables: pd.DataFrame,
 ) -> Files:
     """Return the figure, its caption and its numbers. The table `plotted` takes its name."""
+    notes = protocol_notes(protocols)
 
     def render(form: str, unstamped: str) -> bytes:
         drawn = figure if isinstance(figure, Figure) else figure()
+        if "fair" not in protocols:  # A picture travels without its caption.
+            drawn.suptitle(" ".join(notes), fontsize=8, parse_math=False)
         drawn.savefig(file := io.BytesIO(), format=form, dpi=DPI, metadata={unstamped: None})
         return file.getvalue()
 
     return {
         f"{name}.png": lambda: render("png", "Software"),
         f"{name}.pdf": lambda: render("pdf", "CreationDate"),
-        f"{name}.txt": caption.strip() + "\n",
+        f"{name}.txt": " ".join([caption.strip(), *notes]) + "\n",
         **{f"{name}_{k}.csv".replace("_plotted", ""): csv_text(v) for k, v in tables.items()},
     }

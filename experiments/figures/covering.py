@@ -57,7 +57,7 @@ def draw(
     _draw_boundaries(ax, X, kmeans.labels_, xs, ys)
     nodes = np.column_stack([axis[::CSV_STRIDE, ::CSV_STRIDE].ravel() for axis in (xs, ys)])
     tables = {"plotted": points_frame(X, **labellings), "surfaces": points_frame(nodes, **surfaces)}
-    return files_of(name, figure, caption, **tables)
+    return files_of(name, figure, caption, session.protocols, **tables)
 
 
 def _draw_boundaries(

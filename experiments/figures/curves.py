@@ -38,4 +38,4 @@ def draw(
         ax.set(ylabel=next(iter(sweep.metrics.values())), title=panel["title"])
         ax.set_ylim(max(ax.get_ylim()[0], -0.02), min(ax.get_ylim()[1], 1.03))
     common.legend_below(figure, ax)
-    return {**sweep.files(), **files_of(name, figure, caption, plotted=plotted)}
+    return {**sweep.files(), **files_of(name, figure, caption, session.protocols, plotted=plotted)}

@@ -50,7 +50,10 @@ def draw(
         below.set(ylabel="Score", ylim=(0, 1), title=f"{style['label']}: the effect of {setting}")
         below.legend(ncols=3, loc="lower center", handlelength=4)
     tables = {"quantiles": pd.concat(tails).round(5), "quality": pd.DataFrame(quality).round(5)}
-    return {**sweep.files(), **files_of(name, figure, caption, plotted=plotted, **tables)}
+    return {
+        **sweep.files(),
+        **files_of(name, figure, caption, session.protocols, plotted=plotted, **tables),
+    }
 
 
 def _fit_quality(session: Session, dataset: str, algo: str) -> dict[str, float]:

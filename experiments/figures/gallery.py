@@ -40,4 +40,4 @@ def draw(
             ax.set_ylabel("Feature 2")
         panel.suptitle(f"k = {k}", fontweight="bold")
         frames.append(points_frame(loaded.X, k=k, **{"class": loaded.raw.y}, **labellings))
-    return files_of(name, figure, caption, plotted=pd.concat(frames))
+    return files_of(name, figure, caption, session.protocols, plotted=pd.concat(frames))

@@ -41,4 +41,4 @@ def draw(session: Session, name: str, caption: str, dataset: str, algo: str) -> 
         [marks, line, *rings, tail], labels, loc="outside lower center", ncols=2, frameon=False
     )
     plotted = points_frame(X, group=groups, distance=distances[:, own], in_tail=reach < threshold)
-    return files_of(name, figure, caption, plotted=plotted)
+    return files_of(name, figure, caption, session.protocols, plotted=plotted)

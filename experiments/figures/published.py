@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from experiments.analysis.summary import CELL, LEAST_TOLERANCE, cells
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import Sweep, beside
 from experiments.errors import UsageError
 from experiments.figures.common import files_of, legend_below, new_figure, style_of
 from experiments.session import Files, Session
@@ -11,6 +11,8 @@ from experiments.session import Files, Session
 
 def draw(session: Session, name: str, caption: str, source: str) -> Files:
     sweep = Sweep.load(Path(source))
+    if session.protocol not in {"fair", *sweep.protocols}:
+        sweep = Sweep.load(beside(Path(source), session.protocol))
     plotted = cells(sweep).dropna(subset="paper")[[*CELL, "paper", "mean", "min", "max", "verdict"]]
     if plotted.empty:
         raise UsageError(f"{source} holds no cell that the paper has.")
@@ -30,4 +32,4 @@ def draw(session: Session, name: str, caption: str, source: str) -> Files:
         ax.set(xlim=ends, ylim=ends, xlabel=f"Published {label}", ylabel=f"Measured {label}")
         ax.set_title(f"{label}: {matches} of {len(part)} cells match")
     legend_below(figure, ax)
-    return files_of(name, figure, caption, plotted=plotted)
+    return files_of(name, figure, caption, sweep.protocols, plotted=plotted)

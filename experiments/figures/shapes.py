@@ -50,4 +50,4 @@ def picture(
 
     # Drawn only when it is written, since it needs the store and the data. Nor are the points
     # written, as they are not ours to hand on.
-    return files_of(name, draw, CAPTION) if datasets and algos else {}
+    return files_of(name, draw, CAPTION, sweep.protocols) if datasets and algos else {}

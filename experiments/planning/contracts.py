@@ -20,8 +20,8 @@ def _check_targets(settings: Settings) -> None:
         raise UsageError("its config has no _target_.")
     for node in nodes(settings):
         taken = targets.parameters(node)
-        if taken and not any(p.kind is p.VAR_KEYWORD for p in taken.values()):
-            for key in (key for key in node if key not in taken and key not in targets.HYDRAS_KEYS):
+        for key in node.keys() - targets.HYDRAS_KEYS:
+            if taken and not targets.takes(node, key):
                 raise UsageError(f"{key} is none of its settings: {', '.join(taken)}.")
 
 

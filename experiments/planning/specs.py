@@ -1,7 +1,7 @@
 """Resolve entries such as `gpd_kmeans++ alpha=0.1`, and name them. No other module makes a name.
 
-A name is that of the config, followed by each setting that differs from the config as shipped. The
-paper's figures go by the plain names, so nothing that was altered can get a verdict.
+A name is that of the config, followed by each setting that differs from the config as shipped,
+under the protocol in use. The paper's figures go by plain names, so nothing altered gets a verdict.
 """
 
 import copy
@@ -16,7 +16,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError
-from experiments.planning import configs
+from experiments.planning import configs, protocols
 from experiments.planning.configs import is_shipped, plain, warn_if_hidden
 from experiments.planning.targets import Settings, parameters
 
@@ -42,18 +42,29 @@ class Specs:
         self, config: DictConfig, choices: dict[str, str], overrides: Sequence[str] = ()
     ) -> None:
         self._config, self._chosen = plain(config, resolve=False), choices
+        self.protocol: Settings = self._config.get("protocol") or protocols.FAIR
+        self._overrides = overrides
         self._metric_picks = [item for item in overrides if re.match(r"\+?metric=", item)]
         self._files: dict[tuple[str, ...], dict[str, Any]] = {}
         self._node = functools.cache(self._unresolved)
         self.altered: set[str] = set()  # Settings in use that neither we nor an entry gave.
 
+    def under(self, protocol: str) -> "Specs":
+        """Return what resolves the same command's entries under another protocol."""
+        node = self._composed(f"protocol={protocol}")["protocol"]
+        config = OmegaConf.create(self._config | {"protocol": node})
+        other = Specs(config, self._chosen, self._overrides)
+        other.altered = self.altered
+        return other
+
     def dataset(self, entry: str) -> Spec:
-        return self._spec("dataset", entry, {})
+        return self._spec("dataset", entry, {}, "")
 
     def algo(self, entry: str, dataset: str = "synthetic") -> Spec:
         """Resolve an algorithm, whose settings may depend on the data set."""
-        context = {"dataset": self._node("dataset", dataset)[1]}
-        spec, node = self._spec("algo", entry, context), self._node("algo", entry)[1]
+        on, data = self._node("dataset", dataset, "")
+        context = {"dataset": data}
+        spec, node = self._spec("algo", entry, context, on), self._node("algo", entry, on)[1]
         with suppress(OmegaConfBaseException):
             untuned = _resolved(node, "algo", self._config | context | {"block_sizes": {}})
             del untuned["about"]
@@ -83,10 +94,14 @@ class Specs:
             one["about"] = {key: one.pop(key) for key in ABOUT_A_METRIC if key in one}
         return _named(name, node, file)
 
-    def _spec(self, group: str, entry: str, context: dict[str, Any]) -> Spec:
-        name, node = self._node(group, entry)
+    def _spec(self, group: str, entry: str, context: dict[str, Any], on: str) -> Spec:
+        name, node = self._node(group, entry, on)
         shipped = is_shipped(group, name)
         file, reference = self._composed(f"{group}={name}", shipped=shipped), {}
+        if group == "algo":
+            file = file | {
+                group: protocols.applied(self._shipped_protocol(), name, on, file[group])
+            }
         for key, raw in file[group].items():
             # A constant in the place of a value that depends on the data is shown on every set.
             if not (isinstance(raw, str) and "${" in raw and raw != node.get(key)):
@@ -94,7 +109,14 @@ class Specs:
                     reference[key] = _resolved(file[group], group, file | context, key)
         return _named(name, _resolved(node, group, self._config | context), reference)
 
-    def _unresolved(self, group: str, entry: str) -> tuple[str, dict[str, Any]]:
+    def _shipped_protocol(self) -> Settings:
+        name = self.protocol["name"]
+        if not is_shipped("protocol", name):
+            return self.protocol
+        return self._composed(f"protocol={name}", shipped=True)["protocol"]
+
+    def _unresolved(self, group: str, entry: str, on: str) -> tuple[str, dict[str, Any]]:
+        """`on` is the data set that an algorithm runs on."""
         name, *changes = _WORD.findall(str(entry)) or [""]
         if wrong := [change for change in changes if "=" not in change]:
             raise UsageError(f"{wrong[0]!r} in {entry!r} is not of the form setting=value.")
@@ -103,11 +125,22 @@ class Specs:
         own = _changes(node, self._composed(pick, shipped=shipped)[group])
         self.altered |= {f"{group}.{key}" for key in own}
         warn_if_hidden(group, name)
+        if group == "algo":
+            node = self._under_protocol(name, on, node, {key.split(".")[0] for key in own})
         if changes:
             node = plain(OmegaConf.merge(node, OmegaConf.from_dotlist(changes)), resolve=False)
         if not isinstance(node.get("about", {}), dict):
             raise UsageError(f"the `about` of {name} must hold keys, such as `label`.")
         return name, node | {"about": node.get("about", {}) | {"name": name}}
+
+    def _under_protocol(self, name: str, on: str, node: Settings, changed: set[str]) -> Settings:
+        """What the user set outranks the protocol, even where it is the config's own value."""
+        if self._chosen.get("algo") == name:
+            typed = " ".join(x for x in self._overrides if re.match(r"[+~]*algo(\.|=\{)", x))
+            changed = changed | {key for key in node if re.search(rf"[.{{,] ?{key}[=:]", typed)}
+        whole = protocols.applied(self.protocol, name, on, node)
+        kept = {key: value for key, value in whole.items() if key in node or key not in changed}
+        return kept | {key: node[key] for key in node if key in changed}
 
     def _composed(self, *picks: str, shipped: bool = False) -> dict[str, Any]:
         are_ours = all(is_shipped(*pick.partition("=")[::2]) for pick in picks)

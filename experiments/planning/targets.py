@@ -42,6 +42,12 @@ def parameters(node: Settings) -> Mapping[str, inspect.Parameter]:
     return {}
 
 
+def takes(node: Settings, key: str) -> bool:
+    """Tell whether a target takes a setting."""
+    taken = parameters(node)
+    return key in taken or any(one.kind is one.VAR_KEYWORD for one in taken.values())
+
+
 def create(value: Any) -> Any:
     """Do as Hydra's `instantiate`, but keep the target's errors, and a `${` in a file's name."""
     if isinstance(value, list):

@@ -21,7 +21,7 @@ FIRST = ["dataset", "algo", "seed", "status"]
 LAST = ["error", "settings", "key"]
 MARKS = ["network", "tuned"]
 NOTES = ["clusters", "largest_share", "at_max_iter", "mle_seconds", "worker_peak_gb"]
-RESERVED = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST]
+RESERVED = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST, "protocol"]
 
 
 def scored_rows(

@@ -6,14 +6,16 @@ from experiments.analysis.causes import Audit
 from experiments.tables.grid import Cell, Section, Table, number
 
 CAUSES_NOTE = (
-    "A trial that holds explains a cell that it brings to a match, if it also accounts for the "
-    "rest of that row. Such a cause fits the published figure; it is no proof of what the authors "
-    "did. No trial has any part in our Table 1."
+    "A cell that matches under the reconstructed protocol has its setting as the cause. "
+    "Another trial that holds explains a cell that it brings to a match, if it also accounts for "
+    "the rest of that row. All were fitted to the paper: a cause is no proof of what the authors "
+    "did, and none has any part in our fair Table 1."
 )
 TRIALS_NOTE = (
-    "Of a trial's cells, it gains those that differed and now match, and breaks those that matched "
-    "and now differ. Chance is its mean gain on decoy figures, and p the probability of gaining as "
-    "many on those. It holds if p < 0.05 and it gains more than it breaks."
+    "A trial is judged against the table of one protocol. Of its cells, it gains those that "
+    "differed and now match, and breaks those that matched and now differ. Chance is its mean gain "
+    "on decoy figures, and p the probability of gaining as many on those. It holds if p < 0.05 and "
+    "it gains more than it breaks."
 )
 IMPOSSIBLE_NOTE = (
     "No runs at all have these means, given the class sizes and the other figures of the row. "

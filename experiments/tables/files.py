@@ -19,8 +19,11 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     # The default's scores beside the tuned ones leave a page no room for two sets across.
     printed = layout.measured(scores) if cells.tuned.any() else measured
     facts = [(d, *fact) for d, notes in sweep.data_notes.items() for fact in notes.items()]
+    table = cells[COLUMNS + ["exact"] * sweep.fitted]
+    if (protocol := next(iter(sweep.protocols))) != "fair" and not name.endswith(protocol):
+        table = table.assign(protocol=protocol)
     frames = {
-        "": cells[COLUMNS] if causes is None else with_causes(cells, causes),
+        "": table if causes is None else with_causes(cells, causes),
         "_diagnostics": scores.diagnostics,
         "_data": pd.DataFrame(facts, columns=["dataset", "fact", "value"]),
         "_paired": scores.paired,

@@ -28,6 +28,7 @@ _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
     "×": r"$\times$",
     "–": "--",
     "†": r"$\dagger$",
+    "‡": r"$\ddagger$",
 }
 
 

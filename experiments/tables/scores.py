@@ -7,13 +7,15 @@ from typing import Any
 import pandas as pd
 
 from experiments.analysis.scores import Scores
-from experiments.analysis.summary import VERDICTS
+from experiments.analysis.sweep import protocol_notes
 from experiments.tables.grid import Cell, Section, Table, number
 
 SCORES_NOTE = (
-    "Mean ± standard deviation over the seeds, with the best mean of each column in bold. "
-    "A dash is an undefined score. An algorithm that takes no seed runs once."
+    "Mean ± standard deviation over the seeds. A dash is an undefined score. An algorithm that "
+    "takes no seed runs once."
 )
+BEST_NOTE = "The best mean of each column is in bold."
+EXACT_NOTE = "‡ Equal to the published figure to four decimals, and not 0."
 VERDICT_NOTE = (
     "Published figures are from Zheng et al., arXiv 2202.09784. Ours matches when it is within the "
     "larger of 0.02 and two standard errors of a difference of two ten-seed means. Where several "
@@ -31,8 +33,9 @@ PAIRED_NOTE = (
 )
 
 
-def tuned_mark(cell: Any) -> str:
-    return f"† ({number(cell.untuned)})" if cell.tuned else ""
+def marks(scores: Scores, cell: Any) -> str:
+    exact = "‡" * (cell.exact and scores.sweep.fitted)
+    return exact + f"† ({number(cell.untuned)})" * bool(cell.tuned)
 
 
 def notes_of(scores: Scores) -> list[str]:
@@ -40,14 +43,16 @@ def notes_of(scores: Scores) -> list[str]:
     rows = scores.sweep.rows.reindex(columns=["dataset", "network"])
     counts = rows.groupby("dataset", sort=False).network.nunique()
     several = [f"{name} pools the runs on {n} networks." for name, n in counts.items() if n]
-    return [TUNED_NOTE] * bool(scores.cells.tuned.any()) + several
+    marked = [EXACT_NOTE] * bool(scores.sweep.fitted and scores.cells.exact.any())
+    marked += [TUNED_NOTE] * bool(scores.cells.tuned.any())
+    return protocol_notes(scores.sweep.protocols) + marked + several
 
 
 def measured_cell(scores: Scores, cell: Any) -> Cell:
     if cell.failed:
         return Cell(f"{cell.failed} failed", tone="failed")
     spread = "" if math.isnan(cell.sd) else f" ± {cell.sd:.3f}"
-    text = number(cell.mean) + spread + tuned_mark(cell)
+    text = number(cell.mean) + spread + marks(scores, cell)
     return Cell(text, scores.is_best[cell.Index], cell.verdict)
 
 
@@ -72,14 +77,15 @@ def by_set(
 
 def measured(scores: Scores, side_by_side: int = 1) -> Section:
     tables = by_set(scores, scores.cells, lambda cell: measured_cell(scores, cell), side_by_side)
-    notes = [SCORES_NOTE, *notes_of(scores), *scores.sweep.notes, *scores.sweep.problems()]
+    notes = [*notes_of(scores), f"{SCORES_NOTE} {BEST_NOTE * bool(scores.is_best.any())}".strip()]
+    notes += [*evidence(scores), *scores.sweep.notes, *scores.sweep.problems()]
     return Section(scores.sweep.title, tables, notes)
 
 
 def against_paper(scores: Scores) -> Section:
     def show(cell: Any) -> Cell:
         reach = f" ({number(cell.min)} to {number(cell.max)})" if cell.seeds > 1 else ""
-        ours = f"{number(cell.mean)}{reach}{tuned_mark(cell)}"
+        ours = f"{number(cell.mean)}{reach}{marks(scores, cell)}"
         text = f"{ours} vs {cell.paper:.4f}: {cell.verdict or 'failed'}"
         return Cell(text, tone=cell.verdict)
 
@@ -94,8 +100,19 @@ def verdicts(scores: Scores) -> Section:
         [Cell(labels[algo], algo in {"evt", "all"}), *(Cell(str(count)) for count in counts)]
         for algo, *counts in scores.verdicts.itertuples(index=False)
     ]
-    header = ["Algorithm", *map(str.capitalize, VERDICTS), "Cells"]
+    header = ["Algorithm", *map(str.capitalize, scores.verdicts.columns[1:])]
     return Section("Verdicts", [Table(header, rows)] if len(scores.judged) else [], [VERDICT_NOTE])
+
+
+def evidence(scores: Scores) -> list[str]:
+    """Return the protocol's settings that these algorithms have, and how well each is founded."""
+    algos = {name.split()[0] for name in scores.sweep.algos}
+    return [
+        f"{setting['title']}. Evidence: {setting['evidence']}"
+        for facts in scores.sweep.protocols.values()
+        for setting in facts.get("settings", {}).values()
+        if algos & {*setting["algos"]} and setting["evidence"]
+    ]
 
 
 def differences(scores: Scores) -> Section:
@@ -112,7 +129,7 @@ def differences(scores: Scores) -> Section:
 
 
 def ranks(scores: Scores) -> Section:
-    if scores.cells.dataset.nunique() < 2 or len(scores.sweep.algos) < 2:
+    if scores.ranks.empty or min(scores.cells.dataset.nunique(), len(scores.sweep.algos)) < 2:
         return Section("Mean ranks", [])
     mean = scores.ranks.set_index("algo")
     rows = [
@@ -168,5 +185,6 @@ def one_cell(scores: Scores) -> Section:
     runs, first = scores.sweep.rows, scores.sweep.rows.iloc[0]
     title = f"{scores.sweep.algos[first.algo]} on {scores.sweep.datasets[first.dataset]}"
     stopped = runs.get("at_max_iter", pd.Series()).sum()
-    notes = notes_of(scores) + [f"{stopped:.0f} of the runs stopped at max_iter."] * bool(stopped)
+    notes = notes_of(scores) + evidence(scores)
+    notes += [f"{stopped:.0f} of the runs stopped at max_iter."] * bool(stopped)
     return Section(f"{title}, {len(runs)} run{'s' * (len(runs) > 1)}", [Table(header, rows)], notes)

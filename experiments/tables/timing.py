@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import Sweep, protocol_notes
 from experiments.tables.grid import Cell, Section, Table, number
 
 TIMES = {
@@ -61,7 +61,8 @@ def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
         frame,
         {name: (title, ".5f" if "iter" in name else ".4f", ".3f") for name, title in TIMES.items()},
     )
+    notes = [*protocol_notes(sweep.protocols), RATIOS_NOTE, *[TUNED_NOTE] * bool(tuned)]
     return [
-        Section(sweep.title, [ratios], [RATIOS_NOTE, *[TUNED_NOTE] * bool(tuned)]),
+        Section(sweep.title, [ratios], notes),
         Section("Times", [times], [TIMES_NOTE, *sweep.environments, *sweep.problems()]),
     ]

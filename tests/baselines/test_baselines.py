@@ -9,6 +9,7 @@ from sklearn.datasets import make_blobs, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 from sklearn.metrics.pairwise import rbf_kernel
 
+from baselines import imitations
 from baselines.dbscan import AutoDBSCAN
 from baselines.fcm import FuzzyCMeans
 from baselines.gmm import GMM
@@ -151,3 +152,19 @@ def test_gmm_uses_full_covariances_where_the_rows_suffice(n_features, full):
     X, y = make_blobs(200, n_features, centers=2, random_state=0)
     assert adjusted_rand_score(y, (model := GMM(2, random_state=0)).fit_predict(X)) == 1
     assert model.notes_["full_covariance"] == full
+
+
+def test_kernel_kmeans_from_labels_is_the_plain_algorithm(blobs, monkeypatch):
+    monkeypatch.setattr(imitations, "KERNEL_BLOCK", 250)
+    X = blobs[0] / 4
+    kernel, labels = rbf_kernel(X), np.random.RandomState(0).randint(4, size=len(X))
+    for _ in range(6):
+        shares = np.eye(4)[labels] / np.bincount(labels)
+        labels = (np.diag(shares.T @ kernel @ shares) - 2 * kernel @ shares).argmin(axis=1)
+    found = imitations.KernelKMeansFromLabels(4, 6, 0.0, random_state=0).fit_predict(X)
+    np.testing.assert_array_equal(found, labels)
+
+
+@pytest.mark.parametrize(("n_rows", "size"), [(208, 7), (900, 30)])
+def test_gev_in_blocks_has_as_many_on_any_number_of_rows(blobs, n_rows, size):
+    assert imitations.gev_in_blocks(4, 30, 0).fit(blobs[0][:n_rows]).block_size == size

@@ -9,7 +9,7 @@ from evtkmeans.metrics import clustering_accuracy
 from experiments.analysis import bounds, causes, summary
 from experiments.analysis.sweep import Sweep
 from experiments.analysis.trials import Trial, judge
-from tests.support import ROOT
+from tests.support import ROOT, paper_data
 
 SETS = [f"set{index}" for index in range(8)]
 METRICS = ["acc", "nmi"]
@@ -67,6 +67,12 @@ def test_the_best_run_is_chosen_without_a_look_at_the_paper(tried):
     assert tried([0.7] * 8, [[0.7, 0.9]] * 8, single_runs=True)[0]["gained"] == 0
 
 
+def test_a_slipped_decimal_point_is_found_only_where_it_is_tried(tried):
+    paper, ours = [0.7] * 8, [0.07] * 8
+    assert tried(paper, ours)[0]["gained"] == 0
+    assert tried(paper, ours, factors=[1, 10], pick="closest")[0]["gained"] == 16
+
+
 def test_unrelated_trials_seldom_hold(tried):
     rng = np.random.default_rng(0)
     draws = [rng.normal(0.5, 0.06, (2, 8)) for _ in range(40)]
@@ -118,7 +124,8 @@ def test_table_1_has_a_cause_just_where_it_differs_and_holds_no_trial():
     assert len(table) == table.paper.count() == 480
     assert table.cause.notna().tolist() == (table.verdict != "matches").tolist()
     trials = pd.read_csv(ROOT / "results" / "audit" / "audit_trials.csv").set_index("trial")
-    assert set(table.cause.dropna()) <= {*trials.index[trials.holds], "impossible", "unexplained"}
+    accepted = trials.index[trials.holds | trials.index.map(causes.is_setting)]
+    assert set(table.cause.dropna()) <= {*accepted, "impossible", "unexplained"}
     assert not trials.holds.other_seeds
 
 
@@ -129,3 +136,13 @@ def test_one_trial_runs_from_the_committed_table(run):
     assert (done.error, len(done.rows), "left as it was" in done.err) == ("", 0, True)
     assert pd.read_csv("out/audit_trials.csv").cells.tolist() == [160]
     assert "not among the trials" in run("experiment=audit", source, "experiment.only=[x]").error
+
+
+@pytest.mark.full
+def test_a_retired_trial_still_runs_by_its_name(run):
+    paper_data("sonar")
+    source = f"experiment.source={ROOT / 'results/table1/runs.csv'}"
+    narrowed = "+experiment.trials.tie_rule.datasets=[sonar]"
+    done = run("experiment=audit", source, "experiment.only=[tie_rule]", narrowed)
+    assert (done.error, len(done.rows)) == ("", 40)
+    assert "tie_rule" not in {*pd.read_csv(ROOT / "results/audit/audit_trials.csv").trial}

@@ -9,7 +9,7 @@ from evtkmeans._laws import GPD
 from experiments import output
 from experiments.analysis.sweep import Sweep
 from scripts.consistency import in_docs, in_results, inconsistencies
-from scripts.drift import drifts, measure_again
+from scripts.drift import drifts, measure_again, off_the_paper
 from tests.support import ROOT
 
 pytestmark = pytest.mark.full
@@ -31,6 +31,13 @@ def test_a_change_to_the_algorithm_is_a_drift(changed, tmp_path, monkeypatch):
     measured = measure_again(committed, ["digits"], ["gpd_kmeans++"], tmp_path)
     assert len(measured.rows) == 10
     assert bool(drifts(committed, measured)) == changed
+
+
+def test_a_figure_that_leaves_the_published_one_is_found():
+    sweep = Sweep.load(ROOT / "results/table1/reconstructed/runs.csv")
+    assert off_the_paper(sweep, ["sonar", "heart"], "kernel_kmeans") == []
+    sweep.rows["nmi"] += 0.0002
+    assert len(off_the_paper(sweep, ["sonar", "heart"], "kernel_kmeans")) == 2
 
 
 def test_the_committed_files_agree():
