@@ -1,11 +1,9 @@
 import json
-import pickle
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.base import clone
 from sklearn.cluster import KMeans
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -35,30 +33,6 @@ def test_a_loaded_model_gives_the_same_bits(kind, dtype, scaled, blobs, tmp_path
     assert list(loaded.feature_names_in_) == list(X)
 
 
-def test_a_file_of_format_version_1_opens():
-    model = load_model(Path(__file__).with_name("model_v1.json"))
-    rows = pd.DataFrame({"x": [0.0, 10.0, 5.0], "y": [0.0, 0.0, 40.0]})
-    assert model.predict(rows).tolist()[:2] == [1, 0]
-    np.testing.assert_allclose(model.score_samples(rows), [1.0, 1.0, 0.0])
-    with pytest.raises(ValueError, match="need a new fit"):
-        model[-1].outlier_pvalues(rows)
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-def test_pickles_of_the_first_release_predict_as_they_did(tmp_path):
-    X, fits = pickle.loads(Path(__file__).with_name("models_75fb7a6.pickle").read_bytes())
-    assert len(fits) == 3
-    for model, labels, scores in fits:
-        save_model(model, tmp_path / "m.json")
-        for same in (model, load_model(tmp_path / "m.json")):
-            np.testing.assert_array_equal(same.predict(X), labels)
-            np.testing.assert_allclose(same.score_samples(X), scores)
-            with pytest.raises(ValueError, match="need a new fit"):
-                same.outlier_pvalues(X)
-        assert clone(model).fit(X).outlier_pvalues(X).min() > 0
-    assert model.partial_fit(X, sample_weight=0.5).n_steps_ > 0
-
-
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
@@ -79,7 +53,7 @@ def test_pickles_of_the_first_release_predict_as_they_did(tmp_path):
     ],
 )
 def test_a_damaged_or_newer_file_is_named(change, cause, tmp_path):
-    document = json.loads(Path(__file__).with_name("model_v1.json").read_text())
+    document = json.loads((Path(__file__).parent / "released/75fb7a6/model.json").read_text())
     (tmp_path / "m.json").write_text(json.dumps(document | change))
     with pytest.raises(ValueError, match=cause):
         load_model(tmp_path / "m.json")

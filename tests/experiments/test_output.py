@@ -96,3 +96,8 @@ def test_rows_of_format_version_1_open_and_are_reported_from_their_old_place(run
 
 def test_a_copied_config_still_finds_table_1():
     assert Sweep.load(ROOT / "results" / "runs" / "table1.csv").name == "table1"
+
+
+def test_rows_of_format_version_2_open_as_those_of_the_fair_protocol():
+    sweep = Sweep.load(RELEASED.with_name("results_v2") / "runs.csv")
+    assert (len(sweep.rows), {*sweep.rows.protocol}, [*sweep.protocols]) == (80, {"fair"}, ["fair"])

@@ -1,0 +1,69 @@
+"""What users stored with a release opens, and answers as it did. Folders are named by commit."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.base import clone
+
+from evtkmeans import load_model, save_model
+
+pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+
+RELEASED = Path(__file__).with_name("released")
+ANSWERS = dict(np.load(RELEASED / "3267196" / "answers.npz"))
+NAMES = ["GPDKMeans", "GEVKMeans", "MiniBatchGPDKMeans", "CoveringClustering"]
+
+
+def unpickled(name):
+    return pickle.loads((RELEASED / "3267196" / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_pickle_and_a_saved_model_answer_as_they_did(name, tmp_path):
+    pickled, loaded = unpickled(name), load_model(RELEASED / "3267196" / f"{name}.json")
+    save_model(pickled, tmp_path / "again.json")
+    again = pickle.loads(pickle.dumps(pickled)), load_model(tmp_path / "again.json")
+    shares = "predict_proba" if name == "CoveringClustering" else "covering_probability"
+    np.testing.assert_array_equal(pickled.labels_, ANSWERS[f"{name}.labels_"])
+    for model in (pickled, loaded, *again):
+        np.testing.assert_array_equal(model.predict(ANSWERS["X"]), pickled.labels_)
+        for method in ("predict", "outlier_pvalues", shares):
+            found = getattr(model, method)(ANSWERS["new"])
+            np.testing.assert_allclose(found, ANSWERS[f"{name}.{method}"], rtol=1e-6)
+        assert len(clone(model).fit_predict(ANSWERS["X"])) == len(ANSWERS["X"])
+
+
+def test_a_pickled_stream_goes_on_as_it_would_have():
+    centres = unpickled("MiniBatchGPDKMeans").partial_fit(ANSWERS["new"]).cluster_centers_
+    np.testing.assert_allclose(centres, ANSWERS["MiniBatchGPDKMeans.partial_fit"])
+
+
+def test_a_pickled_covering_can_still_be_cut():
+    labels = unpickled("CoveringClustering").cut(3)
+    np.testing.assert_array_equal(labels, ANSWERS["CoveringClustering.cut"])
+
+
+def test_a_file_of_format_version_1_opens():
+    model = load_model(RELEASED / "75fb7a6" / "model.json")
+    rows = pd.DataFrame({"x": [0.0, 10.0, 5.0], "y": [0.0, 0.0, 40.0]})
+    assert model.predict(rows).tolist()[:2] == [1, 0]
+    np.testing.assert_allclose(model.score_samples(rows), [1.0, 1.0, 0.0])
+    with pytest.raises(ValueError, match="need a new fit"):
+        model[-1].outlier_pvalues(rows)
+
+
+def test_pickles_of_the_first_release_predict_as_they_did(tmp_path):
+    X, fits = pickle.loads((RELEASED / "75fb7a6" / "models.pickle").read_bytes())
+    assert len(fits) == 3
+    for model, labels, scores in fits:
+        save_model(model, tmp_path / "m.json")
+        for same in (model, load_model(tmp_path / "m.json")):
+            np.testing.assert_array_equal(same.predict(X), labels)
+            np.testing.assert_allclose(same.score_samples(X), scores)
+            with pytest.raises(ValueError, match="need a new fit"):
+                same.outlier_pvalues(X)
+        assert clone(model).fit(X).outlier_pvalues(X).min() > 0
+    assert model.partial_fit(X, sample_weight=0.5).n_steps_ > 0
