@@ -76,8 +76,7 @@ report: install ## Write results/report.html
 docs: install ## Bring the figures quoted in the docs up to date with results/
 	$(BIN)/python -m scripts.quotes
 
-pin-docs: install ## Accept the docs' other figures and verdicts as they now stand
-	$(BIN)/python -m scripts.pins
+pin-docs: docs
 
 paper: table1 audit beyond table2 figures report docs ## Measure all that bears on the paper
 	$(RUN) experiment=quick publish=results

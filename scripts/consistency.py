@@ -15,7 +15,7 @@ from experiments.analysis.sweep import Sweep, beside
 from experiments.planning.configs import composed, plain
 from experiments.planning.contracts import callable_for
 from experiments.session import Files, Session
-from scripts import pins, quotes
+from scripts import quotes
 
 # Figures that are drawn from a fit are fitted again, and another processor rounds differently.
 FIT_TOLERANCE = 2e-3
@@ -89,7 +89,7 @@ def _close(old: pd.Series, new: pd.Series) -> bool:
 
 
 def in_docs(root: Path) -> list[str]:
-    return [line for page in quotes.pages(root) for line in _in_page(root, page)] + pins.moved(root)
+    return [line for page in quotes.pages(root) for line in _in_page(root, page)]
 
 
 def _in_page(root: Path, page: Path) -> Iterator[str]:

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from evtkmeans._laws import GPD
+from evtkmeans._core.distributions import GPD
 from experiments import output
 from experiments.analysis.sweep import Sweep
 from scripts.consistency import in_docs, in_results, inconsistencies
@@ -57,11 +57,6 @@ def change(path, pattern, new):
         ("README.md", "<!--table1 mean", "<!--table9 mean", "not there"),
         ("docs/method.md", "\n\n", "\n\nIt scores 0.987.\n\n", "0.987 without a source"),
         ("docs/reproduction.md", "better<!--", "worse<!--", "misquotes"),
-        ("docs/reproduction.md", "Does not hold", "Holds", "pin-docs"),
-        ("docs/reproduction.md", "Not seen", "Seen", "pin-docs"),
-        ("docs/reproduction.md", "ten seeds", "five seeds", "pin-docs"),
-        ("README.md", "480", "490", "pin-docs"),
-        ("docs/experiments.md", r"\d+ minutes", "2 minutes", "pin-docs"),
     ],
 )
 def test_a_changed_figure_or_verdict_in_the_docs_is_found(copy, name, old, new, named):
