@@ -1,15 +1,15 @@
-"""`CoveringClustering` with something simpler in the place of its extreme value law."""
+"""`CoveringClustering` with something simpler in the place of its extreme value distribution."""
 
 import numpy as np
 
 from evtkmeans import CoveringClustering
-from evtkmeans._doorway import Cover, Draw
+from evtkmeans._internal_api import Codebook, Cover
 
 
 def exponential_tail(n_clusters: int, random_state: int | None = None) -> CoveringClustering:
     """Hold every tail's shape at 0."""
 
-    class Exponential(Draw):
+    class Exponential(Codebook):
         @staticmethod
         def solve(excesses: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
             for own, count, tail in zip(excesses, counts, tails, strict=True):
@@ -23,7 +23,7 @@ def gaussian_kernel(
 ) -> CoveringClustering:
     """Share a row among its nearest prototypes, by a kernel of `width` times the local radius."""
 
-    class Gaussian(Draw):
+    class Gaussian(Codebook):
         def likeliest(self, distances: np.ndarray, nearest: np.ndarray, out: Cover) -> None:
             count, rows = min(out.shares.shape[1], len(distances)), np.arange(len(nearest))
             beyond = np.maximum(distances - distances[nearest, rows], 0.0).T
@@ -36,7 +36,7 @@ def gaussian_kernel(
     return _with(Gaussian, n_clusters, random_state)
 
 
-def _with(kind: type[Draw], n_clusters: int, random_state: int | None) -> CoveringClustering:
+def _with(kind: type[Codebook], n_clusters: int, random_state: int | None) -> CoveringClustering:
     estimator = CoveringClustering(n_clusters, random_state=random_state)
-    estimator._kind_of_draw = kind
+    estimator._codebook_class = kind
     return estimator

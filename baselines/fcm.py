@@ -7,7 +7,7 @@ from scipy.spatial.distance import pdist
 from skfuzzy.cluster import cmeans
 from sklearn.metrics import pairwise_distances_argmin
 
-from evtkmeans._doorway import random_stream, seed_rows
+from evtkmeans._internal_api import random_generator, seed_rows
 
 # Centres nearer than this, in units of the data's radius, count as merged.
 MERGED = 0.01
@@ -34,9 +34,9 @@ class FuzzyCMeans:
         return memberships.argmax(axis=0)
 
     def _start(self, X: np.ndarray) -> np.ndarray:
-        stream = random_stream(self.random_state)  # `cmeans` would reseed NumPy's global one.
+        rng = random_generator(self.random_state)  # `cmeans` would reseed NumPy's global one.
         if self.init == "memberships":  # Its default. All centres start at the mean, and may stay.
-            drawn = stream.random((self.n_clusters, len(X)))
+            drawn = rng.random((self.n_clusters, len(X)))
             return drawn / drawn.sum(axis=0)
-        seeds = seed_rows(X, self.n_clusters, self.init, stream)
+        seeds = seed_rows(X, self.n_clusters, self.init, rng)
         return np.eye(self.n_clusters)[:, pairwise_distances_argmin(X, X[seeds])]

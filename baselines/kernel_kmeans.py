@@ -8,7 +8,7 @@ from sklearn.kernel_approximation import Nystroem
 from sklearn.metrics import pairwise_distances_argmin
 from sklearn.metrics.pairwise import rbf_kernel
 
-from evtkmeans._doorway import random_stream, seed_rows
+from evtkmeans._internal_api import random_generator, seed_rows
 
 
 @dataclass
@@ -27,17 +27,15 @@ class KernelKMeans:
     single_moves: bool = False
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        stream = random_stream(self.random_state)
-        labels = pairwise_distances_argmin(X, X[seed_rows(X, self.n_clusters, "k-means++", stream)])
+        rng = random_generator(self.random_state)
+        labels = pairwise_distances_argmin(X, X[seed_rows(X, self.n_clusters, "k-means++", rng)])
         gamma = 1.0 / (X.var(axis=0).sum() or 1.0)
         exact = len(X) <= self.max_exact_rows
         self.notes_ = {"exact_kernel": float(exact)}
         if exact:
             labels = self._exact(kernel := rbf_kernel(X, gamma=gamma), labels)
             return self._move_singly(kernel, labels) if self.single_moves else labels
-        sketch = Nystroem(
-            gamma=gamma, n_components=min(self.n_landmarks, len(X)), random_state=stream
-        )
+        sketch = Nystroem(gamma=gamma, n_components=min(self.n_landmarks, len(X)), random_state=rng)
         sketch.fit(X)
         chunks = np.array_split(X, -(-len(X) // 4096))
         features = np.vstack([sketch.transform(chunk).astype(np.float32) for chunk in chunks])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.cluster import KMeans
 
-from evtkmeans._doorway import random_stream, seed_rows
+from evtkmeans._internal_api import random_generator, seed_rows
 
 
 @dataclass
@@ -20,10 +20,10 @@ class PairedKMeans:
     random_state: int | None = None
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        stream = random_stream(self.random_state)
+        rng = random_generator(self.random_state)
         fits = []
         for _ in range(self.n_init):
-            start = X[seed_rows(X, self.n_clusters, self.init, stream)]
+            start = X[seed_rows(X, self.n_clusters, self.init, rng)]
             model = KMeans(self.n_clusters, init=start, max_iter=self.max_iter, tol=self.tol)
             fits.append(model.fit(X))
         best = min(fits, key=lambda fit: fit.inertia_)

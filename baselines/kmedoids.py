@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.metrics import pairwise_distances_argmin
 
-from evtkmeans._doorway import random_stream, seed_rows
+from evtkmeans._internal_api import random_generator, seed_rows
 
 BLOCK = 64
 
@@ -25,7 +25,7 @@ class KMedoids:
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         if isinstance(self.init, str):
-            medoids = seed_rows(X, self.n_clusters, self.init, random_stream(self.random_state))
+            medoids = seed_rows(X, self.n_clusters, self.init, random_generator(self.random_state))
         else:
             medoids = np.array(self.init)
         labels, previous = pairwise_distances_argmin(X, X[medoids]), np.full(len(X), -1)

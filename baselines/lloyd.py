@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evtkmeans._doorway import random_stream, seed_rows
+from evtkmeans._internal_api import random_generator, seed_rows
 
 
 @dataclass
@@ -18,7 +18,7 @@ class PlainLloyd:
     random_state: int | None = None
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        centres = X[seed_rows(X, self.n_clusters, self.init, random_stream(self.random_state))]
+        centres = X[seed_rows(X, self.n_clusters, self.init, random_generator(self.random_state))]
         least_shift = self.tol * X.var(axis=0).mean()
         self.n_iter_, shift = 0, np.inf
         while shift > least_shift and self.n_iter_ < self.max_iter:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError
-from evtkmeans._doorway import (
+from evtkmeans._internal_api import (
     InputError,
     Options,
     Recoding,
@@ -24,7 +24,7 @@ from evtkmeans._doorway import (
     read_bytes,
     read_table,
     replacing,
-    resolve_gaps,
+    resolve_missing,
 )
 
 # Kept in the environment, which the workers inherit.
@@ -53,7 +53,7 @@ def load_file(
         table = read_table(_spooled_input() if path == "-" else str(path), options)
         use, unused = _listed(columns) or None, _listed(ignore) + labels
         features = choose_features(table, use, unused, options.decimal, categories=bool(categories))
-        X, kept = resolve_gaps(table, features, missing)
+        X, kept = resolve_missing(table, features, missing)
         X = Recoding.chosen(table, features, X, log).apply(table, features, X, kept)
         check_size(*X.shape)  # The baselines need dense rows.
         y = _classes(table, labels[0], kept) if labels else None

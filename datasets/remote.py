@@ -14,7 +14,7 @@ from datasets.cache import cache_folder, is_offline
 from datasets.dataset import DataUnavailableError
 from datasets.download import DownloadError, download
 from datasets.formats import Parsed
-from evtkmeans._doorway import replacing
+from evtkmeans._internal_api import replacing
 
 
 class WrongContentError(Exception):

@@ -7,13 +7,7 @@ from datasets.dataset import Dataset
 
 
 def make_gaussians(
-    n: int,
-    d: int,
-    k: int,
-    sigma: float,
-    box: float = 1.0,
-    noise_features: int = 0,
-    seed: int = 0,
+    n: int, d: int, k: int, sigma: float, box: float = 1.0, noise_features: int = 0, seed: int = 0
 ) -> Dataset:
     """Draw `n / k` rows from N(0, sigma²) around each of `k` centres in [-box, box]^d.
 
@@ -31,7 +25,7 @@ def make_gaussians(
 def make_unclustered(
     law: str, n: int, d: int, k: int, shape: float | None = None, seed: int = 0
 ) -> Dataset:
-    """Draw independent features from one of SciPy's laws, such as `norm`, or `t` with a shape."""
+    """Draw independent features from a distribution of SciPy's: `norm`, or `t` with a shape."""
     shapes = [] if shape is None else [shape]
     X = getattr(stats, law).rvs(*shapes, size=(n, d), random_state=seed)
     return Dataset(X, None, k)

@@ -16,31 +16,41 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from evtkmeans._checks import is_lazy
-from evtkmeans._frame import Matrix
-from evtkmeans._laws import Law
-from evtkmeans._model import Model, Rule
-from evtkmeans._outliers import Gauge
-from evtkmeans._weights import weighing
+from evtkmeans._core.distributions import Distribution
+from evtkmeans._core.model import Model, Rule
+from evtkmeans._core.outliers import Calibration
+from evtkmeans._data.matrices import Matrix, is_lazy
+from evtkmeans._data.weights import checked_weights
+from evtkmeans._persistence.pickles import renamed
 
 
 class Clusterer(ClusterMixin, BaseEstimator):
     """Checks rows, and applies a model to them. On Dask, each method returns a lazy array."""
 
-    _gauge: Gauge | None = None
+    _calibration: Calibration | None = None
 
     def outlier_pvalues(self, X: Any) -> np.ndarray:
         """Return the chance that a regular row lies as far from the clusters as each of these.
 
         Of fresh rows that are like the training rows, about 1% have a value below 0.01.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+
+        Returns
+        -------
+        pvalues : ndarray of shape (n_samples,)
+            Values above 0 and at most 1. A small one marks an outlier.
         """
         check_is_fitted(self)
-        if (gauge := self._current_gauge()) is None:
+        if (calibration := self._current_calibration()) is None:
             raise ValueError("This model is from an earlier release. P-values need a new fit.")
-        return self._apply(Gauge.pvalues, X, gauge)
+        return self._apply(Calibration.pvalues, X, calibration)
 
-    def _current_gauge(self) -> Gauge | None:
-        return self._gauge
+    def _current_calibration(self) -> Calibration | None:
+        return self._calibration
 
     def _model(self) -> Any:
         raise NotImplementedError
@@ -48,7 +58,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
     def _apply(self, method: Callable[..., np.ndarray], X: Any, model: Any = None) -> np.ndarray:
         model = model or self._model()
         if is_lazy(X):
-            from evtkmeans._distributed.arrays import map_rows
+            from evtkmeans._data.dask_arrays import map_rows
 
             return map_rows(method, model, self._validated_lazily(X, reset=False))
         return method(model, self._validated(X, reset=False))
@@ -75,12 +85,15 @@ class Clusterer(ClusterMixin, BaseEstimator):
         return X
 
     def _validated_lazily(self, X: Any, *, reset: bool) -> Any:
-        from evtkmeans._distributed.arrays import in_row_chunks
+        from evtkmeans._data.dask_arrays import in_row_chunks
 
         chunked = in_row_chunks(X)
         empty = X._meta if hasattr(X, "columns") else np.empty((0, chunked.shape[1]))
         self._validated(empty, reset=reset, min_rows=0)
         return chunked
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(renamed(state))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -96,48 +109,134 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
     reach: float | None = None  # Defaults of the class serve pickles from before a parameter.
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> np.ndarray:
-        """Cluster `X`, and return `labels_`."""
+        """Cluster the rows, and return their labels.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+        y : None
+            Ignored. It is there for pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            A row of a whole weight counts as so many rows, and others in proportion.
+
+        Returns
+        -------
+        labels : ndarray of shape (n_samples,)
+            Each row's cluster, from 0.
+        """
         return self.fit(X, sample_weight=sample_weight).labels_
 
     def fit_transform(self, X: Any, y: Any = None, sample_weight: Any = None) -> np.ndarray:
-        """Cluster `X`, and return its distances to the centres."""
+        """Cluster the rows, and return their distances to the centres.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+        y : None
+            Ignored. It is there for pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            A row of a whole weight counts as so many rows, and others in proportion.
+
+        Returns
+        -------
+        distances : ndarray of shape (n_samples, n_clusters)
+            Euclidean distances.
+        """
         return self.fit(X, sample_weight=sample_weight).transform(X)
 
     def predict(self, X: Any) -> np.ndarray:
-        """Return the cluster most likely to cover each row."""
+        """Return the cluster most likely to cover each row.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+
+        Returns
+        -------
+        labels : ndarray of shape (n_samples,)
+            Each row's cluster, from 0.
+        """
         return self._apply(Model.labels, X)
 
     def transform(self, X: Any) -> np.ndarray:
-        """Return the Euclidean distance from each row to each centre."""
+        """Return the distance from each row to each centre.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+
+        Returns
+        -------
+        distances : ndarray of shape (n_samples, n_clusters)
+            Euclidean distances.
+        """
         return self._apply(Model.distances, X)
 
     def covering_probability(self, X: Any) -> np.ndarray:
-        """Return the probability that each cluster covers each row, rows by clusters.
+        """Return the probability that each cluster covers each row.
 
-        A row's values do not sum to 1: several clusters may cover it, or none.
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+
+        Returns
+        -------
+        probabilities : ndarray of shape (n_samples, n_clusters)
+            A row's values do not sum to 1: several clusters may cover it, or none.
         """
         return self._apply(Model.probabilities, X)
 
     def score_samples(self, X: Any) -> np.ndarray:
-        """Return each row's largest covering probability. For stray rows see `outlier_pvalues`."""
+        """Return each row's largest covering probability.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+
+        Returns
+        -------
+        scores : ndarray of shape (n_samples,)
+            From 0 to 1. Many regular rows have 0, so for outliers see `outlier_pvalues`.
+        """
         return self._apply(Model.best_probabilities, X)
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """Return the weighted sum of `score_samples`. `y` is ignored."""
+        """Return the weighted sum of `score_samples`.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+        y : None
+            Ignored. It is there for pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            A row of a whole weight counts as so many rows, and others in proportion.
+
+        Returns
+        -------
+        score : float
+            Minus the objective. It is no guide to the number of clusters.
+        """
         scores = self.score_samples(X)
-        counts, unit = weighing(sample_weight, len(scores), may_be_zero=True)
+        counts, unit = checked_weights(sample_weight, len(scores), may_be_zero=True)
         return unit * float((scores if counts is None else scores * counts).sum(dtype=np.float64))
 
     def _model(self) -> Model:
         check_is_fitted(self, "cluster_centers_")
-        return Model(self.cluster_centers_, self.tails_, self._rule(self._law), self._frame)
+        return Model(self.cluster_centers_, self.tails_, self._rule(self._family), self._coords)
 
-    def _rule(self, law: Law) -> Rule:
-        return Rule(law, self.ties, None if self.reach is None else float(self.reach))
+    def _rule(self, family: Distribution) -> Rule:
+        return Rule(family, self.ties, None if self.reach is None else float(self.reach))
 
     def _adopt(self, model: Model) -> None:
         self.cluster_centers_, self.tails_ = model.centres, model.tails
-        self._law, self._frame = model.rule.law, model.frame
+        self._family, self._coords = model.rule.family, model.coords
         self._n_features_out = len(model.centres)
 
     def _warn_of(self, converged: bool, counts: np.ndarray, max_iter: int) -> None:

@@ -5,23 +5,30 @@ from typing import Any, Self
 
 import numpy as np
 
-from evtkmeans import _checks
 from evtkmeans._base import CentreClusterer
-from evtkmeans._frame import Frame, Matrix, Weights
-from evtkmeans._in_memory import InMemory
-from evtkmeans._iteration import Data, Fit, iterate
-from evtkmeans._laws import GEV, GPD, Law
-from evtkmeans._model import open_rows
-from evtkmeans._outliers import SAMPLE_ROWS, calibrated
-from evtkmeans._rows import Rows, rows_in
-from evtkmeans._sampling import gathered, sample_indices, spread_sample
-from evtkmeans._seeding import random_stream, seed_rows
-from evtkmeans._tail_fitter import TailFitter
-from evtkmeans._weights import total_of, weighing
+from evtkmeans._core.distributions import GEV, GPD, Distribution
+from evtkmeans._core.in_memory import InMemory
+from evtkmeans._core.iteration import Fit, Passes, iterate
+from evtkmeans._core.model import open_rows
+from evtkmeans._core.outliers import SAMPLE_ROWS, calibrated
+from evtkmeans._core.tail_fitting import TailFitter
+from evtkmeans._data import validation
+from evtkmeans._data.coordinates import Coordinates
+from evtkmeans._data.matrices import Matrix, Weights, has_more_distinct_rows, is_lazy
+from evtkmeans._data.rows import Rows, rows_in
+from evtkmeans._data.sampling import (
+    gathered,
+    random_generator,
+    sample_indices,
+    seed_rows,
+    spread_sample,
+)
+from evtkmeans._data.weights import checked_weights, total_of
 
+# Larger blocks have maxima that are more nearly GEV, but leave fewer of them to fit.
 AUTO_BLOCK_SIZE = 10
 AUTO_MIN_BLOCKS = 30
-# On Dask, the frame and the starts are chosen from a sample.
+# On Dask, the coordinates and the starts are chosen from a sample.
 SEEDING_ROWS = 2000
 SEEDING_ROWS_PER_CLUSTER = 20
 
@@ -37,109 +44,123 @@ class _EVTKMeans(CentreClusterer):
     copy_x: bool = True
     algorithm: str = "lloyd"
 
-    def _make_law(self, n_rows: int, stream: np.random.RandomState | None) -> Law:
+    def _make_family(self, n_rows: int, rng: np.random.RandomState | None) -> Distribution:
         raise NotImplementedError
 
     def _solver_work(self, n_rows: int) -> int:
-        # Asked before the start is drawn, so it must take nothing from the stream.
+        # Asked before the start is drawn, so it must take nothing from `rng`.
         n_rows = min(n_rows, self.max_tail_rows or n_rows)
-        return self._make_law(n_rows, None).solver_work(n_rows * self.n_clusters)
+        return self._make_family(n_rows, None).solver_work(n_rows * self.n_clusters)
 
     def _check_parameters(self) -> None:
-        _checks.check_count("n_clusters", self.n_clusters)
-        _checks.check_count("n_init", self.n_init, ["auto"])
-        _checks.check_count("max_iter", self.max_iter)
-        _checks.check_tol(self.tol)
+        validation.check_count("n_clusters", self.n_clusters)
+        validation.check_count("n_init", self.n_init, ["auto"])
+        validation.check_count("max_iter", self.max_iter)
+        validation.check_tol(self.tol)
         if self.max_tail_rows is not None:
-            _checks.check_count("max_tail_rows", self.max_tail_rows)
-        _checks.check_reach(self.reach)
-        _checks.check_choice("ties", self.ties, ["nearest", "first"])
-        _checks.check_choice("algorithm", self.algorithm, ["lloyd", "elkan"])
+            validation.check_count("max_tail_rows", self.max_tail_rows)
+        validation.check_reach(self.reach)
+        validation.check_choice("ties", self.ties, ["nearest", "first"])
+        validation.check_choice("algorithm", self.algorithm, ["lloyd", "elkan"])
         if not isinstance(self.copy_x, bool | np.bool_):
             raise ValueError(f"copy_x must be True or False, got {self.copy_x!r}.")
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Cluster `X`: an array, a DataFrame or a sparse matrix, or one of Dask's. `y` is ignored.
+        """Cluster the rows.
 
-        A row of a whole weight counts as so many rows.
+        Parameters
+        ----------
+        X : {array-like, sparse matrix, Dask array} of shape (n_samples, n_features)
+            The rows.
+        y : None
+            Ignored. It is there for pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            A row of a whole weight counts as so many rows, and others in proportion.
+
+        Returns
+        -------
+        self : object
+            The fitted estimator.
         """
         self._check_parameters()
-        lazy = _checks.is_lazy(X)
+        lazy = is_lazy(X)
         X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
-        weighed = weighing(sample_weight, X.shape[0])
-        kept, weights = (X, weighed.counts) if lazy else weighed.present(X)
+        weighting = checked_weights(sample_weight, X.shape[0])
+        kept, weights = (X, weighting.counts) if lazy else weighting.present(X)
         n_rows = kept.shape[0] if weights is None else int(np.count_nonzero(weights))
-        _checks.check_enough_rows(n_rows, self.n_clusters, weighted=n_rows < X.shape[0])
+        validation.check_enough_rows(n_rows, self.n_clusters, weighted=n_rows < X.shape[0])
         best = (self._fit_on_dask if lazy else self._fit_in_memory)(kept, weights)
 
-        model, outcome, frame = best.model, best.outcome, best.model.frame
+        model, outcome, coords = best.model, best.outcome, best.model.coords
         sample = gathered(kept, spread_sample(weights, kept.shape[0], SAMPLE_ROWS))
-        self._gauge = calibrated(sample, frame, frame.enter_centres(model.centres), outcome.counts)
+        self._calibration = calibrated(
+            sample, coords, coords.enter_centres(model.centres), outcome.counts
+        )
         self._adopt(model)
         self.labels_ = outcome.labels if kept is X else model.labels(X)
-        self.inertia_ = outcome.inertia * frame.unit * frame.unit * weighed.unit
-        self.objective_ = outcome.objective * weighed.unit
+        self.inertia_ = outcome.inertia * coords.unit * coords.unit * weighting.unit
+        self.objective_ = outcome.objective * weighting.unit
         self.n_iter_, self.converged_ = best.n_iter, best.converged
         self._warn_of(best.converged, outcome.counts, self.max_iter)
         return self
 
     def _fit_in_memory(self, X: Matrix, weights: Weights = None) -> Fit:
-        stream = random_stream(self.random_state)
+        rng = random_generator(self.random_state)
         # With a centre for every distinct row, the nearest centre is the one right answer.
-        has_tails = _checks.has_more_distinct_rows(X, self.n_clusters)
+        has_tails = has_more_distinct_rows(X, self.n_clusters)
         solving = self._solver_work(X.shape[0])
-        with open_rows(X, Frame.around(X), self.n_clusters, weights, solving) as rows:
-            first = self._start(X, rows, stream)
+        with open_rows(X, Coordinates.around(X), self.n_clusters, weights, solving) as rows:
+            first = self._start(X, rows, rng)
             some = self._tail_indices(weights, rows.n_rows)
-            tail_rows = rows if some is None else rows_in(rows.frame, X[some], rows.threads)
-            law = self._make_law(round(total_of(tail_rows.weights, tail_rows.n_rows)), stream)
+            tail_rows = rows if some is None else rows_in(rows.coords, X[some], rows.threads)
+            family = self._make_family(round(total_of(tail_rows.weights, tail_rows.n_rows)), rng)
             data = InMemory(
-                rows, self._rule(law), self.n_clusters, tail_rows if has_tails else None
+                rows, self._rule(family), self.n_clusters, tail_rows if has_tails else None
             )
-            best = self._best_fit(data, first, lambda: self._start(X, rows, stream))
+            best = self._best_fit(data, first, lambda: self._start(X, rows, rng))
         self._mle_seconds = data.fitter.mle_seconds if data.fitter else 0.0
         return best
 
     def _fit_on_dask(self, X: Any, weights: Weights) -> Fit:
-        from evtkmeans._distributed.data import OnDask
+        from evtkmeans._distributed.passes import OnDask
 
-        stream = random_stream(self.random_state)
+        rng = random_generator(self.random_state)
         size = max(SEEDING_ROWS, SEEDING_ROWS_PER_CLUSTER * self.n_clusters)
         if weights is None:
-            wanted, own = sample_indices(X.shape[0], size, stream), None
+            wanted, own = sample_indices(X.shape[0], size, rng), None
         else:
             present = np.flatnonzero(weights)
-            own = weights[wanted := present[sample_indices(len(present), size, stream)]]
+            own = weights[wanted := present[sample_indices(len(present), size, rng)]]
         sample = gathered(X, wanted)
-        with open_rows(sample, Frame.around(sample), self.n_clusters, own) as rows:
-            starts = iter([self._start(sample, rows, stream) for _ in range(self._n_starts())])
+        with open_rows(sample, Coordinates.around(sample), self.n_clusters, own) as rows:
+            starts = iter([self._start(sample, rows, rng) for _ in range(self._n_starts())])
         some = self._tail_indices(weights, X.shape[0])
-        law = self._make_law(
-            round(total_of(weights, X.shape[0])) if some is None else len(some), stream
+        family = self._make_family(
+            round(total_of(weights, X.shape[0])) if some is None else len(some), rng
         )
-        data = OnDask(X, weights, rows.frame, self._rule(law))
+        data = OnDask(X, weights, rows.coords, self._rule(family))
         if some is None:
             return self._best_fit(data, next(starts), lambda: next(starts))
         sample, solving = gathered(X, some), self._solver_work(len(some))
-        with open_rows(sample, rows.frame, self.n_clusters, more_work=solving) as tail_rows:
-            data.fitter = TailFitter(tail_rows, law, self.n_clusters)
+        with open_rows(sample, rows.coords, self.n_clusters, more_work=solving) as tail_rows:
+            data.fitter = TailFitter(tail_rows, family, self.n_clusters)
             return self._best_fit(data, next(starts), lambda: next(starts))
 
     def _tail_indices(self, weights: Weights, n_rows: int) -> np.ndarray | None:
-        """Return the rows to which the laws are fitted, unless they are all."""
+        """Return the rows to which the distributions are fitted, unless they are all."""
         if self.max_tail_rows is None or total_of(weights, n_rows) <= self.max_tail_rows:
             return None
         return spread_sample(weights, n_rows, self.max_tail_rows)
 
-    def _start(self, X: Matrix, rows: Rows, stream: np.random.RandomState) -> np.ndarray:
-        """Return starting centres in the frame of `rows`, which hold `X`."""
+    def _start(self, X: Matrix, rows: Rows, rng: np.random.RandomState) -> np.ndarray:
+        """Return starting centres in the coordinates of `rows`, which hold `X`."""
         k = self.n_clusters
-        init = _checks.checked_init(self.init, k, rows.n_features)
+        init = validation.checked_init(self.init, k, rows.n_features)
         if isinstance(init, str):
-            return rows.take(seed_rows(rows.X, k, init, stream, rows.norms, rows.weights))
+            return rows.take(seed_rows(rows.X, k, init, rng, rows.norms, rows.weights))
         if callable(init):
-            init = _checks.checked_centres(init(X, k, random_state=stream), k, rows.n_features)
-        return rows.frame.enter_centres(init)
+            init = validation.checked_centres(init(X, k, random_state=rng), k, rows.n_features)
+        return rows.coords.enter_centres(init)
 
     def _n_starts(self) -> int:
         if not isinstance(self.init, str) and not callable(self.init):
@@ -148,22 +169,22 @@ class _EVTKMeans(CentreClusterer):
             return 10 if callable(self.init) or self.init == "random" else 1
         return int(self.n_init)
 
-    def _best_fit(self, data: Data, first: np.ndarray, draw: Callable[[], np.ndarray]) -> Fit:
+    def _best_fit(self, data: Passes, first: np.ndarray, draw: Callable[[], np.ndarray]) -> Fit:
         settings = self.max_iter, self.tol, self.verbose
         best = iterate(data, first, *settings)
         for _ in range(self._n_starts() - 1):
             fit = iterate(data, draw(), *settings)
             # Two starts can reach one clustering; rounding must not choose between them.
-            if fit.outcome.inertia < best.outcome.inertia * (1.0 - data.frame.resolution):
+            if fit.outcome.inertia < best.outcome.inertia * (1.0 - data.coords.resolution):
                 best = fit
         return best
 
 
 class GPDKMeans(_EVTKMeans):
-    """k-means in which each cluster covers rows by a generalised Pareto law.
+    """k-means in which each cluster covers rows by a generalised Pareto distribution.
 
-    Each cluster fits the law to its distances from the nearest rows of the other clusters, and
-    each row joins the cluster that is most likely to cover it.
+    Each cluster fits a GPD to its distances from the nearest rows of the other clusters (peaks
+    over threshold), and each row joins the cluster that is most likely to cover it.
 
     Parameters
     ----------
@@ -185,9 +206,9 @@ class GPDKMeans(_EVTKMeans):
         Among clusters of equal probability, take the nearest centre or the lowest index.
     reach : float or None, default=None
         A row may join only a centre at most this many times as far as its nearest. None is the
-        paper's rule, and 1 is k-means. Try 1.25 on few features, skewed ones or stray rows.
+        paper's rule, and 1 is k-means. Try 1.25 on few features, skewed ones or outliers.
     max_tail_rows : int or None, default=None
-        Fit the laws to a sample of this many rows, which saves time and memory with many
+        Fit the distributions to a sample of this many rows, which saves time and memory with many
         clusters. None is the exact method.
     random_state : int, RandomState or None, default=None
         The source of randomness. None draws a seed from NumPy's global generator.
@@ -203,7 +224,7 @@ class GPDKMeans(_EVTKMeans):
     labels_ : ndarray of shape (n_samples,)
         Each row's cluster, equal to `predict(X)`.
     tails_ : ndarray of shape (n_clusters, 3)
-        Each cluster's location, scale and shape, for the law of minus the distance.
+        Each cluster's location, scale and shape, for the distribution of minus the distance.
     inertia_ : float
         The sum of the rows' squared distances to their own centres.
     objective_ : float
@@ -254,18 +275,18 @@ class GPDKMeans(_EVTKMeans):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        _checks.check_alpha(self.alpha)
+        validation.check_alpha(self.alpha)
 
-    def _make_law(self, n_rows: int, stream: np.random.RandomState | None) -> Law:
+    def _make_family(self, n_rows: int, rng: np.random.RandomState | None) -> Distribution:
         return GPD(float(self.alpha))
 
 
 class GEVKMeans(_EVTKMeans):
-    """k-means in which each cluster covers rows by a generalised extreme value law.
+    """k-means in which each cluster covers rows by a generalised extreme value distribution.
 
-    The rows are dealt into blocks once, and each cluster fits the law to its distances from the
-    nearest row of another cluster in each block. The other parameters and the attributes are
-    those of `GPDKMeans`.
+    The rows are dealt into blocks once, and each cluster fits a GEV to its distances from the
+    nearest row of another cluster in each block (block maxima). The other parameters and the
+    attributes are those of `GPDKMeans`.
 
     Parameters
     ----------
@@ -306,9 +327,9 @@ class GEVKMeans(_EVTKMeans):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        _checks.check_count("block_size", self.block_size, ["auto"])
+        validation.check_count("block_size", self.block_size, ["auto"])
 
-    def _make_law(self, n_rows: int, stream: np.random.RandomState | None) -> Law:
+    def _make_family(self, n_rows: int, rng: np.random.RandomState | None) -> Distribution:
         automatic = min(AUTO_BLOCK_SIZE, max(1, n_rows // AUTO_MIN_BLOCKS))
         size = automatic if self.block_size == "auto" else int(self.block_size)
-        return GEV(size, int(stream.randint(2**31 - 1)) if stream else 0)
+        return GEV(size, int(rng.randint(2**31 - 1)) if rng else 0)

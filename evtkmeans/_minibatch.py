@@ -9,23 +9,23 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 from sklearn.utils import gen_batches
 
-from evtkmeans import _checks
 from evtkmeans._base import CentreClusterer
-from evtkmeans._drift import Drift
-from evtkmeans._frame import Matrix, Weights
-from evtkmeans._in_memory import InMemory
-from evtkmeans._iteration import Fit, refill_empty, unfitted, with_fallback
+from evtkmeans._core.in_memory import InMemory
+from evtkmeans._core.iteration import Fit, refill_empty, unfitted, with_fallback
+from evtkmeans._core.model import Model, open_rows, work_of
+from evtkmeans._core.outliers import Calibration, calibrated
+from evtkmeans._data import validation
+from evtkmeans._data.matrices import Matrix, Weights, has_more_distinct_rows
+from evtkmeans._data.rows import rows_in
+from evtkmeans._data.sampling import random_generator
+from evtkmeans._data.weights import SampleWeights, checked_weights, rows_at, total_of
 from evtkmeans._kmeans import GPDKMeans
-from evtkmeans._model import Model, open_rows, work_of
-from evtkmeans._outliers import Gauge, calibrated
-from evtkmeans._reservoir import Reservoir
-from evtkmeans._rows import rows_in
-from evtkmeans._seeding import random_stream
-from evtkmeans._weights import Weighing, rows_at, total_of, weighing
+from evtkmeans._streaming import Drift, Reservoir
 
 SAMPLE_ROWS_PER_CLUSTER = 10
 LABELLING_ROWS = 8192
 # When a stream drifts, a fresh fit takes over if its inertia is below this share of the model's.
+# Nearer to 1, it mends more, and moves the centres for less.
 RESTART_INERTIA = 0.95
 RESTART_STARTS = 3
 
@@ -98,39 +98,68 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self.verbose = verbose
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Cluster `X` from random batches of its rows, drawn by their weights. `y` is ignored."""
+        """Cluster the rows from random batches of them, drawn by their weights.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_samples, n_features)
+            The rows.
+        y : None
+            Ignored. It is there for pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            A row of a whole weight counts as so many rows, and others in proportion.
+
+        Returns
+        -------
+        self : object
+            The fitted estimator.
+        """
         self._check_parameters()
         X = self._validated(X, reset=True)
-        weighed = weighing(sample_weight, X.shape[0])
-        kept, weights = weighed.present(X)
-        _checks.check_enough_rows(kept.shape[0], self.n_clusters, weighted=kept is not X)
+        weighting = checked_weights(sample_weight, X.shape[0])
+        kept, weights = weighting.present(X)
+        validation.check_enough_rows(kept.shape[0], self.n_clusters, weighted=kept is not X)
         n_rows = round(total_of(weights, kept.shape[0]))
         ends = None if weights is None else weights.cumsum()
         self._begin()
-        self._reservoir.add(kept, weights, weighed.unit)
+        self._reservoir.add(kept, weights, weighting.unit)
         self._fit_sample()
         self.converged_ = n_rows <= self._reservoir.size and self._sample_fit_converged
         variance = 0.0
         while not self.converged_ and self.n_steps_ * self.batch_size < self.max_iter * n_rows:
-            places: np.ndarray = np.sort(self._stream.randint(n_rows, size=self.batch_size))
+            places: np.ndarray = np.sort(self._rng.randint(n_rows, size=self.batch_size))
             if ends is not None:  # Fractions of a place reach the rows that weigh less than 1.
                 places = places + np.random.default_rng(self.n_steps_).random(len(places))
-            step = self._step(kept[rows_at(places, ends)], None, weighed.unit)
+            step = self._step(kept[rows_at(places, ends)], None, weighting.unit)
             variance = variance or step.sample.variance or 1.0  # The sample stays as it is.
             shift = step.shift * X.shape[1] / variance
             self.converged_ = shift <= self.tol
             if self.verbose:
                 print(f"Step {self.n_steps_}: the relative squared shift is {shift:.6g}")
         self.n_iter_ = max(1, math.ceil(self.n_steps_ * self.batch_size / n_rows))
-        self._label(X, weighed)
-        self._warn_of(self.converged_, np.bincount(self.labels_, weighed.counts), self.max_iter)
+        self._label(X, weighting)
+        self._warn_of(self.converged_, np.bincount(self.labels_, weighting.counts), self.max_iter)
         return self
 
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Learn from one batch of any size. `y` is ignored.
+        """Learn from one batch of any size.
 
         The model is fitted once it has seen `n_clusters` rows. Until the sample is full it starts
         afresh each time the rows seen have doubled, so the clusters' numbers may still change.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n_samples, n_features)
+            The rows.
+        y : None
+            Ignored. It is there for pipelines.
+        sample_weight : array-like of shape (n_samples,), default=None
+            A row of a whole weight counts as so many rows, and others in proportion.
+
+        Returns
+        -------
+        self : object
+            The estimator.
         """
         self._check_parameters()
         begun = hasattr(self, "_reservoir")
@@ -139,8 +168,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
         if isinstance(X, list) and not X:
             return self
         X = self._validated(X, reset=not begun, min_rows=0)
-        weighed = weighing(sample_weight, X.shape[0], may_be_zero=True)
-        kept, weights = weighed.present(X)
+        weighting = checked_weights(sample_weight, X.shape[0], may_be_zero=True)
+        kept, weights = weighting.present(X)
         if kept.shape[0] == 0:
             return self
         if not begun:
@@ -148,7 +177,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         sample, fitted = self._reservoir, self.__sklearn_is_fitted__()
         if fitted and len(self.cluster_centers_) != self.n_clusters:
             raise ValueError("n_clusters cannot change between calls of partial_fit.")
-        sample.add(kept, weights, weighed.unit)
+        sample.add(kept, weights, weighting.unit)
         if sample.seen < self.n_clusters:
             return self
         if self._started_from < sample.size and sample.seen >= min(
@@ -156,12 +185,12 @@ class MiniBatchGPDKMeans(CentreClusterer):
         ):
             self._fit_sample()
         if sample.seen > self._started_from:
-            step = self._step(kept, weights, weighed.unit)
+            step = self._step(kept, weights, weighting.unit)
             if self._drift and self._drift.notices(step.counts, step.sample_counts, sample.seen):
                 self._restart_if_better()
         else:
             self.n_steps_ += 1
-        self._label(X, weighed)
+        self._label(X, weighting)
         return self
 
     def _full_estimator(self) -> GPDKMeans:
@@ -172,26 +201,26 @@ class MiniBatchGPDKMeans(CentreClusterer):
 
     def _check_parameters(self) -> None:
         self._full_estimator()._check_parameters()
-        _checks.check_tol(self.tol)
+        validation.check_tol(self.tol)
         for name in ("batch_size", "sample_size", "max_iter"):
-            _checks.check_count(name, getattr(self, name))
+            validation.check_count(name, getattr(self, name))
 
     def _begin(self) -> None:
-        _checks.checked_init(self.init, self.n_clusters, self.n_features_in_)
-        self._stream = random_stream(self.random_state)
+        validation.checked_init(self.init, self.n_clusters, self.n_features_in_)
+        self._rng = random_generator(self.random_state)
         size = max(self.sample_size, SAMPLE_ROWS_PER_CLUSTER * self.n_clusters)
-        self._reservoir, self._started_from, self.n_steps_ = Reservoir(size, self._stream), 0, 0
+        self._reservoir, self._started_from, self.n_steps_ = Reservoir(size, self._rng), 0, 0
         self._drift = Drift(self.n_clusters)
 
-    def _current_gauge(self) -> Gauge | None:
+    def _current_calibration(self) -> Calibration | None:
         if self._drift is None:  # Loaded from a file, or pickled before there were p-values.
-            return self._gauge
-        centres = self._frame.enter_centres(self.cluster_centers_)
+            return self._calibration
+        centres = self._coords.enter_centres(self.cluster_centers_)
         masses = self._counts / self._reservoir.unit
-        return calibrated(self._reservoir.rows, self._frame, centres, masses)
+        return calibrated(self._reservoir.rows, self._coords, centres, masses)
 
     def _fit_sample(self) -> None:
-        sample, full = self._reservoir, self._full_estimator().set_params(random_state=self._stream)
+        sample, full = self._reservoir, self._full_estimator().set_params(random_state=self._rng)
         self._start_from(fit := full._fit_in_memory(sample.rows))
         self._started_from = min(sample.seen, sample.size)
         self._sample_fit_converged = fit.converged
@@ -208,49 +237,51 @@ class MiniBatchGPDKMeans(CentreClusterer):
         X, model, full = self._reservoir.rows, self._model(), self._full_estimator()
         full.set_params(init="k-means++", n_init=RESTART_STARTS, random_state=self.n_steps_)
         fit = full._fit_in_memory(X)
-        ratio = fit.model.frame.unit / model.frame.unit
-        if fit.outcome.inertia * ratio * ratio < RESTART_INERTIA * model.appraise(X).inertia:
-            gaps = cdist(*(model.frame.enter_centres(one.centres) for one in (model, fit.model)))
+        ratio = fit.model.coords.unit / model.coords.unit
+        if fit.outcome.inertia * ratio * ratio < RESTART_INERTIA * model.evaluate(X).inertia:
+            gaps = cdist(*(model.coords.enter_centres(one.centres) for one in (model, fit.model)))
             self._start_from(
                 fit, linear_sum_assignment(gaps)[1]
             )  # The clusters keep their numbers.
 
     def _step(self, batch: Matrix, weights: Weights, unit: float) -> _Step:
         model, k, before = self._model(), self.n_clusters, self._means.copy()
-        with open_rows(self._reservoir.rows, model.frame, k) as sample:
-            rows = rows_in(model.frame, batch, sample.threads.for_work(work_of(batch, k)), weights)
-            sums, counts = rows.totals(model.rule.assign(rows, *model.inside(rows.frame)).labels, k)
+        with open_rows(self._reservoir.rows, model.coords, k) as sample:
+            rows = rows_in(model.coords, batch, sample.threads.for_work(work_of(batch, k)), weights)
+            sums, counts = rows.totals(
+                model.rule.assign(rows, *model.inside(rows.coords)).labels, k
+            )
             self._counts = self._counts + unit * counts
-            pull = (sums - counts[:, None] * rows.frame.enter_centres(self._means)) * unit
+            pull = (sums - counts[:, None] * rows.coords.enter_centres(self._means)) * unit
             masses = np.where(self._counts > 0, self._counts, 1.0)[:, None]
-            self._means = self._means + pull * rows.frame.unit / masses
-            has_tails = _checks.has_more_distinct_rows(sample.X, k)
+            self._means = self._means + pull * rows.coords.unit / masses
+            has_tails = has_more_distinct_rows(sample.X, k)
             data = InMemory(sample, model.rule, k, sample if has_tails else None)
             sample_counts = self._follow_centres(model, data)
         self.n_steps_ += 1
-        shift = float(np.square((self._means - before) / model.frame.unit).sum())
+        shift = float(np.square((self._means - before) / model.coords.unit).sum())
         return _Step(shift, data, counts, sample_counts)
 
     def _follow_centres(self, model: Model, data: InMemory) -> np.ndarray:
         """Refit the tails to the sample, revive dead clusters, and return the sample's counts."""
-        k, frame = self.n_clusters, data.frame
-        centres = frame.enter_centres(self._means)
+        k, coords = self.n_clusters, data.coords
+        centres = coords.enter_centres(self._means)
         tails = with_fallback(data.fit_tails(centres, unfitted(k)), data)
         counts = np.bincount(data.labels(centres, tails), minlength=k)
         if refill_empty(data, centres, counts):
-            self._means[counts == 0] = centres[counts == 0] * frame.unit + frame.origin
+            self._means[counts == 0] = centres[counts == 0] * coords.unit + coords.origin
             self._counts[counts == 0] = self._reservoir.unit
             tails = with_fallback(data.fit_tails(centres, unfitted(k)), data)
         self._adopt(
-            replace(model, centres=frame.leave_centres(centres), tails=frame.leave_tails(tails))
+            replace(model, centres=coords.leave_centres(centres), tails=coords.leave_tails(tails))
         )
         return counts
 
-    def _label(self, X: Matrix, weighed: Weighing) -> None:
-        model, (weights, unit) = self._model(), weighed
+    def _label(self, X: Matrix, weighting: SampleWeights) -> None:
+        model, (weights, unit) = self._model(), weighting
         self.labels_, self.inertia_, self.objective_ = np.empty(X.shape[0], np.int32), 0.0, 0.0
         for part in gen_batches(X.shape[0], LABELLING_ROWS):
-            outcome = model.appraise(X[part], None if weights is None else weights[part])
+            outcome = model.evaluate(X[part], None if weights is None else weights[part])
             self.labels_[part] = outcome.labels
-            self.inertia_ += outcome.inertia * model.frame.unit * model.frame.unit * unit
+            self.inertia_ += outcome.inertia * model.coords.unit * model.coords.unit * unit
             self.objective_ += outcome.objective * unit

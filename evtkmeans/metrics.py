@@ -12,8 +12,18 @@ __all__ = ["clustering_accuracy"]
 def clustering_accuracy(labels_true: Iterable[Hashable], labels_pred: Iterable[Hashable]) -> float:
     """Return the share of rows that agree under the best one-to-one match of clusters to classes.
 
-    Labels may be any hashable values, and the numbers of clusters and classes may differ.
+    Parameters
+    ----------
+    labels_true, labels_pred : array-like of shape (n_samples,)
+        The classes and the clusters, as any hashable values. Their numbers may differ.
 
+    Returns
+    -------
+    accuracy : float
+        From 0 to 1.
+
+    Examples
+    --------
     >>> clustering_accuracy(["cat", "cat", "dog", "dog"], [7, 7, 7, -1])
     0.75
     """

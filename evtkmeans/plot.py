@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import exprel
 
-from evtkmeans._frame import dense
-from evtkmeans._model import Model, open_rows
+from evtkmeans._core.model import Model, open_rows
+from evtkmeans._data.matrices import dense
+from evtkmeans._data.sampling import sample_indices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,9 +27,25 @@ _MOST_POINTS = 5000
 
 
 def plot_tail_qq(estimator: Any, X: Any, cluster: int = 0, *, ax: Axes | None = None) -> Axes:
-    """Plot a cluster's extremes in `X` against the quantiles of its fitted law.
+    """Plot a cluster's extremes in `X` against the quantiles of its fitted distribution.
 
     Points on the diagonal are a good fit. Both axes show minus the distance to the centre.
+
+    Parameters
+    ----------
+    estimator : GPDKMeans, GEVKMeans or MiniBatchGPDKMeans
+        A fitted estimator.
+    X : {array-like, sparse matrix} of shape (n_samples, n_features)
+        The rows.
+    cluster : int, default=0
+        The cluster whose tail is shown.
+    ax : matplotlib.axes.Axes, default=None
+        Where to draw. By default, the current axes.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     fitted, observed = _quantiles(estimator, X, cluster)
     ax = ax or _current_axes()
@@ -38,15 +55,34 @@ def plot_tail_qq(estimator: Any, X: Any, cluster: int = 0, *, ax: Axes | None = 
         ax.axline((fitted[0], fitted[0]), slope=1, color="0.3", linewidth=0.8, zorder=0)
     else:
         ax.text(0.5, 0.5, "too few rows for a tail", ha="center", transform=ax.transAxes)
-    law = type(estimator._model().rule.law).__name__
-    ax.set(xlabel=f"Fitted {law} quantile", ylabel="Observed quantile", title=f"Cluster {cluster}")
+    family = type(estimator._model().rule.family).__name__
+    ax.set(
+        xlabel=f"Fitted {family} quantile", ylabel="Observed quantile", title=f"Cluster {cluster}"
+    )
     return ax
 
 
 def plot_covering(
     estimator: Any, X: Any, *, levels: Sequence[float] = (0.1, 0.5, 0.9), ax: Axes | None = None
 ) -> Axes:
-    """Plot 2-D rows by cluster, with contours of each cluster's covering probability."""
+    """Plot 2-D rows by cluster, with contours of each cluster's covering probability.
+
+    Parameters
+    ----------
+    estimator : GPDKMeans, GEVKMeans or MiniBatchGPDKMeans
+        A fitted estimator.
+    X : {array-like, sparse matrix} of shape (n_samples, 2)
+        The rows.
+    levels : sequence of float, default=(0.1, 0.5, 0.9)
+        The probabilities at which contours are drawn.
+    ax : matplotlib.axes.Axes, default=None
+        Where to draw. By default, the current axes.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     xs, ys, probabilities = _covering_grid(estimator, X)
     ax = ax or _current_axes()
     _scatter(ax, _dense(estimator, X), estimator.predict(X))
@@ -82,7 +118,7 @@ def _style(cluster: int) -> dict[str, Any]:
 
 
 def _scatter(ax: Axes, points: np.ndarray, labels: np.ndarray, size: float = 7.0) -> None:
-    shown = np.random.default_rng(0).permutation(len(points))[:_MOST_POINTS]
+    shown = sample_indices(len(points), _MOST_POINTS, 0)
     for cluster in np.unique(labels[shown]):
         x, y = points[shown[labels[shown] == cluster]].T
         width = 0.6 if cluster < 0 else 0.0
@@ -95,7 +131,7 @@ def _dense(estimator: Any, X: Any) -> np.ndarray:
 
 def _model_of(estimator: Any) -> Model:
     if not isinstance(model := estimator._model(), Model):
-        raise ValueError(f"{type(estimator).__name__} has no single law for a cluster to draw.")
+        raise ValueError(f"{type(estimator).__name__} has no single tail for a cluster to draw.")
     return model
 
 
@@ -113,19 +149,19 @@ def _covering_grid(estimator: Any, X: Any) -> tuple[np.ndarray, np.ndarray, np.n
 
 
 def _quantiles(estimator: Any, X: Any, cluster: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the fitted law's quantiles, and the sorted extremes that they should equal."""
+    """Return the fitted quantiles, and the sorted extremes that they should equal."""
     model = _model_of(estimator)
-    law, k = model.rule.law, len(model.centres)
+    family, k = model.rule.family, len(model.centres)
     if not 0 <= cluster < k:
         raise ValueError(f"cluster must lie between 0 and {k - 1}, got {cluster}.")
-    with open_rows(estimator._validated(X, reset=False), model.frame, k) as rows:
-        centres, tails = model.inside(rows.frame)
+    with open_rows(estimator._validated(X, reset=False), model.coords, k) as rows:
+        centres, tails = model.inside(rows.coords)
         groups, distances = np.empty(rows.n_rows, np.int32), np.empty((1, rows.n_rows), rows.dtype)
         rows.scan(centres, groups=groups)
         rows.measure(centres[[cluster]], distances)
     tail = tails[[cluster]]
-    values, counts = law.take_extremes(distances, groups, cluster, rows.frame.resolution, tail)
-    observed = np.sort(values[0, : counts[0]]) + (tail[0, 0] if law.has_threshold else 0.0)
+    values, counts = family.take_extremes(distances, groups, cluster, rows.coords.resolution, tail)
+    observed = np.sort(values[0, : counts[0]]) + (tail[0, 0] if family.has_threshold else 0.0)
     loc, scale, shape = model.tails[cluster]
-    levels = law.level((np.arange(len(observed)) + 0.5) / len(observed))
-    return loc + scale * levels * exprel(shape * levels), observed * model.frame.unit
+    levels = family.level((np.arange(len(observed)) + 0.5) / len(observed))
+    return loc + scale * levels * exprel(shape * levels), observed * model.coords.unit

@@ -1,4 +1,4 @@
-"""Maximum-likelihood fits of the two extreme value laws to a sample of one's own."""
+"""Maximum-likelihood fits of the two extreme value distributions to a sample of one's own."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,15 @@ __all__ = ["Tail", "fit_gev", "fit_gpd"]
 
 
 class Tail(NamedTuple):
-    """A fitted law. A positive shape is a heavy tail; SciPy's `genextreme` has `c = -shape`."""
+    """A fitted distribution.
+
+    Attributes
+    ----------
+    loc, scale : float
+        The location and the scale.
+    shape : float
+        Positive for a heavy tail. SciPy's `genextreme` has `c = -shape`.
+    """
 
     loc: float
     scale: float
@@ -20,10 +28,22 @@ class Tail(NamedTuple):
 
 
 def fit_gpd(sample: ArrayLike, loc: float = 0.0) -> Tail:
-    """Fit the scale and shape (at least -1) of a generalised Pareto law that starts at `loc`.
+    """Fit a generalised Pareto distribution, with a shape of at least -1.
 
     Values that equal `loc`, as rounded ones do, give the likelihood a spike without a top. The
     result is its regular peak. If there is none, those values count as half the least excess.
+
+    Parameters
+    ----------
+    sample : array-like of shape (n_values,)
+        Finite values.
+    loc : float, default=0.0
+        The threshold at which the distribution starts. No value may lie below it.
+
+    Returns
+    -------
+    tail : Tail
+        The location, the scale and the shape.
     """
     excesses = _checked(sample, min_distinct=2) - loc
     if not np.isfinite(loc) or excesses.min() < 0:
@@ -38,10 +58,20 @@ def fit_gpd(sample: ArrayLike, loc: float = 0.0) -> Tail:
 
 
 def fit_gev(sample: ArrayLike) -> Tail:
-    """Fit the location, the scale and the shape (at least -1) of a generalised extreme value law.
+    """Fit a generalised extreme value distribution, with a shape of at least -1.
 
     On a handful of values, or tied ones, the likelihood may have no peak and rise without end as
     the shape grows. The result is then the highest point reached, which has a large shape.
+
+    Parameters
+    ----------
+    sample : array-like of shape (n_values,)
+        Finite values.
+
+    Returns
+    -------
+    tail : Tail
+        The location, the scale and the shape.
     """
     values = _checked(sample, min_distinct=3)
     centre, unit = float(np.median(values)), float(np.ptp(values))

@@ -18,9 +18,9 @@ from experiments.tables import markdown, terminal
 from experiments.tables.outliers import outlier_sections
 
 MOST_FRESH_ROWS = 20_000
-WILD_SHARE = 0.01
-WILD_DISTANCE = 3.0  # From the mean, in units of the rows' root mean square distance.
-WILD_LEVEL = 0.01
+OUTLIER_SHARE = 0.01
+OUTLIER_DISTANCE = 3.0  # From the mean, in units of the rows' root mean square distance.
+FLAG_LEVEL = 0.01
 
 
 class Case(NamedTuple):
@@ -48,7 +48,7 @@ def outliers(
     wild_rows: list[str],
 ) -> Files:
     """The last three list the data sets of each kind of trial."""
-    kinds = {_fresh_rows: calibration, _unseen_classes: unseen_class, _wild_rows: wild_rows}
+    kinds = {_fresh_rows: calibration, _unseen_classes: unseen_class, _planted_outliers: wild_rows}
     work = [(cases, entry) for cases, entries in kinds.items() for entry in entries]
 
     def measure() -> pd.DataFrame:
@@ -94,7 +94,7 @@ def _facts(settings: Settings, case: Case, levels: Sequence[float]) -> dict[str,
     pvalues = model.outlier_pvalues(rows)
     if case.is_outlier is None:
         return {f"at {level:g}": np.mean(pvalues < level) / level for level in levels}
-    flagged = np.mean(pvalues[case.is_outlier] < WILD_LEVEL)
+    flagged = np.mean(pvalues[case.is_outlier] < FLAG_LEVEL)
     return {"auc": roc_auc_score(case.is_outlier, -pvalues), "flagged": flagged}
 
 
@@ -116,13 +116,13 @@ def _unseen_classes(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case
         yield Case("unseen", training, fresh, np.arange(len(fresh)) >= len(regular), k - 1, unseen)
 
 
-def _wild_rows(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case]:
+def _planted_outliers(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case]:
     for task in ("scattered", "clump"):
         for seed in range(seeds):
             X, rng = _split(loaded.X, size, seed)[0], np.random.default_rng(seed)
-            is_wild = np.arange(len(X)) < WILD_SHARE * len(X)
-            noise = rng.normal(size=X[is_wild].shape)
+            is_planted = np.arange(len(X)) < OUTLIER_SHARE * len(X)
+            noise = rng.normal(size=X[is_planted].shape)
             ways = noise if task == "scattered" else noise[0] + 0.05 * noise
-            length = WILD_DISTANCE * np.sqrt(X.shape[1])
-            X[is_wild] = length * ways / np.linalg.norm(ways, axis=1, keepdims=True)
-            yield Case(task, X, None, is_wild, loaded.raw.n_clusters, seed)
+            length = OUTLIER_DISTANCE * np.sqrt(X.shape[1])
+            X[is_planted] = length * ways / np.linalg.norm(ways, axis=1, keepdims=True)
+            yield Case(task, X, None, is_planted, loaded.raw.n_clusters, seed)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from evtkmeans._doorway import replacing, write_text
+from evtkmeans._internal_api import replacing, write_text
 from experiments.session import Files
 
 # Says which files of a folder are ours, and from which command.

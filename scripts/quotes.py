@@ -13,7 +13,7 @@ import csv
 import re
 from pathlib import Path
 
-from evtkmeans._atomic import write_text
+from evtkmeans._internal_api import write_text
 from experiments.tables.grid import number
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -48,11 +48,7 @@ def refreshed(text: str, results: Path) -> str:
 
 def unsourced(text: str) -> list[str]:
     """Return what looks like a score, having three places or more, but names no source."""
-    return _SCORE.findall(_CODE.sub("", without_quotes(text)))
-
-
-def without_quotes(text: str) -> str:
-    return _QUOTE.sub("", _INCLUDE.sub("", text))
+    return _SCORE.findall(_CODE.sub("", _QUOTE.sub("", _INCLUDE.sub("", text))))
 
 
 def _look_up(results: Path, name: str, column: str, keys: list[str]) -> str:

@@ -29,8 +29,8 @@ def isolated(monkeypatch, tmp_path_factory):
 @pytest.fixture
 def eager_threads(monkeypatch):
     """Share out even the least work."""
-    monkeypatch.setattr("evtkmeans._threads.MIN_WORK_PER_THREAD", 1)
-    monkeypatch.setattr("evtkmeans._threads.MIN_WORK_TO_START", 1)
+    monkeypatch.setattr("evtkmeans._data.threads.MIN_WORK_PER_THREAD", 1)
+    monkeypatch.setattr("evtkmeans._data.threads.MIN_WORK_TO_START", 1)
 
 
 @pytest.fixture(params=[GPDKMeans, GEVKMeans])

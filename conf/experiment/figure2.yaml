@@ -5,5 +5,5 @@ baseline: kmeans++
 laws: [gev_kmeans++, gpd_kmeans++]
 caption: >
   Figure 2. Covering probabilities on three Gaussians. k-means parts the plane by straight lines.
-  Each law gives a cluster a plateau of probability 1, which falls away across the nearest rows of
+  Each distribution gives a cluster a plateau of probability 1, which falls away across the nearest rows of
   the other clusters.

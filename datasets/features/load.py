@@ -16,7 +16,7 @@ from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError, labelled
 from datasets.features.recipe import Recipe
 from datasets.published import Cifar10, Images, Mnist
-from evtkmeans._doorway import replacing
+from evtkmeans._internal_api import replacing
 
 # Raise this when a change to the networks or the training changes the features.
 FORMAT_VERSION = 1

@@ -16,7 +16,7 @@ from datasets.features.devices import choose_device, memory_format, precision
 from datasets.features.recipe import Recipe
 from datasets.progress import progress_bar
 from datasets.published import Images
-from evtkmeans._doorway import replacing
+from evtkmeans._internal_api import replacing
 
 INFERENCE_BATCH = 250
 SILENT = 1e-4  # A feature of less variance than this counts as telling no classes apart.

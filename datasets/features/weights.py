@@ -12,7 +12,7 @@ from datasets.dataset import DataUnavailableError
 FILE = "model.safetensors"
 # The weights behind the committed results. Any other model is held to the hub's own digest.
 SHA256 = {
-    "timm/resnet18.a1_in1k": "80c49dee3da4822c009c5a7fe591e9223c5a2cfcf95a4067ca4dfb5a7b89c612",
+    "timm/resnet18.a1_in1k": "80c49dee3da4822c009c5a7fe591e9223c5a2cfcf95a4067ca4dfb5a7b89c612"
 }
 
 

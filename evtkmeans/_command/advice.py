@@ -11,23 +11,26 @@ from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from evtkmeans._command.labelling import Labelled
-from evtkmeans._files.recoding import skewed_columns
+from evtkmeans._data.matrices import dense
+from evtkmeans._data.sampling import sample_indices
+from evtkmeans._files.columns.recoding import skewed_columns
 from evtkmeans._files.table import listed
-from evtkmeans._frame import dense
 
 SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER = 4000, 10
 SILHOUETTE_ROWS = 2000
+CHECKED_ROWS = 50_000
 OTHER_SEEDS = 2
 MOST_AXES = 50
+# Each limit below trades missed warnings against needless ones.
 LEAST_AGREEMENT = 0.8
 # Round clusters must beat the Silhouette of rows without any by this much, and reach the second.
 LEAST_LEAD, LEAST_SILHOUETTE = 0.05, 0.1
-MOST_LEAK = 0.6  # For a covering, over the leak of rows without clusters.
+MOST_NCUT = 0.6  # For a covering, over the normalised cut of rows without clusters.
 VERY_SKEWED = 1.5
 CAPTURED_ERROR = 1.25
 
 
-class Firmness(NamedTuple):
+class Stability(NamedTuple):
     """How clear the clusters are, beside evenly spread rows, and how well other seeds agree."""
 
     measure: str
@@ -48,11 +51,12 @@ class Firmness(NamedTuple):
         return [weak] * self.is_weak + [unsteady] * (self.agreement < LEAST_AGREEMENT)
 
 
-def firmness_of(outcome: Labelled, X: Any, seed: int) -> Firmness | None:
+def stability_of(outcome: Labelled, X: Any, seed: int) -> Stability | None:
     """Fit again, to a sample and to rows that spread as far but evenly."""
     k, rng = len(outcome.sizes), np.random.default_rng(seed)
-    some = rng.permutation(X.shape[0])[: max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * k)]
-    X, labels, few = X[some], outcome.labels[some], slice(max(SILHOUETTE_ROWS, 2 * k))
+    some = sample_indices(X.shape[0], max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * k), seed)
+    X, labels = X[some], outcome.labels[some]
+    few = sample_indices(len(some), max(SILHOUETTE_ROWS, 2 * k), seed)
     if not 1 < len(np.unique(labels[few])) < len(labels[few]):
         return None
 
@@ -66,16 +70,14 @@ def firmness_of(outcome: Labelled, X: Any, seed: int) -> Firmness | None:
         agreement = float(np.mean([adjusted_rand_score(labels, one.labels_) for one in others]))
         if not hasattr(outcome.estimator, "inertia_"):
             ours, theirs = (
-                x._structure.least_leak(k) for x in (others[0], refitted(_even(X, rng), 0))
+                x._ensemble.least_ncut(k) for x in (others[0], refitted(_even(X, rng), 0))
             )
-            return Firmness(
-                "leak between clusters", ours, theirs, ours > MOST_LEAK * theirs, agreement
-            )
+            return Stability("normalised cut", ours, theirs, ours > MOST_NCUT * theirs, agreement)
         even = _even(X[few], rng)
         ours = float(silhouette_score(X[few], labels[few]))
         theirs = float(silhouette_score(even, refitted(even, 0).labels_))
     is_weak = ours < max(theirs + LEAST_LEAD, LEAST_SILHOUETTE)
-    return Firmness("Silhouette", ours, theirs, is_weak, agreement)
+    return Stability("Silhouette", ours, theirs, is_weak, agreement)
 
 
 def _even(X: Any, rng: np.random.Generator) -> np.ndarray:
@@ -100,15 +102,15 @@ def suggestions(outcome: Labelled, arguments: Namespace, X: Any, scaled: Any) ->
         and (skewed := skewed_columns(X, features.names, VERY_SKEWED))
     ):
         lines.append(f"A few large values dominate {listed([*skewed], 5)}. Try --log.")
-    step = max(1, scaled.shape[0] // 50_000)
-    some, labels = scaled[::step], outcome.labels[::step]
+    taken = sample_indices(scaled.shape[0], CHECKED_ROWS, arguments.seed)
+    some, labels = scaled[taken], outcome.labels[taken]
     if not arguments.outliers and (
         count := np.sum(estimator.outlier_pvalues(some) < 0.01 / len(labels))
     ):
-        found = f"{'at least ' * (step > 1)}{count:,}"
+        found = f"{'at least ' * (len(taken) < scaled.shape[0])}{count:,}"
         lines.append(f"Rows far from all clusters: {found}. To flag them, pass --outliers.")
     if hasattr(estimator, "reach") and estimator.reach is None and estimator.converged_:
-        thinned = slice(None, None, max(1, len(outcome.sizes) // 20))
+        thinned = sample_indices(len(taken), 20 * CHECKED_ROWS // len(outcome.sizes), 0)
         squared = estimator.transform(some[thinned]) ** 2
         own = squared[np.arange(len(squared)), labels[thinned]]
         if own.sum() > CAPTURED_ERROR * squared.min(axis=1).sum():

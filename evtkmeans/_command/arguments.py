@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from evtkmeans import __version__
-from evtkmeans._files.gaps import POLICIES
+from evtkmeans._files.columns.missing import POLICIES
 from evtkmeans._files.table import Options
 
 MOST_KS = 200
@@ -53,7 +53,7 @@ def parser() -> argparse.ArgumentParser:
     reach = "gpd, gev: a row joins only a centre at most C times as far as its nearest; try 1.25"
     add("--reach", type=float, metavar="C", help=reach)
     add("--seed", type=_whole(0), default=0, metavar="N", help="(default: 0)")
-    starts = "keep the best of N starts (default: 10), or for covering use N draws (default: 4)"
+    starts = "keep the best of N starts (default: 10); covering: N sets of prototypes (default: 4)"
     add("--starts", type=_whole(1), metavar="N", help=starts)
     add(
         "--no-standardise",

@@ -10,18 +10,18 @@ from scipy import sparse
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from evtkmeans._command.advice import firmness_of, suggestions
+from evtkmeans._command.advice import stability_of, suggestions
 from evtkmeans._command.arguments import reading_options
 from evtkmeans._command.fitting import best_fit, estimator_for
 from evtkmeans._command.labelling import Labelled, labelled
 from evtkmeans._command.outputs import check_outputs, deliver
 from evtkmeans._command.profiles import profile_lines, profiles_of
+from evtkmeans._files.columns.features import choose_features
+from evtkmeans._files.columns.missing import resolve_missing, typical_values
+from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import InputError
-from evtkmeans._files.features import choose_features
-from evtkmeans._files.gaps import resolve_gaps, typical_values
 from evtkmeans._files.reader import read_table
-from evtkmeans._files.recoding import Recoding
-from evtkmeans._model_file import model_text
+from evtkmeans._persistence.saved_models import model_text
 
 SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm")}
 MOST_PROFILES, MOST_TRAITS = 60, 6
@@ -36,7 +36,7 @@ def cluster(arguments: Namespace) -> None:
     features = choose_features(
         table, use, ignore, arguments.decimal, categories=arguments.categories
     )
-    X, kept = resolve_gaps(table, features, arguments.missing or "error")
+    X, kept = resolve_missing(table, features, arguments.missing or "error")
     if not X.shape[0]:
         raise InputError(f"it has 0 usable rows, too few for any cluster. {table.notes[-1]}")
     recoding = Recoding.chosen(table, features, X, arguments.log)
@@ -47,9 +47,9 @@ def cluster(arguments: Namespace) -> None:
     choice = best_fit(estimator, scaled, arguments.k, table.notes)
     outcome = labelled(table, features, kept, choice.fitted, scaled, arguments.outliers)
     profiles = profiles_of(outcome, recoding, X, recoded, MOST_PROFILES, MOST_TRAITS)
-    firmness = firmness_of(outcome, scaled, arguments.seed)
+    stability = stability_of(outcome, scaled, arguments.seed)
     advice = [
-        *(firmness.warnings() if firmness else []),
+        *(stability.warnings() if stability else []),
         *suggestions(outcome, arguments, X, scaled),
     ]
 
@@ -66,7 +66,7 @@ def cluster(arguments: Namespace) -> None:
     if arguments.report:
         from evtkmeans._command.report import page_of
 
-        page = page_of(arguments, outcome, recoding, scaled, choice, profiles, firmness, advice)
+        page = page_of(arguments, outcome, recoding, scaled, choice, profiles, stability, advice)
         extras[arguments.report] = lambda path: path.write_bytes(page.encode(errors="replace"))
     deliver(outcome, arguments.output, extras, [*profile_lines(profiles, choice.k), *advice])
 

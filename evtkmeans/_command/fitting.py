@@ -11,6 +11,7 @@ from sklearn.base import clone
 from sklearn.metrics import silhouette_score
 
 from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans
+from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.errors import MAX_CELLS, InputError
 
 SILHOUETTE_ROWS = 10_000
@@ -55,7 +56,7 @@ def best_fit(estimator: Any, X: Any, ks: range | None, notes: list[str]) -> Choi
         ks = range(2, max(2, min(most, X.shape[0] - 1)) + 1)
     _check_room(X, ks[-1])
     if covers:
-        return _by_leak(estimator, X, ks, notes)
+        return _by_own_score(estimator, X, ks, notes)
     if len(ks) > 1:
         return _by_silhouette(estimator, X, ks, notes)
     return Choice(_fitted(estimator, X, notes, n_clusters=ks[0]), ks[0])
@@ -78,7 +79,7 @@ def _fitted(estimator: Any, X: Any, notes: list[str], **settings: Any) -> Any:
     return fitted
 
 
-def _by_leak(estimator: Any, X: Any, ks: range, notes: list[str]) -> Choice:
+def _by_own_score(estimator: Any, X: Any, ks: range, notes: list[str]) -> Choice:
     """The Silhouette favours round clusters, so the covering judges for itself."""
     if len(ks) == 1:
         fitted = _fitted(estimator, X, notes, n_clusters=ks[0])
@@ -87,11 +88,11 @@ def _by_leak(estimator: Any, X: Any, ks: range, notes: list[str]) -> Choice:
         estimator, X, notes, n_clusters="auto", min_clusters=ks[0], max_clusters=ks[-1]
     )
     print(f"Best: k = {fitted.n_clusters_}", file=sys.stderr)
-    return Choice(fitted, fitted.n_clusters_, fitted._clearness, "Clearness")
+    return Choice(fitted, fitted.n_clusters_, fitted._k_scores, "Score")
 
 
 def _by_silhouette(estimator: Any, X: Any, ks: range, notes: list[str]) -> Choice:
-    sample = np.random.default_rng(estimator.random_state).permutation(X.shape[0])[:SILHOUETTE_ROWS]
+    sample = sample_indices(X.shape[0], SILHOUETTE_ROWS, estimator.random_state)
     scope = f" (of {len(sample):,} random rows)" if len(sample) < X.shape[0] else ""
     print(f"   k  Silhouette{scope}", file=sys.stderr)
     best, scores, its_notes = None, dict[int, float](), list[str]()

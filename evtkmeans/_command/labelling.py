@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import gen_batches
 
-from evtkmeans._files.features import Features
+from evtkmeans._files.columns.features import Features
 from evtkmeans._files.table import Table
 
 ROWS_AT_ONCE = 50_000

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from evtkmeans._atomic import replacing
 from evtkmeans._command.labelling import Labelled
-from evtkmeans._files.features import ADDED_COLUMNS, OUTLIER_COLUMNS, Features
-from evtkmeans._files.readings import is_text
+from evtkmeans._files.columns.features import ADDED_COLUMNS, OUTLIER_COLUMNS, Features
+from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import Table, distinct
 from evtkmeans._files.writer import write_delimited, writer_for
+from evtkmeans._persistence.atomic import replacing
 
 
 def check_outputs(inputs: Sequence[str | Path], table: Path | None, *others: Path | None) -> None:
@@ -70,8 +70,8 @@ def _with_numbers(table: Table, features: Features) -> Table:
     for position, source in enumerate(features.sources):
         values = features.X[:, position]
         # A unit or a flag is the user's text. A currency's sign, or a percentage, is formatting.
-        is_plain = table.readings[source].unit in {"", *"$€£¥%"}
-        is_plain &= not any("flag" in remark for remark in table.readings[source].remarks)
+        is_plain = table.parsed[source].unit in {"", *"$€£¥%"}
+        is_plain &= not any("flag" in remark for remark in table.parsed[source].remarks)
         if is_text(columns[source]) and is_plain and (np.abs(values) < 1e15).all():
             columns[source] = pa.chunked_array([values])
     return replace(table, columns=columns)

@@ -10,13 +10,13 @@ from sklearn.pipeline import Pipeline
 from evtkmeans._command.arguments import reading_options
 from evtkmeans._command.labelling import labelled
 from evtkmeans._command.outputs import check_outputs, deliver
+from evtkmeans._files.columns.features import Features, choose_features
+from evtkmeans._files.columns.missing import resolve_missing
+from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import InputError, check_size
-from evtkmeans._files.features import Features, choose_features
-from evtkmeans._files.gaps import resolve_gaps
 from evtkmeans._files.reader import read_table
-from evtkmeans._files.recoding import Recoding
 from evtkmeans._files.table import Table, listed
-from evtkmeans._model_file import damage_named, read_model
+from evtkmeans._persistence.saved_models import damage_named, read_model
 
 
 def predict(arguments: Namespace) -> None:
@@ -31,7 +31,7 @@ def predict(arguments: Namespace) -> None:
     table = read_table(arguments.file, reading_options(arguments, known))
     features = _matched(table, recoding, names is not None, reading, arguments.decimal)
     policy = arguments.missing or reading.get("missing", "error")
-    X, kept = resolve_gaps(table, features, policy, reading.get("fill"))
+    X, kept = resolve_missing(table, features, policy, reading.get("fill"))
     X = recoding.apply(table, features, X, kept)
     if scalers and kept.any():
         if sparse.issparse(X) and scalers[0].with_mean:

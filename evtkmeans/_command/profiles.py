@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._command.labelling import Labelled
-from evtkmeans._files.recoding import Recoding
+from evtkmeans._data.matrices import dense
+from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.table import printable
-from evtkmeans._frame import dense
 
-LEAST_GAP = 0.25  # In standard deviations.
+LEAST_GAP = 0.25  # In standard deviations. With less, a profile lists noise.
 PRINTED_CLUSTERS, PRINTED_TRAITS = 20, 3
 
 

@@ -8,13 +8,14 @@ import jinja2
 import numpy as np
 from sklearn.decomposition import PCA
 
-from evtkmeans._command.advice import Firmness
+from evtkmeans._command.advice import Stability
 from evtkmeans._command.arguments import USUAL_LEVEL
 from evtkmeans._command.fitting import Choice
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._command.profiles import Profile, moments
-from evtkmeans._files.recoding import Recoding
-from evtkmeans._frame import dense
+from evtkmeans._data.matrices import dense
+from evtkmeans._data.sampling import sample_indices
+from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans.plot import _COLOURS
 
 MAP_ROWS, MAP_ROWS_PER_CLUSTER = 4000, 20
@@ -31,7 +32,7 @@ def page_of(
     X: Any,
     choice: Choice,
     profiles: list[Profile],
-    firmness: Firmness | None,
+    stability: Stability | None,
     advice: list[str],
 ) -> str:
     """`X` holds the rows as they were clustered."""
@@ -49,7 +50,7 @@ def page_of(
         n_rows=len(outcome.labels),
         choice=choice,
         profiles=profiles,
-        firmness=firmness,
+        stability=stability,
         advice=[*(note for note in table.notes if note.startswith("Warning")), *advice],
         notes=[note for note in table.notes if not note.startswith("Warning")][:MOST_LISTED],
         left_out=list(outcome.features.left_out.items()),
@@ -105,12 +106,12 @@ def _map(
     X: Any, labels: np.ndarray, ringed: np.ndarray, names: list[str], named: list[int]
 ) -> dict[str, Any]:
     """Return the places of some rows on the page. Each of the `named` clusters has a few."""
-    order = (rng := np.random.default_rng(0)).permutation(len(labels))
-    each = [order[labels[order] == cluster][:MAP_ROWS_PER_CLUSTER] for cluster in named]
-    shown = np.unique(np.concatenate([order[:MAP_ROWS], ringed, *each]))
+    members = (np.flatnonzero(labels == cluster) for cluster in named)
+    each = [own[sample_indices(len(own), MAP_ROWS_PER_CLUSTER, 0)] for own in members]
+    shown = np.unique(np.concatenate([sample_indices(len(labels), MAP_ROWS, 0), ringed, *each]))
     points, is_ringed = X[shown], np.isin(shown, ringed)
     if X.shape[1] == 1 or len(shown) < 3:
-        spread = labels[shown] + 0.5 * rng.random(len(shown))
+        spread = labels[shown] + 0.5 * np.random.default_rng(0).random(len(shown))
         points, axes = np.column_stack([dense(points[:, [0]]), spread]), [names[0], "the cluster"]
     elif X.shape[1] == 2:
         points, axes = dense(points), names

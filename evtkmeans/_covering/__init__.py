@@ -1,1 +1,1 @@
-"""`CoveringClustering`: prototypes with covering laws, joined where they cover the same rows."""
+"""`CoveringClustering`: many prototypes, joined where they cover the same rows."""

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from evtkmeans._covering.prototypes import Cover
+from evtkmeans._covering.codebook import Cover
 from evtkmeans._kernels import cover as cover_kernels
 from evtkmeans._kernels import graphs
 
-# Every cluster is taken to leak this many rows more than it does. Without that, a handful of stray
-# rows, which leak nothing, would be the best cluster of all.
-PRIOR_LEAK = 0.3
+# The weight, in rows, that is added to every cluster's cut. With less, a handful of outliers, whose
+# cut is 0, would be the best cluster of all; with more, a real small cluster is passed over.
+PRIOR_CUT = 0.3
 
 
 class Graph:
@@ -39,30 +39,30 @@ class Graph:
         return self._refined(graphs.cut_tree(self._tree, k), k)
 
     def cuts(self, k: int) -> list[np.ndarray]:
-        """Return that, and a cut into more pieces that are merged again for the least leak."""
+        """Return that, and a cut into more pieces that are merged again for the least cut."""
         n_pieces = min(k + 2 * min(k, 50) + 20, (self.n_nodes + k) // 2 + 1, self.n_nodes)
         if n_pieces <= k:
             return [self.cut(k)]
         pieces = self.cut(n_pieces)
         between = graphs.between_groups(*self._edges, pieces, n_pieces)
-        owners = graphs.merge_greedily(between, between.sum(axis=1), k, PRIOR_LEAK)
+        owners = graphs.merge_greedily(between, between.sum(axis=1), k, PRIOR_CUT)
         return [self.cut(k), self._refined(np.unique(owners, return_inverse=True)[1][pieces], k)]
 
-    def least_leak(self, k: int) -> float:
-        """Return the mean share of its volume that a group of the best cut has outside itself."""
-        return min(self._leak(groups, k) for groups in self.cuts(k))
+    def least_ncut(self, k: int) -> float:
+        """Return the best normalised cut: the mean share of a group's volume that leaves it."""
+        return min(self._ncut(groups, k) for groups in self.cuts(k))
 
-    def own_leaks(self, groups: np.ndarray, k: int) -> np.ndarray:
+    def own_ncuts(self, groups: np.ndarray, k: int) -> np.ndarray:
         """Return the share of its volume that each group has outside itself."""
         between = graphs.between_groups(*self._edges, groups, k)
         return 1.0 - between.diagonal() / (between.sum(axis=1) + 1e-12)
 
-    def _leak(self, groups: np.ndarray, k: int) -> float:
+    def _ncut(self, groups: np.ndarray, k: int) -> float:
         between = graphs.between_groups(*self._edges, groups, k)
-        return _mean_leak(between.diagonal(), between.sum(axis=1))
+        return _mean_ncut(between.diagonal(), between.sum(axis=1))
 
     def _refined(self, groups: np.ndarray, k: int) -> np.ndarray:
-        graphs.refine(*self._edges, self._volumes, groups, k, PRIOR_LEAK)
+        graphs.refine(*self._edges, self._volumes, groups, k, PRIOR_CUT)
         return groups
 
 
@@ -79,21 +79,21 @@ def shares_matrix(covers: Sequence[Cover], groups: Sequence[np.ndarray]) -> spar
     return matrix
 
 
-def holdings(cover: Cover, n_prototypes: int, labels: np.ndarray, k: int) -> np.ndarray:
+def shares_by_cluster(cover: Cover, n_prototypes: int, labels: np.ndarray, k: int) -> np.ndarray:
     """Return each prototype's summed shares in the rows of each cluster."""
     held = np.zeros((n_prototypes, k))
-    cover_kernels.add_holdings(*cover, labels, held)
+    cover_kernels.add_shares_by_cluster(*cover, labels, held)
     return held
 
 
-def leak_of_labels(held: np.ndarray) -> float:
+def ncut_of_labels(held: np.ndarray) -> float:
     """Return the chance that a step from a row, through a prototype, leaves the row's cluster.
 
-    It is the mean over the clusters, and is computed from their `holdings`.
+    It is the mean over the clusters, and is computed from `shares_by_cluster`.
     """
     staying = (held * held / (held.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
-    return _mean_leak(staying, held.sum(axis=0))
+    return _mean_ncut(staying, held.sum(axis=0))
 
 
-def _mean_leak(inside: np.ndarray, volumes: np.ndarray) -> float:
-    return float(np.mean(1.0 - inside / (volumes + PRIOR_LEAK)))
+def _mean_ncut(inside: np.ndarray, volumes: np.ndarray) -> float:
+    return float(np.mean(1.0 - inside / (volumes + PRIOR_CUT)))

@@ -23,12 +23,12 @@ def gaussian_groups(
     """
     spread = points.var(axis=0)
     floor = np.diag(1e-6 * spread + 1e-12 * (spread.max() or 1.0))
-    duties, likelihood = np.eye(k)[:, groups], -np.inf
+    responsibilities, likelihood = np.eye(k)[:, groups], -np.inf
     for _ in range(_MOST_STEPS):
-        duties *= weights
-        masses = duties.sum(axis=1) + 1e-9
-        offsets = points - (duties @ points / masses[:, None])[:, None]
-        scatters = (offsets * duties[..., None]).mT @ offsets
+        responsibilities *= weights
+        masses = responsibilities.sum(axis=1) + 1e-9
+        offsets = points - (responsibilities @ points / masses[:, None])[:, None]
+        scatters = (offsets * responsibilities[..., None]).mT @ offsets
         pooled = _POOLED_ROWS * scatters.sum(axis=0) / masses.sum()
         covariances = (scatters + pooled) / (masses + _POOLED_ROWS)[:, None, None] + floor
         roots = np.linalg.cholesky(covariances)
@@ -36,7 +36,7 @@ def gaussian_groups(
         heights = np.log(masses) - np.log(np.linalg.diagonal(roots)).sum(axis=1)
         logs = heights[:, None] - 0.5 * np.einsum("knd,knd->kn", whitened, whitened)
         totals = logsumexp(logs, axis=0)
-        duties = np.exp(logs - totals)
+        responsibilities = np.exp(logs - totals)
         before, likelihood = likelihood, float(np.average(totals, weights=weights))
         if likelihood - before < _LAST_GAIN:
             break

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from evtkmeans._files import source
-from evtkmeans._files.arff import is_arff, read_arff
-from evtkmeans._files.arrays import read_npy, read_parquet
-from evtkmeans._files.delimited import read_delimited
-from evtkmeans._files.encodings import find_encoding
 from evtkmeans._files.errors import InputError
-from evtkmeans._files.json_tables import is_json, read_json
-from evtkmeans._files.libsvm import is_libsvm, read_libsvm
+from evtkmeans._files.formats.arff import is_arff, read_arff
+from evtkmeans._files.formats.arrays import read_npy, read_parquet
+from evtkmeans._files.formats.delimited import read_delimited
+from evtkmeans._files.formats.json_tables import is_json, read_json
+from evtkmeans._files.formats.libsvm import is_libsvm, read_libsvm
+from evtkmeans._files.parsing import source
+from evtkmeans._files.parsing.encodings import find_encoding
+from evtkmeans._files.parsing.totals import mark_totals
 from evtkmeans._files.table import Options, Table
-from evtkmeans._files.totals import mark_totals
 
 
 def read_table(path: str, options: Options) -> Table:
@@ -35,7 +35,7 @@ def _parse(raw: bytes, options: Options) -> Table:
     if raw.startswith(b"\x93NUMPY"):
         return read_npy(raw)
     if source.is_zip(raw):
-        from evtkmeans._files.workbook import read_workbook  # openpyxl is slow to import.
+        from evtkmeans._files.formats.xlsx import read_workbook  # openpyxl is slow to import.
 
         return read_workbook(raw, options)
 

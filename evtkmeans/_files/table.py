@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from evtkmeans._files.errors import InputError, quoted
-from evtkmeans._files.readings import Readings, read_column
+from evtkmeans._files.parsing.cells import ParsedColumn, parse_column
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,9 @@ class Table:
         return distinct([t.strip() or f"column{i + 1}" for i, t in enumerate(self.titles)])
 
     @cached_property
-    def readings(self) -> list[Readings]:
+    def parsed(self) -> list[ParsedColumn]:
         """Each column as numbers."""
-        return [read_column(column) for column in self.columns]
+        return [parse_column(column) for column in self.columns]
 
     @property
     def is_ordinary(self) -> np.ndarray:

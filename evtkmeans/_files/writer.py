@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from evtkmeans._files.errors import InputError, quoted
-from evtkmeans._files.spreadsheet import FORMULA_START, HARMLESS
+from evtkmeans._files.formulas import FORMULA_START, HARMLESS
 from evtkmeans._files.table import Table, distinct
 
 _PACKERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}

@@ -1,6 +1,6 @@
 """Give each row to the cluster most likely to cover it.
 
-Clusters are compared by *level*, log1p(shape z) / shape. Both laws' probabilities rise with it, and
+Clusters are compared by *level*, log1p(shape z) / shape. Both distributions rise with it, and
 it tells values apart long after they have rounded to 0 or 1. Rough levels in float32 settle nearly
 all rows. Exact ones settle those whose two best lie within the rough ones' error.
 """
@@ -14,19 +14,19 @@ from evtkmeans._kernels.vecmath import log1p, off_zero, rough_log
 
 _SPAN = 512  # Rows whose running best stays in the cache while the clusters go by.
 _NEAR_MINUS_ONE = -1.0 + 2.0**-53
-# Near a law's end point, at a shape near 0, and far out, rough levels would not be good enough.
+# Near a tail's end point, at a shape near 0, and far out, rough levels would not be good enough.
 _LEAST_ROOM, _LEAST_SHAPE, _MOST_LEVEL = 0.02, 1e-4, 8.0
 
-# The laws' exact and rough terms; the level that rough ones reach; twice their largest error; the
-# rough level below which a row is not covered; and the frame's resolution.
-Laws = tuple[np.ndarray, np.ndarray, np.float32, np.float32, np.float32, float]
+# The tails' exact and rough terms; the level that rough ones reach; twice their largest error; the
+# rough level below which a row is not covered; and the resolution of distances.
+Terms = tuple[np.ndarray, np.ndarray, np.float32, np.float32, np.float32, float]
 
 
-def prepared(tails: np.ndarray, has_threshold: bool, resolution: float) -> Laws:
-    """Return the laws with these locations, scales and shapes, as the kernels evaluate them."""
+def prepared(tails: np.ndarray, has_threshold: bool, resolution: float) -> Terms:
+    """Return the tails with these locations, scales and shapes, as the kernels evaluate them."""
     exact, rough = np.empty((len(tails), 5)), np.empty((len(tails), 3), np.float32)
-    cap, doubt = map(np.float32, _write_terms(tails, has_threshold, resolution, exact, rough))
-    return exact, rough, cap, doubt, np.float32(cap * has_threshold), resolution
+    cap, margin = map(np.float32, _write_terms(tails, has_threshold, resolution, exact, rough))
+    return exact, rough, cap, margin, np.float32(cap * has_threshold), resolution
 
 
 @kernel
@@ -88,7 +88,7 @@ def assign(
     distances: np.ndarray,
     column: int,
     groups: np.ndarray,
-    laws: Laws,
+    terms: Terms,
     nearest_wins: bool,
     squared_reach: float,
     labels: np.ndarray,
@@ -99,7 +99,7 @@ def assign(
     `groups` are their nearest centres.
     """
     space = np.empty((3, _SPAN), np.float32), np.empty(_SPAN, distances.dtype)
-    _assign(distances, column, groups, *laws, nearest_wins, squared_reach, labels, levels, *space)
+    _assign(distances, column, groups, *terms, nearest_wins, squared_reach, labels, levels, *space)
 
 
 @kernel
@@ -110,7 +110,7 @@ def _assign(
     exact: np.ndarray,
     rough: np.ndarray,
     cap: np.float32,
-    doubt: np.float32,
+    margin: np.float32,
     covered: np.float32,
     resolution: float,
     nearest_wins: bool,
@@ -151,12 +151,12 @@ def _assign(
                 own[i] = holder + (j - holder) * (level > top)
         for i in range(own.size):
             top, holder, otherwise = best[i], own[i], nearest[i]
-            is_clear = (top - doubt > second[i]) & (top - doubt > covered)
-            is_uncovered = nearest_wins & (top + doubt < covered)
+            is_clear = (top - margin > second[i]) & (top - margin > covered)
+            is_uncovered = nearest_wins & (top + margin < covered)
             own[i] = holder * is_clear + otherwise * is_uncovered - (not (is_clear | is_uncovered))
 
         for i in range(own.size):
-            record, record_distance, bar = -np.inf, np.inf, best[i] - doubt
+            record, record_distance, bar = -np.inf, np.inf, best[i] - margin
             for j in range(distances.shape[0] if own[i] < 0 else 0):
                 distance = distances[j, first + i]
                 roughly = _rough_level(_room(distance, rough[j, 0], rough[j, 1]), rough[j, 2], cap)

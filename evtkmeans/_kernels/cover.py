@@ -89,10 +89,10 @@ def add_votes(
 
 
 @kernel
-def add_holdings(
-    prototypes: np.ndarray, shares: np.ndarray, labels: np.ndarray, holdings: np.ndarray
+def add_shares_by_cluster(
+    prototypes: np.ndarray, shares: np.ndarray, labels: np.ndarray, shares_by_cluster: np.ndarray
 ) -> None:
     """Add to `holdings`, prototypes by clusters, the shares in each cluster's rows."""
     for i in range(prototypes.shape[0]):
         for place in range(prototypes.shape[1]):
-            holdings[prototypes[i, place], labels[i]] += shares[i, place]
+            shares_by_cluster[prototypes[i, place], labels[i]] += shares[i, place]

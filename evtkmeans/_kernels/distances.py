@@ -12,7 +12,9 @@ TILE = 384  # The most rows that are measured at once. Threads share the rows ou
 _TILE_BYTES = 1 << 17
 
 
-def ruler(centres: np.ndarray, centre_norms: np.ndarray, resolution: float) -> Callable[..., None]:
+def distance_function(
+    centres: np.ndarray, centre_norms: np.ndarray, resolution: float
+) -> Callable[..., None]:
     """Return `measure(X, norms, out, column, groups)`, which sums in the dtype of the centres.
 
     It fills `out` from `column` on and, unless it is empty, `groups` with the nearest centres.
@@ -152,7 +154,7 @@ def sparse_distances(
     groups: np.ndarray,
     resolution: float,
 ) -> None:
-    """Do what a `ruler` does, for CSR rows."""
+    """Do what a `distance_function` does, for CSR rows."""
     n_clusters = centre_norms.size
     products, dots, best = np.empty((n_clusters, TILE)), np.empty(n_clusters), np.empty(TILE)
     for start in range(0, norms.size, TILE):

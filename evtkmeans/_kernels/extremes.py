@@ -69,16 +69,16 @@ def _nearest_outsiders(
 
 
 @kernel
-def take_excesses(
+def peaks_over_threshold(
     distances: np.ndarray,
     groups: np.ndarray,
     first_cluster: int,
-    alpha: float,
     resolution: float,
     values: np.ndarray,
     counts: np.ndarray,
-    tails: np.ndarray,
     space: np.ndarray,
+    alpha: float,
+    tails: np.ndarray,
 ) -> None:
     """Write each cluster's excesses, their number (0 if unfit) and its threshold.
 
@@ -111,15 +111,15 @@ def take_excesses(
 
 
 @kernel
-def take_block_maxima(
+def block_maxima(
     distances: np.ndarray,
     groups: np.ndarray,
     first_cluster: int,
-    blocks: np.ndarray,
     resolution: float,
     values: np.ndarray,
     counts: np.ndarray,
     space: np.ndarray,
+    blocks: np.ndarray,
 ) -> None:
     """Write each cluster's block maxima of minus the distance, and their number (0 if unfit)."""
     least, outside = space[0, : values.shape[1]], space[1]

@@ -34,7 +34,7 @@ def _l_moments(x: np.ndarray) -> Triple:
 
 
 @helper
-def _law_from_l_moments(moments: Triple, shape: float) -> Triple:
+def _parameters_from_l_moments(moments: Triple, shape: float) -> Triple:
     """Match the L-moments (Hosking, Wallis and Wood, 1985), with the shape if it is NaN."""
     mean, spread, skewness = moments
     if math.isnan(shape):
@@ -47,17 +47,17 @@ def _law_from_l_moments(moments: Triple, shape: float) -> Triple:
 
 
 @helper
-def _room(law: Triple, low: float, high: float) -> float:
-    """Return the least 1 + shape z of the sample, which is positive if the law can give it."""
-    loc, scale, shape = law
+def _room(fit: Triple, low: float, high: float) -> float:
+    """Return the least 1 + shape z of the sample, which is positive inside the support."""
+    loc, scale, shape = fit
     return 1.0 + shape * ((high if shape < 0.0 else low) - loc) / scale
 
 
 @helper
-def _widened(law: Triple, low: float, high: float, n: int) -> Triple:
-    """Widen the law until its support holds the sample and the least value is not absurd."""
-    loc, scale, shape = law[0], law[1], off_zero(law[2])
-    if shape < 0.0 and _room(law, low, high) < 1e-9:
+def _widened(fit: Triple, low: float, high: float, n: int) -> Triple:
+    """Widen the support until it holds the sample and the least value is not absurd."""
+    loc, scale, shape = fit[0], fit[1], off_zero(fit[2])
+    if shape < 0.0 and _room(fit, low, high) < 1e-9:
         scale = -shape * (high - loc) / (1.0 - min((2.0 * n) ** shape, 0.9))
     least_z = math.expm1(-shape * math.log(2.0 * n)) / shape
     return loc, max(scale, (low - loc) / least_z), shape
@@ -85,8 +85,8 @@ def _newton_step(gradient: Triple, hessian: Hessian) -> tuple[Triple, bool]:
 
 
 @helper
-def _moved(law: Triple, step: Triple, length: float) -> Triple:
-    loc, scale, shape = law
+def _moved(fit: Triple, step: Triple, length: float) -> Triple:
+    loc, scale, shape = fit
     d_loc, d_scale, d_shape = step[0] * length, step[1] * length, step[2] * length
     new_scale, new_shape = scale * math.exp(d_scale), shape + d_shape
     if abs(shape) > 0.3 and new_shape / shape > 0.5:
@@ -98,37 +98,37 @@ def _moved(law: Triple, step: Triple, length: float) -> Triple:
 
 @helper
 def _climb(
-    x: np.ndarray, weights: np.ndarray | None, law: Triple, low: float, high: float
+    x: np.ndarray, weights: np.ndarray | None, fit: Triple, low: float, high: float
 ) -> tuple[float, Triple, bool]:
-    """Return the log-likelihood and the law where the climb ends, and whether that is a peak."""
-    law = _widened(law, low, high, x.size)
-    value, gradient, hessian = evaluate(x, weights, law)
+    """Return the log-likelihood and the fit where the climb ends, and whether it is a peak."""
+    fit = _widened(fit, low, high, x.size)
+    value, gradient, hessian = evaluate(x, weights, fit)
     for _ in range(_MAX_STEPS):
         step, undamped = _newton_step(gradient, hessian)
         gain = gradient[0] * step[0] + gradient[1] * step[1] + gradient[2] * step[2]
         if undamped and gain < _LAST_GAIN:
-            last = _moved(law, step, 1.0)
+            last = _moved(fit, step, 1.0)
             allowed = last[2] > -1.0 and _room(last, low, high) > 0.0
-            return value + 0.5 * gain, last if allowed else law, True
+            return value + 0.5 * gain, last if allowed else fit, True
         length = 1.0 / max(1.0, abs(step[1]), 2.0 * abs(step[2]))
         while True:
-            trial = _moved(law, step, length)
-            if trial[2] > -1.0 and _room(trial, low, high) > 0.05 * _room(law, low, high):
+            trial = _moved(fit, step, length)
+            if trial[2] > -1.0 and _room(trial, low, high) > 0.05 * _room(fit, low, high):
                 trial_value, trial_gradient, trial_hessian = evaluate(x, weights, trial)
                 if trial_value > value:
                     break
             length *= 0.5
             if not length * gain > 1e-15:
-                return value, law, False
-        law, value, gradient, hessian = trial, trial_value, trial_gradient, trial_hessian
-        if law[2] < -0.9999:
+                return value, fit, False
+        fit, value, gradient, hessian = trial, trial_value, trial_gradient, trial_hessian
+        if fit[2] < -0.9999:
             break
-    return value, law, False
+    return value, fit, False
 
 
 @kernel
 def solve_gev(x: np.ndarray, weights: np.ndarray | None, start: Triple) -> tuple[Triple, bool]:
-    """Return the best law found, from `start` unless that is NaN, and whether it is a maximum.
+    """Return the best parameters, from `start` unless that is NaN, and whether they are a maximum.
 
     With few or tied values the likelihood can rise without end as the shape grows.
     """
@@ -138,25 +138,25 @@ def solve_gev(x: np.ndarray, weights: np.ndarray | None, start: Triple) -> tuple
     if small or not start[2] > -1.0:
         estimated = _l_moments(x)
         moments = estimated if estimated[1] > 0.0 else moments
-        start = _law_from_l_moments(moments, np.nan)
-    value, law, at_peak = _climb(x, weights, start, low, high)
+        start = _parameters_from_l_moments(moments, np.nan)
+    value, fit, at_peak = _climb(x, weights, start, low, high)
     if small or not at_peak:
         for index in range(len(_OTHER_SHAPES) if small else 1):
             shape = _OTHER_SHAPES[index]
-            other = _climb(x, weights, _law_from_l_moments(moments, shape), low, high)
+            other = _climb(x, weights, _parameters_from_l_moments(moments, shape), low, high)
             if other[2] and not other[0] <= value:
-                value, law, at_peak = other
-    # On the bound, the best law is an exponential that runs down from the largest value.
+                value, fit, at_peak = other
+    # On the bound, the best distribution is an exponential that runs down from the largest value.
     if not value > -math.log(high - mean) - 1.0:
         return (mean, high - mean, -1.0), True
-    return law, at_peak or law[2] < 0.0
+    return fit, at_peak or fit[2] < 0.0
 
 
 @kernel
 def solve_gev_rows(values: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
     """Refit each row of `tails` to the front of its row of `values`, or mark it NaN."""
     for j in range(counts.size):
-        law, found = (tails[j, 0], tails[j, 1], tails[j, 2]), False
+        fit, found = (tails[j, 0], tails[j, 1], tails[j, 2]), False
         if counts[j]:
-            law, found = solve_gev(values[j, : counts[j]], None, law)
-        tails[j, 0], tails[j, 1], tails[j, 2] = law if found else (np.nan, np.nan, np.nan)
+            fit, found = solve_gev(values[j, : counts[j]], None, fit)
+        tails[j, 0], tails[j, 1], tails[j, 2] = fit if found else (np.nan, np.nan, np.nan)

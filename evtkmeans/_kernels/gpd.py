@@ -140,7 +140,7 @@ def solve_gpd(
         s = math.log1p(t)
     elif shape < 0.0:  # The old end point is too near: put it where n draws would.
         s = shape * math.log(y.size)
-    else:  # No start: compare the largest excess with that of an exponential law.
+    else:  # No start: compare the largest excess with that of an exponential distribution.
         s = 4.0 * math.log(largest / mean / math.log(y.size))
     low, high = _S_RANGE
     t, scale = _climb(y, weights, unit, min(max(s, low + 1.0), high - 1.0), low, high)
@@ -170,7 +170,7 @@ def solve_tied_gpd(y: np.ndarray) -> tuple[float, float]:
 @helper
 def _peak_or_bound(t: float, scale: float, largest: float) -> tuple[float, float]:
     shape = t * scale
-    # On the bound, the best law is uniform up to the largest excess, with a log-likelihood of 0.
+    # On the bound, the best fit is uniform up to the largest excess, with a log-likelihood of 0.
     if shape > -1.0 and -math.log(scale) - shape - 1.0 > 0.0:
         return scale * largest, shape
     return largest, -1.0

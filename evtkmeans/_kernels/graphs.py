@@ -1,7 +1,7 @@
 """Group the nodes of a weighted graph.
 
 A group's *association* is the weight inside it over its volume, the weight of all its edges. Each
-volume is padded by `prior`, so that a few stray rows do not pass for a perfect cluster.
+volume is padded by `prior`, so that a few outliers do not pass for a perfect cluster.
 """
 
 import numpy as np

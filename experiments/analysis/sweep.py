@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from evtkmeans._doorway import as_text
+from evtkmeans._internal_api import as_text
 from experiments.errors import UsageError
 
 FORMAT_VERSION = 3  # Earlier versions lack only fields that have defaults.

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import psutil
 
-from evtkmeans._doorway import allowed_threads
+from evtkmeans._internal_api import allowed_threads
 from experiments.errors import UsageError
 from experiments.executors.workers import Workers
 from experiments.planning import data

@@ -1,11 +1,11 @@
-"""Figure 2: k-means' boundaries, and the covering probabilities of both laws."""
+"""Figure 2: k-means' boundaries, and the covering probabilities of GEV and GPD."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from evtkmeans._doorway import covering_grid, scatter
+from evtkmeans._internal_api import covering_grid, scatter
 from evtkmeans.plot import plot_covering
 from experiments.figures.common import (
     files_of,

@@ -1,11 +1,11 @@
-"""Figure 5: how well the laws fit, and what `block_size` and `alpha` do."""
+"""Figure 5: how well the distributions fit, and what `block_size` and `alpha` do."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evtkmeans._doorway import quantiles
+from evtkmeans._internal_api import quantiles
 from evtkmeans.plot import plot_tail_qq
 from experiments.analysis.scores import curve_points
 from experiments.figures import common

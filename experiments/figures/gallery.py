@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from evtkmeans._doorway import scatter
+from evtkmeans._internal_api import scatter
 from experiments.figures.common import files_of, new_figure, points_frame, recoloured
 from experiments.planning import data
 from experiments.session import Files, Session

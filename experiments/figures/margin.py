@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.patches import Circle
 
-from evtkmeans._doorway import scatter
+from evtkmeans._internal_api import scatter
 from experiments.figures.common import files_of, fitted, new_figure, points_frame
 from experiments.session import Files, Session
 

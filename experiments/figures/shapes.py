@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from evtkmeans._doorway import scatter
+from evtkmeans._internal_api import scatter
 from experiments.analysis.sweep import Sweep
 from experiments.figures.common import files_of, new_figure, recoloured
 from experiments.planning import data

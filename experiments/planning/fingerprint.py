@@ -20,7 +20,7 @@ NUMERICAL_PACKAGES = ("numpy", "scipy", "scikit-learn", "scikit-fuzzy", "numba")
 _VERSIONED = {"numpy", "scipy", "sklearn", "skfuzzy", "numba", "__main__", *sys.stdlib_module_names}
 _OURS = {"evtkmeans", "baselines", "datasets", "experiments"}
 # Of these, only the module behind the name that is used counts.
-_FRONTS = {"evtkmeans", "evtkmeans._doorway"}
+_FRONTS = {"evtkmeans", "evtkmeans._internal_api"}
 # How the harness prepares data and calls an algorithm is part of every result.
 _PROTOCOL = ("planning/data.py", "planning/targets.py", "running/runs.py")
 

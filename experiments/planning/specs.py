@@ -137,7 +137,7 @@ class Specs:
         """What the user set outranks the protocol, even where it is the config's own value."""
         if self._chosen.get("algo") == name:
             typed = " ".join(x for x in self._overrides if re.match(r"[+~]*algo(\.|=\{)", x))
-            changed = changed | {key for key in node if re.search(rf"[.{{,] ?{key}[=:]", typed)}
+            changed = changed | {*re.findall(r"[.{,] ?(\w+)", typed)}
         whole = protocols.applied(self.protocol, name, on, node)
         kept = {key: value for key, value in whole.items() if key in node or key not in changed}
         return kept | {key: node[key] for key in node if key in changed}

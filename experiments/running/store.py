@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from evtkmeans._doorway import replacing, write_text
+from evtkmeans._internal_api import replacing, write_text
 from experiments.planning.plan import Run
 from experiments.running.runs import Outcome
 

@@ -4,10 +4,10 @@ import pandas as pd
 
 from experiments.tables.grid import Cell, Section, Table, number
 
-TASKS = {"unseen": "An unseen class", "scattered": "Scattered wild rows", "clump": "A wild clump"}
+TASKS = {"unseen": "An unseen class", "scattered": "Scattered outliers", "clump": "A clump"}
 DETECTION_NOTE = (
     "An unseen class: each class is left out of the fit in turn, and is told from fresh rows of "
-    "the others. Wild rows: 1% of the training rows are moved three times as far from the mean as "
+    "the others. Otherwise, 1% of the training rows are moved three times as far from the mean as "
     "is usual, each in its own direction or all in one, and are told from the other training rows. "
     "The peers have scikit-learn's defaults."
 )

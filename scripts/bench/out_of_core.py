@@ -12,7 +12,7 @@ import pandas as pd
 from distributed import Client
 
 from evtkmeans import GPDKMeans
-from evtkmeans._distributed import data as on_dask
+from evtkmeans._distributed import passes as on_dask
 from experiments.running.environment import peak_memory_gb
 from scripts.bench.common import publish, timed
 

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.cluster import KMeans
 
 from evtkmeans import GEVKMeans, GPDKMeans
-from evtkmeans._doorway import allowed_threads
+from evtkmeans._internal_api import allowed_threads
 from tests import plain
 
 

@@ -16,7 +16,7 @@ from tests.support import paper_data
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
 da = pytest.importorskip("dask.array")
 
-from evtkmeans._distributed import data as on_dask  # noqa: E402
+from evtkmeans._distributed import passes as on_dask  # noqa: E402
 
 pytestmark = pytest.mark.full
 

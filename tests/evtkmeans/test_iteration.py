@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from evtkmeans import GEVKMeans, GPDKMeans, _tail_fitter
+from evtkmeans import GEVKMeans, GPDKMeans
+from evtkmeans._core import tail_fitting
 from evtkmeans.metrics import clustering_accuracy
 from evtkmeans.tails import fit_gev, fit_gpd
 from tests import plain
@@ -15,7 +16,7 @@ from tests.support import paper_data
 def method_of(model, n_rows, gpd_fit=fit_gpd, gev_fit=fit_gev):
     if isinstance(model, GPDKMeans):
         return {"fit": gpd_fit, "alpha": model.alpha, "ties": model.ties}
-    return {"fit": gev_fit, "blocks": model._law.blocks(n_rows), "ties": model.ties}
+    return {"fit": gev_fit, "blocks": model._distribution.blocks(n_rows), "ties": model.ties}
 
 
 @pytest.mark.parametrize("ties", ["nearest", "first"])
@@ -63,7 +64,7 @@ def test_the_outputs_follow_from_the_centres_and_tails(kind, blobs):
 def test_a_small_work_space_changes_nothing(kind, digits, monkeypatch):
     X, _ = digits
     whole = kind(10, random_state=0).fit(X)
-    monkeypatch.setattr(_tail_fitter, "WORK_SPACE_BYTES", 3 * 8 * len(X))
+    monkeypatch.setattr(tail_fitting, "WORK_SPACE_BYTES", 3 * 8 * len(X))
     batched = kind(10, random_state=0).fit(X)
     np.testing.assert_array_equal(batched.labels_, whole.labels_)
     np.testing.assert_allclose(batched.tails_, whole.tails_, atol=1e-8)
@@ -72,7 +73,7 @@ def test_a_small_work_space_changes_nothing(kind, digits, monkeypatch):
 @pytest.mark.parametrize(("n_rows", "size"), [(900, 10), (150, 5), (40, 1)])
 def test_the_automatic_block_size_leaves_thirty_blocks(blobs, n_rows, size):
     model = GEVKMeans(2, random_state=0).fit(blobs[0][:n_rows])
-    assert set(np.bincount(model._law.blocks(n_rows))) == {size}
+    assert set(np.bincount(model._distribution.blocks(n_rows))) == {size}
 
 
 def test_more_starts_keep_the_lowest_inertia(kind, digits):

@@ -44,8 +44,8 @@ def test_the_threshold_is_exact_even_when_the_sample_misleads(alpha, misleading)
     if misleading:
         squared[0, np.arange(400) * int(n * extremes._GOLDEN_RATIO) % n] *= misleading
     values, counts, tails = np.empty((1, n)), np.empty(1, np.int64), np.empty((1, 3))
-    extremes.take_excesses(
-        squared, groups, 0, alpha, 1e-12, values, counts, tails, np.empty((2, n))
+    extremes.peaks_over_threshold(
+        squared, groups, 0, 1e-12, values, counts, np.empty((2, n)), alpha, tails
     )
     outside = np.sort(np.sqrt(squared[0, groups != 0]))
     size = int(alpha * len(outside))
@@ -68,7 +68,9 @@ def test_distances_are_right_at_every_shape_and_stay_in_their_place(n_rows, widt
     X, centres = (rng.normal(size=(n, width)).astype(dtype) for n in (n_rows, k))
     X.flags.writeable = centres.flags.writeable = False
     out, groups = np.full((k, n_rows + 4), -1, dtype), np.empty(n_rows, np.int32)
-    distances.ruler(centres, (centres**2).sum(axis=1), 0.0)(X, (X**2).sum(axis=1), out, 2, groups)
+    distances.distance_function(centres, (centres**2).sum(axis=1), 0.0)(
+        X, (X**2).sum(axis=1), out, 2, groups
+    )
     exact, error = cdist(centres, X, "sqeuclidean"), 30 * width * np.finfo(dtype).eps
     np.testing.assert_allclose(out[:, 2:-2], exact, atol=error)
     assert (out[:, [0, 1, -2, -1]] == -1).all()

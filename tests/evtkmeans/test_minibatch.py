@@ -8,7 +8,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.metrics import adjusted_rand_score
 
 from evtkmeans import GPDKMeans, MiniBatchGPDKMeans
-from evtkmeans._reservoir import Reservoir
+from evtkmeans._streaming import Reservoir
 from evtkmeans.metrics import clustering_accuracy
 from tests.support import paper_data
 

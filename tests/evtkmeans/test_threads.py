@@ -11,15 +11,15 @@ from numpy.testing import assert_array_equal
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from evtkmeans import GEVKMeans, GPDKMeans
-from evtkmeans._laws import GEV
-from evtkmeans._threads import allowed_threads, threads_for
+from evtkmeans._core.distributions import GEV
+from evtkmeans._data.threads import allowed_threads, threads_for
 
 # Two fits overlap, and the one that began first ends first.
 OVERLAP = """
 import faiss
 from concurrent.futures import ThreadPoolExecutor
 from threadpoolctl import threadpool_info
-from evtkmeans._threads import allowed_threads, threads_for
+from evtkmeans._data.threads import allowed_threads, threads_for
 
 before, allowed = threadpool_info(), allowed_threads()
 first, second = threads_for(10**9), threads_for(10**9)
@@ -49,7 +49,7 @@ def test_one_thread_equals_two(kind, digits, dtype):
 
 @pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"])
 def test_thread_limits_in_the_environment_are_respected(name):
-    code = "from evtkmeans._threads import allowed_threads; print(allowed_threads())"
+    code = "from evtkmeans._data.threads import allowed_threads; print(allowed_threads())"
     assert (
         subprocess.check_output([sys.executable, "-c", code], env=os.environ | {name: "1"})
         == b"1\n"
@@ -101,7 +101,7 @@ def test_many_blocks_merit_threads_where_the_distances_do_not(monkeypatch, block
         solvers.add(threading.get_ident())
         solve(*arguments)
 
-    monkeypatch.setattr("evtkmeans._threads.allowed_threads", lambda: 2)
+    monkeypatch.setattr("evtkmeans._data.threads.allowed_threads", lambda: 2)
     monkeypatch.setattr(GEV, "solve", watched)
     X = np.random.default_rng(0).normal(size=(12_000, 4))
     GEVKMeans(10, block_size=block_size, max_iter=1, random_state=0).fit(X)

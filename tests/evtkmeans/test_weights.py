@@ -5,7 +5,8 @@ from scipy import sparse
 from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
-from evtkmeans import GEVKMeans, GPDKMeans, MiniBatchGPDKMeans, _weights
+from evtkmeans import GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
+from evtkmeans._data.weights import copies_of
 
 every_kind = pytest.mark.parametrize("kind", [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans])
 COUNTS = np.random.default_rng(0).integers(0, 5, 900)
@@ -43,9 +44,9 @@ def test_they_do_so_in_a_stream(blobs):
 
 
 def test_weights_too_large_to_spell_out_still_equal_repeated_rows(blobs, monkeypatch):
-    monkeypatch.setattr(_weights, "MOST_COPIES", 0)
+    monkeypatch.setattr("evtkmeans._data.weights.MOST_COPIES", 0)
     X, counts = blobs[0], COUNTS * 7
-    assert _weights.copies_of(counts) is None
+    assert copies_of(counts) is None
     weighted = made(GPDKMeans).fit(X, sample_weight=counts)
     assert_same_fit(weighted, made(GPDKMeans).fit(X.repeat(counts, axis=0)), X)
 

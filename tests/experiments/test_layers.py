@@ -1,4 +1,4 @@
-"""Data flows one way, and the library's private modules have one doorway."""
+"""Data flows one way, and the library's private modules are reached through one."""
 
 import ast
 
@@ -8,6 +8,14 @@ from tests.support import ROOT
 
 AROUND = {"evtkmeans": -2, "baselines": -1, "datasets": -1, "scripts": 99, "": 99}
 FLOW = ["errors", "planning", "running", "executors", "analysis", "session", "tables", "figures"]
+# The library, from the bottom up. A module imports only from its own part and those before it.
+LIBRARY = """
+    _persistence.atomic _persistence.pickles _kernels _data _core _streaming _distributed _base
+    _kmeans _minibatch _covering _persistence.saved_models tails metrics plot __init__
+    _files.errors _files.formulas _files.parsing.numbers _files.parsing.units _files.parsing.cells
+    _files.table _files.parsing _files.formats _files.reader _files.columns _files.writer
+    _command _internal_api
+""".split()  # noqa: SIM905
 
 
 def imports(source):
@@ -26,12 +34,24 @@ def stage(parts):
     return FLOW.index(parts[1]) if parts[1] in FLOW else len(FLOW)
 
 
+def layer(parts):
+    """Return the place of the longest entry that names this part of the library."""
+    names = (".".join(parts[1:end]) for end in range(len(parts), 1, -1))
+    return next((LIBRARY.index(x) for x in names if x in LIBRARY), LIBRARY.index("__init__"))
+
+
 def breaches(module, source):
     own = module.split(".")
     for parts in imports(source):
         private = parts[0] == "evtkmeans" != own[0] and any(part[0] == "_" for part in parts)
         impure = own[1] == "analysis" and stage(parts) in {-1, 1, 2, 3}
-        if stage(parts) > stage(own) or impure or (private and parts[1] != "_doorway"):
+        upward = parts[0] == own[0] == "evtkmeans" and layer(parts) > layer(own)
+        if (
+            stage(parts) > stage(own)
+            or upward
+            or impure
+            or (private and parts[1] != "_internal_api")
+        ):
             yield ".".join(parts)
 
 
@@ -52,8 +72,11 @@ def test_nothing_imports_against_the_flow():
         ("experiments.analysis.paired", "from experiments import tables"),
         ("experiments.analysis.paired", "from experiments.running.store import Store"),
         ("experiments.tables.files", "from experiments.compare import compare"),
-        ("datasets.file", "from evtkmeans._atomic import replacing"),
+        ("datasets.file", "from evtkmeans._persistence.atomic import replacing"),
         ("evtkmeans.plot", "import datasets"),
+        ("evtkmeans._data.rows", "from evtkmeans._core.model import Model"),
+        ("evtkmeans._core.model", "from evtkmeans import GPDKMeans"),
+        ("evtkmeans._files.parsing.header", "from evtkmeans._files.formats import arff"),
     ],
 )
 def test_an_import_against_the_flow_is_found(module, source):

@@ -16,10 +16,11 @@ from hypothesis import strategies as st
 from scipy import sparse
 from sklearn.datasets import dump_svmlight_file
 
-from evtkmeans._files import errors, reader, source
+from evtkmeans._files import errors, reader
+from evtkmeans._files.columns.features import choose_features
+from evtkmeans._files.columns.missing import resolve_missing
 from evtkmeans._files.errors import InputError
-from evtkmeans._files.features import choose_features
-from evtkmeans._files.gaps import resolve_gaps
+from evtkmeans._files.parsing import source
 from evtkmeans._files.table import Options
 from evtkmeans._files.writer import write_delimited
 
@@ -34,7 +35,7 @@ def parse(raw, **options):
 
 def numbers(raw, **options):
     table = parse(raw, **options)
-    X, _ = resolve_gaps(table, choose_features(table, decimal=options.get("decimal")), "error")
+    X, _ = resolve_missing(table, choose_features(table, decimal=options.get("decimal")), "error")
     return (X.toarray() if sparse.issparse(X) else X).tolist()
 
 

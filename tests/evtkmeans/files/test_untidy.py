@@ -14,9 +14,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evtkmeans._files import errors, reader
+from evtkmeans._files.columns.features import choose_features
+from evtkmeans._files.columns.missing import resolve_missing
 from evtkmeans._files.errors import InputError
-from evtkmeans._files.features import choose_features
-from evtkmeans._files.gaps import resolve_gaps
 from evtkmeans._files.table import Options
 
 RNG = np.random.default_rng(0)
@@ -44,7 +44,7 @@ TIDY = "\n".join([HEADER, *ROWS, ""])
 def read(raw, missing="error", use=None, **options):
     table = reader.parse(raw.encode() if isinstance(raw, str) else raw, Options(**options))
     features = choose_features(table, use)
-    return table, features, resolve_gaps(table, features, missing)[0]
+    return table, features, resolve_missing(table, features, missing)[0]
 
 
 def lines(*parts):

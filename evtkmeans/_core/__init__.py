@@ -1,0 +1,1 @@
+"""The paper's algorithm: distributions, the assignment, the iteration, and outlier p-values."""

@@ -1,0 +1,70 @@
+"""The passes of the iteration over rows that are in memory."""
+
+from functools import cached_property
+
+import numpy as np
+
+from evtkmeans._core.iteration import Totals, total_variance, unfitted
+from evtkmeans._core.model import Model, Outcome, Rule
+from evtkmeans._core.tail_fitting import TailFitter
+from evtkmeans._data.rows import Rows
+from evtkmeans._kernels import sums
+
+
+class InMemory:
+    """Implements `iteration.Passes`. The tails are fitted to `tail_rows`, if there are any."""
+
+    def __init__(self, rows: Rows, rule: Rule, n_clusters: int, tail_rows: Rows | None) -> None:
+        self.rows, self.rule, self.coords = rows, rule, rows.coords
+        self.n_features = rows.n_features
+        self.fitter = TailFitter(tail_rows, rule.family, n_clusters) if tail_rows else None
+        self._labels = self._summed = np.full(rows.n_rows, sums.NO_CLUSTER, np.int32)
+        self._sums = np.zeros((n_clusters, rows.n_features))
+        self._counts = np.zeros(n_clusters, np.int64)
+
+    def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
+        return self.fitter.fit(centres, start) if self.fitter else unfitted(len(centres))
+
+    @cached_property
+    def variance(self) -> float:
+        return total_variance(*self.rows.moments())
+
+    def labels(self, centres: np.ndarray, tails: np.ndarray) -> np.ndarray:
+        """Do as `assign`, but return the labels, and leave the totals behind."""
+        self._labels = self.rule.assign(self.rows, centres, tails, self._measured()).labels
+        return self._labels
+
+    def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:
+        labels = self.labels(centres, tails)
+        if self.rows.weights is None:
+            self.rows.move(self._summed, labels, self._sums, self._counts)
+        else:  # What a heavy row leaves behind in a sum could outweigh the light ones.
+            self._sums, self._counts = self.rows.totals(labels, len(centres))
+        self._summed = labels
+        return Totals(self._sums, self._counts, int(sums.fingerprint(labels, 0)))
+
+    def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        return farthest_rows(self.rows, centres, self._labels, count)
+
+    def finish(self, model: Model) -> Outcome:
+        return self.rule.evaluate(self.rows, *model.inside(self.coords), self._measured())
+
+    def _measured(self) -> tuple[np.ndarray, np.ndarray] | None:
+        fitter = self.fitter
+        holds_ours = fitter and fitter.holds_all and fitter.rows is self.rows
+        return (fitter.distances, fitter.groups) if fitter and holds_ours else None
+
+
+def farthest_rows(
+    rows: Rows, centres: np.ndarray, labels: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows farthest from their own centres, farthest first, with squared distances."""
+    squared = rows.residuals(centres, labels) * (True if rows.weights is None else rows.weights > 0)
+    # Rounded, so that of equally far rows the first is taken, in whatever unit they are.
+    grades = np.rint(squared / (squared.max() or 1.0) / rows.coords.resolution)
+    cut = np.partition(grades, -min(count, len(grades)))[-min(count, len(grades))]
+    candidates = np.flatnonzero(grades >= cut)
+    chosen = candidates[np.argsort(-grades[candidates], kind="stable")[:count]]
+    if rows.weights is not None:  # As if the rows were repeated.
+        chosen = np.repeat(chosen, np.clip(rows.weights[chosen], 1, count).astype(int))[:count]
+    return rows.take(chosen), squared[chosen]

@@ -1,0 +1,113 @@
+"""The iteration itself, for data in memory and on Dask alike."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from evtkmeans._core.model import Model, Outcome, Rule
+from evtkmeans._data.coordinates import Coordinates
+
+
+class Totals(NamedTuple):
+    """What an assignment leaves: the clusters' sums and counts, and a hash of the labels."""
+
+    sums: np.ndarray
+    counts: np.ndarray
+    fingerprint: int
+
+
+class Passes(Protocol):
+    """The passes over the rows that the iteration needs. All positions are in `coords`."""
+
+    coords: Coordinates
+    rule: Rule
+    n_features: int
+
+    @property
+    def variance(self) -> float:
+        """The rows' variance, summed over the features."""
+
+    def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
+        """Return each centre's tail, NaN where none can be fitted."""
+
+    def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:
+        """Assign the rows to the centres that `fit_tails` has just seen."""
+
+    def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return the rows farthest from their assigned centres, and the squared distances."""
+
+    def finish(self, model: Model) -> Outcome:
+        """Do as `assign` for the last time, with the model as the caller gets it."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The result of one start."""
+
+    model: Model
+    outcome: Outcome
+    n_iter: int
+    converged: bool
+
+
+def total_variance(total: np.ndarray, squares: float, n_rows: float) -> float:
+    """Return the variance summed over the features, from the sums of rows and of squares."""
+    return max(squares / n_rows - float(np.square(total / n_rows).sum()), 0.0)
+
+
+def unfitted(n_clusters: int) -> np.ndarray:
+    """Return tails from which a solver starts afresh."""
+    return np.full((n_clusters, 3), np.nan)
+
+
+def with_fallback(tails: np.ndarray, data: Passes) -> np.ndarray:
+    """Return the tails or, if one is missing, one tail for all, which picks the nearest centre."""
+    if not np.isnan(tails).any():
+        return tails
+    spread = math.sqrt(data.variance) or 1.0
+    return np.tile((-2.0 * spread, 0.5 * spread, 0.0), (len(tails), 1))
+
+
+def iterate(data: Passes, centres: np.ndarray, max_iter: int, tol: float, verbose: int) -> Fit:
+    """Alternate tails, assignment and means from `centres`, then assign once more."""
+    tails, seen = unfitted(len(centres)), set[int]()
+    n_iter, converged = 0, False
+    while not converged and n_iter < max_iter:
+        n_iter += 1
+        tails = data.fit_tails(centres, tails)
+        totals = data.assign(centres, with_fallback(tails, data))
+        previous, centres = centres, _means(totals, centres)
+        refilled = refill_empty(data, centres, totals.counts)
+        shift = float(np.square(centres - previous).sum())
+        settled = not refilled and shift <= tol * data.variance / data.n_features
+        converged = settled or totals.fingerprint in seen
+        seen.add(totals.fingerprint)
+        if verbose:
+            print(
+                f"Iteration {n_iter}: the centres moved {math.sqrt(shift) * data.coords.unit:.6g}"
+            )
+
+    # Rounded as the caller will hold them, so that `predict` sees what this pass sees.
+    published = data.coords.leave_centres(centres)
+    centres = data.coords.enter_centres(published)
+    tails = with_fallback(data.fit_tails(centres, tails), data)
+    model = Model(published, data.coords.leave_tails(tails), data.rule, data.coords)
+    return Fit(model, data.finish(model), n_iter, converged)
+
+
+def _means(totals: Totals, previous: np.ndarray) -> np.ndarray:
+    counts = totals.counts[:, None]
+    return np.divide(totals.sums, counts, out=previous.copy(), where=counts > 0)
+
+
+def refill_empty(data: Passes, centres: np.ndarray, counts: np.ndarray) -> bool:
+    """Move the empty clusters' centres to the farthest rows, and tell whether any moved."""
+    if counts.all():
+        return False
+    empty = np.flatnonzero(counts == 0)
+    rows, squared = data.farthest(centres, len(empty))
+    rows = rows[squared > 1e-24 * data.variance]  # A row that is off its centre by rounding stays.
+    centres[empty[: len(rows)]] = rows
+    return len(rows) > 0

@@ -1,0 +1,159 @@
+"""A fitted model, applied to rows."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evtkmeans._core.distributions import Distribution
+from evtkmeans._data.coordinates import Coordinates
+from evtkmeans._data.matrices import Matrix, Weights
+from evtkmeans._data.rows import Rows, rows_in
+from evtkmeans._data.threads import threads_for
+from evtkmeans._kernels import assignment
+
+
+class Assignment(NamedTuple):
+    """Each row's cluster and, if asked for, the level at which that cluster covers it."""
+
+    labels: np.ndarray
+    levels: np.ndarray
+
+
+class Outcome(NamedTuple):
+    """The last assignment, in the data's coordinates."""
+
+    labels: Any
+    counts: np.ndarray
+    inertia: float
+    objective: float
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How a row picks its cluster."""
+
+    family: Distribution
+    ties: str
+    reach: float | None = None
+
+    def squared_reach(self, coords: Coordinates) -> float:
+        """Return the most that a row's squared distance may be, over that to its nearest centre."""
+        return np.inf if self.reach is None else self.reach * self.reach * (1.0 + coords.resolution)
+
+    def assign(
+        self,
+        rows: Rows,
+        centres: np.ndarray,
+        tails: np.ndarray,
+        measured: tuple[np.ndarray, np.ndarray] | None = None,
+        with_levels: bool = False,
+    ) -> Assignment:
+        """Assign all rows. `measured` are their squared distances and nearest centres, if known."""
+        labels, levels = np.empty(rows.n_rows, np.int32), np.empty(rows.n_rows * with_levels)
+        terms = assignment.prepared(tails, self.family.has_threshold, rows.coords.resolution)
+        rule = terms, self.ties == "nearest", self.squared_reach(rows.coords)
+        distances, groups = measured or (None, np.empty(rows.n_rows, np.int32))
+
+        def assign(span: slice, source: np.ndarray, column: int = 0) -> None:
+            assignment.assign(source, column, groups[span], *rule, labels[span], levels[span])
+
+        if distances is None:
+            rows.scan(centres, assign, groups)
+        else:
+            threads = rows.threads.for_work(distances.size)
+            rows.share_out(lambda a, b: assign(slice(a, b), distances, a), threads)
+        return Assignment(labels, levels)
+
+    def evaluate(
+        self,
+        rows: Rows,
+        centres: np.ndarray,
+        tails: np.ndarray,
+        measured: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> Outcome:
+        """Assign the rows as `predict` would, and return the sums by which that is judged."""
+        in_float64 = rows.in_float64()
+        known = measured if in_float64 is rows else None
+        labels, levels = self.assign(in_float64, centres, tails, known, with_levels=True)
+        inertia = rows.sum(rows.residuals(centres, labels))
+        objective = -rows.sum(self.family.probability(levels))
+        return Outcome(labels, rows.masses(labels, len(centres)), inertia, objective)
+
+
+def work_of(X: Matrix, n_clusters: int) -> int:
+    """Return what measuring `X` from the centres costs, in distances of a few features."""
+    return X.shape[0] * (n_clusters + 2) * (1 + X.shape[1] // 16)
+
+
+@contextmanager
+def open_rows(
+    X: Matrix, coords: Coordinates, n_clusters: int, weights: Weights = None, more_work: int = 0
+) -> Iterator[Rows]:
+    """Yield the rows of `X`, with the threads that measuring them, and any more work, merits."""
+    with threads_for(work_of(X, n_clusters) + more_work) as threads:
+        yield rows_in(coords, X, threads, weights)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Centres and tails in the caller's coordinates, and what it takes to apply them."""
+
+    centres: np.ndarray
+    tails: np.ndarray
+    rule: Rule
+    coords: Coordinates
+
+    def inside(self, coords: Coordinates) -> tuple[np.ndarray, np.ndarray]:
+        """Return the centres and the tails in `coords`."""
+        return coords.enter_centres(self.centres), coords.enter_tails(self.tails)
+
+    def assign(self, X: Matrix, with_levels: bool = False) -> Assignment:
+        """Return each row's cluster, and its level if asked."""
+        with open_rows(X, self.coords, len(self.centres)) as rows:
+            return self.rule.assign(rows.in_float64(), *self.inside(rows.coords), None, with_levels)
+
+    def evaluate(self, X: Matrix, weights: Weights = None) -> Outcome:
+        """Assign the rows, and return the sums by which that is judged."""
+        with open_rows(X, self.coords, len(self.centres), weights) as rows:
+            return self.rule.evaluate(rows, *self.inside(rows.coords))
+
+    def labels(self, X: Matrix) -> np.ndarray:
+        """Return each row's cluster."""
+        return self.assign(X).labels
+
+    def best_probabilities(self, X: Matrix) -> np.ndarray:
+        """Return each row's largest covering probability."""
+        levels = self.assign(X, with_levels=True).levels
+        return self.rule.family.probability(levels).astype(X.dtype, copy=False)
+
+    def probabilities(self, X: Matrix) -> np.ndarray:
+        """Return the covering probabilities, rows by clusters."""
+        family = self.rule.family
+        tails = self.coords.enter_tails(self.tails)
+        exact = assignment.prepared(tails, family.has_threshold, self.coords.resolution)[0]
+
+        def of_squared(chunk: np.ndarray) -> np.ndarray:
+            assignment.fill_levels(chunk, exact, levels := np.empty(chunk.shape))
+            if self.rule.reach is not None:
+                nearest = chunk.min(axis=0).astype(np.float64)
+                levels[chunk > nearest * self.rule.squared_reach(self.coords)] = -np.inf
+            return family.probability(levels)
+
+        return self._map(X, of_squared)
+
+    def distances(self, X: Matrix) -> np.ndarray:
+        """Return the Euclidean distances, rows by clusters."""
+        return self._map(X, lambda chunk: np.sqrt(chunk) * self.coords.unit)
+
+    def _map(self, X: Matrix, of_squared: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        out = np.empty((X.shape[0], len(self.centres)), X.dtype)
+
+        def fill(span: slice, chunk: np.ndarray) -> None:
+            out[span] = of_squared(chunk).T
+
+        with open_rows(X, self.coords, len(self.centres)) as rows:
+            rows.in_float64().scan(rows.coords.enter_centres(self.centres), fill)
+        return out

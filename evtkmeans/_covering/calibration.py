@@ -1,0 +1,33 @@
+"""Outlier p-values for clusters of any shape."""
+
+import math
+
+import numpy as np
+
+from evtkmeans._core.model import open_rows
+from evtkmeans._core.outliers import Calibration, calibrated, is_tiny
+from evtkmeans._covering.codebook import LLOYD_STEPS, lloyd
+from evtkmeans._data.coordinates import Coordinates
+from evtkmeans._data.matrices import Matrix
+
+PLACING_SHARE = 0.3  # More places the centres better, and leaves fewer rows to calibrate on.
+LEAST_ROWS_PER_CENTRE = 5
+
+
+def calibration_of(
+    sample: Matrix, isolated_pieces: np.ndarray, rng: np.random.RandomState
+) -> Calibration:
+    """Place centres among some rows, but none on a tiny isolated piece; calibrate on the rest.
+
+    The fit's own prototypes will not do. Its rows lie nearer to them than fresh ones would, and
+    on wide data they do not see what lies off the leading axes.
+    """
+    sample, n_rows = sample.astype(np.float64, copy=False), sample.shape[0]
+    coords, order = Coordinates.around(sample), rng.permutation(n_rows)
+    placing, others = np.split(order, [int(PLACING_SHARE * n_rows)])
+    placing = placing[~is_tiny(np.bincount(isolated_pieces))[isolated_pieces[placing]]]
+    placing = placing if len(placing) else others
+    count = max(1, min(math.isqrt(n_rows), len(placing) // LEAST_ROWS_PER_CENTRE))
+    with open_rows(sample[placing], coords, count) as rows:
+        centres = lloyd(rows, rows.take(np.arange(count)), LLOYD_STEPS, 1)
+    return calibrated(sample[others], coords, centres)

@@ -1,0 +1,79 @@
+"""A fitted covering: prototypes that vote for clusters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.utils import gen_batches
+
+from evtkmeans._covering.codebook import Codebook, Cover
+from evtkmeans._covering.projection import Projection
+from evtkmeans._data.matrices import Matrix
+from evtkmeans._kernels.cover import add_votes
+from evtkmeans._persistence.pickles import Renames
+
+_VALUES_AT_ONCE = 1 << 22
+
+
+Covers = Mapping[int, Cover]  # By the index of the codebook.
+
+
+class Partition(NamedTuple):
+    """The cluster for which each prototype votes, by the index of its codebook."""
+
+    groups: dict[int, np.ndarray]
+    n_clusters: int
+    nearest_only: bool = False  # On a handful of rows, neighbours can outvote a whole cluster.
+
+    def votes(self, covers: Covers, part: slice) -> np.ndarray:
+        """Return each cluster's share in some of the covered rows."""
+        votes = np.zeros((len(covers[min(self.groups)].shares[part]), self.n_clusters))
+        for codebook, groups in self.groups.items():
+            prototypes, shares = (array[part] for array in covers[codebook])
+            if self.nearest_only:
+                shares = np.zeros_like(shares)
+                shares[:, 0] = 1.0
+            add_votes(prototypes, shares, groups, votes)
+        return votes
+
+    def labels(self, covers: Covers) -> np.ndarray:
+        """Return the cluster with the most votes for each covered row."""
+        parts = _batches(len(covers[min(self.groups)].shares), self.n_clusters)
+        return np.concatenate([self.votes(covers, p).argmax(axis=1) for p in parts], dtype=np.int32)
+
+
+@dataclass(frozen=True)
+class Covering(Renames):
+    """All that it takes to label rows. Codebooks that do not vote may be left out."""
+
+    codebooks: dict[int, Codebook]
+    partition: Partition
+    projection: Projection
+
+    def labels(self, X: Matrix) -> np.ndarray:
+        """Return each row's cluster."""
+        return self.partition.labels(covers_of(X, self.voters(), self.projection))
+
+    def probabilities(self, X: Matrix) -> np.ndarray:
+        """Return each cluster's share in each row."""
+        votes = self.partition.votes(covers_of(X, self.voters(), self.projection), slice(None))
+        return votes / votes.sum(axis=1, keepdims=True)
+
+    def voters(self) -> dict[int, Codebook]:
+        """Return the codebooks that vote."""
+        return {index: self.codebooks[index] for index in self.partition.groups}
+
+
+def covers_of(X: Matrix, codebooks: dict[int, Codebook], projection: Projection) -> Covers:
+    """Cover rows with each codebook, a part at a time, so that no copy of all the rows is made."""
+    covers = {index: Cover.blank(X.shape[0]) for index in codebooks}
+    for part in _batches(X.shape[0], max(X.size // max(X.shape[0], 1), 64)):
+        with projection.rows(X[part]) as rows:
+            for index, codebook in codebooks.items():
+                covers[index].prototypes[part], covers[index].shares[part] = codebook.cover(rows)
+    return covers
+
+
+def _batches(n_rows: int, width: int) -> list[slice]:
+    return [*gen_batches(n_rows, max(1, _VALUES_AT_ONCE // width))] if n_rows else [slice(0)]

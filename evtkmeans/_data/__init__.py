@@ -1,0 +1,1 @@
+"""Rows, as every estimator takes them: validation, coordinates, weights, samples and threads."""

@@ -1,0 +1,43 @@
+"""What holds of a matrix of rows, whether it is dense, sparse or Dask's."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+Matrix: TypeAlias = Any  # A NumPy array or a CSR matrix of floats.
+Weights: TypeAlias = np.ndarray | None  # One for each row. None means that all are 1.
+
+
+def dense(X: Matrix) -> np.ndarray:
+    """Return a matrix as a NumPy array."""
+    return X.toarray() if sparse.issparse(X) else X
+
+
+def has_more_distinct_rows(X: Matrix, count: int) -> bool:
+    """Tell whether `X` has over `count` distinct rows, looking no further than it must."""
+    return count in _numbered(X)
+
+
+def distinct_rows(X: Matrix) -> np.ndarray:
+    """Return a number for each row, which equal rows share."""
+    return np.fromiter(_numbered(X), np.int64)
+
+
+def _numbered(X: Matrix) -> Iterator[int]:
+    numbers: dict[bytes, int] = {}
+    is_sparse = sparse.issparse(X)
+    for index in range(X.shape[0]):
+        if is_sparse:
+            entries = slice(X.indptr[index], X.indptr[index + 1])
+            stored = X.data[entries] != 0
+            key = X.indices[entries][stored].tobytes() + X.data[entries][stored].tobytes()
+        else:
+            key = (X[index] + 0.0).tobytes()  # Adding zero turns -0.0 into 0.0.
+        yield numbers.setdefault(key, len(numbers))
+
+
+def is_lazy(X: object) -> bool:
+    """Recognise a Dask array or DataFrame without importing Dask."""
+    return type(X).__module__.startswith(("dask.array", "dask.dataframe", "dask_expr"))

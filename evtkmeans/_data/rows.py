@@ -1,0 +1,253 @@
+"""Dense and sparse rows behind one interface, so that nothing else needs to tell them apart."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+
+from evtkmeans._data.coordinates import Coordinates
+from evtkmeans._data.matrices import Matrix, Weights
+from evtkmeans._data.threads import Threads
+from evtkmeans._kernels import distances, sums
+
+CHUNK_BYTES = 1 << 21
+_NO_GROUPS = np.empty(0, np.int32)
+
+
+class DistanceFunction(Protocol):
+    """Measures from a fixed set of centres."""
+
+    def __call__(
+        self, start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = ...
+    ) -> None:
+        """Write the rows' squared distances from `column` on, and their groups if asked."""
+
+
+class Rows(ABC):
+    """Rows in `coords`, with their weights, if any, and the threads that work on them."""
+
+    dtype: np.dtype  # That of the distances.
+
+    def __init__(self, X: Matrix, coords: Coordinates, threads: Threads, weights: Weights) -> None:
+        self.X, self.coords, self.threads, self.weights = X, coords, threads, weights
+        self.n_rows, self.n_features = X.shape
+        self.norms = self._squared_lengths()
+        self._check_range(self.norms)
+
+    @abstractmethod
+    def _squared_lengths(self) -> np.ndarray: ...
+
+    @abstractmethod
+    def distance_function(self, centres: np.ndarray) -> DistanceFunction:
+        """Prepare to measure from `centres`."""
+
+    @abstractmethod
+    def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        """Return each row's squared distance to its own centre."""
+
+    @abstractmethod
+    def move(
+        self, old: np.ndarray, new: np.ndarray, totals: np.ndarray, counts: np.ndarray
+    ) -> None:
+        """Update the clusters' totals and counts from one labelling to the next."""
+
+    @abstractmethod
+    def take(self, indices: np.ndarray) -> np.ndarray:
+        """Return a few rows, dense and in float64."""
+
+    def in_float64(self) -> "Rows":
+        """Return these rows, measured with sums in float64, as for any answer to the caller."""
+        return self
+
+    def totals(self, labels: np.ndarray, n_clusters: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return each cluster's weighted sum, and its weight."""
+        totals, counts = np.zeros((n_clusters, self.n_features)), np.zeros(n_clusters, np.int64)
+        self.move(np.full(self.n_rows, sums.NO_CLUSTER, np.int32), labels, totals, counts)
+        return totals, counts if self.weights is None else self.masses(labels, n_clusters)
+
+    def masses(self, labels: np.ndarray, n_clusters: int) -> np.ndarray:
+        """Return each cluster's weight."""
+        return np.bincount(labels, self.weights, n_clusters)
+
+    def subset(self, indices: np.ndarray) -> "Rows":
+        """Return some of these rows."""
+        weights = None if self.weights is None else self.weights[indices]
+        return type(self)(self.X[indices], self.coords, self.threads, weights)
+
+    def nearest(self, centres: np.ndarray) -> np.ndarray:
+        """Return the index of each row's nearest centre."""
+        self.scan(centres, groups=(groups := np.empty(self.n_rows, np.int32)))
+        return groups
+
+    def sum(self, values: np.ndarray) -> float:
+        """Return the weighted sum of a value for each row."""
+        return float((values if self.weights is None else values * self.weights).sum(dtype=float))
+
+    def moments(self) -> tuple[np.ndarray, float, float]:
+        """Return the weighted sums of the rows and of their squared lengths, and the weight."""
+        totals, masses = self.totals(np.zeros(self.n_rows, np.int32), 1)
+        return totals[0], self.sum(self.norms), float(masses[0])
+
+    def share_out(self, task: Callable[[int, int], None], threads: Threads | None = None) -> None:
+        """Call `task(start, stop)` on each thread's share of the rows."""
+        tile = distances.TILE
+        (threads or self.threads).split(
+            lambda first, last: task(first * tile, min(last * tile, self.n_rows)),
+            -(-self.n_rows // tile),
+        )
+
+    def measure(
+        self, centres: np.ndarray, out: np.ndarray, groups: np.ndarray = _NO_GROUPS
+    ) -> None:
+        """Fill `out`, clusters by rows, with squared distances, and `groups` if given."""
+        measure_rows = self.distance_function(centres)
+        self.share_out(
+            lambda start, stop: measure_rows(start, stop, out, start, groups[start:stop])
+        )
+
+    def scan(
+        self,
+        centres: np.ndarray,
+        visit: Callable[[slice, np.ndarray], None] | None = None,
+        groups: np.ndarray = _NO_GROUPS,
+    ) -> None:
+        """Measure a chunk of rows at a time, and show `visit` the rows and their distances."""
+        measure_rows, k = self.distance_function(centres), len(centres)
+        step = _rows_per_chunk(k)
+
+        def scan_share(first: int, last: int) -> None:
+            space = np.empty(k * min(step, last - first), self.dtype)
+            for start in range(first, last, step):
+                stop = min(start + step, last)
+                chunk = space[: k * (stop - start)].reshape(k, stop - start)
+                measure_rows(start, stop, chunk, 0, groups[start:stop])
+                if visit:
+                    visit(slice(start, stop), chunk)
+
+        self.share_out(scan_share)
+
+    def _norms_of(self, centres: np.ndarray) -> np.ndarray:
+        norms = np.einsum("kd,kd->k", centres, centres, dtype=np.float64)
+        self._check_range(norms)
+        return norms.astype(self.dtype)
+
+    def _check_range(self, norms: np.ndarray) -> None:
+        if not norms.max(initial=0.0) < np.finfo(self.dtype).max / 8:
+            raise ValueError(
+                f"Some values lie so far from the rest that their squares overflow {self.dtype}."
+            )
+
+
+class DenseRows(Rows):
+    """Rows of a NumPy array, measured in their own dtype."""
+
+    def __init__(
+        self, X: np.ndarray, coords: Coordinates, threads: Threads, weights: Weights
+    ) -> None:
+        self.dtype = self._product_dtype = X.dtype
+        super().__init__(_read_only(X), coords, threads, weights)
+
+    def _squared_lengths(self) -> np.ndarray:
+        norms = np.empty(self.n_rows, self.dtype)
+        self.share_out(lambda a, b: distances.dense_norms(self.X[a:b], norms[a:b]))
+        return norms
+
+    def distance_function(self, centres: np.ndarray) -> DistanceFunction:
+        with np.errstate(over="ignore"):
+            rounded = centres.astype(self.dtype, order="C")
+        summed = _read_only(rounded.astype(self._product_dtype, copy=False))
+        measure_rows = distances.distance_function(
+            summed, self._norms_of(rounded), self.coords.resolution
+        )
+
+        def measure(
+            start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
+        ) -> None:
+            measure_rows(self.X[start:stop], self.norms[start:stop], out, column, groups)
+
+        return measure
+
+    def in_float64(self) -> Rows:
+        if self._product_dtype == np.float64:
+            return self
+        twin = copy.copy(self)
+        twin._product_dtype = np.dtype(np.float64)
+        return twin
+
+    def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        out = np.empty(self.n_rows)
+        self.share_out(
+            lambda a, b: distances.dense_residuals(self.X[a:b], centres, labels[a:b], out[a:b])
+        )
+        return out
+
+    def move(
+        self, old: np.ndarray, new: np.ndarray, totals: np.ndarray, counts: np.ndarray
+    ) -> None:
+        sums.move_dense(self.X, self.weights, old, new, totals, counts)
+
+    def take(self, indices: np.ndarray) -> np.ndarray:
+        return self.X[indices].astype(np.float64)
+
+
+class SparseRows(Rows):
+    """Rows of a CSR matrix. They cannot be centred, so they are measured in float64."""
+
+    dtype = np.dtype(np.float64)
+
+    def __init__(self, X: Matrix, coords: Coordinates, threads: Threads, weights: Weights) -> None:
+        self._data, self._indices, self._indptr = map(_read_only, (X.data, X.indices, X.indptr))
+        super().__init__(X, coords, threads, weights)
+
+    def _squared_lengths(self) -> np.ndarray:
+        return self.residuals(np.zeros((1, self.n_features)), np.zeros(self.n_rows, np.int32))
+
+    def distance_function(self, centres: np.ndarray) -> DistanceFunction:
+        prepared = np.ascontiguousarray(centres.T), self._norms_of(centres)
+
+        def measure(
+            start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
+        ) -> None:
+            rows = self._data, self._indices, self._indptr[start : stop + 1], self.norms[start:stop]
+            distances.sparse_distances(
+                *rows, *prepared, out, column, groups, self.coords.resolution
+            )
+
+        return measure
+
+    def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:
+        out = np.empty(self.n_rows)
+        rows = self._data, self._indices, self._indptr
+        distances.sparse_residuals(*rows, centres, self._norms_of(centres), labels, out)
+        return out
+
+    def move(
+        self, old: np.ndarray, new: np.ndarray, totals: np.ndarray, counts: np.ndarray
+    ) -> None:
+        rows = self._data, self._indices, self._indptr
+        sums.move_sparse(*rows, self.weights, old, new, totals, counts)
+
+    def take(self, indices: np.ndarray) -> np.ndarray:
+        return self.X[indices].toarray().astype(np.float64)
+
+
+def rows_in(coords: Coordinates, X: Matrix, threads: Threads, weights: Weights = None) -> Rows:
+    """Put validated data into `coords`, or the nearest coordinates that suit it."""
+    coords = coords.suited_to(X)
+    with np.errstate(over="ignore"):
+        entered = coords.enter(X)
+    return (SparseRows if sparse.issparse(X) else DenseRows)(entered, coords, threads, weights)
+
+
+def _rows_per_chunk(values_per_row: int) -> int:
+    return max(1, CHUNK_BYTES // (8 * values_per_row * distances.TILE)) * distances.TILE
+
+
+def _read_only(array: np.ndarray) -> np.ndarray:
+    # Guards the caller's data, and spares a second compilation for arrays that are read-only.
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,114 @@
+"""Turn a table's features into those that are clustered: logarithms, and indicators."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse, stats
+
+from evtkmeans._data.matrices import dense
+from evtkmeans._files.columns.features import Features
+from evtkmeans._files.errors import check_size, quoted
+from evtkmeans._files.table import Table, distinct, folded, listed
+
+SKEWED = 1.0  # With less, `--log` would also bend columns that are nearly symmetric.
+SAMPLE_ROWS = 50_000
+
+
+@dataclass(frozen=True)
+class Recoding:
+    """What `--log` and `--categories` chose, which a saved model keeps."""
+
+    numbers: list[str]
+    log: dict[str, float] = field(default_factory=dict)  # Below this, a column stays linear.
+    categories: dict[str, list[str]] = field(default_factory=dict)
+
+    @classmethod
+    def chosen(cls, table: Table, features: Features, X: Any, log: bool) -> Self:
+        """Choose for the rows `X`."""
+        logged = skewed_columns(X, features.names, SKEWED) if log else {}
+        if log:
+            found = f"Logarithms were taken of {listed([*logged])}."
+            table.notes.append(found if logged else "No column is skewed, so --log did nothing.")
+        return cls(
+            features.names, logged, {n: own.values for n, own in features.categories.items()}
+        )
+
+    @classmethod
+    def saved(cls, fields: dict[str, Any]) -> Self:
+        """Read and check what a model's file holds."""
+        own = cls(**fields)
+        texts = [own.numbers, *own.categories.values()]
+        if not all(isinstance(x, list) and all(isinstance(y, str) for y in x) for x in texts):
+            raise ValueError("its columns and categories must be lists of text")
+        if not all(name in own.numbers and 0 < knee < math.inf for name, knee in own.log.items()):
+            raise ValueError("its logarithms do not fit its columns")
+        return own
+
+    def is_plain(self) -> bool:
+        return not (self.log or self.categories)
+
+    def names(self) -> list[str]:
+        """Return the names of the columns that are clustered."""
+        numbers = [f"log({name})" if name in self.log else name for name in self.numbers]
+        pairs = [f"{name}={value}" for name, own in self.categories.items() for value in own]
+        return distinct([*numbers, *pairs])
+
+    def spans(self) -> dict[str, slice]:
+        """Return where each column's indicators stand."""
+        ends = np.cumsum([len(self.numbers), *map(len, self.categories.values())])
+        return dict(zip(self.categories, map(slice, ends[:-1], ends[1:]), strict=True))
+
+    def apply(self, table: Table, features: Features, X: Any, kept: np.ndarray) -> Any:
+        """Recode the rows `X`, which are those of the table in the mask `kept`."""
+        if self.is_plain():
+            return X
+        if sparse.issparse(X):
+            knees = np.array([self.log.get(name, np.nan) for name in self.numbers])[X.indices]
+            data = np.where(np.isnan(knees), X.data, _signed_log(X.data, knees))
+            return sparse.csr_array((data, X.indices, X.indptr), X.shape)
+        check_size(len(X), width := len(self.names()))
+        recoded = np.zeros((len(X), width))
+        recoded[:, : X.shape[1]] = X
+        for place, name in enumerate(self.numbers):
+            if name in self.log:
+                recoded[:, place] = _signed_log(X[:, place], self.log[name])
+        for name, span in self.spans().items():
+            known = {folded(value): place for place, value in enumerate(self.categories[name])}
+            values, codes = features.categories[name]
+            places = np.array([known.get(folded(value), -1) for value in values])
+            own = places[codes[kept[table.is_ordinary]]]
+            recoded[:, span] = own[:, None] == np.arange(len(self.categories[name]))
+            if (own < 0).any():
+                unseen = listed([quoted(values[place]) for place in np.flatnonzero(places < 0)], 5)
+                table.notes.append(
+                    f"In {quoted(name)}, the model never saw {unseen}. Such a value counts as none "
+                    f"of the known ones; rows with one: {np.sum(own < 0):,}."
+                )
+        return recoded
+
+
+def skewed_columns(X: Any, names: list[str], least: float) -> dict[str, float]:
+    """Return the columns with a long tail that a logarithm shortens, each with its knee."""
+    sample, found = X[:: max(1, X.shape[0] // SAMPLE_ROWS)], {}
+    sample = sample.tocsc() if sparse.issparse(sample) else sample
+    for place, name in enumerate(names):
+        values = dense(sample[:, [place]]).ravel()
+        if len(values) >= 30:  # One extreme value is an outlier, not a tail.
+            values = np.sort(values)[1:-1]
+        if len(np.unique(values)) < 5:
+            continue
+        # A plain logarithm would fail on 0, or on a new row's negative value.
+        knee = np.quantile(np.abs(values[values != 0]), 0.05) / (10 if values.min() > 0 else 1)
+        with np.errstate(all="ignore"):
+            before, after = (
+                abs(stats.skew(x / np.abs(x).max())) for x in (values, _signed_log(values, knee))
+            )
+        if before > least and after < 0.8 * before:
+            found[name] = float(knee)
+    return found
+
+
+def _signed_log(values: np.ndarray, knee: Any) -> np.ndarray:
+    return np.sign(values) * np.log1p(np.abs(values) / knee)

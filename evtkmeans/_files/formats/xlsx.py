@@ -1,0 +1,112 @@
+"""Read a sheet of an xlsx workbook."""
+
+import datetime
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import openpyxl
+
+from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.parsing.layout import to_table
+from evtkmeans._files.parsing.numbers import number_in
+from evtkmeans._files.table import Options, Table, find_columns, listed, text_of, typed_column
+
+SAMPLE_ROWS = 1000
+TABLE_ROWS = 8  # A cover sheet has fewer, and under half as many as the table behind it.
+
+
+def read_workbook(raw: bytes, options: Options) -> Table:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
+            return _read(raw, options)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise.
+        raise InputError(f"it is not a readable xlsx workbook ({error})") from error
+
+
+def _read(raw: bytes, options: Options) -> Table:
+    book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
+    names = [sheet.title for sheet in book.worksheets]
+    if options.sheet is None:
+        filled = {name: size for name in names if (size := _table_size(book, name))}
+        least = min(TABLE_ROWS, max(filled.values(), default=0) / 2)
+        tables = [name for name, size in filled.items() if size >= least]
+        name = (tables or names)[0]
+    else:
+        try:
+            filled, tables, name = {}, [], names[find_columns([options.sheet], names)[0]]
+        except InputError as error:
+            raise InputError(str(error).replace("column", "sheet")) from error
+    stored = dict(_values(raw, book, name))
+    table = to_table(((line, [*map(_text, row)]) for line, row in stored.items()), options, True)
+    rows = [stored[line] for line in np.asarray(table.lines)]
+    for index in range(len(table.columns)):
+        if (
+            typed := typed_column([row[index] if index < len(row) else None for row in rows])
+        ) is not None:
+            table.columns[index] = typed
+    if len(tables) > 1:
+        table.notes.append(f"Of the sheets {listed(tables)}, the first was read (see --sheet).")
+    elif len(filled) > 1:
+        table.notes.append(f"Only the sheet {quoted(name)} holds a table (see --sheet).")
+    return table
+
+
+def _rows(book: Any, name: str) -> Iterator[tuple[Any, ...]]:
+    sheet = book[name]
+    sheet.reset_dimensions()  # Some writers state them wrongly.
+    return iter(sheet.iter_rows())
+
+
+def _table_size(book: Any, name: str) -> float:
+    """Count a sheet's first rows of numbers. Rows of words count for less, and lone cells least."""
+    size = 0.0
+    for row in islice(_rows(book, name), SAMPLE_ROWS):
+        cells = [_text(cell.value) for cell in row if cell.value is not None]
+        has_number = any(number_in(cell) or cell.startswith("=") for cell in cells)
+        size += 1.0 if has_number else 0.25 if len(cells) > 1 else 0.001 * len(cells)
+    return size
+
+
+def _values(raw: bytes, book: Any, name: str) -> Iterator[tuple[int, list[Any]]]:
+    """Yield the rows by line. A formula gives its saved result or, lacking one, its own text."""
+    results, cells_seen = None, 0
+    for line, row in enumerate(_rows(book, name), 1):
+        cells_seen += max(len(row), 1)
+        check_size(cells_seen, 1)
+        saved = row
+        if any(cell.data_type == "f" for cell in row):
+            results = results or enumerate(
+                _rows(
+                    openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True), name
+                ),
+                1,
+            )
+            saved = next(cells for number, cells in results if number == line)
+        yield (
+            line,
+            [
+                _value(cell if result.value is None and result.data_type != "str" else result)
+                for cell, result in zip(row, saved, strict=True)
+            ],
+        )
+
+
+def _value(cell: Any) -> Any:
+    value = cell.value
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return value.date()
+    if type(value) is int and re.fullmatch("00+", cell.number_format):
+        return str(value).zfill(len(cell.number_format))
+    return getattr(value, "text", value)
+
+
+def _text(value: Any) -> str:
+    return str(value).upper() if isinstance(value, bool) else text_of(value)

@@ -1,0 +1,1 @@
+"""From bytes to text, from lines to a table, and from cells to numbers."""

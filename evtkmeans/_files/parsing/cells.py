@@ -1,0 +1,77 @@
+"""A column as numbers, under either decimal mark."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from evtkmeans._files.parsing.numbers import MARKS, MISSING, finite, plain_decimals, values_under
+from evtkmeans._files.parsing.units import stripped
+
+
+class ParsedColumn(NamedTuple):
+    """A column under each decimal mark, with NaN where it holds no finite number."""
+
+    by_mark: dict[str, np.ndarray]
+    missing: np.ndarray
+    unit: str = ""
+    remarks: tuple[str, ...] = ()  # What was assumed.
+    conflict: str = ""  # Two cells whose units differ.
+
+    def of_rows(self, rows: np.ndarray) -> "ParsedColumn":
+        by_mark = {mark: values[rows] for mark, values in self.by_mark.items()}
+        return self._replace(by_mark=by_mark, missing=self.missing[rows])
+
+    def evidence(self) -> str | None:
+        """Return the mark under which more cells are numbers."""
+        point, comma = (np.isfinite(self.by_mark[mark]).sum() for mark in MARKS)
+        return None if point == comma else "." if point > comma else ","
+
+    def is_numeric(self) -> bool:
+        """Tell whether at least half of the cells that are present are numbers."""
+        numbers = max(np.isfinite(values).sum() for values in self.by_mark.values())
+        return bool(numbers and 2 * numbers >= (~self.missing).sum())
+
+    def first_ambiguity(self) -> int | None:
+        """Return the first row whose value depends on the mark."""
+        point, comma = self.by_mark.values()
+        rows = np.flatnonzero((point != comma) & ~(np.isnan(point) & np.isnan(comma)))
+        return int(rows[0]) if len(rows) else None
+
+
+def is_text(column: pa.ChunkedArray) -> bool:
+    return pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
+
+
+def parse_column(column: pa.ChunkedArray) -> ParsedColumn:
+    """Read a column of any type. One of dates, flags or lists has no numbers."""
+    if is_text(column):
+        return _read_text(pc.utf8_trim_whitespace(column.fill_null("")))
+    kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal
+    if any(is_kind(column.type) for is_kind in kinds):
+        values = column.cast(pa.float64(), safe=False).to_numpy()
+        return ParsedColumn(dict.fromkeys(MARKS, finite(values)), np.isnan(values))
+    nothing = np.full(len(column), np.nan)
+    return ParsedColumn(dict.fromkeys(MARKS, nothing), column.is_null().to_numpy())
+
+
+def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:
+    if (plain := plain_decimals(cells)) is not None:
+        by_mark = {".": finite(plain), ",": np.broadcast_to(np.nan, len(plain))}
+        return ParsedColumn(by_mark, np.isnan(plain))
+    missing = pc.is_in(pc.utf8_lower(cells), pa.array(MISSING)).to_numpy()
+    missing = missing | pc.starts_with(cells, ": ").to_numpy()  # Eurostat's, with a flag.
+    cells = pc.utf8_ltrim(pc.replace_substring(cells, "−", "-"), "'")
+    by_mark = {mark: values_under(cells, mark) for mark in MARKS}
+    is_bare = ~(np.isnan(by_mark["."]) & np.isnan(by_mark[","]))
+    if not len(others := np.flatnonzero(~is_bare & ~missing)):
+        return ParsedColumn(by_mark, missing)
+    if (found := stripped(decorated := cells.take(others), int(is_bare.sum()))) is None:
+        return ParsedColumn(by_mark, missing)
+    divisor = np.where(
+        pc.match_substring_regex(decorated, "[^a-zA-Z]%\\)?$").to_numpy(), 100.0, 1.0
+    )
+    for mark, values in by_mark.items():
+        values[others] = values_under(found.cells, mark) / divisor
+    return ParsedColumn(by_mark, missing, *found[1:])

@@ -1,0 +1,187 @@
+"""Tell the title and the header from the first rows of a table."""
+
+import math
+import re
+from collections import Counter
+from itertools import pairwise
+
+from evtkmeans._files.errors import InputError, quoted
+from evtkmeans._files.parsing.numbers import is_word, looks_numeric, number_in
+from evtkmeans._files.table import Options, folded
+
+Record = tuple[int, list[str]]  # A line number, and the cells.
+
+TITLE_RECORDS = 20
+ODD_ROW = 2e-3  # A first row that is less likely than this may be a header. More asks more often.
+
+
+def used(cells: list[str]) -> int:
+    """Return the number of cells up to the last that holds anything."""
+    return next((end for end in range(len(cells), 0, -1) if cells[end - 1].strip()), 0)
+
+
+def usual_width(records: list[list[str]]) -> int:
+    counts = Counter(map(used, records))
+    return max(counts, key=lambda width: (counts[width], width))
+
+
+def shape_of(cell: str) -> str:
+    """Return a cell's pattern of capitals, small letters, digits and signs."""
+    kinds = (
+        "A" if x.isupper() else "a" if x.isalpha() else "9" if x.isdigit() else x
+        for x in cell.strip()[:80]
+    )
+    return re.sub(r"(.)\1+", r"\1", "".join(kinds))
+
+
+def numeric_columns(records: list[list[str]], width: int) -> list[int]:
+    """Return the columns in which at least half of the filled cells hold a number."""
+    return [
+        index
+        for index in range(width)
+        if (held := [cell for cell in _column(records, index) if is_word(cell) or number_in(cell)])
+        and 2 * sum(bool(number_in(cell)) for cell in held) >= len(held)
+    ]
+
+
+def title_length(records: list[list[str]], options: Options) -> int:
+    """Count the records above the table: short ones above a header, or lone phrases."""
+    width = usual_width(records)
+    if width == 1:
+        words = next((i for i, cells in enumerate(records) if not is_word(cells[0])), 1)
+        return max(words - 1, 0) if words <= 3 else 0
+    for index, cells in enumerate(records[:TITLE_RECORDS]):
+        if used(cells) >= width and not cells[0].startswith("#"):
+            if not any(map(number_in, cells)) or _names_years(cells, records[index + 1 :]):
+                return index
+            if index and has_row_names(records[index - 1 :]):
+                return index - 1
+            is_apart = options.header or all(len(above) < width - 1 for above in records[:index])
+            if is_apart and not any(looks_numeric(above[0]) for above in records[:index]):
+                return index
+            break
+    # A lone phrase with a full row's separators may be a row whose numbers are missing.
+    phrases = (
+        used(cells) == 1
+        and is_word(cells[0])
+        and (len(cells) < width or not is_word(records[-1][0]))
+        for cells in records[:-1]
+    )
+    return next((index for index, phrase in enumerate(phrases) if not phrase), 0)
+
+
+def has_row_names(records: list[list[str]]) -> bool:
+    """Recognise R's layout: a header one cell short, above rows that each start with a name."""
+    first, *rows = records
+    if len(first) < 2 or len(rows) < 2 or any(len(row) != len(first) + 1 for row in rows):
+        return False
+    names = [row[0].strip() for row in rows]
+    are_names = len(set(names)) == len(names) and all(is_word(x) or x.isdigit() for x in names)
+    is_header = all(map(is_word, first)) or _names_years(["", *first], rows)
+    return are_names and is_header and usual_width(rows) > len(first)
+
+
+def is_header(head: list[Record], options: Options, notes: list[str]) -> bool:
+    """Judge the first record by its cells above the columns of numbers."""
+    (line, first), below = head[0], [cells for _, cells in head[1:]]
+    if options.header is not None:
+        return options.header
+    if options.known_names and {*map(folded, options.known_names)} <= {*map(folded, first)}:
+        return True
+    numeric = numeric_columns(below[:20], len(first))
+    if not numeric:
+        return not any(map(looks_numeric, first))
+    tops, columns = [first[i].strip() for i in numeric], [_column(below, i) for i in numeric]
+    # 2020Q1 above plain numbers is a name, but 12 kg above 15 kg is not.
+    named = [
+        is_word(top)
+        and not (
+            number_in(top) and shape_of(top)[-1] in {shape_of(x)[-1:] for x in cells if is_word(x)}
+        )
+        for top, cells in zip(tops, columns, strict=True)
+    ]
+    counted = [bool(number_in(top)) and not name for top, name in zip(tops, named, strict=True)]
+    if any(named) and not any(counted):
+        return True
+    if first == ["", *map(str, range(len(first) - 1))]:  # As pandas writes unnamed columns.
+        return True
+    if _names_years(first, below):
+        notes.append(f"Line {line} was taken for a header of years (see --no-header).")
+        return True
+    if (
+        any(named)
+        or not any(counted)
+        or _may_be_titles(tops, columns)
+        or _is_odd(first, below, numeric)
+    ):
+        shown = quoted(", ".join(cell.strip() for cell in first))
+        raise InputError(
+            f"line {line}, {shown}, may be a header or a row; pass --header or --no-header"
+        )
+    return False
+
+
+def _column(records: list[list[str]], index: int) -> list[str]:
+    return [cells[index].strip() for cells in records if index < len(cells)]
+
+
+def _names_years(cells: list[str], below: list[list[str]]) -> bool:
+    """Recognise a run of years, with no other number, above columns that hold none."""
+    places = [index for index, cell in enumerate(cells) if looks_numeric(cell)]
+    years = [_rough(cells[index]) for index in places]
+    steps = {b - a for a, b in pairwise(years)}
+    if not steps or not all(year in range(1700, 2200) for year in years):
+        return False
+    is_even = steps in ({1}, {-1}) or (len(years) > 2 and max(map(abs, steps)) <= 10)
+    values = [_rough(x) for index in places for x in _column(below[:20], index)]
+    is_run = is_even and (min(steps) > 0 or max(steps) < 0)
+    return is_run and 2 * sum(value in range(1700, 2200) for value in values) < len(values)
+
+
+def _may_be_titles(tops: list[str], columns: list[list[str]]) -> bool:
+    """Recognise numbers that name columns: 0, 1, 2, years, or any far from all those below."""
+    pairs = [(_rough(top), [*map(_rough, x[:20])]) for top, x in zip(tops, columns, strict=True)]
+    pairs = [(top, [x for x in values if not math.isnan(x)]) for top, values in pairs]
+    pairs = [(top, values) for top, values in pairs if values and not math.isnan(top)]
+    if not pairs:
+        return False
+    titles, below = [top for top, _ in pairs], [x for _, values in pairs for x in values]
+    counted = titles[0] in {0, 1} and {b - a for a, b in pairwise(titles)} == {1}
+    if counted and all(map(str.isdigit, tops)) and (len(tops) > 2 or any(x % 1 for x in below)):
+        return True
+    if all(top in range(1800, 2200) and not 1800 <= values[0] < 2200 for top, values in pairs):
+        return True
+    return len(pairs) > 1 and all(
+        len(values) >= 4 and abs(top - values[0]) > 20 * (max(values) - min(values)) > 0
+        for top, values in pairs
+    )
+
+
+def _is_odd(first: list[str], below: list[list[str]], numeric: list[int]) -> bool:
+    """Tell whether the first row is written as hardly any other is: rounder, or with other text."""
+
+    def traits(cells: list[str]) -> list[object]:
+        cells = (cells + [""] * len(first))[: len(first)]
+        values = [_rough(cells[index]) for index in numeric]
+        steps = {round(b - a, 9) for a, b in pairwise(values)}
+        is_run = len(values) > 2 and len(steps) == 1 and 0 not in steps
+        texts = [shape_of(x) for index, x in enumerate(cells) if index not in places]
+        decimals = [len(re.sub(r"^[^.,]*|\D", "", cells[index])) for index in numeric]
+        roundness = all(value % 5 == 0 for value in values)
+        return [is_run, is_run, roundness, *texts, *decimals]
+
+    places, tops = set(numeric), [first[index].strip() for index in numeric]
+    if len(set(tops)) < len(tops) or len(below) < 4:
+        return False
+    own, *others = map(traits, [first, *below])
+    counts = [sum(other[place] == trait for other in others) for place, trait in enumerate(own)]
+    # Only a trait that next to no other row has counts, or any wide row would be unlikely.
+    rare = [(count + 0.5) / (len(others) + 1) for count in counts if count <= len(others) / 20]
+    return 4 * len(rare) >= len(own) and len(rare) > 1 and math.prod(rare) < ODD_ROW
+
+
+def _rough(cell: str) -> float:
+    try:
+        return float(number_in(cell).replace(",", "."))
+    except ValueError:
+        return math.nan

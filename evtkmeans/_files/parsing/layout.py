@@ -1,0 +1,110 @@
+"""Find the title, the header and the rows among the records of a text file or a sheet."""
+
+from array import array
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+import pyarrow as pa
+
+from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.parsing.footer import without_footer
+from evtkmeans._files.parsing.header import (
+    Record,
+    has_row_names,
+    is_header,
+    title_length,
+    used,
+    usual_width,
+)
+from evtkmeans._files.table import Options, Table
+
+HEAD_RECORDS = 100
+BATCH_CELLS = 200_000
+
+
+def to_table(records: Iterator[Record], options: Options, padded: bool = False) -> Table:
+    """Build the table. With `padded`, as in a sheet, a short row ends in empty cells."""
+    notes: list[str] = []
+    filled = _without_empty(records, options.skip_rows or 0, notes)
+    if not (head := list(islice(filled, HEAD_RECORDS))):
+        raise InputError("it is empty")
+    check_size(1, max(used(cells) for _, cells in head))
+    filled = without_footer(chain(head, filled), options.skip_footer, notes)
+    if not (head := list(islice(filled, HEAD_RECORDS))):
+        raise InputError("it has no rows above those of --skip-footer")
+    if options.skip_rows is None and (skipped := title_length([x for _, x in head], options)):
+        first, last = head[0], head[skipped - 1]
+        where = f"Line {first[0]} was" if skipped == 1 else f"Lines {first[0]} to {last[0]} were"
+        notes.append(
+            f"{where} taken for a title and left out: {quoted(first[1][0])} (see --skip-rows)."
+        )
+        head = head[skipped:]
+    if not padded and options.header is not False and has_row_names([x for _, x in head]):
+        head[0] = head[0][0], ["", *head[0][1]]
+        notes.append("The header is one cell short, so the first column holds the rows' names.")
+    has_header = is_header(head, options, notes)
+    usual = usual_width([cells for _, cells in head])
+    widest = max(used(cells) for _, cells in head)
+    width = widest if padded else max(used(head[0][1]), min(len(head[0][1]), widest))
+    if width < usual:
+        raise InputError(
+            f"line {head[0][0]} has {width} cells, but the lines below have {usual}; "
+            "if it is a title, pass --skip-rows"
+        )
+    if has_header:
+        titles = (head.pop(0)[1] + [""] * width)[:width]
+    else:
+        titles = [f"column{index + 1}" for index in range(width)]
+        notes.append("The first row holds data, so the columns are numbered (see --header).")
+    columns, lines = columns_of(chain(head, filled), width, padded)
+    return Table(titles, columns, has_header, lines, notes=notes)
+
+
+def _without_empty(records: Iterator[Record], skip: int, notes: list[str]) -> Iterator[Record]:
+    empty = pending = 0
+    for record in records:
+        cells = record[1]
+        if record[0] <= skip:
+            continue
+        if cells and (cells[0].strip() or "".join(cells).strip()):
+            empty, pending = empty + pending, 0
+            yield record
+        elif len(cells) > 1:
+            empty += 1
+        else:
+            pending += 1  # Blank lines at the very end are not rows.
+    if empty:
+        notes.append(f"{empty:,} empty row{'s were' if empty > 1 else ' was'} left out.")
+
+
+def columns_of(
+    records: Iterator[Record], width: int, padded: bool
+) -> tuple[list[pa.ChunkedArray], np.ndarray]:
+    batches, flat, lines = [], list[str](), array("q")
+    for line, cells in records:
+        if len(cells) != width:
+            cells = _fitted(line, cells, width, padded)
+        flat += cells
+        lines.append(line)
+        if len(flat) >= max(BATCH_CELLS, 100 * width):
+            check_size(len(lines), width)
+            batches.append(_split(flat, width))
+            flat = []
+    batches.append(_split(flat, width))
+    return [pa.chunked_array(parts) for parts in zip(*batches, strict=True)], np.array(lines)
+
+
+def _fitted(line: int, cells: list[str], width: int, padded: bool) -> list[str]:
+    if used(cells) > width or (len(cells) < width and not padded):
+        count = max(used(cells), min(len(cells), width))
+        raise InputError(
+            f"its rows are ragged: line {line} has {count} cell{'s' * (count > 1)}, not {width}"
+            "; if it is a note under the table, pass --skip-footer"
+        )
+    return (cells + [""] * width)[:width]
+
+
+def _split(flat: list[str], width: int) -> list[pa.Array]:
+    cells = pa.array(flat, pa.large_string())
+    return [cells.take(np.arange(start, len(flat), width)) for start in range(width)]

@@ -1,0 +1,172 @@
+"""Find the rows that are the sums of other rows.
+
+Sums are the evidence. A label such as "Total" only lowers the bar, since a firm may bear that name.
+"""
+
+import math
+
+import numpy as np
+import pyarrow.compute as pc
+
+from evtkmeans._files.parsing.cells import is_text
+from evtkmeans._files.table import Table, listed
+
+MOST_COLUMNS = 12
+MOST_LEVELS = 5
+TRAILING_ROWS = 3  # Higher totals or a mean may follow the last total.
+MOST_CANDIDATES = 20
+# The most that a sum's chance may be: with a label, where sums close every block, and alone.
+# Higher limits find more rounded totals, and leave more ordinary rows unlabelled.
+LABELLED, IN_PLACE, ALONE = 0.3, 0.01, 1e-7
+_WORDS = (
+    r"(?i)(?:^|\PL)(?:(?:sub|sous|grand)?-?tota(?:l|le|les|ls|al)|sum|suma|summa|soma|somme|somma"
+    r"|\pL*summe|\pL*gesamt\pL*|overall|razem|ogółem|celkem|spolu|összesen|yhteensä|toplam|ukupno"
+    r"|i alt|totalt|jumlah|итого|всего|разом|σύνολο|mean|average|mittelwert|durchschnitt|moyenne"
+    r"|promedio|среднее)(?:$|\PL)|合计|总计|小计|合計|総計|小計|합계|소계|المجموع"
+)
+
+
+def mark_totals(table: Table, decimal: str | None) -> None:
+    """Set `table.totals`, and say what was found."""
+    usual = "," if table.delimiter == ";" else "."
+    numeric = sorted((x for x in table.parsed if x.is_numeric()), key=lambda x: x.missing.sum())
+    columns = [x.by_mark[decimal or x.evidence() or usual] for x in numeric[:MOST_COLUMNS]]
+    if not columns or table.n_rows < 3:
+        return
+    X, rows, labelled = np.array(columns), np.arange(table.n_rows), _labelled(table)
+    steps = np.array([_step(column) for column in X])
+    with np.errstate(all="ignore"):
+        for _ in range(MOST_LEVELS):
+            own = X if len(rows) == table.n_rows else X[:, rows]
+            if len(rows) < 3 or not len(found := _one_level(own, steps, labelled[rows])):
+                break
+            rows = np.delete(rows, found)
+    if len(rows) < table.n_rows:
+        table.totals = np.setdiff1d(np.arange(table.n_rows), rows)
+        places = listed([table.place(row) for row in table.totals], most=5)
+        table.notes.append(
+            f"Left unlabelled as totals of other rows: {places} (see --keep-totals)."
+        )
+    if 0 < len(doubtful := rows[labelled[rows]]) <= max(1, len(rows) // 10):
+        table.notes.append(
+            f"Warning: {table.place(doubtful[0])} is named like a total, but is not the sum of "
+            "other rows, so it was clustered."
+        )
+
+
+def _labelled(table: Table) -> np.ndarray:
+    labelled = np.zeros(table.n_rows, bool)
+    for column, parsed in list(zip(table.columns, table.parsed, strict=True))[:3]:
+        if is_text(column) and np.isnan(parsed.by_mark["."]).any():
+            labelled |= pc.match_substring_regex(column, _WORDS).fill_null(False).to_numpy()
+    return labelled & (2 * labelled.sum() <= table.n_rows)
+
+
+def _step(column: np.ndarray) -> float:
+    """Return the power of ten to which the values were rounded."""
+    values = column[:: max(1, len(column) // 500)]
+    values = values[np.abs(values) < 1e15]
+    for digits in range(10):
+        if np.allclose(values, values.round(digits), rtol=1e-13, atol=0.0):
+            return 10.0**-digits
+    return 1e-10 * np.abs(values).max()
+
+
+def _one_level(X: np.ndarray, steps: np.ndarray, labelled: np.ndarray) -> np.ndarray:
+    """Return the totals of blocks above them, or of blocks below, or of the whole table."""
+    sums = _Sums(X, steps, labelled)
+    if len(found := sums.closing_blocks()):
+        return found
+    if len(found := _Sums(X[:, ::-1], steps, labelled[::-1]).closing_blocks()):
+        return len(labelled) - 1 - found
+    return sums.of_all_others()
+
+
+class _Sums:
+    """`X` has a row for each column of the table, and `steps` say how each was rounded."""
+
+    def __init__(self, X: np.ndarray, steps: np.ndarray, labelled: np.ndarray) -> None:
+        self.X, self.steps, self.labelled, self.n = X, steps, labelled, X.shape[1]
+        self.before = np.zeros((len(X), self.n + 1))
+        np.cumsum(np.where(np.isnan(X), 0.0, X), axis=1, out=self.before[:, 1:])
+        self.sample = X[:, :: max(1, self.n // 1000)]
+        self.usual = np.array(
+            [np.median(x[~np.isnan(x)]) if np.isfinite(x).any() else 0 for x in self.sample]
+        )
+
+    def closing_blocks(self) -> np.ndarray:
+        """Return the rows that are each the sum of those since the last such row."""
+        found, start = dict[int, bool](), 0  # Whether each would convince by itself.
+        while start < self.n - 1:
+            # The total of a single row repeats it, which says little unless others are found.
+            repeats = np.array_equal(self.X[:, start], self.X[:, start + 1], equal_nan=True)
+            if repeats and self.labelled[start + 1]:
+                row, convinces = start + 1, True
+            elif (total := self._next_total(start)) is not None:
+                row, convinces = total
+            elif repeats and (found or start == 0) and sum(not x for x in found.values()) < 50:
+                row, convinces = start + 1, False
+            else:
+                break
+            found[row], start = convinces, row + 1
+        last = self.n - 1  # A careless grand total adds up the other totals too.
+        if found and start <= last and self._chance(last, self.before[:, last], last) < ALONE:
+            found[last] = True
+        rows = np.array([*found], int)
+        in_place = self.n - start <= min(TRAILING_ROWS, self.n // 5)
+        has_long_block = (np.diff(rows, prepend=-1) > 3).any() or any(found.values())
+        return rows if in_place and has_long_block else rows[[*found.values()]]
+
+    def _next_total(self, start: int) -> tuple[int, bool] | None:
+        first, width, tried = start + 2, 64, 0
+        while first < self.n and tried < MOST_CANDIDATES:
+            span = slice(first, min(first + width, self.n))
+            sums = self.before[:, span] - self.before[:, start, None]
+            lengths = np.arange(span.start, span.stop) - start
+            for place in self._matches(span, sums, lengths)[:MOST_CANDIDATES]:
+                row, length, tried = first + int(place), int(lengths[place]), tried + 1
+                chance = self._chance(row, sums[:, place], length)
+                if chance < (LABELLED if self.labelled[row] else IN_PLACE):
+                    return row, bool(self.labelled[row] or (chance < ALONE and length > 3))
+            first, width = span.stop, min(8 * width, 1 << 16)
+        return None
+
+    def of_all_others(self) -> np.ndarray:
+        """Return the rows that are the sum of all others, or are labelled as their mean."""
+        others, found = self.X[:, ~self.labelled] if self.labelled.any() else self.X, []
+        sums, count = np.nansum(others, axis=1), others.shape[1]
+        means = sums / np.isfinite(others).sum(axis=1)
+        for row in np.flatnonzero(self.labelled)[-MOST_CANDIDATES:]:
+            if min(self._chance(row, sums, count), 10 * self._chance(row, means, 1)) < LABELLED:
+                found.append(row)
+        rests = sums[:, None] - self.X
+        for row in self._matches(slice(None), rests, np.array([count]))[:MOST_CANDIDATES]:
+            at_an_end = min(row, self.n - 1 - row) == 0
+            bar = IN_PLACE if at_an_end else IN_PLACE / self.n**2
+            if count > 3 and self._chance(row, rests[:, row], count - 1) < bar:
+                found.append(row)
+        return np.unique(found).astype(int)
+
+    def _slack(self, sums: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """Return how far rounding may take a total from the sum of its rounded parts."""
+        steps = np.minimum(0.5 * lengths + 0.5, 1.2 * np.sqrt(lengths))
+        return self.steps[:, None] * steps + 1e-9 * np.abs(sums)
+
+    def _matches(self, span: slice, sums: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """Return the places at which half the filled cells are sums. Others may hold rates."""
+        values = self.X[:, span]
+        agreeing = ((np.abs(values - sums) <= self._slack(sums, lengths)) & (sums != 0)).sum(axis=0)
+        filled = (np.abs(values) > 0).sum(axis=0)
+        return np.flatnonzero((agreeing > 0) & ((2 * agreeing >= filled) | self.labelled[span]))
+
+    def _chance(self, row: int, sums: np.ndarray, length: int) -> float:
+        """Estimate the chance that an ordinary row comes as near to these sums."""
+        values = self.X[:, row]
+        errors = np.abs(values - sums)
+        agrees = (errors <= self._slack(sums[:, None], np.array([length]))[:, 0]) & (sums != 0)
+        if agrees.sum() == 1 and not self.labelled[row]:
+            agrees &= errors < self.steps / 2
+        spans = np.maximum(np.abs(sums - self.usual), np.abs(sums) / 2)
+        chances = (2 * errors + self.steps) / (2 * spans + self.steps)
+        shares = ((self.sample == values[:, None]).sum(axis=1) - 1) / self.sample.shape[1]
+        return math.prod(np.clip(np.maximum(chances, shares), 0.0, 1.0)[agrees])

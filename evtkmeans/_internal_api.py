@@ -1,0 +1,21 @@
+"""All that the harness takes from the library's private modules. It is not public.
+
+Keep this to imports: a run's key then covers only the module behind each name that it uses.
+"""
+
+from evtkmeans._covering.codebook import Codebook, Cover
+from evtkmeans._data.sampling import random_generator, seed_rows
+from evtkmeans._data.threads import allowed_threads, threads_for
+from evtkmeans._files.columns.features import choose_features
+from evtkmeans._files.columns.missing import resolve_missing
+from evtkmeans._files.columns.recoding import Recoding
+from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.formulas import as_text
+from evtkmeans._files.parsing.source import read_bytes
+from evtkmeans._files.reader import read_table
+from evtkmeans._files.table import Options, Table, find_columns
+from evtkmeans._kernels.compiler import allocating
+from evtkmeans._persistence.atomic import replacing, write_text
+from evtkmeans.plot import _covering_grid as covering_grid
+from evtkmeans.plot import _quantiles as quantiles
+from evtkmeans.plot import _scatter as scatter

@@ -1,0 +1,1 @@
+"""What outlives a process: saved models, old pickles, and writes that are whole or absent."""

@@ -1,0 +1,105 @@
+"""What a fit to a stream keeps: a sample of bounded size, and a detector of drift."""
+
+import numpy as np
+from scipy import sparse
+
+from evtkmeans._data.matrices import Matrix, Weights
+from evtkmeans._data.weights import copies_of, rows_at, total_of
+from evtkmeans._persistence.pickles import Renames
+
+# Lower limits notice a drift sooner, and pay for more fresh fits that come to nothing.
+LEAST_ROWS = 200
+LEAST_SHIFT = 0.25  # The share of the rows that fall into other clusters than they used to.
+LEAST_GROWTH = 1.02  # Of the rows seen between two alarms, so that alarms cost little in all.
+
+
+class Reservoir(Renames):
+    """Every row seen so far is in `rows` with a chance in proportion to its weight."""
+
+    unit = 1.0  # The mean weight of the `seen` rows, of which a whole weight counts as several.
+
+    def __init__(self, size: int, rng: np.random.RandomState) -> None:
+        self.size, self.seen = size, 0
+        self.rows: Matrix = None
+        self._rng = rng
+
+    def add(self, X: Matrix, weights: Weights = None, unit: float = 1.0) -> None:
+        """Offer each row of `X` a place. It weighs `unit` times its count in `weights`."""
+        self.unit = self.unit if self.seen else unit
+        copies = np.arange(X.shape[0]) if weights is None else copies_of(weights)
+        is_plain = self.rows is None or self.rows.shape[0] <= self.seen
+        if copies is not None and unit == self.unit and is_plain:
+            self._add_equals(X, copies)
+        else:
+            self._add_by_weight(X, weights, unit)
+
+    def _add_equals(self, X: Matrix, offered: np.ndarray) -> None:
+        free = max(0, min(self.size - self.seen, len(offered)))
+        if free:
+            self.rows = _stacked(self.rows, X[offered[:free]])
+        ordinals = self.seen + 1 + np.arange(free, len(offered))
+        places = (self._rng.random_sample(len(ordinals)) * ordinals).astype(np.int64)
+        self.seen += len(offered)
+        entering = np.flatnonzero(places < self.size)[::-1]
+        places, last = np.unique(places[entering], return_index=True)  # The later row keeps one.
+        self._replace(places, X[offered[free + entering[last]]])
+
+    def _add_by_weight(self, X: Matrix, weights: Weights, unit: float) -> None:
+        """Fill the sample, and hand the batch its share of the places, drawn with replacement."""
+        total = total_of(weights, X.shape[0])
+        old, new = self.seen * self.unit, total * unit
+        places = np.flatnonzero(self._rng.random_sample(self.size) * (old + new) >= old)
+        spots = (np.arange(len(places)) + self._rng.random_sample(len(places))) * total
+        newcomers = X[rows_at(spots / len(places), None if weights is None else weights.cumsum())]
+        if self.rows is None:
+            self.rows = newcomers
+        else:
+            if self.rows.shape[0] < self.size:
+                self.rows = self.rows[self._rng.permutation(self.size) % self.rows.shape[0]]
+            self._replace(places, newcomers)
+        self.seen += round(total)
+        self.unit = (old + new) / self.seen
+
+    def _replace(self, places: np.ndarray, newcomers: Matrix) -> None:
+        if not len(places):
+            return
+        if (
+            sparse.issparse(newcomers)
+            or sparse.issparse(self.rows)
+            or not self.rows.flags.writeable
+        ):
+            self.rows = _stacked(self.rows[np.delete(np.arange(self.size), places)], newcomers)
+        else:
+            self.rows[places] = newcomers
+
+
+def _stacked(top: Matrix, bottom: Matrix) -> Matrix:
+    if top is None:
+        return bottom
+    if sparse.issparse(top) or sparse.issparse(bottom):
+        return sparse.vstack([sparse.csr_array(top), sparse.csr_array(bottom)], "csr", top.dtype)
+    return np.concatenate([top, bottom], dtype=top.dtype)
+
+
+class Drift:
+    """Compares the clusters' shares in the latest rows with those in the sample of all rows."""
+
+    def __init__(self, n_clusters: int) -> None:
+        self._recent, self._alarmed_at = np.zeros(n_clusters), 0
+
+    def notices(self, batch_counts: np.ndarray, sample_counts: np.ndarray, seen: int) -> bool:
+        """Take in a batch's counts, and tell whether they differ by far more than chance."""
+        self._recent += batch_counts
+        n_rows, k = self._recent.sum(), len(batch_counts)
+        if n_rows < LEAST_ROWS:
+            return False
+        shift = 0.5 * np.abs(self._recent / n_rows - sample_counts / sample_counts.sum()).sum()
+        # By chance alone the shift is at most some 0.4 times this.
+        noise = np.sqrt(k / n_rows + k / sample_counts.sum())
+        if shift <= noise and noise > LEAST_SHIFT and n_rows < sample_counts.sum():
+            return False  # Too few rows to tell.
+        self._recent[:] = 0.0
+        if shift <= max(LEAST_SHIFT, noise) or seen < LEAST_GROWTH * self._alarmed_at:
+            return False
+        self._alarmed_at = seen
+        return True
