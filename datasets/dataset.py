@@ -1,6 +1,6 @@
 """What every loader returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,3 +25,9 @@ def labelled(X: np.ndarray, y: np.ndarray, **notes: float) -> Dataset:
     """Return a data set with one cluster for each class in `y`."""
     classes, codes = np.unique(y, return_inverse=True)
     return Dataset(X.reshape(len(X), -1), codes, len(classes), notes)
+
+
+def unscaled(dataset: Dataset, rows: int | None = None) -> Dataset:
+    """Return a data set, or its first rows, in its own units."""
+    y = None if dataset.y is None else dataset.y[:rows]
+    return replace(dataset, X=dataset.X[:rows], y=y, standardise=False)

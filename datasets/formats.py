@@ -42,6 +42,15 @@ def spaces_label_first(path: Path) -> Parsed:
     return table[:, 1:], table[:, 0]
 
 
+def labelled_texts(path: Path) -> Parsed:
+    """Parse lines of a class, a tab and a text. The values are the texts' bytes, a line each."""
+    lines = filter(str.strip, _contents(path).decode().split("\n"))
+    classes, texts = zip(*(line.split("\t", 1) for line in lines), strict=True)
+    return np.frombuffer("\n".join(map(str.strip, texts)).encode(), np.uint8), np.array(
+        classes, int
+    )
+
+
 def idx(path: Path) -> Parsed:
     """Parse MNIST's IDX format, in which a file of one dimension holds labels."""
     raw = _contents(path)

@@ -1,0 +1,3 @@
+about:
+  label: EVōC
+_target_: baselines.embeddings.Evoc

@@ -1,0 +1,5 @@
+about:
+  label: Leiden
+_target_: baselines.embeddings.Leiden
+n_neighbours: 15
+n_axes: 50

@@ -1,0 +1,5 @@
+about:
+  label: UMAP, then KMeans
+_target_: baselines.embeddings.AfterUMAP
+n_axes: 5
+algorithm: {_target_: sklearn.cluster.KMeans, n_init: 10}

@@ -1,0 +1,5 @@
+defaults:
+  - /dataset/digits@dataset
+  - _self_
+
+_target_: datasets.dataset.unscaled

@@ -1,0 +1,5 @@
+defaults:
+  - /dataset/usps@dataset
+  - _self_
+
+_target_: datasets.dataset.unscaled
