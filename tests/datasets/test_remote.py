@@ -26,6 +26,12 @@ class Handler(BaseHTTPRequestHandler):
         answer = self.server.answers.pop(0)
         if answer == "silence":
             self.server.done.wait(5)
+        elif isinstance(answer, tuple):
+            self.send_response(answer[0])
+            for header in answer[1:]:
+                self.send_header(*header.split(": "))
+            self.end_headers()
+            self.wfile.write(GOOD)
         elif isinstance(answer, int):
             self.send_error(answer)
         else:
@@ -83,6 +89,8 @@ def test_the_same_values_in_other_bytes_are_accepted(server, file, other_bytes):
     [
         (["cut"] * 3, "cut"),
         ([404], "404"),
+        ([(200, *[f"Content-Length: {len(GOOD)}"] * 2)], "Content-Length"),
+        ([(200, "Content-Length: 3", "Content-Length: 4")], "Content-Length"),
         ([b"<!DOCTYPE html><p>Sign in"], "HTML page"),
         ([GOOD[:-6]], "shape"),
         ([GOOD.replace(b"4,1", b"4,0")], "class counts"),
@@ -160,3 +168,10 @@ def test_a_damaged_copy_in_the_cache_is_downloaded_again(server, file):
     file.load()
     (cache_folder() / "downloads" / "toy.data").write_bytes(GOOD[:5])
     assert file.load()[0].tolist() == VALUES
+
+
+@pytest.mark.parametrize(("asked", "pause"), [("7", 7), ("86400", 60), ("soon", 0)])
+def test_retry_after_is_honoured_within_a_bound(server, file, monkeypatch, asked, pause):
+    monkeypatch.setattr(download.time, "sleep", (pauses := []).append)
+    server.answers = [(429, f"Retry-After: {asked}"), GOOD]
+    assert (file.load()[0].tolist(), pauses) == (VALUES, [pause])
