@@ -23,9 +23,22 @@ def make_gaussians(
 
 
 def make_unclustered(
-    law: str, n: int, d: int, k: int, shape: float | None = None, seed: int = 0
+    law: str,
+    n: int,
+    d: int,
+    k: int,
+    shape: float | None = None,
+    seed: int = 0,
+    step: float | None = None,
+    yes_share: float | None = None,
 ) -> Dataset:
-    """Draw independent features from a distribution of SciPy's: `norm`, or `t` with a shape."""
+    """Draw independent features from a distribution of SciPy's: `norm`, or `t` with a shape.
+
+    `step` rounds them to its multiples. `yes_share` adds a column that is 1 so often, and else 0.
+    """
     shapes = [] if shape is None else [shape]
     X = getattr(stats, law).rvs(*shapes, size=(n, d), random_state=seed)
+    X = X if step is None else step * np.round(X / step)
+    if yes_share is not None:
+        X = np.column_stack([X, np.random.default_rng(seed).random(n) < yes_share])
     return Dataset(X, None, k)

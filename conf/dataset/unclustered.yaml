@@ -6,3 +6,5 @@ n: 55000
 d: 10
 k: 5
 seed: 0
+step: null
+yes_share: null

@@ -13,6 +13,10 @@ calibration:
   - unclustered law=t shape=3
   - unclustered law=lognorm shape=1
   - unclustered law=uniform
+  - unclustered law=poisson shape=1 d=2
+  - unclustered law=bernoulli shape=0.02
+  - unclustered d=3 yes_share=0.01
+  - unclustered d=2 step=1
   - cod_rna
   - poker
   - mnist_raw

@@ -10,7 +10,7 @@ import numpy as np
 
 from evtkmeans._core.model import open_rows
 from evtkmeans._data.coordinates import Coordinates
-from evtkmeans._data.matrices import Matrix
+from evtkmeans._data.matrices import Matrix, dense
 from evtkmeans._kernels.gpd import solve_gpd
 from evtkmeans._persistence.pickles import Renames
 
@@ -19,11 +19,13 @@ SAMPLE_ROWS = 10_000  # More resolve a smaller p-value, and slow every fit.
 # limits catch larger clumps, and flag more real clusters. But where such clusters would hold more
 # than the last share between them, they are the rule.
 TINY_SHARE, TINY_ROWS, ALL_TINY_SHARE = 0.02, 5, 0.03
-WIDE_RADIUS, ALL_WIDE_SHARE = 3.0, 0.06
+WIDE_RADIUS, ALL_WIDE_SHARE = 3.0, 0.048
+APART_RADII = 2.0  # A wide cluster this far from the rest is real. Scattered outliers enclose it.
 POOLED_ROWS = 10  # What each radius borrows from the pooled one: less variance, but more bias.
 MOST_OUTLIER_SHARE = 0.1  # Past this share, rows beyond a gap count as regular.
 FENCE_STEPS, LEAST_FENCE = 3.0, 1.15  # A nearer fence drops more outliers, and more of a real tail.
 TAIL_SHARE, LEAST_TAIL_ROWS = 0.015, 40  # A longer tail is fitted more firmly, but is less a GPD.
+ROWS_PER_LEVEL = 10  # A column with this many rows for each of its values is discrete.
 STANDARD_ERRORS = 1.0  # Added to the tail's scale and shape: fewer false alarms, and less power.
 BODY_POINTS = 100
 _TIED = 1e-5  # The relative difference below which two scores are one.
@@ -43,9 +45,8 @@ class Calibration(Renames):
         """Return the chance that a regular row scores as much as each of these."""
         groups, distances = _nearest(X, self.coords, self.centres)
         scores = distances / self.radii[groups] / (1.0 + _TIED)
-        (share, scale, shape), excesses = self.tail, scores - self.body[-1, 0]
-        beyond = share * np.exp(-np.log1p(shape * np.maximum(excesses, 0.0) / scale) / shape)
-        chances = np.where(excesses > 0, beyond, np.interp(scores, *self.body.T))
+        excesses, within = scores - self.body[-1, 0], np.interp(scores, *self.body.T)
+        chances = np.where(excesses > 0, _beyond(excesses, self.tail), within)
         return np.maximum(chances, np.finfo(float).tiny)
 
 
@@ -62,15 +63,21 @@ def calibrated(
     counts, radii = np.bincount(groups, minlength=len(centres)), _medians(own, groups, len(centres))
     radii *= stretch
     typical = np.median(radii[groups]) or own.mean() or 1e-9
-    regular = (counts > 0) & ~is_tiny(counts) & ~_is_wide(counts, radii / typical)
+    is_large, is_wide = (counts > 0) & ~is_tiny(counts), _is_wide(counts, radii / typical)
+    regular, narrow = is_large & ~is_wide, centres[is_large & ~is_wide]
+    for wide in np.flatnonzero(is_large & is_wide):
+        regular[wide] = _is_apart(coords.enter_centres(dense(sample[groups == wide])), narrow)
     radii = (counts * radii + POOLED_ROWS * typical) / (counts + POOLED_ROWS)
     centres, radii, stretch = centres[regular], radii[regular], stretch[regular]
     if not regular.all():
         groups, own = _nearest(sample, coords, centres)
     scores = own * (stretch / radii)[groups]
-    is_outlier = scores > (fence := _fence(np.sort(scores)))
+    is_outlier = scores > (fence := _fence(_distinct(scores)))
     if is_outlier.any():  # The fringe of a wide cluster can lie nearest to a tight one.
         is_outlier[is_outlier] = _least_scores(sample[is_outlier], coords, centres, radii) > fence
+    if len(far := np.flatnonzero(is_outlier)):
+        squared = _squares_of_rare_values(sample, far, coords, centres[groups[far]])
+        is_outlier[far] = np.sqrt(squared) * (stretch / radii)[groups[far]] > fence
     return Calibration(coords, centres, radii, *_survival_function(np.sort(scores[~is_outlier])))
 
 
@@ -88,6 +95,35 @@ def _is_wide(counts: np.ndarray, relative_radii: np.ndarray) -> np.ndarray:
     while counts[relative_radii > limit].sum() > ALL_WIDE_SHARE * counts.sum():
         limit *= 2
     return relative_radii > limit
+
+
+def _is_apart(members: np.ndarray, others: np.ndarray) -> bool:
+    """Tell whether rows form a group of their own, away from the `others`, which are centres."""
+    middle = members.mean(axis=0)
+    radius = np.median(np.linalg.norm(members - middle, axis=1))
+    return bool(np.linalg.norm(others - middle, axis=1).min(initial=np.inf) > APART_RADII * radius)
+
+
+def _squares_of_rare_values(
+    sample: Matrix, far: np.ndarray, coords: Coordinates, centres: np.ndarray
+) -> np.ndarray:
+    """Return the far rows' squared distances from their centres, less what common values add.
+
+    In a discrete column, such as a count or a yes or no, the step to the next value is no gap.
+    """
+    rows = dense(sample[far])
+    squares = np.square(coords.enter_centres(rows) - centres)
+    telling = (squares > 0.02 * squares.sum(axis=1, keepdims=True)).any(axis=0)
+    for column, values in zip(np.flatnonzero(telling), dense(sample[:, telling]).T, strict=True):
+        levels, counts = np.unique(values, return_counts=True)
+        if len(levels) * ROWS_PER_LEVEL <= len(values):
+            steps = np.diff(levels, prepend=-np.inf, append=np.inf)
+            # A value that occurs once is common enough if it follows on from the others.
+            usual = 2.0 * np.diff(levels[counts > 1]).min(initial=np.inf)
+            follows = (np.minimum(steps[1:], steps[:-1]) <= usual) & (usual < np.inf)
+            is_common = ((counts > 1) | follows)[np.searchsorted(levels, rows[:, column])]
+            squares[is_common, column] = 0.0
+    return squares.sum(axis=1)
 
 
 def _medians(values: np.ndarray, groups: np.ndarray, n_groups: int) -> np.ndarray:
@@ -116,6 +152,12 @@ def _moved(centres: np.ndarray, old: Coordinates, new: Coordinates) -> np.ndarra
     return centres + (old.origin - new.origin) / old.unit
 
 
+def _distinct(scores: np.ndarray) -> np.ndarray:
+    """Sort, and keep one of each run of ties. A heap of equal rows shows nothing of a tail."""
+    scores = np.sort(scores)
+    return scores[np.diff(scores, prepend=-1.0) > 1e-9 * scores]
+
+
 def _fence(scores: np.ndarray) -> float:
     """Return where a gap sets off the top of the ascending scores. A heavy tail has no such gap.
 
@@ -130,23 +172,40 @@ def _fence(scores: np.ndarray) -> float:
     steps = (sums[n_outliers + depth] - sums[n_outliers]) / max(depth, 1) - logs[n_outliers + depth]
     fences = logs[n_outliers] + np.maximum(FENCE_STEPS * steps, np.log(LEAST_FENCE))
     beyond = np.searchsorted(-logs, -fences)
-    return float(np.exp(fences[beyond >= 0.8 * n_outliers].min(initial=np.inf)))
+    return float(np.exp(fences[beyond >= 0.9 * n_outliers].min(initial=np.inf)))
 
 
 def _survival_function(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the body and the tail of the ascending scores."""
     n = len(scores)
     n_tail = min(max(int(TAIL_SHARE * n), LEAST_TAIL_ROWS), n // 4)
-    ranks = np.geomspace(n, n_tail + 1, BODY_POINTS).round().astype(int)
-    points = np.unique(scores[n - ranks])
+    while True:
+        ranks = np.geomspace(n, n_tail + 1, BODY_POINTS).round().astype(int)
+        points = np.unique(scores[n - ranks])
+        excesses = scores[scores > points[-1] * (1.0 + _TIED)] - points[-1]
+        tail = _tail(excesses, points, n)
+        # Steps and clumps among the top scores are no GPD's. The body then goes on over them.
+        counted = (len(excesses) - np.searchsorted(excesses, excesses * (1.0 - _TIED))) / (n + 1)
+        if not ((counted > 2.0 * _beyond(excesses, tail)) & (counted > 2.5 / n)).any():
+            break
+        n_tail //= 2
     as_high = n - np.searchsorted(scores, points / (1.0 + _TIED))
-    excesses = scores[scores > points[-1] * (1.0 + _TIED)] - points[-1]
+    return np.column_stack([points, (as_high + 1) / (n + 1)]), tail
+
+
+def _tail(excesses: np.ndarray, points: np.ndarray, n_rows: int) -> np.ndarray:
+    """Return the share of the rows past the body, and the scale and shape of their GPD."""
     scale, shape = excesses.mean() if len(excesses) else 0.1 * (points[-1] or 1.0), 0.0
     if len(excesses) >= 10:
         fitted = solve_gpd(excesses, None, np.nan, np.nan)
         scale, shape = fitted if fitted[1] > 0 else (scale, shape)
+    elif len(points) > 1:  # The next score may lie as far past the last as that does.
+        scale = max(scale, points[-1] - points[-2])
     # A tail that is too light raises more false alarms than one as much too heavy spares.
     margin = STANDARD_ERRORS / np.sqrt(max(len(excesses), 10))
-    scale, shape = scale * (1.0 + margin), shape + margin
-    body = np.column_stack([points, (as_high + 1) / (n + 1)])
-    return body, np.array([(len(excesses) + 1) / (n + 1), scale, shape])
+    return np.array([(len(excesses) + 1) / (n_rows + 1), scale * (1.0 + margin), shape + margin])
+
+
+def _beyond(excesses: np.ndarray, tail: np.ndarray) -> np.ndarray:
+    share, scale, shape = tail
+    return share * np.exp(-np.log1p(shape * np.maximum(excesses, 0.0) / scale) / shape)

@@ -97,3 +97,32 @@ def test_a_few_distinct_rows_are_not_flagged_but_a_far_one_is_less_likely(kind, 
 def test_it_needs_a_fit(kind):
     with pytest.raises(NotFittedError):
         kind().outlier_pvalues([[0.0]])
+
+
+DISCRETE = {
+    "counts": lambda rng, n: rng.poisson(1, (n, 2)),
+    "rare answers": lambda rng, n: rng.random((n, 6)) < 0.02,
+    "one rare answer": lambda rng, n: np.c_[rng.normal(size=(n, 3)), 10 * (rng.random(n) < 0.01)],
+    "rounded": lambda rng, n: rng.normal(size=(n, 2)).round(),
+    "mostly zero": lambda rng, n: (rng.random((n, 2)) < 0.04) * rng.exponential(1, (n, 2)),
+}
+
+
+@every_kind
+@pytest.mark.parametrize("name", DISCRETE)
+def test_a_step_between_common_values_is_no_gap(kind, name):
+    rng = np.random.default_rng(0)
+    model = kind(3, random_state=0).fit(X := 1.0 * DISCRETE[name](rng, 5000))
+    pvalues = model.outlier_pvalues(1.0 * DISCRETE[name](rng, 20_000))
+    assert all(over_level(pvalues, level) < 2 for level in (0.05, 0.01, 0.001))
+    assert model.outlier_pvalues(X[:1] + 300) < 0.001
+
+
+@every_kind
+@pytest.mark.parametrize("n_wide", [150, 100])
+def test_a_small_wide_cluster_that_lies_apart_is_regular(kind, n_wide):
+    X, y = make_blobs(
+        [2850, n_wide], centers=[(0, 0), (20, 0)], cluster_std=[0.5, 2], random_state=0
+    )
+    pvalues = kind(2, n_init=4, random_state=0).fit(X).outlier_pvalues(X[y == 1])
+    assert np.median(pvalues) > 0.1
