@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from sklearn.preprocessing import scale
 
 from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError
@@ -48,6 +49,7 @@ def load_file(
         raise DataUnavailableError("name the file with dataset.path=FILE")
     if label is None and k is None:
         raise DataUnavailableError("give dataset.label=COLUMN or, with no classes, dataset.k=N")
+    reading["na_values"] = _listed(reading.get("na_values"))
     options, labels = Options(**reading), _listed(label)
     try:
         table = read_table(_spooled_input() if path == "-" else str(path), options)
@@ -67,7 +69,11 @@ def load_file(
     if mark not in (said := os.environ.get(_DESCRIBED, "")):
         os.environ[_DESCRIBED] = f"{said} {mark}"
         print(description, file=sys.stderr)
-    return Dataset(X.toarray() if sparse.issparse(X) else X, y, n_clusters)
+    X = X.toarray() if sparse.issparse(X) else X
+    if features.elements:  # These keep their own scale.
+        vectors, X = X[:, features.elements], scale(X)
+        X[:, features.elements] = vectors
+    return Dataset(X, y, n_clusters, standardise=not features.elements)
 
 
 def _listed(names: Any) -> list[str]:
@@ -99,5 +105,5 @@ def _in_config_terms(message: str) -> str:
     message = message.replace("--header or --no-header", "dataset.header=true or false")
     message = message.replace("--no-header", "dataset.header=false")
     message = re.sub(r"--(categories|keep-totals)", r"--\1=true", message)
-    message = re.sub(r"--(missing|decimal|delimiter) (?=\S)(?!for)", r"dataset.\1=", message)
+    message = re.sub(r"--(missing|decimal|delimiter|orient) (?=\S)(?!for)", r"dataset.\1=", message)
     return re.sub(r"(?<= )--([a-z-]+)", lambda m: "dataset." + m[1].replace("-", "_"), message)

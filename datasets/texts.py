@@ -13,7 +13,7 @@ from evtkmeans._internal_api import replacing
 
 
 def load_embedded(file: RemoteFile, model: str, rows: int, seed: int = 0) -> Dataset:
-    """Return a random sample of the texts, embedded at unit length. That is done once, and cached."""
+    """Return a random sample of the texts, embedded at unit length. It is cached."""
     key = hashlib.sha256(json.dumps([file.digest, model, rows, seed]).encode()).hexdigest()[:16]
     if not (path := cache_folder() / "features" / f"texts-{key}.npz").exists():
         characters, classes = file.load()

@@ -28,6 +28,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
     """Checks rows, and applies a model to them. On Dask, each method returns a lazy array."""
 
     _calibration: Calibration | None = None
+    _fitted_parameters: dict[str, Any]  # A fitted model keeps the settings of its fit.
 
     def outlier_pvalues(self, X: Any) -> np.ndarray:
         """Return the chance that a regular row lies as far from the clusters as each of these.
@@ -94,6 +95,12 @@ class Clusterer(ClusterMixin, BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(renamed(state))
+        if "_fitted_parameters" not in state and self.__sklearn_is_fitted__():
+            self._fitted_parameters = self.get_params()
+
+    def __getstate__(self) -> dict[str, Any]:
+        # What is lazy holds the training rows.
+        return {name: x for name, x in super().__getstate__().items() if not is_lazy(x)}
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -229,15 +236,18 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
 
     def _model(self) -> Model:
         check_is_fitted(self, "cluster_centers_")
-        return Model(self.cluster_centers_, self.tails_, self._rule(self._family), self._coords)
+        ties, reach = (self._fitted_parameters[name] for name in ("ties", "reach"))
+        return Model(
+            self.cluster_centers_, self.tails_, Rule(self._family, ties, reach), self._coords
+        )
 
     def _rule(self, family: Distribution) -> Rule:
-        return Rule(family, self.ties, None if self.reach is None else float(self.reach))
+        return Rule(family, self.ties, self.reach)
 
     def _adopt(self, model: Model) -> None:
         self.cluster_centers_, self.tails_ = model.centres, model.tails
         self._family, self._coords = model.rule.family, model.coords
-        self._n_features_out = len(model.centres)
+        self._n_features_out, self._fitted_parameters = len(model.centres), self.get_params()
 
     def _warn_of(self, converged: bool, counts: np.ndarray, max_iter: int) -> None:
         if not converged:

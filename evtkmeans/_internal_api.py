@@ -11,9 +11,10 @@ from evtkmeans._files.columns.missing import resolve_missing
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import InputError, check_size, quoted
 from evtkmeans._files.formulas import as_text
+from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.source import read_bytes
 from evtkmeans._files.reader import read_table
-from evtkmeans._files.table import Options, Table, find_columns
+from evtkmeans._files.table import Table, find_columns
 from evtkmeans._kernels.compiler import allocating
 from evtkmeans._persistence.atomic import replacing, write_text
 from evtkmeans.plot import _covering_grid as covering_grid

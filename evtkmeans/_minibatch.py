@@ -62,6 +62,10 @@ class MiniBatchGPDKMeans(CentreClusterer):
     ----------
     n_steps_ : int
         The batches seen.
+    n_iter_ : int
+        The passes of `fit` over the data. A stream is one pass.
+    converged_ : bool
+        Whether the last step moved the centres by less than `tol`.
     labels_, inertia_, objective_
         After `fit`, those of all rows. After `partial_fit`, those of the last batch.
     """
@@ -177,6 +181,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         sample, fitted = self._reservoir, self.__sklearn_is_fitted__()
         if fitted and len(self.cluster_centers_) != self.n_clusters:
             raise ValueError("n_clusters cannot change between calls of partial_fit.")
+        self._fitted_parameters = self.get_params()
         sample.add(kept, weights, weighting.unit)
         if sample.seen < self.n_clusters:
             return self
@@ -186,10 +191,12 @@ class MiniBatchGPDKMeans(CentreClusterer):
             self._fit_sample()
         if sample.seen > self._started_from:
             step = self._step(kept, weights, weighting.unit)
+            self.converged_ = step.shift * X.shape[1] <= self.tol * step.sample.variance
             if self._drift and self._drift.notices(step.counts, step.sample_counts, sample.seen):
                 self._restart_if_better()
         else:
-            self.n_steps_ += 1
+            self.n_steps_, self.converged_ = self.n_steps_ + 1, self._sample_fit_converged
+        self.n_iter_ = getattr(self, "n_iter_", 1)
         self._label(X, weighting)
         return self
 

@@ -1,5 +1,6 @@
 """The Hydra application behind `run.py`."""
 
+import argparse
 import logging
 import os
 import sys
@@ -92,6 +93,8 @@ def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:
 
 def main() -> None:
     os.environ |= {"HYDRA_FULL_ERROR": "1", COMMAND: uuid.uuid4().hex}  # Hydra leaves errors to us.
+    if sys.version_info >= (3, 14):  # Its argparse refuses Hydra's help, which is no string.
+        argparse.ArgumentParser._check_help = lambda *_: None  # type: ignore[attr-defined]
     others = [argument for argument in sys.argv[1:] if argument not in {"-m", "--multirun"}]
     multirun = others != sys.argv[1:]  # Hydra takes that flag only before the overrides.
     sys.argv[1:] = ["-m"] * multirun + [command.as_typed(other, multirun) for other in others]

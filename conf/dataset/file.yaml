@@ -19,3 +19,5 @@ delimiter: null
 decimal: null
 encoding: null
 sheet: null
+orient: null
+na_values: []

@@ -27,7 +27,6 @@ LEAST_AGREEMENT = 0.8
 LEAST_LEAD, LEAST_SILHOUETTE = 0.05, 0.1
 MOST_NCUT = 0.6  # For a covering, over the normalised cut of rows without clusters.
 VERY_SKEWED = 1.5
-CAPTURED_ERROR = 1.25
 
 
 class Stability(NamedTuple):
@@ -96,23 +95,13 @@ def suggestions(outcome: Labelled, arguments: Namespace, X: Any, scaled: Any) ->
     if features.unused_categories:
         lines.append(f"To use {listed(features.unused_categories, 5)} too, pass --categories.")
     is_dense = not sparse.issparse(X)
-    if (
-        is_dense
-        and not arguments.log
-        and (skewed := skewed_columns(X, features.names, VERY_SKEWED))
-    ):
+    if is_dense and not arguments.log and (skewed := skewed_columns(X, features, VERY_SKEWED)):
         lines.append(f"A few large values dominate {listed([*skewed], 5)}. Try --log.")
     taken = sample_indices(scaled.shape[0], CHECKED_ROWS, arguments.seed)
-    some, labels = scaled[taken], outcome.labels[taken]
+    some = scaled[taken]
     if not arguments.outliers and (
-        count := np.sum(estimator.outlier_pvalues(some) < 0.01 / len(labels))
+        count := np.sum(estimator.outlier_pvalues(some) < 0.01 / len(taken))
     ):
         found = f"{'at least ' * (len(taken) < scaled.shape[0])}{count:,}"
         lines.append(f"Rows far from all clusters: {found}. To flag them, pass --outliers.")
-    if hasattr(estimator, "reach") and estimator.reach is None and estimator.converged_:
-        thinned = sample_indices(len(taken), 20 * CHECKED_ROWS // len(outcome.sizes), 0)
-        squared = estimator.transform(some[thinned]) ** 2
-        own = squared[np.arange(len(squared)), labels[thinned]]
-        if own.sum() > CAPTURED_ERROR * squared.min(axis=1).sum():
-            lines.append("Many rows joined a centre far beyond their nearest. Try --reach 1.25.")
     return lines

@@ -1,4 +1,4 @@
-"""The command's arguments."""
+"""The command's arguments. Nothing here may import NumPy, so that a mistake is told at once."""
 
 import argparse
 import re
@@ -9,16 +9,34 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from evtkmeans import __version__
-from evtkmeans._files.columns.missing import POLICIES
-from evtkmeans._files.table import Options
+from evtkmeans._files.options import POLICIES, Options
 
 MOST_KS = 200
 USUAL_LEVEL = 0.01
+# The options that apply to some methods only.
+APPLY_TO = {
+    "alpha": {"gpd"},
+    "block_size": {"gev"},
+    "reach": {"gpd", "gev"},
+    "metric": {"covering"},
+}
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"evtkmeans: error: {message} (see {self.prog} --help)\n")
+
+
+def parsed(argv: Sequence[str]) -> argparse.Namespace:
+    words = [*argv]
+    while "--na-values" in words[:-1]:  # argparse would take -99,-999 for an option.
+        place = words.index("--na-values")
+        words[place : place + 2] = ["=".join(words[place : place + 2])]
+    arguments = (top := parser()).parse_args(words)
+    for name, methods in APPLY_TO.items():
+        if getattr(arguments, name, None) is not None and arguments.method not in methods:
+            top.error(f"--{name.replace('_', '-')} does not apply to --method {arguments.method}")
+    return arguments
 
 
 def parser() -> argparse.ArgumentParser:
@@ -48,10 +66,16 @@ def parser() -> argparse.ArgumentParser:
         default="gpd",
         help="gpd and gev find round clusters, and covering any shape (default: gpd)",
     )
-    add("--alpha", type=float, help="gpd: the share of other rows in a tail (default: 0.2)")
+    add("--alpha", type=_share, help="gpd: the share of other rows in a tail (default: 0.2)")
     add("--block-size", type=_block_size, metavar="N", help="gev: rows in a block (default: auto)")
-    reach = "gpd, gev: a row joins only a centre at most C times as far as its nearest; try 1.25"
-    add("--reach", type=float, metavar="C", help=reach)
+    add(
+        "--reach",
+        type=_reach,
+        metavar="C",
+        help="gpd, gev: a row joins only a centre at most C times as far as its nearest; `none` is "
+        "the paper's rule (default: none, unless remote clusters capture rows)",
+    )
+    add("--metric", choices=["euclidean", "cosine"], help="covering (default: euclidean)")
     add("--seed", type=_whole(0), default=0, metavar="N", help="(default: 0)")
     starts = "keep the best of N starts (default: 10); covering: N sets of prototypes (default: 4)"
     add("--starts", type=_whole(1), metavar="N", help=starts)
@@ -84,8 +108,8 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def reading_options(arguments: argparse.Namespace, known_names: Sequence[str] = ()) -> Options:
-    given: dict[str, Any] = vars(arguments) | {"known_names": known_names}
+def reading_options(arguments: argparse.Namespace, **settled: Any) -> Options:
+    given = {"known_names": ()} | vars(arguments) | settled
     return Options(**{field.name: given[field.name] for field in fields(Options)})
 
 
@@ -93,7 +117,7 @@ def _add_outliers(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--outliers",
         nargs="?",
-        type=_level,
+        type=_share,
         const=USUAL_LEVEL,
         metavar="LEVEL",
         help=f"add each row's p-value, and flag those below LEVEL (default: {USUAL_LEVEL})",
@@ -112,6 +136,14 @@ def _add_reading(command: argparse.ArgumentParser, missing_default: str) -> None
     add(
         "--missing", choices=POLICIES, help=f"for cells with no number (default: {missing_default})"
     )
+    add(
+        "--na-values",
+        action="extend",
+        type=lambda text: [value.strip() for value in text.split(",")],
+        default=[],
+        metavar="A,B",
+        help="more values that mean missing, such as -99,-999",
+    )
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
     add("--skip-rows", type=_whole(0), metavar="N", help="lines above the table")
     add("--skip-footer", type=_whole(0), metavar="N", help="lines of notes under the table")
@@ -120,6 +152,7 @@ def _add_reading(command: argparse.ArgumentParser, missing_default: str) -> None
     add("--decimal", choices=[".", ","], metavar="C", help="the decimal mark, . or ,")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the key of a JSON table")
+    add("--orient", choices=["columns", "index"], help="what the outer keys of a JSON object name")
 
 
 def _whole(least: int) -> Callable[[str], int]:
@@ -144,11 +177,18 @@ def _cluster_counts(text: str) -> range | None:
     return range(low, high + 1)
 
 
-def _level(text: str) -> float:
+def _reach(text: str) -> float | str:
+    with suppress(ValueError):
+        if text.lower() == "none" or 1 <= float(text) < float("inf"):
+            return "none" if text.isalpha() else float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is neither a number of at least 1 nor `none`")
+
+
+def _share(text: str) -> float:
     with suppress(ValueError):
         if 0 < (level := float(text.removesuffix("%")) / (100 if "%" in text else 1)) < 1:
             return level
-    raise argparse.ArgumentTypeError(f"{text!r} is no level between 0 and 1, such as 0.01")
+    raise argparse.ArgumentTypeError(f"{text!r} is no number between 0 and 1, such as 0.05")
 
 
 def _block_size(text: str) -> int | str:

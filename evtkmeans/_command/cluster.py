@@ -12,9 +12,10 @@ from sklearn.preprocessing import StandardScaler
 
 from evtkmeans._command.advice import stability_of, suggestions
 from evtkmeans._command.arguments import reading_options
-from evtkmeans._command.fitting import best_fit, estimator_for
+from evtkmeans._command.doubts import long_format, suspect_values
+from evtkmeans._command.fitting import best_fit
 from evtkmeans._command.labelling import Labelled, labelled
-from evtkmeans._command.outputs import check_outputs, deliver
+from evtkmeans._command.outputs import deliver
 from evtkmeans._command.profiles import profile_lines, profiles_of
 from evtkmeans._files.columns.features import choose_features
 from evtkmeans._files.columns.missing import resolve_missing, typical_values
@@ -23,13 +24,10 @@ from evtkmeans._files.errors import InputError
 from evtkmeans._files.reader import read_table
 from evtkmeans._persistence.saved_models import model_text
 
-SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm")}
 MOST_PROFILES, MOST_TRAITS = 60, 6
 
 
 def cluster(arguments: Namespace) -> None:
-    estimator = estimator_for(arguments)
-    _check_paths(arguments)
     table = read_table(arguments.file, reading_options(arguments))
     use = arguments.columns and _names(arguments.columns, table.names)
     ignore = _names(arguments.ignore, table.names)
@@ -41,14 +39,16 @@ def cluster(arguments: Namespace) -> None:
         raise InputError(f"it has 0 usable rows, too few for any cluster. {table.notes[-1]}")
     recoding = Recoding.chosen(table, features, X, arguments.log)
     recoded = recoding.apply(table, features, X, kept)
-    scalers = [_scaler_for(recoded, recoding)] if arguments.standardise else []
+    scalers = [_scaler_for(recoded, recoding, features.elements)] if arguments.standardise else []
     scaled = scalers[0].transform(recoded) if scalers else recoded
 
-    choice = best_fit(estimator, scaled, arguments.k, table.notes)
+    choice = best_fit(arguments, scaled, table.notes)
     outcome = labelled(table, features, kept, choice.fitted, scaled, arguments.outliers)
     profiles = profiles_of(outcome, recoding, X, recoded, MOST_PROFILES, MOST_TRAITS)
     stability = stability_of(outcome, scaled, arguments.seed)
     advice = [
+        *suspect_values(features, X),
+        *long_format(table, features),
         *(stability.warnings() if stability else []),
         *suggestions(outcome, arguments, X, scaled),
     ]
@@ -71,22 +71,13 @@ def cluster(arguments: Namespace) -> None:
     deliver(outcome, arguments.output, extras, [*profile_lines(profiles, choice.k), *advice])
 
 
-def _check_paths(arguments: Namespace) -> None:
-    check_outputs(
-        [arguments.file], arguments.output, arguments.save, arguments.plot, arguments.report
-    )
-    for option, suffixes in SUFFIXES.items():
-        if (path := getattr(arguments, option)) and path.suffix.lower() not in suffixes:
-            raise ValueError(f"the name after --{option} must end in {', '.join(suffixes)}")
-
-
 def _names(given: list[str], titles: list[str]) -> list[str]:
     """Split lists at their commas, unless the whole is a column's name."""
     whole = {title.casefold() for title in titles}
     return [n for text in given for n in ([text] if text.casefold() in whole else text.split(","))]
 
 
-def _scaler_for(X: Any, recoding: Recoding) -> StandardScaler:
+def _scaler_for(X: Any, recoding: Recoding, elements: list[int]) -> StandardScaler:
     # Sparse rows are not centred, which would make them dense and would change no distance.
     scaler = StandardScaler(with_mean=not sparse.issparse(X))
     with np.errstate(all="ignore"):
@@ -95,6 +86,8 @@ def _scaler_for(X: Any, recoding: Recoding) -> StandardScaler:
     # A column of categories weighs as one column, and a rare value no more than a common one.
     for span in recoding.spans().values():
         scaler.scale_[span] = np.sqrt(scaler.var_[span].sum()) or 1.0
+    scaler.scale_[elements] = 1.0  # A vector's elements keep their own scale and origin.
+    scaler.mean_[elements] = 0.0
     return scaler
 
 
@@ -104,6 +97,8 @@ def _reading(outcome: Labelled, recoding: Recoding, arguments: Namespace) -> dic
     reading = {"has_header": table.has_header, "missing": arguments.missing or "error"}
     if features.names:
         reading["fill"] = np.nan_to_num(typical_values(features.X[table.is_ordinary]))
+    if arguments.na_values:
+        reading["na_values"] = arguments.na_values
     if not recoding.is_plain():
         reading["recoding"] = vars(recoding)
     return reading | features.spelling | {"outliers": outcome.level}

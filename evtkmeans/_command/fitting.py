@@ -3,7 +3,9 @@
 import sys
 import warnings
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,17 +13,22 @@ from sklearn.base import clone
 from sklearn.metrics import silhouette_score
 
 from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans
+from evtkmeans._command.arguments import APPLY_TO
 from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.errors import MAX_CELLS, InputError
 
 SILHOUETTE_ROWS = 10_000
 MOST_AUTO_K = 10
-# Each method's estimator, its usual starts, and the options that apply to it.
-METHODS: dict[str, tuple[Any, int, set[str]]] = {
-    "gpd": (GPDKMeans, 10, {"alpha", "reach"}),
-    "gev": (GEVKMeans, 10, {"block_size", "reach"}),
-    "covering": (CoveringClustering, 4, set()),
+# Each method's estimator, and its usual starts.
+METHODS: dict[str, tuple[Any, int]] = {
+    "gpd": (GPDKMeans, 10),
+    "gev": (GEVKMeans, 10),
+    "covering": (CoveringClustering, 4),
 }
+# A fit of more squared error than this, over that of k-means, is made again with the next reach.
+# A lower limit would overrule the paper's rule where it only draws other boundaries.
+MOST_ERROR = 1.2
+REACHES = (1.25, 1.1, 1.0)
 
 
 @dataclass
@@ -35,31 +42,24 @@ class Choice:
 
 
 def estimator_for(arguments: Namespace) -> Any:
-    """Return the estimator, with its settings checked."""
-    kind, starts, own = METHODS[arguments.method]
-    estimator = kind(n_init=arguments.starts or starts, random_state=arguments.seed)
-    for name in sorted({name for *_, names in METHODS.values() for name in names}):
-        if (value := getattr(arguments, name)) is not None:
-            if name not in own:
-                option = name.replace("_", "-")
-                raise ValueError(f"--{option} does not apply to --method {arguments.method}")
-            estimator.set_params(**{name: value})
-    estimator._check_parameters()
-    return estimator
+    kind, starts = METHODS[arguments.method]
+    given = {name: getattr(arguments, name) for name in APPLY_TO}
+    settings = {name: value for name, value in given.items() if value not in {None, "none"}}
+    return kind(n_init=arguments.starts or starts, random_state=arguments.seed, **settings)
 
 
-def best_fit(estimator: Any, X: Any, ks: range | None, notes: list[str]) -> Choice:
-    """Fit one `k`, or choose among several. None stands for the method's usual range."""
-    covers = isinstance(estimator, CoveringClustering)
-    if ks is None:
-        most = estimator.max_clusters if covers else MOST_AUTO_K
-        ks = range(2, max(2, min(most, X.shape[0] - 1)) + 1)
-    _check_room(X, ks[-1])
-    if covers:
+def best_fit(arguments: Namespace, X: Any, notes: list[str]) -> Choice:
+    """Fit one `k`, or choose among several."""
+    estimator, ks = estimator_for(arguments), arguments.k
+    _check_room(X, ks[-1] if ks else 2)
+    if isinstance(estimator, CoveringClustering):
         return _by_own_score(estimator, X, ks, notes)
+    ks = ks or range(2, max(2, min(MOST_AUTO_K, X.shape[0] - 1)) + 1)
+    _check_room(X, ks[-1])
+    fit = partial(_fitted if arguments.reach else _fitted_within_reach, estimator, X)
     if len(ks) > 1:
-        return _by_silhouette(estimator, X, ks, notes)
-    return Choice(_fitted(estimator, X, notes, n_clusters=ks[0]), ks[0])
+        return _by_silhouette(fit, X, ks, arguments.seed, notes)
+    return Choice(fit(notes, n_clusters=ks[0]), ks[0])
 
 
 def _check_room(X: Any, k: int) -> None:
@@ -79,29 +79,51 @@ def _fitted(estimator: Any, X: Any, notes: list[str], **settings: Any) -> Any:
     return fitted
 
 
-def _by_own_score(estimator: Any, X: Any, ks: range, notes: list[str]) -> Choice:
+def _fitted_within_reach(estimator: Any, X: Any, notes: list[str], n_clusters: int) -> Any:
+    """Keep the paper's rule, unless remote clusters capture rows under it."""
+    fitted = _fitted(estimator, X, own := list[str](), n_clusters=n_clusters)
+    # With a reach of 1 the tails have no say, so a few rows do for them.
+    plain = {"reach": 1.0, "n_init": min(estimator.n_init, 3), "max_tail_rows": 100}
+    least, first = _fitted(estimator, X, [], n_clusters=n_clusters, **plain).inertia_, fitted
+    for reach in REACHES:
+        if least > 0 and fitted.inertia_ > MOST_ERROR * least:
+            fitted = _fitted(estimator, X, own := [], n_clusters=n_clusters, reach=reach)
+    if fitted is not first:
+        own.append(
+            f"Remote clusters captured rows, for {first.inertia_ / least:.1f} times the squared "
+            f"error of k-means, so --reach {fitted.reach:g} was used. For the paper's rule, pass "
+            "--reach none."
+        )
+    notes += own
+    return fitted
+
+
+def _by_own_score(estimator: Any, X: Any, ks: range | None, notes: list[str]) -> Choice:
     """The Silhouette favours round clusters, so the covering judges for itself."""
-    if len(ks) == 1:
+    if ks and len(ks) == 1:
         fitted = _fitted(estimator, X, notes, n_clusters=ks[0])
         return Choice(fitted, fitted.n_clusters_)
-    fitted = _fitted(
-        estimator, X, notes, n_clusters="auto", min_clusters=ks[0], max_clusters=ks[-1]
-    )
+    limits = {"min_clusters": ks[0], "max_clusters": ks[-1]} if ks else {}
+    fitted = _fitted(estimator, X, notes, n_clusters="auto", **limits)
     print(f"Best: k = {fitted.n_clusters_}", file=sys.stderr)
     return Choice(fitted, fitted.n_clusters_, fitted._k_scores, "Score")
 
 
-def _by_silhouette(estimator: Any, X: Any, ks: range, notes: list[str]) -> Choice:
-    sample = sample_indices(X.shape[0], SILHOUETTE_ROWS, estimator.random_state)
+def _by_silhouette(
+    fit: Callable[..., Any], X: Any, ks: range, seed: int, notes: list[str]
+) -> Choice:
+    sample = sample_indices(X.shape[0], SILHOUETTE_ROWS, seed)
     scope = f" (of {len(sample):,} random rows)" if len(sample) < X.shape[0] else ""
     print(f"   k  Silhouette{scope}", file=sys.stderr)
     best, scores, its_notes = None, dict[int, float](), list[str]()
     for k in ks:
         own_notes = list[str]()
-        fitted = _fitted(estimator, X, own_notes, n_clusters=k)
-        if 1 < len(np.unique(labels := fitted.labels_[sample])) < len(sample):
+        fitted = fit(own_notes, n_clusters=k)
+        is_whole = np.bincount(fitted.labels_, minlength=k).all()
+        if is_whole and 1 < len(np.unique(labels := fitted.labels_[sample])) < len(sample):
             scores[k] = float(silhouette_score(X[sample], labels))
-        print(f"{k:4}  {f'{scores[k]:.4f}' if k in scores else 'undefined'}", file=sys.stderr)
+        lacking = "undefined" if is_whole else "a cluster is empty"
+        print(f"{k:4}  {f'{scores[k]:.4f}' if k in scores else lacking}", file=sys.stderr)
         if best is None or scores.get(k, -2.0) > scores.get(best.k, -2.0):
             best, its_notes = Choice(fitted, k, scores), own_notes
     assert best is not None

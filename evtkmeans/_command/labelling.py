@@ -33,8 +33,6 @@ class Labelled:
     def summary(self) -> list[str]:
         sizes = ", ".join(f"{cluster}: {size}" for cluster, size in enumerate(self.sizes))
         lines, n_rows = [*self.features.describe(), f"Cluster sizes: {sizes}"], len(self.labels)
-        if hasattr(self.estimator, "score_samples"):
-            lines.append(f"Rows that no cluster covers: {np.sum(self.covering == 0)} of {n_rows}")
         if self.level and self.pvalues is not None:
             lines.append(
                 f"Outliers at the level {self.level:g}: {np.sum(self.pvalues < self.level):,}. "

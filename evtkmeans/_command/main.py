@@ -1,21 +1,47 @@
 """The entry point: every expected failure becomes one line and a status."""
 
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pkgutil import resolve_name
+from typing import NoReturn
 
-from evtkmeans._command.arguments import parser
-from evtkmeans._command.cluster import cluster
-from evtkmeans._command.predict import predict
+from evtkmeans._command.arguments import parsed
+from evtkmeans._command.paths import check_paths
 from evtkmeans._files.errors import InputError
+from evtkmeans._persistence.atomic import remove_scratches
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parser().parse_args(argv)
+@contextmanager
+def _ending_at_ctrl_c() -> Iterator[None]:
+    """Inside an import or the compiler, a `KeyboardInterrupt` is lost or becomes another error."""
+
+    def end(*_: object) -> NoReturn:
+        with suppress(OSError):
+            remove_scratches()
+        os._exit(130)
+
+    is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_ours := is_ours and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, end)
     try:
-        (cluster if arguments.command == "cluster" else predict)(arguments)
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@_ending_at_ctrl_c()
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parsed(sys.argv[1:] if argv is None else argv)
+    try:
+        check_paths(arguments)
+        # Only now is anything imported that takes time.
+        resolve_name(f"evtkmeans._command.{arguments.command}:{arguments.command}")(arguments)
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except KeyboardInterrupt:
         return 130

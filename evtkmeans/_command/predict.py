@@ -1,5 +1,6 @@
 """`evtkmeans predict`."""
 
+import math
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,9 @@ from scipy import sparse
 from sklearn.pipeline import Pipeline
 
 from evtkmeans._command.arguments import reading_options
+from evtkmeans._command.doubts import suspect_values
 from evtkmeans._command.labelling import labelled
-from evtkmeans._command.outputs import check_outputs, deliver
+from evtkmeans._command.outputs import deliver
 from evtkmeans._files.columns.features import Features, choose_features
 from evtkmeans._files.columns.missing import resolve_missing
 from evtkmeans._files.columns.recoding import Recoding
@@ -20,7 +22,6 @@ from evtkmeans._persistence.saved_models import damage_named, read_model
 
 
 def predict(arguments: Namespace) -> None:
-    check_outputs([arguments.file, arguments.model], arguments.output)
     loaded, reading = read_model(arguments.model)
     *scalers, estimator = list(loaded) if isinstance(loaded, Pipeline) else [loaded]
     # The names are matched here, and the model then gets plain arrays.
@@ -28,10 +29,13 @@ def predict(arguments: Namespace) -> None:
     recoding = _recoding(arguments.model, reading, names, estimator.n_features_in_)
     is_named = names is not None and reading.get("has_header", True)
     known = [*recoding.numbers, *recoding.categories] if is_named else []
-    table = read_table(arguments.file, reading_options(arguments, known))
+    na_values = [*reading.get("na_values", []), *arguments.na_values]
+    options = reading_options(arguments, known_names=known, na_values=na_values)
+    table = read_table(arguments.file, options)
     features = _matched(table, recoding, names is not None, reading, arguments.decimal)
     policy = arguments.missing or reading.get("missing", "error")
     X, kept = resolve_missing(table, features, policy, reading.get("fill"))
+    doubts = suspect_values(features, X)
     X = recoding.apply(table, features, X, kept)
     if scalers and kept.any():
         if sparse.issparse(X) and scalers[0].with_mean:
@@ -39,17 +43,23 @@ def predict(arguments: Namespace) -> None:
             X = X.toarray()
         X = scalers[0].transform(X)
     level = arguments.outliers or reading.get("outliers")
-    deliver(labelled(table, features, kept, estimator, X, level), arguments.output, {})
+    deliver(labelled(table, features, kept, estimator, X, level), arguments.output, {}, doubts)
 
 
 def _recoding(path: Path, reading: dict[str, Any], names: Any, width: int) -> Recoding:
     """Return what the model was fitted to, and check the rest of `reading`."""
     with damage_named(path):
         plain = {"numbers": [f"column{i + 1}" for i in range(width)] if names is None else [*names]}
-        recoding = Recoding.saved(reading.get("recoding", plain))
-        if len(recoding.names()) != width or not 0 < (reading.get("outliers") or 0.5) < 1:
+        recoding = Recoding(**reading.get("recoding", plain))
+        texts = [recoding.numbers, *recoding.categories.values()]
+        texts += [reading.get("units", []), reading.get("na_values", [])]
+        if not all(isinstance(x, list) and all(isinstance(y, str) for y in x) for x in texts):
+            raise ValueError("its columns, categories and units must be lists of text")
+        knees = recoding.log.items()
+        logs_fit = all(name in recoding.numbers and 0 < knee < math.inf for name, knee in knees)
+        level_fits = 0 < (reading.get("outliers") or 0.5) < 1
+        if not (logs_fit and level_fits and len(recoding.names()) == width):
             raise ValueError("its reading does not fit it")
-        "".join(reading.get("units", []))  # Raises unless they are text.
         return recoding
 
 

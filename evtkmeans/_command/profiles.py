@@ -74,12 +74,16 @@ def profile_lines(profiles: list[Profile], n_clusters: int) -> list[str]:
         sorted(profiles, key=lambda one: -one.size)[:PRINTED_CLUSTERS], key=lambda one: one.cluster
     )
     for cluster, size, share, traits in shown:
-        texts = [printable(f"{x.name} {x.own} ({x.overall})") for x in traits[:PRINTED_TRAITS]]
+        texts = [printable(f"{_label(x.name)} {x.own} ({x.overall})") for x in traits]
         rows = f"{size:,} row{'s' * (size != 1)}, {share:.0%}"
-        lines.append(
-            f"  Cluster {cluster} ({rows}): {'; '.join(texts) or 'near the overall means'}"
-        )
+        shown_traits = "; ".join(texts[:PRINTED_TRAITS]) or "near the overall means"
+        lines.append(f"  Cluster {cluster} ({rows}): {shown_traits}")
     return lines + [f"  These are the {len(shown)} largest."] * (n_clusters > PRINTED_CLUSTERS)
+
+
+def _label(name: str) -> str:
+    """Keep a name that ends in a number from running into the figure after it."""
+    return f"column {name}:" if name[0].isdigit() else name + ":" * name[-1].isdigit()
 
 
 def moments(X: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -16,6 +16,7 @@ from evtkmeans._command.profiles import Profile, moments
 from evtkmeans._data.matrices import dense
 from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.columns.recoding import Recoding
+from evtkmeans._files.table import as_strings
 from evtkmeans.plot import _COLOURS
 
 MAP_ROWS, MAP_ROWS_PER_CLUSTER = 4000, 20
@@ -80,9 +81,9 @@ def _outliers(
     def cell(name: str, row: int) -> str:
         if table.sparse is not None and name in features.names:
             return f"{features.X[[row]][:, [features.names.index(name)]].sum():g}"
-        known = name in table.names
-        value = table.columns[table.names.index(name)][row].as_py() if known else None
-        return "" if value is None else str(value)
+        if name not in table.names:
+            return ""
+        return as_strings(table.columns[table.names.index(name)][row : row + 1])[0].as_py()
 
     for row, place in zip(rows, places[rows].tolist(), strict=True):
         kin = np.flatnonzero(regular & (outcome.labels == outcome.labels[row]))[:MAP_ROWS]

@@ -41,7 +41,7 @@ class Rule:
 
     def squared_reach(self, coords: Coordinates) -> float:
         """Return the most that a row's squared distance may be, over that to its nearest centre."""
-        return np.inf if self.reach is None else self.reach * self.reach * (1.0 + coords.resolution)
+        return np.inf if self.reach is None else float(self.reach) ** 2 * (1.0 + coords.resolution)
 
     def assign(
         self,

@@ -5,7 +5,6 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils import ClassifierTags, Tags
 from sklearn.utils.validation import check_is_fitted
 
 from evtkmeans._base import Clusterer
@@ -165,7 +164,7 @@ class CoveringClustering(Clusterer):
         """
         model = self._model()
         validation.check_count("k", k)
-        if not hasattr(self, "_ensemble"):
+        if not hasattr(self, "_lazy_rows"):
             raise ValueError("A loaded model holds no training rows, so it cannot be cut. Fit it.")
         if k > (most := self._ensemble.most_clusters):
             raise ValueError(f"This fit can be cut into at most {most} clusters, not {k}.")
@@ -192,12 +191,7 @@ class CoveringClustering(Clusterer):
 
     def _adopt(self, covering: Covering) -> None:
         self._covering, self.n_clusters_ = covering, covering.partition.n_clusters
+        self._fitted_parameters = self.get_params()
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_covering")
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        # scikit-learn's checks read this of whatever has `predict_proba` and takes sparse rows.
-        tags.classifier_tags = ClassifierTags(multi_class=self.n_clusters != 2)
-        return tags

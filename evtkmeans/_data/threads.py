@@ -110,8 +110,14 @@ class Threads:
         if shares <= 1:
             return [task(0, n_items)]
         first, *others = pairwise(n_items * share // shares for share in range(shares + 1))
-        futures = [self._pool.submit(task, *span) for span in others]
-        return [task(*first), *(future.result() for future in futures)]
+        results = [self._begin(task, span) for span in others]
+        return [task(*first), *(result() for result in results)]
+
+    def _begin(self, task: Callable[[int, int], T], span: tuple[int, int]) -> Callable[[], T]:
+        try:
+            return self._pool.submit(task, *span).result
+        except RuntimeError:  # The main thread has ended, so this one does the work itself.
+            return functools.partial(task, *span)
 
 
 def allowed_threads() -> int:

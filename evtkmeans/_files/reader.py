@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.formats.arff import is_arff, read_arff
-from evtkmeans._files.formats.arrays import read_npy, read_parquet
+from evtkmeans._files.formats.arrays import read_npy, read_parquet, spread_lists
 from evtkmeans._files.formats.delimited import read_delimited
 from evtkmeans._files.formats.json_tables import is_json, read_json
 from evtkmeans._files.formats.libsvm import is_libsvm, read_libsvm
+from evtkmeans._files.options import Options
 from evtkmeans._files.parsing import source
 from evtkmeans._files.parsing.encodings import find_encoding
 from evtkmeans._files.parsing.totals import mark_totals
-from evtkmeans._files.table import Options, Table
+from evtkmeans._files.table import Table
 
 
 def read_table(path: str, options: Options) -> Table:
@@ -24,6 +25,8 @@ def parse(raw: bytes, options: Options) -> Table:
     table = _parse(raw, options)
     if table.n_rows == 0:
         raise InputError("it has no rows of data")
+    table.na_values = options.na_values
+    spread_lists(table)
     if not options.keep_totals and table.sparse is None:
         mark_totals(table, options.decimal)
     return table

@@ -15,20 +15,8 @@ import pyarrow as pa
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import ParsedColumn, parse_column
 
-
-@dataclass(frozen=True)
-class Options:
-    """Each settles something that is otherwise detected."""
-
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    header: bool | None = None
-    skip_rows: int | None = None
-    sheet: str | None = None
-    skip_footer: int | None = None
-    keep_totals: bool = False
-    known_names: Sequence[str] = ()  # A model's columns: a first row that has them is the header.
+# What a file can declare a column to be. Elements are added by the reader, and not written out.
+CATEGORIES, INDEX, LIST, ELEMENT = "categories", "the index", "a list", "an element of a list"
 
 
 @dataclass
@@ -40,10 +28,12 @@ class Table:
     has_header: bool = True
     lines: np.ndarray | None = None  # Where each row stands in the file.
     delimiter: str | None = None
-    sparse: Any = None  # A LIBSVM file's features, with a column for each of `sparse_names`.
+    sparse: Any = None  # A sparse file's features, with a column for each of `sparse_names`.
     sparse_names: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    nominal: set[int] = field(default_factory=set)  # Columns that the file declares as categories.
+    declared: dict[int, str] = field(default_factory=dict)  # What the file says a column is.
+    stored: dict[int, list[Any]] = field(default_factory=dict)  # The cells of mixed columns.
+    na_values: Sequence[str] = ()
     totals: np.ndarray = field(default_factory=lambda: np.empty(0, int))  # Rows that sum others.
 
     @property
@@ -58,7 +48,7 @@ class Table:
     @cached_property
     def parsed(self) -> list[ParsedColumn]:
         """Each column as numbers."""
-        return [parse_column(column) for column in self.columns]
+        return [parse_column(column, self.na_values) for column in self.columns]
 
     @property
     def is_ordinary(self) -> np.ndarray:
@@ -69,14 +59,26 @@ class Table:
         """Name a row as a user would count it."""
         return f"row {row + 1}" + ("" if self.lines is None else f" (line {self.lines[row]})")
 
+    def set_values(self, index: int, values: list[Any]) -> None:
+        """Give a column its values' type, if they are all numbers, dates or lists of numbers."""
+        kinds = set(map(type, values)) - {type(None)}
+        if kinds == {list}:
+            kinds = {type(element) for own in values for element in own or ()} - {type(None)}
+        if kinds and (kinds <= {int, float} or kinds == {datetime.date}):
+            with suppress(OverflowError, pa.ArrowInvalid):
+                self.columns[index] = pa.chunked_array([values])
+        elif kinds - {str}:
+            self.stored[index] = values
 
-def typed_column(values: Sequence[Any]) -> pa.ChunkedArray | None:
-    """Return a column that holds only numbers, or only dates, with that type."""
-    kinds = set(map(type, values)) - {type(None)}
-    if kinds and (kinds <= {int, float} or kinds == {datetime.date}):
-        with suppress(OverflowError, pa.ArrowInvalid):
-            return pa.chunked_array([values])
-    return None
+
+def as_strings(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Spell a column of any type. Arrow can spell dates that Python cannot hold."""
+    with suppress(pa.ArrowException):
+        return column.cast(pa.large_string()).fill_null("")
+    try:
+        return pa.chunked_array([[*map(text_of, column.to_pylist())]], pa.large_string())
+    except (OverflowError, ValueError) as error:
+        raise InputError(f"a column of {column.type} has no text; write Parquet") from error
 
 
 def text_of(value: Any) -> str:

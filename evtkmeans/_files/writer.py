@@ -4,8 +4,10 @@ import bz2
 import datetime
 import gzip
 import lzma
-import math
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,11 +17,11 @@ import pyarrow.parquet as pq
 
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.formulas import FORMULA_START, HARMLESS
-from evtkmeans._files.table import Table, distinct
+from evtkmeans._files.table import Table, as_strings, distinct
 
-_PACKERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
-_NOT_WRITTEN = {".npy", ".npz", ".xls", ".ods", ".zip", ".json", ".zst"}
+_PACKERS: dict[str, Any] = {".bz2": bz2.open, ".xz": lzma.open}
 _PLAIN_NUMBER = r"^(-?[0-9.]+(e[+-]?[0-9]+)?)?$"
+_NOT_IN_XML = re.compile("[\\0-\\x08\\x0b\\x0c\\x0e-\\x1f\\ufffe\\uffff]")
 _BATCH_ROWS = 50_000
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_576, 16_384, 32_767
 
@@ -29,33 +31,29 @@ Writer = Callable[[Table, Path], None]
 def writer_for(path: Path) -> Writer:
     """Choose the format by the name's ending: CSV unless that says otherwise."""
     suffix = path.suffix.lower()
-    if suffix in _NOT_WRITTEN:
-        raise InputError(f"{suffix} is not written; end the name in .csv, .tsv, .xlsx or .parquet")
     if suffix in {".xlsx", ".parquet"}:
         return _write_workbook if suffix == ".xlsx" else _write_parquet
     delimiter = "\t" if ".tsv" in path.name.lower()[-8:] else ","
 
     def write(table: Table, target: Path) -> None:
-        with _PACKERS.get(suffix, open)(target, "wb") as file:
-            write_delimited(table, file, delimiter)
+        with _PACKERS.get(suffix, open)(target, "wb") as raw:
+            # A gzip file holds its own name, which must not be that of a scratch file.
+            file: Any = gzip.GzipFile(path, "wb", fileobj=raw) if suffix == ".gz" else raw
+            with file:
+                write_delimited(table, file, delimiter)
 
     return write
 
 
 def write_delimited(table: Table, file: IO[bytes], delimiter: str = ",") -> None:
     """Write UTF-8, with an apostrophe before each cell that would be taken for a formula."""
-    guarded = 0
-    batches = (
-        [column[start : start + _BATCH_ROWS] for column in table.columns]
-        for start in range(0, table.n_rows, _BATCH_ROWS)
-    )
-    header = [pa.chunked_array([[title]]) for title in table.titles]
-    for part in ([header], batches):
-        for columns in part:
-            cells, counts = zip(*(_csv_cells(column) for column in columns), strict=True)
-            guarded += sum(counts)
-            lines = pc.binary_join_element_wise(*cells, _text(delimiter))
-            file.write(("\n".join(lines.to_pylist()) + "\n").encode())
+    guarded, header = 0, [pa.chunked_array([[title]]) for title in table.titles]
+    starts = range(0, table.n_rows, _BATCH_ROWS)
+    for columns in [header, *([x[at : at + _BATCH_ROWS] for x in table.columns] for at in starts)]:
+        cells, counts = zip(*map(_csv_cells, columns), strict=True)
+        guarded += sum(counts)
+        lines = pc.binary_join_element_wise(*cells, _text(delimiter))
+        file.write(("\n".join(lines.to_pylist()) + "\n").encode())
     if guarded:
         table.notes.append(
             f"Cells given a leading ' so that no spreadsheet runs them: {guarded:,}."
@@ -66,16 +64,8 @@ def _text(value: str) -> pa.Scalar:
     return pa.scalar(value, pa.large_string())
 
 
-def _as_strings(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    try:
-        return column.cast(pa.large_string()).fill_null("")
-    except pa.ArrowException:
-        cells = ["" if cell is None else str(cell) for cell in column.to_pylist()]
-        return pa.chunked_array([cells], pa.large_string())
-
-
 def _csv_cells(column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, int]:
-    cells, nothing = _as_strings(column), _text("")
+    cells, nothing = as_strings(column), _text("")
     if pc.all(pc.match_substring_regex(cells, _PLAIN_NUMBER)).as_py():
         return cells, 0
     risky = pc.and_not(
@@ -96,15 +86,13 @@ def _write_parquet(table: Table, target: Path) -> None:
 
 def _write_workbook(table: Table, target: Path) -> None:
     import openpyxl  # Slow to import.
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.cell.cell import WriteOnlyCell
 
     if table.n_rows >= _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
         raise InputError("the table is larger than a sheet can be; write CSV or Parquet")
-    columns = [
-        [title, *_sheet_values(c)] for title, c in zip(table.titles, table.columns, strict=True)
-    ]
+    columns = [[title, *_sheet_values(table, index)] for index, title in enumerate(table.titles)]
     for text in (value for column in columns for value in column if isinstance(value, str)):
-        if len(text) > _CELL_CHARACTERS or ILLEGAL_CHARACTERS_RE.search(text):
+        if len(text) > _CELL_CHARACTERS or _NOT_IN_XML.search(text):
             raise InputError(f"a sheet cannot hold the cell {quoted(text)}; write CSV or Parquet")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("clusters")
@@ -121,13 +109,18 @@ def _write_workbook(table: Table, target: Path) -> None:
     book.save(target)
 
 
-def _sheet_values(column: pa.ChunkedArray) -> list[Any]:
-    """Return as text what a sheet has no type for: over 15 digits, infinity and the like."""
+def _sheet_values(table: Table, index: int) -> list[Any]:
+    """Return as text what a sheet has no type for: over 15 digits, a time zone and the like."""
 
-    def fits(value: Any) -> bool:
-        if isinstance(value, float):
-            return math.isfinite(value)
-        return abs(value) < 10**15 if isinstance(value, int) else type(value) is datetime.date
+    def typed(value: Any, text: str) -> Any:
+        with suppress(OverflowError, ValueError):  # A year that Python cannot hold.
+            value = value.as_py() if isinstance(value, pa.Scalar) else value
+        if isinstance(value, int | Decimal):
+            return value if len(str(abs(value)).replace(".", "").strip("0")) <= 15 else text
+        if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+            fits = getattr(value, "year", 1900) >= 1900 and not getattr(value, "tzinfo", None)
+            return value if fits else text
+        return value if isinstance(value, float) and abs(value) < float("inf") else text
 
-    both = zip(column.to_pylist(), _as_strings(column).to_pylist(), strict=True)
-    return [value if fits(value) else text for value, text in both]
+    values, texts = table.stored.get(index, column := table.columns[index]), as_strings(column)
+    return [*map(typed, values, texts.to_pylist())]

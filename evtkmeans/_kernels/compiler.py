@@ -3,8 +3,9 @@
 import gc
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numba
 
@@ -31,16 +32,42 @@ def _uninterrupted(compile_: Kernel) -> Kernel:
     return paused
 
 
+def _forgiving(cache: Any) -> None:
+    """Have a cache that is damaged, or cannot be written, cost only a compilation."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_overload(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # Unpickling a damaged file can raise anything.
+            with suppress(OSError):
+                cache.flush()
+            return None
+
+    def save_overload(*arguments: Any) -> None:
+        with suppress(Exception):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_overload, save_overload
+
+
+def _needs_jit(*_: Any) -> NoReturn:
+    raise RuntimeError("evtkmeans' kernels cannot run uncompiled. Unset NUMBA_DISABLE_JIT.")
+
+
 def _compiler(**extra: Any) -> Callable[[Kernel], Kernel]:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     options |= {"fastmath": {"contract"}, "_nrt": False} | extra
 
     def compile_lazily(function: Kernel) -> Kernel:
+        if numba.config.DISABLE_JIT:
+            return _needs_jit
         function.__qualname__ += f"_{_DIGEST}"
         try:
             dispatcher = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # No folder is writable: compile anew in each process.
             dispatcher = numba.njit(**options)(function)
+        _forgiving(dispatcher._cache)
         dispatcher.compile = _uninterrupted(dispatcher.compile)
         return dispatcher
 

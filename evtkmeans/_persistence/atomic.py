@@ -1,10 +1,13 @@
 """Replace a file in one step, so that no reader ever sees half of it."""
 
+import errno
+import os
 import shutil
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+_SCRATCHES: set[Path] = set()
 
 
 @contextmanager
@@ -13,15 +16,34 @@ def replacing(path: Path) -> Iterator[Path]:
     if path.exists() and not path.is_file():
         yield path  # A device or a pipe must be written to, not replaced.
         return
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".part-{uuid.uuid4().hex[:12]}{path.suffix}")
+    check_writable(path)
+    target = path.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    _SCRATCHES.add(scratch := target.with_name(f".part-{os.urandom(6).hex()}{target.suffix}"))
     try:
         yield scratch
-        if path.exists():
-            shutil.copymode(path, scratch)
-        scratch.replace(path)
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    except OSError as error:
+        if error.errno and str(error.filename) == str(scratch):
+            raise OSError(error.errno, error.strerror, str(path)) from error
+        raise
     finally:
+        _SCRATCHES.discard(scratch)
+        if scratch.exists():
+            scratch.unlink()
+
+
+def check_writable(path: Path) -> None:
+    """Refuse a write-protected file. A rename would replace it without asking."""
+    if path.is_file() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
+        raise PermissionError(errno.EACCES, "it is write-protected", str(path))
+
+
+def remove_scratches() -> None:
+    """Tidy up for a process that is about to end without unwinding."""
+    for scratch in [*_SCRATCHES]:
         scratch.unlink(missing_ok=True)
 
 

@@ -19,12 +19,13 @@ from evtkmeans._covering.estimator import CoveringClustering
 from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.voting import Covering, Partition
 from evtkmeans._data.coordinates import Coordinates
+from evtkmeans._data.matrices import dense
 from evtkmeans._kmeans import GEVKMeans, GPDKMeans
 from evtkmeans._minibatch import MiniBatchGPDKMeans
 from evtkmeans._persistence.atomic import write_text
 
 FORMAT = "evtkmeans-model"
-FORMAT_VERSION = 2  # Version 1 lacks only keys that may be left out.
+FORMAT_VERSION = 3  # Earlier versions lack only keys that may be left out.
 MAX_BYTES = 1 << 30
 _ESTIMATORS = {
     kind.__name__: kind for kind in (GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering)
@@ -78,7 +79,7 @@ def model_text(
             "Only an evtkmeans estimator, alone or after a StandardScaler, can be saved."
         )
     fitted = estimator._model()
-    parameters = estimator.get_params()
+    parameters = dict(estimator._fitted_parameters)
     if isinstance(parameters["random_state"], np.random.RandomState):
         parameters["random_state"] = None
     if callable(parameters.get("init")):
@@ -103,7 +104,7 @@ def model_text(
 
 
 def _listed(value: Any) -> Any:
-    return np.asarray(value).tolist()
+    return np.asarray(dense(value)).tolist()
 
 
 def _scaling_of(scaler: StandardScaler) -> dict[str, Any]:

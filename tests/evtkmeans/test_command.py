@@ -36,13 +36,11 @@ def test_the_rows_come_back_in_order_with_two_more_columns(run):
     assert [row["note"] for row in rows[:4]] == ["'=1+1", 'say "a,b"', "'@x", "-3"]
     assert {row["code"] for row in rows} == {"007"}
     assert clustering_accuracy(CLASSES, labels(rows)) == 1
-    uncovered = sum(float(row["covering_probability"]) == 0 for row in rows)
     for fact in (
         "(3): a, b, c",
         "row (numbers the rows)",
         "note (text)",
         "0: 40",
-        f"{uncovered} of 120",
     ):
         assert fact in messages
 
@@ -64,7 +62,7 @@ def test_the_rows_come_back_in_order_with_two_more_columns(run):
     ],
 )
 def test_the_options_reach_the_library(run, options, model, columns):
-    _, rows, _ = run(f"cluster in.csv -k 4 {options}")
+    _, rows, _ = run(f"cluster in.csv -k 4 --reach none {options}")
     expected = make_pipeline(*model).fit(data := FRAME[list(columns)])
     assert labels(rows) == expected.predict(data).tolist()
     covering = [float(row["covering_probability"]) for row in rows]

@@ -22,9 +22,14 @@ def first_distinct_rows(X, n_clusters, random_state):
     return np.unique(X.toarray() if sparse.issparse(X) else X, axis=0)[:n_clusters]
 
 
-# The checks of sparse input expect four columns of `predict_proba`, whatever `n_clusters` is.
+def expected_failures(estimator):
+    reason = "it takes whatever has predict_proba for a classifier, with a column for each class"
+    checks = ["check_estimator_sparse_array", "check_estimator_sparse_matrix"]
+    return dict.fromkeys(checks, reason) if hasattr(estimator, "predict_proba") else {}
+
+
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-@parametrize_with_checks([GPDKMeans(), GEVKMeans(), MiniBatchGPDKMeans(), CoveringClustering(4)])
+@parametrize_with_checks([kind() for kind in EVERY_KIND], expected_failed_checks=expected_failures)
 def test_scikit_learns_checks(estimator, check):
     if "sample_weight_equivalence" in check.func.__name__:
         # These shuffle the rows, from which a random start then picks others, as in `KMeans`.
@@ -72,7 +77,7 @@ def test_clones_and_pickles_predict_alike(kind, blobs):
 
 
 def test_importing_the_library_loads_nothing_heavy():
-    code = "import sys, evtkmeans; print(*sys.modules)"
+    code = "import sys; from evtkmeans import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert not loaded & {"hydra", "torch", "matplotlib", "dask", "datasets", "experiments"}
 
@@ -84,3 +89,13 @@ def test_kernels_compile_where_no_folder_is_writable():
         "import numpy; print(f(numpy.ones(1), None)[0], f.stats.cache_path)"
     )
     assert subprocess.check_output([sys.executable, "-c", code]) == b"1.0 None\n"
+
+
+@pytest.mark.parametrize("kind", [GPDKMeans, GEVKMeans, CoveringClustering])
+def test_a_fit_on_dask_pickles_without_its_rows(kind):
+    X = np.random.default_rng(0).random((40_000, 20)) + 2 * (np.arange(40_000) % 2)[:, None]
+    model = kind(2, random_state=0, n_init=1)
+    model.fit(pytest.importorskip("dask.array").from_array(X, chunks=(20_000, 20)))
+    pickled = pickle.dumps(model)
+    assert len(pickled) < X.nbytes / 2
+    np.testing.assert_array_equal(pickle.loads(pickled).predict(X), model.labels_.compute())

@@ -115,3 +115,10 @@ def test_a_steady_stream_never_starts_again(k, size, monkeypatch):
     for _ in range(60):
         model.partial_fit(rng.standard_t(4, (size, 6)))
     assert restarts == []
+
+
+def test_a_stream_tells_whether_it_has_settled(blobs):
+    model = MiniBatchGPDKMeans(4, sample_size=100, tol=1e-3, random_state=0)
+    assert model.partial_fit(blobs[0][:200]).n_iter_ == 1
+    assert not model.partial_fit(blobs[0][:200] + 5).converged_
+    assert model.set_params(tol=1e3).partial_fit(blobs[0][:200]).converged_

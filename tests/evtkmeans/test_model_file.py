@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from sklearn.cluster import KMeans
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -36,7 +37,7 @@ def test_a_loaded_model_gives_the_same_bits(kind, dtype, scaled, blobs, tmp_path
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 3}, "newer"),
+        ({"version": 4}, "newer"),
         ({"version": "1"}, "damaged"),
         ({"format": "other"}, "not an evtkmeans model"),
         ({"estimator": "os.system"}, "damaged"),
@@ -65,3 +66,15 @@ def test_a_failed_save_leaves_the_old_file(blobs, tmp_path):
         with pytest.raises(ValueError, match=r"can be saved|not fitted"):
             save_model(model, path)
     assert path.read_text() == "old"
+
+
+@pytest.mark.parametrize("kind", [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans])
+@pytest.mark.parametrize("change", [{"n_clusters": 2}, {"reach": 0.5}, {"ties": "first"}])
+def test_a_fitted_model_keeps_the_settings_of_its_fit(kind, change, blobs, tmp_path):
+    X = blobs[0]
+    model = kind(4, init=sparse.csr_array(X[:4]), random_state=0).fit(X)
+    probabilities = model.covering_probability(X)
+    save_model(model.set_params(**change), tmp_path / "m.json")
+    for same in (model, load_model(tmp_path / "m.json")):
+        np.testing.assert_array_equal(same.predict(X), model.labels_)
+        np.testing.assert_array_equal(same.covering_probability(X), probabilities)

@@ -12,7 +12,8 @@ FLOW = ["errors", "planning", "running", "executors", "analysis", "session", "ta
 LIBRARY = """
     _persistence.atomic _persistence.pickles _kernels _data _core _streaming _distributed _base
     _kmeans _minibatch _covering _persistence.saved_models tails metrics plot __init__
-    _files.errors _files.formulas _files.parsing.numbers _files.parsing.units _files.parsing.cells
+    _files.errors _files.options _files.formulas
+    _files.parsing.numbers _files.parsing.units _files.parsing.cells
     _files.table _files.parsing _files.formats _files.reader _files.columns _files.writer
     _command _internal_api
 """.split()  # noqa: SIM905

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from evtkmeans._files.parsing.cells import is_text
-from evtkmeans._files.table import folded
+from evtkmeans._files.table import as_strings, folded
 
 FEW_VALUES = 20  # With more, a column of names would pass for categories.
 MOST_VALUES = 200  # Of a column that is asked for by name.
@@ -29,7 +29,7 @@ def categories_of(column: pa.ChunkedArray, rows: np.ndarray, most: float) -> Cat
     """Read the rows in a mask, unless they have over `most` values in any case and spacing."""
     if not (is_text(column) or pa.types.is_primitive(column.type)):
         return None
-    cells = column.cast(pa.large_string()).fill_null("").filter(rows)
+    cells = as_strings(column).filter(rows)
     if pc.count_distinct(cells[:20_000]).as_py() > 10 * most:
         return None
     encoded = cells.combine_chunks().dictionary_encode()

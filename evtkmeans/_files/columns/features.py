@@ -10,17 +10,16 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
-from evtkmeans._files.columns.codes import may_be_codes
-from evtkmeans._files.columns.roles import reason_to_leave_out
+from evtkmeans._files.columns.roles import DOUBTFUL, reason_to_leave_out
 from evtkmeans._files.errors import InputError, quoted
-from evtkmeans._files.parsing.cells import ParsedColumn
+from evtkmeans._files.parsing.cells import ParsedColumn, numbers_among
 from evtkmeans._files.parsing.numbers import MARKS
 from evtkmeans._files.parsing.units import same_unit
-from evtkmeans._files.table import Table, find_columns, listed, printable
+from evtkmeans._files.table import CATEGORIES, ELEMENT, LIST, Table, find_columns, listed, printable
 
 ADDED_COLUMNS = ("cluster", "covering_probability")
 OUTLIER_COLUMNS = ("outlier_pvalue", "outlier")
-CATEGORIES = "categories"  # As a reason to leave a column out.
+_VECTORS = LIST, ELEMENT
 
 
 @dataclass
@@ -34,6 +33,7 @@ class Features:
     spelling: dict[str, Any] = field(default_factory=dict)  # The decimal mark, delimiter and units.
     categories: dict[str, Categories] = field(default_factory=dict)  # Of all rows but totals.
     unused_categories: list[str] = field(default_factory=list)
+    elements: list[int] = field(default_factory=list)  # The features that keep their own scale.
 
     def describe(self) -> list[str]:
         used = [*self.names, *(f"{name} (categories)" for name in self.categories)]
@@ -59,63 +59,76 @@ def choose_features(
     """
     if table.sparse is not None:
         return _sparse_features(table, use, ignore)
-    ignored, names = set(find_columns(ignore, table.names)), table.names
+    ignored, names = set(_places(table, ignore)), table.names
     reasons = _reasons(table) if use is None else ["not asked for"] * len(names)
-    wanted = (
-        [i for i, why in enumerate(reasons) if not why] if use is None else find_columns(use, names)
-    )
+    usable = [i for i, why in enumerate(reasons) if why in {None, DOUBTFUL, ELEMENT}]
+    wanted = usable if use is None else _places(table, use)
     if isinstance(categories, bool):
         worded = [i for i, why in enumerate(reasons) if why in {"text", CATEGORIES}]
-        found = _few_valued(table, [i for i in worded if i not in ignored])
+        rows = table.is_ordinary
+        each = ((i, categories_of(table.columns[i], rows, FEW_VALUES)) for i in worded)
+        found = {names[i]: own for i, own in each if own and own.are_few() and i not in ignored}
         unused, grouped = ([], found) if categories else ([*found], {})
-        asked = [i for i in wanted if i in table.nominal or not table.parsed[i].is_numeric()]
-        if categories:
-            grouped |= _as_categories(table, [i for i in asked if i not in ignored], MOST_VALUES)
+        for i in (i for i in wanted if categories and i not in ignored):
+            if table.declared.get(i) == CATEGORIES or not table.parsed[i].is_numeric():
+                grouped[names[i]] = _as_categories(table, i, MOST_VALUES)
     else:
-        places = find_columns(categories, names)
-        unused, grouped = (
-            [],
-            dict(zip(categories, _as_categories(table, places, np.inf).values(), strict=True)),
-        )
+        pairs = zip(categories, find_columns(categories, names), strict=True)
+        unused, grouped = [], {name: _as_categories(table, i, np.inf) for name, i in pairs}
     taken = set(find_columns([*grouped], names))
     chosen = [index for index in dict.fromkeys(wanted) if index not in ignored | taken]
-    others = sorted(set(range(len(names))) - set(chosen) - taken)
-    left_out = {names[i]: "ignored" if i in ignored else str(reasons[i]) for i in others}
+    constant = {index for index in chosen if use is None and _is_constant(table, index)}
+    if grouped or len(constant) < len(chosen):
+        chosen = [index for index in chosen if index not in constant]
+    why = dict(enumerate(reasons)) | dict.fromkeys(constant, "the same in every row")
+    why |= dict.fromkeys(ignored, "ignored")
+    others = {i for i in why.keys() - {*chosen, *taken} if table.declared.get(i) not in _VECTORS}
+    left_out = {names[index]: str(why[index]) for index in sorted(others)}
     if not chosen and not grouped:
         found_only = listed([f"{name} ({why})" for name, why in left_out.items()])
         advice = f"pass --categories to use {listed(unused)}" if unused else "see --columns"
         raise InputError(f"it has no numeric column to cluster, only {found_only}; {advice}")
+    if doubtful := [names[index] for index in chosen if reasons[index] == DOUBTFUL]:
+        table.notes.append(
+            f"Warning: {listed(doubtful, 5)} may hold codes, dates or row numbers, but was "
+            "clustered. If so, pass --ignore."
+        )
     X, spelling = _numbers(table, chosen, decimal, before or {})
-    if use is None:
-        _warn_of_codes(table, X, chosen)
-    return Features(X, [names[i] for i in chosen], left_out, chosen, spelling, grouped, unused)
+    elements = [place for place, i in enumerate(chosen) if table.declared.get(i) == ELEMENT]
+    used = [names[index] for index in chosen]
+    return Features(X, used, left_out, chosen, spelling, grouped, unused, elements)
+
+
+def _places(table: Table, wanted: Sequence[str]) -> list[int]:
+    """Find columns by name. A list stands for its elements."""
+    places = []
+    for place in find_columns(wanted, table.names):
+        start, is_list = f"{table.names[place]}[", table.declared.get(place) == LIST
+        places += (
+            [i for i in table.declared if table.names[i].startswith(start)] if is_list else [place]
+        )
+    return places
 
 
 def _reasons(table: Table) -> list[str | None]:
     rows, each = table.is_ordinary, zip(table.titles, table.columns, table.parsed, strict=True)
-    reasons = [reason_to_leave_out(*column, rows) for column in each]
-    for index in table.nominal:
-        reasons[index] = CATEGORIES
+    reasons = [table.declared.get(i) or reason_to_leave_out(*x, rows) for i, x in enumerate(each)]
     for index, pair in enumerate(pairwise(table.names)):
         if tuple(re.sub(r"_\d+$", "", name) for name in pair) in {ADDED_COLUMNS, OUTLIER_COLUMNS}:
             reasons[index] = reasons[index + 1] = "an earlier result"
     return reasons
 
 
-def _few_valued(table: Table, columns: list[int]) -> dict[str, Categories]:
-    rows = table.is_ordinary
-    found = {table.names[i]: categories_of(table.columns[i], rows, FEW_VALUES) for i in columns}
-    return {name: own for name, own in found.items() if own and own.are_few()}
+def _is_constant(table: Table, index: int) -> bool:
+    values = np.delete(table.parsed[index].values(), table.totals)
+    return index not in table.declared and bool((values == values[0]).all())
 
 
-def _as_categories(table: Table, columns: list[int], most: float) -> dict[str, Categories]:
-    found = {}
-    for index in columns:
-        name = table.names[index]
-        if (own := categories_of(table.columns[index], table.is_ordinary, most)) is None:
-            raise InputError(f"column {quoted(name)} has too many values to serve as categories")
-        found[name] = own
-    return found
+def _as_categories(table: Table, index: int, most: float) -> Categories:
+    if (own := categories_of(table.columns[index], table.is_ordinary, most)) is None:
+        name = quoted(table.names[index])
+        raise InputError(f"column {name} has too many values to serve as categories")
+    return own
 
 
 def _numbers(
@@ -123,9 +136,8 @@ def _numbers(
 ) -> tuple[np.ndarray, dict[str, Any]]:
     """Return the columns' values, and how they are spelt."""
     parsed = {index: table.parsed[index] for index in chosen}
-    for (index, own), earlier in zip_longest(
-        parsed.items(), before.get("units", [])[: len(chosen)]
-    ):
+    units = before.get("units", [])[: len(chosen)]
+    for (index, own), earlier in zip_longest(parsed.items(), units):
         name = quoted(table.names[index])
         if own.conflict:
             raise InputError(
@@ -135,14 +147,11 @@ def _numbers(
             raise InputError(
                 f"column {name} is in {own.unit}, but the model's was in {printable(earlier)}"
             )
-    by_remark: dict[str, list[str]] = {}
-    for index, own in parsed.items():
-        for remark in own.remarks:
-            by_remark.setdefault(remark, []).append(table.names[index])
-    table.notes += [
-        f"In {listed(names, 5)}, {printable(text)}." for text, names in by_remark.items()
-    ]
-    shown = {own.evidence() for own in parsed.values()} - {None}
+    for remark in dict.fromkeys(remark for own in parsed.values() for remark in own.remarks):
+        names = [table.names[index] for index, own in parsed.items() if remark in own.remarks]
+        table.notes.append(f"In {listed(names, 5)}, {printable(remark)}.")
+    # A number that the file stores is spelt by us, and so shows nothing.
+    shown = {own.evidence() for i, own in parsed.items() if i not in table.stored} - {None}
     marks = {i: decimal or _decimal_mark(table, i, own, shown, before) for i, own in parsed.items()}
     columns = [parsed[index].by_mark[mark] for index, mark in marks.items()]
     spelling = {
@@ -153,20 +162,6 @@ def _numbers(
     return np.column_stack(columns) if columns else np.empty((table.n_rows, 0)), spelling
 
 
-def _warn_of_codes(table: Table, X: np.ndarray, chosen: list[int]) -> None:
-    some = X[np.flatnonzero(table.is_ordinary)[:100]]
-    doubtful = [
-        table.names[index]
-        for index, values in zip(chosen, some.T, strict=True)
-        if not table.parsed[index].unit and may_be_codes(values[~np.isnan(values)])
-    ]
-    if doubtful:
-        table.notes.append(
-            f"In {listed(doubtful, 5)}, the whole numbers all differ and have one length. If they "
-            "are codes or dates, pass --ignore."
-        )
-
-
 def _decimal_mark(
     table: Table, index: int, parsed: ParsedColumn, shown: set[Any], before: dict[str, Any]
 ) -> str:
@@ -175,7 +170,7 @@ def _decimal_mark(
         return mark
     if (row := parsed.first_ambiguity()) is None:
         return "."
-    if len(shown) == 1 and table.delimiter:
+    if len(shown) == 1:
         return str(next(iter(shown)))
     cell, name = table.columns[index][row].as_py().strip(), quoted(table.names[index])
     if before.get("decimal") in MARKS and before.get("delimiter") == table.delimiter:
@@ -192,19 +187,20 @@ def _decimal_mark(
 
 
 def _sparse_features(table: Table, use: Sequence[str] | None, ignore: Sequence[str]) -> Features:
-    """An index that the file never gives is a column of zeros."""
-    ignored = {name for name in ignore if name.strip().lower() != "label"}
-    if strange := [name for name in [*(use or []), *ignored] if not name.isdigit()]:
-        raise InputError(
-            f"a LIBSVM file's columns are its indices, so it has no {quoted(strange[0])}"
-        )
+    """A feature that the file never gives is a column of zeros."""
+    is_libsvm = table.titles == ["label", "features"] and all(map(str.isdigit, table.sparse_names))
+    ignored = {name for name in ignore if name.strip().lower() not in map(str.lower, table.titles)}
+    if is_libsvm and (strange := [x for x in [*(use or []), *ignored] if not x.isdigit()]):
+        raise InputError(f"its columns are LIBSVM's indices, so it has no {quoted(strange[0])}")
     names = [name for name in dict.fromkeys(use or table.sparse_names) if name not in ignored]
     if not names:
         raise InputError("it has no numeric column to cluster")
     places = {name: place for place, name in enumerate(table.sparse_names)}
     padded = sparse.hstack([table.sparse, sparse.csr_array((table.n_rows, 1))], "csr")
     X = padded[:, [places.get(name, len(places)) for name in names]]
-    X.data[~np.isfinite(X.data)] = np.nan
+    X.data[~np.isfinite(X.data) | np.isin(X.data, numbers_among(table.na_values))] = np.nan
     unused = set(places) - set(names)
     left_out = {name: "not asked for" for name in table.sparse_names if name in unused}
-    return Features(X.sorted_indices(), names, {"label": "a LIBSVM label"} | left_out)
+    return Features(
+        X.sorted_indices(), names, dict.fromkeys(table.names[:-1], "a label") | left_out
+    )

@@ -1,6 +1,8 @@
 """Deal with the cells of features that hold no number."""
 
+import re
 import warnings
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -8,18 +10,16 @@ from scipy import sparse
 
 from evtkmeans._files.columns.features import Features
 from evtkmeans._files.errors import InputError, quoted
-from evtkmeans._files.parsing.numbers import is_word
-from evtkmeans._files.table import Table, listed
-
-POLICIES = ("error", "skip", "impute")
+from evtkmeans._files.options import POLICIES
+from evtkmeans._files.parsing.numbers import looks_numeric
+from evtkmeans._files.table import Table, as_strings, listed
 
 
 def typical_values(X: Any) -> np.ndarray:
     """Return what fills each column's gaps: its median or, in a sparse file, zero."""
     if sparse.issparse(X):
         return np.zeros(X.shape[1])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # A column of gaps is reported later.
+    with warnings.catch_warnings(action="ignore"):  # A column of gaps is reported later.
         return np.nanmedian(X, axis=0)
 
 
@@ -30,6 +30,10 @@ def resolve_missing(
     if policy not in POLICIES:
         raise InputError(f"missing must be one of {', '.join(POLICIES)}, got {policy!r}")
     X, kept = features.X, table.is_ordinary
+    may_be_blank = policy == "impute" and features.sources and not features.categories
+    if may_be_blank and (is_blank := np.isnan(X).all(axis=1) & kept).any():
+        kept &= ~is_blank
+        table.notes.append(f"Rows left unlabelled, having no number: {is_blank.sum():,}.")
     if sparse.issparse(X):
         entries = np.flatnonzero(np.isnan(X.data))
         rows, columns = np.searchsorted(X.indptr, entries, "right") - 1, X.indices[entries]
@@ -38,21 +42,34 @@ def resolve_missing(
     if not len(rows):
         return X if kept.all() else X[kept], kept
     first = _describe(table, features, rows[0], columns[0])
+    texts = _texts(table, features, rows, columns)
     if policy == "error":
         more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-        maybe_header = rows[0] == 0 and first.endswith("not a number")
         is_worded = bool(features.sources and np.isnan(X[:, columns[0]]).all())
         raise InputError(
             f"{first}{more}; pass --missing skip to leave such rows unlabelled, --missing impute "
             "to fill them in, or --ignore for the column"
-            + "; if that row is the header, pass --skip-rows" * bool(maybe_header)
+            + "; if that row is the header, pass --skip-rows" * bool(rows[0] == 0 and texts)
             + "; if it is a note, pass --skip-footer" * bool(rows[0] == table.n_rows - 1)
             + "; for words, pass --categories" * is_worded
         )
+    if texts:
+        shown = listed([*map(quoted, texts)], 8)
+        if policy == "impute" and (numbered := [text for text in texts if re.search(r"\d", text)]):
+            raise InputError(
+                f"{texts[numbered[0]]}: {quoted(numbered[0])} holds a number, which filling it in "
+                "would lose; write it plainly, or pass it to --na-values"
+            )
+        table.notes.append(f"Warning: these texts were taken for missing values: {shown}.")
     if policy == "skip":
         kept[rows] = False
         table.notes.append(f"Rows left unlabelled: {(~kept).sum():,}. The first is {first}.")
-        table.notes.append(_costs(features, columns, kept))
+        counts = Counter(columns.tolist()).most_common()
+        costs = listed([f"{features.names[column]} ({count:,})" for column, count in counts], 8)
+        table.notes.append(
+            f"Warning: {kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by "
+            f"column: {costs}. To keep them, pass --ignore for a column, or --missing impute."
+        )
         return X[kept], kept
     values = (typical_values(X[kept]) if fill is None else fill)[columns]
     if np.isnan(values).any():
@@ -64,25 +81,21 @@ def resolve_missing(
     return X[kept], kept
 
 
-def _costs(features: Features, columns: np.ndarray, kept: np.ndarray) -> str:
-    """Say how many rows each column's gaps cost."""
-    counts = np.bincount(columns)
-    order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-    costs = listed([f"{features.names[column]} ({counts[column]:,})" for column in order], 8)
-    return (
-        f"Warning: {kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by column: "
-        f"{costs}. To keep them, pass --ignore for a column, or --missing impute."
-    )
+def _texts(table: Table, features: Features, rows: Any, columns: Any) -> dict[str, str]:
+    """Return what these cells hold, if it is no sign for a missing value, with a place for each."""
+    found = {}
+    for column in np.unique(columns) if features.sources else ():
+        source, own = features.sources[column], np.compress(np.equal(columns, column), rows)
+        own = own[~table.parsed[source].missing[own]]
+        cells = map(str.strip, as_strings(table.columns[source].take(own)).to_pylist())
+        for text, row in zip(cells, own, strict=True):
+            if text not in found:
+                found[text] = f"{table.place(row)}, column {quoted(features.names[column])}"
+    return found
 
 
 def _describe(table: Table, features: Features, row: int, feature: int) -> str:
-    place = f"{table.place(row)}, column {quoted(features.names[feature])}"
-    if not features.sources:
-        return f"{place}: the value is not a finite number"
-    cell = table.columns[features.sources[feature]][row].as_py()
-    text = "" if cell is None else str(cell).strip()
-    if is_word(text) or any(map(str.isdigit, text)):
-        return f"{place}: {quoted(text)} is not a number" + " of the column's kind" * (
-            not is_word(text)
-        )
-    return f"{place}: the value is missing"
+    for text, place in _texts(table, features, [row], [feature]).items():
+        return f"{place}: {quoted(text)} is not a number" + " of its kind" * looks_numeric(text)
+    what = "is missing" if features.sources else "is not a finite number"
+    return f"{table.place(row)}, column {quoted(features.names[feature])}: the value {what}"

@@ -1,6 +1,5 @@
 """Turn a table's features into those that are clustered: logarithms, and indicators."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -27,24 +26,13 @@ class Recoding:
     @classmethod
     def chosen(cls, table: Table, features: Features, X: Any, log: bool) -> Self:
         """Choose for the rows `X`."""
-        logged = skewed_columns(X, features.names, SKEWED) if log else {}
+        logged = skewed_columns(X, features, SKEWED) if log else {}
         if log:
             found = f"Logarithms were taken of {listed([*logged])}."
             table.notes.append(found if logged else "No column is skewed, so --log did nothing.")
         return cls(
             features.names, logged, {n: own.values for n, own in features.categories.items()}
         )
-
-    @classmethod
-    def saved(cls, fields: dict[str, Any]) -> Self:
-        """Read and check what a model's file holds."""
-        own = cls(**fields)
-        texts = [own.numbers, *own.categories.values()]
-        if not all(isinstance(x, list) and all(isinstance(y, str) for y in x) for x in texts):
-            raise ValueError("its columns and categories must be lists of text")
-        if not all(name in own.numbers and 0 < knee < math.inf for name, knee in own.log.items()):
-            raise ValueError("its logarithms do not fit its columns")
-        return own
 
     def is_plain(self) -> bool:
         return not (self.log or self.categories)
@@ -89,11 +77,11 @@ class Recoding:
         return recoded
 
 
-def skewed_columns(X: Any, names: list[str], least: float) -> dict[str, float]:
+def skewed_columns(X: Any, features: Features, least: float) -> dict[str, float]:
     """Return the columns with a long tail that a logarithm shortens, each with its knee."""
     sample, found = X[:: max(1, X.shape[0] // SAMPLE_ROWS)], {}
     sample = sample.tocsc() if sparse.issparse(sample) else sample
-    for place, name in enumerate(names):
+    for place in sorted({*range(X.shape[1])} - {*features.elements}):
         values = dense(sample[:, [place]]).ravel()
         if len(values) >= 30:  # One extreme value is an outlier, not a tail.
             values = np.sort(values)[1:-1]
@@ -106,7 +94,7 @@ def skewed_columns(X: Any, names: list[str], least: float) -> dict[str, float]:
                 abs(stats.skew(x / np.abs(x).max())) for x in (values, _signed_log(values, knee))
             )
         if before > least and after < 0.8 * before:
-            found[name] = float(knee)
+            found[features.names[place]] = float(knee)
     return found
 
 

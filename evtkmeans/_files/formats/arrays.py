@@ -1,13 +1,14 @@
-"""Read Parquet and `.npy` files, whose columns have types."""
+"""Read Parquet and `.npy` files, whose columns have types, and columns of vectors."""
 
 import io
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from evtkmeans._files.errors import InputError, check_size, check_unpacked
-from evtkmeans._files.table import Table
+from evtkmeans._files.table import ELEMENT, INDEX, LIST, Table
 
 PARQUET_BATCH_ROWS = 1024
 
@@ -26,9 +27,11 @@ def read_parquet(raw: bytes) -> Table:
             check_unpacked(len(raw), unpacked)
             batches.append(batch)
         table = pa.Table.from_batches(batches, file.schema_arrow)
-    except (pa.ArrowException, OSError, UnicodeError) as error:
+        index = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"it is not a readable Parquet file ({error})") from error
-    return Table(table.column_names, [_decoded(column) for column in table.columns])
+    declared = {place: INDEX for place, name in enumerate(table.column_names) if name in index}
+    return Table(table.column_names, [*map(_decoded, table.columns)], declared=declared)
 
 
 def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -41,10 +44,8 @@ def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
 def read_npy(raw: bytes) -> Table:
     try:
         values = np.load(io.BytesIO(raw), allow_pickle=False)
-    except (ValueError, EOFError, MemoryError, OverflowError) as error:
-        cause = (
-            "it holds pickled objects, which could run code" if "pickle" in str(error) else error
-        )
+    except Exception as error:  # Its header is parsed as Python, which can raise anything.
+        cause = "it holds pickled objects" if "pickle" in str(error) else error
         raise InputError(f"it is not a readable .npy file ({cause})") from error
     names = values.dtype.names
     if values.ndim not in ((1,) if names else (1, 2)):
@@ -58,3 +59,20 @@ def read_npy(raw: bytes) -> Table:
         raise InputError(f"its array has the dtype {values.dtype}, which is not read") from error
     titles = list(names or (f"column{index + 1}" for index in range(len(columns))))
     return Table(titles, arrays, has_header=bool(names))
+
+
+def spread_lists(table: Table) -> None:
+    """Append a column for each element of lists of numbers that have one length, as embeddings."""
+    for place, (name, column) in enumerate(zip(table.names, [*table.columns], strict=True)):
+        inner = getattr(column.type, "value_type", pa.null())
+        if not (pa.types.is_floating(inner) or pa.types.is_integer(inner)):
+            continue
+        lengths = pc.unique(pc.list_value_length(column)).drop_null().to_pylist()
+        if len(lengths) == 1 and lengths[0]:
+            check_size(table.n_rows, len(table.columns) + lengths[0])
+            table.declared[place] = LIST
+            for element in range(lengths[0]):
+                table.declared[len(table.columns)] = ELEMENT
+                table.titles.append(f"{name}[{element}]")
+                table.columns.append(pc.list_element(column, element))
+    del table.names

@@ -9,10 +9,11 @@ from dataclasses import replace
 from itertools import islice, takewhile
 
 from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, quoted
+from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.header import Record
 from evtkmeans._files.parsing.layout import HEAD_RECORDS, to_table
 from evtkmeans._files.parsing.numbers import is_word, looks_numeric, number_in
-from evtkmeans._files.table import Options, Table
+from evtkmeans._files.table import Table
 
 DELIMITERS = ("\t", ";", ",", "|")
 SPACES = " "
@@ -29,9 +30,8 @@ def read_delimited(lines: Callable[[], Iterator[str]], options: Options) -> Tabl
     records = _records(lines(), delimiter, _pads_quotes(head, delimiter), options.skip_rows or 0)
     notes: list[str] = []
     if delimiter == "\t":
-        records = _without_padding(
-            records, [x for x in _split_head(head, "\t") if len(x) > 1], notes
-        )
+        split = [cells for cells in _split_head(head, "\t") if len(cells) > 1]
+        records = _without_padding(records, split, notes)
     table = to_table(filter(lambda r: r[0] > 1, records) if hint else records, options)
     table.delimiter = delimiter
     table.notes += notes
@@ -63,10 +63,8 @@ def _pads_quotes(head: list[str], delimiter: str) -> bool:
 def _records(lines: Iterable[str], delimiter: str, padded: bool, skip: int = 0) -> Iterator[Record]:
     lines = islice(lines, skip, None)
     if delimiter == SPACES:
-        lines, padded = (
-            (line.strip().removeprefix("# ").replace("\t", " ") + "\n" for line in lines),
-            True,
-        )
+        lines = (line.strip().removeprefix("# ").replace("\t", " ") + "\n" for line in lines)
+        padded = True
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=not padded)
     line = skip + 1
     try:

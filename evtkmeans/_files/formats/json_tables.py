@@ -3,18 +3,24 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from evtkmeans._files import errors
 from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.layout import to_table
-from evtkmeans._files.table import Options, Table, listed, text_of, typed_column
+from evtkmeans._files.table import INDEX, Table, listed, text_of
 
 # A header such as `[mm],[kg]` or `[1],[2]` is not JSON.
 _START = re.compile(r"""\s*(?:\{\s*(?:"|\}|$)|\[\s*(?:[\[{]|$|\]\s*$|(?:"[^"]*"|[-\d.eE]+)\s*,))""")
 _SPACE = re.compile(r"[\s\x1e]*")
+# Keys that number rows or give their times. A year could as well name a column.
+_ROW_KEY = re.compile(r"(?!(?:19|20)\d\d$)-?\d+|\d{4}-\d\d-\d\dT.*")
+_TOO_DEEP = f"its JSON is nested deeper than the limit of {errors.MAX_NESTING}"
 
 
 def is_json(start: str) -> bool:
@@ -24,24 +30,18 @@ def is_json(start: str) -> bool:
 def read_json(raw: bytes, encoding: str, options: Options) -> Table:
     if len(raw) > errors.MAX_JSON_BYTES:
         raise InputError(f"it is over the limit for JSON of {errors.MAX_JSON_BYTES >> 20:,} MiB")
-    notes: list[str] = []
     try:
         values = list(_values(raw.decode(encoding).lstrip("\ufeff")))
-        table = _table(values if len(values) > 1 else values[0], options, notes)
+        _check_nesting(values)
+        return _table(values if len(values) > 1 else values[0], options)
     except json.JSONDecodeError as error:
         raise InputError(f"it is not valid JSON: line {error.lineno}: {error.msg}") from error
     except RecursionError as error:
-        raise _too_deep() from error
+        raise InputError(_TOO_DEEP) from error
     except InputError:
         raise
     except ValueError as error:  # Half of a surrogate pair, or a number of thousands of digits.
         raise InputError(f"its JSON cannot be read: {str(error)[:100]}") from error
-    table.notes += notes
-    return table
-
-
-def _too_deep() -> InputError:
-    return InputError(f"its JSON is nested deeper than the limit of {errors.MAX_NESTING}")
 
 
 def _values(text: str) -> Iterator[Any]:
@@ -51,47 +51,85 @@ def _values(text: str) -> Iterator[Any]:
         yield value
 
 
-def _table(value: Any, options: Options, notes: list[str], depth: int = 0) -> Table:
-    if depth > errors.MAX_NESTING:
-        raise _too_deep()
-    if isinstance(value, list):
-        if all(isinstance(row, dict) for row in value):
+def _check_nesting(level: list[Any]) -> None:
+    for _ in range(errors.MAX_NESTING + 1):
+        parts = (x.values() if type(x) is dict else x for x in level if type(x) in (dict, list))
+        level = [inner for part in parts for inner in part if type(inner) in (dict, list)]
+    if level:
+        raise InputError(_TOO_DEEP)
+
+
+def _table(value: Any, options: Options) -> Table:
+    if not isinstance(value, dict):
+        if _holds(value, dict):
             return _from_records(value)
         if any(isinstance(row, dict) for row in value):
-            items = {f"item {index + 1}": part for index, part in enumerate(value)}
-            return _inner_table(items, options, notes, depth)
-        rows = [row if isinstance(row, list) else [row] for row in value]
-        records = ((line, [*map(_text, row)]) for line, row in enumerate(rows, 1))
-        return to_table(records, options)
-    names, rows = value.get("columns"), value.get("data")
+            return _inner_table({f"item {i + 1}": part for i, part in enumerate(value)}, options)
+        rows: Any = [row if isinstance(row, list) else [row] for row in value]
+        if not any(isinstance(cell, str) for cell in (rows or [[]])[0]) and not options.header:
+            options = replace(options, header=False, skip_rows=options.skip_rows or 0)
+        return to_table(((i, [*map(_text, row)]) for i, row in enumerate(rows, 1)), options)
+    names, rows, parts = value.get("columns"), value.get("data"), list(value.values())
     if isinstance(names, list) and _holds(rows, list) and {*map(len, rows)} == {len(names)}:
-        return _from_columns(dict(zip(map(_text, names), zip(*rows, strict=True), strict=True)))
-    parts = list(value.values())
-    if _holds(parts, list) and len({*map(len, parts)}) == 1 and not any(map(_is_rows, parts)):
-        return _from_columns(value)
-    if _holds(parts, dict) and not any(_is_rows(x) for part in parts for x in part.values()):
-        # pandas writes columns, each keyed by its index. Otherwise each key names a record.
-        if all(key.isdigit() for key in parts[0]) and len(parts[0]) > len(parts):
-            keys = dict.fromkeys(key for part in parts for key in part)
-            check_size(len(keys), len(parts))
-            return _from_columns({name: [*map(part.get, keys)] for name, part in value.items()})
-        return _from_records([{"": key} | record for key, record in value.items()])
-    return _inner_table(value, options, notes, depth)
+        return _from_columns([*map(_text, names)], [*zip(*rows, strict=True)], value.get("index"))
+    if isinstance(schema := value.get("schema"), dict) and _holds(rows, dict):
+        table, index = _from_records(rows), schema.get("primaryKey")
+        index = index if isinstance(index, list) else [index]
+        return replace(table, declared={i: INDEX for i, x in enumerate(table.titles) if x in index})
+    if _holds(parts, list) and len({*map(len, parts)}) == 1:
+        if not any(map(_is_rows, parts)) or not all(map(_is_rows, parts)):
+            return _from_columns([*value], parts)
+    elif _holds(parts, dict) and not any(_is_rows(x) for part in parts for x in part.values()):
+        keys = [*dict.fromkeys(key for part in parts for key in part)]
+        check_size(len(keys) * len(parts), 1)
+        cells = [[*map(part.get, keys)] for part in parts]
+        orient = options.orient or _orientation([*value], keys, cells)
+        if orient == "columns":
+            table = _from_columns([*value], cells, keys)
+        else:
+            table = _from_records(parts, [*value])
+        what = "a column" if orient == "columns" else "a row"
+        table.notes.append(
+            f"Each key like {quoted(next(iter(value)))} names {what} (see --orient)."
+        )
+        return table
+    return _inner_table(value, options)
 
 
-def _inner_table(parts: dict[str, Any], options: Options, notes: list[str], depth: int) -> Table:
+def _orientation(outer: list[str], inner: list[str], cells: list[list[Any]]) -> str:
+    """Tell whether the outer keys name `columns` or the `index`, as pandas calls them, or ask."""
+    kinds = [[{int: float}.get(type(x), type(x)) for x in line] for line in cells]
+    mixed = [
+        any(len({*x} - {type(None)}) > 1 for x in way) for way in (kinds, zip(*kinds, strict=True))
+    ]
+    if mixed[0] != mixed[1]:  # A column holds one type.
+        return "index" if mixed[0] else "columns"
+    numbered = [all(map(_ROW_KEY.fullmatch, keys)) for keys in (outer, inner)]
+    if numbered == [False, True] or (numbered == [True, False] and len(outer) >= len(inner)):
+        return "index" if numbered[0] else "columns"
+    if not any(numbered) and all({*line} == {float} for line in kinds) and inner:
+        # Many rows, in a few columns that each have a size of their own.
+        sizes = np.log1p(np.abs(np.clip(np.array(cells, object), -1e300, 1e300).astype(float)))
+        for axis, orient in ((1, "columns"), (0, "index")):
+            between, within = sizes.mean(axis).var(), sizes.var(axis).mean()
+            if sizes.shape[axis] >= max(12, 3 * sizes.shape[1 - axis]) and between > within:
+                return orient
+    raise InputError(
+        f"its keys {listed(outer, 3)} may name columns or rows; pass --orient columns or "
+        "--orient index"
+    )
+
+
+def _inner_table(parts: dict[str, Any], options: Options) -> Table:
     """Find the rows in a wrapper. One that wraps none is a single record."""
-    tables = [name for name, part in parts.items() if _has_rows(part, depth)]
-    if not tables:
+    if not (tables := [name for name, part in parts.items() if _has_rows(part)]):
         return _from_records([parts])
-    if options.sheet in tables:
-        name = str(options.sheet)
-    elif len(tables) > 1:
+    if options.sheet not in tables and len(tables) > 1:
         raise InputError(f"it holds several tables, {listed(tables)}; choose one with --sheet")
-    else:
-        name = tables[0]
-    notes.append(f"The rows are those under {quoted(name)}.")
-    return _table(parts[name], options, notes, depth + 1)
+    name = str(options.sheet) if options.sheet in tables else tables[0]
+    table = _table(parts[name], options)
+    table.notes.append(f"The rows are those under {quoted(name)}.")
+    return table
 
 
 def _holds(values: Any, kind: Any) -> bool:
@@ -102,58 +140,45 @@ def _is_rows(value: Any) -> bool:
     return _holds(value, dict | list) and len(value) > 1
 
 
-def _has_rows(value: Any, depth: int) -> bool:
-    if depth > errors.MAX_NESTING:
-        raise _too_deep()
-    inner = value.values() if isinstance(value, dict) else ()
-    return _is_rows(value) or any(_has_rows(part, depth + 1) for part in inner)
+def _has_rows(value: Any) -> bool:
+    return _is_rows(value) or (isinstance(value, dict) and any(map(_has_rows, value.values())))
 
 
-def _from_records(records: list[dict[str, Any]]) -> Table:
+def _from_records(records: list[dict[str, Any]], index: list[str] | None = None) -> Table:
     flat = [_flattened(record) for record in records]
-    names = dict.fromkeys(name for record in flat for name in record)
+    names = [*dict.fromkeys(name for record in flat for name in record)]
     check_size(len(flat), len(names))
-    return _from_columns({name: [record.get(name) for record in flat] for name in names})
+    return _from_columns(names, [[record.get(name) for record in flat] for name in names], index)
 
 
-def _flattened(record: dict[str, Any], depth: int = 1) -> dict[str, Any]:
+def _flattened(record: dict[str, Any]) -> dict[str, Any]:
     """Name the values of inner objects by their paths, as in `size.area`."""
-    if depth > errors.MAX_NESTING:
-        raise _too_deep()
     if dict not in map(type, record.values()):
         return record
     flat: dict[str, Any] = {}
     for name, value in record.items():
-        if not isinstance(value, dict):
-            flat[name] = value
-            continue
-        for inner, leaf in _flattened(value, depth + 1).items():
-            if (path := f"{name}.{inner}") in record or len(path) > 1000:
+        inner = _flattened(value) if isinstance(value, dict) else {None: value}
+        for key, leaf in inner.items():
+            if (path := name if key is None else f"{name}.{key}") in flat or len(path) > 1000:
                 raise InputError(f"the name {quoted(path)} is given twice, or is too long")
             flat[path] = leaf
     return flat
 
 
-def _from_columns(columns: dict[str, Any]) -> Table:
-    check_size(max(map(len, columns.values()), default=0), len(columns))
-    "".join(columns).encode()  # Raises for a name that could not be written out.
-    arrays = [
-        pa.chunked_array([[*map(_text, values)]], pa.large_string())
-        if (typed := typed_column(list(values))) is None
-        else typed
-        for values in columns.values()
-    ]
-    return Table(list(columns), arrays)
+def _from_columns(names: list[str], columns: list[Any], index: Any = None) -> Table:
+    check_size(n_rows := max(map(len, columns), default=0), len(columns))
+    "".join(names).encode()  # Raises for a name that could not be written out.
+    table = Table(names, [None] * len(columns))
+    for place, values in enumerate(columns):
+        table.set_values(place, [*values])
+        if table.columns[place] is None:
+            table.columns[place] = pa.chunked_array([[*map(_text, values)]], pa.large_string())
+    if isinstance(index, list) and 0 < len(index) == n_rows and str(index[-1]) != str(n_rows - 1):
+        table.declared[len(names)], table.titles = INDEX, [*names, "index"]
+        table.columns.append(pa.chunked_array([[*map(_text, index)]], pa.large_string()))
+    return table
 
 
 def _text(value: Any) -> str:
-    if not isinstance(value, bool | list | dict):
-        return text_of(value)
-    level = [value]
-    for _ in range(errors.MAX_NESTING):
-        lists = (
-            x.values() if isinstance(x, dict) else x for x in level if isinstance(x, dict | list)
-        )
-        if not (level := [inner for own in lists for inner in own]):
-            return json.dumps(value, ensure_ascii=False)
-    raise _too_deep()
+    is_json = isinstance(value, bool | list | dict)
+    return json.dumps(value, ensure_ascii=False) if is_json else text_of(value)

@@ -2,15 +2,17 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
-import pyarrow as pa
 from scipy import sparse
 
 from evtkmeans._files.errors import MAX_LIBSVM_INDEX, InputError, check_size, quoted
+from evtkmeans._files.parsing.layout import columns_of
 from evtkmeans._files.table import Table
+
+SparseRow = tuple[int, list[str], list[tuple[int, str]]]  # A line, its cells and its entries.
 
 _LABEL = r"(?:[+-]?[\d.]+(?:[eE][+-]?\d+)?|\d+(?:,\d+)+)"
 _LINE = re.compile(rf"{_LABEL}(?:\s+qid:\d+)?(?:\s+-?\d+:[^\s:,;|]+)+")
@@ -27,30 +29,35 @@ def is_libsvm(lines: Iterator[str]) -> bool:
 
 def read_libsvm(lines: Iterator[str]) -> Table:
     """Keep each line as a label and its text, and only the indices that occur as features."""
-    labels, texts, numbers = [], [], array("q")
-    indices, values, ends = array("q"), array("d"), array("q", [0])
-    for number, line in enumerate(lines, 1):
-        if not (tokens := line.partition("#")[0].split()):
-            continue
-        labels.append("" if ":" in tokens[0] else tokens.pop(0))
-        texts.append(line.strip()[len(labels[-1]) :].strip())
-        numbers.append(number)
-        entries = [_entry(token, number) for token in tokens if not token.startswith("qid:")]
+
+    def rows() -> Iterator[SparseRow]:
+        for number, line in enumerate(lines, 1):
+            if tokens := line.partition("#")[0].split():
+                label = "" if ":" in tokens[0] else tokens.pop(0)
+                entries = [_entry(x, number) for x in tokens if not x.startswith("qid:")]
+                yield number, [label, line.strip()[len(label) :].strip()], entries
+
+    return sparse_table(rows(), ["label", "features"], str)
+
+
+def sparse_table(rows: Iterator[SparseRow], titles: list[str], name: Callable[[int], str]) -> Table:
+    """The rows' cells are carried through under `titles`, and `name` names a feature's index."""
+    records, indices, values, ends = [], array("q"), array("d"), array("q", [0])
+    for number, cells, entries in rows:
         if len(by_index := dict(entries)) < len(entries):
             raise InputError(f"line {number} gives one index twice")
+        records.append((number, cells))
         indices.extend(by_index)
-        values.extend(by_index.values())
+        values.extend(map(_number, by_index.values()))
         ends.append(len(values))
         check_size(len(values), 1)
     present, positions = np.unique(indices, return_inverse=True)
-    matrix = sparse.csr_array((np.array(values), positions, ends), (len(labels), len(present)))
-    matrix.sort_indices()
-    columns = [pa.chunked_array([cells], pa.large_string()) for cells in (labels, texts)]
-    names = [str(index) for index in present]
-    return Table(["label", "features"], columns, True, np.array(numbers), None, matrix, names)
+    matrix = sparse.csr_array((np.array(values), positions, ends), (len(records), len(present)))
+    columns, lines = columns_of(iter(records), len(titles), padded=False)
+    return Table(titles, columns, True, lines, None, matrix, [*map(name, present)])
 
 
-def _entry(token: str, line: int) -> tuple[int, float]:
+def _entry(token: str, line: int) -> tuple[int, str]:
     index, _, value = token.partition(":")
     if not (index.isascii() and index.isdigit()) or ":" not in token:
         raise InputError(f"line {line} holds {quoted(token)}, which is not index:value")
@@ -58,7 +65,11 @@ def _entry(token: str, line: int) -> tuple[int, float]:
         raise InputError(
             f"line {line} has the index {index[:20]}, over the limit of {MAX_LIBSVM_INDEX:,}"
         )
+    return int(index), value
+
+
+def _number(text: str) -> float:
     try:
-        return int(index), float(value)
+        return float(text)
     except ValueError:
-        return int(index), np.nan  # Reported, with its row and column, as in the other formats.
+        return np.nan  # Reported, with its row and column, as in the other formats.

@@ -12,9 +12,10 @@ import numpy as np
 import openpyxl
 
 from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.layout import to_table
 from evtkmeans._files.parsing.numbers import number_in
-from evtkmeans._files.table import Options, Table, find_columns, listed, text_of, typed_column
+from evtkmeans._files.table import Table, find_columns, listed, text_of
 
 SAMPLE_ROWS = 1000
 TABLE_ROWS = 8  # A cover sheet has fewer, and under half as many as the table behind it.
@@ -22,8 +23,7 @@ TABLE_ROWS = 8  # A cover sheet has fewer, and under half as many as the table b
 
 def read_workbook(raw: bytes, options: Options) -> Table:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
+        with warnings.catch_warnings(action="ignore"):  # About styles, which are not read.
             return _read(raw, options)
     except (InputError, MemoryError):
         raise
@@ -35,10 +35,11 @@ def _read(raw: bytes, options: Options) -> Table:
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
     names = [sheet.title for sheet in book.worksheets]
     if options.sheet is None:
-        filled = {name: size for name in names if (size := _table_size(book, name))}
+        shown = [name for name in names if book[name].sheet_state == "visible"] or names
+        filled = {name: size for name in shown if (size := _table_size(book, name))}
         least = min(TABLE_ROWS, max(filled.values(), default=0) / 2)
         tables = [name for name, size in filled.items() if size >= least]
-        name = (tables or names)[0]
+        name = (tables or shown)[0]
     else:
         try:
             filled, tables, name = {}, [], names[find_columns([options.sheet], names)[0]]
@@ -48,10 +49,7 @@ def _read(raw: bytes, options: Options) -> Table:
     table = to_table(((line, [*map(_text, row)]) for line, row in stored.items()), options, True)
     rows = [stored[line] for line in np.asarray(table.lines)]
     for index in range(len(table.columns)):
-        if (
-            typed := typed_column([row[index] if index < len(row) else None for row in rows])
-        ) is not None:
-            table.columns[index] = typed
+        table.set_values(index, [row[index] if index < len(row) else None for row in rows])
     if len(tables) > 1:
         table.notes.append(f"Of the sheets {listed(tables)}, the first was read (see --sheet).")
     elif len(filled) > 1:
@@ -83,20 +81,12 @@ def _values(raw: bytes, book: Any, name: str) -> Iterator[tuple[int, list[Any]]]
         check_size(cells_seen, 1)
         saved = row
         if any(cell.data_type == "f" for cell in row):
-            results = results or enumerate(
-                _rows(
-                    openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True), name
-                ),
-                1,
-            )
+            if results is None:
+                computed = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+                results = enumerate(_rows(computed, name), 1)
             saved = next(cells for number, cells in results if number == line)
-        yield (
-            line,
-            [
-                _value(cell if result.value is None and result.data_type != "str" else result)
-                for cell, result in zip(row, saved, strict=True)
-            ],
-        )
+        pairs = zip(row, saved, strict=True)
+        yield line, [_value(a if b.value is None and b.data_type != "str" else b) for a, b in pairs]
 
 
 def _value(cell: Any) -> Any:

@@ -1,5 +1,6 @@
 """A column as numbers, under either decimal mark."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,19 +20,18 @@ class ParsedColumn(NamedTuple):
     remarks: tuple[str, ...] = ()  # What was assumed.
     conflict: str = ""  # Two cells whose units differ.
 
-    def of_rows(self, rows: np.ndarray) -> "ParsedColumn":
-        by_mark = {mark: values[rows] for mark, values in self.by_mark.items()}
-        return self._replace(by_mark=by_mark, missing=self.missing[rows])
+    def values(self) -> np.ndarray:
+        return self.by_mark[self.evidence() or "."]
 
     def evidence(self) -> str | None:
         """Return the mark under which more cells are numbers."""
         point, comma = (np.isfinite(self.by_mark[mark]).sum() for mark in MARKS)
         return None if point == comma else "." if point > comma else ","
 
-    def is_numeric(self) -> bool:
+    def is_numeric(self, rows: np.ndarray | slice = slice(None)) -> bool:
         """Tell whether at least half of the cells that are present are numbers."""
-        numbers = max(np.isfinite(values).sum() for values in self.by_mark.values())
-        return bool(numbers and 2 * numbers >= (~self.missing).sum())
+        numbers = np.isfinite(self.values()[rows]).sum()
+        return bool(numbers and 2 * numbers >= (~self.missing[rows]).sum())
 
     def first_ambiguity(self) -> int | None:
         """Return the first row whose value depends on the mark."""
@@ -40,12 +40,25 @@ class ParsedColumn(NamedTuple):
         return int(rows[0]) if len(rows) else None
 
 
+def numbers_among(texts: Sequence[str]) -> np.ndarray:
+    return values_under(pa.chunked_array([[x.replace("−", "-") for x in texts]], pa.string()), ".")
+
+
 def is_text(column: pa.ChunkedArray) -> bool:
     return pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
 
 
-def parse_column(column: pa.ChunkedArray) -> ParsedColumn:
+def parse_column(column: pa.ChunkedArray, na_values: Sequence[str] = ()) -> ParsedColumn:
     """Read a column of any type. One of dates, flags or lists has no numbers."""
+    if na_values:
+        if is_text(column):
+            texts = pa.array([text.lower() for text in na_values], column.type)
+            is_listed = pc.is_in(pc.utf8_lower(pc.utf8_trim_whitespace(column)), texts)
+            column = pc.if_else(is_listed, None, column)
+        own = parse_column(column)
+        absent = np.isin(own.values(), numbers_among(na_values))
+        by_mark = {mark: np.where(absent, np.nan, values) for mark, values in own.by_mark.items()}
+        return own._replace(by_mark=by_mark, missing=own.missing | absent)
     if is_text(column):
         return _read_text(pc.utf8_trim_whitespace(column.fill_null("")))
     kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal

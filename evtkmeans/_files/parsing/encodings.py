@@ -34,9 +34,7 @@ def find_encoding(raw: bytes, notes: list[str]) -> str:
     if b"\0" in head:
         even, odd = head[::2].count(0), head[1::2].count(0)
         if max(even, odd) < len(head) / 4 or min(even, odd) > len(head) / 20:
-            raise InputError(
-                "it holds NUL bytes, so it is not text, nor is it xlsx, Parquet or .npy"
-            )
+            raise InputError("it holds NUL bytes, so it is not text, nor xlsx, Parquet or .npy")
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
         raw.isascii() or raw.decode()

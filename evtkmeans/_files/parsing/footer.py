@@ -5,8 +5,14 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
-from evtkmeans._files.errors import quoted
-from evtkmeans._files.parsing.header import Record, numeric_columns, shape_of, used, usual_width
+from evtkmeans._files.parsing.header import (
+    Record,
+    left_out,
+    numeric_columns,
+    shape_of,
+    used,
+    usual_width,
+)
 from evtkmeans._files.parsing.numbers import is_word, number_in
 
 MOST_NOTES = 60
@@ -32,10 +38,7 @@ def without_footer(
     first = _first_note(head, tail) if count is None else 0
     yield from tail[:first]
     if dropped := tail[first:]:
-        (line, cells), end = dropped[0], dropped[-1][0]
-        where = f"Line {line} was" if line == end else f"Lines {line} to {end} were"
-        text = quoted(next(filter(str.strip, cells)))
-        notes.append(f"{where} taken for notes and left out: {text} (see --skip-footer).")
+        notes.append(left_out(dropped, "notes", " (see --skip-footer)"))
 
 
 def _first_note(head: list[Record], tail: list[Record]) -> int:

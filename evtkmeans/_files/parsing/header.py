@@ -6,18 +6,25 @@ from collections import Counter
 from itertools import pairwise
 
 from evtkmeans._files.errors import InputError, quoted
+from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.numbers import is_word, looks_numeric, number_in
-from evtkmeans._files.table import Options, folded
+from evtkmeans._files.table import folded
 
 Record = tuple[int, list[str]]  # A line number, and the cells.
 
 TITLE_RECORDS = 20
-ODD_ROW = 2e-3  # A first row that is less likely than this may be a header. More asks more often.
+MOST_MORE_HEADERS = 3
 
 
 def used(cells: list[str]) -> int:
     """Return the number of cells up to the last that holds anything."""
     return next((end for end in range(len(cells), 0, -1) if cells[end - 1].strip()), 0)
+
+
+def left_out(records: list[Record], what: str, hint: str = "") -> str:
+    (line, cells), end = records[0], records[-1][0]
+    where = f"Line {line} was" if line == end else f"Lines {line} to {end} were"
+    return f"{where} taken for {what} and left out: {quoted(next(filter(str.strip, cells)))}{hint}."
 
 
 def usual_width(records: list[list[str]]) -> int:
@@ -108,12 +115,7 @@ def is_header(head: list[Record], options: Options, notes: list[str]) -> bool:
     if _names_years(first, below):
         notes.append(f"Line {line} was taken for a header of years (see --no-header).")
         return True
-    if (
-        any(named)
-        or not any(counted)
-        or _may_be_titles(tops, columns)
-        or _is_odd(first, below, numeric)
-    ):
+    if any(named) or not any(counted) or _may_be_titles(tops, columns):
         shown = quoted(", ".join(cell.strip() for cell in first))
         raise InputError(
             f"line {line}, {shown}, may be a header or a row; pass --header or --no-header"
@@ -139,45 +141,34 @@ def _names_years(cells: list[str], below: list[list[str]]) -> bool:
 
 
 def _may_be_titles(tops: list[str], columns: list[list[str]]) -> bool:
-    """Recognise numbers that name columns: 0, 1, 2, years, or any far from all those below."""
-    pairs = [(_rough(top), [*map(_rough, x[:20])]) for top, x in zip(tops, columns, strict=True)]
+    """Recognise numbers that name columns: 0, 1, 2, years, round ones, or any far from the rest."""
+    pairs = [(_rough(top), [*map(_rough, x[:40])]) for top, x in zip(tops, columns, strict=True)]
     pairs = [(top, [x for x in values if not math.isnan(x)]) for top, values in pairs]
-    pairs = [(top, values) for top, values in pairs if values and not math.isnan(top)]
-    if not pairs:
+    if not (pairs := [(top, values) for top, values in pairs if values and not math.isnan(top)]):
         return False
     titles, below = [top for top, _ in pairs], [x for _, values in pairs for x in values]
-    counted = titles[0] in {0, 1} and {b - a for a, b in pairwise(titles)} == {1}
-    if counted and all(map(str.isdigit, tops)) and (len(tops) > 2 or any(x % 1 for x in below)):
-        return True
+    steps, is_whole = {b - a for a, b in pairwise(titles)}, all(map(str.isdigit, tops))
+    if is_whole and titles[0] in {0, 1} and steps <= {1} and len({*titles}) == len(tops):
+        return len(tops) > 2 or titles[0] == 0 or any(x % 1 for x in below)
     if all(top in range(1800, 2200) and not 1800 <= values[0] < 2200 for top, values in pairs):
         return True
-    return len(pairs) > 1 and all(
-        len(values) >= 4 and abs(top - values[0]) > 20 * (max(values) - min(values)) > 0
-        for top, values in pairs
-    )
+    is_long = len(pairs) > 1 and len(below) >= 4 * len(pairs)
+    is_rounder = is_whole and sum(x % 1 > 0 for x in below) > 0.8 * len(below)
+    is_run = len(pairs) > 3 and len({round(step, 9) for step in steps}) == 1 and 0 not in steps
+    is_far = all(abs(top - x[0]) > 20 * (max(x) - min(x)) > 0 for top, x in pairs)
+    return is_long and (is_rounder or is_run or is_far)
 
 
-def _is_odd(first: list[str], below: list[list[str]], numeric: list[int]) -> bool:
-    """Tell whether the first row is written as hardly any other is: rounder, or with other text."""
-
-    def traits(cells: list[str]) -> list[object]:
-        cells = (cells + [""] * len(first))[: len(first)]
-        values = [_rough(cells[index]) for index in numeric]
-        steps = {round(b - a, 9) for a, b in pairwise(values)}
-        is_run = len(values) > 2 and len(steps) == 1 and 0 not in steps
-        texts = [shape_of(x) for index, x in enumerate(cells) if index not in places]
-        decimals = [len(re.sub(r"^[^.,]*|\D", "", cells[index])) for index in numeric]
-        roundness = all(value % 5 == 0 for value in values)
-        return [is_run, is_run, roundness, *texts, *decimals]
-
-    places, tops = set(numeric), [first[index].strip() for index in numeric]
-    if len(set(tops)) < len(tops) or len(below) < 4:
-        return False
-    own, *others = map(traits, [first, *below])
-    counts = [sum(other[place] == trait for other in others) for place, trait in enumerate(own)]
-    # Only a trait that next to no other row has counts, or any wide row would be unlikely.
-    rare = [(count + 0.5) / (len(others) + 1) for count in counts if count <= len(others) / 20]
-    return 4 * len(rare) >= len(own) and len(rare) > 1 and math.prod(rare) < ODD_ROW
+def more_headers(records: list[list[str]]) -> int:
+    """Count the rows under a header that have words above all the numbers, as units do."""
+    if not records or len(records[0]) < 3:  # The header may then be a title with a comma.
+        return 0
+    numeric = numeric_columns(records[:30], len(records[0]))
+    for index, cells in enumerate(records[: MOST_MORE_HEADERS + 1]):
+        words = [cell for place, cell in enumerate(cells) if place in numeric and cell.strip()]
+        if len({*words}) < 2 or not all(is_word(x) and not number_in(x) for x in words):
+            return index
+    return 0
 
 
 def _rough(cell: str) -> float:

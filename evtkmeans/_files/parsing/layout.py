@@ -7,17 +7,12 @@ from itertools import chain, islice
 import numpy as np
 import pyarrow as pa
 
-from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.errors import InputError, check_size
+from evtkmeans._files.options import Options
+from evtkmeans._files.parsing import header
 from evtkmeans._files.parsing.footer import without_footer
-from evtkmeans._files.parsing.header import (
-    Record,
-    has_row_names,
-    is_header,
-    title_length,
-    used,
-    usual_width,
-)
-from evtkmeans._files.table import Options, Table
+from evtkmeans._files.parsing.header import Record, left_out, used, usual_width
+from evtkmeans._files.table import Table
 
 HEAD_RECORDS = 100
 BATCH_CELLS = 200_000
@@ -33,17 +28,15 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     filled = without_footer(chain(head, filled), options.skip_footer, notes)
     if not (head := list(islice(filled, HEAD_RECORDS))):
         raise InputError("it has no rows above those of --skip-footer")
-    if options.skip_rows is None and (skipped := title_length([x for _, x in head], options)):
-        first, last = head[0], head[skipped - 1]
-        where = f"Line {first[0]} was" if skipped == 1 else f"Lines {first[0]} to {last[0]} were"
-        notes.append(
-            f"{where} taken for a title and left out: {quoted(first[1][0])} (see --skip-rows)."
-        )
+    if options.skip_rows is None and (
+        skipped := header.title_length([x for _, x in head], options)
+    ):
+        notes.append(left_out(head[:skipped], "a title", " (see --skip-rows)"))
         head = head[skipped:]
-    if not padded and options.header is not False and has_row_names([x for _, x in head]):
+    if not padded and options.header is not False and header.has_row_names([x for _, x in head]):
         head[0] = head[0][0], ["", *head[0][1]]
         notes.append("The header is one cell short, so the first column holds the rows' names.")
-    has_header = is_header(head, options, notes)
+    has_header = header.is_header(head, options, notes)
     usual = usual_width([cells for _, cells in head])
     widest = max(used(cells) for _, cells in head)
     width = widest if padded else max(used(head[0][1]), min(len(head[0][1]), widest))
@@ -54,6 +47,9 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
         )
     if has_header:
         titles = (head.pop(0)[1] + [""] * width)[:width]
+        if more := header.more_headers([cells for _, cells in head]):
+            notes.append(left_out(head[:more], "more of the header"))
+            head = head[more:]
     else:
         titles = [f"column{index + 1}" for index in range(width)]
         notes.append("The first row holds data, so the columns are numbered (see --header).")

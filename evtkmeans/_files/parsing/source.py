@@ -94,6 +94,4 @@ def lines_of(raw: bytes, encoding: str) -> Iterator[str]:
     except LookupError as error:
         raise InputError(f"{quoted(encoding)} is not a known text encoding") from error
     except UnicodeError as error:
-        raise InputError(
-            f"it is not valid {encoding}; give its encoding with --encoding"
-        ) from error
+        raise InputError(f"it is not valid {encoding}; pass its --encoding") from error

@@ -13,11 +13,10 @@ from evtkmeans._files.table import Table, listed
 
 MOST_COLUMNS = 12
 MOST_LEVELS = 5
-TRAILING_ROWS = 3  # Higher totals or a mean may follow the last total.
 MOST_CANDIDATES = 20
-# The most that a sum's chance may be: with a label, where sums close every block, and alone.
+# The most that a sum's chance may be: with a label, at an end of the table, and elsewhere.
 # Higher limits find more rounded totals, and leave more ordinary rows unlabelled.
-LABELLED, IN_PLACE, ALONE = 0.3, 0.01, 1e-7
+LABELLED, AT_AN_END, ALONE = 0.3, 0.01, 1e-7
 _WORDS = (
     r"(?i)(?:^|\PL)(?:(?:sub|sous|grand)?-?tota(?:l|le|les|ls|al)|sum|suma|summa|soma|somme|somma"
     r"|\pL*summe|\pL*gesamt\pL*|overall|razem|ogółem|celkem|spolu|összesen|yhteensä|toplam|ukupno"
@@ -96,56 +95,48 @@ class _Sums:
 
     def closing_blocks(self) -> np.ndarray:
         """Return the rows that are each the sum of those since the last such row."""
-        found, start = dict[int, bool](), 0  # Whether each would convince by itself.
-        while start < self.n - 1:
-            # The total of a single row repeats it, which says little unless others are found.
-            repeats = np.array_equal(self.X[:, start], self.X[:, start + 1], equal_nan=True)
-            if repeats and self.labelled[start + 1]:
-                row, convinces = start + 1, True
-            elif (total := self._next_total(start)) is not None:
-                row, convinces = total
-            elif repeats and (found or start == 0) and sum(not x for x in found.values()) < 50:
-                row, convinces = start + 1, False
-            else:
-                break
-            found[row], start = convinces, row + 1
+        found, start = list[int](), 0
+        while (row := self._next_total(start, bool(found))) is not None:
+            found.append(row)
+            start = row + 1
         last = self.n - 1  # A careless grand total adds up the other totals too.
-        if found and start <= last and self._chance(last, self.before[:, last], last) < ALONE:
-            found[last] = True
-        rows = np.array([*found], int)
-        in_place = self.n - start <= min(TRAILING_ROWS, self.n // 5)
-        has_long_block = (np.diff(rows, prepend=-1) > 3).any() or any(found.values())
-        return rows if in_place and has_long_block else rows[[*found.values()]]
+        if found and start <= last and self._is_sum(last, self.before[:, last], last):
+            found.append(last)
+        return np.array(found, int)
 
-    def _next_total(self, start: int) -> tuple[int, bool] | None:
+    def _next_total(self, start: int, follows_one: bool) -> int | None:
         first, width, tried = start + 2, 64, 0
+        # The total of a single row repeats it, which alone says little.
+        may_repeat = first <= self.n and (follows_one or self.labelled[start + 1])
+        if may_repeat and np.array_equal(*self.X[:, start:first].T, equal_nan=True):
+            return start + 1
         while first < self.n and tried < MOST_CANDIDATES:
             span = slice(first, min(first + width, self.n))
             sums = self.before[:, span] - self.before[:, start, None]
             lengths = np.arange(span.start, span.stop) - start
             for place in self._matches(span, sums, lengths)[:MOST_CANDIDATES]:
-                row, length, tried = first + int(place), int(lengths[place]), tried + 1
-                chance = self._chance(row, sums[:, place], length)
-                if chance < (LABELLED if self.labelled[row] else IN_PLACE):
-                    return row, bool(self.labelled[row] or (chance < ALONE and length > 3))
+                tried += 1
+                if self._is_sum(first + place, sums[:, place], lengths[place]):
+                    return int(first + place)
             first, width = span.stop, min(8 * width, 1 << 16)
         return None
 
     def of_all_others(self) -> np.ndarray:
         """Return the rows that are the sum of all others, or are labelled as their mean."""
-        others, found = self.X[:, ~self.labelled] if self.labelled.any() else self.X, []
+        others = self.X[:, ~self.labelled]
         sums, count = np.nansum(others, axis=1), others.shape[1]
-        means = sums / np.isfinite(others).sum(axis=1)
-        for row in np.flatnonzero(self.labelled)[-MOST_CANDIDATES:]:
-            if min(self._chance(row, sums, count), 10 * self._chance(row, means, 1)) < LABELLED:
-                found.append(row)
-        rests = sums[:, None] - self.X
-        for row in self._matches(slice(None), rests, np.array([count]))[:MOST_CANDIDATES]:
-            at_an_end = min(row, self.n - 1 - row) == 0
-            bar = IN_PLACE if at_an_end else IN_PLACE / self.n**2
-            if count > 3 and self._chance(row, rests[:, row], count - 1) < bar:
-                found.append(row)
+        means, rests = sums / np.isfinite(others).sum(axis=1), sums[:, None] - self.X
+        named = np.flatnonzero(self.labelled)[-MOST_CANDIDATES:]
+        found = [x for x in named if self._is_sum(x, sums, count) or self._is_sum(x, means, 1)]
+        candidates = self._matches(slice(None), rests, np.array([count]))[:MOST_CANDIDATES]
+        found += [row for row in candidates if self._is_sum(row, rests[:, row], count - 1)]
         return np.unique(found).astype(int)
+
+    def _is_sum(self, row: int, sums: np.ndarray, length: int) -> bool:
+        if self.labelled[row]:
+            return self._chance(row, sums, length) < (LABELLED if length > 1 else LABELLED / 10)
+        is_of_all = length == self.n - 1 and row in {0, self.n - 1}
+        return length > 3 and self._chance(row, sums, length) < (AT_AN_END if is_of_all else ALONE)
 
     def _slack(self, sums: np.ndarray, lengths: np.ndarray) -> np.ndarray:
         """Return how far rounding may take a total from the sum of its rounded parts."""

@@ -112,11 +112,8 @@ def _flags(endings: list[str], n_bare: int, spaced: bool) -> set[str]:
     letters = {flag for flag in flags if flag.isalpha()}
     varies = n_bare or "" in endings or len(letters - {"d", "s", "in"}) > 1
     is_apart = spaced or all(len(flag) == 1 for flag in letters)
-    return (
-        flags
-        if varies and is_apart and letters == {*filter(str.isalpha, endings)}
-        else flags - letters
-    )
+    are_flags = varies and is_apart and letters == {*filter(str.isalpha, endings)}
+    return flags if are_flags else flags - letters
 
 
 def _unit(prefix: str, suffix: str, has_decimals: bool) -> str | None:

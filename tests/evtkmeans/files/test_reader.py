@@ -20,8 +20,8 @@ from evtkmeans._files import errors, reader
 from evtkmeans._files.columns.features import choose_features
 from evtkmeans._files.columns.missing import resolve_missing
 from evtkmeans._files.errors import InputError
+from evtkmeans._files.options import Options
 from evtkmeans._files.parsing import source
-from evtkmeans._files.table import Options
 from evtkmeans._files.writer import write_delimited
 
 CLEAN = "name,mass,size\nZoë,1234.5,0.25\nBo,-20,7\nCy,3000000,1.5\nDi,4.75,2\n"
@@ -118,7 +118,7 @@ def test_archives_are_unpacked_within_limits(pack, tmp_path, monkeypatch):
 
 
 def test_columns_that_are_no_measurements_are_left_out_with_a_reason():
-    text = "n,user_id,zip,day,stamp,note,none,x\n" + "".join(
+    text = "no,user_id,zip,day,stamp,note,none,x\n" + "".join(
         f"{i + 5},{i * i + 9},00{i},2024-01-0{i},2024010{i},row {i},,{i * i}\n" for i in range(1, 6)
     )
     features = choose_features(parse(text))
@@ -127,7 +127,7 @@ def test_columns_that_are_no_measurements_are_left_out_with_a_reason():
         *("numbers the rows", "numbers the rows", "codes with leading zeros"),
         *("dates", "dates", "text", "empty"),
     ]
-    assert choose_features(parse(text), [" ZIP", "N"]).X[0].tolist() == [1, 6]
+    assert choose_features(parse(text), [" ZIP", "NO"]).X[0].tolist() == [1, 6]
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from evtkmeans._files import errors, reader
 from evtkmeans._files.columns.features import choose_features
 from evtkmeans._files.columns.missing import resolve_missing
 from evtkmeans._files.errors import InputError
-from evtkmeans._files.table import Options
+from evtkmeans._files.options import Options
 
 RNG = np.random.default_rng(0)
 VALUES = (RNG.uniform([20, 200, -150], [160, 900, 280], (12, 3))).round(2)
@@ -217,7 +217,7 @@ def whole(low, high):
         ("Código Postal", whole(1000, 52_999), "postcodes"),
         ("Téléphone", whole(6 * 10**8, 8 * 10**8), "telephone"),
         ("reach us at", [f"+{x}" for x in whole(10**10, 5 * 10**10)], "telephone"),
-        ("x", 4155550100 + RNG.permutation(99)[:12], "start alike"),
+        ("x", 4155550100 + RNG.permutation(99)[:12], None),
         ("Kundennummer", whole(10_000, 99_999), "codes"),
         ("número de cliente", whole(10_000, 99_999), "codes"),
         ("invoiceNo", [50_001, 73_220] * 6, "codes"),
@@ -255,6 +255,15 @@ def test_codes_and_text_are_left_out_but_measurements_are_not(name, values, reas
         assert read(text, use=[name])[1].names == [name]
 
 
+@pytest.mark.parametrize("name", ["zip area", "x", "year", "rank"])
+def test_a_column_in_doubt_is_kept_with_a_warning(name):
+    values = {"zip area": whole(100, 999), "x": whole(10_000, 99_999), "year": range(2001, 2013)}
+    column = values.get(name, RNG.permutation(12) + 1)
+    table, features, _ = read(FRAME.assign(**{name: column}).to_csv(index=False))
+    assert name in features.names
+    assert table.notes[-1].startswith(f"Warning: {name} may hold codes")
+
+
 @pytest.mark.parametrize("units", [(" kg", " lb"), ("kg", "g"), (" €", " $"), ("K", "M")])
 def test_mixed_units_are_an_error(units):
     text = spelt(lambda x: f"{x}{units[x > 90]}", PLAIN, PLAIN)
@@ -280,8 +289,8 @@ def test_mixed_units_are_an_error(units):
     ],
 )
 def test_a_real_row_is_kept(text):
-    table, _, X = read(text, missing="impute")
-    assert len(X) == table.n_rows == len([*filter(None, text.splitlines())]) - 1
+    table = read(text, missing="impute")[0]
+    assert table.is_ordinary.sum() == len([*filter(None, text.splitlines())]) - 1
 
 
 @pytest.mark.parametrize("law", ["poisson", "exponential", "pareto"])
@@ -367,7 +376,7 @@ def test_nested_json_is_flattened():
         (json.dumps([{f"key{i}": i} for i in range(200)]), "more cells than the limit"),
         (json.dumps({"a": RECORDS, "b": RECORDS[1:]}), "several tables, a, b"),
         (" " * 100 + json.dumps(RECORDS * 500), "limit for JSON"),
-        ("[]", "no rows"),
+        ("[]", "empty"),
         ("@relation t\n@attribute a real\n@data\n{7 1}", "names no attribute"),
         ("@relation t\n@attribute a real\n@data\n1,2", "ragged"),
         ("@relation t\n" + "@attribute a real\n" * 200 + "@data\n" + "{}\n" * 2000, "limit"),
