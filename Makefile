@@ -8,7 +8,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
 .PHONY: help install install-features quick test test-full test-lowest lint table1 audit beyond \
-	shapes outliers table2 figures $(FIGURES) report docs pin-docs paper \
+	shapes embeddings outliers table2 figures $(FIGURES) report docs pin-docs paper \
 	block-sizes check check-full check-install bench
 
 help: ## List the targets
@@ -59,6 +59,9 @@ beyond: install-features ## Measure the tables past the paper
 shapes: install .venv/with-bench ## Run a public suite of clusters of any shape, and draw a gallery
 	$(RUN) experiment=shapes publish=results
 
+embeddings: install .venv/with-bench ## Cluster sentence embeddings and images, beside UMAP and Leiden
+	$(RUN) experiment=embeddings publish=results
+
 outliers: install ## Measure the outlier p-values' calibration, and detection beside two peers
 	$(RUN) experiment=outliers publish=results
 
@@ -88,7 +91,7 @@ block-sizes: install-features ## Search for GEV's block sizes again
 check: install ## Measure the cheap cells again, and check results/ and the docs
 	$(BIN)/python -m scripts.check
 
-check-full: install-features ## The same, for every cell
+check-full: install-features .venv/with-bench ## The same, for every cell
 	$(BIN)/python -m scripts.check --full
 
 check-install: install ## Install a wheel elsewhere, and try its commands

@@ -27,12 +27,14 @@ def compare(
     skip: dict[str, list[str]] | None = None,
     causes: str | None = None,
     second_protocol: str | None = None,
+    seeds: int | None = None,
 ) -> Files:
     """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`.
 
     `causes` is the audit's file, from which each cell that differs from the paper takes its cause.
     `second_protocol` gives a second table, whose files have that protocol's name.
     """
+    session.seeds = [*range(seeds)] if seeds else session.seeds
     files: dict[str, str] = {}
     parts: list[Scores] = []
     for protocol in dict.fromkeys([session.protocol, second_protocol or session.protocol]):

@@ -18,6 +18,7 @@ SCORE_TABLES = (
     "beyond",
     "beyond_covering",
     "shapes",
+    "embeddings",
     "baseline_checks",
     "quick",
 )

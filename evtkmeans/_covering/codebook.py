@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from evtkmeans._covering.sample import Sample, visit_distances
 from evtkmeans._data.rows import Rows
 from evtkmeans._kernels import cover, gpd
 
@@ -15,7 +16,6 @@ LEAST_OWN_CHANCE = 1e-3
 LLOYD_STEPS = 3
 PLACING_ROWS_PER_PROTOTYPE = 8
 MOST_PROTOTYPES = 1000
-_BATCH = 128
 
 
 class Scale(NamedTuple):
@@ -56,32 +56,32 @@ class Codebook:
     tails: np.ndarray
 
     @classmethod
-    def fitted(cls, rows: Rows, centres: np.ndarray, depth: float) -> Self:
-        """Fit a distribution to the nearest outsiders of each centre that has rows."""
-        nearest = rows.nearest(centres)
-        used, nearest = np.unique(nearest, return_inverse=True)
+    def fitted(cls, sample: Sample, centres: np.ndarray, depth: float) -> Self:
+        """Fit a GPD to the nearest outsiders of each centre that has rows."""
+        rows = sample.rows
+        used, first, nearest = np.unique(
+            rows.nearest(centres), return_index=True, return_inverse=True
+        )
         centres, nearest = centres[used], nearest.astype(np.int32)
         size = max(1, min(int(depth * rows.n_rows / len(centres)), rows.n_rows // 2))
         excesses, counts = np.empty((len(centres), size)), np.empty(len(centres), np.int64)
         tails = np.full((len(centres), 3), np.nan)
 
-        def fit_share(first: int, last: int) -> None:
-            space = np.empty((_BATCH, rows.n_rows))
-            for start in range(first * _BATCH, last * _BATCH, _BATCH):
-                part = slice(start, start + _BATCH)
-                distances = space[: len(centres[part])]
-                rows.distance_function(centres[part])(0, rows.n_rows, distances, 0)
-                taken = excesses[part], counts[part], tails[part]
-                cover.take_neighbours(distances, nearest, start, *taken)
-                cls.solve(*taken)
+        def fit(part: slice, distances: np.ndarray) -> None:
+            taken = excesses[part], counts[part], tails[part]
+            cover.take_neighbours(distances, nearest, part.start, *taken)
+            cls.solve(*taken)
 
-        rows.threads.split(fit_share, -(-len(centres) // _BATCH))
-        tails[counts == 0] = (
-            -1.0,
-            1.0,
-            -1.0,
-        )  # A lone prototype has no outsiders. Any distribution will do.
-        return cls(centres, tails)
+        visit_distances(rows, sample.remote, centres, sample.remote[first], fit)
+        return cls(centres, _with_lone_ones(tails, counts == 0))
+
+    @classmethod
+    def of_excesses(cls, centres: np.ndarray, radii: np.ndarray, excesses: np.ndarray) -> Self:
+        """Fit a GPD to each centre's excesses, which descend, and are 0 past the last."""
+        tails, counts = np.full((len(centres), 3), np.nan), np.count_nonzero(excesses, axis=1)
+        tails[:, 0] = -radii
+        cls.solve(excesses, counts, tails)
+        return cls(centres, _with_lone_ones(tails, counts == 0))
 
     @staticmethod
     def solve(excesses: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
@@ -108,6 +108,13 @@ class Codebook:
 
         rows.scan(self.centres, fill, nearest)
         return whole
+
+
+def _with_lone_ones(tails: np.ndarray, is_lone: np.ndarray) -> np.ndarray:
+    """Give a prototype that has no outsiders the narrowest tail, so that it covers no others."""
+    radius = -tails[~is_lone, 0].max() if not is_lone.all() else 1e-100
+    tails[is_lone] = -radius, radius, -1.0
+    return tails
 
 
 def placed(rows: Rows, starts: np.ndarray, least: int, rng: np.random.RandomState) -> np.ndarray:

@@ -9,34 +9,41 @@ from sklearn.utils.validation import check_is_fitted
 
 from evtkmeans._base import Clusterer
 from evtkmeans._covering.calibration import calibration_of
+from evtkmeans._covering.choice import choose
 from evtkmeans._covering.codebook import Codebook
-from evtkmeans._covering.ensemble import Ensemble
 from evtkmeans._covering.projection import Projection
+from evtkmeans._covering.sample import Sample
 from evtkmeans._covering.voting import Covering, covers_of
 from evtkmeans._data import validation
-from evtkmeans._data.matrices import distinct_rows, is_lazy
+from evtkmeans._data.matrices import Matrix, distinct_rows, is_lazy, unit_rows
 from evtkmeans._data.sampling import gathered, random_generator, sample_indices
 from evtkmeans._data.threads import threads_for
 
 SAMPLE_ROWS = 12_000  # More show rarer clusters, and take longer.
 SAMPLE_ROWS_PER_CLUSTER = 40
+MOST_SAMPLE_ROWS = 60_000  # Any of them may be a prototype, whose index has 16 bits.
 MOST_CLUSTERS = 2000
 
 
 class CoveringClustering(Clusterer):
-    """Clusters of any shape, from many small prototypes that cover rows by a Pareto distribution.
+    """Clusters of any shape, also in embeddings and images, with their number given or chosen.
 
+    Many small prototypes each cover the rows around them by a generalised Pareto distribution.
     Prototypes that cover the same rows belong together, and a row joins the cluster whose
     prototypes cover it most. They are learned from a sample, so time grows as the rows do.
 
     Parameters
     ----------
     n_clusters : int or "auto", default=8
-        The number of clusters. "auto" takes that at which the data fall apart most clearly.
-    min_clusters, max_clusters : int, default=2 and 50
-        The range from which "auto" chooses.
+        The number of clusters. "auto" chooses it from the data.
+    min_clusters : int, default=2
+        The least that "auto" may choose. With 1, it can answer that there are no clusters.
+    max_clusters : int or None, default=None
+        The most that "auto" may choose. None leaves only the limit of 2,000.
+    metric : {"euclidean", "cosine"}, default="euclidean"
+        With "cosine", only a row's direction counts: each is scaled to unit length.
     n_init : int, default=4
-        The sets of prototypes. They differ in how finely they see the data.
+        The sets of prototypes, or the searches for communities, that are combined.
     random_state : int, RandomState or None, default=None
         The source of randomness.
 
@@ -58,19 +65,22 @@ class CoveringClustering(Clusterer):
     """
 
     _codebook_class = Codebook
+    metric = "euclidean"  # For pickles from before that parameter.
 
     def __init__(
         self,
         n_clusters: int | str = 8,
         *,
         min_clusters: int = 2,
-        max_clusters: int = 50,
+        max_clusters: int | None = None,
+        metric: str = "euclidean",
         n_init: int = 4,
         random_state: Any = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.min_clusters = min_clusters
         self.max_clusters = max_clusters
+        self.metric = metric
         self.n_init = n_init
         self.random_state = random_state
 
@@ -91,25 +101,31 @@ class CoveringClustering(Clusterer):
         """
         self._check_parameters()
         lazy, auto = is_lazy(X), self.n_clusters == "auto"
-        given = int(self.min_clusters if auto else self.n_clusters)
+        least = int(self.min_clusters if auto else self.n_clusters)
+        ks = range(least, (self.max_clusters or MOST_CLUSTERS) + 1 if auto else least + 1)
         X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
-        validation.check_enough_rows(X.shape[0], 1 if auto else given)
+        validation.check_enough_rows(X.shape[0], 1 if auto else least)
         rng = random_generator(self.random_state)
-        size = max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * given)
-        sample = gathered(X, sample_indices(X.shape[0], size, rng))
-        projection, copies = Projection.of(sample, given, rng), distinct_rows(sample)
-        with projection.rows(sample) as rows:
-            ensemble = Ensemble(rows, copies, self.n_init, given, rng, self._codebook_class)
-            self._k_scores = ensemble.k_scores(given, self.max_clusters) if auto else {}
-            k = max(self._k_scores, key=self._k_scores.__getitem__, default=given)
-            self._adopt(Covering(ensemble.codebooks, ensemble.best_partition(k), projection))
-        self._calibration = calibration_of(sample, ensemble.isolated_pieces(k), rng)
-        whole, codebooks = sample.shape[0] == X.shape[0], ensemble.codebooks
-        self._ensemble, self._lazy_rows = ensemble, X if lazy else None
-        self._covers = ensemble.covers if whole or lazy else covers_of(X, codebooks, projection)
+        size = max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * least)
+        taken = gathered(X, sample_indices(X.shape[0], min(size, MOST_SAMPLE_ROWS), rng))
+        projection, whole = Projection.of(taken, least, rng), taken.shape[0] == X.shape[0]
+        with projection.rows(taken) as rows:
+            sample = Sample(rows, distinct_rows(taken), rng)
+            structure, k, self._k_scores = choose(
+                sample, ks, self.n_init, rng, self._codebook_class
+            )
+            self._adopt(Covering(structure.codebooks, structure.best_partition(k), projection))
+        self._calibration = calibration_of(taken, structure.isolated_pieces(k), rng)
+        self._ensemble, self._lazy_rows, self._covers = (
+            structure,
+            X if lazy else None,
+            structure.covers,
+        )
+        if not lazy and (sample.is_spread or not whole):
+            self._covers = covers_of(X, structure.codebooks, projection)
         self.labels_ = self._labels_by(self._covering)
         if self.n_clusters_ < k and not auto:
-            where = "X" if whole else f"a sample of {sample.shape[0]:,} rows"
+            where = "X" if whole else f"a sample of {taken.shape[0]:,} rows"
             message = (
                 f"Only {self.n_clusters_} distinct clusters were found for n_clusters={k}: "
                 f"{where} has fewer distinct rows than that."
@@ -181,9 +197,27 @@ class CoveringClustering(Clusterer):
 
     def _check_parameters(self) -> None:
         validation.check_count("n_clusters", self.n_clusters, ["auto"], MOST_CLUSTERS)
-        validation.check_count("max_clusters", self.max_clusters, most=MOST_CLUSTERS)
-        validation.check_count("min_clusters", self.min_clusters, most=self.max_clusters)
+        most = MOST_CLUSTERS if self.max_clusters is None else self.max_clusters
+        validation.check_count("max_clusters", most, most=MOST_CLUSTERS)
+        validation.check_count("min_clusters", self.min_clusters, most=most)
+        validation.check_choice("metric", self.metric, ["euclidean", "cosine"])
         validation.check_count("n_init", self.n_init)
+
+    def _validated(self, X: Any, *, reset: bool, min_rows: int = 1) -> Matrix:
+        X = super()._validated(X, reset=reset, min_rows=min_rows)
+        return unit_rows(X) if self._is_cosine(reset) else X
+
+    def _validated_lazily(self, X: Any, *, reset: bool) -> Any:
+        X = super()._validated_lazily(X, reset=reset)
+        return X.map_blocks(unit_rows, meta=X._meta) if self._is_cosine(reset) else X
+
+    def _is_cosine(self, is_fitting: bool) -> bool:
+        return (self.metric if is_fitting else self._fitted_parameters["metric"]) == "cosine"
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        is_of_rows = () if "_lazy_rows" in state else ("_ensemble", "_covers")
+        return {name: value for name, value in state.items() if name not in is_of_rows}
 
     def _model(self) -> Covering:
         check_is_fitted(self)

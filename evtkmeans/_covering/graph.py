@@ -12,6 +12,9 @@ from evtkmeans._kernels import graphs
 # The weight, in rows, that is added to every cluster's cut. With less, a handful of outliers, whose
 # cut is 0, would be the best cluster of all; with more, a real small cluster is passed over.
 PRIOR_CUT = 0.3
+ISOLATED_NCUT = (
+    0.02  # Below this, a tiny piece is taken for outliers. More would take in real ones.
+)
 
 
 class Graph:
@@ -33,10 +36,18 @@ class Graph:
         self._tree = graphs.paris_tree(affinity, volumes.copy())
         self.n_nodes = len(volumes)
 
-    def cut(self, k: int) -> np.ndarray:
+    def cut(self, k: int, refined: bool = True) -> np.ndarray:
         """Return each node's group: the tree's `k` branches, refined."""
         k = min(k, self.n_nodes)
-        return self._refined(graphs.cut_tree(self._tree, k), k)
+        branches = graphs.cut_tree(self._tree, k)
+        return self._refined(branches, k) if refined else branches
+
+    def falls_into(self, k: int, least_volume: float) -> bool:
+        """Tell whether the tree's `k` branches are unconnected, and none is slight."""
+        if k > self.n_nodes:
+            return False
+        between = graphs.between_groups(*self._edges, self.cut(k, refined=False), k)
+        return not np.triu(between, 1).any() and between.diagonal().min() >= least_volume
 
     def cuts(self, k: int) -> list[np.ndarray]:
         """Return that, and a cut into more pieces that are merged again for the least cut."""
@@ -79,9 +90,9 @@ def shares_matrix(covers: Sequence[Cover], groups: Sequence[np.ndarray]) -> spar
     return matrix
 
 
-def shares_by_cluster(cover: Cover, n_prototypes: int, labels: np.ndarray, k: int) -> np.ndarray:
+def shares_by_cluster(cover: Cover, labels: np.ndarray, k: int) -> np.ndarray:
     """Return each prototype's summed shares in the rows of each cluster."""
-    held = np.zeros((n_prototypes, k))
+    held = np.zeros((int(cover.prototypes.max()) + 1, k))
     cover_kernels.add_shares_by_cluster(*cover, labels, held)
     return held
 

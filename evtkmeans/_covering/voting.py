@@ -42,6 +42,12 @@ class Partition(NamedTuple):
         parts = _batches(len(covers[min(self.groups)].shares), self.n_clusters)
         return np.concatenate([self.votes(covers, p).argmax(axis=1) for p in parts], dtype=np.int32)
 
+    def by_size(self, covers: Covers) -> "Partition":
+        """Renumber the clusters, with the largest first."""
+        sizes = np.bincount(self.labels(covers), minlength=self.n_clusters)
+        ranks = np.argsort(np.argsort(-sizes, kind="stable"))
+        return self._replace(groups={index: ranks[old] for index, old in self.groups.items()})
+
 
 @dataclass(frozen=True)
 class Covering(Renames):

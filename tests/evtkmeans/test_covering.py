@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 from scipy import sparse
-from sklearn.datasets import make_blobs, make_circles, make_moons
+from sklearn.datasets import load_digits, make_blobs, make_circles, make_moons
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 from sklearn.pipeline import make_pipeline
@@ -38,6 +38,7 @@ SHAPES = {
     "in noise": in_noise(),
     "many": make_blobs(1200, centers=GRID, random_state=0),
     "wide": make_blobs(600, 200, centers=5, cluster_std=8.0, random_state=0),
+    "few large clouds in ten dimensions": make_blobs([2000, 1000, 80], 10, random_state=0),
 }
 
 
@@ -52,6 +53,83 @@ def test_it_finds_the_shapes_and_their_number(name, given):
     model = fit(X, y.max() + 1 if given else "auto")
     assert model.n_clusters_ == y.max() + 1
     assert adjusted_rand_score(y[y >= 0], model.labels_[y >= 0]) > 0.95
+
+
+def blobs_at(places, sizes, width, spread=0.3):
+    centres = np.pad(np.array(places, float)[:, None], ((0, 0), (0, width - 1)))
+    return make_blobs(sizes, centers=centres, cluster_std=spread, random_state=0)[0]
+
+
+@pytest.mark.parametrize("width", [2, 12])
+@pytest.mark.parametrize(
+    ("places", "sizes", "k", "expected"),
+    [
+        ([0, 10, 1000], [300, 300, 30], 2, [600, 30]),
+        ([0, 4, 12], [300, 300, 60], 2, [600, 60]),
+        ([0, 3000, 6000], [1000, 5, 5], 3, [1000, 5, 5]),
+        ([0, 3, 3000, 6000], [500, 400, 4, 4], 4, [500, 400, 4, 4]),
+        ([0, 30, 60], [5000, 25, 25], "auto", [5000, 25, 25]),
+    ],
+)
+def test_groups_that_lie_apart_stay_apart_and_the_nearest_join(places, sizes, k, expected, width):
+    assert np.bincount(fit(blobs_at(places, sizes, width), k).labels_).tolist() == expected
+
+
+def test_one_far_row_takes_no_cluster():
+    X, y = make_moons(600, noise=0.05, random_state=0)
+    assert adjusted_rand_score(y, fit(np.vstack([X, [1e3, 0]])).labels_[:-1]) == 1
+
+
+@pytest.mark.parametrize("step", [(2, 1e-9), (1e-9, 1), (2, 2)])
+def test_the_steps_of_a_rounded_column_are_no_gaps(step):
+    X, y = make_blobs(900, centers=[(0, 0), (12, 0), (6, 12)], random_state=0)
+    model = fit(X := np.round(X / step) * step, "auto")
+    assert adjusted_rand_score(y, model.labels_) > 0.99
+    np.testing.assert_array_equal(model.predict(X), model.labels_)
+
+
+def test_auto_finds_round_groups_that_touch():
+    X = make_blobs(1800, centers=[*np.ndindex(3, 3)], cluster_std=0.25, random_state=1)[0]
+    assert fit(X, "auto").n_clusters_ == 9
+
+
+@pytest.mark.parametrize("width", [2, 3, 10, 100])
+def test_auto_can_find_that_there_are_no_clusters(width):
+    X = np.random.default_rng(0).normal(size=(1500, width))
+    assert fit(X, "auto", min_clusters=1).n_clusters_ == 1
+    assert fit(np.vstack([X, X + 9]), "auto", min_clusters=1).n_clusters_ == 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_auto_finds_about_ten_digits_in_any_order(seed):
+    X, y = load_digits(return_X_y=True)
+    order = np.random.default_rng(seed).permutation(len(X))
+    model = fit(X[order], "auto")
+    assert 10 <= model.n_clusters_ <= 13
+    assert adjusted_rand_score(y[order], model.labels_) > 0.85
+
+
+def test_auto_needs_no_range_to_find_many_small_clusters():
+    sizes = np.random.default_rng(0).integers(12, 50, 120)
+    X, y = make_blobs(sizes, 40, cluster_std=4.0, random_state=0)
+    assert adjusted_rand_score(y, fit(X, "auto").labels_) > 0.9
+
+
+@pytest.mark.parametrize("form", [np.asarray, np.float32, sparse.csr_array])
+def test_the_cosine_metric_sees_only_directions(form, tmp_path):
+    X, y = SHAPES["wide"]
+    stretched = form(X * 10.0 ** np.random.default_rng(0).uniform(-20, 20, (len(X), 1)))
+    save_model(model := fit(stretched, 5, metric="cosine"), tmp_path / "m.json")
+    assert adjusted_rand_score(y, model.labels_) == 1
+    for same in (model.set_params(metric="euclidean"), load_model(tmp_path / "m.json")):
+        np.testing.assert_array_equal(same.predict(X), model.labels_)
+        np.testing.assert_allclose(same.outlier_pvalues(7 * X), model.outlier_pvalues(X))
+
+
+def test_communities_can_be_cut_for_any_k():
+    model = fit(X := SHAPES["wide"][0], 5)
+    assert [len(set(model.cut(k))) for k in (1, 3, 40, 600)] == [1, 3, 40, 600]
+    np.testing.assert_array_equal(model.cut(5), model.predict(X))
 
 
 def test_auto_keeps_to_its_range():
@@ -139,7 +217,8 @@ def test_too_few_distinct_rows_are_named():
         ({"n_clusters": 0}, "n_clusters"),
         ({"n_clusters": "many"}, "or 'auto'"),
         ({"n_clusters": 11}, "more clusters than rows"),
-        ({"min_clusters": 60}, "min_clusters can be at most 50"),
+        ({"metric": "cityblock"}, "metric"),
+        ({"min_clusters": 60, "max_clusters": 50}, "min_clusters can be at most 50"),
         ({"n_init": 0}, "n_init"),
     ],
 )

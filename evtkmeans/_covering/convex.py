@@ -3,18 +3,30 @@
 import numpy as np
 from scipy.special import logsumexp
 
+from evtkmeans._core.model import open_rows
+from evtkmeans._covering.codebook import lloyd
+from evtkmeans._data.coordinates import Coordinates
+
 MOST_FEATURES = 50
 _MOST_STEPS = 30
 _LAST_GAIN = 1e-4
 _POOLED_ROWS = 2.0  # Each covariance borrows this many rows from the pooled one.
 
 
-def suits_a_mixture(n_features: int, k: int) -> bool:
-    """Tell whether full covariances are few enough to estimate, and quickly."""
-    return n_features <= MOST_FEATURES and k * n_features <= 10 * MOST_FEATURES
+def convex_groups(
+    points: np.ndarray, weights: np.ndarray, starts: np.ndarray, other: np.ndarray
+) -> list[np.ndarray]:
+    """Return the groups of k-means from `starts`, and a mixture's from those or from `other`."""
+    k, n_features = starts.shape
+    with open_rows(points, Coordinates(np.zeros(n_features)), k, weights) as rows:
+        round_groups = rows.nearest(lloyd(rows, starts, _MOST_STEPS, k))
+    if n_features > MOST_FEATURES or k * n_features > 10 * MOST_FEATURES:
+        return [round_groups]  # Full covariances would be too many to estimate.
+    fits = [_gaussian_groups(points, weights, groups, k) for groups in (round_groups, other)]
+    return [round_groups, max(fits, key=lambda fit: fit[0])[1]]
 
 
-def gaussian_groups(
+def _gaussian_groups(
     points: np.ndarray, weights: np.ndarray, groups: np.ndarray, k: int
 ) -> tuple[float, np.ndarray]:
     """Run EM from `groups`, and return the mean log-likelihood and the new groups.

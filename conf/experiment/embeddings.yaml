@@ -1,0 +1,18 @@
+_target_: experiments.compare.compare
+name: embeddings
+title: "Sentence embeddings and images: CoveringClustering beside its peers"
+seeds: 3
+datasets: [news_titles, search_snippets, biomedical, unscaled/digits, unscaled/usps, unscaled/mnist_raw]
+algos:
+  - covering
+  - peer/umap_kmeans
+  - sklearn_kmeans
+  - covering n_clusters=auto
+  - peer/leiden
+  - peer/umap_hdbscan
+  - peer/evoc
+metrics: [ari]
+notes:
+  - The first three algorithms are told k, and the others are not. Rows that are called noise count as one more cluster.
+  - The texts are 6,000 of each set, embedded by all-MiniLM-L6-v2 at unit length. The images are pixels, not standardised; of MNIST, the first 10,000.
+  - CoveringClustering was developed on these sets. The peers have the settings in conf/algo/peer, which were not tuned.

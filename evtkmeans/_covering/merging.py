@@ -1,0 +1,67 @@
+"""Join the pieces of a partition: those that are one cloud first, and then the most connected."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+# Two pieces are one cloud if the density between them stays above this share of the lower peak.
+# Round clusters are then told apart from three standard deviations on. More would split a cloud.
+LEAST_DENSITY = 0.78
+MOST_AXES = 64  # Of the leading ones, in which a valley is sought.
+TOUCHING = 1e-3  # The share of the smaller piece's weight from which two count as connected.
+_PLACES, _HALF_WIDTH = np.linspace(0.0, 1.0, 11), 0.15  # In units of the distance between means.
+
+
+def merged(
+    points: np.ndarray, pieces: np.ndarray, weights: np.ndarray, k: int, resolution: float | None
+) -> np.ndarray:
+    """Merge down to `k` groups or, without a `resolution`, only while no valley parts a pair.
+
+    `weights` are those between the pieces. The idea of the valleys is that of ISO-SPLIT (Magland
+    and Barnett, 2015).
+    """
+    members = [np.flatnonzero(pieces == piece) for piece in range(len(weights))]
+    weights, volumes, tested = weights.copy(), weights.sum(axis=1), np.full(weights.shape, np.nan)
+    alive = np.triu(np.ones(weights.shape, bool), 1)
+    gaps = cdist(*[np.array([points[own].mean(axis=0) for own in members])] * 2)
+    for _ in range(len(members) - k):
+        touching = alive & (weights > TOUCHING * np.minimum.outer(volumes, volumes))
+        for a, b in np.argwhere(touching & np.isnan(tested)):
+            tested[a, b] = _density_between(*(points[members[x], :MOST_AXES] for x in (a, b)))
+        if (is_cloud := touching & (tested > LEAST_DENSITY)).any():
+            merits = np.where(is_cloud, tested, -np.inf)
+        elif resolution is None:
+            break
+        elif touching.any():
+            expected = resolution * np.outer(volumes, volumes) / volumes.sum()
+            merits = np.where(touching, weights - expected, -np.inf)
+        else:
+            merits = np.where(alive, -gaps, -np.inf)
+        a, b = np.unravel_index(merits.argmax(), merits.shape)
+        members[a], members[b] = np.append(members[a], members[b]), members[b][:0]
+        weights[a] = weights[:, a] = weights[a] + weights[b]
+        gaps[a] = gaps[:, a] = np.minimum(gaps[a], gaps[b])
+        volumes[a], volumes[b] = volumes[a] + volumes[b], 0.0
+        tested[a] = tested[:, a] = np.nan
+        alive[b] = alive[:, b] = False
+    groups = np.empty(len(pieces), np.int64)
+    for group, own in enumerate(own for own in members if len(own)):
+        groups[own] = group
+    return groups
+
+
+def _density_between(first: np.ndarray, second: np.ndarray) -> float:
+    """Return the least density between the means, over the lower peak, on Fisher's discriminant."""
+    means, n_features = (first.mean(axis=0), second.mean(axis=0)), first.shape[1]
+    centred = np.vstack([first - means[0], second - means[1]])
+    scatter = centred.T @ centred
+    # The fewer the rows, the nearer the direction stays to that between the means.
+    ridge = 2.0 * scatter.trace() / len(centred) or 1.0
+    way = np.linalg.solve(scatter / ridge + np.eye(n_features), means[1] - means[0])
+    length = (means[1] - means[0]) @ way or 1.0
+    places = np.sort(np.append(first @ way, second @ way) - means[0] @ way) / length
+    counts = np.searchsorted(places, _PLACES + _HALF_WIDTH) - np.searchsorted(
+        places, _PLACES - _HALF_WIDTH
+    )
+    peaks = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
+    # A valley must be deeper than the counts' noise.
+    return float(((counts + 0.5 * np.sqrt(peaks) + 0.5) / (peaks + 1.0))[1:-1].min())
