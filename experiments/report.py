@@ -26,6 +26,7 @@ TABLES = [
     "table2",
     "beyond",
     "beyond_covering",
+    "embeddings",
     "baseline_checks",
 ]
 
