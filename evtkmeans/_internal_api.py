@@ -3,8 +3,9 @@
 Keep this to imports: a run's key then covers only the module behind each name that it uses.
 """
 
+from evtkmeans._core.seeding import seed_rows
 from evtkmeans._covering.codebook import Codebook, Cover
-from evtkmeans._data.sampling import random_generator, seed_rows
+from evtkmeans._data.sampling import random_generator
 from evtkmeans._data.threads import allowed_threads, threads_for
 from evtkmeans._files.columns.features import choose_features
 from evtkmeans._files.columns.missing import resolve_missing

@@ -1,6 +1,7 @@
 """`GPDKMeans` and `GEVKMeans`: parameters, starts and warnings around the iteration."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,16 +12,16 @@ from evtkmeans._core.in_memory import InMemory
 from evtkmeans._core.iteration import Fit, Passes, iterate
 from evtkmeans._core.model import open_rows
 from evtkmeans._core.outliers import SAMPLE_ROWS, calibrated
+from evtkmeans._core.seeding import seeds
 from evtkmeans._core.tail_fitting import TailFitter
 from evtkmeans._data import validation
 from evtkmeans._data.coordinates import Coordinates
-from evtkmeans._data.matrices import Matrix, Weights, has_more_distinct_rows, is_lazy
-from evtkmeans._data.rows import Rows, rows_in
+from evtkmeans._data.matrices import Matrix, Weights, distinct_rows, has_more_distinct_rows, is_lazy
+from evtkmeans._data.rows import DenseRows, Rows, rows_in
 from evtkmeans._data.sampling import (
     gathered,
     random_generator,
     sample_indices,
-    seed_rows,
     spread_sample,
 )
 from evtkmeans._data.weights import checked_weights, total_of
@@ -31,6 +32,8 @@ AUTO_MIN_BLOCKS = 30
 # On Dask, the coordinates and the starts are chosen from a sample.
 SEEDING_ROWS = 2000
 SEEDING_ROWS_PER_CLUSTER = 20
+# Equal rows are merged where that saves more than seeking them, and weighing them, costs.
+LEAST_MERGED_ROWS, MOST_MERGED_FEATURES, MOST_DISTINCT_SHARE = 30_000, 8, 0.5
 
 
 class _EVTKMeans(CentreClusterer):
@@ -112,14 +115,19 @@ class _EVTKMeans(CentreClusterer):
         with open_rows(X, Coordinates.around(X), self.n_clusters, weights, solving) as rows:
             first = self._start(X, rows, rng)
             some = self._tail_indices(weights, rows.n_rows)
-            tail_rows = rows if some is None else rows_in(rows.coords, X[some], rows.threads)
+            passed, copies = self._without_copies(rows)
+            tail_rows = passed if some is None else rows_in(rows.coords, X[some], rows.threads)
             family = self._make_family(round(total_of(tail_rows.weights, tail_rows.n_rows)), rng)
             data = InMemory(
-                rows, self._rule(family), self.n_clusters, tail_rows if has_tails else None
+                passed, self._rule(family), self.n_clusters, tail_rows if has_tails else None
             )
             best = self._best_fit(data, first, lambda: self._start(X, rows, rng))
         self._mle_seconds = data.fitter.mle_seconds if data.fitter else 0.0
-        return best
+        return replace(best, outcome=best.outcome._replace(labels=best.outcome.labels[copies]))
+
+    def _without_copies(self, rows: Rows) -> tuple[Rows, np.ndarray | slice]:
+        """Return the rows to iterate on, and where each of the given ones stands among them."""
+        return rows, slice(None)
 
     def _fit_on_dask(self, X: Any, weights: Weights) -> Fit:
         from evtkmeans._distributed.passes import OnDask
@@ -157,7 +165,7 @@ class _EVTKMeans(CentreClusterer):
         k = self.n_clusters
         init = validation.checked_init(self.init, k, rows.n_features)
         if isinstance(init, str):
-            return rows.take(seed_rows(rows.X, k, init, rng, rows.norms, rows.weights))
+            return rows.take(seeds(rows, k, init, rng))
         if callable(init):
             init = validation.checked_centres(init(X, k, random_state=rng), k, rows.n_features)
         return rows.coords.enter_centres(init)
@@ -279,6 +287,18 @@ class GPDKMeans(_EVTKMeans):
 
     def _make_family(self, n_rows: int, rng: np.random.RandomState | None) -> Distribution:
         return GPD(float(self.alpha))
+
+    def _without_copies(self, rows: Rows) -> tuple[Rows, np.ndarray | slice]:
+        # Colours, counts and answers repeat, and to a GPD a weight is as good as copies.
+        is_worth_a_look = (
+            rows.n_rows >= LEAST_MERGED_ROWS and rows.n_features <= MOST_MERGED_FEATURES
+        )
+        if is_worth_a_look and rows.weights is None and isinstance(rows, DenseRows):
+            counts = np.bincount(copies := distinct_rows(rows.X)).astype(np.float64)
+            if len(counts) <= MOST_DISTINCT_SHARE * rows.n_rows:
+                firsts = np.searchsorted(np.maximum.accumulate(copies), np.arange(len(counts)))
+                return DenseRows(rows.X[firsts], rows.coords, rows.threads, counts), copies
+        return rows, slice(None)
 
 
 class GEVKMeans(_EVTKMeans):

@@ -7,7 +7,7 @@ does not round to 0 or 1.
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,17 @@ from evtkmeans._kernels import extremes, gev, gpd
 
 # Each of Newton's steps takes a logarithm and an exponential of every block's maximum.
 WORK_PER_BLOCK = 20
+
+
+class Outsiders(NamedTuple):
+    """The rows whose group is not `cluster`, and their summed `weight` out of `n_rows`."""
+
+    groups: np.ndarray
+    cluster: int
+    weights: np.ndarray
+    weight: float
+    n_rows: int
+    resolution: float
 
 
 class Distribution(ABC):
@@ -65,6 +76,16 @@ class Distribution(ABC):
     @abstractmethod
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         """Return how many of the nearest outsiders bear on the fit."""
+
+    def fit_weighted(self, distances: np.ndarray, outsiders: Outsiders, tail: np.ndarray) -> None:
+        """Refit `tail` to one centre's squared distances from weighted rows."""
+        groups, cluster, weights, weight, n_rows, resolution = outsiders
+        squared, counts = (
+            distances[groups != cluster].astype(np.float64),
+            weights[groups != cluster],
+        )
+        order, depth = np.argsort(squared), self.depth(round(weight), n_rows)
+        self.solve_counted(squared[order], counts[order], depth, n_rows, resolution, tail)
 
     def solve_counted(
         self,
@@ -131,9 +152,25 @@ class GPD(Distribution):
         tail: np.ndarray,
     ) -> None:
         radius, inside = math.sqrt(squared[-1]), squared < squared[-1] * (1.0 - resolution)
-        excesses, weights = radius - np.sqrt(squared[inside]), counts[inside]
+        weights = counts[inside] * inside.sum() / (counts[inside].sum() or 1.0)
+        self._solve(radius, radius - np.sqrt(squared[inside]), weights, resolution, tail)
+
+    def fit_weighted(self, distances: np.ndarray, outsiders: Outsiders, tail: np.ndarray) -> None:
+        depth, resolution = self.depth(round(outsiders.weight), 0), outsiders.resolution
+        guess = np.inf if np.isnan(tail[0]) else 1.1 * tail[0] ** 2  # From the last threshold.
+        peaks = extremes.weighted_peaks(distances, *outsiders[:3], depth, resolution, guess)
+        self._solve(*peaks, resolution, tail)
+
+    @staticmethod
+    def _solve(
+        radius: float,
+        excesses: np.ndarray,
+        weights: np.ndarray,
+        resolution: float,
+        tail: np.ndarray,
+    ) -> None:
         if extremes.can_be_fitted(excesses, resolution * radius):
-            tail[:] = -radius, *gpd.solve_gpd(excesses, weights / weights.mean(), *tail[1:])
+            tail[:] = -radius, *gpd.solve_gpd(excesses, weights, *tail[1:])
         else:
             tail[:] = np.nan
 

@@ -4,7 +4,7 @@ from time import perf_counter
 
 import numpy as np
 
-from evtkmeans._core.distributions import Distribution
+from evtkmeans._core.distributions import Distribution, Outsiders
 from evtkmeans._data.rows import Rows
 from evtkmeans._data.weights import copies_of
 
@@ -23,12 +23,18 @@ class TailFitter:
         self.distances = np.empty((min(n_clusters, affordable), rows.n_rows), rows.dtype)
         self.groups = np.empty(rows.n_rows, np.int32)
         self.holds_all = affordable >= n_clusters
-        self._copies = None if rows.weights is None else copies_of(rows.weights)
+        self._measured_from = np.full((n_clusters, rows.n_features), np.nan)
+        # Only blocks need a row of weight 3 to be three rows.
+        self._copies = (
+            None if rows.weights is None or family.has_threshold else copies_of(rows.weights)
+        )
 
     def fit(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
         """Return each centre's tail, NaN where none can be fitted."""
         if self.holds_all:
-            self.rows.measure(centres, self.distances, self.groups)
+            moved = np.flatnonzero((centres != self._measured_from).any(axis=1))
+            self.rows.measure_again(centres, moved, self.distances, self.groups)
+            self._measured_from[:] = centres
         else:
             self.rows.scan(centres, groups=self.groups)
         tails = start.copy()
@@ -57,22 +63,17 @@ class TailFitter:
                 seconds += perf_counter() - began
             return seconds
 
-        def fit_counted(first: int, last: int) -> float:
-            return sum(
-                self._fit_counted(distances[j], first_cluster + j, tails[j])
-                for j in range(first, last)
-            )
+        def fit_weighted(first: int, last: int) -> float:
+            assert weights is not None
+            began, total = perf_counter(), masses.sum()
+            for j, cluster in enumerate(range(first_cluster + first, first_cluster + last), first):
+                own = groups, cluster, weights, total - masses[cluster], round(total), resolution
+                self.family.fit_weighted(distances[j], Outsiders(*own), tails[j])
+            return perf_counter() - began
 
-        task = fit_counted if self.rows.weights is not None and copies is None else fit_listed
+        if is_weighted := (weights := self.rows.weights) is not None and copies is None:
+            masses = self.rows.masses(groups, len(self._measured_from))
+        task = fit_weighted if is_weighted else fit_listed
         work = distances.size + self.family.solver_work(distances.size)
         shares = self.rows.threads.for_work(work).split(task, len(distances))
         self.mle_seconds += sum(shares) / len(shares)
-
-    def _fit_counted(self, distances: np.ndarray, cluster: int, tail: np.ndarray) -> float:
-        assert self.rows.weights is not None
-        outside, n_rows = self.groups != cluster, round(self.rows.weights.sum())
-        squared, counts = distances[outside].astype(np.float64), self.rows.weights[outside]
-        order, depth = np.argsort(squared), self.family.depth(round(counts.sum()), n_rows)
-        began, resolution = perf_counter(), self.rows.coords.resolution
-        self.family.solve_counted(squared[order], counts[order], depth, n_rows, resolution, tail)
-        return perf_counter() - began

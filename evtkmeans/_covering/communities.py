@@ -27,7 +27,7 @@ MOST_FINER_CUT, LEAST_SILHOUETTE, LEAST_GAIN = 0.09, 0.1, 0.012
 SPARE_PIECES = (
     1.3  # Pieces for each cluster, before merging. More help tiny clusters, and harm large.
 )
-# Where the cut is this clean, one row in so many is a prototype. Elsewhere that would cost accuracy.
+# Where the cut is this clean, one row in so many is a prototype. Elsewhere that costs accuracy.
 CLEAN_CUT, THINNING = 0.01, 8
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from scipy import sparse
 from sklearn.preprocessing import normalize
 
+from evtkmeans._kernels.sums import number_rows
+
 Matrix: TypeAlias = Any  # A NumPy array or a CSR matrix of floats.
 Weights: TypeAlias = np.ndarray | None  # One for each row. None means that all are 1.
 
@@ -37,8 +39,10 @@ def has_more_distinct_rows(X: Matrix, count: int) -> bool:
 
 
 def distinct_rows(X: Matrix) -> np.ndarray:
-    """Return a number for each row, which equal rows share."""
-    return np.fromiter(_numbered(X), np.int64)
+    """Return a number for each row, which equal rows share, counting up as they first occur."""
+    if sparse.issparse(X):
+        return np.fromiter(_numbered(X), np.int64)
+    return number_rows(np.add(X, 0.0, order="C").view(f"u{X.itemsize}"))
 
 
 def _numbered(X: Matrix) -> Iterator[int]:

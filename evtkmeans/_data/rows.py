@@ -108,6 +108,23 @@ class Rows(ABC):
             lambda start, stop: measure_rows(start, stop, out, start, groups[start:stop])
         )
 
+    def measure_again(
+        self, centres: np.ndarray, moved: np.ndarray, out: np.ndarray, groups: np.ndarray
+    ) -> None:
+        """Do as `measure`, where `out` is up to date but for the `moved` centres."""
+        if not len(moved):
+            return
+        if not distances.spares_work(len(moved), *centres.shape, self.dtype):
+            self.measure(centres, out, groups)
+            return
+
+        def update(span: slice, chunk: np.ndarray) -> None:
+            out[moved, span] = chunk
+            space = np.empty(span.stop - span.start, out.dtype)
+            distances.find_nearest(out, span.start, self.coords.resolution, space, groups[span])
+
+        self.scan(centres[moved], update)
+
     def scan(
         self,
         centres: np.ndarray,

@@ -8,7 +8,8 @@ import numpy as np
 from sklearn.utils import check_array
 
 from evtkmeans._data.matrices import dense
-from evtkmeans._data.sampling import SEEDINGS
+
+SEEDINGS = ("k-means++", "d2", "random")
 
 
 def check_count(name: str, value: Any, words: Sequence[str] = (), most: float = np.inf) -> None:

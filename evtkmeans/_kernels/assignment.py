@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import inlined, kernel
+from evtkmeans._kernels.compiler import helper, inlined, kernel
 from evtkmeans._kernels.vecmath import log1p, off_zero, rough_log
 
 _SPAN = 512  # Rows whose running best stays in the cache while the clusters go by.
@@ -102,6 +102,24 @@ def assign(
     _assign(distances, column, groups, *terms, nearest_wins, squared_reach, labels, levels, *space)
 
 
+@helper
+def _settle_by_reach(
+    distances: np.ndarray, first: int, limits: np.ndarray, nearest: np.ndarray, labels: np.ndarray
+) -> bool:
+    """Label the rows that have one centre within reach, and the rest -1. Tell if few remain."""
+    for i in range(labels.size):
+        labels[i] = 0
+    for j in range(distances.shape[0]):
+        span = distances[j, first:]
+        for i in range(labels.size):
+            labels[i] += np.int32(span[i] <= limits[i])
+    n_open = 0
+    for i in range(labels.size):
+        n_open += labels[i] > 1
+        labels[i] = nearest[i] if labels[i] == 1 else -1
+    return 5 * n_open < labels.size
+
+
 @kernel
 def _assign(
     distances: np.ndarray,
@@ -128,8 +146,9 @@ def _assign(
             best[i], second[i], limits[i] = 0.0, 0.0, np.inf
         for i in range(n_limited):
             limits[i] = distances[nearest[i], first + i] * squared_reach
+        is_settled = n_limited > 0 and _settle_by_reach(distances, first, limits, nearest, own)
 
-        for j in range(distances.shape[0]):
+        for j in range(0 if is_settled else distances.shape[0]):
             span, radius, slope, inverse = (
                 distances[j, first:],
                 rough[j, 0],
@@ -146,10 +165,10 @@ def _assign(
             for i in range(own.size):
                 level, top, runner_up, holder = offers[i], best[i], second[i], own[i]
                 lower = level if level < top else top
-                best[i] = abs(level if level > top else top)  # For `abs`, see `distances._store`.
+                best[i] = abs(level if level > top else top)  # For `abs`, see `distances._claim`.
                 second[i] = abs(lower if lower > runner_up else runner_up)
                 own[i] = holder + (j - holder) * (level > top)
-        for i in range(own.size):
+        for i in range(0 if is_settled else own.size):
             top, holder, otherwise = best[i], own[i], nearest[i]
             is_clear = (top - margin > second[i]) & (top - margin > covered)
             is_uncovered = nearest_wins & (top + margin < covered)
@@ -159,8 +178,10 @@ def _assign(
             record, record_distance, bar = -np.inf, np.inf, best[i] - margin
             for j in range(distances.shape[0] if own[i] < 0 else 0):
                 distance = distances[j, first + i]
+                if distance > limits[i]:
+                    continue
                 roughly = _rough_level(_room(distance, rough[j, 0], rough[j, 1]), rough[j, 2], cap)
-                if distance > limits[i] or (roughly < bar and bar > covered):
+                if roughly < bar and bar > covered:
                     continue
                 level = _level(distance, exact, j)
                 nearer = nearest_wins and distance < record_distance * (1.0 - resolution)

@@ -39,6 +39,12 @@ def distance_function(
     return measure
 
 
+def spares_work(n_moved: int, k: int, width: int, dtype: np.dtype) -> bool:
+    """Tell whether measuring some centres saves more than seeking the nearest anew costs."""
+    lanes = PANEL_BYTES // dtype.itemsize
+    return (-(-k // lanes) - -(-n_moved // lanes)) * lanes * width > 16 * k
+
+
 @reduction
 def dense_norms(X: np.ndarray, out: np.ndarray) -> None:
     """Write each row's squared length."""
@@ -47,6 +53,20 @@ def dense_norms(X: np.ndarray, out: np.ndarray) -> None:
         for f in range(X.shape[1]):
             total += np.float64(X[i, f]) ** 2
         out[i] = total
+
+
+@helper
+def _claim(
+    distances: np.ndarray, cluster: int, resolution: float, best: np.ndarray, groups: np.ndarray
+) -> None:
+    """Hand a cluster the rows to which it is the nearest so far."""
+    margin = distances.dtype.type(1.0 - resolution)
+    for i in range(groups.size):
+        distance, record, holder = distances[i], best[i], groups[i]
+        closer = (distance < record) | (cluster == 0)
+        # Without `abs` this becomes a masked store, which is slow on AMD's processors.
+        best[i] = abs(distance * margin if closer else record)
+        groups[i] = cluster if closer else holder
 
 
 @helper
@@ -61,15 +81,19 @@ def _store(
     groups: np.ndarray,
 ) -> None:
     """Turn a centre's dot products into distances, and hand it the rows to which it is nearest."""
-    zero, margin = out.dtype.type(0), out.dtype.type(1.0 - resolution)
+    zero = out.dtype.type(0)
     for i in range(norms.size):
         out[i] = max(norms[i] + centre_norm - (products[i] + products[i]), zero)
-    for i in range(groups.size):
-        distance, record, holder = out[i], best[i], groups[i]
-        closer = (distance < record) | (cluster == 0)
-        # Without `abs` this becomes a masked store, which is slow on AMD's processors.
-        best[i] = abs(distance * margin if closer else record)
-        groups[i] = cluster if closer else holder
+    _claim(out, cluster, resolution, best, groups)
+
+
+@kernel
+def find_nearest(
+    distances: np.ndarray, column: int, resolution: float, best: np.ndarray, groups: np.ndarray
+) -> None:
+    """Write the nearest centres of the rows whose distances start at `column`."""
+    for j in range(distances.shape[0]):
+        _claim(distances[j, column:], j, resolution, best, groups)
 
 
 @kernel

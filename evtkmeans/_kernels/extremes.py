@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import helper, kernel
+from evtkmeans._kernels.compiler import allocating, helper, kernel
 from evtkmeans._kernels.selection import NONE, keep_between, select
 
 MIN_DISTINCT = 5
+_BINS, _BIN_SHIFT = 2048, 46  # A bin is the leading bits of a float64: a 64th of an octave.
 _GOLDEN_RATIO = (math.sqrt(5.0) - 1.0) / 2.0
 
 
@@ -108,6 +109,58 @@ def peaks_over_threshold(
         tails[j, 0] = -radius
         if can_be_fitted(excesses, resolution * radius):
             counts[j] = excesses.size
+
+
+@allocating
+def weighted_peaks(
+    distances: np.ndarray,
+    groups: np.ndarray,
+    cluster: int,
+    weights: np.ndarray,
+    depth: int,
+    resolution: float,
+    guess: float,
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """Return the outsiders' distance at the weighted `depth`, and the excesses with their weights.
+
+    `guess` is a squared distance that probably lies past that one. The weights have a mean of 1.
+    """
+    values, kept = np.empty(distances.size + 1), np.empty(distances.size + 1)
+    for high in (guess, np.inf):
+        count = np.uint64(0)
+        for i in range(distances.size):
+            values[count], kept[count] = distances[i], weights[i]
+            count += np.uint64((distances[i] <= high) & (groups[i] != cluster))
+        if kept[:count].sum() >= depth:
+            break
+    threshold = _weighted_select(values[:count], kept[:count], depth) if count else 0.0
+    size, radius = np.uint64(0), math.sqrt(threshold)
+    for i in range(count):
+        value, weight = values[i], kept[i]
+        values[size], kept[size] = value, weight
+        size += np.uint64((value < threshold * (1.0 - resolution)) & (weight > 0.0))
+    excesses, own = values[:size], kept[:size]
+    unit = size / own.sum()
+    for i in range(excesses.size):
+        excesses[i], own[i] = radius - math.sqrt(excesses[i]), own[i] * unit
+    return radius, excesses, own
+
+
+@allocating
+def _weighted_select(values: np.ndarray, weights: np.ndarray, depth: int) -> float:
+    """Return the value at which the ascending weights reach `depth`, through a histogram."""
+    keys, masses = values.view(np.int64), np.zeros(_BINS)
+    first = (keys.max() >> _BIN_SHIFT) - _BINS + 1
+    for i in range(keys.size):
+        masses[np.uint64(max((keys[i] >> _BIN_SHIFT) - first, 0))] += weights[i]
+    last, below, found = 0, 0.0, 0.0
+    while last < _BINS - 1 and below + masses[last] < depth:
+        last, below = last + 1, below + masses[last]
+    within = np.flatnonzero(np.maximum((keys >> _BIN_SHIFT) - first, 0) == last)
+    for i in within[np.argsort(values[within])]:
+        if below < depth:
+            found, below = values[i], below + weights[i]
+    return found
 
 
 @kernel

@@ -18,7 +18,8 @@ def test_a_row_joins_the_likeliest_centre_within_its_reach(kind, ties, blobs):
     distances, labels, rows = model.transform(X), model.predict(X), np.arange(len(X))
     within = distances <= 1.1 * distances.min(axis=1, keepdims=True)
     limited = model.covering_probability(X)
-    free = model.set_params(reach=None).covering_probability(X)
+    model._fitted_parameters["reach"] = None
+    free = model.covering_probability(X)
     assert within[rows, labels].all()
     np.testing.assert_array_equal(limited, free * within)
     np.testing.assert_allclose(limited[rows, labels], limited.max(axis=1), atol=1e-9)

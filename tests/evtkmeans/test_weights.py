@@ -103,3 +103,15 @@ def test_fit_predict_and_fit_transform_take_weights(kind, blobs):
 def test_bad_weights_are_named(kind, weights, cause):
     with pytest.raises(ValueError, match=cause):
         kind(2).fit(np.eye(3), sample_weight=weights)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("reach", [None, 1.1])
+def test_merging_equal_rows_changes_no_label(monkeypatch, dtype, reach):
+    X = np.random.default_rng(0).gamma(3, 2, (6000, 2)).round().astype(dtype)
+    plain = GPDKMeans(6, reach=reach, random_state=0).fit(X)
+    monkeypatch.setattr("evtkmeans._kmeans.LEAST_MERGED_ROWS", 0)
+    merged = GPDKMeans(6, reach=reach, random_state=0).fit(X)
+    np.testing.assert_array_equal(merged.labels_, plain.labels_)
+    np.testing.assert_allclose(merged.tails_, plain.tails_, rtol=1e-4, atol=1e-5)
+    assert (merged.n_iter_, merged.inertia_) == (plain.n_iter_, pytest.approx(plain.inertia_))

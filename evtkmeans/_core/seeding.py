@@ -1,0 +1,61 @@
+"""Choose the rows from which the centres start."""
+
+import math
+
+import numpy as np
+
+from evtkmeans._core.model import open_rows
+from evtkmeans._data.coordinates import Coordinates
+from evtkmeans._data.matrices import Matrix
+from evtkmeans._data.rows import Rows
+from evtkmeans._data.validation import SEEDINGS, check_choice
+from evtkmeans._data.weights import copies_of
+
+
+def seed_rows(X: Matrix, n_clusters: int, seeding: str, rng: np.random.RandomState) -> np.ndarray:
+    """Return the indices of the rows from which an estimator would start on `X`."""
+    check_choice("The seeding", seeding, SEEDINGS)
+    with open_rows(X, Coordinates.around(X), n_clusters) as rows:
+        return seeds(rows, n_clusters, seeding, rng)
+
+
+def seeds(rows: Rows, k: int, seeding: str, rng: np.random.RandomState) -> np.ndarray:
+    """Return the indices of `k` starting rows."""
+    if seeding != "random":
+        return _kmeans_plusplus(rows, k, 1 if seeding == "d2" else 2 + int(math.log(k)), rng)
+    if rows.weights is None:
+        return rng.choice(rows.n_rows, k, replace=False)
+    if (copies := copies_of(rows.weights)) is not None:
+        return rng.choice(copies, k, replace=False)
+    return rng.choice(rows.n_rows, k, replace=False, p=rows.weights / rows.weights.sum())
+
+
+def _kmeans_plusplus(rows: Rows, k: int, n_trials: int, rng: np.random.RandomState) -> np.ndarray:
+    """Draw candidates by their squared distances, and keep that which lowers their sum most.
+
+    The draws, and the dtype of the sums, are scikit-learn's, so a seed gives `KMeans`' starts.
+    """
+    dtype = rows.X.dtype
+    weights = np.ones(rows.n_rows, dtype) if rows.weights is None else rows.weights.astype(dtype)
+    candidates, chosen = np.array([rng.choice(rows.n_rows, p=weights / weights.sum())]), []
+    space, least = (
+        np.empty((n_trials, rows.n_rows), rows.dtype),
+        np.full(rows.n_rows, np.inf, dtype),
+    )
+    while True:
+        rows.measure(rows.take(candidates), squared := space[: len(candidates)])
+        np.minimum(squared, least, out=squared)
+        potentials = squared.astype(dtype, copy=False) @ weights[:, None]
+        chosen.append(candidates[best := potentials.argmin()])
+        if len(chosen) == k:
+            return np.array(chosen)
+        least[:] = squared[best]
+        ends = (least if rows.weights is None else least * weights).cumsum()
+        places = rng.uniform(size=n_trials) * potentials[best]
+        candidates = np.minimum(_search(ends, places), rows.n_rows - 1)
+
+
+def _search(ends: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Do as `searchsorted`, which would first copy all of `ends` to the places' float64."""
+    found = np.searchsorted(ends, rounded := places.astype(ends.dtype))
+    return np.where(rounded < places, np.searchsorted(ends, rounded, "right"), found)
