@@ -18,6 +18,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from datasets.dataset import DataUnavailableError
+from evtkmeans._internal_api import announcing_compilation
 from experiments import output
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, merged
@@ -40,7 +41,8 @@ def run_job(config: DictConfig) -> None:
     if not job.verbose:
         logging.getLogger().setLevel(logging.WARNING)  # Hydra asks for every library's chatter.
     try:
-        _run(config, job)
+        with announcing_compilation():
+            _run(config, job)
     except EXPECTED as error:
         if job.mode != RunMode.MULTIRUN:
             sys.exit(_message(error))

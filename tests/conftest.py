@@ -11,6 +11,7 @@ from sklearn.preprocessing import scale
 
 from evtkmeans import GEVKMeans, GPDKMeans
 from evtkmeans._command.main import main
+from evtkmeans._kernels.notice import NOTICE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -61,7 +62,7 @@ def command(tmp_path, monkeypatch, capfd):
         except SystemExit as stop:
             status = stop.code
         out, messages = capfd.readouterr()
-        return status, list(csv.DictReader(io.StringIO(out))), messages
+        return status, list(csv.DictReader(io.StringIO(out))), messages.replace(f"{NOTICE}\n", "")
 
     return run
 

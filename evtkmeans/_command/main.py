@@ -40,7 +40,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         check_paths(arguments)
         # Only now is anything imported that takes time.
-        resolve_name(f"evtkmeans._command.{arguments.command}:{arguments.command}")(arguments)
+        from evtkmeans._kernels.notice import announcing_compilation
+
+        with announcing_compilation():
+            resolve_name(f"evtkmeans._command.{arguments.command}:{arguments.command}")(arguments)
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
         return 141
     except KeyboardInterrupt:

@@ -24,9 +24,7 @@ RESOLUTION = 0.85  # Of the modularity. With more, there are more communities.
 # Finer communities are taken if they cut at most this share of the weight, and have a Silhouette
 # of at least the second, higher by the third. With looser limits, a topic falls into subtopics.
 MOST_FINER_CUT, LEAST_SILHOUETTE, LEAST_GAIN = 0.09, 0.1, 0.012
-SPARE_PIECES = (
-    1.3  # Pieces for each cluster, before merging. More help tiny clusters, and harm large.
-)
+SPARE_PIECES = 1.3  # For each cluster, before merging. More help tiny clusters, and harm large.
 # Where the cut is this clean, one row in so many is a prototype. Elsewhere that costs accuracy.
 CLEAN_CUT, THINNING = 0.01, 8
 

@@ -11,12 +11,12 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 _START = (
-    "import sys; sys.path[:] = sys.argv[2:]; import experiments.executors.workers as w; w.serve()"
+    "import sys; sys.path[:] = sys.argv[3:]; import experiments.executors.workers as w; w.serve()"
 )
 # Has glibc keep freed memory. A baseline that makes large arrays in each iteration otherwise spends
 # a fifth of its time on fresh pages.
@@ -49,7 +49,8 @@ class Workers:
 
     def _start(self) -> Any:
         path = [str(Path(__file__).resolve().parents[2]), *sys.path]
-        command, pipe = [sys.executable, "-c", _START, str(self._threads), *path], subprocess.PIPE
+        threads, rank, pipe = str(self._threads), str(len(self._all)), subprocess.PIPE
+        command = [sys.executable, "-c", _START, threads, rank, *path]
         # In a session of its own, so that Ctrl-C reaches only the parent.
         settings: dict[str, Any] = {"env": _ALLOCATOR | os.environ, "start_new_session": True}
         self._all.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, **settings))
@@ -78,9 +79,11 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     from threadpoolctl import threadpool_limits
 
+    from evtkmeans._internal_api import announcing_compilation
     from experiments.running.runs import Run, perform
 
     threadpool_limits(int(sys.argv[1]))
-    while True:
-        answers.write(pickle.dumps(vars(perform(Run(**waiting.get())))))
-        answers.flush()
+    with announcing_compilation() if sys.argv[2] == "0" else nullcontext():  # One speaks for all.
+        while True:
+            answers.write(pickle.dumps(vars(perform(Run(**waiting.get())))))
+            answers.flush()

@@ -4,23 +4,20 @@ from threadpoolctl import threadpool_info
 
 from experiments.running import environment
 from scripts.bench.common import save
-from scripts.bench.convergence import convergence
 from scripts.bench.covering import covering
-from scripts.bench.iteration import iterations
+from scripts.bench.fits import fits
 from scripts.bench.out_of_core import out_of_core
 from scripts.bench.scaling import scaling
 from scripts.bench.startup import startup
 from scripts.bench.streams import streams
 
-PARTS = {
-    f.__name__: f
-    for f in (iterations, convergence, scaling, covering, startup, streams, out_of_core)
-}
+PARTS = {f.__name__: f for f in (fits, scaling, covering, startup, streams, out_of_core)}
+EARLIER_NAMES = {"iterations": "fits", "convergence": "fits"}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Run the benchmarks, by default all of them.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    chosen = parser.parse_args().parts or list(PARTS)
+    chosen = dict.fromkeys(EARLIER_NAMES.get(x, x) for x in parser.parse_args().parts or PARTS)
     if unknown := set(chosen) - set(PARTS):
         parser.error(f"{', '.join(unknown)} is not among {', '.join(PARTS)}")
     kernels = {pool["architecture"] for pool in threadpool_info() if pool.get("architecture")}

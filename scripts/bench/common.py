@@ -13,7 +13,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import psutil
 
@@ -39,10 +38,6 @@ pathlib.Path(sys.argv[1]).write_bytes(pickle.dumps(function(*arguments)))
 
 def load(name: str, **settings: Any) -> data.Loaded:
     return data.load(Specs(composed(), {}).dataset(name).settings | settings)
-
-
-def start_for(X: np.ndarray, n_clusters: int) -> np.ndarray:
-    return X[np.random.default_rng(0).choice(len(X), n_clusters, replace=False)]
 
 
 def timed(action: Callable[[], Any]) -> tuple[Any, float]:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from datasets.synthetic import make_gaussians
-from scripts.bench.common import publish, start_for, timed, timed_with_memory, with_threads
-from scripts.bench.peers import PEERS
+from evtkmeans import GPDKMeans
+from scripts.bench.common import publish, timed, timed_with_memory, with_threads
 
 FEATURES = 16
 MAX_ITER = 5
@@ -23,11 +23,12 @@ CASES = [
 
 def _measure(n: int, k: int) -> dict[str, float]:
     X = make_gaussians(n, FEATURES, k, 0.5).X
-    fit = partial(PEERS["gpd"], X, start_for(X, k), 1 if n * k > 1e9 else MAX_ITER)
-    timed(partial(PEERS["gpd"], X[:5000], start_for(X, 8), 2))
+    start = X[np.random.default_rng(0).choice(n, k, replace=False)]
+    fit = partial(GPDKMeans(k, init=start, max_iter=1 if n * k > 1e9 else MAX_ITER).fit, X)
+    timed(partial(GPDKMeans(8, max_iter=2).fit, X[:5000]))
     runs = [timed_with_memory(fit) for _ in range(5 if n * k < 1e8 else 1)]
     # The last pass, which labels the rows, is as long as an iteration.
-    seconds = np.median([seconds / (work.n_iter + 1) for work, seconds, _ in runs])
+    seconds = np.median([seconds / (model.n_iter_ + 1) for model, seconds, _ in runs])
     return {"ms": 1e3 * seconds, "mb": runs[0][2], "input_mb": X.nbytes / 1e6}
 
 

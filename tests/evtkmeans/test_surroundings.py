@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from evtkmeans._kernels.notice import NOTICE
+
 pytestmark = pytest.mark.full
 
 SUMMARISE = (
@@ -52,3 +54,11 @@ def test_a_damaged_cache_is_compiled_past_and_mended(ending, tmp_path):
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
     limit = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (10, 10)); "
     assert python(limit + SUMMARISE, NUMBA_CACHE_DIR=str(tmp_path)).stdout == "1.0\n"
+
+
+def test_the_command_says_once_that_it_compiles_and_not_again(tmp_path):
+    (table := tmp_path / "table.csv").write_text("a,b\n1,2\n2,1\n8,9\n9,8\n")
+    line = ["cluster", str(table), "-k", "2"]
+    code = f"from evtkmeans._command.main import main; main({line})"
+    said = [python(code, NUMBA_CACHE_DIR=str(tmp_path)).stderr.count(NOTICE) for _ in range(2)]
+    assert said == [1, 0]

@@ -89,7 +89,7 @@ def test_a_changed_result_is_found(copy, name, old, new, named, recorded):
     assert any(named in problem for problem in in_results(copy, folder))
 
 
-@pytest.mark.parametrize("name", ["figure1/figure1.png", "bench/iteration.csv"])
+@pytest.mark.parametrize("name", ["figure1/figure1.png", "bench/fits.csv"])
 def test_a_file_that_cannot_be_derived_is_held_to_its_digest(copy, name):
     with (copy / "results" / name).open("ab") as file:
         file.write(b"1")
