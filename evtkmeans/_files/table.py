@@ -1,4 +1,4 @@
-"""A user's table, whatever format it came in, and the options that say how to read it."""
+"""A user's table, whatever format it came in."""
 
 import datetime
 import re

@@ -98,10 +98,9 @@ def _find_delimiter(head: list[str], options: Options) -> str:
         is_number = looks_numeric if delimiter == SPACES else number_in
         if 2 * len(split) > len(records) and not is_decimal and not outbid:
             scores[delimiter] = sum(len(c) for cells in split for c in cells if is_number(c))
-    if scores:
-        best = max(scores, key=lambda delimiter: scores[delimiter])
-    else:  # One column, or a comma that is both the delimiter and, in quotes, the decimal mark.
-        best = "," if any('"' in line for line in head) or options.decimal != "," else ";"
+    # With no score it is one column, or a comma is the delimiter and, in quotes, the decimal mark.
+    usual = "," if any('"' in line for line in head) or options.decimal != "," else ";"
+    best = max(scores, key=scores.__getitem__, default=usual)
     if best in {",", SPACES}:
         _check_not_one_column([line.strip() for line in head], best)
     return best

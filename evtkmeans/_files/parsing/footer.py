@@ -5,14 +5,8 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
-from evtkmeans._files.parsing.header import (
-    Record,
-    left_out,
-    numeric_columns,
-    shape_of,
-    used,
-    usual_width,
-)
+from evtkmeans._files.parsing import header
+from evtkmeans._files.parsing.header import Record, shape_of, used
 from evtkmeans._files.parsing.numbers import is_word, number_in
 
 MOST_NOTES = 60
@@ -38,7 +32,7 @@ def without_footer(
     first = _first_note(head, tail) if count is None else 0
     yield from tail[:first]
     if dropped := tail[first:]:
-        notes.append(left_out(dropped, "notes", " (see --skip-footer)"))
+        notes.append(header.left_out(dropped, "notes", " (see --skip-footer)"))
 
 
 def _first_note(head: list[Record], tail: list[Record]) -> int:
@@ -47,8 +41,8 @@ def _first_note(head: list[Record], tail: list[Record]) -> int:
     rows = [cells for cells in filled if any(map(number_in, cells))] or filled
     if not rows:
         return len(tail)
-    width = usual_width(rows)
-    numeric = numeric_columns(rows[:30], width)
+    width = header.usual_width(rows)
+    numeric = header.numeric_columns(rows[:30], width)
     spacing = min((b[0] - a[0] for a, b in pairwise(head[-20:])), default=1)
     shapes = {shape_of(cells[0]) for cells in rows}
     longest = max(len(cells[0].split()) for cells in rows)
@@ -69,8 +63,7 @@ def _first_note(head: list[Record], tail: list[Record]) -> int:
         is_prose = _PROSE.search(" ".join(cells).strip()) or len(text.split()) > longest + 4
         is_prose = is_prose or any(cell[:1] == " " and is_word(cell) for cell in cells[1:])
         is_unlike = shape_of(text) not in shapes and not number_in(text)
-        if is_unlike and (is_apart or (numeric and is_prose) or _PROSE.search(text)):
-            return index
-        if is_unlike and 0 in numeric and used(cells) == 1 and len(text) > 4:
+        is_astray = 0 in numeric and used(cells) == 1 and len(text) > 4
+        if is_unlike and (is_apart or is_astray or (numeric and is_prose) or _PROSE.search(text)):
             return index
     return len(tail)

@@ -120,9 +120,8 @@ def _unit(prefix: str, suffix: str, has_decimals: bool) -> str | None:
     """Return None if the cell is text. Of the words before a number, only a currency is a unit."""
     has_symbol = any(unicodedata.category(character) == "Sc" for character in prefix)
     is_short = has_decimals and len(prefix) <= 3 and not prefix.islower()
-    if prefix and not (has_symbol or is_short or prefix == "%" or _CURRENCY.fullmatch(prefix)):
-        return None
-    if suffix.lower() in {"am", "pm"}:
+    is_unit = prefix in {"", "%"} or has_symbol or is_short or _CURRENCY.fullmatch(prefix)
+    if not is_unit or suffix.lower() in {"am", "pm"}:
         return None
     return unicodedata.normalize("NFKC", f"{prefix} {suffix}".strip())
 
