@@ -16,7 +16,7 @@ from tests.support import paper_data
 def method_of(model, n_rows, gpd_fit=fit_gpd, gev_fit=fit_gev):
     if isinstance(model, GPDKMeans):
         return {"fit": gpd_fit, "alpha": model.alpha, "ties": model.ties}
-    return {"fit": gev_fit, "blocks": model._distribution.blocks(n_rows), "ties": model.ties}
+    return {"fit": gev_fit, "blocks": model._model().rule.family.blocks(n_rows), "ties": model.ties}
 
 
 @pytest.mark.parametrize("ties", ["nearest", "first"])
@@ -73,7 +73,7 @@ def test_a_small_work_space_changes_nothing(kind, digits, monkeypatch):
 @pytest.mark.parametrize(("n_rows", "size"), [(900, 10), (150, 5), (40, 1)])
 def test_the_automatic_block_size_leaves_thirty_blocks(blobs, n_rows, size):
     model = GEVKMeans(2, random_state=0).fit(blobs[0][:n_rows])
-    assert set(np.bincount(model._distribution.blocks(n_rows))) == {size}
+    assert set(np.bincount(model._model().rule.family.blocks(n_rows))) == {size}
 
 
 def test_more_starts_keep_the_lowest_inertia(kind, digits):

@@ -180,6 +180,7 @@ def frames(draw):
     return (frame.assign(note="text") if draw(st.booleans()) else frame), X
 
 
+@pytest.mark.filterwarnings("ignore:The default formatting of datetime")  # Users' files have it.
 @pytest.mark.parametrize("writer", WRITERS)
 @settings(max_examples=25)
 @given(frames())
