@@ -8,5 +8,5 @@ block_sizes:
   cod_rna: 100
   usps: 2
   mnist_lenet: 20
-  cifar10: 5
+  cifar10: 2
   mnist_raw: 2
