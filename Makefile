@@ -3,12 +3,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUN = $(BIN)/python run.py $(ARGS)
 PYTEST := pytest --numprocesses=2 --dist=loadfile
-FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published
+FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published steps
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
 .PHONY: help install install-features quick test test-full test-lowest lint table1 audit beyond \
-	shapes embeddings outliers table2 figures $(FIGURES) report docs pin-docs paper \
+	shapes embeddings outliers table2 figures $(FIGURES) report docs pin-docs site paper \
 	block-sizes check check-full check-install bench
 
 help: ## List the targets
@@ -45,7 +45,7 @@ lint: install ## Run ruff on all code and mypy on the source
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-table1: install-features ## Measure Table 1
+table1: install-features ## Measure Table 1, under both protocols
 	$(RUN) experiment=table1 publish=results
 
 audit: install-features ## Try what the authors may have done, and give Table 1 its causes
@@ -68,7 +68,7 @@ outliers: install ## Measure the outlier p-values' calibration, and detection be
 table2: install-features ## Time the fits of Table 2; keep the machine quiet
 	$(RUN) experiment=table2 publish=results
 
-figures: $(FIGURES) ## Draw all figures; for one, make figure1 ... figure6 or figure_published
+figures: $(FIGURES) ## Draw all figures; for one, make figure1 ... figure6, figure_published or steps
 
 $(FIGURES): install
 	$(RUN) experiment=$@ publish=results
@@ -80,6 +80,10 @@ docs: install ## Bring the figures quoted in the docs up to date with results/
 	$(BIN)/python -m scripts.quotes
 
 pin-docs: docs
+
+site: .venv/with-site ## Build the manual as a web site, in outputs/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . outputs/site
+	@echo "Open outputs/site/index.html"
 
 paper: table1 audit beyond table2 figures report docs ## Measure all that bears on the paper
 	$(RUN) experiment=quick publish=results
