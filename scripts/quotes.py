@@ -1,13 +1,4 @@
-"""Keep the figures that the docs quote equal to those in `results/`.
-
-A quoted figure is followed by its source, in a comment that a reader does not see:
-
-    0.665<!--table1 mean: usps, gpd_kmeans++, acc-->
-
-That is the column `mean` of `table1.csv` under `results/`, in the row that starts with these cells.
-A verdict, or the outcome of a paired test, is quoted in the same way. A whole file is quoted
-between `<!--include bench/iteration.md-->` and `<!--end-->`.
-"""
+"""Keep the figures in the docs equal to `results/`. CONTRIBUTING.md explains the markers."""
 
 import csv
 import re
@@ -26,7 +17,7 @@ _SCORE = re.compile(r"(?<![\w.])0\.\d{3,}")
 
 
 def pages(root: Path) -> list[Path]:
-    return [root / "README.md", root / "results" / "README.md", *sorted(root.glob("docs/*.md"))]
+    return [*sorted(root.glob("*.md")), root / "results/README.md", *sorted(root.glob("docs/*.md"))]
 
 
 def refreshed(text: str, results: Path) -> str:
