@@ -78,13 +78,11 @@ def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:
     cells = pc.utf8_ltrim(pc.replace_substring(cells, "−", "-"), "'")
     by_mark = {mark: values_under(cells, mark) for mark in MARKS}
     is_bare = ~(np.isnan(by_mark["."]) & np.isnan(by_mark[","]))
-    if not len(others := np.flatnonzero(~is_bare & ~missing)):
+    decorated = cells.take(others := np.flatnonzero(~is_bare & ~missing))
+    has_digits = pc.any(pc.match_substring_regex(decorated, "[0-9]")).as_py()  # A quick way out.
+    if not has_digits or (found := stripped(decorated, int(is_bare.sum()))) is None:
         return ParsedColumn(by_mark, missing)
-    if (found := stripped(decorated := cells.take(others), int(is_bare.sum()))) is None:
-        return ParsedColumn(by_mark, missing)
-    divisor = np.where(
-        pc.match_substring_regex(decorated, "[^a-zA-Z]%\\)?$").to_numpy(), 100.0, 1.0
-    )
+    is_percent = pc.match_substring_regex(decorated, "[^a-zA-Z]%\\)?$").to_numpy()
     for mark, values in by_mark.items():
-        values[others] = values_under(found.cells, mark) / divisor
+        values[others] = values_under(found.cells, mark) / np.where(is_percent, 100.0, 1.0)
     return ParsedColumn(by_mark, missing, *found[1:])
