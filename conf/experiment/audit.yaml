@@ -78,15 +78,15 @@ trials:
   kmeans_silhouette:
     title: An EVT method's Silhouette is that of the labels of k-means
     protocol: reconstructed
-    algos: &starts {gev_kmeans: kmeans, gev_kmeans++: kmeans++, gpd_kmeans: kmeans, gpd_kmeans++: kmeans++}
+    algos: {gev_kmeans: kmeans, gev_kmeans++: kmeans++, gpd_kmeans: kmeans, gpd_kmeans++: kmeans++}
     metrics: [silhouette]
   slipped_decimal:
-    title: Such a Silhouette is printed ten times too large
+    title: On poker, GEV's Silhouette is ten times that of k-means
     protocol: reconstructed
-    algos: *starts
+    datasets: [poker]
+    algos: {gev_kmeans: kmeans, gev_kmeans++: kmeans++}
     metrics: [silhouette]
-    factors: [1, 10]
-    pick: closest
+    factors: [10]
   merged_classes:
     title: Kernel k-means finds CIFAR-10's classes, but for two that it merges
     protocol: reconstructed

@@ -22,14 +22,14 @@ settings:
   fcm:
     title: Fuzzy c-means starts from random memberships
     evidence: >-
-      Strong. It is how the library starts, and it fits the sets whose features are not learned.
+      Strong. It is how the library starts, and nearly all of its figures then match.
     algos: [fcm]
     config: {init: memberships, error: 0.005}
   gmm:
     title: GMM has full covariances
     evidence: >-
-      Moderate. It is the library's default, but only USPS tells it from ours. Raw MNIST and
-      CIFAR-10 keep diagonal covariances, for time.
+      Weak. It is the library's default, but only USPS tells it from ours, as chance might. Raw
+      MNIST and CIFAR-10 keep diagonal covariances, for time.
     algos: [gmm]
     config: {covariance_type: full}
     by_set:
@@ -45,7 +45,7 @@ settings:
   kmedoids:
     title: k-medoids starts from uniformly drawn rows
     evidence: >-
-      Moderate. It is the usual start, and shows only on the learned features.
+      Weak. It is the usual start, but shows only on the learned features, as chance might.
     algos: [kmedoids]
     config: {init: random}
   bisecting_kmeans:
@@ -90,6 +90,6 @@ settings:
     title: GPD's ties go to the first cluster
     evidence: >-
       Mixed. It is the rule of the authors' released code, and gives the published failure on raw
-      MNIST, but it moves USPS away from the paper.
+      MNIST, but elsewhere it breaks about as many figures as it gains.
     algos: [gpd_kmeans, gpd_kmeans++]
     config: {alpha: 0.2, ties: first, max_iter: 100}

@@ -15,7 +15,7 @@ from experiments.figures.common import new_figure
 
 # Paul Tol's light colours, and more of their kind. Each cause has a letter too.
 COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#44BB99", "#BBCC33", "#99DDFF", "#AAAA00"]
-COLOURS += ["#C2A5CF", "#DEB887", "#A6DBA0", "#F4C27A", "#9FB6C9"]
+COLOURS += ["#C2A5CF", "#DEB887", "#A6DBA0", "#F4C27A", "#9FB6C9", "#E5C4DE"]
 MATCHES, NO_CAUSE = "#F0F0F0", "#4D4D4D"
 SIGNS = {"above": "▲", "below": "▼", "undefined": "–"}
 
