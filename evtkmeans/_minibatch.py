@@ -72,6 +72,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
 
     _drift: Drift | None = None
 
+    n_steps_: int
+
     def __init__(
         self,
         n_clusters: int = 8,

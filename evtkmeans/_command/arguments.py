@@ -109,7 +109,7 @@ def parser() -> argparse.ArgumentParser:
 
 
 def reading_options(arguments: argparse.Namespace, **settled: Any) -> Options:
-    given = {"known_names": ()} | vars(arguments) | settled
+    given: dict[str, Any] = {"known_names": ()} | vars(arguments) | settled
     return Options(**{field.name: given[field.name] for field in fields(Options)})
 
 

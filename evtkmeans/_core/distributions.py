@@ -158,8 +158,10 @@ class GPD(Distribution):
     def fit_weighted(self, distances: np.ndarray, outsiders: Outsiders, tail: np.ndarray) -> None:
         depth, resolution = self.depth(round(outsiders.weight), 0), outsiders.resolution
         guess = np.inf if np.isnan(tail[0]) else 1.1 * tail[0] ** 2  # From the last threshold.
-        peaks = extremes.weighted_peaks(distances, *outsiders[:3], depth, resolution, guess)
-        self._solve(*peaks, resolution, tail)
+        radius, excesses, weights = extremes.weighted_peaks(
+            distances, *outsiders[:3], depth, resolution, guess
+        )
+        self._solve(radius, excesses, weights, resolution, tail)
 
     @staticmethod
     def _solve(

@@ -1,6 +1,7 @@
 """`CoveringClustering`: parameters and scikit-learn's conventions."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from evtkmeans._base import Clusterer
 from evtkmeans._covering.calibration import calibration_of
 from evtkmeans._covering.choice import choose
-from evtkmeans._covering.codebook import Codebook
+from evtkmeans._covering.codebook import Codebook, Cover
 from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.sample import Sample
 from evtkmeans._covering.voting import Covering, covers_of
@@ -116,11 +117,8 @@ class CoveringClustering(Clusterer):
             )
             self._adopt(Covering(structure.codebooks, structure.best_partition(k), projection))
         self._calibration = calibration_of(taken, structure.isolated_pieces(k), rng)
-        self._ensemble, self._lazy_rows, self._covers = (
-            structure,
-            X if lazy else None,
-            structure.covers,
-        )
+        self._ensemble, self._lazy_rows = structure, X if lazy else None
+        self._covers: Mapping[int, Cover] = structure.covers
         if not lazy and (sample.is_spread or not whole):
             self._covers = covers_of(X, structure.codebooks, projection)
         self.labels_ = self._labels_by(self._covering)

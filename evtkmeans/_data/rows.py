@@ -114,7 +114,7 @@ class Rows(ABC):
         """Do as `measure`, where `out` is up to date but for the `moved` centres."""
         if not len(moved):
             return
-        if not distances.spares_work(len(moved), *centres.shape, self.dtype):
+        if not distances.spares_work(len(moved), len(centres), self.n_features, self.dtype):
             self.measure(centres, out, groups)
             return
 

@@ -108,7 +108,7 @@ class _Sums:
         first, width, tried = start + 2, 64, 0
         # The total of a single row repeats it, which alone says little.
         may_repeat = first <= self.n and (follows_one or self.labelled[start + 1])
-        if may_repeat and np.array_equal(*self.X[:, start:first].T, equal_nan=True):
+        if may_repeat and np.array_equal(self.X[:, start], self.X[:, start + 1], equal_nan=True):
             return start + 1
         while first < self.n and tried < MOST_CANDIDATES:
             span = slice(first, min(first + width, self.n))
@@ -116,7 +116,7 @@ class _Sums:
             lengths = np.arange(span.start, span.stop) - start
             for place in self._matches(span, sums, lengths)[:MOST_CANDIDATES]:
                 tried += 1
-                if self._is_sum(first + place, sums[:, place], lengths[place]):
+                if self._is_sum(first + place, sums[:, place], int(lengths[place])):
                     return int(first + place)
             first, width = span.stop, min(8 * width, 1 << 16)
         return None
