@@ -20,7 +20,7 @@ class AfterUMAP:
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         from umap import UMAP
 
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
+        with warnings.catch_warnings(action="ignore"):  # Of its seed, and of its next release.
             umap = UMAP(n_components=self.n_axes, min_dist=0.0, random_state=self.random_state)
             return self.algorithm.fit_predict(umap.fit_transform(X.astype(np.float32)))
 

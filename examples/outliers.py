@@ -3,8 +3,8 @@ Finding outliers
 ================
 
 A row's p-value is the chance that an ordinary row lies as far from the clusters. Here 30 rows are
-scattered over three clusters of 1,000. A level of 0.01 flags those that lie apart, and at most about
-one ordinary row in a hundred.
+scattered over three clusters of 1,000. A level of 0.01 flags those that lie apart, and at most
+about one ordinary row in a hundred.
 """
 
 import matplotlib.pyplot as plt

@@ -21,12 +21,16 @@ LENET = Recipe(
 class Stripes:
     """Images whose class is the place of a bright stripe."""
 
+    noise = 60
+
     def digests(self):
         return ["stripes"]
 
     def splits(self):
         classes = np.arange(300, dtype=np.uint8) % 4
-        pixels = np.random.default_rng(0).integers(60, size=(300, 1, 28, 28), dtype=np.uint8)
+        pixels = np.random.default_rng(0).integers(
+            self.noise, size=(300, 1, 28, 28), dtype=np.uint8
+        )
         pixels[np.arange(300), 0, 4 + 6 * classes] = 255
         return Images(pixels[:200], classes[:200]), Images(pixels[200:], classes[200:])
 
@@ -92,8 +96,10 @@ def test_the_last_stage_as_products_is_the_same_function(training):
 
 
 def test_the_centre_loss_draws_the_classes_together(training):
-    plain, drawn = (load.load_features(Stripes(), replace(LENET, centre_loss=x)) for x in (0, 3))
-    assert drawn.notes["class_silhouette"] > plain.notes["class_silhouette"]
+    (faint := Stripes()).noise = 255  # Clear stripes collapse without any help.
+    recipes = (replace(LENET, epochs=10, centre_loss=x) for x in (0, 3))
+    plain, drawn = (load.load_features(faint, x).notes["class_silhouette"] for x in recipes)
+    assert drawn > plain + 0.02
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
