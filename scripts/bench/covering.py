@@ -18,7 +18,6 @@ SEEDS = 3
 CASES = {
     "usps": ("unscaled/usps", 7291, 10, "UMAP"),
     "mnist_10k": ("unscaled/mnist_raw", 10_000, 10, "UMAP"),
-    "biomedical": ("biomedical", 6000, 20, "UMAP"),
     "news_titles": ("news_titles", 6000, 150, "UMAP"),
     "vectors_100k": ("unit vectors", 100_000, "auto", "EVōC"),
     "gaussians_100k": ("Gaussians", 100_000, 10, ""),
@@ -44,12 +43,12 @@ def _measure(name: str, n_rows: int, k: Any, peer: str) -> dict[str, Any]:
     return {"shape": "{:,} × {}".format(*X.shape), "s": seconds, "mb": mb, "peer_s": peer_s}
 
 
+def _measure_all() -> list[dict[str, Any]]:
+    return [{"case": case, "peer": own[3]} | _measure(*own) for case, own in CASES.items()]
+
+
 def covering() -> None:
-    rows = [
-        {"case": case, "peer": settings[3]} | with_threads(2, _measure, *settings)
-        for case, settings in CASES.items()
-    ]
-    table = pd.DataFrame(rows).assign(over_peer=lambda t: t.s / t.peer_s)
+    table = pd.DataFrame(with_threads(2, _measure_all)).assign(over_peer=lambda t: t.s / t.peer_s)
     shown = [
         {
             "Data": CASES[row.case][0],

@@ -18,8 +18,8 @@ from scripts.bench.common import load, publish, timed, with_threads
 
 SEEDS = 5
 # A case is timed again, up to so many rounds, until it has had so many seconds.
-MOST_ROUNDS, ENOUGH_SECONDS = 5, 20.0
-MANY_CLUSTERS = {"n": 200_000, "d": 32, "k": 256, "sigma": 0.5}
+MOST_ROUNDS, ENOUGH_SECONDS = 5, 10.0
+MANY_CLUSTERS = {"n": 100_000, "d": 32, "k": 256, "sigma": 0.5}
 # Each case's data set, its clusters, and the settings of our estimators.
 CASES: dict[str, tuple[str, int, dict[str, Any]]] = {
     "usps": ("usps", 10, {}),
