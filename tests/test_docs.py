@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from scripts.quotes import pages
-from tests.support import ROOT
+from tests.support import ROOT, paper_data
 
 
 def blocks(page, language):
@@ -17,7 +17,8 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", *(f"docs/{x}.md" for x in ("api", "covering", "outliers", "scale"))]
+    "page",
+    ["README.md", *(f"docs/{x}.md" for x in ("cluster", "api", "covering", "outliers", "scale"))],
 )
 @pytest.mark.full
 def test_the_python_examples_run(page, tmp_path):
@@ -31,14 +32,19 @@ def test_the_python_examples_run(page, tmp_path):
 
 
 @pytest.mark.full
-def test_the_commands_examples_run_and_print_what_the_page_shows(tmp_path):
-    script = "\n".join(blocks("docs/command.md", "sh")).replace("run.py", str(ROOT / "run.py"))
+@pytest.mark.parametrize("page", [f"docs/{x}.md" for x in ("cluster", "command", "reproduce")])
+def test_the_commands_run_and_print_what_the_page_shows(page, tmp_path):
+    script = "\n".join(blocks(page, "sh")).replace("run.py", str(ROOT / "run.py"))
+    if "dataset=heart" in script:
+        paper_data("heart")
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
         ["sh", "-ec", script], cwd=tmp_path, env=os.environ | path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    assert blocks("docs/command.md", "text")[0] in done.stderr
+    printed = [line.split() for line in (done.stdout + done.stderr).splitlines()]
+    shown = [line.split() for block in blocks(page, "text") for line in block.splitlines()]
+    assert [line for line in shown if line not in printed] == []
 
 
 @pytest.mark.parametrize("page", pages(ROOT), ids=lambda page: str(page.relative_to(ROOT)))

@@ -21,7 +21,7 @@ def _measure() -> list[dict[str, Any]]:
     for name in ("usps", "mnist_raw"):
         loaded = load(name)
         X = loaded.X
-        MiniBatchGPDKMeans(10, sample_size=200).fit(X[:1000])  # Compiles, or loads, the kernels.
+        timed(partial(MiniBatchGPDKMeans(10, sample_size=200).fit, X[:1000]))  # Loads the kernels.
         for seed in range(SEEDS):
             for kind in (GPDKMeans, MiniBatchGPDKMeans, MiniBatchKMeans):
                 model, seconds = timed(partial(kind(10, random_state=seed).fit, X))

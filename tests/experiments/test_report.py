@@ -34,6 +34,7 @@ def test_the_report_works_offline_at_any_width(browser, width):
     page.goto((ROOT / "results" / "report.html").as_uri())
     assert page.locator("h2").all_inner_texts()[:2] == ["What reproduced", "What did not"]
     assert "480 cells" in page.locator("h1 + figure").inner_text()
+    assert "reconstructed" in page.locator("h1 + figure + figure").inner_text()
     cell = pd.read_csv(ROOT / "results" / "table1.csv").iloc[0]
     for view, text in [
         ("Published", f"{cell.paper:.4f}"),
@@ -42,7 +43,7 @@ def test_the_report_works_offline_at_any_width(browser, width):
     ]:
         page.click(f"label:text('{view}')")
         assert page.locator("#switch td:visible").first.inner_text() == text
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 8
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 9
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert all(url.startswith(("file:", "data:")) for url in requests)
 
@@ -64,7 +65,7 @@ def test_a_name_stays_text_in_csv_and_markdown(hostile):
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
-@pytest.mark.parametrize("name", ["table1", "table2", "beyond", "hostile"])
+@pytest.mark.parametrize("name", ["table1", "table1_reconstructed", "table2", "beyond", "hostile"])
 def test_the_latex_compiles_and_fits_the_page(name, hostile, tmp_path):
     path = next((ROOT / "results").rglob(f"{name}.tex"), None)
     if name == "hostile":

@@ -65,7 +65,7 @@ def test_a_changed_figure_or_verdict_in_the_docs_is_found(copy, name, old, new, 
 
 
 def test_other_words_in_the_docs_may_change(copy):
-    change(copy / "docs/method.md", "keeps the centres", "retains\nthe centres")
+    change(copy / "docs/method.md", "gives each row", "sends\neach row")
     assert in_docs(copy) == []
 
 
