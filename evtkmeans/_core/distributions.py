@@ -80,10 +80,8 @@ class Distribution(ABC):
     def fit_weighted(self, distances: np.ndarray, outsiders: Outsiders, tail: np.ndarray) -> None:
         """Refit `tail` to one centre's squared distances from weighted rows."""
         groups, cluster, weights, weight, n_rows, resolution = outsiders
-        squared, counts = (
-            distances[groups != cluster].astype(np.float64),
-            weights[groups != cluster],
-        )
+        outside = groups != cluster
+        squared, counts = distances[outside].astype(np.float64), weights[outside]
         order, depth = np.argsort(squared), self.depth(round(weight), n_rows)
         self.solve_counted(squared[order], counts[order], depth, n_rows, resolution, tail)
 

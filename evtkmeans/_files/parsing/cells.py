@@ -83,6 +83,7 @@ def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:
     if not has_digits or (found := stripped(decorated, int(is_bare.sum()))) is None:
         return ParsedColumn(by_mark, missing)
     is_percent = pc.match_substring_regex(decorated, "[^a-zA-Z]%\\)?$").to_numpy()
+    divisor = np.where(is_percent, 100.0, 1.0)
     for mark, values in by_mark.items():
-        values[others] = values_under(found.cells, mark) / np.where(is_percent, 100.0, 1.0)
+        values[others] = values_under(found.cells, mark) / divisor
     return ParsedColumn(by_mark, missing, *found[1:])
