@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from evtkmeans._base import CentreClusterer
-from evtkmeans._core.distributions import GEV, GPD, Distribution
+from evtkmeans._core.distributions import GEV, GPD, Distribution, block_size_for
 from evtkmeans._core.in_memory import InMemory
 from evtkmeans._core.iteration import Fit, Passes, iterate
 from evtkmeans._core.model import open_rows
 from evtkmeans._core.outliers import SAMPLE_ROWS, calibrated
-from evtkmeans._core.seeding import seeds
+from evtkmeans._core.seeding import start_in
 from evtkmeans._core.tail_fitting import TailFitter
 from evtkmeans._data import validation
 from evtkmeans._data.coordinates import Coordinates
@@ -26,9 +26,6 @@ from evtkmeans._data.sampling import (
 )
 from evtkmeans._data.weights import checked_weights, total_of
 
-# Larger blocks have maxima that are more nearly GEV, but leave fewer of them to fit.
-AUTO_BLOCK_SIZE = 10
-AUTO_MIN_BLOCKS = 30
 # On Dask, the coordinates and the starts are chosen from a sample.
 SEEDING_ROWS = 2000
 SEEDING_ROWS_PER_CLUSTER = 20
@@ -161,14 +158,7 @@ class _EVTKMeans(CentreClusterer):
         return spread_sample(weights, n_rows, self.max_tail_rows)
 
     def _start(self, X: Matrix, rows: Rows, rng: np.random.RandomState) -> np.ndarray:
-        """Return starting centres in the coordinates of `rows`, which hold `X`."""
-        k = self.n_clusters
-        init = validation.checked_init(self.init, k, rows.n_features)
-        if isinstance(init, str):
-            return rows.take(seeds(rows, k, init, rng))
-        if callable(init):
-            init = validation.checked_centres(init(X, k, random_state=rng), k, rows.n_features)
-        return rows.coords.enter_centres(init)
+        return start_in(rows, X, self.n_clusters, self.init, rng)
 
     def _n_starts(self) -> int:
         if not isinstance(self.init, str) and not callable(self.init):
@@ -350,6 +340,5 @@ class GEVKMeans(_EVTKMeans):
         validation.check_count("block_size", self.block_size, ["auto"])
 
     def _make_family(self, n_rows: int, rng: np.random.RandomState | None) -> Distribution:
-        automatic = min(AUTO_BLOCK_SIZE, max(1, n_rows // AUTO_MIN_BLOCKS))
-        size = automatic if self.block_size == "auto" else int(self.block_size)
+        size = block_size_for(n_rows, self.block_size)
         return GEV(size, int(rng.randint(2**31 - 1)) if rng else 0)

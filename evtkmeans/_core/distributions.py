@@ -15,6 +15,16 @@ from evtkmeans._kernels import extremes, gev, gpd
 
 # Each of Newton's steps takes a logarithm and an exponential of every block's maximum.
 WORK_PER_BLOCK = 20
+# Larger blocks have maxima that are more nearly GEV, but leave fewer of them to fit.
+AUTO_BLOCK_SIZE = 10
+AUTO_MIN_BLOCKS = 30
+
+
+def block_size_for(n_rows: int, block_size: int | str) -> int:
+    """Return the rows in a block, where `block_size` may be "auto"."""
+    if block_size == "auto":
+        return min(AUTO_BLOCK_SIZE, max(1, n_rows // AUTO_MIN_BLOCKS))
+    return int(block_size)
 
 
 class Outsiders(NamedTuple):

@@ -1,6 +1,7 @@
 """Choose the rows from which the centres start."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from evtkmeans._core.model import open_rows
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix
 from evtkmeans._data.rows import Rows
-from evtkmeans._data.validation import SEEDINGS, check_choice
+from evtkmeans._data.validation import SEEDINGS, check_choice, checked_centres, checked_init
 from evtkmeans._data.weights import copies_of
 
 
@@ -17,6 +18,22 @@ def seed_rows(X: Matrix, n_clusters: int, seeding: str, rng: np.random.RandomSta
     check_choice("The seeding", seeding, SEEDINGS)
     with open_rows(X, Coordinates.around(X), n_clusters) as rows:
         return seeds(rows, n_clusters, seeding, rng)
+
+
+def starting_centres(X: Matrix, k: int, init: Any, rng: np.random.RandomState) -> np.ndarray:
+    """Return the centres from which an estimator with this `init` would start on `X`."""
+    with open_rows(X, Coordinates.around(X), k) as rows:
+        return start_in(rows, X, k, init, rng) * rows.coords.unit + rows.coords.origin
+
+
+def start_in(rows: Rows, X: Matrix, k: int, init: Any, rng: np.random.RandomState) -> np.ndarray:
+    """Return starting centres in the coordinates of `rows`, which hold `X`."""
+    init = checked_init(init, k, rows.n_features)
+    if isinstance(init, str):
+        return rows.take(seeds(rows, k, init, rng))
+    if callable(init):
+        init = checked_centres(init(X, k, random_state=rng), k, rows.n_features)
+    return rows.coords.enter_centres(init)
 
 
 def seeds(rows: Rows, k: int, seeding: str, rng: np.random.RandomState) -> np.ndarray:

@@ -14,8 +14,9 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
+from evtkmeans.reference import EVTKMeans
 
-EVERY_KIND = [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering]
+EVERY_KIND = [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering, EVTKMeans]
 
 
 def first_distinct_rows(X, n_clusters, random_state):

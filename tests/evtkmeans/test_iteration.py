@@ -1,4 +1,4 @@
-"""The fast iteration against the plain one."""
+"""The fast iteration. `test_reference.py` holds it to the plain one."""
 
 import numpy as np
 import pytest
@@ -8,38 +8,7 @@ from scipy.spatial.distance import cdist
 from evtkmeans import GEVKMeans, GPDKMeans
 from evtkmeans._core import tail_fitting
 from evtkmeans.metrics import clustering_accuracy
-from evtkmeans.tails import fit_gev, fit_gpd
-from tests import plain
 from tests.support import paper_data
-
-
-def method_of(model, n_rows, gpd_fit=fit_gpd, gev_fit=fit_gev):
-    if isinstance(model, GPDKMeans):
-        return {"fit": gpd_fit, "alpha": model.alpha, "ties": model.ties}
-    return {"fit": gev_fit, "blocks": model._model().rule.family.blocks(n_rows), "ties": model.ties}
-
-
-@pytest.mark.parametrize("ties", ["nearest", "first"])
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("data", "k"), [("blobs", 4), ("digits", 10)])
-def test_the_whole_fit_equals_the_plain_one(kind, ties, seed, data, k, request):
-    X, _ = request.getfixturevalue(data)
-    start = X[np.random.default_rng(seed).choice(len(X), k, replace=False)]
-    model = kind(k, init=start, ties=ties, random_state=seed).fit(X)
-    labels, tails, centres, n_iter = plain.cluster(X, start, **method_of(model, len(X)))
-    np.testing.assert_array_equal(model.labels_, labels)
-    np.testing.assert_allclose(model.cluster_centers_, centres, atol=1e-10)
-    np.testing.assert_allclose(model.tails_, tails, atol=1e-6)
-    assert model.n_iter_ == n_iter
-
-
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_the_fit_equals_the_plain_one_on_scipys_solver(digits):
-    X, _ = digits
-    model = GPDKMeans(10, init=X[:10]).fit(X)
-    labels, tails, *_ = plain.cluster(X, X[:10], **method_of(model, len(X), plain.scipy_gpd))
-    assert np.mean(model.labels_ == labels) > 0.995
-    np.testing.assert_allclose(model.tails_, tails, atol=0.02)
 
 
 def test_the_outputs_follow_from_the_centres_and_tails(kind, blobs):

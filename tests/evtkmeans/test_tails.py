@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 from evtkmeans.tails import fit_gev, fit_gpd
-from tests.plain import scipy_gev, scipy_gpd
 
 SHAPES = [-0.9, -0.6, -0.3, -1e-9, 0.0, 1e-4, 0.3, 1.0]
 SCALES = [1e-6, 1.0, 1e6]
@@ -14,6 +13,16 @@ CASES = [(shape, n, scale) for shape in SHAPES for n in (10, 50, 1000) for scale
 CASES += [(shape, 100_000, SCALES[index % 3]) for index, shape in enumerate(SHAPES)]
 # A fit on the bound has a value on its end point, which rounding may leave just outside.
 WIDER = 1 + 1e-12
+
+
+def scipy_gpd(excesses):
+    shape, _, scale = stats.genpareto.fit(excesses, floc=0)
+    return 0.0, scale, shape
+
+
+def scipy_gev(maxima):
+    c, loc, scale = stats.genextreme.fit(maxima)
+    return loc, scale, -c
 
 
 def gpd_likelihood(sample, loc, scale, shape):

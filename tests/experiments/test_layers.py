@@ -11,7 +11,7 @@ FLOW = ["errors", "planning", "running", "executors", "analysis", "session", "ta
 # The library, from the bottom up. A module imports only from its own part and those before it.
 LIBRARY = """
     _persistence.atomic _persistence.pickles _kernels _data _core _streaming _distributed _base
-    _kmeans _minibatch _covering _persistence.saved_models tails metrics plot __init__
+    _kmeans _minibatch _covering _persistence.saved_models tails reference metrics plot __init__
     _files.errors _files.options _files.formulas
     _files.parsing.numbers _files.parsing.units _files.parsing.cells
     _files.table _files.parsing _files.formats _files.reader _files.columns _files.writer
