@@ -20,6 +20,8 @@ publish: null  # A folder that takes the outcome, but only of a whole, unaltered
 # Lists that replace the experiment's own. An entry may carry settings: "gpd_kmeans++ alpha=0.1".
 datasets: null
 algos: null
+against: null  # Baselines. They are run too, and every other algorithm is tested against each.
+replay: null  # A folder with a runs.csv, whose tables and figures are laid out with no new run.
 
 # The harness writes its own output, so Hydra keeps no logs and makes no dated folders.
 hydra:

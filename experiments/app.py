@@ -24,9 +24,10 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, merged
 from experiments.errors import UsageError, one_line
 from experiments.planning import command
-from experiments.planning.configs import CONF
+from experiments.planning.configs import CONF, expose_own_modules
 from experiments.planning.contracts import callable_for
 from experiments.planning.specs import Specs
+from experiments.replay import Replay
 from experiments.report import page_of
 from experiments.session import Session
 
@@ -51,9 +52,10 @@ def run_job(config: DictConfig) -> None:
 
 
 def _run(config: DictConfig, job: Any) -> None:
+    expose_own_modules()
     overrides, choices = list(job.overrides.task), dict(job.runtime.choices)
     experiment = command.experiment_asked(config, choices, overrides)
-    session, name = Session(config, Specs(config, choices, overrides)), experiment["name"]
+    session, name = _session(config, Specs(config, choices, overrides)), experiment["name"]
     multirun = job.mode == RunMode.MULTIRUN
     folder = Path(str(job.sweep.dir if multirun else config.output)).expanduser()
     writer, earlier = output.recorded(folder)
@@ -74,6 +76,12 @@ def _run(config: DictConfig, job: Any) -> None:
             print(f"Published in {config.publish}")
     if session.problems:
         raise UsageError("\n".join(dict.fromkeys(session.problems)))
+
+
+def _session(config: DictConfig, specs: Specs) -> Session:
+    if config.get("replay") is None:
+        return Session(config, specs)
+    return Replay(config, specs, Path(str(config.replay)).expanduser())
 
 
 def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:

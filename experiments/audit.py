@@ -13,7 +13,7 @@ from experiments.block_search import leaves_blocks
 from experiments.errors import UsageError, blaming
 from experiments.figures.causes import by_cause, by_verdict
 from experiments.figures.common import files_of
-from experiments.session import Files, Session
+from experiments.session import Files, Session, seeds_of
 from experiments.tables import markdown, terminal
 from experiments.tables.audit import details, overview
 
@@ -65,7 +65,8 @@ def _trial(
     algos: list[str] | dict[str, Any],
     datasets: list[str] | dict[str, str] | None = None,
     change: str = "",
-    seeds: list[int] | None = None,
+    by_set: dict[str, dict[str, Any]] | None = None,
+    seeds: int | list[int] | None = None,
     protocol: str | None = None,
     retired: bool = False,
     **options: Any,
@@ -79,14 +80,16 @@ def _trial(
         )
     ours, specs, rows = tables[protocol], session.under(protocol).specs, {}
     sets = _pairs(datasets or [*ours.datasets])
-    for (dataset, stand_in), (algo, instead) in product(sets, _pairs(algos)):
-        if dataset not in ours.datasets or algo not in ours.algos:
-            raise UsageError(f"{ours.name} has no row for {algo} on {dataset}.")
-        rows[dataset, algo] = [
-            (specs.dataset(stand_in).name, specs.algo(f"{entry} {change}", stand_in).name)
-            for entry in _entries(algo, instead)
-        ]
-    return Trial(rows=rows, seeds=seeds or session.seeds, protocol=protocol, **options)
+    for dataset, stand_in in sets:
+        for algo, instead in _pairs((by_set or {}).get(dataset, algos)):
+            if dataset not in ours.datasets or algo not in ours.algos:
+                raise UsageError(f"{ours.name} has no row for {algo} on {dataset}.")
+            rows[dataset, algo] = [
+                (specs.dataset(stand_in).name, specs.algo(f"{entry} {change}", stand_in).name)
+                for entry in _entries(algo, instead)
+            ]
+    chosen = seeds_of(seeds) if seeds else session.seeds
+    return Trial(rows=rows, seeds=chosen, protocol=protocol, **options)
 
 
 def _pairs(names: list[str] | dict[str, Any]) -> list[tuple[str, Any]]:

@@ -1,12 +1,13 @@
 """The experiment behind most configs: score algorithms on data sets, and tabulate."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from experiments.analysis.causes import known_causes
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
+from experiments.errors import UsageError
+from experiments.planning.configs import listed
 from experiments.planning.specs import Spec
 from experiments.report import page_of
 from experiments.session import Files, Session
@@ -22,15 +23,17 @@ def compare(
     datasets: list[str],
     algos: list[str],
     metrics: list[str] | None = None,
-    pairs: dict[str, str] | None = None,
+    pairs: dict[str, str | list[str]] | None = None,
     notes: Sequence[str] = (),
     skip: dict[str, list[str]] | None = None,
     causes: str | None = None,
     second_protocol: str | None = None,
     seeds: int | None = None,
+    against: list[str] | None = None,
 ) -> Files:
     """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`.
 
+    `against` does so too: every other algorithm is tested against each of these.
     `causes` is the audit's file, from which each cell that differs from the paper takes its cause.
     `second_protocol` gives a second table, whose files have that protocol's name.
     """
@@ -38,9 +41,14 @@ def compare(
     files: dict[str, str] = {}
     parts: list[Scores] = []
     for protocol in dict.fromkeys([session.protocol, second_protocol or session.protocol]):
-        sweep = _sweep(session.under(protocol), name, datasets, algos, metrics, pairs, skip)
+        under = session.under(protocol)
+        sweep = _sweep(under, name, datasets, [*algos, *listed(against)], metrics, skip or {})
         if sweep.rows.empty:
             return {}
+        if against:
+            sweep.pairs = _all_against(sweep, [under.specs.algo(entry).name for entry in against])
+        elif pairs:
+            sweep.pairs = _named_pairs(under, pairs)
         sweep.title, sweep.notes = title, list(notes)
         if protocol == second_protocol:
             sweep.name, sweep.title = f"{name}_{protocol}", f"{title}, {protocol}"
@@ -59,18 +67,35 @@ def _sweep(
     datasets: list[str],
     algos: list[str],
     metrics: list[str] | None,
-    pairs: dict[str, str] | None,
-    skip: dict[str, list[str]] | None,
+    skip: dict[str, list[str]],
 ) -> Sweep:
-    specs, skip, pairs = session.specs, skip or {}, pairs or {}
+    specs = session.specs
     skipped = {(specs.dataset(d).name, specs.algo(a, d).name) for d in skip for a in skip[d]}
-    tested = {specs.algo(algo).name: specs.algo(other).name for algo, other in pairs.items()}
 
     def wanted(dataset: Spec, algo: Spec) -> bool:
         return (dataset.name, algo.name) not in skipped
 
-    sweep = session.sweep(name, datasets, algos, metrics, wanted=wanted, untuned=True)
-    return replace(sweep, pairs=tested or sweep.pairs)
+    return session.sweep(name, datasets, algos, metrics, wanted=wanted, untuned=True)
+
+
+def _all_against(sweep: Sweep, baselines: list[str]) -> dict[str, list[str]]:
+    """Pair every algorithm with each baseline, and a baseline with those listed before it."""
+    for baseline in baselines:
+        if baseline not in sweep.algos:
+            raise UsageError(f"{baseline} is not among these runs: {', '.join(sweep.algos)}.")
+    baselines = list(dict.fromkeys(baselines))
+    return {
+        algo: baselines[: baselines.index(algo)] if algo in baselines else baselines
+        for algo in sweep.algos
+        if algo != baselines[0]
+    }
+
+
+def _named_pairs(session: Session, pairs: dict[str, str | list[str]]) -> dict[str, list[str]]:
+    return {
+        session.specs.algo(algo).name: [session.specs.algo(one).name for one in listed(others)]
+        for algo, others in pairs.items()
+    }
 
 
 def _show(scores: Scores) -> None:

@@ -29,7 +29,7 @@ class Session:
     def __init__(self, config: DictConfig, specs: Specs | None = None) -> None:
         self.config, self.specs = config, specs or Specs(config, {})
         self.store = Store(Path(str(config.store or cache_folder() / "runs")).expanduser())
-        self.seeds = _seeds(config.seeds)
+        self.seeds = seeds_of(config.seeds)
         self.problems: list[str] = []
 
     @property
@@ -85,6 +85,7 @@ class Session:
             class_sizes={x: n for x, n in plan.class_sizes.items() if x in paper_datasets()},
             lower_is_better=[x.name for x in chosen if x.about.get("better") == "lower"],
             protocols=self.protocols,
+            starts={x.name: x.starts for x in plan.algos.values() if x.starts},
         )
         self.problems += sweep.problems()
         return sweep
@@ -111,7 +112,8 @@ class Session:
         return self.sweep(name, datasets, algos, metrics, [*map(int, seeds)], wanted=among)
 
 
-def _seeds(value: Any) -> list[int]:
+def seeds_of(value: Any) -> list[int]:
+    """Return the seeds that a count or a list stands for."""
     seeds = list(range(value)) if type(value) is int else value
     listed = isinstance(seeds, list | ListConfig) and len(seeds) > 0
     if not listed or any(type(seed) is not int or seed < 0 for seed in seeds):

@@ -1,45 +1,26 @@
 """Check that `results/` is what the code makes of the per-seed rows, and the docs what it says."""
 
-import contextlib
 import io
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from experiments import output
-from experiments.analysis.sweep import Sweep, beside
-from experiments.planning.configs import composed, plain
-from experiments.planning.contracts import callable_for
-from experiments.session import Files, Session
 from scripts import quotes
+from scripts.layout import derived, experiments_in
 
 # Figures that are drawn from a fit are fitted again, and another processor rounds differently.
 FIT_TOLERANCE = 2e-3
 MOVED_LABELS = 0.01
 
 
-class Replay(Session):
-    """A session that answers with the committed sweep, where there is one."""
-
-    results: Path
-
-    def sweep(self, name: str, *arguments: Any, **options: Any) -> Sweep:
-        path = self.results / name / "runs.csv"
-        path = second if (second := beside(path, self.protocol)).exists() else path
-        return Sweep.load(path) if path.exists() else super().sweep(name, *arguments, **options)
-
-    def trials(self, name: str, measure: Any) -> pd.DataFrame:
-        return pd.read_csv(self.results / name / "trials.csv")
-
-
 def inconsistencies(root: Path) -> list[str]:
     """Return a line for each file that is not as its source has it."""
-    names = [path.name for path in sorted((root / "results").iterdir()) if path.is_dir()]
-    problems = [line for name in [*names, "report"] for line in in_results(root, name)]
+    problems = [
+        line for name in [*experiments_in(root), "bench"] for line in in_results(root, name)
+    ]
     winners = root / "results" / "block_search" / "block_sizes.yaml"
     if (root / "conf" / winners.name).read_bytes() != winners.read_bytes():
         problems.append(f"conf/{winners.name} is not the outcome of the search")
@@ -61,16 +42,6 @@ def in_results(root: Path, name: str) -> list[str]:
         if isinstance(text := files[file], str) and not _agrees(place, text, "figure" in name):
             problems.append(f"{place.relative_to(root)} does not follow from the runs")
     return problems
-
-
-def derived(root: Path, name: str) -> Files:
-    """Return the files that an experiment makes of its committed rows."""
-    config = composed([f"experiment={name}"])
-    with tempfile.TemporaryDirectory() as config.store, contextlib.chdir(root):
-        session = Replay(config)
-        session.results = root / "results"
-        with contextlib.redirect_stdout(io.StringIO()):
-            return callable_for(name, plain(config.experiment), 1)(session)
 
 
 def _agrees(path: Path, text: str, fitted: bool) -> bool:

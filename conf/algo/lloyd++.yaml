@@ -1,5 +1,6 @@
 about:
   label: NumPy Lloyd++
+  shared_starts: true
 _target_: baselines.lloyd.PlainLloyd
 init: d2
 max_iter: 300

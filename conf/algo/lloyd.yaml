@@ -1,5 +1,6 @@
 about:
   label: NumPy Lloyd
+  shared_starts: true
 _target_: baselines.lloyd.PlainLloyd
 init: random
 max_iter: 300

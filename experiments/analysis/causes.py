@@ -76,6 +76,7 @@ def audit_table(tables: dict[str, Sweep], tried: Sweep, trials: dict[str, Trial]
     totals["explains"] = [sizes.get(name, 0) for name in trials]
     totals["against"] = ["fair" if is_setting(name) else x.protocol for name, x in trials.items()]
     totals["title"] = totals.trial.map(titles)
+    totals["evidence"] = [trial.evidence for trial in trials.values()]
     return Audit(*(x.round(DECIMALS) for x in (table, causes, counts, totals, moves, impossible)))
 
 

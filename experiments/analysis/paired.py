@@ -1,4 +1,7 @@
-"""Compare two algorithms seed by seed, from the same starts."""
+"""Compare two algorithms on one data set, seed by seed."""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,6 +11,10 @@ from experiments.analysis.summary import merit
 from experiments.analysis.sweep import DECIMALS, Sweep
 
 LEVEL = 0.05
+UNCLEAR = "no clear difference"
+TOO_FEW_SEEDS = "too few seeds"
+NOT_TESTED = "not tested"
+OUTCOMES = ["better", "worse", UNCLEAR, TOO_FEW_SEEDS, NOT_TESTED]
 COLUMNS = ["dataset", "algo", "metric", "against", "pairs", "difference", "low", "high", "p"]
 NETWORKS = ["least_network", "most_network"]  # The range of the networks' mean differences.
 
@@ -19,6 +26,14 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     return np.minimum(np.maximum.accumulate(scaled), 1.0)[np.argsort(order)]
 
 
+def seeds_needed(n_tests: int) -> int:
+    """Return the fewest pairs with which one of so many Wilcoxon tests can pass Holm's correction.
+
+    Of `n` pairs, the least two-sided p is `2 / 2**n`.
+    """
+    return math.floor(math.log2(2 * n_tests / LEVEL)) + 1
+
+
 def paired_tests(sweep: Sweep) -> pd.DataFrame:
     """Return the mean difference, its 95% t interval and a two-sided Wilcoxon test for each pair.
 
@@ -27,38 +42,60 @@ def paired_tests(sweep: Sweep) -> pd.DataFrame:
     takes no seed has its one score set against each of the other's. Over several networks a seed's
     differences are averaged, and an outcome is clear only if every network has its sign.
     """
-    rows = []
-    for dataset, runs in sweep.rows.groupby("dataset", sort=False):
-        runs = runs.assign(network=runs.get("network", 0.0)).fillna({"network": 0.0})
-        unseeded = {algo for algo, seeds in runs.groupby("algo").seed if seeds.nunique() == 1}
-        for metric in sweep.metrics:
-            scores = runs.pivot(index=["network", "seed"], columns="algo", values=metric)
-            for algo in unseeded:
-                scores[algo] = scores[algo].groupby("network").transform("max")
-            for algo, against in sweep.pairs.items():
-                if algo in scores and against in scores:
-                    gaps = (scores[algo] - scores[against]).dropna()
-                    by_seed = gaps.groupby("seed").mean().to_numpy().round(DECIMALS)
-                    by_seed = by_seed[:1] if {algo, against} <= unseeded else by_seed
-                    ends = gaps.groupby("network").mean().agg(["min", "max"])
-                    if len(by_seed):
-                        test = len(by_seed), *_test(by_seed), *ends
-                        rows.append((dataset, algo, metric, against, *test))
+    rows = [
+        (dataset, *test)
+        for dataset, runs in sweep.rows.groupby("dataset", sort=False)
+        for test in _tests_on(runs, sweep)
+    ]
     table = pd.DataFrame(rows, columns=COLUMNS + NETWORKS).astype({"p": float, "difference": float})
-    table["p_holm"] = table.groupby(["dataset", "metric"]).p.transform(lambda p: holm(p.to_numpy()))
-    direction = np.where(merit(table, "difference", sweep) > 0, "better", "worse")
-    clear = (table.p_holm < LEVEL) & (table[NETWORKS].prod(axis=1) > 0)
-    table["outcome"] = np.where(clear, direction, "no clear difference")
-    shown = [*COLUMNS, "p_holm", "outcome", *(NETWORKS if "network" in sweep.rows else [])]
+    families = table.groupby(["dataset", "metric"]).p
+    table["p_holm"] = families.transform(lambda p: holm(p.to_numpy()))
+    table["seeds_needed"] = families.transform("size").map(seeds_needed)
+    is_clear = (table.p_holm < LEVEL) & (table[NETWORKS].prod(axis=1) > 0)
+    outcomes = {
+        "better": is_clear & (merit(table, "difference", sweep) > 0),
+        "worse": is_clear,
+        NOT_TESTED: (table.pairs == 1) & (sweep.rows.seed.nunique() > 1),  # Neither takes a seed.
+        TOO_FEW_SEEDS: table.pairs < table.seeds_needed,
+    }
+    table["outcome"] = np.select([*outcomes.values()], [*outcomes], UNCLEAR)
+    shown = [*COLUMNS, "p_holm", "outcome"]
+    if "network" in sweep.rows:
+        shown += NETWORKS
+    if (table.outcome == TOO_FEW_SEEDS).any():
+        shown.append("seeds_needed")
     return table[shown].round(DECIMALS)
+
+
+def _tests_on(runs: pd.DataFrame, sweep: Sweep) -> Iterator[tuple]:
+    """Yield the tests on one data set, as rows of the table without their first column."""
+    runs = runs.assign(network=runs.get("network", 0.0)).fillna({"network": 0.0})
+    unseeded = {algo for algo, seeds in runs.groupby("algo").seed if seeds.nunique() == 1}
+    pairs = [(algo, other) for algo, others in sweep.pairs.items() for other in others]
+    for metric in sweep.metrics:
+        scores = runs.pivot(index=["network", "seed"], columns="algo", values=metric)
+        for algo in unseeded:
+            scores[algo] = scores[algo].groupby("network").transform("max")
+        for algo, against in pairs:
+            if algo not in scores or against not in scores:
+                continue
+            gaps = (scores[algo] - scores[against]).dropna()
+            by_seed = gaps.groupby("seed").mean().to_numpy().round(DECIMALS)
+            if {algo, against} <= unseeded:
+                by_seed = by_seed[:1]
+            if len(by_seed):
+                ends = gaps.groupby("network").mean().agg(["min", "max"])
+                yield algo, metric, against, len(by_seed), *_test(by_seed), *ends
 
 
 def _test(gaps: np.ndarray) -> tuple[float, float, float, float]:
     reach = stats.t.ppf(1.0 - LEVEL / 2, len(gaps) - 1) * pd.Series(gaps).sem()
-    return gaps.mean(), gaps.mean() - reach, gaps.mean() + reach, _wilcoxon(gaps[gaps != 0])
+    return gaps.mean(), gaps.mean() - reach, gaps.mean() + reach, wilcoxon(gaps)
 
 
-def _wilcoxon(gaps: np.ndarray) -> float:
+def wilcoxon(gaps: np.ndarray) -> float:
+    """Return the two-sided p of Wilcoxon's signed-rank test. Differences of 0 are left out."""
+    gaps = gaps[gaps != 0]
     if len(gaps) < 2:
         return 1.0
     if len(gaps) > 13:

@@ -1,6 +1,7 @@
 """The outcome of a sweep: a row for each run, and what its tables need to know."""
 
 import json
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,10 @@ import pandas as pd
 
 from evtkmeans._internal_api import as_text
 from experiments.errors import UsageError
+from experiments.planning.configs import listed
 
-FORMAT_VERSION = 3  # Earlier versions lack only fields that have defaults.
+# Earlier versions lack fields that have defaults, and name one baseline in the place of a list.
+FORMAT_VERSION = 4
 DECIMALS = 6
 
 Protocols = dict[str, dict[str, Any]]  # Names, and what the outputs say of each.
@@ -24,7 +27,7 @@ class Sweep:
     datasets: dict[str, str]  # Names and their labels, in the order of the tables.
     algos: dict[str, str]
     metrics: dict[str, str]
-    pairs: dict[str, str] = field(default_factory=dict)  # Who is tested against whom.
+    pairs: dict[str, list[str]] = field(default_factory=dict)  # Whom each is tested against.
     missing: dict[str, str] = field(default_factory=dict)  # Data sets, and why.
     data_notes: dict[str, dict[str, float]] = field(default_factory=dict)
     environments: list[str] = field(default_factory=list)
@@ -34,6 +37,10 @@ class Sweep:
     lower_is_better: list[str] = field(default_factory=list)  # Metrics.
     class_sizes: dict[str, list[int]] = field(default_factory=dict)  # Of the paper's sets.
     protocols: Protocols = field(default_factory=lambda: {"fair": {}})
+    starts: dict[str, str] = field(default_factory=dict)  # Algorithms of one value start alike.
+
+    def __post_init__(self) -> None:
+        self.pairs = joined_pairs([self.pairs])
 
     @property
     def fitted(self) -> bool:
@@ -93,14 +100,23 @@ def protocol_notes(protocols: Protocols) -> list[str]:
     return [f"Protocol: {name}. {x.get('note', '')}".strip() for name, x in protocols.items()]
 
 
+def joined_pairs(parts: Iterable[Mapping[str, str | list[str]]]) -> dict[str, list[str]]:
+    """Return each algorithm's baselines in all the parts, which may give a name for a list."""
+    pairs: dict[str, list[str]] = {}
+    for part in parts:
+        for algo, baselines in part.items():
+            pairs[algo] = list(dict.fromkeys([*pairs.get(algo, []), *listed(baselines)]))
+    return pairs
+
+
 def merged(sweeps: list[Sweep]) -> Sweep:
     """Join the sweeps of several jobs. Rows of one name and key are one run, scored in parts."""
     rows = pd.concat([sweep.rows for sweep in sweeps], ignore_index=True)
     run = rows.groupby(["protocol", "dataset", "algo", "key"], sort=False, as_index=False)
     rows = run.first()[rows.columns]
-    whole = Sweep(rows, {}, {}, {})
+    whole = Sweep(rows, {}, {}, {}, joined_pairs(sweep.pairs for sweep in sweeps))
     named = "datasets", "algos", "metrics", "protocols"
-    for name in (*named, "pairs", "missing", "data_notes", "class_sizes"):
+    for name in (*named, "missing", "data_notes", "class_sizes", "starts"):
         setattr(whole, name, {k: v for sweep in sweeps for k, v in getattr(sweep, name).items()})
     for name in ("environments", "lower_is_better"):
         setattr(whole, name, sorted({item for sweep in sweeps for item in getattr(sweep, name)}))

@@ -26,11 +26,13 @@ class Trial:
     rows: dict[tuple[str, str], list[tuple[str, str]]]
     seeds: list[int]
     single_runs: bool = False  # Whether each run is a candidate, or each cell's mean.
-    pick: str = "best"  # By ACC; or "closest" to the published row.
+    pick: str = "best"  # Or "closest" to the published row.
+    by: str = "acc"  # The metric by which a candidate is the best.
     metrics: list[str] | None = None
     undefined: float | None = None  # What an undefined score is written as.
     factors: Sequence[float] = (1,)  # A candidate's figures may be multiplied by any of these.
     protocol: str = "fair"  # That of its runs, and of the table against which it is judged.
+    evidence: str = ""  # What speaks for it, other than the published scores.
 
 
 def judge(trial: Trial, runs: pd.DataFrame, table: pd.DataFrame) -> tuple[pd.DataFrame, dict]:
@@ -73,19 +75,19 @@ def judge(trial: Trial, runs: pd.DataFrame, table: pd.DataFrame) -> tuple[pd.Dat
 def _candidates(
     trial: Trial, found: list[tuple[tuple[str, str], pd.DataFrame]], metrics: list[str]
 ) -> tuple[list[str], np.ndarray, np.ndarray]:
-    """Return the candidates' names, their figures with ACC once more at the end, and tolerances."""
+    """Return the candidates' names, their figures with `trial.by` at the end, and tolerances."""
     names, figures, allowed = [], [], []
     for (dataset, algo), runs in found:
         if trial.undefined is not None:
             runs = runs.fillna(dict.fromkeys(metrics, trial.undefined))
         if trial.single_runs:
             names += [f"{algo} on {dataset}, seed {seed}" for seed in runs.seed]
-            figures += runs[[*metrics, "acc"]].to_numpy().tolist()
+            figures += runs[[*metrics, trial.by]].to_numpy().tolist()
             allowed += [[summary.LEAST_TOLERANCE] * len(metrics)] * len(runs)
         else:
             spreads = [summary.spread(runs, metric) for metric in metrics]
             names.append(f"{algo} on {dataset}")
-            figures.append([*(one["mean"] for one in spreads), runs.acc.mean()])
+            figures.append([*(one["mean"] for one in spreads), runs[trial.by].mean()])
             allowed.append([one["tolerance"] for one in spreads])
     return (
         [name + f", times {x}" * (x != 1) for x in trial.factors for name in names],
@@ -101,7 +103,7 @@ def _try(
     gaps = np.nan_to_num(np.abs(figures[:, :-1] - papers[:, None]), nan=1.0)
     hits = summary.within(gaps, allowed)
     nearness = hits.sum(axis=2) - gaps.mean(axis=2) / 2
-    best = np.full(len(papers), figures[:, -1].argmax())
+    best = np.full(len(papers), np.nan_to_num(figures[:, -1], nan=-np.inf).argmax())
     chosen = nearness.argmax(axis=1) if trial.pick == "closest" else best
     return chosen, hits[np.arange(len(papers)), chosen]
 

@@ -10,7 +10,15 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from experiments.errors import UsageError
-from experiments.planning.configs import composed, differences, is_shipped, plain, warn_if_hidden
+from experiments.planning.configs import (
+    composed,
+    differences,
+    is_shipped,
+    listed,
+    plain,
+    warn_if_hidden,
+)
+from experiments.planning.targets import takes
 
 _HARMLESS = {"executor", "output", "publish", "store", "force", "device"}
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
@@ -43,19 +51,25 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
     experiment, raw = plain(config.experiment), plain(config, resolve=False)
     if "name" not in experiment:
         raise UsageError(f"the experiment {choices['experiment']} has no name.")
-    for group, listed in (("dataset", "datasets"), ("algo", "algos")):
+    for group, plural in (("dataset", "datasets"), ("algo", "algos")):
         unused = [key for key in keys if key.split(".")[0] == group]
-        if (own := raw.get(listed)) is not None:
-            unused += [listed] * (listed not in experiment)
-            experiment[listed] = own
-        elif listed in experiment and (group in keys or experiment[listed] is None):
-            experiment[listed], unused = [choices[group]], []
-        if isinstance(experiment.get(listed), str):
-            experiment[listed] = [experiment[listed]]
+        if (own := raw.get(plural)) is not None:
+            unused += [plural] * (plural not in experiment)
+            experiment[plural] = own
+        elif plural in experiment and (group in keys or experiment[plural] is None):
+            experiment[plural], unused = [choices[group]], []
+        if isinstance(experiment.get(plural), str):
+            experiment[plural] = [experiment[plural]]
         if unused:
-            ways = {listed: f"{listed}=['NAME a=1',...]", group: f"experiment.{group}='NAME a=1'"}
+            ways = {plural: f"{plural}=['NAME a=1',...]", group: f"experiment.{group}='NAME a=1'"}
             hint = "".join(f" Try {way}." for key, way in ways.items() if key in config.experiment)
             raise UsageError(f"{unused[0]} would have no effect on {experiment['name']}.{hint}")
+    if raw.get("against") is not None:
+        if not takes(experiment, "against"):
+            raise UsageError(f"against would have no effect on {experiment['name']}.")
+        experiment["against"] = listed(config.against)
+    if raw.get("replay") is not None:
+        _refuse_new_runs(keys)
     if "seeds" in keys and "seeds" in experiment:
         raise UsageError(f"{experiment['name']} has seeds of its own. Set experiment.seeds.")
     for key in {key.split(".")[0] for key in keys} - plain(composed(), resolve=False).keys():
@@ -63,6 +77,12 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
             raise UsageError(f"nothing uses {key}. Did you mean algo.{key} or dataset.{key}?")
     warn_if_hidden("experiment", choices["experiment"])
     return experiment
+
+
+def _refuse_new_runs(keys: list[str]) -> None:
+    for key in keys:
+        if key.split(".")[0] in _NARROWING | {"seeds", "metric", "networks", "force"}:
+            raise UsageError(f"{key} would have no effect, since replay makes no new run.")
 
 
 def alterations(config: DictConfig, experiment: Any, choices: dict[str, str]) -> list[str]:

@@ -1,6 +1,7 @@
 """Compose Hydra's configs, and tell how two of them differ."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from typing import Any, cast
 
 from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, ListConfig, OmegaConf
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
 
@@ -38,6 +39,18 @@ def _folders(provider: str) -> list[Path]:
     return [Path(source.path) for source in sources if source.provider == provider]
 
 
+def expose_own_modules() -> None:
+    """Make the modules in each `--config-dir` importable, here and in the processes of a sweep."""
+    for folder in map(str, _folders("command-line")):
+        if folder not in sys.path:
+            sys.path.append(folder)
+            os.environ["PYTHONPATH"] = os.pathsep.join([*_python_path(), folder])
+
+
+def _python_path() -> list[str]:
+    return [folder for folder in os.environ.get("PYTHONPATH", "").split(os.pathsep) if folder]
+
+
 def is_shipped(group: str, name: str) -> bool:
     return (CONF / group / f"{name}.yaml").exists()
 
@@ -53,6 +66,13 @@ def warn_if_hidden(group: str, name: str) -> None:
 def plain(node: Any, resolve: bool = True) -> dict[str, Any]:
     """Return a config node as built-in containers."""
     return cast(dict[str, Any], OmegaConf.to_container(node, resolve=resolve))
+
+
+def listed(value: Any) -> list[Any]:
+    """Return a setting that may be null, one item or a list, as a list."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | ListConfig) else [value]
 
 
 def differences(new: dict[str, Any], old: dict[str, Any], prefix: str = "") -> dict[str, str]:

@@ -11,6 +11,7 @@ import numpy as np
 from datasets.dataset import DataUnavailableError
 from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
+from experiments.planning.configs import listed
 from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.specs import Spec, Specs
 from experiments.planning.targets import Settings, supplied
@@ -44,7 +45,7 @@ class Plan:
     rows: list[Planned] = field(default_factory=list)
     datasets: dict[str, Spec] = field(default_factory=dict)
     algos: dict[str, Spec] = field(default_factory=dict)
-    pairs: dict[str, str] = field(default_factory=dict)
+    pairs: dict[str, list[str]] = field(default_factory=dict)
     missing: dict[str, str] = field(default_factory=dict)
     data_notes: dict[str, dict[str, float]] = field(default_factory=dict)
     class_sizes: dict[str, list[int]] = field(default_factory=dict)
@@ -70,13 +71,13 @@ def plan_sweep(
         dataset = specs.dataset(entry)
         contracts.callable_for(f"the data set {dataset.name}", dataset.settings)
         plan.datasets[dataset.name] = dataset
-        cells[dataset.name] = {(spec := specs.algo(x, entry)).name: spec for x in algos}
+        cells[dataset.name] = {}
+        for algo in (specs.algo(one, entry) for one in algos):
+            cells[dataset.name][algo.name] = algo
+            _note_partners(plan, specs, algo)
         plan.algos |= cells[dataset.name]
     for algo in plan.algos.values():
         contracts.check_algo(algo)
-        if (partner := algo.about.get("paired_with")) is not None:
-            with blaming(f"the paired_with of {algo.name}"):
-                plan.pairs[algo.name] = specs.algo(partner).name
     for name, dataset in plan.datasets.items():
         try:
             for settings, some, marks in _draws(dataset, seeds, networks, redraw):
@@ -95,6 +96,15 @@ def plan_sweep(
         except DataUnavailableError as error:
             plan.missing[name] = str(error)
     return plan
+
+
+def _note_partners(plan: Plan, specs: Specs, algo: Spec) -> None:
+    """Add whom an entry is tested against. Two entries of one algorithm may name different ones."""
+    for entry in listed(algo.about.get("paired_with")):
+        with blaming(f"the paired_with of {algo.name}"):
+            partner = specs.algo(entry).name
+        if partner not in plan.pairs.setdefault(algo.name, []):
+            plan.pairs[algo.name].append(partner)
 
 
 def _draws(

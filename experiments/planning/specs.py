@@ -34,6 +34,13 @@ class Spec:
     about: dict[str, Any]
     untuned: Settings | None = None  # Without the block size that a search chose by the labels.
 
+    @property
+    def starts(self) -> str | None:
+        """What decides an algorithm's starts, if it draws them as the EVT methods do."""
+        if not self.about.get("shared_starts"):
+            return None
+        return f"init={self.settings.get('init')} n_init={self.settings.get('n_init', 1)}"
+
 
 class Specs:
     """Resolves the entries of a command, whose own `dataset` and `algo` are in `choices`."""

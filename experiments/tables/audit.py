@@ -34,7 +34,11 @@ def overview(counts: pd.DataFrame, trials: pd.DataFrame) -> list[Section]:
         Section(
             "Why cells differ", [_table(counts[["cause", "title", "cells"]], 2)], [CAUSES_NOTE]
         ),
-        Section("Trials", [_table(shown.drop(columns="title"), 1)], [TRIALS_NOTE]),
+        Section(
+            "Trials",
+            [_table(shown.drop(columns=["title", "evidence"], errors="ignore"), 1)],
+            [TRIALS_NOTE],
+        ),
     ]
 
 
@@ -50,7 +54,9 @@ def details(audit: Audit) -> list[Section]:
             if (row.gained | row.broken).any()
         ]
         moves = pd.DataFrame(rows, columns=["dataset", "algo", "tried", "gained", "broken"])
-        sections.append(Section(f"{trial.trial}: {trial.title}", [_table(moves, 5)] * bool(rows)))
+        if rows:
+            notes = [f"Evidence: {trial.evidence}"] if trial.evidence else []
+            sections.append(Section(f"{trial.trial}: {trial.title}", [_table(moves, 5)], notes))
     return sections
 
 

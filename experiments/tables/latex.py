@@ -27,6 +27,7 @@ _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
     "±": r"$\pm$",
     "×": r"$\times$",
     "–": "--",
+    "−": "$-$",
     "†": r"$\dagger$",
     "‡": r"$\ddagger$",
 }

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import protocol_notes
 from experiments.tables.grid import Cell, Section, Table, number
@@ -27,9 +28,8 @@ TUNED_NOTE = (
 )
 FAVOURED_NOTE = "GEV has the block sizes that were chosen with the labels, which favours it."
 PAIRED_NOTE = (
-    "Mean of the differences seed by seed, from the same starts, with its 95% t interval. p is "
-    "from a two-sided Wilcoxon test, Holm-corrected over the comparisons of one set and one "
-    "metric. Bold marks p < 0.05."
+    "Mean of the differences seed by seed, with its 95% t interval. p is from a two-sided Wilcoxon "
+    "test, Holm-corrected over the comparisons of one set and one metric. Bold marks p < 0.05."
 )
 
 
@@ -57,7 +57,11 @@ def measured_cell(scores: Scores, cell: Any) -> Cell:
 
 
 def by_set(
-    scores: Scores, frame: pd.DataFrame, show: Callable[[Any], Cell], side_by_side: int = 1
+    scores: Scores,
+    frame: pd.DataFrame,
+    show: Callable[[Any], Cell],
+    side_by_side: int = 1,
+    row_labels: dict[Any, str] | None = None,
 ) -> list[Table]:
     """Return the paper's shape: algorithms down, and the metrics of each set across."""
     found = {(row.dataset, row.algo, row.metric): show(row) for row in frame.itertuples()}
@@ -67,7 +71,7 @@ def by_set(
         columns = [(dataset, metric) for dataset in some for metric in scores.metrics]
         rows = [
             [Cell(label), *(found.get((d, algo, m), Cell("–")) for d, m in columns)]
-            for algo, label in scores.sweep.algos.items()
+            for algo, label in (row_labels or scores.sweep.algos).items()
             if any((d, algo, m) in found for d, m in columns)
         ]
         header = ["Algorithm", *(scores.sweep.metrics[metric] for _, metric in columns)]
@@ -116,16 +120,49 @@ def evidence(scores: Scores) -> list[str]:
 
 
 def differences(scores: Scores) -> Section:
+    """Return the paired tests, with a row for each algorithm and baseline."""
+
     def show(test: Any) -> Cell:
         low, mean, high = (number(x, "+.3f") for x in (test.low, test.difference, test.high))
+        if test.pairs == 1:
+            return Cell(mean)
+        if test.outcome == TOO_FEW_SEEDS:
+            return Cell(f"{mean} [{low}, {high}] {TOO_FEW_SEEDS}")
         clear = test.outcome in {"better", "worse"}
-        text = f"{mean} [{low}, {high}] p={test.p_holm:.3f}" if test.pairs > 1 else mean
+        text = f"{mean} [{low}, {high}] p={test.p_holm:.3f}"
         return Cell(text, clear, test.outcome if clear else "")
 
-    label, tested = scores.sweep.algos, scores.paired[["algo", "against"]].drop_duplicates()
-    who = "; ".join(f"{label[a]} against {label[b]}" for a, b in tested.itertuples(index=False))
-    notes = [f"{who}.", PAIRED_NOTE, *[FAVOURED_NOTE] * bool(scores.cells.tuned.any())]
-    return Section("Paired differences", by_set(scores, scores.paired, show), notes)
+    labels, tests = scores.sweep.algos, scores.paired
+    pairs = list(zip(tests.algo, tests.against, strict=True))
+    by_baseline = sorted(dict.fromkeys(pairs), key=lambda pair: [*labels].index(pair[1]))
+    names = {pair: f"{labels[pair[0]]} − {labels[pair[1]]}" for pair in by_baseline}
+    tables = by_set(scores, tests.assign(algo=pairs), show, row_labels=names)
+    return Section("Paired differences", tables, paired_notes(scores))
+
+
+def paired_notes(scores: Scores) -> list[str]:
+    notes, tests, starts = [PAIRED_NOTE], scores.paired, scores.sweep.starts
+    pairs = dict.fromkeys(zip(tests.algo, tests.against, strict=True))
+    alike = [(a, b) for a, b in pairs if a in starts and starts[a] == starts.get(b)]
+    if alike and len(alike) == len(pairs):
+        notes.append("With each seed, both algorithms of a pair run from the same starts.")
+    elif alike:
+        labels = scores.sweep.algos
+        named = "; ".join(f"{labels[a]} and {labels[b]}" for a, b in alike)
+        notes.append(f"Only these pairs are known to run from the same starts: {named}.")
+    if "seeds_needed" in tests:
+        notes.append(too_few_seeds(tests))
+    if scores.cells.tuned.any():
+        notes.append(FAVOURED_NOTE)
+    return notes
+
+
+def too_few_seeds(tests: pd.DataFrame) -> str:
+    short = tests[tests.outcome == TOO_FEW_SEEDS]
+    return (
+        f"Too few seeds: with {short.pairs.max()}, no difference can reach p < 0.05, however "
+        f"large it is. Use seeds={short.seeds_needed.max()} or more."
+    )
 
 
 def ranks(scores: Scores) -> Section:

@@ -1,3 +1,4 @@
+import os
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -18,6 +19,8 @@ def elsewhere(tmp_path, monkeypatch):
 def run(monkeypatch, capsys):
     """Do as `run.py` does, in this process, into `out` and with the configs in `conf`."""
     Path("conf").mkdir(exist_ok=True)
+    monkeypatch.setattr(sys, "path", [*sys.path])  # A command adds its `--config-dir` to both.
+    monkeypatch.setenv("PYTHONPATH", os.environ.get("PYTHONPATH", ""))
 
     def run(*arguments):
         usual = ["--config-dir", "conf", "output=out", "executor.workers=1"]

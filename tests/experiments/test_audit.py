@@ -67,6 +67,15 @@ def test_the_best_run_is_chosen_without_a_look_at_the_paper(tried):
     assert tried([0.7] * 8, [[0.7, 0.9]] * 8, single_runs=True)[0]["gained"] == 0
 
 
+def test_the_best_run_may_be_chosen_by_another_metric():
+    runs = runs_of("b", [[0.2, 0.4]] * 8).assign(acc=lambda x: 1 - x.nmi)
+    table = summary.cells(Sweep(runs_of("a", [0.5] * 8), {}, {}, {"nmi": "NMI"})).assign(paper=0.4)
+    rows = {(d, "a"): [(d, "b")] for d in SETS}
+    for by, score in [("acc", 0.2), ("nmi", 0.4)]:
+        cells, _ = judge(Trial("T", rows, [0, 1], single_runs=True, by=by), runs, table)
+        assert set(cells.figure) == {score}
+
+
 def test_a_slipped_decimal_point_is_found_only_where_it_is_tried(tried):
     paper, ours = [0.7] * 8, [0.07] * 8
     assert tried(paper, ours)[0]["gained"] == 0

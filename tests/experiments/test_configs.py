@@ -14,7 +14,7 @@ def names(group):
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
 
 
-@pytest.mark.parametrize("name", names("algo"))
+@pytest.mark.parametrize("name", [*names("algo"), *(f"variant/{x}" for x in names("algo/variant"))])
 def test_every_algorithm_clusters_iris(name):
     iris, algo = paper_data("iris"), SPECS.algo(name, "iris")
     best = max(

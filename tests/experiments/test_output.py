@@ -89,7 +89,7 @@ def test_published_results_are_no_output_folder(run):
 
 def test_rows_of_format_version_1_open_and_are_reported_from_their_old_place(run):
     sweep = Sweep.load(RELEASED / "runs" / "baseline_checks.csv")
-    assert (len(sweep.rows), sweep.pairs["fcm m=1.1"], sweep.lower_is_better) == (80, "fcm", [])
+    assert (len(sweep.rows), sweep.pairs["fcm m=1.1"], sweep.lower_is_better) == (80, ["fcm"], [])
     assert run("experiment=report", f"experiment.source={RELEASED}").error == ""
     assert "0.600 ± " in Path("out/report.html").read_text("utf-8")
 
@@ -101,3 +101,20 @@ def test_a_copied_config_still_finds_table_1():
 def test_rows_of_format_version_2_open_as_those_of_the_fair_protocol():
     sweep = Sweep.load(RELEASED.with_name("results_v2") / "runs.csv")
     assert (len(sweep.rows), {*sweep.rows.protocol}, [*sweep.protocols]) == (80, {"fair"}, ["fair"])
+
+
+def test_rows_of_format_version_3_open_with_their_pairs():
+    sweep = Sweep.load(RELEASED.with_name("results_v3") / "runs.csv")
+    assert (len(sweep.rows), sweep.pairs["fcm m=1.1"], sweep.starts) == (80, ["fcm"], {})
+
+
+def test_tables_are_laid_out_again_from_the_rows_with_no_new_run(run):
+    run("datasets=[iris,wine]", "algos=[gmm,kmeans]", "seeds=2", "output=first")
+    done = run("replay=first/runs.csv", "against=gmm", "store=unused")
+    assert (done.error, Path("unused").exists()) == ("", False)
+    for name in ("runs.csv", "single.csv"):
+        assert Path("out", name).read_bytes() == Path("first", name).read_bytes()
+    assert Path("out/single_paired.csv").read_text().count("kmeans,acc,gmm") == 2
+    assert "no new run" in run("replay=first", "seeds=3").error
+    assert "not among these runs" in run("replay=first", "against=fcm").error
+    assert "holds no sweep" in run("replay=absent").error

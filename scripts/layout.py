@@ -1,0 +1,45 @@
+"""`make layout`: write the tables and figures in `results/` again, from their committed rows."""
+
+import argparse
+import contextlib
+import io
+import tempfile
+from pathlib import Path
+
+from experiments import output
+from experiments.planning.configs import composed, plain
+from experiments.planning.contracts import callable_for
+from experiments.replay import Replay
+from experiments.session import Files, Session
+from scripts.quotes import ROOT
+
+
+def experiments_in(root: Path) -> list[str]:
+    """Return the published experiments, each after those whose files it reads."""
+    folders = {path.name for path in (root / "results").iterdir() if path.is_dir()}
+    return ["audit", *sorted(folders - {"audit", "bench"}), "report"]
+
+
+def derived(root: Path, name: str, store: str | None = None) -> Files:
+    """Return an experiment's files. One that has no rows, such as Figure 1, is fitted again."""
+    config, folder = composed([f"experiment={name}"]), root / "results" / name
+    has_rows = (folder / "runs.csv").exists() or (folder / "trials.csv").exists()
+    with tempfile.TemporaryDirectory() as empty, contextlib.chdir(root):
+        config.store = store or empty
+        session = Replay(config, None, folder) if has_rows else Session(config)
+        with contextlib.redirect_stdout(io.StringIO()):
+            return callable_for(name, plain(config.experiment), 1)(session)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="the experiments; by default, all")
+    usual_store = str(Session(composed()).store.folder)
+    for name in parser.parse_args().names or experiments_in(ROOT):
+        files = output.rendered(derived(ROOT, name, usual_store))
+        output.publish(ROOT / "results", name, files)
+        print(f"Laid out {name}")
+
+
+if __name__ == "__main__":
+    main()
