@@ -7,8 +7,8 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published step
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help install install-features quick test test-full test-lowest lint table1 audit beyond \
-	shapes embeddings outliers table2 figures $(FIGURES) report docs pin-docs site paper \
+.PHONY: help install install-features quick test test-full test-lowest lint table1 audit ablation beyond \
+	shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
 	block-sizes check check-full check-install bench
 
 help: ## List the targets
@@ -51,6 +51,9 @@ table1: install-features ## Measure Table 1, under both protocols
 audit: install-features ## Try what the authors may have done, and give Table 1 its causes
 	$(RUN) experiment=audit publish=results
 
+ablation: install .venv/with-bench ## Change one step of the method at a time, and compare
+	$(RUN) experiment=ablation publish=results
+
 beyond: install-features ## Measure the tables past the paper
 	$(RUN) experiment=beyond publish=results
 	$(RUN) experiment=beyond_covering publish=results
@@ -73,6 +76,9 @@ figures: $(FIGURES) ## Draw all figures; for one, make figure1 ... figure6, figu
 $(FIGURES): install
 	$(RUN) experiment=$@ publish=results
 
+layout: install ## Write the tables and figures of results/ again, from their committed rows
+	$(BIN)/python -m scripts.layout $(ARGS)
+
 report: install ## Write results/report.html
 	$(RUN) experiment=report publish=results
 
@@ -85,7 +91,7 @@ site: .venv/with-site ## Build the manual as a web site, in outputs/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . outputs/site
 	@echo "Open outputs/site/index.html"
 
-paper: table1 audit beyond table2 figures report docs ## Measure all that bears on the paper
+paper: table1 audit ablation beyond table2 figures report docs ## Measure all that bears on the paper
 	$(RUN) experiment=quick publish=results
 
 block-sizes: install-features ## Search for GEV's block sizes again

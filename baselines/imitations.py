@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+from scipy import stats
 from sklearn.utils import gen_batches
 
+from baselines.variants import OwnTail
 from evtkmeans import GEVKMeans
 
 KERNEL_BLOCK = 1024
@@ -90,3 +92,14 @@ def _kernel_times(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
             exponents = np.maximum(left[rows] @ right[columns].T, -60.0)
             out[rows] += np.exp(exponents, out=exponents) @ weights[columns]
     return out
+
+
+class OwnBlockMaxima(OwnTail):
+    """A GEV at location 0, fitted to the block maxima of the distances of a cluster's own rows."""
+
+    def select_extremes(self, values: np.ndarray, outside: np.ndarray) -> tuple[np.ndarray, float]:
+        own = -values[~outside]
+        return np.maximum.reduceat(own, np.arange(0, len(own), int(self.block_size))), -np.inf
+
+    def fit_tail(self, extremes: np.ndarray, threshold: float) -> Any:
+        return stats.genextreme(*stats.genextreme.fit(extremes, floc=0))

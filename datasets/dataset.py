@@ -27,7 +27,12 @@ def labelled(X: np.ndarray, y: np.ndarray, **notes: float) -> Dataset:
     return Dataset(X.reshape(len(X), -1), codes, len(classes), notes)
 
 
+def first_rows(dataset: Dataset, rows: int | None) -> Dataset:
+    """Return the first rows of a data set."""
+    y = None if dataset.y is None else dataset.y[:rows]
+    return replace(dataset, X=dataset.X[:rows], y=y)
+
+
 def unscaled(dataset: Dataset, rows: int | None = None) -> Dataset:
     """Return a data set, or its first rows, in its own units."""
-    y = None if dataset.y is None else dataset.y[:rows]
-    return replace(dataset, X=dataset.X[:rows], y=y, standardise=False)
+    return replace(first_rows(dataset, rows), standardise=False)

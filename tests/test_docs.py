@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from scripts.quotes import pages
@@ -31,9 +32,12 @@ def test_the_python_examples_run(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.full
-@pytest.mark.parametrize("page", [f"docs/{x}.md" for x in ("cluster", "command", "reproduce")])
-def test_the_commands_run_and_print_what_the_page_shows(page, tmp_path):
+def follow(page, tmp_path):
+    """Save the files that a page shows, run its commands, and return the lines that they print."""
+    for block in blocks(page, "(?:python|yaml)"):
+        if named := re.match(r"# (mine/\S+)\n", block):
+            (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / named[1]).write_text(block, "utf-8")
     script = "\n".join(blocks(page, "sh")).replace("run.py", str(ROOT / "run.py"))
     if "dataset=heart" in script:
         paper_data("heart")
@@ -42,9 +46,25 @@ def test_the_commands_run_and_print_what_the_page_shows(page, tmp_path):
         ["sh", "-ec", script], cwd=tmp_path, env=os.environ | path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    printed = [line.split() for line in (done.stdout + done.stderr).splitlines()]
+    return [line.split() for line in (done.stdout + done.stderr).splitlines()]
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("page", [f"docs/{x}.md" for x in ("cluster", "command", "reproduce")])
+def test_the_commands_run_and_print_what_the_page_shows(page, tmp_path):
+    printed = follow(page, tmp_path)
     shown = [line.split() for block in blocks(page, "text") for line in block.splitlines()]
     assert [line for line in shown if line not in printed] == []
+
+
+@pytest.mark.full
+def test_the_method_can_be_changed_as_the_tutorial_says(tmp_path):
+    follow("docs/change.md", tmp_path)
+    runs = pd.read_csv(tmp_path / "outputs/ideas/runs.csv")
+    assert runs.fallback_share.mean() < 0.05
+    assert runs[runs.dataset == "digits"].groupby("algo").acc.mean().nunique() == 4
+    tests = pd.read_csv(tmp_path / "outputs/ideas/single_paired.csv")
+    assert len(tests.groupby(["algo", "against"])) == 5
 
 
 @pytest.mark.parametrize("page", pages(ROOT), ids=lambda page: str(page.relative_to(ROOT)))

@@ -3,10 +3,13 @@
 #   protocol     That of its runs, and of the table against which it is judged.
 #   datasets     Sets of Table 1, by default all; or a map from each to the entry tried in its place.
 #   algos        The same for its rows. A map of settings to lists is a grid, `of` another config.
+#   by_set       What takes the place of `algos` on one data set.
 #   change       Settings for all of those.
 #   single_runs  Whether a figure is one run's, and not a mean.
 #   factors      What a candidate's figures may be multiplied by.
-#   pick         Which candidate stands for a row: the `best` by ACC, or the `closest` to the paper.
+#   pick         Which candidate stands for a row: the `best`, or the `closest` to the paper.
+#   by           The metric by which one is the best. By default it is ACC.
+#   evidence     What speaks for it, other than the published scores.
 #   retired      Whether it is made only when `only` names it.
 #   seeds, metrics, and `undefined`: the number that an undefined score is written as.
 defaults:
@@ -73,10 +76,23 @@ trials:
     title: GEV and GPD have each other's Silhouettes
     protocol: reconstructed
     datasets: *small
-    algos: {gev_kmeans: gpd_kmeans, gev_kmeans++: gpd_kmeans++, gpd_kmeans: gev_kmeans, gpd_kmeans++: gev_kmeans++}
+    algos: &swapped {gev_kmeans: gpd_kmeans, gev_kmeans++: gpd_kmeans++, gpd_kmeans: gev_kmeans, gpd_kmeans++: gev_kmeans++}
     metrics: [silhouette]
+  largest_silhouette:
+    title: On the small sets an EVT Silhouette is the largest of 100 runs, and on two GEV's and GPD's are swapped
+    protocol: reconstructed
+    datasets: *small
+    algos: [gev_kmeans, gev_kmeans++, gpd_kmeans, gpd_kmeans++]
+    by_set: {heart: *swapped, fourclass: *swapped}
+    metrics: [silhouette]
+    seeds: 100
+    single_runs: true
+    by: silhouette
   kmeans_silhouette:
     title: An EVT method's Silhouette is that of the labels of k-means
+    evidence: >-
+      The authors' released script scores the labels of plain k-means++ when it reports an EVT
+      method's Silhouette (sixiaozheng/EVT-K-means, kmeans_func/kmeans_evt_evm.py, from line 743).
     protocol: reconstructed
     algos: {gev_kmeans: kmeans, gev_kmeans++: kmeans++, gpd_kmeans: kmeans, gpd_kmeans++: kmeans++}
     metrics: [silhouette]
@@ -87,6 +103,18 @@ trials:
     algos: {gev_kmeans: kmeans, gev_kmeans++: kmeans++}
     metrics: [silhouette]
     factors: [10]
+  own_tail:
+    title: On cod-rna, the EVT rows come from the tail of a cluster's own distances
+    evidence: >-
+      The authors' released script holds such an algorithm beside the paper's
+      (sixiaozheng/EVT-K-means, k_means_evt in kmeans_func/kmeans_evt_evm.py).
+    protocol: reconstructed
+    datasets: [cod_rna]
+    algos:
+      gev_kmeans: trial/own_block_maxima init=random
+      gev_kmeans++: trial/own_block_maxima
+      gpd_kmeans: variant/own_tail init=random ties=first max_iter=100
+      gpd_kmeans++: variant/own_tail ties=first max_iter=100
   merged_classes:
     title: Kernel k-means finds CIFAR-10's classes, but for two that it merges
     protocol: reconstructed

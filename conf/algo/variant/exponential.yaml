@@ -1,0 +1,7 @@
+defaults:
+  - /algo/variant/gpd@_here_
+  - _self_
+
+about:
+  label: Exponential
+_target_: baselines.variants.ExponentialTail

@@ -1,0 +1,5 @@
+about:
+  label: Unit-length k-means++
+  shared_starts: true
+_target_: baselines.variants.UnitLengthKMeans
+init: d2
