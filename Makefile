@@ -7,22 +7,31 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published step
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help install install-features quick test test-full test-lowest lint table1 audit ablation beyond \
+.PHONY: help install install-features data quick test test-full test-lowest lint table1 audit ablation beyond \
 	shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
 	block-sizes check check-full check-install bench
 
 help: ## List the targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "  %-17s %s\n", $$1, $$2}'
 
+# Stops with one line if the Python in $(1) is missing or too old. $(2) says what to do.
+IS_RECENT := import sys; print("yes" * (sys.version_info >= (3, 11)))
+need_python = $(if $(shell $(1) -c '$(IS_RECENT)' 2>/dev/null),,$(error $(1) is not Python 3.11 or later. $(2)))
+
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(call need_python,$(PYTHON),Name one that is: make $(MAKECMDGOALS) PYTHON=python3.12)
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
 .venv/with-%: pyproject.toml | $(BIN)/python
+	$(call need_python,$(BIN)/python,Delete .venv and run: make $(MAKECMDGOALS) PYTHON=python3.12)
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@
 
 install: .venv/with-dev ## Set up .venv; the other targets do so as needed
 install-features: .venv/with-features ## Add torch, for the learned features
+
+data: install ## Download every data set now; the other targets do so as needed
+	$(BIN)/python -m scripts.fetch
 
 quick: install ## Run all algorithms on the sets that need no download
 	$(RUN) experiment=quick
@@ -34,6 +43,7 @@ test-full: install ## Run the other tests
 	$(BIN)/python -m $(PYTEST) -m full $(ARGS)
 
 test-lowest: ## Run the library's tests on the lowest versions that pyproject.toml allows
+	$(call need_python,$(PYTHON),Name one that is: make $(MAKECMDGOALS) PYTHON=python3.12)
 	$(PYTHON) -m venv .venv-lowest
 	$(PYTHON) -m scripts.lowest > .venv-lowest/constraints.txt
 	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/constraints.txt \
@@ -99,10 +109,10 @@ block-sizes: install-features ## Search for GEV's block sizes again
 	cp outputs/block_search/block_sizes.yaml conf/
 
 check: install ## Measure the cheap cells again, and check results/ and the docs
-	$(BIN)/python -m scripts.check
+	$(BIN)/python -m scripts.check $(ARGS)
 
 check-full: install-features .venv/with-bench ## The same, for every cell
-	$(BIN)/python -m scripts.check --full
+	$(BIN)/python -m scripts.check --full $(ARGS)
 
 check-install: install ## Install a wheel elsewhere, and try its commands
 	$(BIN)/python -m scripts.check_install $(ARGS)

@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 from sklearn.decomposition import PCA
-from sklearn.neighbors import kneighbors_graph
+from sklearn.neighbors import NearestNeighbors
+from sklearn.preprocessing import normalize
+
+from baselines.noise import without_noise
 
 
 @dataclass
@@ -22,12 +25,18 @@ class AfterUMAP:
 
         with warnings.catch_warnings(action="ignore"):  # Of its seed, and of its next release.
             umap = UMAP(n_components=self.n_axes, min_dist=0.0, random_state=self.random_state)
-            return self.algorithm.fit_predict(umap.fit_transform(X.astype(np.float32)))
+            labels = self.algorithm.fit_predict(umap.fit_transform(X.astype(np.float32)))
+        self.notes_ = getattr(self.algorithm, "notes_", {})
+        return labels
 
 
 @dataclass
 class Leiden:
-    """The communities of greatest modularity in the graph of nearest neighbours."""
+    """Leiden's communities as scanpy finds them by default.
+
+    The graph is of each row's nearest on the leading principal axes, with UMAP's weights, and the
+    search goes on until it finds no better partition. As there, a row is its own first neighbour.
+    """
 
     n_neighbours: int = 15
     n_axes: int = 50
@@ -36,20 +45,32 @@ class Leiden:
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         import igraph
         import leidenalg
+        from umap.umap_ import fuzzy_simplicial_set
 
-        axes = PCA(min(self.n_axes, *X.shape), random_state=self.random_state).fit_transform(X)
-        edges = np.column_stack(kneighbors_graph(axes, self.n_neighbours).nonzero())
-        graph, kind = igraph.Graph(len(X), edges).simplify(), leidenalg.ModularityVertexPartition
-        return np.array(leidenalg.find_partition(graph, kind, seed=self.random_state).membership)
+        if X.shape[1] > self.n_axes:
+            X = PCA(min(self.n_axes, len(X)), random_state=self.random_state).fit_transform(X)
+        distances, indices = NearestNeighbors(n_neighbors=self.n_neighbours).fit(X).kneighbors(X)
+        known = {"knn_indices": indices, "knn_dists": distances}
+        weights = fuzzy_simplicial_set(X, self.n_neighbours, None, None, **known)[0].tocoo()
+        partition = leidenalg.find_partition(
+            igraph.Graph(len(X), np.column_stack([weights.row, weights.col]), directed=True),
+            leidenalg.RBConfigurationVertexPartition,
+            weights=weights.data.astype(np.float64),
+            n_iterations=-1,
+            seed=self.random_state,
+        )
+        return np.array(partition.membership)
 
 
 @dataclass
 class Evoc:
-    """EVōC, which takes writable rows in float32."""
+    """EVōC, whose noise rows take the label of their nearest clustered row."""
 
     random_state: int | None = None
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         from evoc import EVoC
 
-        return EVoC(random_state=self.random_state).fit_predict(X.astype(np.float32))
+        labels = EVoC(random_state=self.random_state).fit_predict(X.astype(np.float32))
+        self.notes_ = {"noise_share": np.mean(labels < 0)}
+        return without_noise(normalize(X), labels)  # It measures by the cosine.

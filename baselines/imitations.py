@@ -34,14 +34,20 @@ class OneLabel:
 
 
 def gev_in_blocks(
-    n_clusters: int, n_blocks: int, random_state: int | None = None, **settings: Any
+    n_clusters: int, n_blocks: int | None, random_state: int | None = None, **settings: Any
 ) -> GEVKMeans:
     """Return a `GEVKMeans` whose automatic block size gives `n_blocks` blocks on any data."""
+    if n_blocks is None:
+        return GEVKMeans(n_clusters, random_state=random_state, **settings)
+    if settings.get("block_size", "auto") != "auto":
+        raise ValueError(
+            f"block_size would leave n_blocks={n_blocks} unused. Set +algo.n_blocks in its place, "
+            "or add +algo.n_blocks=null."
+        )
 
     class InBlocks(GEVKMeans):
         def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-            if self.block_size == "auto":
-                self.set_params(block_size=math.ceil(len(X) / n_blocks))
+            self.set_params(block_size=math.ceil(len(X) / n_blocks))
             return super().fit(X, y, sample_weight)
 
     return InBlocks(n_clusters, random_state=random_state, **settings)

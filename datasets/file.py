@@ -14,6 +14,7 @@ from sklearn.preprocessing import scale
 from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError
 from evtkmeans._internal_api import (
+    LABELS,
     InputError,
     Options,
     Recoding,
@@ -47,12 +48,13 @@ def load_file(
     """`label` names the column of classes. `k` is by default their number."""
     if path is None:
         raise DataUnavailableError("name the file with dataset.path=FILE")
-    if label is None and k is None:
-        raise DataUnavailableError("give dataset.label=COLUMN or, with no classes, dataset.k=N")
     reading["na_values"] = _listed(reading.get("na_values"))
     options, labels = Options(**reading), _listed(label)
     try:
         table = read_table(_spooled_input() if path == "-" else str(path), options)
+        labels = labels or _classes_beside_matrix(table)
+        if not labels and k is None:
+            raise InputError("give dataset.label=COLUMN or, with no classes, dataset.k=N")
         use, unused = _listed(columns) or None, _listed(ignore) + labels
         features = choose_features(table, use, unused, options.decimal, categories=bool(categories))
         X, kept = resolve_missing(table, features, missing)
@@ -79,6 +81,12 @@ def load_file(
 def _listed(names: Any) -> list[str]:
     given = names if isinstance(names, list | tuple) else [] if names is None else [names]
     return [str(name) for name in given]
+
+
+def _classes_beside_matrix(table: Table) -> list[str]:
+    """Return `y`, if the file is an archive that has one. Such is scikit-learn's name for them."""
+    names = [table.names[place] for place, kind in table.declared.items() if kind == LABELS]
+    return [name for name in names if name == "y"]
 
 
 def _classes(table: Table, label: str, kept: np.ndarray) -> np.ndarray:

@@ -71,9 +71,10 @@ class RemoteFile:
     def _download(self, target: Path) -> Parsed:
         failures = []
         for url in (self.url, *self.mirrors):
+            address = hashlib.sha256(url.encode()).hexdigest()[:8]  # Mirrors differ in their bytes.
             try:
                 with replacing(target) as scratch:
-                    download(url, scratch)
+                    download(url, scratch, target.with_name(f"{target.name}.{address}.unfinished"))
                     return self._read(scratch)
             except (DownloadError, OSError) as error:
                 failures.append(f"the download from {url} failed: {error}")

@@ -3,18 +3,25 @@
 import hashlib
 import json
 from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from datasets.cache import cache_folder, is_offline
 from datasets.dataset import Dataset, DataUnavailableError, labelled, unscaled
+from datasets.hub import hub_file
 from datasets.remote import RemoteFile
 from evtkmeans._internal_api import replacing
+
+# The commit behind the committed results. Any other model is taken at its latest.
+REVISIONS = {"sentence-transformers/all-MiniLM-L6-v2": "1110a243fdf4706b3f48f1d95db1a4f5529b4d41"}
 
 
 def load_embedded(file: RemoteFile, model: str, rows: int, seed: int = 0) -> Dataset:
     """Return a random sample of the texts, embedded at unit length. It is cached."""
-    key = hashlib.sha256(json.dumps([file.digest, model, rows, seed]).encode()).hexdigest()[:16]
+    settings = json.dumps([file.digest, model, REVISIONS.get(model), rows, seed])
+    key = hashlib.sha256(settings.encode()).hexdigest()[:16]
     if not (path := cache_folder() / "features" / f"texts-{key}.npz").exists():
         characters, classes = file.load()
         assert classes is not None
@@ -27,6 +34,14 @@ def load_embedded(file: RemoteFile, model: str, rows: int, seed: int = 0) -> Dat
         return unscaled(labelled(stored["X"], stored["y"]))
 
 
+def _pretrained(kind: Any, model: str) -> Any:
+    revision = REVISIONS.get(model)
+    if is_offline() and not Path(model).is_dir():
+        # Given a name, `transformers` may ask the hub about it. Given a folder, it does not.
+        return kind.from_pretrained(hub_file(model, "config.json", revision).parent)
+    return kind.from_pretrained(model, revision=revision)
+
+
 def _embedded(texts: list[str], model: str) -> np.ndarray:
     if find_spec("transformers") is None:
         raise DataUnavailableError('embeddings need the `bench` extra: `pip install ".[bench]"`.')
@@ -34,10 +49,7 @@ def _embedded(texts: list[str], model: str) -> np.ndarray:
     import torch
     from transformers import AutoModel, AutoTokenizer
 
-    tokenise, network = (
-        kind.from_pretrained(model, local_files_only=is_offline())
-        for kind in (AutoTokenizer, AutoModel)
-    )
+    tokenise, network = _pretrained(AutoTokenizer, model), _pretrained(AutoModel, model)
     X, order = np.empty((len(texts), network.config.hidden_size)), np.argsort([*map(len, texts)])
     for batch in np.array_split(order, -(-len(texts) // 64)):
         tokens = tokenise(

@@ -94,8 +94,10 @@ class Clusterer(ClusterMixin, BaseEstimator):
         return chunked
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(renamed(state))
-        if "_fitted_parameters" not in state and self.__sklearn_is_fitted__():
+        # A fit has kept its parameters since the release that renamed the attributes.
+        is_old = "n_features_in_" in state and "_fitted_parameters" not in state
+        super().__setstate__(renamed(type(self), state) if is_old else state)
+        if is_old and self.__sklearn_is_fitted__():
             self._fitted_parameters = self.get_params()
 
     def __getstate__(self) -> dict[str, Any]:

@@ -15,9 +15,9 @@ from evtkmeans._files.formulas import as_text
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.source import read_bytes
 from evtkmeans._files.reader import read_table
-from evtkmeans._files.table import Table, find_columns
+from evtkmeans._files.table import LABELS, Table, find_columns
 from evtkmeans._kernels.compiler import allocating
-from evtkmeans._kernels.notice import announcing_compilation
+from evtkmeans._kernels.notice import announcing_compilation, timing_compilation
 from evtkmeans._persistence.atomic import replacing, write_text
 from evtkmeans.plot import _covering_grid as covering_grid
 from evtkmeans.plot import _quantiles as quantiles

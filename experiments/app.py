@@ -30,6 +30,7 @@ from experiments.planning.specs import Specs
 from experiments.replay import Replay
 from experiments.report import page_of
 from experiments.session import Session
+from experiments.tables import terminal
 
 CONFIG_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 EXPECTED = (DataUnavailableError, OSError, UsageError, *CONFIG_ERRORS)
@@ -62,20 +63,36 @@ def _run(config: DictConfig, job: Any) -> None:
     if folder.resolve().is_relative_to(CONF.parent / "results") or (earlier and not writer):
         raise UsageError(f"{folder} is for published results. Choose another output.")
     files = output.rendered(callable_for(f"the experiment {name}", experiment, 1)(session))
+    written = []
     if files or earlier:
         source = Path(experiment.get("source", "/")).resolve()  # Must not be cleared away.
         keep = source.is_relative_to(folder.resolve())
-        _write(folder, f"{job.sweep.subdir}/" if multirun else "", files, keep)
-    if config.publish:
-        changed = command.alterations(config, experiment, choices) + sorted(session.specs.altered)
-        if changed or session.problems:
-            reason = f"{', '.join(changed)} was overridden" if changed else "the outcome is partial"
-            print(f"{config.publish} is left as it was, because {reason}.", file=sys.stderr)
-        else:
-            output.publish(Path(str(config.publish)).expanduser(), name, files)
-            print(f"Published in {config.publish}")
+        written = _write(folder, f"{job.sweep.subdir}/" if multirun else "", files, keep)
+    refusal = _refusal_to_publish(session, experiment, choices) if config.publish else ""
+    if config.publish and not refusal:
+        output.publish(Path(str(config.publish)).expanduser(), name, files)
+
+    # Only now that all is on disk, since printing can fail.
+    for sections, notes in session.summaries:
+        terminal.show(sections, notes)
+    for title, end in (("Runs:  ", "runs.csv"), ("Figure:", ".png"), ("Report:", "report.html")):
+        for file in written:
+            if file.endswith(end):
+                print(title, folder / file)
+    if refusal:
+        print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
+    elif config.publish:
+        print(f"Published in {config.publish}")
     if session.problems:
         raise UsageError("\n".join(dict.fromkeys(session.problems)))
+
+
+def _refusal_to_publish(session: Session, experiment: Any, choices: dict[str, str]) -> str:
+    changed = command.alterations(session.config, experiment, choices)
+    changed += sorted(session.specs.altered)
+    if changed:
+        return f"{', '.join(changed)} was overridden"
+    return "the outcome is partial" if session.problems else ""
 
 
 def _session(config: DictConfig, specs: Specs) -> Session:
@@ -84,8 +101,11 @@ def _session(config: DictConfig, specs: Specs) -> Session:
     return Replay(config, specs, Path(str(config.replay)).expanduser())
 
 
-def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:
-    """Write the files and, in a multirun, gather the rows of the jobs that have ended so far."""
+def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> list[str]:
+    """Write the files, and return the names of the main ones.
+
+    In a multirun those are made of the rows of all the jobs that have ended so far.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     this, files = os.environ.get(COMMAND, "unknown"), {job + name: x for name, x in files.items()}
     with FileLock(folder / ".lock"):
@@ -97,17 +117,15 @@ def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> None:
             parts = [Scores(sweep) for sweep in whole.by_protocol().values()]
             gathered = whole.files() | {"report.html": page_of(parts)}
             output.write(folder, files := output.rendered(gathered), this, keep=True)
-    for title, end in (("Runs:  ", "runs.csv"), ("Figure:", ".png"), ("Report:", "report.html")):
-        print("".join(f"{title} {folder / name}\n" for name in files if name.endswith(end)), end="")
+    return list(files)
 
 
 def main() -> None:
     os.environ |= {"HYDRA_FULL_ERROR": "1", COMMAND: uuid.uuid4().hex}  # Hydra leaves errors to us.
     if sys.version_info >= (3, 14):  # Its argparse refuses Hydra's help, which is no string.
         argparse.ArgumentParser._check_help = lambda *_: None  # type: ignore[attr-defined]
-    others = [argument for argument in sys.argv[1:] if argument not in {"-m", "--multirun"}]
-    multirun = others != sys.argv[1:]  # Hydra takes that flag only before the overrides.
-    sys.argv[1:] = ["-m"] * multirun + [command.as_typed(other, multirun) for other in others]
+    sys.argv[1:] = command.for_hydra(sys.argv[1:])
+    terminal.print_any_character()
     try:
         run_job()
     except EXPECTED as error:

@@ -14,7 +14,7 @@ from experiments.errors import UsageError, blaming
 from experiments.figures.causes import by_cause, by_verdict
 from experiments.figures.common import files_of
 from experiments.session import Files, Session, seeds_of
-from experiments.tables import markdown, terminal
+from experiments.tables import markdown
 from experiments.tables.audit import details, overview
 
 
@@ -46,7 +46,8 @@ def audit(
     if session.problems:
         return {}
     found = audit_table(tables, sweep, planned)
-    terminal.show(sections := overview(found.counts, found.trials))
+    sections = overview(found.counts, found.trials)
+    session.show(sections)
     frames = {key: x for key, x in found._asdict().items() if key != "table"}
     picture = by_cause(found.table, found.counts, ours)
     files = {**sweep.files(), **files_of(name, picture, caption, ours.protocols, **frames)}

@@ -35,5 +35,5 @@ def search(
         session.specs.algo(x).name: size for x, size in zip(entries, sorted(grid), strict=True)
     }
     lines = "".join(f"  {row.dataset}: {sizes[row.algo]}\n" for row in best.itertuples())
-    print(lines)
+    session.show([], lines.splitlines())
     return sweep.files() | {"block_sizes.yaml": f"{HEADER}block_sizes:\n{lines}"}

@@ -12,7 +12,6 @@ from experiments.planning.specs import Spec
 from experiments.report import page_of
 from experiments.session import Files, Session
 from experiments.tables import scores as layout
-from experiments.tables import terminal
 from experiments.tables.files import score_files
 
 
@@ -52,7 +51,8 @@ def compare(
         sweep.title, sweep.notes = title, list(notes)
         if protocol == second_protocol:
             sweep.name, sweep.title = f"{name}_{protocol}", f"{title}, {protocol}"
-        _show(scores := Scores(sweep))
+        scores = Scores(sweep)
+        _show(session, scores)
         found = None if causes is None or protocol != "fair" else known_causes(Path(causes))
         folder = f"{protocol}/" if parts else ""
         files |= {folder + file: text for file, text in sweep.files().items()}
@@ -98,10 +98,11 @@ def _named_pairs(session: Session, pairs: dict[str, str | list[str]]) -> dict[st
     }
 
 
-def _show(scores: Scores) -> None:
+def _show(session: Session, scores: Scores) -> None:
     if len(scores.sweep.datasets) == len(scores.sweep.algos) == 1:
-        terminal.show([cell := layout.one_cell(scores)], cell.notes)
+        cell = layout.one_cell(scores)
+        session.show([cell], cell.notes)
     else:
         middle = layout.differences if len(scores.sweep.datasets) == 1 else layout.ranks
         sections = [layout.measured(scores), middle(scores), layout.verdicts(scores)]
-        terminal.show(sections, layout.notes_of(scores))
+        session.show(sections, layout.notes_of(scores))

@@ -14,7 +14,7 @@ from experiments.analysis.sweep import csv_text, protocol_notes
 from experiments.planning import data
 from experiments.planning.targets import Settings, build
 from experiments.session import Files, Session
-from experiments.tables import markdown, terminal
+from experiments.tables import markdown
 from experiments.tables.outliers import outlier_sections
 
 MOST_FRESH_ROWS = 20_000
@@ -70,7 +70,7 @@ def outliers(
     summary = cells.agg(["mean", "min", "max"]).reset_index()
     sections = outlier_sections(title, summary, training_rows, seeds)
     sections[0].notes.extend(said := protocol_notes(session.protocols))
-    terminal.show(sections, said)
+    session.show(sections, said)
     return {
         "trials.csv": csv_text(trials),
         f"{name}.csv": csv_text(summary),

@@ -1,6 +1,7 @@
 """What an experiment works with: it asks for sweeps, and gets them planned, run and scored."""
 
 import copy
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -19,6 +20,7 @@ from experiments.planning.specs import Spec, Specs
 from experiments.running import scoring, sweeps
 from experiments.running.store import Store
 
+LOCAL_EXECUTOR = "experiments.executors.local.execute"
 # What an experiment returns: names, and their text or a function that renders them.
 Files = Mapping[str, str | Callable[[], bytes]]
 
@@ -31,6 +33,7 @@ class Session:
         self.store = Store(Path(str(config.store or cache_folder() / "runs")).expanduser())
         self.seeds = seeds_of(config.seeds)
         self.problems: list[str] = []
+        self.summaries: list[tuple[Sequence[Any], Sequence[str]]] = []
 
     @property
     def protocol(self) -> str:
@@ -39,6 +42,10 @@ class Session:
     @property
     def protocols(self) -> Protocols:
         return protocols.described(self.specs.protocol)
+
+    def show(self, sections: Sequence[Any], notes: Sequence[str] = ()) -> None:
+        """Have tables and notes printed, once the experiment's files are written."""
+        self.summaries.append((sections, notes))
 
     def under(self, protocol: str) -> Self:
         """Return this session with another protocol. The two share their store and problems."""
@@ -66,6 +73,8 @@ class Session:
         execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
         networks = 1 if timed else self.config.get("networks")
         plan = plan_sweep(self.specs, datasets, algos, seeds or self.seeds, networks, **layout)
+        if timed:
+            self._note_that_it_runs_here(name)
         runs = [run for row in plan.rows for run in (row.run, row.untuned) if run]
         outcomes = sweeps.timed(runs) if timed else sweeps.stored(runs, self.store, execute, force)
         rows = scoring.scored_rows(plan, outcomes, chosen, self.store, force).round(DECIMALS)
@@ -92,7 +101,12 @@ class Session:
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         """Measure what is no labelling, and so no run. The caller writes it as `trials.csv`."""
+        self._note_that_it_runs_here(name)
         return measure().round(DECIMALS)
+
+    def _note_that_it_runs_here(self, name: str) -> None:
+        if self.config.executor.get("_target_") != LOCAL_EXECUTOR:
+            print(f"{name} uses no executor, and runs on this machine.", file=sys.stderr)
 
     def cells(
         self,
@@ -101,6 +115,7 @@ class Session:
         metrics: Sequence[str],
         seeds: Sequence[int],
         wanted: Callable[[Spec, Spec], bool] = lambda dataset, algo: True,
+        redraw: bool = False,
     ) -> Sweep:
         """Sweep just these pairs of the names of a data set and an algorithm."""
         pairs = dict.fromkeys(cells)
@@ -109,7 +124,8 @@ class Session:
         def among(dataset: Spec, algo: Spec) -> bool:
             return (dataset.name, algo.name) in pairs and wanted(dataset, algo)
 
-        return self.sweep(name, datasets, algos, metrics, [*map(int, seeds)], wanted=among)
+        whole_seeds = [int(seed) for seed in seeds]
+        return self.sweep(name, datasets, algos, metrics, whole_seeds, wanted=among, redraw=redraw)
 
 
 def seeds_of(value: Any) -> list[int]:

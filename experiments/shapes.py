@@ -10,7 +10,7 @@ from datasets.suite import count_labellings
 from experiments.analysis.sweep import Sweep, csv_text, protocol_notes
 from experiments.figures.shapes import picture
 from experiments.session import Files, Session
-from experiments.tables import markdown, terminal
+from experiments.tables import markdown
 from experiments.tables.grid import Cell, Section, Table, number
 
 CLEAR_GAP = 0.02
@@ -45,7 +45,7 @@ def shapes(
     by_set = _by_set(sweep, entries)
     summary = _summary(by_set)
     sections = _sections(sweep, by_set, summary)
-    terminal.show(sections[:1], sections[0].notes)
+    session.show(sections[:1], sections[0].notes)
     files = sweep.files() | {
         f"{name}.csv": csv_text(summary.reset_index()),
         f"{name}_sets.csv": csv_text(by_set.reset_index()),

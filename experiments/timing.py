@@ -3,7 +3,7 @@
 from experiments.analysis.sweep import csv_text
 from experiments.analysis.times import timing_frame
 from experiments.session import Files, Session
-from experiments.tables import latex, markdown, terminal
+from experiments.tables import latex, markdown
 from experiments.tables.timing import timing_sections
 
 
@@ -14,7 +14,8 @@ def time_fits(
     if not (sweep.rows.status == "ok").any():
         return {}
     sweep.title, times = title, timing_frame(sweep)
-    terminal.show(sections := timing_sections(sweep, times))
+    sections = timing_sections(sweep, times)
+    session.show(sections)
     return sweep.files() | {
         f"{name}.csv": csv_text(times),
         f"{name}.md": markdown.document(sections),

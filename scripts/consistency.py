@@ -9,22 +9,18 @@ import pandas as pd
 
 from experiments import output
 from scripts import quotes
-from scripts.layout import derived, experiments_in
+from scripts.layout import derived
 
 # Figures that are drawn from a fit are fitted again, and another processor rounds differently.
 FIT_TOLERANCE = 2e-3
 MOVED_LABELS = 0.01
 
 
-def inconsistencies(root: Path) -> list[str]:
-    """Return a line for each file that is not as its source has it."""
-    problems = [
-        line for name in [*experiments_in(root), "bench"] for line in in_results(root, name)
-    ]
+def in_settings(root: Path) -> list[str]:
     winners = root / "results" / "block_search" / "block_sizes.yaml"
     if (root / "conf" / winners.name).read_bytes() != winners.read_bytes():
-        problems.append(f"conf/{winners.name} is not the outcome of the search")
-    return problems + in_docs(root)
+        return [f"conf/{winners.name} is not the outcome of the search"]
+    return []
 
 
 def in_results(root: Path, name: str) -> list[str]:

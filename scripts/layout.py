@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import io
 import tempfile
 from pathlib import Path
 
@@ -27,8 +26,7 @@ def derived(root: Path, name: str, store: str | None = None) -> Files:
     with tempfile.TemporaryDirectory() as empty, contextlib.chdir(root):
         config.store = store or empty
         session = Replay(config, None, folder) if has_rows else Session(config)
-        with contextlib.redirect_stdout(io.StringIO()):
-            return callable_for(name, plain(config.experiment), 1)(session)
+        return callable_for(name, plain(config.experiment), 1)(session)
 
 
 def main() -> None:

@@ -17,6 +17,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """CI has all that the full tests need, so there a skip would hide a test that never runs."""
+    report = yield
+    was_skipped = report.skipped and not hasattr(report, "wasxfail")
+    if was_skipped and os.environ.get("CI") and item.get_closest_marker("full"):
+        report.outcome, report.longrepr = "failed", f"In CI, no skip: {report.longrepr[-1]}"
+    return report
+
+
 @pytest.fixture(autouse=True)
 def isolated(monkeypatch, tmp_path_factory):
     """No test touches the user's cache, or any upstream address."""

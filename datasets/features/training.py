@@ -130,7 +130,19 @@ def _restore(parts: dict[str, Any], checkpoint: Path) -> int:
     saved = torch.load(checkpoint, map_location="cpu", weights_only=True)
     for name, part in parts.items():
         part.load_state_dict(saved[name])
+    _match_layouts(parts["optimiser"])
     return int(saved["epochs_done"])
+
+
+def _match_layouts(optimiser: torch.optim.Optimizer) -> None:
+    """Lay Adam's moments out in memory as their weights are, which depends on the device.
+
+    The fused step walks through both in the order of memory, whatever their strides say.
+    """
+    for weights, state in optimiser.state.items():
+        for name, moment in state.items():
+            if moment.dim() > 1:
+                state[name] = torch.empty_like(weights).copy_(moment)
 
 
 @torch.no_grad()

@@ -4,10 +4,8 @@ import hashlib
 import re
 from pathlib import Path
 
-from huggingface_hub import hf_hub_download, try_to_load_from_cache
-
-from datasets.cache import is_offline
 from datasets.dataset import DataUnavailableError
+from datasets.hub import hub_file
 
 FILE = "model.safetensors"
 # The weights behind the committed results. Any other model is held to the hub's own digest.
@@ -18,22 +16,16 @@ SHA256 = {
 
 def weights_file(model: str) -> Path:
     """Return the verified file in the hub's cache, downloading it unless that is switched off."""
-    source = f"the weights of {model} cannot be had from https://huggingface.co/{model}"
-    try:
-        # Even with `local_files_only`, some releases of `hf_hub_download` go online.
-        found = (try_to_load_from_cache if is_offline() else hf_hub_download)(model, FILE)
-    except Exception as error:  # The hub's errors share no base class across its releases.
-        raise DataUnavailableError(f"{source}: {' '.join(str(error).split())}") from error
-    if not isinstance(found, str):
-        raise DataUnavailableError(f"{source}: EVTKMEANS_OFFLINE switches downloads off.")
-    path = Path(found).resolve()
+    path = hub_file(model, FILE)
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
-    # Where the hub can make links, it names the file by its digest.
-    expected = SHA256.get(model, path.name if re.fullmatch("[0-9a-f]{64}", path.name) else digest)
+    # Where the hub can make links, the first leads to a file that is named by its SHA-256. That
+    # may be a link in turn, to a file that is named by another hash, Xet's.
+    name = path.readlink().name if path.is_symlink() else ""
+    expected = SHA256.get(model, name if re.fullmatch("[0-9a-f]{64}", name) else digest)
     if digest != expected:
         raise DataUnavailableError(
             f"the weights of {model} have the digest {digest}, not {expected}. "
-            f"Delete {path} to fetch them again."
+            f"Delete {path.resolve()} to fetch them again."
         )
     return path

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.formats.arff import is_arff, read_arff
-from evtkmeans._files.formats.arrays import read_npy, read_parquet, spread_lists
+from evtkmeans._files.formats.arrays import read_npy, read_npz, read_parquet, spread_lists
 from evtkmeans._files.formats.delimited import read_delimited
 from evtkmeans._files.formats.json_tables import is_json, read_json
 from evtkmeans._files.formats.libsvm import is_libsvm, read_libsvm
@@ -37,6 +37,8 @@ def _parse(raw: bytes, options: Options) -> Table:
         return read_parquet(raw)
     if raw.startswith(b"\x93NUMPY"):
         return read_npy(raw)
+    if source.is_zip(raw) and source.is_npz(raw):
+        return read_npz(raw)
     if source.is_zip(raw):
         from evtkmeans._files.formats.xlsx import read_workbook  # openpyxl is slow to import.
 

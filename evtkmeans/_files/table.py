@@ -17,6 +17,7 @@ from evtkmeans._files.parsing.cells import ParsedColumn, parse_column
 
 # What a file can declare a column to be. Elements are added by the reader, and not written out.
 CATEGORIES, INDEX, LIST, ELEMENT = "categories", "the index", "a list", "an element of a list"
+LABELS = "beside the matrix"  # An array of one dimension, in an archive that also has one of two.
 
 
 @dataclass

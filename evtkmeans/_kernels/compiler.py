@@ -2,8 +2,8 @@
 
 import gc
 import hashlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,6 +15,7 @@ Kernel = Callable[..., Any]
 # A digest of them all, in the name of each cache entry, keeps stale machine code from loading.
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:8]
+_UNDOCUMENTED = {"_nrt", "no_cfunc_wrapper", "no_cpython_wrapper"}
 
 
 def _uninterrupted(compile_: Kernel) -> Kernel:
@@ -34,14 +35,14 @@ def _uninterrupted(compile_: Kernel) -> Kernel:
 
 def _forgiving(cache: Any) -> None:
     """Have a cache that is damaged, or cannot be written, cost only a compilation."""
-    load, save = cache.load_overload, cache.save_overload
+    load, save, flush = cache.load_overload, cache.save_overload, cache.flush
 
     def load_overload(*arguments: Any) -> Any:
         try:
             return load(*arguments)
         except Exception:  # Unpickling a damaged file can raise anything.
             with suppress(OSError):
-                cache.flush()
+                flush()
             return None
 
     def save_overload(*arguments: Any) -> None:
@@ -51,13 +52,35 @@ def _forgiving(cache: Any) -> None:
     cache.load_overload, cache.save_overload = load_overload, save_overload
 
 
+@contextmanager
+def relying_on_numba() -> Iterator[None]:
+    """Say what to do if a name is missing that we need of Numba, and have no way round."""
+    try:
+        yield
+    except (AttributeError, ImportError) as error:
+        raise RuntimeError(
+            f"evtkmeans needs a part of Numba that release {numba.__version__} lacks ({error}). "
+            f'Upgrade evtkmeans, or run `pip install "numba<{numba.__version__}"`.'
+        ) from error
+
+
 def _needs_jit(*_: Any) -> NoReturn:
     raise RuntimeError("evtkmeans' kernels cannot run uncompiled. Unset NUMBA_DISABLE_JIT.")
 
 
+def _known_options(options: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the undocumented options that this Numba lacks. They only shorten compiling."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {name: value for name, value in options.items() if name not in _UNDOCUMENTED}
+    unknown = {name for name in _UNDOCUMENTED if not hasattr(CPUTargetOptions, name)}
+    return {name: value for name, value in options.items() if name not in unknown}
+
+
 def _compiler(**extra: Any) -> Callable[[Kernel], Kernel]:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    options |= {"fastmath": {"contract"}, "_nrt": False} | extra
+    options = _known_options(options | {"fastmath": {"contract"}, "_nrt": False} | extra)
 
     def compile_lazily(function: Kernel) -> Kernel:
         if numba.config.DISABLE_JIT:
@@ -67,8 +90,11 @@ def _compiler(**extra: Any) -> Callable[[Kernel], Kernel]:
             dispatcher = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # No folder is writable: compile anew in each process.
             dispatcher = numba.njit(**options)(function)
-        _forgiving(dispatcher._cache)
-        dispatcher.compile = _uninterrupted(dispatcher.compile)
+        # These two reach into Numba, and the kernels are right without them.
+        with suppress(AttributeError):
+            _forgiving(dispatcher._cache)
+        with suppress(AttributeError):
+            dispatcher.compile = _uninterrupted(dispatcher.compile)
         return dispatcher
 
     return compile_lazily

@@ -1,6 +1,7 @@
 """Say what a program is waiting for, when it has to compile the kernels."""
 
 import sys
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 from numba.core import event
@@ -24,3 +25,8 @@ class _Announcer(event.Listener):
 def announcing_compilation() -> AbstractContextManager[None]:
     """Print one line at the first kernel that is not in the cache."""
     return event.install_listener("numba:compile", _Announcer())
+
+
+def timing_compilation(report: Callable[[float], None]) -> AbstractContextManager[None]:
+    """If any function is compiled, or loaded from Numba's cache, report the seconds at the end."""
+    return event.install_timer("numba:compiler_lock", report)

@@ -7,14 +7,28 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic
+
+from evtkmeans._kernels.compiler import relying_on_numba
+
+with relying_on_numba():
+    from numba.core import cgutils
+
+
+def _has_avx512() -> bool:
+    """Tell whether Numba compiles for AVX-512. It has no public way to ask."""
+    try:
+        from numba.core.registry import cpu_target
+
+        return "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
+    except (AttributeError, ImportError, LookupError, TypeError):
+        return False
+
 
 # A panel is a cache line wide. With a block of five, its sums fill the registers of AVX2. With
 # AVX-512 it takes ten to keep the multipliers busy. The results are the same.
 PANEL_BYTES = 64
-BLOCK = 10 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 5
+BLOCK = 10 if _has_avx512() else 5
 WORD = 64
 
 
@@ -37,6 +51,7 @@ def _repeated(builder: Any, value: Any, lanes: int) -> Any:
 def bits_between(_: Any, values: Any, start: Any, low: Any, high: Any) -> Any:
     """Return a bit for each of the 64 values from `start` on: whether it lies in [low, high]."""
 
+    @relying_on_numba()
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         array, first, *ends = arguments
         vector = builder.load(_address(context, builder, values, array, first, WORD), align=1)
@@ -61,6 +76,7 @@ def multiply_panel(
     """
     lanes = 8 * PANEL_BYTES // out.dtype.bitwidth
 
+    @relying_on_numba()
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         rows, first_row, columns, index, products, first_out = arguments
         number, add, times = index.type, builder.add, builder.mul

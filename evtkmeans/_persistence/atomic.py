@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 _SCRATCHES: set[Path] = set()
+_OUT_OF_SPACE = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 
 
 @contextmanager
@@ -26,7 +27,8 @@ def replacing(path: Path) -> Iterator[Path]:
             shutil.copymode(target, scratch)
         scratch.replace(target)
     except OSError as error:
-        if error.errno and str(error.filename) == str(scratch):
+        is_full = error.errno in _OUT_OF_SPACE and error.filename is None  # A write names no file.
+        if is_full or (error.errno and str(error.filename) == str(scratch)):
             raise OSError(error.errno, error.strerror, str(path)) from error
         raise
     finally:

@@ -20,30 +20,34 @@ _MOVED = {
     "_outliers.Gauge": "_core.outliers:Calibration",
     "_reservoir.Reservoir": "_streaming:Reservoir",
 }
+# For each class, the attributes that had other names up to the release at 3267196.
 _RENAMED = {
-    "_clearness": "_k_scores",
-    "_frame": "_coords",
-    "_gauge": "_calibration",
-    "_law": "_family",
-    "_stream": "_rng",
-    "_structure": "_ensemble",
-    "ballot": "partition",
-    "draws": "codebooks",
-    "frame": "coords",
-    "space": "projection",
+    "Calibration": {"frame": "coords"},
+    "CentreClusterer": {"_frame": "_coords", "_law": "_family"},
+    "Clusterer": {"_gauge": "_calibration"},
+    "Covering": {"ballot": "partition", "draws": "codebooks", "space": "projection"},
+    "CoveringClustering": {"_clearness": "_k_scores", "_structure": "_ensemble"},
+    "Ensemble": {"draws": "codebooks"},
+    "MiniBatchGPDKMeans": {"_stream": "_rng"},
+    "Projection": {"frame": "coords"},
+    "Reservoir": {"_stream": "_rng"},
 }
 
 
-def renamed(state: dict[str, Any]) -> dict[str, Any]:
-    """Return a pickled object's attributes under today's names."""
-    return {_RENAMED.get(name, name): value for name, value in state.items()}
+def renamed(kind: type, state: dict[str, Any]) -> dict[str, Any]:
+    """Return the attributes in an old pickle of a class under today's names."""
+    new_names: dict[str, str] = {}
+    for base in kind.__mro__:
+        if base.__module__.startswith("evtkmeans."):
+            new_names |= _RENAMED.get(base.__name__, {})
+    return {new_names.get(name, name): value for name, value in state.items()}
 
 
 class Renames:
-    """For a class that had other attributes when it was first released."""
+    """For a private class that had other attributes when it was first released."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(renamed(state))
+        vars(self).update(renamed(type(self), state))
 
 
 class _MovedModule(ModuleType):

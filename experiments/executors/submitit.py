@@ -8,11 +8,13 @@ from typing import Any
 
 from experiments.errors import UsageError, blaming
 from experiments.executors.local import in_processes
+from experiments.executors.slurm import NoAnswerError, ended_jobs
 from experiments.planning.plan import Run
 from experiments.running.runs import Outcome
 from experiments.running.store import Store
 
 POLL_SECONDS = 1.0
+SLURM_POLL_SECONDS = 10.0  # Its controller serves the whole cluster.
 
 
 def execute(
@@ -34,14 +36,15 @@ def execute(
         executor = submitit.AutoExecutor(logs, cluster, **{f"{cluster}_max_num_timeout": requeues})
         executor.update_parameters(**settings)
         submitted = executor.map_array(_Job(), shares, [store] * len(shares))
+    running = _Running(submitted, cluster, patience=60 * (options["timeout_min"] or 60))
     try:
-        while not all(job.done() for job in submitted):
+        while running.remain():
             time.sleep(POLL_SECONDS)
             left = [run for run in runs if not store.has(run.key)]
             yield len(runs) - len(left)
             runs = left
     finally:
-        for job in (job for job in submitted if not job.done()):
+        for job in running.jobs:
             job.cancel(check=False)
     job_of = {run.key: job for job, share in zip(submitted, shares, strict=True) for run in share}
     lost = [run for run in runs if not store.load(run.key)]
@@ -51,6 +54,37 @@ def execute(
         store.save(run, Outcome(error=f"its job {reason}; see {job.paths.stderr}"))
     if not lost:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+class _Running:
+    """The jobs that have not ended. `patience` is how many seconds SLURM may fail to answer."""
+
+    def __init__(self, jobs: list[Any], cluster: str, patience: float) -> None:
+        self.jobs, self._cluster, self._patience = jobs, cluster, patience
+        self._asked = self._answered = time.monotonic()
+
+    def remain(self) -> bool:
+        if self._cluster != "slurm":
+            self.jobs = [job for job in self.jobs if not job.done()]
+            return bool(self.jobs)
+        self.jobs = [job for job in self.jobs if not job.paths.result_pickle.exists()]
+        if self.jobs and time.monotonic() - self._asked >= SLURM_POLL_SECONDS:
+            self._ask_slurm()
+        return bool(self.jobs)
+
+    def _ask_slurm(self) -> None:
+        self._asked = time.monotonic()
+        try:
+            ended = ended_jobs(self.jobs)
+        except NoAnswerError as error:
+            if self._asked - self._answered > self._patience:
+                raise UsageError(
+                    f"SLURM has not said how the jobs stand for as long as one may run: {error}. "
+                    "They are cancelled. The runs that they finished are kept."
+                ) from error
+            return
+        self._answered = self._asked
+        self.jobs = [job for job in self.jobs if job.job_id not in ended]
 
 
 class _Job:

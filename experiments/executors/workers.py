@@ -51,8 +51,12 @@ class Workers:
         path = [str(Path(__file__).resolve().parents[2]), *sys.path]
         threads, rank, pipe = str(self._threads), str(len(self._all)), subprocess.PIPE
         command = [sys.executable, "-c", _START, threads, rank, *path]
-        # In a session of its own, so that Ctrl-C reaches only the parent.
-        settings: dict[str, Any] = {"env": _ALLOCATOR | os.environ, "start_new_session": True}
+        settings: dict[str, Any] = {"env": _ALLOCATOR | os.environ}
+        # In a group of its own, so that Ctrl-C reaches only the parent.
+        if sys.platform == "win32":
+            settings["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+        else:
+            settings["start_new_session"] = True
         self._all.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, **settings))
         return self._all[-1]
 
@@ -68,6 +72,15 @@ def serve() -> None:
     """Answer runs until the parent ends."""
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What an algorithm prints is no answer.
+    # On Windows, a library that is loaded touches standard input, and hangs if another thread is
+    # reading that. So the pipe is no longer standard input, and is first read after the imports.
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    from threadpoolctl import threadpool_limits
+
+    from evtkmeans._internal_api import announcing_compilation
+    from experiments.running.runs import Run, perform
+
     waiting: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -77,11 +90,6 @@ def serve() -> None:
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    from threadpoolctl import threadpool_limits
-
-    from evtkmeans._internal_api import announcing_compilation
-    from experiments.running.runs import Run, perform
-
     threadpool_limits(int(sys.argv[1]))
     with announcing_compilation() if sys.argv[2] == "0" else nullcontext():  # One speaks for all.
         while True:

@@ -10,6 +10,7 @@ from evtkmeans.plot import plot_tail_qq
 from experiments.analysis.scores import curve_points
 from experiments.figures import common
 from experiments.figures.common import files_of, fitted, new_figure, style_of
+from experiments.planning.targets import parameters
 from experiments.session import Files, Session
 
 DASHES = ("-", "--", ":", "-.")
@@ -59,8 +60,11 @@ def draw(
 def _fit_quality(session: Session, dataset: str, algo: str) -> dict[str, float]:
     """Summarise the Q-Q correlation of every cluster of every seed, not only the one drawn."""
     correlations = []
+    is_drawn = "seed" in parameters(session.specs.dataset(dataset).settings)
     for seed in session.seeds:
-        model, loaded = fitted(session, f"{dataset} seed={seed}", algo, seed)
+        model, loaded = fitted(
+            session, f"{dataset} seed={seed}" if is_drawn else dataset, algo, seed
+        )
         for cluster in range(loaded.raw.n_clusters):
             correlations.append(np.corrcoef(*quantiles(model, loaded.X, cluster))[0, 1])
     return {

@@ -13,8 +13,8 @@ from experiments.session import Files, Session
 
 CAPTION = (
     "Sets of the clustering benchmark suite of M. Gagolewski (SoftwareX 20, 2022), with the first "
-    "seed and the first reference labelling. The figure in a panel is its ARI. Grey crosses are "
-    "what an algorithm calls noise."
+    "seed and the first reference labelling. Below each panel is its ARI. A row that HDBSCAN "
+    "calls noise has the label of its nearest clustered row."
 )
 
 

@@ -1,11 +1,12 @@
 """Read the command line: what it asks for, and whether that is an experiment as it is shipped."""
 
+import math
 import os
 import re
-from typing import Any
+from typing import Any, cast
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.override_parser.types import Override, Quote, QuotedString, RangeSweep
 from hydra.errors import HydraException
 from omegaconf import DictConfig
 
@@ -20,11 +21,49 @@ from experiments.planning.configs import (
 )
 from experiments.planning.targets import takes
 
+DIGITS_OF_A_STEP = 9
+_HYDRAS_FOLDER = re.compile(r"^\+*hydra\.(run|sweep)\.dir=")
 _HARMLESS = {"executor", "output", "publish", "store", "force", "device"}
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
 
 
-def as_typed(argument: str, multirun: bool) -> str:
+def for_hydra(arguments: list[str]) -> list[str]:
+    """Return a command's arguments in the form in which Hydra does what they ask."""
+    others = [argument for argument in arguments if argument not in {"-m", "--multirun"}]
+    multirun = others != arguments
+    others = [_as_typed(_HYDRAS_FOLDER.sub("output=", argument), multirun) for argument in others]
+    if not multirun:
+        return others
+    sweeps = {argument: _sweep_in(argument) for argument in others}
+    swept = {sweep.key_or_group for sweep in sweeps.values() if sweep}
+    rewritten = ["-m"]  # Hydra takes that flag only before the overrides.
+    for argument in others:
+        sweep = sweeps[argument]
+        if sweep and sweep.is_range_sweep():
+            argument = f"{argument.partition('=')[0]}={','.join(_values_in_range(sweep))}"
+        group, dot, _ = argument.partition("=")[0].partition(".")
+        # Hydra first tries a setting on its group's default config, which may not have it.
+        rewritten.append(f"++{argument}" if dot and group in swept else argument)
+    return rewritten
+
+
+def _sweep_in(argument: str) -> Override | None:
+    try:
+        override = OverridesParser.create().parse_override(argument)
+    except HydraException:  # It is a flag, or a flag's value.
+        return None
+    return override if override.is_sweep_override() else None
+
+
+def _values_in_range(sweep: Override) -> list[str]:
+    """Return the values as the user means them. Hydra sums the steps with their binary errors."""
+    span = cast(RangeSweep, sweep.value())
+    decimals = DIGITS_OF_A_STEP - math.floor(math.log10(abs(span.step) or 1))
+    values = [round(cast(float, value), decimals) for value in sweep.sweep_iterator()]
+    return [str(value) for value in values if value != span.stop]
+
+
+def _as_typed(argument: str, multirun: bool) -> str:
     """Quote a value that Hydra's grammar would refuse, or would not take for a file's name."""
 
     def quoted(*texts: str) -> str:

@@ -56,6 +56,8 @@ def _load(text: str) -> Loaded:
 
 
 def _as_dataset(given: Any) -> Dataset:
+    if type(given).__module__ == f"evtkmeans_harness.{Dataset.__module__}":
+        given = Dataset(**vars(given))  # The same class, imported under its installed name.
     own = isinstance(given, Dataset)
     if not own and not (isinstance(given, tuple | list) and len(given) == 2):
         raise TypeError(f"a loader returns (X, y) or a Dataset, not a {type(given).__name__}.")

@@ -14,7 +14,7 @@ from experiments.planning import contracts, data
 from experiments.planning.configs import listed
 from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.specs import Spec, Specs
-from experiments.planning.targets import Settings, supplied
+from experiments.planning.targets import Settings, parameters, supplied
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,8 @@ def plan_sweep(
 ) -> Plan:
     """Plan each `wanted` algorithm on each set.
 
-    With `redraw`, each seed draws its own data. With `untuned`, an algorithm whose block size saw
-    the labels also runs with its default.
+    With `redraw`, each seed draws its own data, if the set takes a `seed`. With `untuned`, an
+    algorithm whose block size saw the labels also runs with its default.
     """
     plan, cells = Plan(), {}
     for entry in datasets:  # No data are loaded, let alone learned, until all names are good.
@@ -112,7 +112,7 @@ def _draws(
 ) -> list[tuple[Settings, Sequence[int], dict[str, int]]]:
     """Return the settings of each version of a data set, with its seeds and its rows' marks."""
     own, settings = dataset.about.get("networks"), dataset.settings
-    if redraw:
+    if redraw and "seed" in parameters(settings):
         return [(settings | {"seed": seed}, [seed], {}) for seed in seeds]
     count = 1 if own is None else own if networks is None else networks
     if type(count) is not int or count < 1:

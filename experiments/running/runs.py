@@ -1,19 +1,27 @@
 """Carry out one run: an algorithm, a data set and a seed."""
 
+import functools
+import sys
 import time
 import warnings
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
 from datasets.dataset import DataUnavailableError
+from evtkmeans._internal_api import timing_compilation
 from experiments.errors import one_line
 from experiments.planning import data
 from experiments.planning.plan import Run
 from experiments.planning.targets import build
 from experiments.running import environment
+
+# A fit that loaded code is made again. Past this, its imports would be a small share of its time.
+MOST_REPEATED_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
@@ -28,15 +36,36 @@ class Outcome:
     environment: str = ""
 
 
-def perform(run: Run, max_rows: int | None = None) -> Outcome:
+def perform(run: Run) -> Outcome:
     """Carry out a run. Whatever goes wrong becomes its outcome, and so is shown."""
     try:
         loaded = data.load(run.dataset)
         if loaded.digest != run.data_digest:
             raise DataUnavailableError("this worker's data differ from those that the sweep loaded")
-        return fit(build(run.algo, loaded.raw.n_clusters, run.seed), loaded.X[:max_rows])
+        return _warm_fit(lambda: build(run.algo, loaded.raw.n_clusters, run.seed), loaded.X)
     except Exception as error:
         return Outcome(error=one_line(error))
+
+
+def _warm_fit(new_algorithm: Callable[[], Any], X: np.ndarray) -> Outcome:
+    """Fit, and leave out of the time what a process does only once: loading and compiling code."""
+    _find_thread_pools()
+    algorithm = new_algorithm()
+    n_modules, compiling = len(sys.modules), list[float]()
+    with timing_compilation(compiling.append):
+        outcome = fit(algorithm, X)
+    if not compiling and len(sys.modules) == n_modules:
+        return outcome
+    seconds = (outcome.seconds or 0.0) - sum(compiling)
+    if seconds < MOST_REPEATED_SECONDS:
+        return fit(new_algorithm(), X)
+    return replace(outcome, seconds=seconds)
+
+
+@functools.cache
+def _find_thread_pools() -> None:
+    """scikit-learn seeks the loaded libraries in its first fit, which takes many times as long."""
+    KMeans(1).fit([[0.0]])
 
 
 def fit(algorithm: Any, X: np.ndarray) -> Outcome:

@@ -11,8 +11,6 @@ from experiments.running.store import Store
 
 Executor = Callable[[list[Run], Store], Generator[int, None, None]]
 
-WARM_UP_ROWS = 2000
-
 
 def stored(runs: list[Run], store: Store, execute: Executor, force: bool) -> dict[str, Outcome]:
     """Carry out the runs that the store lacks or, with `force`, all of them."""
@@ -34,8 +32,6 @@ def timed(runs: list[Run]) -> dict[str, Outcome]:
     for _, group in groupby(runs, lambda run: run.data_digest):
         # Seed by seed, so that a slow spell of the machine falls on all algorithms alike.
         turns = sorted(group, key=lambda run: run.seed)
-        for run in (run for run in turns if run.seed == turns[0].seed):
-            perform(run, WARM_UP_ROWS)  # Compiles, or loads, the kernels.
         with progress_bar() as bar:
             outcomes |= {run.key: perform(run) for run in bar.track(turns, description="Timing")}
     return outcomes

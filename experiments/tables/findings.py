@@ -2,7 +2,11 @@
 
 import pandas as pd
 
+from experiments.analysis.paired import OUTCOMES, TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
+from experiments.tables.scores import FAVOURED_NOTE, too_few_seeds
+
+MOST_NAMED = 5
 
 
 def findings(scores: Scores) -> dict[str, list[str]]:
@@ -35,20 +39,26 @@ def _paired(scores: Scores) -> list[str]:
         return []
     metric = scores.paired.metric.iloc[0]
     tests = scores.paired[scores.paired.metric == metric]
+    tuned = scores.cells[scores.cells.tuned]
     for (algo, against), part in tests.groupby(["algo", "against"], sort=False):
+        marked = set(tuned.dataset[tuned.algo.isin([algo, against])])
         outcomes = "; ".join(
-            f"{outcome} on {_names(same.dataset, sweep.datasets)}"
-            for outcome in ("better", "worse", "no clear difference")
-            if len(same := part[part.outcome == outcome])
+            f"{outcome} on {_names(same.dataset, sweep.datasets, marked)}"
+            for outcome in OUTCOMES
+            for same in [part[part.outcome == outcome]]
+            if len(same)
         )
         who = f"{sweep.algos[algo]} against {sweep.algos[against]}"
         lines.append(f"{who}, by {sweep.metrics[metric]}: {outcomes}.")
+    if any("†" in line for line in lines):
+        lines.append(f"† {FAVOURED_NOTE}")
+    if (tests.outcome == TOO_FEW_SEEDS).any():
+        lines.append(too_few_seeds(tests))
     return lines
 
 
-def _names(datasets: pd.Series, labels: dict[str, str]) -> str:
-    return (
-        ", ".join(labels[name] for name in datasets)
-        if len(datasets) <= 5
-        else f"{len(datasets)} sets"
-    )
+def _names(datasets: pd.Series, labels: dict[str, str], marked: set[str]) -> str:
+    """Name a few data sets, or count many. Those on which an algorithm was tuned get a dagger."""
+    if len(datasets) > MOST_NAMED:
+        return f"{len(datasets)} sets{'†' if marked & set(datasets) else ''}"
+    return ", ".join(labels[name] + ("†" if name in marked else "") for name in datasets)

@@ -110,13 +110,18 @@ def verdicts(scores: Scores) -> Section:
 
 def evidence(scores: Scores) -> list[str]:
     """Return the protocol's settings that these algorithms have, and how well each is founded."""
-    algos = {name.split()[0] for name in scores.sweep.algos}
-    return [
-        f"{setting['title']}. Evidence: {setting['evidence']}"
-        for facts in scores.sweep.protocols.values()
-        for setting in facts.get("settings", {}).values()
-        if algos & {*setting["algos"]} and setting["evidence"]
-    ]
+    notes = []
+    for protocol, facts in scores.sweep.protocols.items():
+        for setting in facts.get("settings", {}).values():
+            algos = [name for name in scores.sweep.algos if name.split()[0] in setting["algos"]]
+            altered = [name for name in algos if name not in setting["algos"]]
+            if len(altered) < len(algos) and setting["evidence"]:
+                notes.append(f"{setting['title']}. Evidence: {setting['evidence']}")
+            notes += [
+                f"{name} departs from the {protocol} protocol by the settings in its name."
+                for name in altered
+            ]
+    return notes
 
 
 def differences(scores: Scores) -> Section:

@@ -1,5 +1,7 @@
 """Print tables."""
 
+import io
+import sys
 from collections.abc import Sequence
 
 import rich.box
@@ -8,6 +10,12 @@ from rich.console import Console
 from rich.text import Text
 
 from experiments.tables.grid import Section
+
+
+def print_any_character() -> None:
+    """Have a character that the output's encoding lacks printed as an escape, and not refused."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def show(sections: Sequence[Section], notes: Sequence[str] = ()) -> None:

@@ -3,6 +3,7 @@ import argparse
 from threadpoolctl import threadpool_info
 
 from experiments.running import environment
+from experiments.tables.terminal import print_any_character
 from scripts.bench.common import save
 from scripts.bench.covering import covering
 from scripts.bench.fits import fits
@@ -15,6 +16,7 @@ PARTS = {f.__name__: f for f in (fits, scaling, covering, startup, streams, out_
 EARLIER_NAMES = {"iterations": "fits", "convergence": "fits"}
 
 if __name__ == "__main__":
+    print_any_character()
     parser = argparse.ArgumentParser(description="Run the benchmarks, by default all of them.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     chosen = dict.fromkeys(EARLIER_NAMES.get(x, x) for x in parser.parse_args().parts or PARTS)

@@ -14,6 +14,15 @@ from scripts.bench.common import load, publish, timed, with_threads
 SEEDS = 10
 BATCH = 1024
 STREAMED_BATCHES = 30
+KINDS = {kind.__name__: kind for kind in (GPDKMeans, MiniBatchGPDKMeans, MiniBatchKMeans)}
+
+
+def mean_accuracy(dataset: str, estimator: str) -> float:
+    """Return one row's accuracy, without its times."""
+    loaded = load(dataset)
+    fits = (KINDS[estimator](10, random_state=seed).fit(loaded.X) for seed in range(SEEDS))
+    classes = np.asarray(loaded.raw.y)
+    return float(np.mean([clustering_accuracy(classes, fit.labels_) for fit in fits]))
 
 
 def _measure() -> list[dict[str, Any]]:
@@ -23,7 +32,7 @@ def _measure() -> list[dict[str, Any]]:
         X = loaded.X
         timed(partial(MiniBatchGPDKMeans(10, sample_size=200).fit, X[:1000]))  # Loads the kernels.
         for seed in range(SEEDS):
-            for kind in (GPDKMeans, MiniBatchGPDKMeans, MiniBatchKMeans):
+            for kind in KINDS.values():
                 model, seconds = timed(partial(kind(10, random_state=seed).fit, X))
                 row = {"dataset": name, "estimator": kind.__name__, "fit_s": seconds}
                 row["acc"] = clustering_accuracy(np.asarray(loaded.raw.y), model.labels_)

@@ -18,6 +18,7 @@ from baselines.kernel_kmeans import KernelKMeans
 from baselines.kmeans import PairedKMeans
 from baselines.kmedoids import KMedoids, least_distance_sums
 from baselines.lloyd import PlainLloyd
+from baselines.noise import HDBSCANWithoutNoise, without_noise
 from evtkmeans import GEVKMeans, GPDKMeans, _kmeans
 from tests.support import paper_data
 
@@ -168,3 +169,13 @@ def test_kernel_kmeans_from_labels_is_the_plain_algorithm(blobs, monkeypatch):
 @pytest.mark.parametrize(("n_rows", "size"), [(208, 7), (900, 30)])
 def test_gev_in_blocks_has_as_many_on_any_number_of_rows(blobs, n_rows, size):
     assert imitations.gev_in_blocks(4, 30, 0).fit(blobs[0][:n_rows]).block_size == size
+
+
+def test_a_peers_noise_takes_the_label_of_the_nearest_clustered_row():
+    rng = np.random.default_rng(0)
+    X = np.vstack([rng.normal(0, 0.1, (40, 2)), rng.normal(9, 0.1, (40, 2)), [[-30, 0], [40, 9]]])
+    model = HDBSCANWithoutNoise(min_cluster_size=15, copy=True)
+    labels = model.fit_predict(X)
+    assert model.labels_[-2:].tolist() == [-1, -1]
+    assert labels[-2:].tolist() == [labels[0], labels[40]] != [labels[0]] * 2
+    assert without_noise(X, np.full(len(X), -1)).tolist() == [-1] * len(X)

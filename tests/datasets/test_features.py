@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from hashlib import sha256
 
 import numpy as np
 import pytest
@@ -132,10 +133,54 @@ def test_weights_are_not_fetched_offline_and_are_verified(training, model, monke
     monkeypatch.setattr("socket.socket.connect", lambda *_: pytest.fail("went online"))
     with pytest.raises(DataUnavailableError, match="EVTKMEANS_OFFLINE"):
         weights.weights_file(model)
-    (damaged := tmp_path / ("0" * 64)).write_bytes(b"damaged")
-    monkeypatch.setattr(weights, "try_to_load_from_cache", lambda *_: str(damaged))
+    cached_weights(tmp_path, model, b"damaged", named_for=b"weights")
     with pytest.raises(DataUnavailableError, match="have the digest"):
         weights.weights_file(model)
+
+
+def cached_weights(cache, model, contents, named_for):
+    """Lay a file out as the hub does when Xet serves it: behind two links."""
+    folder = cache / f"models--{model.replace('/', '--')}"
+    shared, blob = cache / "blobs" / ("e" * 64), folder / "blobs" / sha256(named_for).hexdigest()
+    file = folder / "snapshots" / "abc" / "model.safetensors"
+    for path in (shared, blob, file, folder / "refs" / "main"):
+        path.parent.mkdir(parents=True)
+    (folder / "refs" / "main").write_text("abc")
+    shared.write_bytes(contents)
+    blob.symlink_to(shared)
+    file.symlink_to(blob)
+
+
+def test_weights_that_xet_served_are_accepted(training, monkeypatch, tmp_path):
+    weights = pytest.importorskip("datasets.features.weights")
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
+    cached_weights(tmp_path, "any/other", b"weights", named_for=b"weights")
+    assert weights.weights_file("any/other").read_bytes() == b"weights"
+
+
+def test_training_that_resumes_in_another_layout_takes_the_same_step(training, tmp_path):
+    torch = training.torch
+
+    def parts_in(layout):
+        torch.manual_seed(0)
+        network = torch.nn.Conv2d(3, 4, 3).to(memory_format=layout)
+        return {
+            "network": network,
+            "optimiser": torch.optim.AdamW(network.parameters(), fused=True),
+        }
+
+    def step(parts):
+        parts["optimiser"].zero_grad()
+        images = torch.randn(2, 3, 5, 5, generator=torch.Generator().manual_seed(0))
+        parts["network"](images).square().sum().backward()
+        parts["optimiser"].step()
+        return parts["network"].weight.detach().numpy()
+
+    here, there = parts_in(torch.channels_last), parts_in(torch.contiguous_format)
+    step(here)
+    training._save(here, 1, tmp_path / "checkpoint")
+    training._restore(there, tmp_path / "checkpoint")
+    np.testing.assert_allclose(step(there), step(here), atol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
+from urllib3.util import connection
 
 from datasets import download, formats
 from datasets.cache import cache_folder
@@ -24,7 +25,10 @@ VALUES = [[1.5, 2], [3, 4], [5, 6]]
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         answer = self.server.answers.pop(0)
-        if answer == "silence":
+        self.server.ranges.append(self.headers["Range"])
+        if isinstance(answer, slice):
+            self.send_part(answer)
+        elif answer == "silence":
             self.server.done.wait(5)
         elif isinstance(answer, tuple):
             self.send_response(answer[0])
@@ -40,6 +44,18 @@ class Handler(BaseHTTPRequestHandler):
             self.end_headers()
             self.wfile.write(GOOD[:9] if answer == "cut" else answer)
 
+    def send_part(self, part):
+        """Answer as a server that takes ranges, but close after `part.stop` bytes."""
+        start = (
+            int((self.headers["Range"] or "bytes=0-")[6:-1]) if part.start is None else part.start
+        )
+        self.send_response(206 if self.headers["Range"] else 200)
+        self.send_header("Accept-Ranges", "bytes")
+        self.send_header("Content-Range", f"bytes {start}-{len(GOOD) - 1}/{len(GOOD)}")
+        self.send_header("Content-Length", str(len(GOOD) - start))
+        self.end_headers()
+        self.wfile.write(GOOD[start:][: part.stop])
+
     def log_message(self, *_):
         pass
 
@@ -51,7 +67,7 @@ def server(monkeypatch):
     monkeypatch.setattr(download, "PAUSE_SECONDS", 0)
     monkeypatch.setattr(download, "READ_SECONDS", 1)
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.done = threading.Event()
+        server.done, server.ranges = threading.Event(), []
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.done.set()
@@ -175,3 +191,37 @@ def test_retry_after_is_honoured_within_a_bound(server, file, monkeypatch, asked
     monkeypatch.setattr(download.time, "sleep", (pauses := []).append)
     server.answers = [(429, f"Retry-After: {asked}"), GOOD]
     assert (file.load()[0].tolist(), pauses) == (VALUES, [pause])
+
+
+def test_a_download_goes_on_after_any_number_of_cuts(server, file):
+    server.answers = [slice(4)] * 5
+    assert file.load()[0].tolist() == VALUES
+    assert server.ranges == [None, "bytes=4-", "bytes=8-", "bytes=12-", "bytes=16-"]
+    assert cached() == ["toy.data"]
+
+
+def test_the_next_command_goes_on_where_this_one_gave_up(server, file):
+    server.answers = [slice(7), 503, 503, slice(None)]
+    with pytest.raises(DataUnavailableError, match="503"):
+        file.load()
+    assert file.load()[0].tolist() == VALUES
+    assert (server.ranges[-1], cached()) == ("bytes=7-", ["toy.data"])
+
+
+@pytest.mark.parametrize("then", [[GOOD], [416, GOOD], [slice(2, None), GOOD]])
+def test_a_server_that_does_not_send_the_range_is_read_from_the_start(server, file, then):
+    server.answers = [slice(7), *then]
+    assert (file.load()[0].tolist(), server.answers) == (VALUES, [])
+
+
+def test_a_connection_that_times_out_is_tried_again(server, file, monkeypatch):
+    errors, connect = [TimeoutError()] * 2, connection.create_connection
+
+    def slow(*arguments, **options):
+        if errors:
+            raise errors.pop()
+        return connect(*arguments, **options)
+
+    monkeypatch.setattr(connection, "create_connection", slow)
+    server.answers = [GOOD]
+    assert (file.load()[0].tolist(), errors) == (VALUES, [])

@@ -1,3 +1,6 @@
+from pathlib import Path
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -25,3 +28,13 @@ def test_a_sample_keeps_its_classes_and_its_units_and_is_embedded_once(file, mon
     assert first.X.ravel().tolist() == first.y.tolist()
     monkeypatch.delattr(texts, "_embedded")
     np.testing.assert_array_equal(texts.load_embedded(file, "any", 3).X, first.X)
+
+
+@pytest.mark.parametrize("offline", [True, False])
+def test_the_model_is_taken_at_its_pinned_revision_and_offline_from_a_folder(offline, monkeypatch):
+    monkeypatch.setenv("EVTKMEANS_OFFLINE", str(int(offline)))
+    monkeypatch.setattr(texts, "hub_file", lambda _, name, revision: Path(revision, name))
+    ((model, revision),) = texts.REVISIONS.items()
+    loader = SimpleNamespace(from_pretrained=lambda place, revision=None: (place, revision))
+    expected = (Path(revision), None) if offline else (model, revision)
+    assert texts._pretrained(loader, model) == expected

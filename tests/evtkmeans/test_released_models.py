@@ -1,5 +1,6 @@
 """What users stored with a release opens, and answers as it did. Folders are named by commit."""
 
+import copy
 import pickle
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import pandas as pd
 import pytest
 from sklearn.base import clone
 
-from evtkmeans import load_model, save_model
+from evtkmeans import GPDKMeans, load_model, save_model
+from evtkmeans._persistence.pickles import renamed
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
@@ -67,3 +69,20 @@ def test_pickles_of_the_first_release_predict_as_they_did(tmp_path):
                 same.outlier_pvalues(X)
         assert clone(model).fit(X).outlier_pvalues(X).min() > 0
     assert model.partial_fit(X, sample_weight=0.5).n_steps_ > 0
+
+
+class Mine(GPDKMeans):
+    """A user's subclass, whose attributes have names that ours once had."""
+
+
+@pytest.mark.parametrize("fitted", [False, True])
+def test_a_subclass_keeps_its_own_attributes_through_a_pickle(fitted, blobs):
+    model = Mine(4).fit(blobs[0]) if fitted else Mine(4)
+    own = dict.fromkeys(["space", "frame", "draws", "_frame", "_law", "_stream"], "mine")
+    vars(model).update(own)
+    assert own.items() <= vars(copy.deepcopy(model)).items()
+
+
+def test_an_old_name_applies_only_to_the_class_that_had_it():
+    state = {"_law": 1, "_stream": 2, "frame": 3}
+    assert renamed(Mine, state) == {"_family": 1, "_stream": 2, "frame": 3}

@@ -1,5 +1,6 @@
 """Algorithms that misbehave on request, for the tests of sweeps."""
 
+import importlib
 import logging
 import os
 import signal
@@ -30,7 +31,7 @@ class Fake:
         if (folder / f"raise{seed}").exists():
             raise RuntimeError("asked to fail")
         if (folder / f"die{seed}").exists():
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(9)
         if (folder / f"orphan{seed}").exists():  # Kills the job, as a node's failure would.
             os.kill(os.getppid(), signal.SIGKILL)
             time.sleep(60)
@@ -73,3 +74,30 @@ def loud_loader():
 
 def error_rate(y, labels):
     return 1 - clustering_accuracy(y, labels)
+
+
+class ReadsInput:
+    def fit_predict(self, X):
+        self.notes_ = {"bytes_read": len(os.read(0, 1))}  # On the pipe, this would wait for ever.
+        return np.zeros(len(X))
+
+
+class LoadsCode:
+    fits = 0
+
+    def fit_predict(self, X):
+        importlib.import_module("loaded_late")
+        LoadsCode.fits += 1
+        self.notes_ = {"fits_so_far": LoadsCode.fits}
+        return np.zeros(len(X))
+
+
+def executor(runs, store, workers=None):
+    raise AssertionError("no run should come here")
+
+
+def installed_dataset():
+    from evtkmeans_harness.datasets.dataset import Dataset
+
+    X, y = loader("lists")
+    return Dataset(np.array(X), np.array(y), 3, standardise=False)

@@ -70,6 +70,11 @@ def test_a_loader_may_return_rows_and_classes(run, add, kind):
     assert run("dataset=mine", "algo=gmm", "seeds=1").rows.acc.tolist() == [1]
 
 
+def test_a_dataset_is_taken_under_its_installed_name_too(run, add):
+    add("dataset/mine", "_target_: tests.experiments.fakes.installed_dataset")
+    assert run("dataset=mine", "algo=gmm", "seeds=1").rows.acc.tolist() == [1]
+
+
 def test_lower_is_ranked_and_bolded_as_better_and_one_cluster_has_no_score(run, add):
     add("metric/mine", DAVIES + "  better: lower")
     add("metric/errs", "errs: {_target_: tests.experiments.fakes.error_rate, better: lower}")

@@ -8,7 +8,10 @@ import pytest
 
 from experiments.analysis import summary
 from experiments.analysis.paired import paired_tests
+from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
+from experiments.tables.findings import findings
+from tests.support import ROOT
 
 pytestmark = pytest.mark.full
 
@@ -69,3 +72,10 @@ def test_the_share_of_runs_that_stopped_at_max_iter_is_shown(run):
     assert run("dataset=digits", algos, "seeds=1").rows.at_max_iter.tolist() == [1, 1, 1, 0]
     assert Path("out/single.md").read_text("utf-8").count("| 100% |") == 3
     assert "2 of the runs stopped" in run("algo.max_iter=1", "seeds=2").out
+
+
+def test_a_claim_about_a_tuned_algorithm_carries_the_mark():
+    said = findings(Scores(Sweep.load(ROOT / "results/table1/runs.csv")))["Does EVT help?"]
+    for line in said[:-1]:
+        assert ("heart†" in line or "sets†" in line) == line.startswith("GEV")
+    assert "chosen with the labels" in said[-1]

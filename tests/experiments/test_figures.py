@@ -46,3 +46,8 @@ def test_the_timing_table_adds_up(run, tmp_path):
     assert gpd.total_s == pytest.approx(gpd.mle_total_s + gpd.cluster_total_s, abs=2e-6)
     assert gpd.over_kmeans == pytest.approx(gpd.total_s / lloyd.total_s, rel=0.01)
     assert gpd.over_sklearn == pytest.approx(gpd.total_s / table.total_s["kmeans++"], rel=0.01)
+
+
+def test_figure_5_is_drawn_from_data_that_take_no_seed(run):
+    assert run("experiment=figure5", "experiment.dataset=wine", "seeds=2").error == ""
+    assert pd.read_csv("out/figure5_quality.csv").tails.tolist() == [6, 6]

@@ -80,3 +80,14 @@ def test_one_pass_gives_scikit_learns_silhouettes(blobs):
     np.testing.assert_allclose(
         silhouette_scores(X, labellings + undefined), [*expected, np.nan, np.nan], atol=1e-8
     )
+
+
+@pytest.mark.parametrize(("n_tests", "needed"), [(1, 6), (2, 7), (4, 8)])
+def test_seeds_that_could_show_nothing_are_called_too_few(n_tests, needed):
+    def table(n_seeds):
+        base = np.linspace(0.1, 0.2, n_seeds)
+        return paired_tests(sweep_of(base=base, **{f"up{i}": 2 * base for i in range(n_tests)}))
+
+    short = table(needed - 1)
+    assert (set(short.outcome), set(short.seeds_needed)) == ({"too few seeds"}, {needed})
+    assert set(table(needed).outcome) == {"better"}

@@ -21,6 +21,8 @@ from tests.support import ROOT, paper_data, run_py
 
 pytestmark = pytest.mark.full
 
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
+
 SCORES = ["dataset", "algo", "seed", "status", "acc", "ari", "nmi", "silhouette", "n_iter"]
 SMALL = ["datasets=[iris,wine]", "algos=[kmeans++,gpd_kmeans++,dbscan]", "seeds=2"]
 
@@ -124,12 +126,13 @@ def test_a_failure_is_shown_and_tried_again(fake, fault, reason):
     assert (run_py(*fake).returncode, performed()) == (0, [1])
 
 
+@needs_signals
 @pytest.mark.parametrize(
     ("stop", "executor"),
     [
-        (signal.SIGINT, "executor.workers=2"),
-        (signal.SIGKILL, "executor.workers=2"),
-        (signal.SIGINT, "executor=submitit_local"),
+        ("SIGINT", "executor.workers=2"),
+        ("SIGKILL", "executor.workers=2"),
+        ("SIGINT", "executor=submitit_local"),
     ],
 )
 def test_a_stopped_sweep_leaves_no_worker_and_carries_on(fake, stop, executor):
@@ -143,7 +146,7 @@ def test_a_stopped_sweep_leaves_no_worker_and_carries_on(fake, stop, executor):
             assert sweep.poll() is None
             time.sleep(0.05)
         workers = psutil.Process(sweep.pid).children(recursive=True)
-        sweep.send_signal(stop)
+        sweep.send_signal(getattr(signal, stop))
     assert all(w.status() == psutil.STATUS_ZOMBIE for w in psutil.wait_procs(workers, 10)[1])
     for seed in (2, 3):
         Path(f"wait{seed}").unlink()
@@ -173,6 +176,7 @@ def test_a_cluster_gives_the_same_results_and_resumes(executor, needs):
     assert there.seconds[there.seed == 0].tolist() == first.seconds.tolist()
 
 
+@needs_signals
 @pytest.mark.parametrize(("fault", "reason"), [("orphan1", "without a result"), ("late1", "timed")])
 def test_a_lost_job_is_reported_and_the_others_are_kept(fake, fault, reason):
     pytest.importorskip("submitit", reason="the extra is not installed")

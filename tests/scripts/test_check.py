@@ -2,14 +2,20 @@
 
 import re
 import shutil
+import sys
+from contextlib import nullcontext
+from functools import partial
 
 import pytest
+from joblib import parallel_config
 
 from evtkmeans._core.distributions import GPD
 from experiments import output
 from experiments.analysis.sweep import Sweep
-from scripts.consistency import in_docs, in_results, inconsistencies
-from scripts.drift import drifts, measure_again, off_the_paper
+from experiments.planning import data
+from scripts import check
+from scripts.consistency import in_docs, in_results
+from scripts.drift import Cells, check_cells, drifts, measure_again, off_the_paper
 from tests.support import ROOT
 
 pytestmark = pytest.mark.full
@@ -40,8 +46,33 @@ def test_a_figure_that_leaves_the_published_one_is_found():
     assert len(off_the_paper(sweep, ["sonar", "heart"], "kernel_kmeans")) == 2
 
 
-def test_the_committed_files_agree():
-    assert inconsistencies(ROOT) == []
+@pytest.mark.parametrize(
+    ("flags", "status", "said"),
+    [([], 1, "sonar could not be"), (["--partial"], 0, "partial check")],
+)
+def test_a_check_without_its_data_fails_or_says_that_it_is_partial(
+    flags, status, said, monkeypatch, capsys
+):
+    monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
+    steps = [partial(check_cells, Cells("table1/reconstructed", ["sonar"], exact="kernel_kmeans"))]
+    monkeypatch.setattr(check, "_steps", lambda full: steps)
+    monkeypatch.setattr(sys, "argv", ["check", *flags])
+    data.forget()
+    with (
+        parallel_config("sequential"),
+        pytest.raises(SystemExit) if status else nullcontext() as stop,
+    ):
+        check.main()
+    printed = capsys.readouterr().out + (stop.value.code if status else "")
+    assert said in printed
+    assert "Nothing has drifted" not in printed
+
+
+def test_a_table_or_a_cell_that_the_check_would_miss_is_named(copy):
+    assert check._unchecked_tables(copy) == []
+    shutil.copytree(copy / "results/quick", copy / "results/new")
+    assert "results/new" in check._unchecked_tables(copy)[0]
+    assert "no runs of renamed" in check_cells(Cells("quick", ["iris"], ["renamed"])).problems[0]
 
 
 def change(path, pattern, new):

@@ -1,4 +1,4 @@
 about:
   label: HDBSCAN
-_target_: sklearn.cluster.HDBSCAN
+_target_: baselines.noise.HDBSCANWithoutNoise
 copy: true

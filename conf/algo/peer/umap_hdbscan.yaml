@@ -2,4 +2,4 @@ about:
   label: UMAP, then HDBSCAN
 _target_: baselines.embeddings.AfterUMAP
 n_axes: 5
-algorithm: {_target_: sklearn.cluster.HDBSCAN, min_cluster_size: 15, copy: true}
+algorithm: {_target_: baselines.noise.HDBSCANWithoutNoise, min_cluster_size: 15, copy: true}

@@ -26,7 +26,7 @@ DAMAGED = (OSError, EOFError, RuntimeError, lzma.LZMAError, zlib.error, zipfile.
 
 
 def read_bytes(path: str) -> bytes:
-    """Return the contents of a file, or of standard input for "-". A workbook stays packed."""
+    """Return the contents of a file, or of standard input for "-". Some archives stay packed."""
     if path == "-":
         raw = _drain(sys.stdin.buffer)
     else:
@@ -45,6 +45,15 @@ def read_bytes(path: str) -> bytes:
 
 def is_zip(raw: bytes) -> bool:
     return raw.startswith(b"PK\x03\x04")
+
+
+def is_npz(raw: bytes) -> bool:
+    """Tell whether this is an archive of NumPy's arrays."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            return all(name.endswith(".npy") for name in archive.namelist())
+    except DAMAGED:
+        return False
 
 
 def _drain(stream: IO[bytes], packed: io.BytesIO | None = None) -> bytes:
@@ -66,7 +75,7 @@ def _unpacked(raw: bytes) -> bytes:
     with zipfile.ZipFile(packed) as archive:
         check_unpacked(len(raw), sum(member.file_size for member in archive.infolist()))
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
-        if "[Content_Types].xml" in names:
+        if "[Content_Types].xml" in names or (len(names) > 1 and is_npz(raw)):
             return raw
         if len(names) != 1:
             raise InputError(f"the archive holds {len(names)} files; unpack the one to be read")
