@@ -2,11 +2,10 @@
 
 from setuptools import find_packages, setup
 
-harness = find_packages(include=["baselines*", "datasets*", "experiments*"])
+harness = ["conf", *find_packages(include=["baselines*", "datasets*", "experiments*"])]
 setup(
     packages=[
         *find_packages(include=["evtkmeans*"]),
-        "evtkmeans_harness",
         *(f"evtkmeans_harness.{name}" for name in harness),
     ]
 )

@@ -1,6 +1,7 @@
 """The Hydra application behind `run.py`."""
 
 import argparse
+import json
 import logging
 import os
 import sys
@@ -20,15 +21,14 @@ from yaml import YAMLError
 from datasets.dataset import DataUnavailableError
 from evtkmeans._internal_api import announcing_compilation
 from experiments import output
-from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import Sweep, merged
 from experiments.errors import UsageError, one_line
+from experiments.multirun import multirun_files
 from experiments.planning import command
 from experiments.planning.configs import CONF, expose_own_modules
 from experiments.planning.contracts import callable_for
 from experiments.planning.specs import Specs
 from experiments.replay import Replay
-from experiments.report import page_of
+from experiments.running.environment import ARGUMENTS
 from experiments.session import Session
 from experiments.tables import terminal
 
@@ -47,8 +47,8 @@ def run_job(config: DictConfig) -> None:
             _run(config, job)
     except EXPECTED as error:
         if job.mode != RunMode.MULTIRUN:
-            sys.exit(_message(error))
-        print(_message(error), file=sys.stderr)  # The other jobs go on.
+            sys.exit(message_of(error))
+        print(message_of(error), file=sys.stderr)  # The other jobs go on.
         raise UsageError("not every job was completed.") from None
 
 
@@ -112,11 +112,11 @@ def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> list[
         if job and (settings := folder / "multirun.yaml").exists():
             files[settings.name] = settings.read_bytes()
         output.write(folder, files, this, keep)
-        if jobs := [x for x in output.recorded(folder)[1] if job and x.endswith("/runs.csv")]:
-            whole = merged([Sweep.load(folder / name) for name in sorted(jobs, key=len)])
-            parts = [Scores(sweep) for sweep in whole.by_protocol().values()]
-            gathered = whole.files() | {"report.html": page_of(parts)}
-            output.write(folder, files := output.rendered(gathered), this, keep=True)
+        jobs = [name for name in output.recorded(folder)[1] if job and name.endswith("/runs.csv")]
+        if jobs:
+            jobs.sort(key=lambda name: (len(name), name))
+            files = output.rendered(multirun_files([folder / name for name in jobs]))
+            output.write(folder, files, this, keep=True)
     return list(files)
 
 
@@ -124,17 +124,18 @@ def main() -> None:
     os.environ |= {"HYDRA_FULL_ERROR": "1", COMMAND: uuid.uuid4().hex}  # Hydra leaves errors to us.
     if sys.version_info >= (3, 14):  # Its argparse refuses Hydra's help, which is no string.
         argparse.ArgumentParser._check_help = lambda *_: None  # type: ignore[attr-defined]
+    os.environ[ARGUMENTS] = json.dumps(sys.argv[1:])
     sys.argv[1:] = command.for_hydra(sys.argv[1:])
     terminal.print_any_character()
     try:
         run_job()
     except EXPECTED as error:
-        sys.exit(_message(error))
+        sys.exit(message_of(error))
     except KeyboardInterrupt:
         print("Stopped. What has been run is kept for the next command.", file=sys.stderr)
         sys.exit(130)
 
 
-def _message(error: Exception) -> str:
+def message_of(error: Exception) -> str:
     text = one_line(error) if isinstance(error, YAMLError) else str(error)
     return f"error: {text.split('Config search path:')[0].strip()}"

@@ -49,10 +49,10 @@ def audit(
     sections = overview(found.counts, found.trials)
     session.show(sections)
     frames = {key: x for key, x in found._asdict().items() if key != "table"}
-    picture = by_cause(found.table, found.counts, ours)
+    picture = functools.partial(by_cause, found.table, found.counts, ours)
     files = {**sweep.files(), **files_of(name, picture, caption, ours.protocols, **frames)}
     if fitted := tables.get(RECONSTRUCTED):
-        picture = by_verdict(fitted, found.impossible)
+        picture = functools.partial(by_verdict, fitted, found.impossible)
         files |= files_of(RECONSTRUCTED, picture, second_caption, fitted.protocols)
     return files | {
         f"{name}.md": markdown.document([*sections, *details(found)]),

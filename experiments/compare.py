@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from experiments.analysis.causes import known_causes
+from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import Sweep, pairs_against
 from experiments.errors import UsageError
 from experiments.planning.configs import listed
 from experiments.planning.specs import Spec
-from experiments.report import page_of
+from experiments.report import report_files
 from experiments.session import Files, Session
+from experiments.tables import overall
 from experiments.tables import scores as layout
 from experiments.tables.files import score_files
 
@@ -29,15 +32,17 @@ def compare(
     second_protocol: str | None = None,
     seeds: int | None = None,
     against: list[str] | None = None,
+    overall_against: list[str] | None = None,
 ) -> Files:
     """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`.
 
     `against` does so too: every other algorithm is tested against each of these.
+    `overall_against` names baselines for the tests across the data sets alone.
     `causes` is the audit's file, from which each cell that differs from the paper takes its cause.
     `second_protocol` gives a second table, whose files have that protocol's name.
     """
     session.seeds = [*range(seeds)] if seeds else session.seeds
-    files: dict[str, str] = {}
+    files: dict[str, Any] = {}
     parts: list[Scores] = []
     for protocol in dict.fromkeys([session.protocol, second_protocol or session.protocol]):
         under = session.under(protocol)
@@ -45,9 +50,12 @@ def compare(
         if sweep.rows.empty:
             return {}
         if against:
-            sweep.pairs = _all_against(sweep, [under.specs.algo(entry).name for entry in against])
+            sweep.baselines = _baselines(under, sweep, listed(against))
+            sweep.pairs = pairs_against(sweep.algos, sweep.baselines)
         elif pairs:
             sweep.pairs = _named_pairs(under, pairs)
+        if overall_against and not against:
+            sweep.baselines = [under.specs.algo(entry).name for entry in listed(overall_against)]
         sweep.title, sweep.notes = title, list(notes)
         if protocol == second_protocol:
             sweep.name, sweep.title = f"{name}_{protocol}", f"{title}, {protocol}"
@@ -58,7 +66,7 @@ def compare(
         files |= {folder + file: text for file, text in sweep.files().items()}
         files |= score_files(scores, found)
         parts.append(scores)
-    return files | {"report.html": page_of(parts)}
+    return files | report_files(parts)
 
 
 def _sweep(
@@ -78,17 +86,12 @@ def _sweep(
     return session.sweep(name, datasets, algos, metrics, wanted=wanted, untuned=True)
 
 
-def _all_against(sweep: Sweep, baselines: list[str]) -> dict[str, list[str]]:
-    """Pair every algorithm with each baseline, and a baseline with those listed before it."""
-    for baseline in baselines:
-        if baseline not in sweep.algos:
-            raise UsageError(f"{baseline} is not among these runs: {', '.join(sweep.algos)}.")
-    baselines = list(dict.fromkeys(baselines))
-    return {
-        algo: baselines[: baselines.index(algo)] if algo in baselines else baselines
-        for algo in sweep.algos
-        if algo != baselines[0]
-    }
+def _baselines(session: Session, sweep: Sweep, entries: list[str]) -> list[str]:
+    names = list(dict.fromkeys(session.specs.algo(entry).name for entry in entries))
+    for name in names:
+        if name not in sweep.algos:
+            raise UsageError(f"{name} is not among these runs: {', '.join(sweep.algos)}.")
+    return names
 
 
 def _named_pairs(session: Session, pairs: dict[str, str | list[str]]) -> dict[str, list[str]]:
@@ -103,6 +106,14 @@ def _show(session: Session, scores: Scores) -> None:
         cell = layout.one_cell(scores)
         session.show([cell], cell.notes)
     else:
-        middle = layout.differences if len(scores.sweep.datasets) == 1 else layout.ranks
-        sections = [layout.measured(scores), middle(scores), layout.verdicts(scores)]
-        session.show(sections, layout.notes_of(scores))
+        sections = [layout.measured(scores)]
+        if len(scores.sweep.datasets) == 1:
+            sections.append(layout.differences(scores))
+        else:
+            sections += [layout.ranks(scores), overall.friedman(scores)]
+            if scores.sweep.baselines:
+                sections.append(overall.pairwise(scores))
+        notes = layout.notes_of(scores) + overall.why_untested(scores)
+        if (scores.paired.outcome == TOO_FEW_SEEDS).any():
+            notes.append(layout.too_few_seeds(scores.paired))
+        session.show([*sections, layout.verdicts(scores)], notes)

@@ -52,16 +52,22 @@ def write(folder: Path, files: dict[str, bytes], command: str = "", keep: bool =
 
 def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
     """Put the headline files at the top, and the rest in the experiment's own folder."""
-    for name, place in places(results, experiment, files).items():
+    published = places(results, experiment, files)
+    for name, place in published.items():
         if name in HEADLINES:
             write_text(place, files[name].decode())
-    if own := {name: files[name] for name in files.keys() - HEADLINES}:
+    own = {name: files[name] for name in published.keys() - HEADLINES}
+    if own:
         write(results / experiment, own)
 
 
 def places(results: Path, experiment: str, names: Iterable[str]) -> dict[str, Path]:
-    """Return where files are published. A sweep's own page is not: one report covers them all."""
-    names = [name for name in names if name != "report.html" or experiment == "report"]
+    """Return where files are published.
+
+    A sweep's own page is not, since one report covers them all. Nor are that report's copies of
+    the pictures, which are in `results` already.
+    """
+    names = [name for name in names if (name == "report.html") == (experiment == "report")]
     return {x: results / x if x in HEADLINES else results / experiment / x for x in names}
 
 

@@ -1,21 +1,25 @@
-"""One self-contained HTML page from the folder of a sweep, or from the committed results."""
+"""One HTML page from the folder of a sweep, or from the committed results."""
 
 from base64 import b64encode
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
 
+from experiments.analysis.causes import UNEXPLAINED
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.analysis.times import timing_frame
 from experiments.errors import UsageError
+from experiments.figures.comparison import comparison_figures
 from experiments.session import Files, Session
+from experiments.tables import overall
 from experiments.tables import scores as layout
 from experiments.tables.audit import overview
-from experiments.tables.findings import findings
+from experiments.tables.findings import findings, is_reproduction, overall_findings
 from experiments.tables.grid import Cell, Section, number
 from experiments.tables.timing import timing_sections
 
@@ -24,6 +28,7 @@ TABLES = [
     "table1",
     "table1/reconstructed",
     "table2",
+    "ablation",
     "beyond",
     "beyond_covering",
     "embeddings",
@@ -39,6 +44,16 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
+# The committed pictures that open the page, and those that close it.
+OPENING = ["figure_published/overview.png", "table1/table1_critical_difference.png"]
+CLOSING = ["audit/*.png", "ablation/*_critical_difference.png", "figure*/figure*.png"]
+
+
+class Picture(NamedTuple):
+    source: str  # A relative address, or the picture itself as a data URL.
+    caption: str
+
+
 def report(session: Session, name: str, source: str) -> Files:
     """The experiment: turn the folder `source` into a page."""
     folder = Path(source)
@@ -51,45 +66,113 @@ def report(session: Session, name: str, source: str) -> Files:
     }
     if not sweeps:
         raise UsageError(f"{folder} holds no runs.csv and no table1/runs.csv to report on.")
-    figures = _figures(sorted([*folder.glob("figure*.png"), *folder.glob("figure*/*.png")]))
-    opening, audit = _figures(sorted(folder.glob("audit/*.png"))), []
-    if opening:
-        frames = (pd.read_csv(folder / f"audit/audit_{x}.csv") for x in ("counts", "trials"))
-        audit = overview(*frames)
     parts = [Scores(sweep) for sweep in sweeps.values()]
-    return {"report.html": page_of(parts, figures=figures, opening=opening, audit=audit)}
+    if (folder / "runs.csv").exists():
+        own = _pictures_in(folder, ["figure*.png", "curve_*.png"])
+        return {"report.html": report_files(parts, own)["report.html"]}
+    return _long_report(folder, parts)
 
 
-def _figures(pictures: list[Path]) -> list[dict[str, str]]:
-    """Return the pictures that have a caption beside them."""
-    return [
-        {"caption": text.read_bytes().decode().strip(), "png": b64encode(png.read_bytes()).decode()}
-        for png in pictures
-        if (text := png.with_suffix(".txt")).exists()
-    ]
-
-
-def page_of(parts: Sequence[Scores], **extras: Any) -> str:
-    """`extras` are the `figures`, and the audit's `opening` picture and tables."""
-    main, sections = parts[0], []
+def report_files(parts: Sequence[Scores], figures: Files | None = None) -> dict[str, Any]:
+    """Return the figures of some scores, and one page that holds the tables and all the figures."""
+    files: dict[str, Any] = dict(figures or {})
     for part in parts:
-        if not part.metrics:
-            sections += timing_sections(part.sweep, timing_frame(part.sweep))
-        elif part is main:
-            sections += [layout.verdicts(part), layout.differences(part), layout.ranks(part)]
-            sections += [layout.networks(part), layout.unsettled(part)]
-        elif part.sweep.fitted:
-            sections += [layout.measured(part), layout.verdicts(part)]
-        else:
-            sections += [layout.measured(part), layout.differences(part)]
+        files |= comparison_figures(part)
+
+    def page() -> bytes:
+        pictures = [
+            Picture(f"data:image/png;base64,{b64encode(files[x.source]()).decode()}", x.caption)
+            for x in _linked(files)
+        ]
+        return page_of(parts, opening=pictures).encode()
+
+    return files | {"report.html": page}
+
+
+def _long_report(folder: Path, parts: list[Scores]) -> Files:
+    """Return a page that links to its pictures, and copies of those to stand beside it."""
+    opening, closing = _pictures_in(folder, OPENING), _pictures_in(folder, CLOSING)
+    summary, audit = (
+        [_matches(part) for part in parts if is_reproduction(part) and part.metrics],
+        [],
+    )
+    if (folder / "audit" / "audit_counts.csv").exists():
+        counts, trials = (
+            pd.read_csv(folder / f"audit/audit_{x}.csv") for x in ("counts", "trials")
+        )
+        cells, audit = counts.set_index("cause").cells, overview(counts, trials)
+        summary.append(
+            f"The audit finds a possible cause for all but {cells.get(UNEXPLAINED, 0)} of the "
+            f"{cells['all']} scores that differ under the fair protocol."
+        )
+    summary += overall_findings(parts[0])[:1]
+    page = page_of(parts, _linked(opening), _linked(closing), audit, summary)
+    pictures = {name: read for name, read in (opening | closing).items() if name.endswith(".png")}
+    return pictures | {"report.html": page}
+
+
+def _matches(scores: Scores) -> str:
+    counts = scores.verdicts.set_index("algo")
+    whole, own = counts.loc["all"], counts.loc["evt"]
+    caveat = " That protocol was fitted to the paper." if scores.sweep.fitted else ""
+    return (
+        f"Under the {next(iter(scores.sweep.protocols))} protocol, {whole.matches} of the "
+        f"{whole.cells} published scores match ours, and {own.matches} of the {own.cells} that "
+        f"belong to the paper's own method.{caveat}"
+    )
+
+
+def _pictures_in(folder: Path, patterns: list[str]) -> dict[str, Any]:
+    """Return the files of the pictures that have a caption beside them."""
+    files: dict[str, Any] = {}
+    for picture in (path for pattern in patterns for path in sorted(folder.glob(pattern))):
+        caption = picture.with_suffix(".txt")
+        if caption.exists():
+            files[picture.relative_to(folder).as_posix()] = picture.read_bytes
+            files[caption.relative_to(folder).as_posix()] = caption.read_bytes().decode()
+    return files
+
+
+def _linked(files: dict[str, Any]) -> list[Picture]:
+    names = (name for name in files if name.endswith(".png"))
+    return [Picture(name, files[name.removesuffix("png") + "txt"].strip()) for name in names]
+
+
+def page_of(
+    parts: Sequence[Scores],
+    opening: Sequence[Picture] = (),
+    closing: Sequence[Picture] = (),
+    audit: Sequence[Section] = (),
+    summary: Sequence[str] = (),
+) -> str:
+    """Return the page. One with a `summary` is long, and so has a table of contents too."""
+    main, sections = parts[0], list(audit)
+    for part in parts:
+        sections += _sections(part, is_main=part is main)
     return _TEMPLATES.get_template("report.html").render(
-        title=main.sweep.title if len(parts) == 1 else "evtkmeans against the paper",
+        title="evtkmeans against the paper" if summary else main.sweep.title,
+        summary=summary,
+        is_reproduction=is_reproduction(main),
         findings=findings(main),
         views=_views(main) if main.metrics else {},
         sections=[section for section in sections if section.tables],
-        **{"figures": [], "opening": [], "audit": []} | extras,
+        opening=opening,
+        closing=closing,
         environments=sorted({line for part in parts for line in part.sweep.environments}),
+        command=" ".join(main.sweep.command),
+        commit=main.sweep.commit,
     )
+
+
+def _sections(scores: Scores, is_main: bool) -> list[Section]:
+    if not scores.metrics:
+        return timing_sections(scores.sweep, timing_frame(scores.sweep))
+    if is_main:
+        across = layout.ranks(scores), overall.friedman(scores), overall.pairwise(scores)
+        more = layout.verdicts(scores), layout.networks(scores), layout.unsettled(scores)
+        return [*across, layout.differences(scores), *more]
+    second = layout.verdicts(scores) if scores.sweep.fitted else layout.differences(scores)
+    return [layout.measured(scores), replace(second, title=f"{second.title} ({scores.sweep.name})")]
 
 
 def _views(scores: Scores) -> dict[str, Section]:

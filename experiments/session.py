@@ -1,11 +1,13 @@
 """What an experiment works with: it asks for sweeps, and gets them planned, run and scored."""
 
 import copy
+import math
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 from omegaconf import DictConfig, ListConfig
 
@@ -13,11 +15,12 @@ from datasets.cache import cache_folder
 from experiments.analysis.summary import paper_datasets
 from experiments.analysis.sweep import DECIMALS, Protocols, Sweep
 from experiments.errors import UsageError
+from experiments.executors import local
 from experiments.planning import contracts, protocols
 from experiments.planning.configs import plain
 from experiments.planning.plan import plan_sweep
 from experiments.planning.specs import Spec, Specs
-from experiments.running import scoring, sweeps
+from experiments.running import environment, scoring, sweeps
 from experiments.running.store import Store
 
 LOCAL_EXECUTOR = "experiments.executors.local.execute"
@@ -95,9 +98,28 @@ class Session:
             lower_is_better=[x.name for x in chosen if x.about.get("better") == "lower"],
             protocols=self.protocols,
             starts={x.name: x.starts for x in plan.algos.values() if x.starts},
+            latex_labels={x.name: x.latex_label for x in plan.algos.values() if x.latex_label},
+            command=environment.command_line(),
+            commit=environment.commit(),
+            overrides=self.specs.overrides(),
         )
         self.problems += sweep.problems()
         return sweep
+
+    def labels(self, row: Any) -> np.ndarray:
+        """Return the labels behind a row of a sweep. If the store lacks them, it is run again."""
+        outcome = self.store.load(row.key)
+        if outcome is None or outcome.labels is None:
+            network = getattr(row, "network", math.nan)
+            entry = row.dataset + ("" if math.isnan(network) else f" recipe.seed={network:.0f}")
+            plan = plan_sweep(self.specs, [entry], [row.algo], [int(row.seed)], networks=1)
+            if plan.missing:
+                raise UsageError(f"{row.dataset} is missing: {next(iter(plan.missing.values()))}")
+            run = plan.rows[0].run
+            outcome = sweeps.stored([run], self.store, local.execute, force=False)[run.key]
+        if outcome.labels is None:
+            raise UsageError(f"{row.algo} failed on {row.dataset}: {outcome.error}")
+        return outcome.labels
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         """Measure what is no labelling, and so no run. The caller writes it as `trials.csv`."""

@@ -2,15 +2,19 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 
 import pandas as pd
 
 from datasets.suite import count_labellings
+from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, csv_text, protocol_notes
+from experiments.figures.comparison import rank_figure
 from experiments.figures.shapes import picture
 from experiments.session import Files, Session
-from experiments.tables import markdown
+from experiments.tables import markdown, overall
+from experiments.tables.files import publication_files
 from experiments.tables.grid import Cell, Section, Table, number
 
 CLEAR_GAP = 0.02
@@ -42,24 +46,35 @@ def shapes(
     if session.problems:
         return {}
     sweep.title, sweep.notes = title, list(notes)
-    by_set = _by_set(sweep, entries)
+    scores = Scores(_best_labellings(sweep, entries))
+    by_set = _by_set(scores.sweep)
     summary = _summary(by_set)
     sections = _sections(sweep, by_set, summary)
+    sections[1:1] = overall.friedman(scores), overall.pairwise(scores)
     session.show(sections[:1], sections[0].notes)
     files = sweep.files() | {
         f"{name}.csv": csv_text(summary.reset_index()),
         f"{name}_sets.csv": csv_text(by_set.reset_index()),
         f"{name}.md": markdown.document(sections),
+        **publication_files(scores),
+        **rank_figure(scores),
     }
     drawn = [picture(session, sweep, entries, key, **shown) for key, shown in pictures.items()]
     return files | {file: contents for one in drawn for file, contents in one.items()}
 
 
-def _by_set(sweep: Sweep, entries: dict[str, str]) -> pd.DataFrame:
-    """Return the scores, sets by algorithms."""
-    runs = sweep.rows.assign(set=sweep.rows.dataset.map(entries))
-    best = runs.groupby(["set", "algo", "seed"], sort=False).ari.max()
-    return best.groupby(["set", "algo"], sort=False).mean().unstack()[[*sweep.algos]]
+def _best_labellings(sweep: Sweep, entries: dict[str, str]) -> Sweep:
+    """Return a sweep with a row for each set, algorithm and seed: that of its best labelling."""
+    runs = sweep.rows.assign(dataset=sweep.rows.dataset.map(entries))
+    best = runs.loc[runs.groupby(["dataset", "algo", "seed"], sort=False).ari.idxmax()]
+    names = {name: name for name in entries.values()}
+    return replace(sweep, rows=best, datasets=names, pairs={}, baselines=list(sweep.algos)[:1])
+
+
+def _by_set(best: Sweep) -> pd.DataFrame:
+    """Return the mean scores, sets by algorithms."""
+    means = best.rows.groupby(["dataset", "algo"], sort=False).ari.mean()
+    return means.unstack()[[*best.algos]].rename_axis("set")
 
 
 def _summary(by_set: pd.DataFrame) -> pd.DataFrame:

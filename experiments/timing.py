@@ -3,7 +3,7 @@
 from experiments.analysis.sweep import csv_text
 from experiments.analysis.times import timing_frame
 from experiments.session import Files, Session
-from experiments.tables import latex, markdown
+from experiments.tables import latex, markdown, paper
 from experiments.tables.timing import timing_sections
 
 
@@ -16,8 +16,10 @@ def time_fits(
     sweep.title, times = title, timing_frame(sweep)
     sections = timing_sections(sweep, times)
     session.show(sections)
+    ratios = sections[0]
     return sweep.files() | {
         f"{name}.csv": csv_text(times),
         f"{name}.md": markdown.document(sections),
         f"{name}.tex": latex.document(sections),
+        f"{name}_table.tex": paper.plain_table(name, title, ratios.tables[0], ratios.notes),
     }

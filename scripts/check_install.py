@@ -16,6 +16,12 @@ from importlib.util import find_spec
 stray = list(filter(find_spec, ["datasets", "baselines", "experiments", "conf", "run"]))
 assert not stray, f"the install made {stray} importable"
 """
+FROM_PYTHON = """
+import sys
+from evtkmeans_harness import load_dataset, load_sweep
+labels = load_sweep("out").labels("iris", "kmeans", seed=1)
+assert len(labels) == len(load_dataset("iris").y) and "datasets" not in sys.modules
+"""
 
 
 def main() -> None:
@@ -45,6 +51,7 @@ def main() -> None:
         harness, small = commands / "evtkmeans-run", ("seeds=2", "output=out")
         run(harness, *small, "datasets=[iris,wine]", "algos=[fcm,gpd_kmeans++]")
         run(harness, "-m", *small, "hydra/launcher=joblib", "dataset=iris,wine", "algo=kmeans")
+        run(commands / "python", "-c", FROM_PYTHON)
         run(commands / "evtkmeans", "cluster", "out/runs.csv", "-k", "2", "--columns", "acc,nmi")
     print(f"The commands work when installed from {'the git URL' if from_git else 'a wheel'}.")
 

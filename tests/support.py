@@ -1,5 +1,7 @@
 """Helpers that several test modules share."""
 
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -33,3 +35,15 @@ def run_py(*overrides, **options):
 def labels(rows):
     """Return the clusters in the command's output."""
     return [int(row["cluster"]) for row in rows]
+
+
+def compile_paper(body, folder):
+    """Typeset a document of the paper's own kind, in which nothing may overflow."""
+    if not shutil.which("pdflatex") or subprocess.run(["kpsewhich", "IEEEtran.cls"]).returncode:
+        pytest.skip("pdflatex with the class IEEEtran is not installed")
+    preamble = r"\documentclass[journal]{IEEEtran}\usepackage{booktabs,graphicx}\begin{document}"
+    (folder / "paper.tex").write_text(f"{preamble}\nText.\n{body}\n\\end{{document}}", "utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="latin-1")
+    assert done.returncode == 0, done.stdout[-800:]
+    assert not re.search("Overfull|Float too large", done.stdout), done.stdout

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from scripts.quotes import pages
-from tests.support import ROOT, paper_data
+from tests.support import ROOT, compile_paper, paper_data
 
 
 def blocks(page, language):
@@ -19,7 +19,10 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", *(f"docs/{x}.md" for x in ("cluster", "api", "covering", "outliers", "scale"))],
+    [
+        "README.md",
+        *(f"docs/{x}.md" for x in ("cluster", "api", "covering", "outliers", "scale", "analysis")),
+    ],
 )
 @pytest.mark.full
 def test_the_python_examples_run(page, tmp_path):
@@ -65,6 +68,8 @@ def test_the_method_can_be_changed_as_the_tutorial_says(tmp_path):
     assert runs[runs.dataset == "digits"].groupby("algo").acc.mean().nunique() == 4
     tests = pd.read_csv(tmp_path / "outputs/ideas/single_paired.csv")
     assert len(tests.groupby(["algo", "against"])) == 5
+    (latex,) = blocks("docs/change.md", "latex")
+    compile_paper(latex, tmp_path)
 
 
 @pytest.mark.parametrize("page", pages(ROOT), ids=lambda page: str(page.relative_to(ROOT)))

@@ -1,5 +1,6 @@
 about:
   label: Bisecting k-means
+  latex: Bisecting $k$-means
   style: {color: "#56B4E9", marker: "<"}
 _target_: sklearn.cluster.BisectingKMeans
 init: k-means++

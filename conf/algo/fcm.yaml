@@ -1,5 +1,6 @@
 about:
   label: Fuzzy c-means
+  latex: Fuzzy $c$-means
   style: {color: "#CC79A7", marker: "p"}
 _target_: baselines.fcm.FuzzyCMeans
 init: k-means++

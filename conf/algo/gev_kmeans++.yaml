@@ -1,5 +1,6 @@
 about:
   label: GEV k-means++
+  latex: GEV $k$-means++
   shared_starts: true
   paired_with: kmeans++
   style: {color: "#0072B2", marker: "D"}

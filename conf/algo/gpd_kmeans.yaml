@@ -1,5 +1,6 @@
 about:
   label: GPD k-means
+  latex: GPD $k$-means
   shared_starts: true
   paired_with: kmeans
   style: {color: "#D55E00", marker: "^", linestyle: "--", markerfacecolor: white}

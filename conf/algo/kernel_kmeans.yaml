@@ -1,5 +1,6 @@
 about:
   label: Kernel k-means
+  latex: Kernel $k$-means
   style: {color: "#882255", marker: ">"}
 _target_: baselines.kernel_kmeans.KernelKMeans
 max_exact_rows: 12000

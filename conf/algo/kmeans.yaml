@@ -1,5 +1,6 @@
 about:
   label: k-means
+  latex: $k$-means
   shared_starts: true
   style: {color: "#000000", marker: "o", linestyle: "--", markerfacecolor: white}
 _target_: baselines.kmeans.PairedKMeans

@@ -4,4 +4,4 @@ dataset: synthetic n=150 k=3 sigma=0.25
 algo: gpd_kmeans++
 caption: >
   Figure 1. The centroid margin distance. It runs from a centre to the nearest row of another group.
-  Drawn from a fit of GPD k-means++ to 150 standardised rows.
+  Drawn from a fit of ${.algo} to the standardised rows of ${.dataset}.

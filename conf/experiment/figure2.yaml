@@ -4,6 +4,7 @@ dataset: synthetic n=1000 k=3 sigma=0.3
 baseline: kmeans++
 laws: [gev_kmeans++, gpd_kmeans++]
 caption: >
-  Figure 2. Covering probabilities on three Gaussians. k-means parts the plane by straight lines.
-  Each distribution gives a cluster a plateau of probability 1, which falls away across the nearest rows of
-  the other clusters.
+  Figure 2. Covering probabilities. (a) The data, by class: ${.dataset}. (b) k-means divides the plane
+  by straight lines. (c, d) The contours and the surface of GEV's covering probability, and (e, f) those
+  of GPD's. Each distribution gives a cluster a plateau of probability 1, which falls away across the
+  nearest rows of the other clusters.

@@ -7,5 +7,5 @@ name: figure3
 dataset: synthetic n=1000 d=2 sigma=0.2
 ks: [3, 4, 5]
 caption: >
-  Figure 3. All twelve algorithms on 2-D Gaussians. n = 1000 and σ = 0.2, with the first seed only.
-  Grey crosses are DBSCAN's noise.
+  Figure 3. The true classes, and each algorithm's clusters. The data are ${.dataset}, with one panel
+  for each number of clusters, k, and the first seed only. Grey crosses are DBSCAN's noise.

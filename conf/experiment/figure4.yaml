@@ -10,27 +10,28 @@ panels:
     dataset: synthetic n={} d=2 k=4 sigma=0.2
     values: [200, 500, 1000, 2000, 5000]
     label: Rows, n
-    title: d = 2, k = 4, σ = 0.2
+    title: The rows, with d = 2, k = 4, σ = 0.2
     scale: log
   features:
     dataset: synthetic n=1000 d={} k=4 sigma=0.2
     values: [2, 5, 10, 20, 50]
     label: Features, d
-    title: n = 1000, k = 4, σ = 0.2
+    title: The features, with n = 1000, k = 4, σ = 0.2
     scale: log
   clusters:
     dataset: synthetic n=1000 d=2 k={} sigma=0.2
     values: [2, 4, 6, 10, 20]
     label: Clusters, k
-    title: n = 1000, d = 2, σ = 0.2
+    title: The clusters, with n = 1000, d = 2, σ = 0.2
     scale: log
   spread:
     dataset: synthetic n=1000 d=2 k=4 sigma={}
     values: [0.05, 0.1, 0.2, 0.4, 0.8]
     label: Standard deviation, σ
-    title: n = 1000, d = 2, k = 4
+    title: The spread, with n = 1000, d = 2, k = 4
     scale: log
 caption: >
-  Figure 4. ARI against n, d, k and σ. Lines are means over the seeds, and bands one standard
-  deviation. Each seed draws its own centres, which is most of the spread. The paper's text gives
-  neither its ranges nor the values that it holds fixed, so these are ours.
+  Figure 4. ARI against (a) the rows, (b) the features, (c) the clusters and (d) their standard deviation.
+  A point is a mean over the seeds, and a grey bar spans the algorithms' median standard deviation either
+  way. Each seed draws its own centres, which is most of the
+  spread. The paper's text gives neither its ranges nor the values that it holds fixed, so these are ours.

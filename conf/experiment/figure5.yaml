@@ -10,7 +10,7 @@ panels:
     algo: gpd_kmeans++
     values: [0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8]
 caption: >
-  Figure 5. The fits of both distributions, and the effect of their settings. n = 1000, k = 4, d = 2 and
-  σ = 0.3. Above, Q-Q plots of minus the distance, for the first seed. Below, means over the seeds,
-  each with its own data, in bands of one standard deviation. Where a setting leaves too few
-  extremes for a fit, rows go to the nearest centre.
+  Figure 5. The fits of both distributions, and the effect of their settings. The data are ${.dataset}.
+  (a, b) Quantile-quantile plots of minus the distance, for the first cluster and the first seed.
+  (c, d) Means over the seeds, with bars of one standard deviation either way. Each seed draws its own
+  synthetic data. Where a setting leaves too few extremes for a fit, rows go to the nearest centre.

@@ -32,6 +32,6 @@ panels:
     scale: log
 caption: >
   Figure 6. ACC against the number of uninformative features. n = 4000, d = 50, k = 50 and σ = 2,
-  standardised. The paper does not say where the centres lie, so two ranges are shown, each on its
-  own scale. Lines are means over the seeds, and bands one standard deviation. All but KMeans have one
-  start.
+  standardised. The paper does not say where the centres lie, so (a) and (b) show two ranges, each
+  on its own scale. A point is a mean over the seeds, and a grey bar spans the algorithms' median standard
+  deviation either way. All but KMeans have one start.

@@ -6,6 +6,9 @@ defaults:
 _target_: experiments.compare.compare
 name: table1
 title: "Table 1: scores on the paper's data sets"
+# Across the sets, the paper's foremost method is tested against each of the others. Ten sets could
+# show nothing after a correction for all 66 pairs.
+overall_against: [gpd_kmeans++]
 second_protocol: reconstructed
 causes: results/audit/audit_causes.csv
 notes:

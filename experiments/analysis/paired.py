@@ -26,7 +26,7 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     return np.minimum(np.maximum.accumulate(scaled), 1.0)[np.argsort(order)]
 
 
-def seeds_needed(n_tests: int) -> int:
+def pairs_needed(n_tests: int) -> int:
     """Return the fewest pairs with which one of so many Wilcoxon tests can pass Holm's correction.
 
     Of `n` pairs, the least two-sided p is `2 / 2**n`.
@@ -50,7 +50,7 @@ def paired_tests(sweep: Sweep) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=COLUMNS + NETWORKS).astype({"p": float, "difference": float})
     families = table.groupby(["dataset", "metric"]).p
     table["p_holm"] = families.transform(lambda p: holm(p.to_numpy()))
-    table["seeds_needed"] = families.transform("size").map(seeds_needed)
+    table["seeds_needed"] = families.transform("size").map(pairs_needed)
     is_clear = (table.p_holm < LEVEL) & (table[NETWORKS].prod(axis=1) > 0)
     outcomes = {
         "better": is_clear & (merit(table, "difference", sweep) > 0),

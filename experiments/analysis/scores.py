@@ -3,6 +3,7 @@
 import pandas as pd
 
 from experiments.analysis import summary
+from experiments.analysis.overall import overall_tests
 from experiments.analysis.paired import paired_tests
 from experiments.analysis.sweep import Sweep
 
@@ -22,6 +23,7 @@ class Scores:
         merits = summary.merit(self.cells, "mean", sweep).round(3)
         best = merits == merits.groupby([self.cells.dataset, self.cells.metric]).transform("max")
         self.is_best = best & (len(sweep.algos) > 1 and not sweep.fitted)
+        self.overall = overall_tests(self.cells[:0] if sweep.fitted else self.cells, sweep)
         if sweep.fitted:
             self.paired, self.ranks = self.paired[:0], self.ranks[:0]
 

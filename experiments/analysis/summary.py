@@ -29,6 +29,11 @@ def paper_datasets() -> set[str]:
     return {dataset for dataset, _, _ in published_scores()}
 
 
+def is_evt(algos: pd.Series) -> pd.Series:
+    """Tell which names are those of the paper's own methods."""
+    return algos.astype(str).str.match("gpd_|gev_")
+
+
 def tolerance(sd: float, network_sd: float = math.nan, networks: int = 1) -> float:
     """Return two standard errors of our mean's difference from the paper's, and at least 0.02.
 
@@ -108,7 +113,7 @@ def verdict_counts(table: pd.DataFrame, exact: bool = False) -> pd.DataFrame:
     """Count the verdicts for each algorithm, for the EVT methods together, and in all."""
     judged = table[table.verdict != ""]
     groups = dict(iter(judged.groupby("algo", sort=False)))
-    groups |= {"evt": judged[judged.algo.str.match("gpd_|gev_")], "all": judged}
+    groups |= {"evt": judged[is_evt(judged.algo)], "all": judged}
     rows = [
         (name, *(int((part.verdict == word).sum()) for word in VERDICTS), len(part))
         for name, part in groups.items()
@@ -134,6 +139,7 @@ def mean_ranks(table: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
 def diagnostics(sweep: Sweep) -> pd.DataFrame:
     """Return the means of what the runs noted: iterations, clusters found, noise and the like."""
     left_out = ["seed", "seconds", "mle_seconds", "worker_peak_gb", "network", "tuned"]
+    left_out += sweep.swept
     left_out += [metric + suffix for metric in sweep.metrics for suffix in ("", "_untuned")]
     done = sweep.rows[sweep.rows.status == "ok"].drop(columns=left_out, errors="ignore")
     means = done.groupby(["dataset", "algo"], sort=False).mean(numeric_only=True)

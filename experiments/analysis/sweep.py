@@ -38,6 +38,12 @@ class Sweep:
     class_sizes: dict[str, list[int]] = field(default_factory=dict)  # Of the paper's sets.
     protocols: Protocols = field(default_factory=lambda: {"fair": {}})
     starts: dict[str, str] = field(default_factory=dict)  # Algorithms of one value start alike.
+    baselines: list[str] = field(default_factory=list)  # Of the tests across the data sets.
+    latex_labels: dict[str, list[str]] = field(default_factory=dict)  # LaTeX, and text after it.
+    command: list[str] = field(default_factory=list)  # The arguments of run.py.
+    commit: str = ""
+    overrides: dict[str, str] = field(default_factory=dict)  # Of the command, or of its one job.
+    swept: list[str] = field(default_factory=list)  # Columns of numbers that a multirun varied.
 
     def __post_init__(self) -> None:
         self.pairs = joined_pairs([self.pairs])
@@ -100,6 +106,15 @@ def protocol_notes(protocols: Protocols) -> list[str]:
     return [f"Protocol: {name}. {x.get('note', '')}".strip() for name, x in protocols.items()]
 
 
+def pairs_against(algos: Iterable[str], baselines: list[str]) -> dict[str, list[str]]:
+    """Pair every algorithm with each baseline, and a baseline with those listed before it."""
+    return {
+        algo: baselines[: baselines.index(algo)] if algo in baselines else baselines
+        for algo in algos
+        if algo != baselines[0]
+    }
+
+
 def joined_pairs(parts: Iterable[Mapping[str, str | list[str]]]) -> dict[str, list[str]]:
     """Return each algorithm's baselines in all the parts, which may give a name for a list."""
     pairs: dict[str, list[str]] = {}
@@ -116,10 +131,12 @@ def merged(sweeps: list[Sweep]) -> Sweep:
     rows = run.first()[rows.columns]
     whole = Sweep(rows, {}, {}, {}, joined_pairs(sweep.pairs for sweep in sweeps))
     named = "datasets", "algos", "metrics", "protocols"
-    for name in (*named, "missing", "data_notes", "class_sizes", "starts"):
+    for name in (*named, "missing", "data_notes", "class_sizes", "starts", "latex_labels"):
         setattr(whole, name, {k: v for sweep in sweeps for k, v in getattr(sweep, name).items()})
     for name in ("environments", "lower_is_better"):
         setattr(whole, name, sorted({item for sweep in sweeps for item in getattr(sweep, name)}))
+    whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
+    whole.command, whole.commit = sweeps[0].command, sweeps[0].commit
     return whole
 
 

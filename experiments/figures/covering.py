@@ -4,60 +4,83 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from evtkmeans._internal_api import covering_grid, scatter
 from evtkmeans.plot import plot_covering
-from experiments.figures.common import (
-    files_of,
-    fitted,
-    new_figure,
-    points_frame,
-    recoloured,
-    style_of,
-)
+from experiments.figures import common
+from experiments.figures.common import PAGE, files_of, fitted, lettered, new_figure, points_frame
 from experiments.session import Files, Session
 
 CSV_STRIDE = 4
+POINT_SIZE = 2.5
 
 
 def draw(
     session: Session, name: str, caption: str, dataset: str, baseline: str, laws: list[str]
 ) -> Files:
-    figure, seed = new_figure(13.0, 8.4), session.seeds[0]
-    grid = figure.add_gridspec(2, 1 + len(laws))
-    kmeans, loaded = fitted(session, dataset, baseline, seed)
-    X, labellings, surfaces = loaded.X, {"class": loaded.raw.y, baseline: kmeans.labels_}, {}
-    for column, algo in enumerate(laws, 1):
-        model, label = fitted(session, dataset, algo, seed)[0], style_of(session, algo)["label"]
-        plot_covering(model, X, ax=figure.add_subplot(grid[0, column])).set_title(
-            f"{label}: contours"
-        )
+    """`laws` are the EVT methods, each of which gets a column."""
+    common.check_planar(session, dataset)
+    kmeans, loaded = fitted(session, dataset, baseline, session.seeds[0])
+    X, classes = loaded.X, np.asarray(loaded.raw.y)
+    models = {algo: fitted(session, dataset, algo, session.seeds[0])[0] for algo in laws}
+    surfaces = {}
+    for algo, model in models.items():
         xs, ys, probabilities = covering_grid(model, X)
-        ax: Any = figure.add_subplot(grid[1, column], projection="3d")
-        highest = probabilities.max(axis=0)
-        ax.plot_surface(xs, ys, highest, cmap="cividis", rcount=100, ccount=100, rasterized=True)
-        ax.set(xlabel="Feature 1", ylabel="Feature 2", title=f"{label}: surface")
-        ax.set_zlabel("Largest P")
-        ax.view_init(elev=40, azim=-50)
-        ax.set_box_aspect((1, 1, 0.6), zoom=0.8)
-        labellings[algo], surfaces[algo] = (
-            model.labels_,
-            highest[::CSV_STRIDE, ::CSV_STRIDE].ravel(),
-        )
+        surfaces[algo] = probabilities.max(axis=0)
 
-    titles = {
-        "class": "The data, by class",
-        baseline: f"{style_of(session, baseline)['label']}: boundaries",
+    def picture() -> Figure:
+        figure = new_figure(PAGE, 4.5)
+        grid = figure.add_gridspec(2, 1 + len(laws))
+        boundaries = f"{session.specs.algo(baseline).label}: boundaries"
+        for row, (title, labels) in enumerate(
+            [("The data", classes), (boundaries, kmeans.labels_)]
+        ):
+            ax = figure.add_subplot(grid[row, 0])
+            scatter(ax, X, common.recoloured(labels, kmeans.labels_), POINT_SIZE)
+            ax.set(xlabel="Feature 1", ylabel="Feature 2", title=lettered(row, title))
+            ax.set(xlim=(xs.min(), xs.max()), ylim=(ys.min(), ys.max()))
+        _draw_boundaries(ax, X, kmeans.labels_, xs, ys)
+        for column, (algo, model) in enumerate(models.items(), 1):
+            label = session.specs.algo(algo).label
+            ax = figure.add_subplot(grid[0, column])
+            _draw_contours(ax, model, X)
+            ax.set_title(lettered(2 * column, f"{label}: contours"))
+            ax = figure.add_subplot(grid[1, column], projection="3d")
+            _draw_surface(ax, xs, ys, surfaces[algo])
+            ax.set_title(lettered(2 * column + 1, f"{label}: surface"))
+        return figure
+
+    labellings = {"class": classes, baseline: kmeans.labels_}
+    labellings |= {algo: model.labels_ for algo, model in models.items()}
+    nodes = np.column_stack([_thinned(xs), _thinned(ys)])
+    tables = {
+        "plotted": points_frame(X, **labellings),
+        "surfaces": points_frame(nodes, **{algo: _thinned(z) for algo, z in surfaces.items()}),
     }
-    for row, (key, title) in enumerate(titles.items()):
-        ax = figure.add_subplot(grid[row, 0])
-        scatter(ax, X, recoloured(labellings[key], kmeans.labels_))
-        ax.set(xlabel="Feature 1", ylabel="Feature 2", title=title)
-        ax.set(xlim=(xs.min(), xs.max()), ylim=(ys.min(), ys.max()))
-    _draw_boundaries(ax, X, kmeans.labels_, xs, ys)
-    nodes = np.column_stack([axis[::CSV_STRIDE, ::CSV_STRIDE].ravel() for axis in (xs, ys)])
-    tables = {"plotted": points_frame(X, **labellings), "surfaces": points_frame(nodes, **surfaces)}
-    return files_of(name, figure, caption, session.protocols, **tables)
+    return files_of(name, picture, caption, session.protocols, **tables)
+
+
+def _thinned(grid: np.ndarray) -> np.ndarray:
+    return grid[::CSV_STRIDE, ::CSV_STRIDE].ravel()
+
+
+def _draw_contours(ax: Axes, model: Any, X: np.ndarray) -> None:
+    plot_covering(model, X, ax=ax)
+    for points in ax.collections[: model.n_clusters]:
+        points.set_sizes([POINT_SIZE])
+    ax.legend(handles=ax.get_legend().get_lines(), labelspacing=0.2, frameon=True, edgecolor="none")
+
+
+def _draw_surface(ax: Any, xs: np.ndarray, ys: np.ndarray, heights: np.ndarray) -> None:
+    ax.plot_surface(xs, ys, heights, cmap="cividis", rcount=100, ccount=100, rasterized=True)
+    ax.set_xlabel("Feature 1", labelpad=-7)
+    ax.set_ylabel("Feature 2", labelpad=-7)
+    ax.set_zlabel("Largest P", labelpad=-6)
+    ax.set_zticks([0, 0.5, 1])
+    ax.tick_params(pad=-3)
+    ax.view_init(elev=40, azim=-50)
+    ax.set_box_aspect((1, 1, 0.6), zoom=0.8)
 
 
 def _draw_boundaries(
@@ -67,5 +90,5 @@ def _draw_boundaries(
     distances = np.hypot(xs - centres[:, 0, None, None], ys - centres[:, 1, None, None])
     for cluster, own in enumerate(distances):
         lead = own - np.delete(distances, cluster, axis=0).min(axis=0)
-        ax.contour(xs, ys, lead, [0.0], colors="black", linewidths=1.0)
+        ax.contour(xs, ys, lead, [0.0], colors="black", linewidths=0.8)
     ax.scatter(*centres.T, marker="+", color="black")

@@ -1,11 +1,15 @@
 """Figures 4 and 6: every algorithm's score as one setting of the synthetic data varies."""
 
 import math
+from functools import partial
 from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
 
 from experiments.analysis.scores import curve_points
 from experiments.figures import common
-from experiments.figures.common import files_of, new_figure, style_of
+from experiments.figures.common import PAGE, files_of, lettered, new_figure, style_of
 from experiments.session import Files, Session
 
 COLUMNS = 2
@@ -27,15 +31,25 @@ def draw(
     sweep = session.sweep(name, entries, algos, [metric], redraw=True)
     if sweep.rows.empty:
         return {}
-    plotted, n_rows = curve_points(sweep, "dataset", values), math.ceil(len(panels) / COLUMNS)
-    styles = {session.specs.algo(entry).name: style_of(session, entry) for entry in algos}
-    figure = new_figure(12.0, 0.9 + 4.2 * n_rows)
-    for place, (key, panel) in enumerate(panels.items(), 1):
-        ax = figure.add_subplot(n_rows, COLUMNS, place)
-        for algo, points in plotted[plotted.panel == key].groupby("algo", sort=False):
-            common.draw_curve(ax, points, styles[algo], opacity=0.035)
+    plotted = curve_points(sweep, "dataset", values)
+    styles = {algo: style_of(session, algo) for algo in sweep.algos}
+    styles |= {session.specs.algo(entry).name: style_of(session, entry) for entry in algos}
+    picture = partial(_picture, plotted, panels, styles, next(iter(sweep.metrics.values())))
+    return {**sweep.files(), **files_of(name, picture, caption, session.protocols, plotted=plotted)}
+
+
+def _picture(
+    plotted: pd.DataFrame, panels: dict[str, Any], styles: dict[str, Any], metric: str
+) -> Figure:
+    n_rows = math.ceil(len(panels) / COLUMNS)
+    figure = new_figure(PAGE, 0.6 + 2.4 * n_rows)
+    for place, (key, panel) in enumerate(panels.items()):
+        ax = figure.add_subplot(n_rows, COLUMNS, place + 1)
         common.mark_values(ax, panel["values"], panel["label"], panel["scale"])
-        ax.set(ylabel=next(iter(sweep.metrics.values())), title=panel["title"])
-        ax.set_ylim(max(ax.get_ylim()[0], -0.02), min(ax.get_ylim()[1], 1.03))
-    common.legend_below(figure, ax)
-    return {**sweep.files(), **files_of(name, figure, caption, session.protocols, plotted=plotted)}
+        curves = plotted[plotted.panel == key].groupby("algo", sort=False)
+        common.draw_curves(ax, [(points, styles[algo]) for algo, points in curves])
+        ax.set(ylabel=metric, title=lettered(place, panel["title"]))
+        low, high = ax.get_ylim()
+        ax.set_ylim(max(low, -0.02), min(high, 1.03))
+    common.legend_below(figure)
+    return figure

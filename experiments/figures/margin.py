@@ -1,44 +1,49 @@
 """Figure 1: the centroid margin distance, drawn from a fit."""
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from evtkmeans._internal_api import scatter
-from experiments.figures.common import files_of, fitted, new_figure, points_frame
+from experiments.figures import common
+from experiments.figures.common import COLUMN, files_of, fitted, new_figure, points_frame
 from experiments.session import Files, Session
 
 
 def draw(session: Session, name: str, caption: str, dataset: str, algo: str) -> Files:
+    common.check_planar(session, dataset)
     model, loaded = fitted(session, dataset, algo, session.seeds[0])
     X, centres = loaded.X, model.cluster_centers_
     distances = model.transform(X)
     groups = distances.argmin(axis=1)
     own = int(np.linalg.norm(centres, axis=1).argmin())  # The middle cluster has most to show.
-    reach = np.where(groups == own, np.inf, distances[:, own])
-    margin, threshold = reach.min(), -model.tails_[own, 0]
+    outsiders = np.where(groups == own, np.inf, distances[:, own])
+    margin, threshold = outsiders.min(), -model.tails_[own, 0]
+    in_tail = outsiders < threshold
 
-    figure = new_figure(7.5, 7.0)
-    ax = figure.subplots()
-    scatter(ax, X, groups, size=26)
-    tail = ax.scatter(*X[reach < threshold].T, s=80, facecolors="none", edgecolors="0.2")
-    for row in np.flatnonzero(reach < threshold):
-        ax.plot(*np.column_stack([centres[own], X[row]]), color="0.75", linewidth=0.5, zorder=0)
-    (line,) = ax.plot(*np.column_stack([centres[own], X[reach.argmin()]]), "k-", linewidth=2.2)
-    rings = [
-        ax.add_patch(Circle(centres[own], radius, fill=False, linestyle=dashes))
-        for radius, dashes in ((margin, "--"), (threshold, ":"))
-    ]
-    marks = ax.scatter(*centres.T, marker="P", s=110, color="black", edgecolors="white", zorder=3)
-    ax.set(xlabel="Feature 1", ylabel="Feature 2", aspect="equal")
-    labels = [
-        "Centres",
-        f"Centroid margin distance D = {margin:.2f}",
-        "No row of another group lies within D",
-        f"GPD threshold, at the distance {threshold:.2f}",
-        "Rows to which the tail is fitted",
-    ]
-    figure.legend(
-        [marks, line, *rings, tail], labels, loc="outside lower center", ncols=2, frameon=False
-    )
-    plotted = points_frame(X, group=groups, distance=distances[:, own], in_tail=reach < threshold)
-    return files_of(name, figure, caption, session.protocols, plotted=plotted)
+    def picture() -> Figure:
+        figure = new_figure(COLUMN, 3.7)
+        ax = figure.subplots()
+        scatter(ax, X, groups, size=8)
+        tail = ax.scatter(*X[in_tail].T, s=26, facecolors="none", edgecolors="0.2", linewidths=0.5)
+        for row in X[in_tail]:
+            ax.plot(*np.column_stack([centres[own], row]), color="0.75", linewidth=0.4, zorder=0)
+        (line,) = ax.plot(*np.column_stack([centres[own], X[outsiders.argmin()]]), "k", lw=1.4)
+        rings = [
+            ax.add_patch(Circle(centres[own], radius, fill=False, linestyle=dashes, linewidth=0.7))
+            for radius, dashes in ((margin, "--"), (threshold, ":"))
+        ]
+        marks = ax.scatter(*centres.T, marker="P", s=40, c="k", edgecolors="w", lw=0.5, zorder=3)
+        ax.set(xlabel="Feature 1", ylabel="Feature 2", aspect="equal")
+        keys = {
+            "Centres": marks,
+            f"Centroid margin distance, D = {margin:.2f}": line,
+            "No row of another group lies within D": rings[0],
+            f"The GPD's threshold, at the distance {threshold:.2f}": rings[1],
+            "Rows to which the tail is fitted": tail,
+        }
+        figure.legend(keys.values(), keys, loc="outside lower center")
+        return figure
+
+    plotted = points_frame(X, group=groups, distance=distances[:, own], in_tail=in_tail)
+    return files_of(name, picture, caption, session.protocols, plotted=plotted)

@@ -1,13 +1,10 @@
 """Pictures of the suite's sets, as each algorithm labels them."""
 
-import functools
-from typing import Any
-
 from matplotlib.figure import Figure
 
 from evtkmeans._internal_api import scatter
 from experiments.analysis.sweep import Sweep
-from experiments.figures.common import files_of, new_figure, recoloured
+from experiments.figures.common import PAGE, files_of, new_figure, recoloured
 from experiments.planning import data
 from experiments.session import Files, Session
 
@@ -30,24 +27,24 @@ def picture(
     firsts = {one: entry for entry, one in reversed(entries.items())}
     datasets = [one for one in datasets if one in firsts]
     algos = [algo for algo in algos if algo in sweep.algos]
-    runs = sweep.rows.drop_duplicates(["dataset", "algo"]).set_index(["dataset", "algo"])
+    runs = sweep.rows.drop_duplicates(["dataset", "algo"]).set_index(
+        ["dataset", "algo"], drop=False
+    )
 
-    @functools.cache
     def draw() -> Figure:
-        figure = new_figure(2.2 * len(datasets), 1.9 * len(algos))
+        figure = new_figure(PAGE, 0.2 + PAGE / len(datasets) * len(algos))
         axes = figure.subplots(len(algos), len(datasets), squeeze=False)
         for one, column in zip(datasets, axes.T, strict=True):
             loaded = data.load(session.specs.dataset(firsts[one]).settings)
-            column[0].set_title(one, fontsize=10)
+            column[0].set_title(one.replace("/", "/\n"), size=7)
             for algo, ax in zip(algos, column, strict=True):
                 run = runs.loc[firsts[one], algo]
-                outcome: Any = session.store.load(run.key)
-                scatter(ax, loaded.X, recoloured(outcome.labels, loaded.raw.y), size=4)
-                ax.set(xticks=[], yticks=[], xlabel=f"{run.ari:.2f}", rasterization_zorder=1.2)
+                scatter(ax, loaded.X, recoloured(session.labels(run), loaded.raw.y), size=1.2)
+                ax.set(xticks=[], yticks=[], rasterization_zorder=1.2)
+                ax.set_xlabel(f"{run.ari:.2f}", size=7, labelpad=1)
         for algo, ax in zip(algos, axes[:, 0], strict=True):
-            ax.set_ylabel(sweep.algos[algo].partition(",")[0], fontsize=11)
+            ax.set_ylabel(sweep.algos[algo].partition(",")[0], size=7)
         return figure
 
-    # Drawn only when it is written, since it needs the store and the data. Nor are the points
-    # written, as they are not ours to hand on.
+    # The points are not written, as they are not ours to hand on.
     return files_of(name, draw, CAPTION, sweep.protocols) if datasets and algos else {}

@@ -1,31 +1,38 @@
 """The steps of one iteration, a picture for each."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from scipy import stats
 
 from evtkmeans._internal_api import scatter
 from evtkmeans.plot import plot_covering
-from experiments.figures.common import files_of, fitted, new_figure
+from experiments.figures.common import PAGE, check_planar, files_of, fitted, new_figure
 from experiments.session import Files, Session
 
-SIZE = 7.0, 3.6
 BINS = 30
 
 
 def draw(
     session: Session, name: str, dataset: str, algo: str, seed: int, captions: dict[str, str]
 ) -> Files:
+    check_planar(session, dataset)
     model, loaded = fitted(session, dataset, algo, seed)
     own = int(np.linalg.norm(model.cluster_centers_, axis=1).argmin())  # The middle cluster.
     files: dict[str, Any] = {}
     for step, caption in captions.items():
-        figure = new_figure(*SIZE)
-        STEPS[step](figure.subplots(), model, loaded.X, own)
-        files |= files_of(step, figure, caption, session.protocols)
+        picture = partial(_picture, step, model, loaded.X, own)
+        files |= files_of(step, picture, caption, session.protocols)
     return files
+
+
+def _picture(step: str, model: Any, X: np.ndarray, own: int) -> Figure:
+    figure = new_figure(PAGE, 3.0)
+    STEPS[step](figure.subplots(), model, X, own)
+    return figure
 
 
 def _groups(ax: Axes, model: Any, X: np.ndarray, own: int) -> None:

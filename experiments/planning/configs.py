@@ -4,13 +4,16 @@ import json
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
 from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
 from omegaconf import DictConfig, ListConfig, OmegaConf
+
+from experiments.errors import UsageError
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
 
@@ -26,6 +29,20 @@ def composed(overrides: Sequence[str] = (), shipped: bool = False) -> DictConfig
             return compose("config", list(overrides))
     finally:
         GlobalHydra.instance().hydra = running
+
+
+@contextmanager
+def with_own_configs(folder: str | None) -> Iterator[None]:
+    """Compose from a user's folder too, as the command does with `--config-dir`."""
+    if folder is not None and not Path(folder).is_dir():
+        raise UsageError(f"{folder} is no folder of configs.")
+    with initialize_config_dir(str(CONF), version_base="1.3"):
+        if folder is not None:
+            loader = GlobalHydra.instance().config_loader()
+            loader.get_search_path().append("command-line", f"file://{Path(folder).resolve()}")
+            loader.repository.initialize_sources(loader.get_search_path())  # type: ignore[attr-defined]
+            expose_own_modules()
+        yield
 
 
 def runs_on_ours() -> bool:

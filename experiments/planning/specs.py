@@ -35,6 +35,14 @@ class Spec:
     untuned: Settings | None = None  # Without the block size that a search chose by the labels.
 
     @property
+    def latex_label(self) -> list[str] | None:
+        """The label in the config's own LaTeX, if it has one, and the changed settings as text."""
+        if "latex" not in self.about:
+            return None
+        plain_label = str(self.about.get("label", self.about["name"]))
+        return [str(self.about["latex"]), self.label.removeprefix(plain_label).strip()]
+
+    @property
     def starts(self) -> str | None:
         """What decides an algorithm's starts, if it draws them as the EVT methods do."""
         if not self.about.get("shared_starts"):
@@ -63,6 +71,11 @@ class Specs:
         other = Specs(config, self._chosen, self._overrides)
         other.altered = self.altered
         return other
+
+    def overrides(self) -> dict[str, str]:
+        """Return what the command, or this job of a multirun, has set."""
+        pairs = (item.lstrip("+").partition("=") for item in self._overrides)
+        return {key: value for key, _, value in pairs}
 
     def dataset(self, entry: str) -> Spec:
         return self._spec("dataset", entry, {}, "")

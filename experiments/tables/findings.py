@@ -2,8 +2,10 @@
 
 import pandas as pd
 
-from experiments.analysis.paired import OUTCOMES, TOO_FEW_SEEDS
+from experiments.analysis.paired import LEVEL, OUTCOMES, TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
+from experiments.analysis.summary import is_evt
+from experiments.tables.grid import p_value
 from experiments.tables.scores import FAVOURED_NOTE, too_few_seeds
 
 MOST_NAMED = 5
@@ -11,23 +13,48 @@ MOST_NAMED = 5
 
 def findings(scores: Scores) -> dict[str, list[str]]:
     """Return headings and their sentences. A heading with nothing to say is left out."""
-    said = _against_paper(scores) | {
-        "Does EVT help?": _paired(scores),
-        "Missing or failed": scores.sweep.problems(),
+    is_evt_only = is_evt(scores.paired.algo).all()
+    comparisons = {
+        "Does EVT help?" if is_evt_only else "Set by set": _paired(scores),
+        "Which is better overall?": overall_findings(scores),
     }
+    # Where a published baseline is only beside the user's own runs, it is not the point.
+    said = _against_paper(scores) | comparisons if is_reproduction(scores) else comparisons
+    said["Missing or failed"] = scores.sweep.problems()
     return {heading: lines for heading, lines in said.items() if lines}
 
 
+def is_reproduction(scores: Scores) -> bool:
+    """Tell whether the paper has a score for every algorithm of the sweep."""
+    return len(scores.judged) > 0 and set(scores.judged.algo) == set(scores.cells.algo)
+
+
+def overall_findings(scores: Scores) -> list[str]:
+    sweep, tests, lines = scores.sweep, scores.overall.pairwise, []
+    for test in scores.overall.friedman.itertuples():
+        ranks = scores.overall.ranks[test.metric]
+        means, own = ranks.mean(), tests[tests.metric == test.metric]
+        leaders = " and ".join(sweep.algos[algo] for algo in means.index[means == means.min()])
+        differ = "differ" if test.p < LEVEL else "are not shown to differ"
+        n_clear = own.outcome.isin(["better", "worse"]).sum()
+        lines.append(
+            f"By {sweep.metrics[test.metric]}, the best mean rank over {len(ranks)} data sets is "
+            f"{means.min():.1f}, of {leaders}. The ranks {differ} (Friedman's p "
+            f"{p_value(test.p, '= ')}), and {n_clear} of {len(own)} pairs clearly do."
+        )
+    if lines and scores.cells.tuned.any():
+        lines.append(FAVOURED_NOTE)
+    return lines
+
+
 def _against_paper(scores: Scores) -> dict[str, list[str]]:
-    """An algorithm counts as reproduced when at least two thirds of its figures match."""
-    if scores.judged.empty:
-        return {}
+    """An algorithm counts as reproduced when at least two thirds of its scores match."""
     counts = scores.verdicts.set_index("algo").drop(["evt", "all"])
     said: dict[str, list[str]] = {"What reproduced": [], "What did not": []}
     for algo, row in counts.sort_values("matches", ascending=False, kind="stable").iterrows():
         heading = "What reproduced" if 3 * row.matches >= 2 * row.cells else "What did not"
         said[heading].append(
-            f"{scores.sweep.algos[algo]}: {row.matches} of {row.cells} published figures match; "
+            f"{scores.sweep.algos[algo]}: {row.matches} of {row.cells} published scores match; "
             f"ours is above in {row.above} and below in {row.below}."
         )
     return said

@@ -43,3 +43,8 @@ def number(value: float, form: str = ".3f") -> str:
         return "–"
     text = format(value, form)
     return text.lstrip("+-") if float(text.rstrip("%")) == 0 else text
+
+
+def p_value(p: float, prefix: str = "") -> str:
+    """Format a p-value. `prefix`, such as "= ", goes before one that is not just a bound."""
+    return "< 0.001" if p < 0.001 else f"{prefix}{p:.3f}"

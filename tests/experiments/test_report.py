@@ -1,17 +1,23 @@
+import re
 import shutil
 import subprocess
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from experiments.analysis import summary
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
+from experiments.figures.common import COLUMN, PAGE
 from experiments.report import page_of
 from experiments.tables.files import score_files
-from tests.support import ROOT
+from tests.support import ROOT, compile_paper
 
 pytestmark = pytest.mark.full
 
+TABLE1_SETS = Sweep.load(ROOT / "results/table1/runs.csv").datasets
 HOSTILE = r"=1+1 <script>document.title='x'</script> \input{x} 50% a_b & [c](d) | $é 漢"
 
 
@@ -32,9 +38,11 @@ def test_the_report_works_offline_at_any_width(browser, width):
     page, requests = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
     page.on("request", lambda request: requests.append(request.url))
     page.goto((ROOT / "results" / "report.html").as_uri())
-    assert page.locator("h2").all_inner_texts()[:2] == ["What reproduced", "What did not"]
-    assert "480 cells" in page.locator("h1 + figure").inner_text()
-    assert "reconstructed" in page.locator("h1 + figure + figure").inner_text()
+    headings = page.locator("h2").all_inner_texts()
+    assert headings[:4] == ["Summary", "Contents", "What reproduced", "What did not"]
+    assert "of the 480 published scores" in page.inner_text("#summary")
+    links = page.evaluate("[...document.querySelectorAll('nav a')].map(link => link.hash)")
+    assert [page.locator(link).count() for link in links] == [1] * max(len(links), 10)
     cell = pd.read_csv(ROOT / "results" / "table1.csv").iloc[0]
     for view, text in [
         ("Published", f"{cell.paper:.4f}"),
@@ -43,9 +51,10 @@ def test_the_report_works_offline_at_any_width(browser, width):
     ]:
         page.click(f"label:text('{view}')")
         assert page.locator("#switch td:visible").first.inner_text() == text
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 9
+    widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+    assert (len(widths), min(widths) > 0) == (12, True)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert all(url.startswith(("file:", "data:")) for url in requests)
+    assert all(url.startswith("file:") for url in requests)
 
 
 def test_a_name_stays_text_in_the_page(browser, hostile, tmp_path):
@@ -77,3 +86,43 @@ def test_the_latex_compiles_and_fits_the_page(name, hostile, tmp_path):
     )
     assert done.returncode == 0, done.stdout[-800:]
     assert name == "hostile" or b"Overfull" not in done.stdout
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("results/*/*_table.tex")), ids=lambda x: x.name)
+def test_each_table_for_a_paper_fits_its_page(path, tmp_path):
+    compile_paper(rf"\input{{{path.as_posix()}}}", tmp_path)
+
+
+def test_a_table_with_awkward_names_or_many_rows_fits_too(hostile, tmp_path):
+    rows = pd.concat([hostile.sweep.rows.assign(algo=f"a{index}") for index in range(70)])
+    many = replace(hostile.sweep, rows=rows, algos={algo: "W" * 60 + algo for algo in rows.algo})
+    for scores in (hostile, Scores(many)):
+        compile_paper(score_files(scores)["scores_table.tex"], tmp_path)
+
+
+def test_a_table_has_the_best_in_bold_the_marks_and_the_latex_labels():
+    text = (ROOT / "results/table1/table1_table.tex").read_text("utf-8")
+    row = next(line for line in text.splitlines() if line.startswith("GPD $k$-means++"))
+    cells = [cell.strip() for cell in row.split("&")[1:]]
+    by_set = dict(zip(TABLE1_SETS, zip(cells[::2], cells[1::2], strict=True), strict=True))
+    assert by_set["usps"] == (r"\textbf{0.684}", r"$^{\mathrm{b}}_{\mathrm{}}$")
+    assert by_set["cod_rna"] == ("0.516", r"$^{\mathrm{}}_{\mathrm{b}}$")
+    assert "$k$-means++ (b)" in text
+    assert r"\label{tab:table1}" in text
+
+
+def test_a_comparison_of_ones_own_opens_with_that_and_has_a_plot(run, monkeypatch):
+    monkeypatch.setattr(summary, "published_scores", lambda: {("iris", "kmeans", "acc"): 0.8})
+    run("dataset=iris", "algo=gmm", "against=kmeans", "seeds=2")
+    page = Path("out/report.html").read_text("utf-8")
+    assert re.search("<h2>(.*?)<", page)[1] == "Set by set"
+    assert "What reproduced" not in page
+    assert page.count('<img src="data:image/png') == 1
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("results/*/*.pdf")), ids=lambda x: x.name)
+def test_a_figure_has_no_type_3_font_and_is_as_wide_as_a_column_or_the_page(path):
+    contents = path.read_bytes()
+    assert b"/Type3" not in contents
+    width = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", contents)[1]) / 72
+    assert width in (pytest.approx(COLUMN), pytest.approx(PAGE))

@@ -233,7 +233,9 @@ def test_a_users_file_gets_all_twelve_algorithms(blobs, setting):
     assert runs.algo.nunique() == 12
     assert runs[runs.algo == "gpd_kmeans++"].silhouette.min() > 0.1
     assert runs.acc.max() > 0.8 if "label" in setting else runs.acc.isna().all()
-    assert "GPD k-means++ against k-means++" in Path("outputs/compare/report.html").read_text()
+    assert "GPD k-means++ against k-means++" in Path("outputs/compare/report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_a_store_of_format_version_1_opens():

@@ -1,0 +1,33 @@
+"""Gather the jobs of a multirun: one set of rows, one table, and a curve for each swept number."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from experiments.analysis.multirun import curve, gathered, swept_numbers
+from experiments.analysis.scores import Scores
+from experiments.analysis.sweep import Sweep
+from experiments.figures.comparison import curve_figure
+from experiments.report import report_files
+from experiments.session import Files
+from experiments.tables.files import score_files
+
+
+def multirun_files(paths: Sequence[Path]) -> Files:
+    """`paths` are the `runs.csv` of the jobs."""
+    jobs = [Sweep.load(path) for path in paths]
+    whole = gathered(jobs)
+    parts = []
+    for protocol, sweep in whole.by_protocol().items():
+        parts.append(Scores(replace(sweep, name=f"{whole.name}_{protocol}") if parts else sweep))
+    files: dict[str, Any] = whole.files()
+    curves: dict[str, Any] = {}
+    if whole.metrics:  # A table of times has none.
+        for scores in parts:
+            files |= score_files(scores)
+        for key, column in swept_numbers(jobs).items():
+            points = curve(jobs, key)
+            if points["mean"].notna().any():
+                curves |= curve_figure(whole, column, points)
+    return files | report_files(parts, curves)
