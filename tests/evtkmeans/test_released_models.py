@@ -86,3 +86,21 @@ def test_a_subclass_keeps_its_own_attributes_through_a_pickle(fitted, blobs):
 def test_an_old_name_applies_only_to_the_class_that_had_it():
     state = {"_law": 1, "_stream": 2, "frame": 3}
     assert renamed(Mine, state) == {"_family": 1, "_stream": 2, "frame": 3}
+
+
+@pytest.mark.parametrize("branch", ["cuts", "communities"])
+def test_a_covering_of_either_former_branch_answers_as_it_did(branch, tmp_path):
+    folder = RELEASED / "27ab808"
+    answers = np.load(folder / "answers.npz")
+    pickled = pickle.loads((folder / f"{branch}.pickle").read_bytes())
+    repickled = pickle.loads(pickle.dumps(pickled))
+    save_model(pickled, tmp_path / "again.json")
+    loaded = load_model(folder / f"{branch}.json"), load_model(tmp_path / "again.json")
+    for model in (pickled, repickled, *loaded):
+        labels = model.predict(answers[f"{branch}.X"])
+        np.testing.assert_array_equal(labels, answers[f"{branch}.labels_"])
+        for method in ("predict", "predict_proba", "outlier_pvalues"):
+            found = getattr(model, method)(answers[f"{branch}.new"])
+            np.testing.assert_allclose(found, answers[f"{branch}.{method}"], rtol=1e-6)
+    for k, labels in enumerate(answers[f"{branch}.cut"], start=1):
+        np.testing.assert_array_equal(repickled.cut(k), labels)
