@@ -12,9 +12,7 @@ algos:
   - covering n_clusters=auto
   - peer/hdbscan
   - ablation/exponential
-  - ablation/gaussian width=0.2
   - ablation/gaussian
-  - ablation/gaussian width=0.5
 # Algorithms that are left out where their package is not installed.
 optional: {peer/genie: genieclust}
 pictures:
@@ -27,5 +25,5 @@ pictures:
 notes:
   - The suite is that of M. Gagolewski (SoftwareX 20, 2022). Its features are not standardised, and its noise is clustered but not scored.
   - A set's score is the best over its reference labellings, each with its own k, and then the mean over the seeds.
-  - The Gaussian kernel's width is 0.35 times the local radius unless another is shown.
+  - The exponential tail and the Gaussian kernel take the GPD's place in labelling rows. The kernel's width is 0.35 times the local radius.
   - HDBSCAN and n_clusters=auto are not told k. A row that HDBSCAN calls noise takes the label of its nearest clustered row.

@@ -6,12 +6,10 @@ import numpy as np
 
 from evtkmeans._core.model import open_rows
 from evtkmeans._core.outliers import Calibration, calibrated, is_tiny
-from evtkmeans._covering.codebook import LLOYD_STEPS, lloyd
+from evtkmeans._covering.convex import lloyd
+from evtkmeans._covering.tuning import LEAST_MEAN_SIZE, PLACING_SHARE, PLACING_STEPS
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix
-
-PLACING_SHARE = 0.3  # More places the centres better, and leaves fewer rows to calibrate on.
-LEAST_ROWS_PER_CENTRE = 5
 
 
 def calibration_of(
@@ -27,7 +25,7 @@ def calibration_of(
     placing, others = np.split(order, [int(PLACING_SHARE * n_rows)])
     placing = placing[~is_tiny(np.bincount(isolated_pieces))[isolated_pieces[placing]]]
     placing = placing if len(placing) else others
-    count = max(1, min(math.isqrt(n_rows), len(placing) // LEAST_ROWS_PER_CENTRE))
+    count = max(1, min(math.isqrt(n_rows), len(placing) // LEAST_MEAN_SIZE))
     with open_rows(sample[placing], coords, count) as rows:
-        centres = lloyd(rows, rows.take(np.arange(count)), LLOYD_STEPS, 1)
+        centres = lloyd(rows, rows.take(np.arange(count)), PLACING_STEPS, 1)
     return calibrated(sample[others], coords, centres)

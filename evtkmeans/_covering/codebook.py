@@ -1,38 +1,13 @@
 """A codebook: many prototypes, each with a fitted GPD, which together cover the rows."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from evtkmeans._covering.sample import Sample, visit_distances
+from evtkmeans._covering.tuning import COVERS_PER_ROW, LEAST_OWN_CHANCE
 from evtkmeans._data.rows import Rows
 from evtkmeans._kernels import cover, gpd
-
-COVERS_PER_ROW = 10  # More give a smoother graph, which joins more across narrow gaps.
-LEAST_OWN_CHANCE = 1e-3
-# More of each of these places the prototypes better, and takes longer.
-LLOYD_STEPS = 3
-PLACING_ROWS_PER_PROTOTYPE = 8
-MOST_PROTOTYPES = 1000
-
-
-class Scale(NamedTuple):
-    """How finely one codebook sees the data."""
-
-    per_root: float  # Prototypes for each square root of the rows.
-    least_rows: float  # Rows for each prototype.
-    depth: float  # The outsiders in a tail, in prototypes' worths of rows.
-
-    def n_prototypes(self, n_rows: int, n_clusters: int) -> int:
-        """Return the number of prototypes for so many distinct rows."""
-        wanted = max(min(self.per_root * math.sqrt(n_rows), MOST_PROTOTYPES), 3 * n_clusters)
-        return int(min(max(min(wanted, n_rows / self.least_rows), n_clusters), n_rows))
-
-
-# Coarse codebooks see through noise, and fine ones keep thin shapes apart.
-SCALES = (Scale(8, 3, 3), Scale(24, 1, 4), Scale(4, 5, 3), Scale(14, 1.5, 3))
 
 
 class Cover(NamedTuple):
@@ -56,32 +31,31 @@ class Codebook:
     tails: np.ndarray
 
     @classmethod
-    def fitted(cls, sample: Sample, centres: np.ndarray, depth: float) -> Self:
-        """Fit a GPD to the nearest outsiders of each centre that has rows."""
-        rows = sample.rows
-        used, first, nearest = np.unique(
-            rows.nearest(centres), return_index=True, return_inverse=True
-        )
-        centres, nearest = centres[used], nearest.astype(np.int32)
-        size = max(1, min(int(depth * rows.n_rows / len(centres)), rows.n_rows // 2))
-        excesses, counts = np.empty((len(centres), size)), np.empty(len(centres), np.int64)
-        tails = np.full((len(centres), 3), np.nan)
-
-        def fit(part: slice, distances: np.ndarray) -> None:
-            taken = excesses[part], counts[part], tails[part]
-            cover.take_neighbours(distances, nearest, part.start, *taken)
-            cls.solve(*taken)
-
-        visit_distances(rows, sample.remote, centres, sample.remote[first], fit)
-        return cls(centres, _with_lone_ones(tails, counts == 0))
-
-    @classmethod
     def of_excesses(cls, centres: np.ndarray, radii: np.ndarray, excesses: np.ndarray) -> Self:
-        """Fit a GPD to each centre's excesses, which descend, and are 0 past the last."""
+        """Fit a GPD to how far each centre's neighbours lie within its radius.
+
+        Those excesses descend, and are 0 past the last.
+        """
         tails, counts = np.full((len(centres), 3), np.nan), np.count_nonzero(excesses, axis=1)
         tails[:, 0] = -radii
         cls.solve(excesses, counts, tails)
         return cls(centres, _with_lone_ones(tails, counts == 0))
+
+    @classmethod
+    def of_centres(cls, centres: np.ndarray, rows: Rows) -> Self:
+        """Give all centres one exponential tail, so that the nearest is always the likeliest.
+
+        It is fitted to the rows' distances from their second nearest centre.
+        """
+        second = np.empty(rows.n_rows)
+
+        def keep(span: slice, squared: np.ndarray) -> None:
+            second[span] = np.sqrt(np.partition(squared, 1, axis=0)[1])
+
+        rows.scan(centres, keep)
+        radius = np.median(second)
+        scale = np.abs(radius - second).mean() or radius
+        return cls(centres, np.tile((-radius, scale, 0.0), (len(centres), 1)))
 
     @staticmethod
     def solve(excesses: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
@@ -111,29 +85,7 @@ class Codebook:
 
 
 def _with_lone_ones(tails: np.ndarray, is_lone: np.ndarray) -> np.ndarray:
-    """Give a prototype that has no outsiders the narrowest tail, so that it covers no others."""
+    """Give a prototype that has no neighbours the narrowest tail, so that it covers no others."""
     radius = -tails[~is_lone, 0].max() if not is_lone.all() else 1e-100
     tails[is_lone] = -radius, radius, -1.0
     return tails
-
-
-def placed(rows: Rows, starts: np.ndarray, least: int, rng: np.random.RandomState) -> np.ndarray:
-    """Return prototypes, at least `least` of them, after a few Lloyd steps from these rows."""
-    centres = rows.take(starts)
-    some = rng.permutation(rows.n_rows)[: PLACING_ROWS_PER_PROTOTYPE * len(starts)]
-    return lloyd(rows.subset(np.union1d(starts, some)), centres, LLOYD_STEPS, least)
-
-
-def lloyd(rows: Rows, centres: np.ndarray, steps: int, least: int) -> np.ndarray:
-    """Move centres to their rows' means. Those left empty go, as long as `least` remain."""
-    kept, before = centres, np.empty(0, np.int32)
-    for _ in range(steps):
-        labels = rows.nearest(centres)
-        totals, masses = rows.totals(labels, len(centres))
-        if np.count_nonzero(masses) < least:
-            return kept
-        if np.array_equal(labels, before):
-            break
-        kept, before = centres, labels
-        centres = totals[masses > 0] / masses[masses > 0, None]
-    return centres

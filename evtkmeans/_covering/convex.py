@@ -1,55 +1,117 @@
-"""Group prototypes into round or elliptical clusters, for data in which clusters overlap."""
+"""Propose round and elliptical clusters. These suit blobs, above all where they overlap."""
+
+import math
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.cluster.hierarchy import ward
 
 from evtkmeans._core.model import open_rows
-from evtkmeans._covering.codebook import lloyd
+from evtkmeans._core.seeding import seeds
+from evtkmeans._covering.groups import means_of
+from evtkmeans._covering.mixture import Mixture
+from evtkmeans._covering.neighbours import Neighbours
+from evtkmeans._covering.proposer import Candidate, Suggestion, steepest_rises
+from evtkmeans._covering.tuning import (
+    CHANCE_GAP,
+    CONVEX_ADVANTAGE,
+    LEAST_NEIGHBOURS,
+    MIXTURE_ROWS,
+    MOST_MIXTURE_SIZE,
+    MOST_STEPS,
+)
 from evtkmeans._data.coordinates import Coordinates
-
-MOST_FEATURES = 50
-_MOST_STEPS = 30
-_LAST_GAIN = 1e-4
-_POOLED_ROWS = 2.0  # Each covariance borrows this many rows from the pooled one.
+from evtkmeans._data.rows import Rows
+from evtkmeans._kernels.graphs import cut_tree
 
 
-def convex_groups(
-    points: np.ndarray, weights: np.ndarray, starts: np.ndarray, other: np.ndarray
-) -> list[np.ndarray]:
-    """Return the groups of k-means from `starts`, and a mixture's from those or from `other`."""
-    k, n_features = starts.shape
-    with open_rows(points, Coordinates(np.zeros(n_features)), k, weights) as rows:
-        round_groups = rows.nearest(lloyd(rows, starts, _MOST_STEPS, k))
-    if n_features > MOST_FEATURES or k * n_features > 10 * MOST_FEATURES:
-        return [round_groups]  # Full covariances would be too many to estimate.
-    fits = [_gaussian_groups(points, weights, groups, k) for groups in (round_groups, other)]
-    return [round_groups, max(fits, key=lambda fit: fit[0])[1]]
+class Ward:
+    """Ward's method, on the means of small pieces. It gives a small, far group its own cluster."""
+
+    def __init__(self, points: np.ndarray, pieces: np.ndarray) -> None:
+        self._pieces = pieces
+        merges = ward(means_of(points, pieces)) if pieces.any() else np.empty((0, 4))
+        self._tree = np.ascontiguousarray(merges[:, :2], np.int64)
+        # At index k, the cost of the merge that leaves k clusters.
+        self._heights = np.append(np.inf, merges[::-1, 2]) + 1e-300
+
+    def propose(self, k: int) -> list[Candidate]:
+        if k > len(self._heights):
+            return []
+        return [Candidate(cut_tree(self._tree, k)[self._pieces])]
+
+    def suggest(self, ks: range, resolution: float) -> Iterator[Suggestion]:
+        # Among a few pieces for each cluster, wide gaps come by chance.
+        closeness = 1 / np.append(1.0, self._heights[: len(self._heights) // 2 + 2])
+        for k in steepest_rises(closeness, ks):
+            yield Suggestion(k, self.propose(k)[0].labels)
+
+    def gap(self, k: int) -> float:
+        """Return by how much, beyond chance, merging two of `k` costs more than two of `k + 1`."""
+        if not 1 < k < len(self._heights):
+            return 0.0
+        rise = math.log(self._heights[k - 1] / self._heights[k])
+        return max(rise * math.sqrt(k) - CHANCE_GAP, 0.0)
 
 
-def _gaussian_groups(
-    points: np.ndarray, weights: np.ndarray, groups: np.ndarray, k: int
-) -> tuple[float, np.ndarray]:
-    """Run EM from `groups`, and return the mean log-likelihood and the new groups.
+class KMeans:
+    """k-means from Ward's clusters and from k-means++, and a Gaussian mixture from the better."""
 
-    scikit-learn's `GaussianMixture` takes no weights.
-    """
-    spread = points.var(axis=0)
-    floor = np.diag(1e-6 * spread + 1e-12 * (spread.max() or 1.0))
-    responsibilities, likelihood = np.eye(k)[:, groups], -np.inf
-    for _ in range(_MOST_STEPS):
-        responsibilities *= weights
-        masses = responsibilities.sum(axis=1) + 1e-9
-        offsets = points - (responsibilities @ points / masses[:, None])[:, None]
-        scatters = (offsets * responsibilities[..., None]).mT @ offsets
-        pooled = _POOLED_ROWS * scatters.sum(axis=0) / masses.sum()
-        covariances = (scatters + pooled) / (masses + _POOLED_ROWS)[:, None, None] + floor
-        roots = np.linalg.cholesky(covariances)
-        whitened = offsets @ np.linalg.inv(roots).mT
-        heights = np.log(masses) - np.log(np.linalg.diagonal(roots)).sum(axis=1)
-        logs = heights[:, None] - 0.5 * np.einsum("knd,knd->kn", whitened, whitened)
-        totals = logsumexp(logs, axis=0)
-        responsibilities = np.exp(logs - totals)
-        before, likelihood = likelihood, float(np.average(totals, weights=weights))
-        if likelihood - before < _LAST_GAIN:
+    def __init__(self, neighbours: Neighbours, ward: Ward, seed: int) -> None:
+        self._neighbours, self._points = neighbours, neighbours.points
+        self._ward, self._seed = ward, seed
+
+    def propose(self, k: int) -> list[Candidate]:
+        rng = np.random.RandomState(self._seed)
+        with self._rows(k) as rows:
+            starts = [means_of(self._points, one.labels) for one in self._ward.propose(k)]
+            starts.append(rows.take(seeds(rows, k, "k-means++", rng)))
+            fits = [_kmeans(rows, start) for start in starts]
+        best = min(fits, key=lambda fit: fit.inertia)
+        # Clusters that are both compact and separated leave nothing to judge.
+        if not self._neighbours.crossings(best.labels, LEAST_NEIGHBOURS, least_size=2).any():
+            return [Candidate(best.labels, math.inf, best.centres)]
+        candidates = [Candidate(best.labels, CONVEX_ADVANTAGE, best.centres)]
+        if k * self._points.shape[1] <= MOST_MIXTURE_SIZE:
+            some = rng.permutation(len(self._points))[:MIXTURE_ROWS]
+            mixture = Mixture(self._points[some], np.ones(len(some)), best.labels[some], k)
+            candidates.append(Candidate(mixture.labels(self._points), CONVEX_ADVANTAGE))
+        return candidates
+
+    def suggest(self, ks: range, resolution: float) -> Iterator[Suggestion]:
+        for k, labels, _ in self._ward.suggest(ks, resolution):
+            with self._rows(k) as rows:
+                labels = _kmeans(rows, means_of(self._points, labels)).labels
+            yield Suggestion(k, labels)
+
+    def _rows(self, k: int) -> AbstractContextManager[Rows]:
+        return open_rows(self._points, Coordinates(np.zeros(self._points.shape[1])), k)
+
+
+class _Fit(NamedTuple):
+    labels: np.ndarray
+    centres: np.ndarray
+    inertia: float
+
+
+def _kmeans(rows: Rows, start: np.ndarray) -> _Fit:
+    centres = lloyd(rows, start, MOST_STEPS, len(start))
+    labels = rows.nearest(centres)
+    return _Fit(labels.astype(np.int64), centres, rows.sum(rows.residuals(centres, labels)))
+
+
+def lloyd(rows: Rows, centres: np.ndarray, steps: int, least: int) -> np.ndarray:
+    """Move centres to their rows' means. Those left empty go, as long as `least` remain."""
+    kept, before = centres, np.empty(0, np.int32)
+    for _ in range(steps):
+        labels = rows.nearest(centres)
+        totals, masses = rows.totals(labels, len(centres))
+        if np.count_nonzero(masses) < least:
+            return kept
+        if np.array_equal(labels, before):
             break
-    return likelihood, logs.argmax(axis=0)
+        kept, before = centres, labels
+        centres = totals[masses > 0] / masses[masses > 0, None]
+    return centres

@@ -1,7 +1,8 @@
 """`CoveringClustering`: parameters and scikit-learn's conventions."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -10,28 +11,31 @@ from sklearn.utils.validation import check_is_fitted
 
 from evtkmeans._base import Clusterer
 from evtkmeans._covering.calibration import calibration_of
-from evtkmeans._covering.choice import choose
-from evtkmeans._covering.codebook import Codebook, Cover
+from evtkmeans._covering.codebook import Codebook
+from evtkmeans._covering.columns import UsedColumns
+from evtkmeans._covering.neighbours import Neighbours
+from evtkmeans._covering.pool import Pool
 from evtkmeans._covering.projection import Projection
-from evtkmeans._covering.sample import Sample
-from evtkmeans._covering.voting import Covering, covers_of
+from evtkmeans._covering.sample import originals
+from evtkmeans._covering.sample_prototypes import Cuttable, SamplePrototypes
+from evtkmeans._covering.tuning import SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER
+from evtkmeans._covering.voting import Covering, Covers, covers_of
 from evtkmeans._data import validation
-from evtkmeans._data.matrices import Matrix, distinct_rows, is_lazy, unit_rows
+from evtkmeans._data.matrices import Matrix, is_lazy, unit_rows
 from evtkmeans._data.sampling import gathered, random_generator, sample_indices
 from evtkmeans._data.threads import threads_for
 
-SAMPLE_ROWS = 12_000  # More show rarer clusters, and take longer.
-SAMPLE_ROWS_PER_CLUSTER = 40
 MOST_SAMPLE_ROWS = 60_000  # Any of them may be a prototype, whose index has 16 bits.
 MOST_CLUSTERS = 2000
 
 
 class CoveringClustering(Clusterer):
-    """Clusters of any shape, also in embeddings and images, with their number given or chosen.
+    """Clusters of any shape in tables, embeddings and images, with their number given or chosen.
 
-    Many small prototypes each cover the rows around them by a generalised Pareto distribution.
-    Prototypes that cover the same rows belong together, and a row joins the cluster whose
-    prototypes cover it most. They are learned from a sample, so time grows as the rows do.
+    Graph communities, graph cuts, Ward's method and k-means each propose clusters for a sample of
+    the rows, and one judge takes the best. No extreme value distribution has a part in that. Rows
+    of the sample then serve as prototypes, each of which covers the rows around it by a generalised
+    Pareto distribution, and a row joins the cluster whose prototypes cover it most.
 
     Parameters
     ----------
@@ -41,10 +45,12 @@ class CoveringClustering(Clusterer):
         The least that "auto" may choose. With 1, it can answer that there are no clusters.
     max_clusters : int or None, default=None
         The most that "auto" may choose. None leaves only the limit of 2,000.
+    resolution : float, default=1.0
+        Above 1, "auto" prefers more and finer clusters, and below 1 fewer. Try factors of 2.
     metric : {"euclidean", "cosine"}, default="euclidean"
         With "cosine", only a row's direction counts: each is scaled to unit length.
     n_init : int, default=4
-        The sets of prototypes, or the searches for communities, that are combined.
+        The searches for communities that are combined.
     random_state : int, RandomState or None, default=None
         The source of randomness.
 
@@ -54,6 +60,9 @@ class CoveringClustering(Clusterer):
         Each row's cluster, equal to `predict(X)`. The largest is 0.
     n_clusters_ : int
         The number of clusters.
+    k_scores_ : dict of int to float
+        The numbers of clusters that "auto" weighed, each with its score. The highest was chosen,
+        and one within about 0.5 of it is nearly as good. It is empty if `n_clusters` was given.
 
     Examples
     --------
@@ -66,7 +75,11 @@ class CoveringClustering(Clusterer):
     """
 
     _codebook_class = Codebook
-    metric = "euclidean"  # For pickles from before that parameter.
+    _prototypes: Cuttable
+    # For pickles from before these.
+    metric = "euclidean"
+    resolution = 1.0
+    _columns: UsedColumns | None = None
 
     def __init__(
         self,
@@ -74,6 +87,7 @@ class CoveringClustering(Clusterer):
         *,
         min_clusters: int = 2,
         max_clusters: int | None = None,
+        resolution: float = 1.0,
         metric: str = "euclidean",
         n_init: int = 4,
         random_state: Any = None,
@@ -81,6 +95,7 @@ class CoveringClustering(Clusterer):
         self.n_clusters = n_clusters
         self.min_clusters = min_clusters
         self.max_clusters = max_clusters
+        self.resolution = resolution
         self.metric = metric
         self.n_init = n_init
         self.random_state = random_state
@@ -101,35 +116,54 @@ class CoveringClustering(Clusterer):
             The fitted estimator.
         """
         self._check_parameters()
-        lazy, auto = is_lazy(X), self.n_clusters == "auto"
-        least = int(self.min_clusters if auto else self.n_clusters)
-        ks = range(least, (self.max_clusters or MOST_CLUSTERS) + 1 if auto else least + 1)
+        lazy, ks = is_lazy(X), self._allowed_ks()
         X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
-        validation.check_enough_rows(X.shape[0], 1 if auto else least)
+        validation.check_enough_rows(X.shape[0], 1 if self.n_clusters == "auto" else ks.start)
         rng = random_generator(self.random_state)
-        size = max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * least)
-        taken = gathered(X, sample_indices(X.shape[0], min(size, MOST_SAMPLE_ROWS), rng))
-        projection, whole = Projection.of(taken, least, rng), taken.shape[0] == X.shape[0]
-        with projection.rows(taken) as rows:
-            sample = Sample(rows, distinct_rows(taken), rng)
-            structure, k, self._k_scores = choose(
-                sample, ks, self.n_init, rng, self._codebook_class
-            )
-            self._adopt(Covering(structure.codebooks, structure.best_partition(k), projection))
-        self._calibration = calibration_of(taken, structure.isolated_pieces(k), rng)
-        self._ensemble, self._lazy_rows = structure, X if lazy else None
-        self._covers: Mapping[int, Cover] = structure.covers
-        if not lazy and (sample.is_spread or not whole):
-            self._covers = covers_of(X, structure.codebooks, projection)
-        self.labels_ = self._labels_by(self._covering)
-        if self.n_clusters_ < k and not auto:
-            where = "X" if whole else f"a sample of {taken.shape[0]:,} rows"
+        size = min(max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * ks.start), MOST_SAMPLE_ROWS)
+        sample = gathered(X, sample_indices(X.shape[0], size, rng))
+        self._columns = UsedColumns.of(sample)
+        if self._columns is not None:
+            X, sample = self._columns.narrowed(X), self._columns.narrowed(sample)
+
+        prototypes = self._learn(sample, ks, rng)
+        self._prototypes = prototypes
+        self._covers: Covers = prototypes.covers
+        self._lazy_rows = X if lazy else None
+        if not lazy and sample.shape[0] < X.shape[0]:
+            self._covers = covers_of(X, {0: prototypes.codebooks[0]}, self._covering.projection)
+        if lazy or self._covering.partition.groups.keys() <= self._covers.keys():
+            self.labels_ = self._labels_by(self._covering)
+        else:
+            self.labels_ = self._covering.labels(X)
+        found = len(np.unique(self._covering.partition.labels(prototypes.covers)))
+        if self.n_clusters != "auto" and found < ks.start:
+            where = "X" if size >= X.shape[0] else f"a sample of {size:,} rows"
             message = (
-                f"Only {self.n_clusters_} distinct clusters were found for n_clusters={k}: "
+                f"Only {found} distinct clusters were found for n_clusters={ks.start}: "
                 f"{where} has fewer distinct rows than that."
             )
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         return self
+
+    def _allowed_ks(self) -> range:
+        if self.n_clusters == "auto":
+            return range(self.min_clusters, (self.max_clusters or MOST_CLUSTERS) + 1)
+        return range(int(self.n_clusters), int(self.n_clusters) + 1)
+
+    def _learn(self, sample: Matrix, ks: range, rng: np.random.RandomState) -> SamplePrototypes:
+        """Cluster the sample, and adopt the model that labels rows as it is labelled."""
+        projection = Projection.of(sample, ks.start, rng)
+        with projection.rows(sample) as rows:
+            distinct, copies = originals(rows, ks.start, rng)
+            pool = Pool(Neighbours(distinct), ks.start, self.n_init, rng.randint(2**31 - 1))
+            self.k_scores_ = pool.k_scores(ks, self.resolution) if self.n_clusters == "auto" else {}
+            k = max(self.k_scores_, key=self.k_scores_.__getitem__, default=ks.start)
+            k = min(k, distinct.n_rows)
+            prototypes = SamplePrototypes(pool, k, rows, self._codebook_class)
+            self._adopt(Covering(prototypes.codebooks, prototypes.own_partition(), projection))
+        self._calibration = calibration_of(sample, pool.cuts[-1].isolated_pieces(k)[copies], rng)
+        return prototypes
 
     def predict(self, X: Any) -> np.ndarray:
         """Return the cluster whose prototypes cover each row most.
@@ -180,10 +214,13 @@ class CoveringClustering(Clusterer):
         validation.check_count("k", k)
         if not hasattr(self, "_lazy_rows"):
             raise ValueError("A loaded model holds no training rows, so it cannot be cut. Fit it.")
-        if k > (most := self._ensemble.most_clusters):
+        if k == self.n_clusters_:
+            return self.labels_.copy()
+        most = self._prototypes.most_clusters
+        if k > most:
             raise ValueError(f"This fit can be cut into at most {most} clusters, not {k}.")
         with threads_for(0):  # Holds BLAS at one thread, as in the fit.
-            partition = self._ensemble.best_partition(k)
+            partition = self._prototypes.best_partition(k)
         return self._labels_by(Covering(model.codebooks, partition, model.projection))
 
     def _labels_by(self, covering: Covering) -> np.ndarray:
@@ -198,11 +235,12 @@ class CoveringClustering(Clusterer):
         most = MOST_CLUSTERS if self.max_clusters is None else self.max_clusters
         validation.check_count("max_clusters", most, most=MOST_CLUSTERS)
         validation.check_count("min_clusters", self.min_clusters, most=most)
+        validation.check_positive("resolution", self.resolution)
         validation.check_choice("metric", self.metric, ["euclidean", "cosine"])
         validation.check_count("n_init", self.n_init)
 
-    def _validated(self, X: Any, *, reset: bool, min_rows: int = 1) -> Matrix:
-        X = super()._validated(X, reset=reset, min_rows=min_rows)
+    def _validated(self, X: Any, *, reset: bool, **checks: Any) -> Matrix:
+        X = super()._validated(X, reset=reset, **checks)
         return unit_rows(X) if self._is_cosine(reset) else X
 
     def _validated_lazily(self, X: Any, *, reset: bool) -> Any:
@@ -212,9 +250,25 @@ class CoveringClustering(Clusterer):
     def _is_cosine(self, is_fitting: bool) -> bool:
         return (self.metric if is_fitting else self._fitted_parameters["metric"]) == "cosine"
 
+    def _apply(self, method: Callable[..., np.ndarray], X: Any, model: Any = None) -> np.ndarray:
+        if self._columns is not None:
+            method = partial(_on_used_columns, method, self._columns)
+        return super()._apply(method, X, model)
+
+    def _relative_cut(self) -> float:
+        """Return the weight of the edges between a new fit's clusters, over what chance gives."""
+        assert isinstance(self._prototypes, SamplePrototypes)
+        return self._prototypes.relative_cut()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "resolution" not in state:  # It is of a release up to 27ab808.
+            names = {"_ensemble": "_prototypes", "_k_scores": "k_scores_"}
+            state = {names.get(name, name): value for name, value in state.items()}
+        super().__setstate__(state)
+
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
-        is_of_rows = () if "_lazy_rows" in state else ("_ensemble", "_covers")
+        is_of_rows = () if "_lazy_rows" in state else ("_prototypes", "_covers")
         return {name: value for name, value in state.items() if name not in is_of_rows}
 
     def _model(self) -> Covering:
@@ -227,3 +281,9 @@ class CoveringClustering(Clusterer):
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_covering")
+
+
+def _on_used_columns(
+    method: Callable[..., np.ndarray], columns: UsedColumns, model: Any, X: Matrix
+) -> np.ndarray:
+    return method(model, columns.narrowed(X))

@@ -3,12 +3,9 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-# Two pieces are one cloud if the density between them stays above this share of the lower peak.
-# Round clusters are then told apart from three standard deviations on. More would split a cloud.
-LEAST_DENSITY = 0.78
-MOST_AXES = 64  # Of the leading ones, in which a valley is sought.
-TOUCHING = 1e-3  # The share of the smaller piece's weight from which two count as connected.
-_PLACES, _HALF_WIDTH = np.linspace(0.0, 1.0, 11), 0.15  # In units of the distance between means.
+from evtkmeans._covering.tuning import LEAST_AXES, LEAST_DENSITY, TOUCHING, VALLEY_WIDTH
+
+_PLACES = np.linspace(0.0, 1.0, 11)  # Where the density is counted, from one mean to the other.
 
 
 def merged(
@@ -22,12 +19,15 @@ def merged(
     members = [np.flatnonzero(pieces == piece) for piece in range(len(weights))]
     weights, volumes, tested = weights.copy(), weights.sum(axis=1), np.full(weights.shape, np.nan)
     alive = np.triu(np.ones(weights.shape, bool), 1)
-    gaps = cdist(*[np.array([points[own].mean(axis=0) for own in members])] * 2)
+    means = np.array([points[own].mean(axis=0) for own in members])
+    gaps = cdist(means, means)
     for _ in range(len(members) - k):
         touching = alive & (weights > TOUCHING * np.minimum.outer(volumes, volumes))
         for a, b in np.argwhere(touching & np.isnan(tested)):
-            tested[a, b] = _density_between(*(points[members[x], :MOST_AXES] for x in (a, b)))
-        if (is_cloud := touching & (tested > LEAST_DENSITY)).any():
+            first, second = points[members[a], :LEAST_AXES], points[members[b], :LEAST_AXES]
+            tested[a, b] = density_between(first, second)
+        is_cloud = touching & (tested > LEAST_DENSITY)
+        if is_cloud.any():
             merits = np.where(is_cloud, tested, -np.inf)
         elif resolution is None:
             break
@@ -49,19 +49,21 @@ def merged(
     return groups
 
 
-def _density_between(first: np.ndarray, second: np.ndarray) -> float:
+def density_between(first: np.ndarray, second: np.ndarray) -> float:
     """Return the least density between the means, over the lower peak, on Fisher's discriminant."""
-    means, n_features = (first.mean(axis=0), second.mean(axis=0)), first.shape[1]
+    means = first.mean(axis=0), second.mean(axis=0)
     centred = np.vstack([first - means[0], second - means[1]])
     scatter = centred.T @ centred
     # The fewer the rows, the nearer the direction stays to that between the means.
     ridge = 2.0 * scatter.trace() / len(centred) or 1.0
-    way = np.linalg.solve(scatter / ridge + np.eye(n_features), means[1] - means[0])
-    length = (means[1] - means[0]) @ way or 1.0
-    places = np.sort(np.append(first @ way, second @ way) - means[0] @ way) / length
-    counts = np.searchsorted(places, _PLACES + _HALF_WIDTH) - np.searchsorted(
-        places, _PLACES - _HALF_WIDTH
+    direction = np.linalg.solve(scatter / ridge + np.eye(len(scatter)), means[1] - means[0])
+    length = (means[1] - means[0]) @ direction or 1.0
+    places = (np.append(first @ direction, second @ direction) - means[0] @ direction) / length
+    places.sort()
+    starts, stops = np.searchsorted(
+        places, [_PLACES - VALLEY_WIDTH / 2, _PLACES + VALLEY_WIDTH / 2]
     )
+    counts = stops - starts
     peaks = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
     # A valley must be deeper than the counts' noise.
     return float(((counts + 0.5 * np.sqrt(peaks) + 0.5) / (peaks + 1.0))[1:-1].min())

@@ -1,62 +1,77 @@
 """Find the communities of a weighted graph: groups with more weight inside than chance gives."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import sparse
 
+from evtkmeans._covering.groups import between, edges_of, renumbered
 from evtkmeans._kernels.communities import move_nodes
 
 
-def communities(
-    graph: sparse.csr_array, resolution: float, n_runs: int, rng: np.random.Generator
-) -> np.ndarray:
-    """Run Louvain's method several times, and once more on the groups that no run parts."""
-    cores = np.zeros(graph.shape[0], np.int64)
-    for _ in range(n_runs):
-        cores = _renumbered(cores * len(cores) + _louvain(graph, resolution, rng))
-    small = between(graph, cores)
-    runs = [_louvain(small, resolution, rng) for _ in range(n_runs)]
-    best = max(runs, key=lambda groups: of(small, groups, resolution))
-    return moved(graph, best[cores], resolution)
-
-
-def of(graph: sparse.csr_array, groups: np.ndarray, resolution: float) -> float:
+def modularity(graph: sparse.csr_array, groups: np.ndarray, resolution: float) -> float:
     """Return the modularity of the groups, times the graph's volume."""
-    volumes = (weights := between(graph, groups)).sum(axis=1)
+    weights = between(graph, groups)
+    volumes = weights.sum(axis=1)
     return float(weights.trace() - resolution * (volumes @ volumes) / (volumes.sum() or 1.0))
 
 
-def moved(graph: sparse.csr_array, groups: np.ndarray, resolution: float) -> np.ndarray:
-    """Move single nodes while the modularity rises. No group is emptied."""
-    return _moved(graph, groups.copy(), resolution, np.arange(len(groups)), may_empty=False)
+@dataclass(frozen=True)
+class Louvain:
+    """Louvain's method (Blondel et al., 2008). A higher resolution gives more communities."""
+
+    resolution: float
+    revisits_all: bool = False  # Otherwise a node is tried again only if a neighbour has moved.
+
+    def run(self, graph: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
+        """Move single nodes, then whole groups, and so on; and then single nodes again."""
+        nodes = np.arange(graph.shape[0])
+        groups = self._moved(graph, nodes, rng.permutation(len(nodes)), may_empty=True)
+        if groups.max() + 1 == len(nodes):
+            return groups
+        coarse = self.run(between(graph, groups), rng)
+        return self._moved(graph, coarse[groups], nodes, may_empty=True)
+
+    def cores(self, graph: sparse.csr_array, n_runs: int, rng: np.random.Generator) -> np.ndarray:
+        """Return the groups that none of several runs divides."""
+        cores = np.zeros(graph.shape[0], np.int64)
+        for _ in range(n_runs):
+            cores = renumbered(cores * len(cores) + self.run(graph, rng))
+        return cores
+
+    def from_cores(
+        self, graph: sparse.csr_array, cores: np.ndarray, n_runs: int, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Return the best of several runs on the cores, which varies less than a run on nodes."""
+        small = between(graph, cores)
+        runs = [self.run(small, rng) for _ in range(n_runs)]
+        best = max(runs, key=lambda groups: modularity(small, groups, self.resolution))
+        return self.refined(graph, best[cores])
+
+    def refined(self, graph: sparse.csr_array, groups: np.ndarray) -> np.ndarray:
+        """Move single nodes while the modularity rises. No group is emptied."""
+        return self._moved(graph, groups, np.arange(len(groups)), may_empty=False)
+
+    def _moved(
+        self, graph: sparse.csr_array, groups: np.ndarray, order: np.ndarray, may_empty: bool
+    ) -> np.ndarray:
+        volumes, groups = graph.sum(axis=1), groups.copy()
+        penalty = self.resolution / (volumes.sum() or 1.0)
+        move_nodes(*edges_of(graph), volumes, order, groups, penalty, may_empty, self.revisits_all)
+        return renumbered(groups)
 
 
-def between(graph: sparse.csr_array, groups: np.ndarray) -> sparse.csr_array:
-    """Return the graph of the groups."""
-    members = sparse.csr_array((np.ones(len(groups)), groups, np.arange(len(groups) + 1)))
-    return sparse.csr_array(members.T @ (graph @ members))
+def raised(resolution: float, found: int, wanted: int) -> float:
+    """Return the next resolution to try, after one that found too few communities."""
+    return resolution * float(np.clip(wanted / found, 1.2, 3.0))
 
 
-def _louvain(graph: sparse.csr_array, resolution: float, rng: np.random.Generator) -> np.ndarray:
-    n_nodes = graph.shape[0]
-    groups = _moved(graph, np.arange(n_nodes), resolution, rng.permutation(n_nodes), True)
-    if groups.max() + 1 == n_nodes:
-        return groups
-    coarse = _louvain(between(graph, groups), resolution, rng)
-    return _moved(graph, coarse[groups], resolution, np.arange(n_nodes), True)
-
-
-def _moved(
-    graph: sparse.csr_array,
-    groups: np.ndarray,
-    resolution: float,
-    order: np.ndarray,
-    may_empty: bool,
-) -> np.ndarray:
-    volumes = graph.sum(axis=1)
-    edges = graph.indptr.astype(np.int64), graph.indices.astype(np.int64), graph.data
-    move_nodes(*edges, volumes, order, groups, resolution / (volumes.sum() or 1.0), may_empty)
-    return _renumbered(groups)
-
-
-def _renumbered(groups: np.ndarray) -> np.ndarray:
-    return np.unique(groups, return_inverse=True)[1].astype(np.int64)
+def at_least(
+    wanted: int, graph: sparse.csr_array, resolution: float, rng: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    """Raise the resolution until there are `wanted` communities. Return those, and it."""
+    while True:
+        groups = Louvain(resolution).run(graph, rng)
+        if groups.max() + 1 >= min(wanted, graph.shape[0]):
+            return groups, resolution
+        resolution = raised(resolution, groups.max() + 1, wanted)

@@ -9,14 +9,12 @@ import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
 from evtkmeans._core.model import open_rows
+from evtkmeans._covering.tuning import LEAST_AXES, MOST_AXES
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix, dense
 from evtkmeans._data.rows import Rows
 from evtkmeans._data.threads import threads_for
 from evtkmeans._persistence.pickles import Renames
-
-LEAST_AXES = 64  # More keep finer differences, with more noise and time.
-MOST_AXES = 256
 
 
 @dataclass(frozen=True)

@@ -1,133 +1,114 @@
-"""The sample from which a fit learns, and what is measured of it before anything is clustered."""
+"""Prepare the sample from which a fit learns, so that its gaps are real ones."""
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import pdist
 
+from evtkmeans._covering.tuning import (
+    LEAST_LEVELS,
+    LEAST_ORIGINALS,
+    LEAST_PEAK,
+    NEAR_COPY_GAP,
+    PROBES,
+)
+from evtkmeans._data.matrices import distinct_rows
 from evtkmeans._data.rows import Rows
-from evtkmeans._kernels.communities import nearest_neighbours
 
-PROBES, PROBE_NEIGHBOURS = 400, 10
-# Groups are remote if their means lie this many times their largest radius apart. With less, a gap
-# need not be wider than a group. Fewer rows than the second are outliers, and no group.
-REMOTE_RADII, LEAST_REMOTE_ROWS = 4.5, 3
-MOST_REMOTE_GROUPS = 24
-LEAST_LEVELS, LEAST_PEAK = 4, 3.0  # Fewer or flatter levels are categories, and were not rounded.
-_BATCH = 64
+_BATCH = 64  # Rows whose distances from all the others are held at once.
 
 
-class Sample:
-    """`copies` gives equal rows one number."""
+def originals(rows: Rows, k: int, rng: np.random.RandomState) -> tuple[Rows, np.ndarray]:
+    """Return one row for each set of copies or near-copies, and which of those each row has.
 
-    def __init__(self, rows: Rows, copies: np.ndarray, rng: np.random.RandomState) -> None:
-        self.rows, self.copies = rows, copies
-        self.remote = _remote_groups(rows.X)
-        self.is_spread = False
-        if len(rounded := self._rounded_columns()):
-            X, (columns, steps) = rows.X.copy(), rounded.T
-            X[:, columns.astype(int)] += steps * rng.uniform(-0.5, 0.5, (len(X), len(steps)))
-            self.rows, self.is_spread = type(rows)(X, rows.coords, rows.threads, None), True
-            del self.distinct, self._probed
-
-    @cached_property
-    def distinct(self) -> np.ndarray:
-        """The index of the first of each set of equal rows."""
-        return np.unique(self.copies, return_index=True)[1]
-
-    @property
-    def local_dimension(self) -> float:
-        """How many directions the rows spread in, among their neighbours (Levina and Bickel)."""
-        distances = self._probed[np.isfinite(self._probed[:, -1]) & (self._probed[:, 0] > 0)]
-        if not len(distances):
-            return 0.0
-        return 1.0 / max(
-            float(np.median(np.log(distances[:, -1:] / distances[:, :-1]).mean(1))), 1e-9
-        )
-
-    @cached_property
-    def _probed(self) -> np.ndarray:
-        some = np.linspace(0, len(self.distinct) - 1, min(PROBES, len(self.distinct))).astype(int)
-        return self.neighbours(PROBE_NEIGHBOURS, some)[1]
-
-    def neighbours(self, count: int, of: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Return the distinct rows' nearest others, and their distances: infinity where too few."""
-        is_whole = len(self.distinct) == self.rows.n_rows
-        rows = self.rows if is_whole else self.rows.subset(self.distinct)
-        of, remote = np.arange(rows.n_rows) if of is None else of, self.remote[self.distinct]
-        found, squared = np.repeat(of[:, None], count, axis=1), np.full((len(of), count), np.inf)
-
-        def keep(part: slice, distances: np.ndarray) -> None:
-            nearest_neighbours(distances, of[part], found[part], squared[part])
-
-        visit_distances(rows, remote, rows.take(of), remote[of], keep)
-        return found, np.sqrt(squared)
-
-    def starts(self, count: int, rng: np.random.RandomState) -> np.ndarray:
-        """Draw `count` rows that differ, and one of each remote group that they miss."""
-        order = rng.permutation(self.rows.n_rows)
-        starts = order[np.sort(np.unique(self.copies[order], return_index=True)[1])[:count]]
-        groups, firsts = np.unique(self.remote, return_index=True)
-        return np.append(starts, firsts[~np.isin(groups, self.remote[starts])])
-
-    def _rounded_columns(self) -> np.ndarray:
-        """Return the columns whose even steps would pass for gaps, each with its step."""
-        reach, found = np.median(self._probed[:, -1]), []
-        for column, values in enumerate(self.rows.X.T):
-            if len(np.unique(values[:200])) > 100:
-                continue
-            levels, counts = np.unique(values, return_counts=True)
-            if len(levels) < LEAST_LEVELS or counts.max() < LEAST_PEAK * counts.min():
-                continue
-            multiples = (steps := np.diff(levels)) / steps.min()
-            is_even = np.allclose(multiples, multiples.round(), atol=1e-2, rtol=0.0)
-            if is_even and steps.min() > reach and np.mean(multiples < 1.5) >= 0.5:
-                found.append((column, steps.min()))
-        return np.array(found)
+    Rounded columns are jittered, which makes all rows differ. At least `k` rows are kept, if so
+    many differ.
+    """
+    copies = distinct_rows(rows.X)
+    distinct = _first_of_each(rows, copies)
+    if distinct.n_rows <= LEAST_LEVELS:
+        return distinct, copies
+    nearest = _probed_distances(distinct)
+    steps = _rounding_steps(rows.X, float(np.median(nearest[:, 0])))
+    if steps.any():
+        X = rows.X + steps * rng.uniform(-0.5, 0.5, rows.X.shape)
+        return type(rows)(X, rows.coords, rows.threads, None), np.arange(rows.n_rows)
+    tolerance = _copy_tolerance(nearest)
+    if tolerance > 0:
+        near_copies = _near_copies(distinct, tolerance)
+        if near_copies.max() + 1 >= k:
+            return _first_of_each(distinct, near_copies), near_copies[copies]
+    return distinct, copies
 
 
-def visit_distances(
-    rows: Rows,
-    remote: np.ndarray,
-    centres: np.ndarray,
-    of_centres: np.ndarray,
-    visit: Callable[[slice, np.ndarray], None],
-) -> None:
-    """Show `visit` batches of squared distances, centres by rows: NaN between remote groups."""
+def visit_distances(rows: Rows, of: np.ndarray, visit: Callable[[slice, np.ndarray], None]) -> None:
+    """Show `visit` the squared distances from the rows `of` to all, a part of `of` at a time."""
 
     def visit_share(first: int, last: int) -> None:
         space = np.empty((_BATCH, rows.n_rows))
-        for part in (slice(_BATCH * index, _BATCH * (index + 1)) for index in range(first, last)):
-            distances = space[: len(centres[part])]
-            rows.distance_function(centres[part])(0, rows.n_rows, distances, 0)
-            if remote.any():
-                np.putmask(distances, of_centres[part, None] != remote, np.nan)
+        for start in range(first * _BATCH, last * _BATCH, _BATCH):
+            part = slice(start, start + _BATCH)
+            distances = space[: len(of[part])]
+            rows.distance_function(rows.take(of[part]))(0, rows.n_rows, distances, 0)
             visit(part, distances)
 
-    rows.threads.split(visit_share, math.ceil(len(centres) / _BATCH))
+    rows.threads.split(visit_share, math.ceil(len(of) / _BATCH))
 
 
-def _remote_groups(X: np.ndarray) -> np.ndarray:
-    """Number groups that lie farther apart than any is wide, by farthest-first traversal.
+def _first_of_each(rows: Rows, copies: np.ndarray) -> Rows:
+    firsts = np.unique(copies, return_index=True)[1]
+    return rows if len(firsts) == rows.n_rows else rows.subset(firsts)
 
-    Each outlier, and each row of data without such groups, is given the number of the nearest.
-    """
-    norms = np.einsum("nd,nd->n", X, X)
-    groups, best = np.zeros(len(X), np.int64), np.zeros(len(X), np.int64)
-    least = norms - 2.0 * X @ X[0] + norms[0]
-    for count in range(2, MOST_REMOTE_GROUPS + 1):
-        if (gap := least[farthest := least.argmax()]) <= 1e-12 * norms.max():
-            break
-        squared = norms - 2.0 * X @ X[farthest] + norms[farthest]
-        groups[squared < least], least = count - 1, np.minimum(least, squared)
-        is_group = np.bincount(groups) >= LEAST_REMOTE_ROWS
-        if gap < 4.0 * least.max() or is_group.sum() < 2:
+
+def _probed_distances(rows: Rows) -> np.ndarray:
+    """Return some rows' distances from their nearest others, in ascending order."""
+    probes = np.linspace(0, rows.n_rows - 1, min(PROBES, rows.n_rows)).astype(int)
+    count = max(1, rows.n_rows // LEAST_ORIGINALS)
+    nearest = np.empty((len(probes), count))
+
+    def keep(part: slice, squared: np.ndarray) -> None:
+        squared.partition(count, axis=1)
+        nearest[part] = np.sort(squared[:, : count + 1], axis=1)[:, 1:]
+
+    visit_distances(rows, probes, keep)
+    # Dot products cannot resolve less than this.
+    return np.sqrt(np.maximum(nearest, rows.coords.resolution * np.median(rows.norms)))
+
+
+def _copy_tolerance(nearest: np.ndarray) -> float:
+    """Return a distance within the gap that sets near-copies off, or 0 if few rows have one."""
+    before, after = nearest[:, :-1], nearest[:, 1:]
+    is_gap = after > NEAR_COPY_GAP * before
+    # On a line, one row in so many has such a gap by chance.
+    if is_gap.any(axis=1).mean() <= 2 / NEAR_COPY_GAP:
+        return 0.0
+    return float(np.median(np.sqrt(before[is_gap] * after[is_gap])))
+
+
+def _near_copies(rows: Rows, tolerance: float) -> np.ndarray:
+    """Give each row the number of the first that lies within `tolerance`, counting from 0."""
+    firsts = np.empty(rows.n_rows, np.int64)
+
+    def keep(part: slice, squared: np.ndarray) -> None:
+        firsts[part] = (squared <= np.maximum(squared.min(axis=1), tolerance**2)[:, None]).argmax(1)
+
+    visit_distances(rows, np.arange(rows.n_rows), keep)
+    return np.unique(firsts, return_inverse=True)[1]
+
+
+def _rounding_steps(X: np.ndarray, neighbour_distance: float) -> np.ndarray:
+    """Return each column's step, if it is even and so long that it would pass for a gap; or 0."""
+    steps = np.zeros(X.shape[1])
+    for column, values in enumerate(X.T):
+        if np.ptp(values) < neighbour_distance:
             continue
-        means = np.array([X[groups == group].mean(axis=0) for group in range(count)])
-        radius = np.linalg.norm(X - means[groups], axis=1).max()
-        if pdist(means).min() > REMOTE_RADII * radius > 0:
-            gaps = np.linalg.norm(means[:, None] - means[is_group], axis=2)
-            best = gaps.argmin(axis=1)[groups]
-    return best
+        levels, counts = np.unique(values, return_counts=True)
+        if len(levels) < LEAST_LEVELS or counts.max() < LEAST_PEAK * counts.min():
+            continue
+        step = np.diff(levels).min()
+        multiples = np.diff(levels) / step
+        is_even = np.allclose(multiples, multiples.round(), atol=0.01, rtol=0.0)
+        is_long = step >= neighbour_distance or np.isclose(step, neighbour_distance, atol=0.0)
+        if is_even and is_long and np.median(multiples.round()) == 1:
+            steps[column] = step
+    return steps

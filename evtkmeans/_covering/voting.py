@@ -9,6 +9,7 @@ from sklearn.utils import gen_batches
 
 from evtkmeans._covering.codebook import Codebook, Cover
 from evtkmeans._covering.projection import Projection
+from evtkmeans._covering.tuning import LEAST_AXES
 from evtkmeans._data.matrices import Matrix
 from evtkmeans._kernels.cover import add_votes
 from evtkmeans._persistence.pickles import Renames
@@ -59,7 +60,9 @@ class Covering(Renames):
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""
-        return self.partition.labels(covers_of(X, self.voters(), self.projection))
+        voters, parts = self.voters(), _batches(X.shape[0], _values_per_row(X))
+        covers = (covers_of(X[part], voters, self.projection) for part in parts)
+        return np.concatenate([self.partition.labels(part) for part in covers])
 
     def probabilities(self, X: Matrix) -> np.ndarray:
         """Return each cluster's share in each row."""
@@ -71,14 +74,27 @@ class Covering(Renames):
         return {index: self.codebooks[index] for index in self.partition.groups}
 
 
+def with_every_cluster(groups: np.ndarray, k: int, covers: Covers) -> Partition:
+    """Return the votes of one codebook's prototypes, such that none of `k` clusters is lost."""
+    for empty in np.setdiff1d(np.arange(k), groups):
+        groups[np.argmax(groups == np.bincount(groups).argmax())] = empty
+    partition = Partition({0: groups}, k)
+    is_outvoted = len(np.unique(partition.labels(covers))) < k
+    return partition._replace(nearest_only=is_outvoted).by_size(covers)
+
+
 def covers_of(X: Matrix, codebooks: dict[int, Codebook], projection: Projection) -> Covers:
     """Cover rows with each codebook, a part at a time, so that no copy of all the rows is made."""
     covers = {index: Cover.blank(X.shape[0]) for index in codebooks}
-    for part in _batches(X.shape[0], max(X.size // max(X.shape[0], 1), 64)):
+    for part in _batches(X.shape[0], _values_per_row(X)):
         with projection.rows(X[part]) as rows:
             for index, codebook in codebooks.items():
                 covers[index].prototypes[part], covers[index].shares[part] = codebook.cover(rows)
     return covers
+
+
+def _values_per_row(X: Matrix) -> int:
+    return max(X.size // max(X.shape[0], 1), LEAST_AXES)
 
 
 def _batches(n_rows: int, width: int) -> list[slice]:

@@ -41,6 +41,12 @@ def check_tol(tol: Any) -> None:
         raise ValueError(f"tol must be a finite number of at least 0, got {tol!r}.")
 
 
+def check_positive(name: str, value: Any) -> None:
+    """Require a finite number above 0."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{name} must be a finite number above 0, got {value!r}.")
+
+
 def check_reach(reach: Any) -> None:
     """Require None, or a number of at least 1."""
     is_number = isinstance(reach, Real) and not isinstance(reach, bool)

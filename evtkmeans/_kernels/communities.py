@@ -13,7 +13,7 @@ def nearest_neighbours(
 ) -> None:
     """Write the columns nearest to each row of `distances`, in order, but for its own.
 
-    `squared` must hold infinity. A distance that is NaN is passed over.
+    `squared` must hold infinity.
     """
     last = neighbours.shape[1] - 1
     for j in range(distances.shape[0]):
@@ -38,21 +38,25 @@ def move_nodes(
     groups: np.ndarray,
     penalty: float,
     may_empty: bool,
+    revisits_all: bool,
 ) -> None:
     """Move single nodes of a graph in CSR form between `groups`, while the modularity rises.
 
-    `penalty` is the resolution over the graph's whole volume.
+    `penalty` is the resolution over the graph's whole volume. Unless `revisits_all`, a node is
+    tried again only once a neighbour has moved to another group than its own.
     """
     held, sizes, links = np.zeros(groups.size), np.zeros(groups.size), np.zeros(groups.size)
     for node in range(groups.size):
         held[groups[node]] += volumes[node]
         sizes[groups[node]] += 1.0
+    is_due = np.ones(groups.size, np.bool_)
     for _ in range(_MAX_SWEEPS):
         moves = 0
         for node in order:
             home, volume = groups[node], volumes[node]
-            if sizes[home] == 1.0 and not may_empty:
+            if not is_due[node] or (sizes[home] == 1.0 and not may_empty):
                 continue
+            is_due[node] = revisits_all
             for edge in range(starts[node], starts[node + 1]):
                 if ends[edge] != node:
                     links[groups[ends[edge]]] += weights[edge]
@@ -67,6 +71,10 @@ def move_nodes(
             held[target] += volume
             sizes[home] -= 1.0
             sizes[target] += 1.0
-            groups[node], moves = target, moves + (target != home)
+            if target != home:
+                groups[node] = target
+                moves += 1
+                for edge in range(starts[node], starts[node + 1]):
+                    is_due[ends[edge]] |= groups[ends[edge]] != target
         if moves <= groups.size // 500:
             return

@@ -8,39 +8,9 @@ import math
 import numpy as np
 
 from evtkmeans._kernels.compiler import allocating, kernel
-from evtkmeans._kernels.selection import keep_between, select
 from evtkmeans._kernels.vecmath import off_zero
 
 _TIED = 1e-9  # The relative difference below which two squared distances are one.
-
-
-@allocating
-def take_neighbours(
-    distances: np.ndarray,
-    groups: np.ndarray,
-    first_prototype: int,
-    excesses: np.ndarray,
-    counts: np.ndarray,
-    tails: np.ndarray,
-) -> None:
-    """Write each prototype's threshold, and the excesses of its nearest outsiders.
-
-    The threshold lies past all that tie with the last, so duplicates never leave a tail empty.
-    """
-    kept = np.empty(groups.size)
-    for j in range(distances.shape[0]):
-        outside = kept[: keep_between(distances[j], 0.0, np.inf, groups, first_prototype + j, kept)]
-        counts[j] = size = min(excesses.shape[1], outside.size)
-        if size == 0:
-            continue
-        last = select(outside, size - 1)
-        beyond = np.inf
-        for distance in outside:
-            beyond = min(beyond, distance if distance > last * (1.0 + _TIED) else np.inf)
-        radius = math.sqrt(beyond if beyond < np.inf else 4.0 * last + 1e-300)
-        for i in range(size):
-            excesses[j, i] = radius - math.sqrt(outside[i])
-        tails[j, 0] = -radius
 
 
 @allocating
@@ -86,13 +56,3 @@ def add_votes(
     for i in range(prototypes.shape[0]):
         for place in range(prototypes.shape[1]):
             votes[i, groups[prototypes[i, place]]] += shares[i, place]
-
-
-@kernel
-def add_shares_by_cluster(
-    prototypes: np.ndarray, shares: np.ndarray, labels: np.ndarray, shares_by_cluster: np.ndarray
-) -> None:
-    """Add to `holdings`, prototypes by clusters, the shares in each cluster's rows."""
-    for i in range(prototypes.shape[0]):
-        for place in range(prototypes.shape[1]):
-            shares_by_cluster[prototypes[i, place], labels[i]] += shares[i, place]

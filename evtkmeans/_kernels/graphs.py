@@ -77,6 +77,19 @@ def between_groups(
 
 
 @allocating
+def within_groups(
+    starts: np.ndarray, ends: np.ndarray, weights: np.ndarray, groups: np.ndarray, n_groups: int
+) -> np.ndarray:
+    """Return the weight inside each group of a graph in CSR form."""
+    inside = np.zeros(n_groups)
+    for node in range(groups.size):
+        for edge in range(starts[node], starts[node + 1]):
+            if groups[ends[edge]] == groups[node]:
+                inside[groups[node]] += weights[edge]
+    return inside
+
+
+@allocating
 def merge_greedily(
     between: np.ndarray, volumes: np.ndarray, n_groups: int, prior: float
 ) -> np.ndarray:
@@ -114,13 +127,11 @@ def refine(
     prior: float,
 ) -> None:
     """Move single nodes between `groups` while the summed association rises. None is emptied."""
-    inside, held, sizes = np.zeros(n_groups), np.zeros(n_groups), np.zeros(n_groups)
-    links = np.zeros(n_groups)
+    inside = within_groups(starts, ends, weights, groups, n_groups)
+    held, sizes, links = np.zeros(n_groups), np.zeros(n_groups), np.zeros(n_groups)
     for node in range(groups.size):
         held[groups[node]] += volumes[node]
         sizes[groups[node]] += 1.0
-        for edge in range(starts[node], starts[node + 1]):
-            inside[groups[node]] += weights[edge] * (groups[ends[edge]] == groups[node])
     for _ in range(_MAX_SWEEPS):
         moved = False
         for node in range(groups.size):

@@ -7,12 +7,15 @@ from typing import Any
 
 # Classes whose module is gone, and where each is now.
 _MOVED = {
+    "_covering.communities.Communities": "_covering.released:Communities",
+    "_covering.communities.NeighbourGraph": "_covering.released:NeighbourGraph",
+    "_covering.ensemble.Ensemble": "_covering.released:Ensemble",
     "_covering.model.Ballot": "_covering.voting:Partition",
     "_covering.model.Covering": "_covering.voting:Covering",
     "_covering.prototypes.Cover": "_covering.codebook:Cover",
     "_covering.prototypes.Draw": "_covering.codebook:Codebook",
     "_covering.space.Space": "_covering.projection:Projection",
-    "_covering.structure.Structure": "_covering.ensemble:Ensemble",
+    "_covering.structure.Structure": "_covering.released:Ensemble",
     "_drift.Drift": "_streaming:Drift",
     "_frame.Frame": "_data.coordinates:Coordinates",
     "_laws.GEV": "_core.distributions:GEV",
@@ -26,7 +29,7 @@ _RENAMED = {
     "CentreClusterer": {"_frame": "_coords", "_law": "_family"},
     "Clusterer": {"_gauge": "_calibration"},
     "Covering": {"ballot": "partition", "draws": "codebooks", "space": "projection"},
-    "CoveringClustering": {"_clearness": "_k_scores", "_structure": "_ensemble"},
+    "CoveringClustering": {"_clearness": "k_scores_", "_structure": "_prototypes"},
     "Ensemble": {"draws": "codebooks"},
     "MiniBatchGPDKMeans": {"_stream": "_rng"},
     "Projection": {"frame": "coords"},

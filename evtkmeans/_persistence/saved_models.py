@@ -15,6 +15,7 @@ from evtkmeans._core.distributions import GEV, GPD
 from evtkmeans._core.model import Model, Rule
 from evtkmeans._core.outliers import Calibration
 from evtkmeans._covering.codebook import Codebook
+from evtkmeans._covering.columns import UsedColumns
 from evtkmeans._covering.estimator import CoveringClustering
 from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.voting import Covering, Partition
@@ -25,7 +26,7 @@ from evtkmeans._minibatch import MiniBatchGPDKMeans
 from evtkmeans._persistence.atomic import write_text
 
 FORMAT = "evtkmeans-model"
-FORMAT_VERSION = 3  # Earlier versions lack only keys that may be left out.
+FORMAT_VERSION = 4  # Earlier versions lack only keys that may be left out.
 MAX_BYTES = 1 << 30
 _ESTIMATORS = {
     kind.__name__: kind for kind in (GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering)
@@ -92,6 +93,7 @@ def model_text(
         "columns": columns or getattr(steps[0], "feature_names_in_", None),
         "scaling": _scaling_of(scalers[0]) if scalers else None,
         **_parts_of(fitted),
+        **_used_columns_of(estimator),
         "outliers": _calibration_parts(estimator._current_calibration()),
         "summary": {name: vars(estimator)[name] for name in _SUMMARY if name in vars(estimator)},
         "reading": reading or {},
@@ -134,10 +136,10 @@ def read_model(path: Path) -> tuple[Any, dict[str, Any]]:
         if type(version) is not int or version < 1:
             raise ValueError(f"its version is {version!r}")
         model, reading = _model_from(document), dict(document["reading"])
-        if "fill" in reading:
+        for key in {"fill", "magnitudes"} & reading.keys():
             recoded = reading.get("recoding")
             width = len(recoded["numbers"]) if recoded else model.n_features_in_
-            reading["fill"] = numbers(reading, "fill", (width,))
+            reading[key] = numbers(reading, key, (width,))
         return model, reading
 
 
@@ -169,13 +171,16 @@ def _estimator_from(document: dict[str, Any]) -> Any:
     estimator = _ESTIMATORS[document["estimator"]](**document["parameters"])
     estimator._check_parameters()
     if isinstance(estimator, CoveringClustering):
-        estimator._adopt(covering := _covering_from(document))
-        estimator.n_features_in_ = covering.projection.n_features
+        covering = _covering_from(document)
+        estimator._adopt(covering)
+        width = estimator.n_features_in_ = covering.projection.n_features
+        if document.get("used_columns") is not None:
+            estimator._columns, estimator.n_features_in_ = _used_columns_from(document, width)
     else:
         family = (GEV if isinstance(estimator, GEVKMeans) else GPD)(**document["law"])
         estimator._adopt(_centres_from(document, estimator.n_clusters, estimator._rule(family)))
-        estimator.n_features_in_ = estimator.cluster_centers_.shape[1]
-    estimator._calibration = _calibration_from(document.get("outliers"), estimator.n_features_in_)
+        width = estimator.n_features_in_ = estimator.cluster_centers_.shape[1]
+    estimator._calibration = _calibration_from(document.get("outliers"), width)
     for name in document["summary"].keys() & _SUMMARY:
         setattr(estimator, name, document["summary"][name])
     return estimator
@@ -209,6 +214,22 @@ def _parts_of(fitted: Model | Covering) -> Document:
         ],
         "vote": {"n_clusters": n_clusters, "nearest_only": nearest_only},
     }
+
+
+def _used_columns_of(estimator: Any) -> Document:
+    if not isinstance(estimator, CoveringClustering) or estimator._columns is None:
+        return {}
+    return {"used_columns": {"of": estimator.n_features_in_, **vars(estimator._columns)}}
+
+
+def _used_columns_from(document: Document, width: int) -> tuple[UsedColumns, int]:
+    """Return the columns in use, which with one more are `width`, and the number of all."""
+    saved = document["used_columns"]
+    indices = numbers(saved, "indices", (width - 1,)) if width > 1 else np.empty(0)
+    n_features = saved["of"]
+    if type(n_features) is not int or (np.diff([-1, *indices, n_features]) < 1).any():
+        raise ValueError("the columns in use must ascend, and lie among the features")
+    return UsedColumns(indices.astype(np.int64)), n_features
 
 
 def _centres_from(document: Document, k: int, rule: Rule) -> Model:

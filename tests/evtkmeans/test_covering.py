@@ -220,6 +220,7 @@ def test_too_few_distinct_rows_are_named():
         ({"metric": "cityblock"}, "metric"),
         ({"min_clusters": 60, "max_clusters": 50}, "min_clusters can be at most 50"),
         ({"n_init": 0}, "n_init"),
+        ({"resolution": 0}, "resolution"),
     ],
 )
 def test_bad_settings_are_named(settings, cause):

@@ -1,0 +1,84 @@
+"""Score a partition of the sample, whichever proposer made it. More is better."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.utils import gen_batches
+
+from evtkmeans._covering.groups import means_of
+from evtkmeans._covering.neighbours import Neighbours
+from evtkmeans._covering.tuning import (
+    BALANCE_WEIGHT,
+    CLEAN_CUT,
+    DETAIL_WEIGHT,
+    JUDGE_NEIGHBOURS,
+    LEAST_MEAN_SIZE,
+    SILHOUETTE_WEIGHT,
+    SPLINTER_SIZE,
+    SPLINTER_WEIGHT,
+    VALLEY_SUPPORT,
+)
+
+_DISTANCES_AT_ONCE = 1 << 18
+
+
+class Verdict(NamedTuple):
+    """What the judge measures of a partition into `k` clusters."""
+
+    k: int
+    cut: float  # The share of the edges' weight between clusters, over what chance would give.
+    balance: float  # The entropy of the clusters' sizes, over that of equal ones.
+    silhouette: float
+    splinters: float = 0.0  # The normalised cuts of the tiny clusters, over `k`.
+
+    @property
+    def separation(self) -> float:
+        """How little is cut. Unequal sizes count against a cut only so far as it is not clean."""
+        return -math.log(CLEAN_CUT + self.cut / self.balance**2)
+
+    @property
+    def merit(self) -> float:
+        """The score among partitions into the same number of clusters."""
+        return (
+            self.separation + SILHOUETTE_WEIGHT * self.silhouette - SPLINTER_WEIGHT * self.splinters
+        )
+
+    def merit_of_k(self, has_valleys: bool) -> float:
+        """Return the score among partitions into different numbers of clusters.
+
+        Where the density falls between each two clusters, more of them are more detail.
+        """
+        score = self.separation + BALANCE_WEIGHT * self.balance
+        if has_valleys or self.cut < CLEAN_CUT * self.balance**2:
+            score += VALLEY_SUPPORT + DETAIL_WEIGHT * max(self.silhouette, 0.0) * math.log(self.k)
+        return score
+
+
+def judged(neighbours: Neighbours, labels: np.ndarray) -> Verdict:
+    shares = np.bincount(labels) / len(labels)
+    k = len(shares)
+    if k == 1:
+        return Verdict(k, cut=1.0, balance=1.0, silhouette=0.0)
+    count = min(JUDGE_NEIGHBOURS, neighbours.count_for(k))
+    crossing = neighbours.weights(count) * neighbours.crossings(labels, count, LEAST_MEAN_SIZE)
+    outgoing = np.bincount(labels, crossing.sum(axis=1)) / len(labels)
+    cut = outgoing.sum() / (1.0 - shares @ shares)
+    splinters = float((outgoing / shares)[k * shares < SPLINTER_SIZE].sum() / k)
+    balance = -(shares @ np.log(shares)) / math.log(k)
+    return Verdict(k, float(cut), float(balance), silhouette(neighbours.points, labels), splinters)
+
+
+def silhouette(points: np.ndarray, labels: np.ndarray) -> float:
+    """Return the mean Silhouette by root mean square distances, which takes no pairs of rows."""
+    points = points - points.mean(axis=0)
+    sizes, means, norms = np.bincount(labels), means_of(points, labels), np.vecdot(points, points)
+    mean_norms, total = np.bincount(labels, norms) / sizes, 0.0
+    for part in gen_batches(len(points), max(1, _DISTANCES_AT_ONCE // len(sizes))):
+        squared = np.maximum(norms[part, None] - 2 * points[part] @ means.T + mean_norms, 1e-300)
+        own, n_others = (np.arange(len(squared)), labels[part]), sizes[labels[part]] - 1
+        within = np.sqrt(squared[own] * (n_others + 1) / np.maximum(n_others, 1))
+        squared[own] = np.inf
+        between = np.sqrt(squared.min(axis=1))
+        total += ((between - within) / np.maximum(between, within))[n_others > 0].sum()
+    return total / len(points)

@@ -1,0 +1,79 @@
+"""The graph that joins each row of the sample to its nearest neighbours."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from evtkmeans._covering.sample import visit_distances
+from evtkmeans._covering.tuning import LEAST_NEIGHBOURS, MOST_NEIGHBOURS
+from evtkmeans._data.rows import Rows
+from evtkmeans._kernels.communities import nearest_neighbours
+
+
+class Neighbours:
+    """Rows, and the nearest others of each. A distance is infinite where there are too few."""
+
+    def __init__(self, rows: Rows) -> None:
+        self.points, own = rows.X, np.arange(rows.n_rows)
+        self.indices = np.repeat(own.astype(np.int32)[:, None], MOST_NEIGHBOURS + 1, axis=1)
+        squared = np.full(self.indices.shape, np.inf)
+
+        def keep(part: slice, distances: np.ndarray) -> None:
+            nearest_neighbours(distances, own[part], self.indices[part], squared[part])
+
+        visit_distances(rows, own, keep)
+        self.distances = np.sqrt(squared, out=squared)
+        self._graphs: dict[int, sparse.csr_array] = {}
+
+    def count_for(self, k: int) -> int:
+        """Return the neighbours that suit `k` clusters: a third of the rows of an average one."""
+        return int(np.clip(len(self.points) // (3 * k), LEAST_NEIGHBOURS, MOST_NEIGHBOURS))
+
+    def weights(self, count: int) -> np.ndarray:
+        """Return the weight of each row's edges to its `count` nearest, which sum to 1.
+
+        A neighbour weighs by how far it lies within the row's radius, and less if the row lies
+        beyond the neighbour's own. So a small, well separated group keeps its weight to itself.
+        """
+        radii, excesses = excesses_within(self.distances, count)
+        indices, distances = self.indices[:, :count], self.distances[:, :count]
+        mutuality = np.minimum(radii[indices] / np.maximum(distances, 1e-300), 1.0)
+        return row_shares(excesses * mutuality**2)
+
+    def graph(self, count: int) -> sparse.csr_array:
+        """Return the undirected graph of those edges."""
+        if count not in self._graphs:
+            self._graphs[count] = symmetric_graph(self.indices[:, :count], self.weights(count))
+        return self._graphs[count]
+
+    def crossings(self, labels: np.ndarray, count: int, least_size: int) -> np.ndarray:
+        """Return a mask of the edges to each row's `count` nearest that leave its cluster.
+
+        A cluster of m rows cannot hold more than m - 1 neighbours of one of them. From
+        `least_size` rows on, the further edges are therefore not held against it.
+        """
+        sizes = np.bincount(labels)[labels, None]
+        is_counted = (np.arange(count) < sizes - 1) | (sizes < least_size)
+        return is_counted & (labels[self.indices[:, :count]] != labels[:, None])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_graphs": {}}
+
+
+def excesses_within(distances: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return each row's radius, just past `count` neighbours, and how far inside it those lie."""
+    distances = distances[:, : count + 1]
+    radii = 1.001 * distances.max(axis=1, where=np.isfinite(distances), initial=0.0)
+    return radii, np.maximum(radii[:, None] - distances[:, :count], 0.0)
+
+
+def row_shares(weights: np.ndarray) -> np.ndarray:
+    return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+
+
+def symmetric_graph(indices: np.ndarray, shares: np.ndarray) -> sparse.csr_array:
+    """Average each edge's two directions."""
+    starts = np.arange(0, shares.size + 1, shares.shape[1], dtype=np.int32)
+    directed = sparse.csr_array((shares.ravel(), indices.ravel(), starts), (len(shares),) * 2)
+    return (directed + directed.T) / 2
