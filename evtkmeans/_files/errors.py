@@ -15,6 +15,10 @@ class InputError(ValueError):
     """The message names the cause and, where there is one, the option that settles it."""
 
 
+class SplittingError(InputError):
+    """The lines of a text file do not split into rows of one length."""
+
+
 def check_size(n_rows: int, n_columns: int) -> None:
     if n_columns > MAX_COLUMNS:
         raise InputError(f"it has {n_columns:,} columns, over the limit of {MAX_COLUMNS:,}")

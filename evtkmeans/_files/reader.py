@@ -4,10 +4,17 @@ from collections.abc import Iterator
 
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.formats.arff import is_arff, read_arff
-from evtkmeans._files.formats.arrays import read_npy, read_npz, read_parquet, spread_lists
+from evtkmeans._files.formats.arrays import read_npy, read_npz, read_parquet
 from evtkmeans._files.formats.delimited import read_delimited
 from evtkmeans._files.formats.json_tables import is_json, read_json
 from evtkmeans._files.formats.libsvm import is_libsvm, read_libsvm
+from evtkmeans._files.formats.lists import spread_lists
+from evtkmeans._files.formats.sparse_matrices import (
+    is_matrix_market,
+    is_sparse_npz,
+    read_matrix_market,
+    read_sparse_npz,
+)
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing import source
 from evtkmeans._files.parsing.encodings import find_encoding
@@ -38,7 +45,9 @@ def _parse(raw: bytes, options: Options) -> Table:
     if raw.startswith(b"\x93NUMPY"):
         return read_npy(raw)
     if source.is_zip(raw) and source.is_npz(raw):
-        return read_npz(raw)
+        return read_sparse_npz(raw) if is_sparse_npz(raw) else read_npz(raw)
+    if is_matrix_market(raw):
+        return read_matrix_market(raw)
     if source.is_zip(raw):
         from evtkmeans._files.formats.xlsx import read_workbook  # openpyxl is slow to import.
 

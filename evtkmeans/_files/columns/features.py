@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise, zip_longest
 from typing import Any
 
@@ -11,6 +12,7 @@ from scipy import sparse
 
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
 from evtkmeans._files.columns.roles import DOUBTFUL, reason_to_leave_out
+from evtkmeans._files.columns.vectors import vectors_among
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import ParsedColumn, numbers_among
 from evtkmeans._files.parsing.numbers import MARKS
@@ -34,10 +36,29 @@ class Features:
     categories: dict[str, Categories] = field(default_factory=dict)  # Of all rows but totals.
     unused_categories: list[str] = field(default_factory=list)
     elements: list[int] = field(default_factory=list)  # The features that keep their own scale.
+    vectors: dict[str, list[int]] = field(default_factory=dict)  # The features that form each.
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """What to call each feature in a message. A vector's coordinates all have its name."""
+        titles = list(self.names)
+        for name, positions in self.vectors.items():
+            for position in positions:
+                titles[position] = name
+        return titles
+
+    @cached_property
+    def scalars(self) -> list[int]:
+        """The features that belong to no vector."""
+        return [place for place, title in enumerate(self.titles) if title not in self.vectors]
 
     def describe(self) -> list[str]:
-        used = [*self.names, *(f"{name} (categories)" for name in self.categories)]
-        lines = [f"Columns used ({len(used):,}): {listed(used)}"]
+        used = [
+            f"{name} (a vector of {len(self.vectors[name])})" if name in self.vectors else name
+            for name in dict.fromkeys(self.titles)
+        ]
+        used += [f"{name} (categories)" for name in self.categories]
+        lines = [f"Columns used ({len(self.names) + len(self.categories):,}): {listed(used)}"]
         if self.left_out:
             reasons = [f"{name} ({why})" for name, why in self.left_out.items()]
             lines.append(f"Columns left out: {listed(reasons)}")
@@ -90,13 +111,14 @@ def choose_features(
         raise InputError(f"it has no numeric column to cluster, only {found_only}; {advice}")
     if doubtful := [names[index] for index in chosen if reasons[index] == DOUBTFUL]:
         table.notes.append(
-            f"Warning: {listed(doubtful, 5)} may hold codes, dates or row numbers, but was "
-            "clustered. If so, pass --ignore."
+            f"Warning: {listed(doubtful, 5)} may hold codes, dates, or ranks and positions that "
+            "follow the rows' order, but was clustered. If so, pass --ignore."
         )
     X, spelling = _numbers(table, chosen, decimal, before or {})
     elements = [place for place, i in enumerate(chosen) if table.declared.get(i) == ELEMENT]
     used = [names[index] for index in chosen]
-    return Features(X, used, left_out, chosen, spelling, grouped, unused, elements)
+    vectors = vectors_among(used, X, elements)
+    return Features(X, used, left_out, chosen, spelling, grouped, unused, elements, vectors)
 
 
 def _places(table: Table, wanted: Sequence[str]) -> list[int]:

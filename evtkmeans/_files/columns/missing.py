@@ -64,8 +64,10 @@ def resolve_missing(
     if policy == "skip":
         kept[rows] = False
         table.notes.append(f"Rows left unlabelled: {(~kept).sum():,}. The first is {first}.")
-        counts = Counter(columns.tolist()).most_common()
-        costs = listed([f"{features.names[column]} ({count:,})" for column, count in counts], 8)
+        titles = [features.titles[column] for column in columns]
+        gaps = dict.fromkeys(zip(rows, titles, strict=True))
+        counts = Counter(title for _, title in gaps).most_common()
+        costs = listed([f"{title} ({count:,})" for title, count in counts], 8)
         table.notes.append(
             f"Warning: {kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by "
             f"column: {costs}. To keep them, pass --ignore for a column, or --missing impute."
@@ -98,4 +100,4 @@ def _describe(table: Table, features: Features, row: int, feature: int) -> str:
     for text, place in _texts(table, features, [row], [feature]).items():
         return f"{place}: {quoted(text)} is not a number" + " of its kind" * looks_numeric(text)
     what = "is missing" if features.sources else "is not a finite number"
-    return f"{table.place(row)}, column {quoted(features.names[feature])}: the value {what}"
+    return f"{table.place(row)}, column {quoted(features.titles[feature])}: the value {what}"

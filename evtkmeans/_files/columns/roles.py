@@ -15,6 +15,7 @@ from evtkmeans._files.table import as_strings
 
 DOUBTFUL = "may be codes"  # Such a column is kept.
 MIN_COUNTED = 10  # Fewer numbers than this can rise by ones, or all differ, by chance.
+IN_ORDER = 0.85  # Of the steps. Ten shuffled values have so many one way once in 10,000 times.
 
 _DATE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?|\d{1,2}:\d\d(:.*)?|(0[1-9]|1[0-2])[./](19|20)\d\d"
@@ -78,7 +79,16 @@ def _kind_of_whole_numbers(name: str, values: np.ndarray) -> str | None:
     is_long = low >= 1e4 and len(f"{low:.0f}") == len(f"{high:.0f}")
     is_unrounded = len(values) >= MIN_COUNTED and differ and np.mean(values % 10 == 0) <= 0.5
     is_named = low >= 100 and _CODE_WORD.search(name)
-    return DOUBTFUL if is_run or is_named or (is_long and is_unrounded) else None
+    if is_run or is_named or (is_long and is_unrounded) or _follows_the_rows(values):
+        return DOUBTFUL
+    return None
+
+
+def _follows_the_rows(values: np.ndarray) -> bool:
+    """Recognise ranks and positions, which move one way, though they may repeat or start anew."""
+    steps = np.diff(values)
+    rises, falls = np.sum(steps > 0), np.sum(steps < 0)
+    return bool(rises + falls >= MIN_COUNTED and max(rises, falls) >= IN_ORDER * (rises + falls))
 
 
 def _words(title: str) -> str:

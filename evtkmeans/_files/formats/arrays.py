@@ -1,4 +1,4 @@
-"""Read Parquet, `.npy` and `.npz` files, whose columns have types, and columns of vectors."""
+"""Read Parquet, `.npy` and `.npz` files, whose columns have types."""
 
 import io
 from collections.abc import Iterator
@@ -6,11 +6,10 @@ from contextlib import contextmanager
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from evtkmeans._files.errors import InputError, check_size, check_unpacked
-from evtkmeans._files.table import ELEMENT, INDEX, LABELS, LIST, Table, listed
+from evtkmeans._files.table import INDEX, LABELS, Table, listed
 
 PARQUET_BATCH_ROWS = 1024
 
@@ -44,8 +43,12 @@ def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def read_npy(raw: bytes) -> Table:
-    with _loading(".npy"):
+    with loading(".npy"):
         values = np.load(io.BytesIO(raw), allow_pickle=False)
+    return table_of_array(values)
+
+
+def table_of_array(values: np.ndarray) -> Table:
     columns = _columns_of(values, "its array")
     names = values.dtype.names
     titles = list(names or (f"column{index + 1}" for index in range(len(columns))))
@@ -54,7 +57,7 @@ def read_npy(raw: bytes) -> Table:
 
 def read_npz(raw: bytes) -> Table:
     """Set an archive's arrays side by side. Beside a matrix `X`, a vector `y` is no feature."""
-    with _loading(".npz"), np.load(io.BytesIO(raw), allow_pickle=False) as archive:
+    with loading(".npz"), np.load(io.BytesIO(raw), allow_pickle=False) as archive:
         arrays = {name: np.asarray(archive[name]) for name in archive.files}
     scalars = [name for name, values in arrays.items() if values.ndim == 0]
     arrays = {name: values for name, values in arrays.items() if values.ndim > 0}
@@ -80,7 +83,7 @@ def read_npz(raw: bytes) -> Table:
 
 
 @contextmanager
-def _loading(kind: str) -> Iterator[None]:
+def loading(kind: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # A header is parsed as Python, which can raise anything.
@@ -99,20 +102,3 @@ def _columns_of(values: np.ndarray, what: str) -> list[pa.ChunkedArray]:
         return [pa.chunked_array([pa.array(column)]) for column in native]
     except pa.ArrowException as error:
         raise InputError(f"{what} has the dtype {values.dtype}, which is not read") from error
-
-
-def spread_lists(table: Table) -> None:
-    """Append a column for each element of lists of numbers that have one length, as embeddings."""
-    for place, (name, column) in enumerate(zip(table.names, [*table.columns], strict=True)):
-        inner = getattr(column.type, "value_type", pa.null())
-        if not (pa.types.is_floating(inner) or pa.types.is_integer(inner)):
-            continue
-        lengths = pc.unique(pc.list_value_length(column)).drop_null().to_pylist()
-        if len(lengths) == 1 and lengths[0]:
-            check_size(table.n_rows, len(table.columns) + lengths[0])
-            table.declared[place] = LIST
-            for element in range(lengths[0]):
-                table.declared[len(table.columns)] = ELEMENT
-                table.titles.append(f"{name}[{element}]")
-                table.columns.append(pc.list_element(column, element))
-    del table.names

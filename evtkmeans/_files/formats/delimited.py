@@ -3,84 +3,104 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, takewhile
 
-from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, quoted
+from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, SplittingError, quoted
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.header import Record
 from evtkmeans._files.parsing.layout import HEAD_RECORDS, to_table
 from evtkmeans._files.parsing.numbers import is_word, looks_numeric, number_in
+from evtkmeans._files.parsing.splitting import SPACES, Splitter
 from evtkmeans._files.table import Table
 
 DELIMITERS = ("\t", ";", ",", "|")
-SPACES = " "
+SAMPLED_CHARACTERS = 20_000  # Of each line, in the search for the delimiter.
 
 
 def read_delimited(lines: Callable[[], Iterator[str]], options: Options) -> Table:
     """`lines` starts a new pass over the file at each call."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARACTERS))
-    below = islice(lines(), options.skip_rows or 0, None)
-    head = list(islice(filter(str.strip, below), HEAD_RECORDS))
-    if hint := re.fullmatch(r'"?sep=(.)"?', head[0].strip("\r\n") if head else ""):  # Excel's own.
-        options = replace(options, delimiter=options.delimiter or hint[1])
-    delimiter = options.delimiter or _find_delimiter(head, options)
-    records = _records(lines(), delimiter, _pads_quotes(head, delimiter), options.skip_rows or 0)
-    notes: list[str] = []
-    if delimiter == "\t":
-        split = [cells for cells in _split_head(head, "\t") if len(cells) > 1]
-        records = _without_padding(records, split, notes)
-    table = to_table(filter(lambda r: r[0] > 1, records) if hint else records, options)
-    table.delimiter = delimiter
-    table.notes += notes
-    return table
+    skip = options.skip_rows or 0
+    head = list(islice(filter(str.strip, islice(lines(), skip, None)), HEAD_RECORDS))
+    excel_hint = re.fullmatch(r'"?sep=(.)"?', head[0].strip("\r\n") if head else "")
+    if excel_hint:
+        options = replace(options, delimiter=options.delimiter or excel_hint[1])
+        skip = max(skip, 1)
+    splitter = Splitter(options.delimiter or _find_delimiter(head, options), head)
+
+    def read(quoting: bool) -> Table:
+        notes: list[str] = []
+        records = splitter.records(islice(lines(), skip, None), skip + 1, quoting)
+        if splitter.delimiter == "\t":
+            records = _without_padding(records, _split_head(head, "\t"), notes)
+        table = to_table(records, options)
+        table.delimiter = splitter.delimiter
+        table.notes += notes
+        return table
+
+    return _with_or_without_quoting(read, splitter)
+
+
+def _with_or_without_quoting(read: Callable[[bool], Table], splitter: Splitter) -> Table:
+    """Take quotation marks to enclose cells, unless the file is a whole table only without that.
+
+    Many programs write text as it is, and a word or a title can start with a quotation mark.
+    """
+    outcome: Table | InputError
+    try:
+        outcome = read(True)
+    except InputError as error:
+        outcome = error
+    # CSV has a standard, by which a stray mark is damage. Text split at tabs or spaces has none.
+    may_be_stray = isinstance(outcome, SplittingError) and splitter.delimiter.isspace()
+    is_suspect = splitter.swallowed or may_be_stray
+    if is_suspect and not splitter.has_quoted_column:
+        with suppress(InputError):
+            table = read(False)
+            table.notes.append(
+                "Quotation marks were read as text: each line is a row without them."
+            )
+            return table
+    if isinstance(outcome, InputError):
+        raise outcome
+    outcome.notes += [
+        f"Warning: quotation marks make one row of lines {first} to {last}, though they look like "
+        "several."
+        for first, last in splitter.swallowed
+    ]
+    return outcome
 
 
 def _without_padding(
     records: Iterator[Record], head: list[list[str]], notes: list[str]
 ) -> Iterator[Record]:
     """Take a run of tabs for one where it only aligns. In rows of one length, it marks a gap."""
+    head = [cells for cells in head if len(cells) > 1]
     counts = Counter(sum(map(bool, cells)) for cells in head)
     width = max(counts, key=counts.__getitem__, default=0)
     lengths = {len(cells) for cells in head if sum(map(bool, cells)) == width}
     aligns = max(counts, default=0) == width and (len(lengths) > 1 or lengths == {width})
     for line, cells in records:
-        if aligns and len(cells) > width and len(filled := [*filter(None, cells)]) == width:
+        if aligns and len(cells) > width and sum(map(bool, cells)) == width:
+            filled = [cell for cell in cells if cell]
             if not notes and cells[:width] != filled:
                 notes.append(f"Runs of tabs, as in line {line}, were taken for single ones.")
             cells = filled
         yield line, cells
 
 
-def _pads_quotes(head: list[str], delimiter: str) -> bool:
-    mark = re.escape(delimiter)
-    padded = rf'(?:^|{mark}) +"[^"]*" *(?:{mark}|$)|(?:^|{mark})"[^"]*" +(?:{mark}|$)'
-    return any(re.search(padded, line.rstrip("\r\n")) for line in head)
-
-
-def _records(lines: Iterable[str], delimiter: str, padded: bool, skip: int = 0) -> Iterator[Record]:
-    lines = islice(lines, skip, None)
-    if delimiter == SPACES:
-        lines = (line.strip().removeprefix("# ").replace("\t", " ") + "\n" for line in lines)
-        padded = True
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=padded, strict=not padded)
-    line = skip + 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = skip + reader.line_num + 1
-    except csv.Error as error:
-        hint = "; if it is a title, pass --skip-rows" * (line <= skip + 3)
-        raise InputError(f"line {line} has a stray or unclosed quotation mark{hint}") from error
-
-
 def _split_head(head: list[str], delimiter: str) -> list[list[str]]:
+    head = [line[:SAMPLED_CHARACTERS] for line in head]
+    splitter = Splitter(delimiter, head, is_lenient=True)
     records = []
     with suppress(InputError):
-        for _, cells in _records((line[:20_000] for line in head), delimiter, padded=True):
+        for _, cells in splitter.records(head, 1, quoting=True):
             records.append(cells)
+    if splitter.swallowed:
+        return [splitter.literally(line) for line in head]
     return records
 
 

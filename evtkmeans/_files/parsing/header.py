@@ -51,6 +51,12 @@ def numeric_columns(records: list[list[str]], width: int) -> list[int]:
     ]
 
 
+def starts_with_counts(records: list[list[str]]) -> bool:
+    """Recognise word2vec's first line, which counts the rows and the numbers after each word."""
+    first, width = records[0], usual_width(records)
+    return width > 2 and used(first) == 2 and first[0].isdigit() and first[1] == str(width - 1)
+
+
 def title_length(records: list[list[str]], options: Options) -> int:
     """Count the records above the table: short ones above a header, or lone phrases."""
     width = usual_width(records)
@@ -58,7 +64,8 @@ def title_length(records: list[list[str]], options: Options) -> int:
         words = next((i for i, cells in enumerate(records) if not is_word(cells[0])), 1)
         return max(words - 1, 0) if words <= 3 else 0
     for index, cells in enumerate(records[:TITLE_RECORDS]):
-        if used(cells) >= width and not cells[0].startswith("#"):
+        is_comment = cells[0].startswith("#") and not all(map(looks_numeric, cells[1:width]))
+        if used(cells) >= width and not is_comment:
             if not any(map(number_in, cells)) or _names_years(cells, records[index + 1 :]):
                 return index
             if index and has_row_names(records[index - 1 :]):

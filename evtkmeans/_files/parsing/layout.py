@@ -7,11 +7,12 @@ from itertools import chain, islice
 import numpy as np
 import pyarrow as pa
 
-from evtkmeans._files.errors import InputError, check_size
+from evtkmeans._files.errors import InputError, SplittingError, check_size
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing import header
 from evtkmeans._files.parsing.footer import without_footer
 from evtkmeans._files.parsing.header import Record, left_out, used, usual_width
+from evtkmeans._files.parsing.stacked import of_one_table
 from evtkmeans._files.table import Table
 
 HEAD_RECORDS = 100
@@ -28,11 +29,8 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     filled = without_footer(chain(head, filled), options.skip_footer, notes)
     if not (head := list(islice(filled, HEAD_RECORDS))):
         raise InputError("it has no rows above those of --skip-footer")
-    if options.skip_rows is None and (
-        skipped := header.title_length([x for _, x in head], options)
-    ):
-        notes.append(left_out(head[:skipped], "a title", " (see --skip-rows)"))
-        head = head[skipped:]
+    if options.skip_rows is None:
+        head = _without_title(head, options, notes)
     if not padded and options.header is not False and header.has_row_names([x for _, x in head]):
         head[0] = head[0][0], ["", *head[0][1]]
         notes.append("The header is one cell short, so the first column holds the rows' names.")
@@ -41,7 +39,7 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     widest = max(used(cells) for _, cells in head)
     width = widest if padded else max(used(head[0][1]), min(len(head[0][1]), widest))
     if width < usual:
-        raise InputError(
+        raise SplittingError(
             f"line {head[0][0]} has {width} cells, but the lines below have {usual}; "
             "if it is a title, pass --skip-rows"
         )
@@ -53,8 +51,22 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     else:
         titles = [f"column{index + 1}" for index in range(width)]
         notes.append("The first row holds data, so the columns are numbered (see --header).")
-    columns, lines = columns_of(chain(head, filled), width, padded)
+    rows: Iterator[Record] = chain(head, filled)
+    if has_header:
+        rows = of_one_table(rows, titles, options.na_values)
+    columns, lines = columns_of(rows, width, padded)
     return Table(titles, columns, has_header, lines, notes=notes)
+
+
+def _without_title(head: list[Record], options: Options, notes: list[str]) -> list[Record]:
+    records = [cells for _, cells in head]
+    if header.starts_with_counts(records):
+        notes.append(left_out(head[:1], "the counts of rows and columns"))
+        return head[1:]
+    length = header.title_length(records, options)
+    if length:
+        notes.append(left_out(head[:length], "a title", " (see --skip-rows)"))
+    return head[length:]
 
 
 def _without_empty(records: Iterator[Record], skip: int, notes: list[str]) -> Iterator[Record]:
@@ -94,7 +106,7 @@ def columns_of(
 def _fitted(line: int, cells: list[str], width: int, padded: bool) -> list[str]:
     if used(cells) > width or (len(cells) < width and not padded):
         count = max(used(cells), min(len(cells), width))
-        raise InputError(
+        raise SplittingError(
             f"its rows are ragged: line {line} has {count} cell{'s' * (count > 1)}, not {width}"
             "; if it is a note under the table, pass --skip-footer"
         )

@@ -23,6 +23,9 @@ _WORDS = (
     r"|i alt|totalt|jumlah|итого|всего|разом|σύνολο|mean|average|mittelwert|durchschnitt|moyenne"
     r"|promedio|среднее)(?:$|\PL)|合计|总计|小计|合計|総計|小計|합계|소계|المجموع"
 )
+# A total's label is a short name, or a phrase that starts with such a word. A sentence is neither.
+_NAME = r"^\s*(?:[^\s?!]+(?:\s+|$)){1,4}$"
+_PHRASE = r"^\s*(?:[^\s?!]+(?:\s+|$)){1,8}$"
 
 
 def mark_totals(table: Table, decimal: str | None) -> None:
@@ -46,18 +49,31 @@ def mark_totals(table: Table, decimal: str | None) -> None:
         table.notes.append(
             f"Left unlabelled as totals of other rows: {places} (see --keep-totals)."
         )
-    if 0 < len(doubtful := rows[labelled[rows]]) <= max(1, len(rows) // 10):
+    doubtful = [row for row in rows[labelled[rows]][:MOST_CANDIDATES] if _stands_out(X, row, rows)]
+    if doubtful and labelled[rows].sum() <= max(1, len(rows) // 10):
         table.notes.append(
             f"Warning: {table.place(doubtful[0])} is named like a total, but is not the sum of "
             "other rows, so it was clustered."
         )
 
 
+def _stands_out(X: np.ndarray, row: int, rows: np.ndarray) -> bool:
+    """Tell whether a row is at an end of the table, or is the largest in some column."""
+    return row in (rows[0], rows[-1]) or bool((X[:, row] >= np.fmax.reduce(X[:, rows], 1)).any())
+
+
 def _labelled(table: Table) -> np.ndarray:
     labelled = np.zeros(table.n_rows, bool)
     for column, parsed in list(zip(table.columns, table.parsed, strict=True))[:3]:
         if is_text(column) and np.isnan(parsed.by_mark["."]).any():
-            labelled |= pc.match_substring_regex(column, _WORDS).fill_null(False).to_numpy()
+            has_word = pc.match_substring_regex(column, _WORDS)
+            if pc.any(has_word).as_py():
+                starts_so = pc.match_substring_regex(column, rf"^\PL*(?:{_WORDS})")
+                is_name = pc.match_substring_regex(column, _NAME)
+                is_phrase = pc.and_(starts_so, pc.match_substring_regex(column, _PHRASE))
+                labelled |= (
+                    pc.and_(has_word, pc.or_(is_name, is_phrase)).fill_null(False).to_numpy()
+                )
     return labelled & (2 * labelled.sum() <= table.n_rows)
 
 
