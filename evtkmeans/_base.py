@@ -64,7 +64,8 @@ class Clusterer(ClusterMixin, BaseEstimator):
             return map_rows(method, model, self._validated_lazily(X, reset=False))
         return method(model, self._validated(X, reset=False))
 
-    def _validated(self, X: Any, *, reset: bool, min_rows: int = 1) -> Matrix:
+    def _validated(self, X: Any, *, reset: bool, **checks: Any) -> Matrix:
+        """`checks` are further arguments for scikit-learn's `check_array`."""
         if is_lazy(X):
             raise ValueError(
                 "This would gather a whole Dask collection. Pass a sample or its chunks."
@@ -75,7 +76,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
             reset=reset,
             accept_sparse="csr",
             dtype=[np.float64, np.float32],
-            ensure_min_samples=min_rows,
+            **checks,
         )
         if sparse.issparse(X) and not X.has_canonical_format:
             X = X.copy()
@@ -90,7 +91,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
 
         chunked = in_row_chunks(X)
         empty = X._meta if hasattr(X, "columns") else np.empty((0, chunked.shape[1]))
-        self._validated(empty, reset=reset, min_rows=0)
+        self._validated(empty, reset=reset, ensure_min_samples=0)
         return chunked
 
     def __setstate__(self, state: dict[str, Any]) -> None:

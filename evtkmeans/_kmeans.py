@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+from sklearn.utils import assert_all_finite
 
 from evtkmeans._base import CentreClusterer
 from evtkmeans._core.distributions import GEV, GPD, Distribution, block_size_for
 from evtkmeans._core.in_memory import InMemory
 from evtkmeans._core.iteration import Fit, Passes, iterate
-from evtkmeans._core.model import open_rows
+from evtkmeans._core.model import Model, Outcome, open_rows
 from evtkmeans._core.outliers import SAMPLE_ROWS, calibrated
 from evtkmeans._core.seeding import start_in
 from evtkmeans._core.tail_fitting import TailFitter
@@ -23,12 +24,14 @@ from evtkmeans._data.sampling import (
     random_generator,
     sample_indices,
     spread_sample,
+    weighted_sample,
 )
-from evtkmeans._data.weights import checked_weights, total_of
+from evtkmeans._data.weights import SampleWeights, checked_weights, total_of
 
 # On Dask, the coordinates and the starts are chosen from a sample.
 SEEDING_ROWS = 2000
 SEEDING_ROWS_PER_CLUSTER = 20
+AUTO_ROWS_PER_CLUSTER = 256  # As in faiss. A centre is then placed to a sixteenth of its spread.
 # Equal rows are merged where that saves more than seeking them, and weighing them, costs.
 LEAST_MERGED_ROWS, MOST_MERGED_FEATURES, MOST_DISTINCT_SHARE = 30_000, 8, 0.5
 
@@ -41,6 +44,7 @@ class _EVTKMeans(CentreClusterer):
     random_state: Any
     verbose: int
     max_tail_rows: int | None = None
+    max_samples: int | str | None = None
     copy_x: bool = True
     algorithm: str = "lloyd"
 
@@ -59,6 +63,13 @@ class _EVTKMeans(CentreClusterer):
         validation.check_tol(self.tol)
         if self.max_tail_rows is not None:
             validation.check_count("max_tail_rows", self.max_tail_rows)
+        if self.max_samples is not None:
+            validation.check_count("max_samples", self.max_samples, ["auto"])
+            if self._sample_size() < self.n_clusters:
+                raise ValueError(
+                    f"max_samples={self.max_samples} is too few rows for "
+                    f"n_clusters={self.n_clusters}."
+                )
         validation.check_reach(self.reach)
         validation.check_choice("ties", self.ties, ["nearest", "first"])
         validation.check_choice("algorithm", self.algorithm, ["lloyd", "elkan"])
@@ -83,26 +94,49 @@ class _EVTKMeans(CentreClusterer):
             The fitted estimator.
         """
         self._check_parameters()
-        lazy = is_lazy(X)
-        X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
+        if is_lazy(X):
+            X = self._validated_lazily(X, reset=True)
+        else:
+            # With a sample, the one pass over all rows also finds any that are not finite.
+            X = self._validated(X, reset=True, ensure_all_finite=self.max_samples is None)
         weighting = checked_weights(sample_weight, X.shape[0])
-        kept, weights = (X, weighting.counts) if lazy else weighting.present(X)
-        n_rows = kept.shape[0] if weights is None else int(np.count_nonzero(weights))
+        n_rows = X.shape[0] if weighting.counts is None else int(np.count_nonzero(weighting.counts))
         validation.check_enough_rows(n_rows, self.n_clusters, weighted=n_rows < X.shape[0])
-        best = (self._fit_on_dask if lazy else self._fit_in_memory)(kept, weights)
 
-        model, outcome, coords = best.model, best.outcome, best.model.coords
+        kept, weights = self._rows_to_fit(X, weighting, n_rows)
+        best = (self._fit_on_dask if is_lazy(kept) else self._fit_in_memory)(kept, weights)
+        model, coords = best.model, best.model.coords
+        outcome = best.outcome if kept is X else _evaluated(model, X, weighting.counts)
+
         sample = gathered(kept, spread_sample(weights, kept.shape[0], SAMPLE_ROWS))
-        self._calibration = calibrated(
-            sample, coords, coords.enter_centres(model.centres), outcome.counts
-        )
+        centres = coords.enter_centres(model.centres)
+        self._calibration = calibrated(sample, coords, centres, best.outcome.counts)
         self._adopt(model)
-        self.labels_ = outcome.labels if kept is X else model.labels(X)
+        self.labels_ = outcome.labels
         self.inertia_ = outcome.inertia * coords.unit * coords.unit * weighting.unit
         self.objective_ = outcome.objective * weighting.unit
         self.n_iter_, self.converged_ = best.n_iter, best.converged
         self._warn_of(best.converged, outcome.counts, self.max_iter)
         return self
+
+    def _sample_size(self) -> float:
+        if self.max_samples == "auto":
+            return AUTO_ROWS_PER_CLUSTER * self.n_clusters
+        return np.inf if self.max_samples is None else int(self.max_samples)
+
+    def _rows_to_fit(self, X: Any, weighting: SampleWeights, n_rows: int) -> tuple[Any, Weights]:
+        """Return a sample, or all `n_rows` rows that have weight, with their counts."""
+        if n_rows > self._sample_size():
+            rng, size = random_generator(self.random_state), int(self._sample_size())
+            indices, weights = weighted_sample(weighting.counts, X.shape[0], size, rng)
+            kept = gathered(X, indices)
+        elif is_lazy(X):
+            return X, weighting.counts
+        else:
+            kept, weights = weighting.present(X)
+        if self.max_samples is not None:
+            assert_all_finite(kept, input_name="X")
+        return kept, weights
 
     def _fit_in_memory(self, X: Matrix, weights: Weights = None) -> Fit:
         rng = random_generator(self.random_state)
@@ -178,6 +212,14 @@ class _EVTKMeans(CentreClusterer):
         return best
 
 
+def _evaluated(model: Model, X: Any, weights: Weights) -> Outcome:
+    if is_lazy(X):
+        from evtkmeans._distributed.passes import evaluated
+
+        return evaluated(model, X, weights)
+    return model.evaluate(X, weights)
+
+
 class GPDKMeans(_EVTKMeans):
     """k-means in which each cluster covers rows by a generalised Pareto distribution.
 
@@ -208,6 +250,9 @@ class GPDKMeans(_EVTKMeans):
     max_tail_rows : int or None, default=None
         Fit the distributions to a sample of this many rows, which saves time and memory with many
         clusters. None is the exact method.
+    max_samples : int, "auto" or None, default=None
+        Fit to a random sample of this many rows, and then label every row in one pass. "auto"
+        means 256 for each cluster. A cluster too rare for the sample is missed. None uses all rows.
     random_state : int, RandomState or None, default=None
         The source of randomness. None draws a seed from NumPy's global generator.
     verbose : int, default=0
@@ -252,6 +297,7 @@ class GPDKMeans(_EVTKMeans):
         ties: str = "nearest",
         reach: float | None = None,
         max_tail_rows: int | None = None,
+        max_samples: int | str | None = None,
         random_state: Any = None,
         verbose: int = 0,
         copy_x: bool = True,
@@ -266,6 +312,7 @@ class GPDKMeans(_EVTKMeans):
         self.ties = ties
         self.reach = reach
         self.max_tail_rows = max_tail_rows
+        self.max_samples = max_samples
         self.random_state = random_state
         self.verbose = verbose
         self.copy_x = copy_x
@@ -316,6 +363,7 @@ class GEVKMeans(_EVTKMeans):
         ties: str = "nearest",
         reach: float | None = None,
         max_tail_rows: int | None = None,
+        max_samples: int | str | None = None,
         random_state: Any = None,
         verbose: int = 0,
         copy_x: bool = True,
@@ -330,6 +378,7 @@ class GEVKMeans(_EVTKMeans):
         self.ties = ties
         self.reach = reach
         self.max_tail_rows = max_tail_rows
+        self.max_samples = max_samples
         self.random_state = random_state
         self.verbose = verbose
         self.copy_x = copy_x

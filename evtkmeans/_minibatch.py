@@ -173,7 +173,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
             raise ValueError("A loaded model holds no sample of rows, so it cannot learn on.")
         if isinstance(X, list) and not X:
             return self
-        X = self._validated(X, reset=not begun, min_rows=0)
+        X = self._validated(X, reset=not begun, ensure_min_samples=0)
         weighting = checked_weights(sample_weight, X.shape[0], may_be_zero=True)
         kept, weights = weighting.present(X)
         if kept.shape[0] == 0:

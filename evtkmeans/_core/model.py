@@ -3,9 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
+from sklearn.utils import assert_all_finite, gen_batches
 
 from evtkmeans._core.distributions import Distribution
 from evtkmeans._data.coordinates import Coordinates
@@ -13,6 +16,9 @@ from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.rows import Rows, rows_in
 from evtkmeans._data.threads import threads_for
 from evtkmeans._kernels import assignment
+from evtkmeans._kernels.distances import TILE
+
+BATCH_VALUES = 1 << 19  # Fewer cost more in Python, and more fall out of the cache.
 
 
 class Assignment(NamedTuple):
@@ -116,9 +122,32 @@ class Model:
             return self.rule.assign(rows.in_float64(), *self.inside(rows.coords), None, with_levels)
 
     def evaluate(self, X: Matrix, weights: Weights = None) -> Outcome:
-        """Assign the rows, and return the sums by which that is judged."""
-        with open_rows(X, self.coords, len(self.centres), weights) as rows:
-            return self.rule.evaluate(rows, *self.inside(rows.coords))
+        """Assign the rows, and return the sums by which that is judged. It refuses NaN.
+
+        It takes a batch at a time, which stays in the cache, so that memory is read only once.
+        """
+        coords, (n_rows, n_features) = self.coords.suited_to(X), X.shape
+        centres, tails = self.inside(coords)
+        size = n_rows if sparse.issparse(X) else max(BATCH_VALUES // (n_features + 16), TILE)
+        batches = list(gen_batches(n_rows, size))
+
+        def evaluate_share(first: int, last: int) -> list[Outcome]:
+            return [evaluate_batch(batch) for batch in batches[first:last]]
+
+        def evaluate_batch(batch: slice) -> Outcome:
+            own = None if weights is None else weights[batch]
+            try:
+                rows = rows_in(coords, X[batch], within_batch, own)
+            except ValueError:
+                assert_all_finite(X[batch], input_name="X")
+                raise
+            return self.rule.evaluate(rows, centres, tails)
+
+        with threads_for(work_of(X, len(centres))) as threads:
+            within_batch = threads if len(batches) == 1 else threads.for_work(0)
+            shares = threads.split(evaluate_share, len(batches))
+        labels, counts, inertias, objectives = zip(*chain.from_iterable(shares), strict=True)
+        return Outcome(np.concatenate(labels), sum(counts), sum(inertias), sum(objectives))
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""

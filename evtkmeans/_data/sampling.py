@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils import check_random_state
 
 from evtkmeans._data.matrices import Weights, is_lazy
-from evtkmeans._data.weights import rows_at, total_of
+from evtkmeans._data.weights import checked_weights, rows_at, total_of
 
 
 def random_generator(random_state: object) -> np.random.RandomState:
@@ -29,6 +29,23 @@ def sample_indices(n_rows: int, size: int, rng: np.random.RandomState | int) -> 
     """Return the indices of at most `size` random rows, in order. `rng` may be a seed."""
     seed = rng.randint(2**31 - 1) if isinstance(rng, np.random.RandomState) else rng
     return np.sort(np.random.default_rng(seed).choice(n_rows, min(n_rows, size), replace=False))
+
+
+def weighted_sample(
+    weights: Weights, n_rows: int, size: int, rng: np.random.RandomState
+) -> tuple[np.ndarray, Weights]:
+    """Return `size` of the more rows that have weight, in order, with weights that stand for all.
+
+    This is priority sampling (Duffield, Lund and Thorup, 2007). A row is taken by its weight, and
+    one so heavy that it is sure to be taken counts for more than the others.
+    """
+    if weights is None:
+        return sample_indices(n_rows, size, rng), None
+    priorities = weights / (1.0 - rng.random_sample(n_rows))
+    first_left_out, *taken = np.argpartition(priorities, -size - 1)[-size - 1 :]
+    indices = np.sort(taken)
+    own = np.maximum(weights[indices] / priorities[first_left_out], 1.0)
+    return indices, checked_weights(own, size).counts
 
 
 def gathered(X: Any, wanted: np.ndarray) -> Any:

@@ -80,12 +80,18 @@ class OnDask:
         return self._reduce(find, merge)
 
     def finish(self, model: Model) -> Outcome:
-        centres, tails = model.inside(self.coords)
+        return evaluated(model, self.X, self.weights)
 
-        def measure(rows: Rows, _: int) -> tuple[np.ndarray, float, float]:
-            return model.rule.evaluate(rows, centres, tails)[1:]
 
-        return Outcome(map_rows(Model.labels, model, self.X), *self._reduce(measure, _add_fields))
+def evaluated(model: Model, X: da.Array, weights: Weights) -> Outcome:
+    """Do as `Model.evaluate` in one pass, but leave the labels lazy."""
+    centres, tails = model.inside(model.coords)
+
+    def measure(rows: Rows, _: int) -> tuple[np.ndarray, float, float]:
+        return model.rule.evaluate(rows, centres, tails)[1:]
+
+    sums = reduce_rows(X, functools.partial(_on_rows, measure, model.coords, weights), _add_fields)
+    return Outcome(map_rows(Model.labels, model, X), *sums)
 
 
 def _on_rows(

@@ -1,0 +1,81 @@
+"""A fit to a sample, which then labels every row."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from sklearn.datasets import make_blobs
+from sklearn.metrics import adjusted_rand_score
+
+from evtkmeans import GPDKMeans, load_model, save_model
+from evtkmeans._data.sampling import weighted_sample
+from tests.support import labels
+
+X, CLASSES = make_blobs(6000, 6, centers=4, random_state=0)
+
+
+@pytest.mark.parametrize("form", [np.asarray, np.float32, sparse.csr_array])
+def test_every_row_is_labelled_and_summed(kind, form, monkeypatch):
+    monkeypatch.setattr("evtkmeans._core.model.BATCH_VALUES", 20_000)
+    weights = np.arange(len(X)) % 3
+    model = kind(4, max_samples="auto", random_state=0).fit(form(X), sample_weight=weights)
+    assert adjusted_rand_score(CLASSES, model.labels_) == 1
+    np.testing.assert_array_equal(model.labels_, model.predict(form(X)))
+    squared = np.square(X - model.cluster_centers_[model.labels_]).sum(axis=1)
+    assert model.inertia_ == pytest.approx(weights @ squared, rel=1e-5)
+    assert model.objective_ == pytest.approx(-model.score(form(X), sample_weight=weights), rel=1e-5)
+    assert 0.02 < np.mean(model.outlier_pvalues(form(X)) < 0.05) < 0.08
+
+
+def test_the_seed_fixes_the_sample_and_one_of_all_rows_changes_nothing(kind):
+    def centres(max_samples):
+        return kind(4, max_samples=max_samples, random_state=0).fit(X).cluster_centers_
+
+    np.testing.assert_array_equal(centres("auto"), centres(1024))
+    np.testing.assert_array_equal(centres(len(X)), centres(None))
+    assert not np.allclose(centres("auto"), centres(None))
+
+
+def test_a_weighted_sample_stands_for_all_rows():
+    weights = np.concatenate([[1e4, 3e4], np.ones(10_000), np.zeros(5000)])
+    indices, own = weighted_sample(weights, len(weights), 500, np.random.RandomState(0))
+    assert (len(set(indices)), *indices[:2], weights[indices].min()) == (500, 0, 1, 1)
+    np.testing.assert_allclose(own[:2] / own.sum(), [0.2, 0.6], rtol=0.1)
+
+
+def test_a_dask_array_is_read_twice_and_gives_the_same_fit(kind):
+    da, reads = pytest.importorskip("dask.array"), []
+
+    def counted(chunk):
+        reads.append(len(chunk))
+        return chunk
+
+    lazy = da.from_array(X, chunks=(1000, 6)).map_blocks(counted, meta=X[:0])
+    model = kind(4, max_samples=500, random_state=0).fit(lazy)
+    assert sum(reads) == 2 * len(X)
+    local = kind(4, max_samples=500, random_state=0).fit(X)
+    np.testing.assert_array_equal(model.labels_.compute(), local.labels_)
+    assert model.inertia_ == pytest.approx(local.inertia_)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("max_samples", [20, 10_000])
+@pytest.mark.parametrize(("value", "cause"), [(np.nan, "NaN"), (np.inf, "infinity")])
+def test_a_value_that_is_not_finite_is_refused_wherever_it_is(form, max_samples, value, cause):
+    spoilt = X.copy()
+    spoilt[4321, 2] = value
+    with pytest.raises(ValueError, match=cause):
+        GPDKMeans(4, max_samples=max_samples, random_state=0).fit(form(spoilt))
+
+
+@pytest.mark.parametrize("max_samples", [0, 3, 0.5, "all", True])
+def test_a_bad_size_is_named(max_samples):
+    with pytest.raises(ValueError, match="max_samples"):
+        GPDKMeans(4, max_samples=max_samples).fit(X)
+
+
+def test_the_command_takes_it_and_a_saved_model_keeps_it(command):
+    np.save("in.npy", X)
+    rows = command("cluster in.npy -k 4 --max-samples auto --starts 2 --save m.json")[1]
+    assert adjusted_rand_score(CLASSES, labels(rows)) > 0.99
+    save_model(load_model("m.json"), "again.json")
+    assert load_model("again.json")[-1].max_samples == "auto"
