@@ -41,7 +41,7 @@ CONTENTS = {
         "systems",
         "../results/README",
     ],
-    "docs/cluster": ["command", "api", "covering", "outliers", "scale", "performance"],
+    "docs/cluster": ["command", "texts", "api", "covering", "outliers", "scale", "performance"],
     "results/README": ["table*", "*/*"],
     "CONTRIBUTING": ["docs/architecture"],
 }

@@ -11,10 +11,11 @@ from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from evtkmeans._command.labelling import Labelled
+from evtkmeans._command.profiles import Comparison
 from evtkmeans._data.matrices import dense
 from evtkmeans._data.sampling import sample_indices
-from evtkmeans._files.columns.recoding import skewed_columns
-from evtkmeans._files.table import listed
+from evtkmeans._files.columns.recoding import Recoding, skewed_columns
+from evtkmeans._files.table import listed, printable
 
 SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER = 4000, 10
 SILHOUETTE_ROWS = 2000
@@ -25,8 +26,10 @@ MOST_AXES = 50
 LEAST_AGREEMENT = 0.8
 # Round clusters must beat the Silhouette of rows without any by this much, and reach the second.
 LEAST_LEAD, LEAST_SILHOUETTE = 0.05, 0.1
-MOST_NCUT = 0.6  # For a covering, over the normalised cut of rows without clusters.
+MOST_NCUT = 0.5  # For a covering, over the normalised cut of rows without clusters.
 VERY_SKEWED = 1.5
+RARE = 0.2  # Of the rows. Standardising sets the two values of a rarer flag over 2.5 apart.
+LEAST_OVERLAP = 0.9  # Between a cluster and the rows of a flag, for the two to be the same.
 
 
 class Stability(NamedTuple):
@@ -47,7 +50,10 @@ class Stability(NamedTuple):
             "Warning: the grouping does not hold from seed to seed. Other seeds agree with it to "
             f"{self.agreement:.2f}, where 1 is wholly. Try another -k."
         )
-        return [weak] * self.is_weak + [unsteady] * (self.agreement < LEAST_AGREEMENT)
+        lines = [weak] if self.is_weak else []
+        if self.agreement < LEAST_AGREEMENT:
+            lines.append(unsteady)
+        return lines
 
 
 def stability_of(outcome: Labelled, X: Any, seed: int) -> Stability | None:
@@ -68,9 +74,7 @@ def stability_of(outcome: Labelled, X: Any, seed: int) -> Stability | None:
         others = [refitted(X, offset) for offset in range(1, OTHER_SEEDS + 1)]
         agreement = float(np.mean([adjusted_rand_score(labels, one.labels_) for one in others]))
         if not hasattr(outcome.estimator, "inertia_"):
-            ours, theirs = (
-                x._ensemble.least_ncut(k) for x in (others[0], refitted(_even(X, rng), 0))
-            )
+            ours, theirs = others[0]._relative_cut(), refitted(_even(X, rng), 0)._relative_cut()
             return Stability("normalised cut", ours, theirs, ours > MOST_NCUT * theirs, agreement)
         even = _even(X[few], rng)
         ours = float(silhouette_score(X[few], labels[few]))
@@ -87,6 +91,33 @@ def _even(X: Any, rng: np.random.Generator) -> np.ndarray:
     else:
         spreads = PCA(count, random_state=0).fit(X).singular_values_
     return rng.random((X.shape[0], len(spreads))) * spreads / spreads.max()
+
+
+def rare_flags(outcome: Labelled, recoding: Recoding, comparison: Comparison, X: Any) -> list[str]:
+    """Name the clusters that are the rows with one rare value, and are alike in nothing else."""
+    titles = [*outcome.features.titles]
+    titles += [name for name, values in recoding.categories.items() for _ in values]
+    sizes, columns, lines = comparison.sizes, comparison.columns, []
+    if len(set(titles)) < 2 or not len(columns):
+        return []
+    for cluster in np.flatnonzero((sizes > 1) & (sizes <= RARE * sizes.sum())):
+        gaps = np.abs(comparison.gaps[cluster])
+        column = columns[gaps[columns].argmax()]
+        # By chance, a small cluster's means lie some way from the overall ones.
+        others = gaps[np.not_equal(titles, titles[column])]
+        if others.max() > 0.5 + 3 / np.sqrt(sizes[cluster]):
+            continue
+        values, is_member = dense(X[:, [column]]).ravel(), outcome.labels == cluster
+        is_flagged = values == np.median(values[is_member])
+        overlap = np.sum(is_flagged & is_member) / np.sum(is_flagged | is_member)
+        if overlap >= LEAST_OVERLAP and len(np.unique(values)) == 2:
+            name = printable(titles[column])
+            lines.append(
+                f"Warning: cluster {cluster} is only the {sizes[cluster]:,} rows with the rare "
+                f"value of the yes-or-no column {name}. To group them by the other columns, "
+                "leave that one out with --ignore."
+            )
+    return lines
 
 
 def suggestions(outcome: Labelled, arguments: Namespace, X: Any, scaled: Any) -> list[str]:

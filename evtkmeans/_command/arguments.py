@@ -18,7 +18,9 @@ APPLY_TO = {
     "alpha": {"gpd"},
     "block_size": {"gev"},
     "reach": {"gpd", "gev"},
+    "max_samples": {"gpd", "gev"},
     "metric": {"covering"},
+    "resolution": {"covering"},
 }
 
 
@@ -32,10 +34,14 @@ def parsed(argv: Sequence[str]) -> argparse.Namespace:
     while "--na-values" in words[:-1]:  # argparse would take -99,-999 for an option.
         place = words.index("--na-values")
         words[place : place + 2] = ["=".join(words[place : place + 2])]
-    arguments = (top := parser()).parse_args(words)
+    top = parser()
+    arguments = top.parse_args(words)
+    arguments.words = words
     for name, methods in APPLY_TO.items():
         if getattr(arguments, name, None) is not None and arguments.method not in methods:
             top.error(f"--{name.replace('_', '-')} does not apply to --method {arguments.method}")
+    if getattr(arguments, "resolution", None) and arguments.k and len(arguments.k) == 1:
+        top.error("--resolution steers the choice of k, so pass -k auto or a range")
     return arguments
 
 
@@ -67,7 +73,12 @@ def parser() -> argparse.ArgumentParser:
         help="gpd and gev find round clusters, and covering any shape (default: gpd)",
     )
     add("--alpha", type=_share, help="gpd: the share of other rows in a tail (default: 0.2)")
-    add("--block-size", type=_block_size, metavar="N", help="gev: rows in a block (default: auto)")
+    add(
+        "--block-size",
+        type=_count_or_auto,
+        metavar="N",
+        help="gev: rows in a block (default: auto)",
+    )
     add(
         "--reach",
         type=_reach,
@@ -75,9 +86,26 @@ def parser() -> argparse.ArgumentParser:
         help="gpd, gev: a row joins only a centre at most C times as far as its nearest; `none` is "
         "the paper's rule (default: none, unless remote clusters capture rows)",
     )
-    add("--metric", choices=["euclidean", "cosine"], help="covering (default: euclidean)")
+    add(
+        "--max-samples",
+        type=_count_or_auto,
+        metavar="N",
+        help="gpd, gev: fit to N random rows, or `auto` for 256 a cluster, and then label all. It is "
+        "faster, but can miss a rare cluster (default: all rows)",
+    )
+    add(
+        "--metric",
+        choices=["euclidean", "cosine"],
+        help="covering: cosine compares directions, and standardises nothing (default: euclidean)",
+    )
+    add(
+        "--resolution",
+        type=_positive,
+        metavar="R",
+        help="covering: above 1, -k auto finds more clusters, and below 1 fewer (default: 1)",
+    )
     add("--seed", type=_whole(0), default=0, metavar="N", help="(default: 0)")
-    starts = "keep the best of N starts (default: 10); covering: N sets of prototypes (default: 4)"
+    starts = "keep the best of N starts (default: 10); covering: combine N searches (default: 4)"
     add("--starts", type=_whole(1), metavar="N", help=starts)
     add(
         "--no-standardise",
@@ -125,7 +153,7 @@ def _add_outliers(command: argparse.ArgumentParser) -> None:
 
 
 def _add_files(command: argparse.ArgumentParser) -> None:
-    formats = "CSV, TSV, xlsx, JSON, ARFF, Parquet, .npy or LIBSVM; - for standard input"
+    formats = "CSV, TSV, xlsx, JSON, ARFF, Parquet, NumPy, mtx or LIBSVM; - for standard input"
     command.add_argument("file", metavar="FILE", help=formats)
     written = ".csv, .tsv, .xlsx or .parquet (default: CSV on standard output)"
     command.add_argument("-o", "--output", type=_output, metavar="OUT", help=written)
@@ -184,6 +212,13 @@ def _reach(text: str) -> float | str:
     raise argparse.ArgumentTypeError(f"{text!r} is neither a number of at least 1 nor `none`")
 
 
+def _positive(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < float("inf"):
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is no number above 0")
+
+
 def _share(text: str) -> float:
     with suppress(ValueError):
         if 0 < (level := float(text.removesuffix("%")) / (100 if "%" in text else 1)) < 1:
@@ -191,7 +226,7 @@ def _share(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is no number between 0 and 1, such as 0.05")
 
 
-def _block_size(text: str) -> int | str:
+def _count_or_auto(text: str) -> int | str:
     return text if text == "auto" else _whole(1)(text)
 
 

@@ -10,21 +10,20 @@ from scipy import sparse
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from evtkmeans._command.advice import stability_of, suggestions
 from evtkmeans._command.arguments import reading_options
-from evtkmeans._command.doubts import long_format, suspect_values
+from evtkmeans._command.doubts import magnitudes_of
+from evtkmeans._command.findings import Stages, findings_of
 from evtkmeans._command.fitting import best_fit
 from evtkmeans._command.labelling import Labelled, labelled
 from evtkmeans._command.outputs import deliver
-from evtkmeans._command.profiles import profile_lines, profiles_of
+from evtkmeans._data.matrices import unit_rows
 from evtkmeans._files.columns.features import choose_features
 from evtkmeans._files.columns.missing import resolve_missing, typical_values
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.reader import read_table
+from evtkmeans._files.table import find_columns
 from evtkmeans._persistence.saved_models import model_text
-
-MOST_PROFILES, MOST_TRAITS = 60, 6
 
 
 def cluster(arguments: Namespace) -> None:
@@ -39,19 +38,20 @@ def cluster(arguments: Namespace) -> None:
         raise InputError(f"it has 0 usable rows, too few for any cluster. {table.notes[-1]}")
     recoding = Recoding.chosen(table, features, X, arguments.log)
     recoded = recoding.apply(table, features, X, kept)
-    scalers = [_scaler_for(recoded, recoding, features.elements)] if arguments.standardise else []
-    scaled = scalers[0].transform(recoded) if scalers else recoded
+    is_cosine = arguments.metric == "cosine"
+    scalers, scaled = [], recoded
+    if arguments.standardise and is_cosine:
+        table.notes.append("The columns were not standardised, which would change the directions.")
+    elif arguments.standardise:
+        scalers = [_scaler_for(recoded, recoding, features.elements)]
+        scaled = scalers[0].transform(recoded)
 
     choice = best_fit(arguments, scaled, table.notes)
     outcome = labelled(table, features, kept, choice.fitted, scaled, arguments.outliers)
-    profiles = profiles_of(outcome, recoding, X, recoded, MOST_PROFILES, MOST_TRAITS)
-    stability = stability_of(outcome, scaled, arguments.seed)
-    advice = [
-        *suspect_values(features, X),
-        *long_format(table, features),
-        *(stability.warnings() if stability else []),
-        *suggestions(outcome, arguments, X, scaled),
-    ]
+    if is_cosine:
+        scaled = unit_rows(scaled)
+    ignored = [] if table.sparse is not None else find_columns(ignore, table.names)
+    findings = findings_of(arguments, outcome, recoding, Stages(X, recoded, scaled), ignored)
 
     extras = dict[Path, Callable[[Path], Any]]()
     if arguments.save:
@@ -66,9 +66,9 @@ def cluster(arguments: Namespace) -> None:
     if arguments.report:
         from evtkmeans._command.report import page_of
 
-        page = page_of(arguments, outcome, recoding, scaled, choice, profiles, stability, advice)
+        page = page_of(arguments, outcome, recoding, scaled, choice, findings)
         extras[arguments.report] = lambda path: path.write_bytes(page.encode(errors="replace"))
-    deliver(outcome, arguments.output, extras, [*profile_lines(profiles, choice.k), *advice])
+    deliver(outcome, arguments.output, extras, findings.lines())
 
 
 def _names(given: list[str], titles: list[str]) -> list[str]:
@@ -97,6 +97,8 @@ def _reading(outcome: Labelled, recoding: Recoding, arguments: Namespace) -> dic
     reading = {"has_header": table.has_header, "missing": arguments.missing or "error"}
     if features.names:
         reading["fill"] = np.nan_to_num(typical_values(features.X[table.is_ordinary]))
+    if features.sources and arguments.metric != "cosine":
+        reading["magnitudes"] = magnitudes_of(features.X[outcome.kept])
     if arguments.na_values:
         reading["na_values"] = arguments.na_values
     if not recoding.is_plain():

@@ -1,25 +1,33 @@
 """Warn of tables that are read as they are written, but may not mean what they say."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
+from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.columns.features import Features
 from evtkmeans._files.errors import quoted
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import Table, listed
 
 MOST_KEY_COLUMNS = 12
+OTHER_UNIT = 20.0  # Values so many times larger or smaller are hardly other rows of the same kind.
+LEAST_ROWS = 10  # Fewer may all be that small or large by chance.
+FAR, MOST_FAR_SHARE = 0.01, 0.25  # A p-value, and the share of new rows that may lie below it.
 
 
 def suspect_values(features: Features, X: Any) -> list[str]:
     """Name the least or largest values that look like codes for a missing one."""
     columns: dict[float, list[str]] = {}
-    for name, values in () if sparse.issparse(X) else zip(features.names, X.T, strict=True):
-        for end in {values.min(), values.max()} if len(values) else ():
+    if sparse.issparse(X) or not len(X):
+        return []
+    for place in features.scalars:
+        name, values = features.names[place], X[:, place]
+        for end in {values.min(), values.max()}:
             if end and end % 1 == 0 and _is_code(end, values):
                 columns.setdefault(end, []).append(name)
     return [
@@ -68,3 +76,39 @@ def long_format(table: Table, features: Features) -> list[str]:
             "to a column for each."
         ]
     return []
+
+
+def magnitudes_of(X: np.ndarray) -> np.ndarray:
+    """Return each column's median absolute value, zeros aside, or 0 if it has too few others."""
+    sizes = np.abs(X[sample_indices(len(X), 10_000, 0)])
+    filled = (column[column > 0] for column in sizes.T)
+    return np.array([np.median(own) if len(own) >= LEAST_ROWS else 0.0 for own in filled])
+
+
+def other_units(features: Features, X: Any, before: np.ndarray | None) -> list[str]:
+    """Name the columns whose values are of another size than `before`, in a model's own rows."""
+    if before is None or sparse.issparse(X):
+        return []
+    now = magnitudes_of(X)
+    smaller, larger = np.minimum(now, before), np.maximum(now, before)
+    changed = np.flatnonzero((smaller > 0) & (larger > OTHER_UNIT * smaller))
+    if not len(changed):
+        return []
+    names, first = [*dict.fromkeys(features.titles[place] for place in changed)], changed[0]
+    return [
+        f"Warning: these rows are unlike those of the fit in {listed(names, 5)}. A typical value "
+        f"of {names[0]} is {now[first]:.3g}, and was {before[first]:.3g}. Has the unit changed?"
+    ]
+
+
+def far_rows(estimator: Any, X: Any) -> list[str]:
+    """Warn if many of the rows `X`, as the estimator takes them, lie far from all its clusters."""
+    share = 0.0
+    with suppress(ValueError):  # A model of the first release has no p-values.
+        share = np.mean(estimator.outlier_pvalues(X[sample_indices(X.shape[0], 10_000, 0)]) < FAR)
+    if share <= MOST_FAR_SHARE:
+        return []
+    return [
+        f"Warning: these rows are unlike those of the fit: {share:.0%} lie far from all clusters, "
+        f"against {FAR:.0%} by chance. Their labels mean little. Check the columns and their units."
+    ]

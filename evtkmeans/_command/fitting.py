@@ -106,7 +106,7 @@ def _by_own_score(estimator: Any, X: Any, ks: range | None, notes: list[str]) ->
     limits = {"min_clusters": ks[0], "max_clusters": ks[-1]} if ks else {}
     fitted = _fitted(estimator, X, notes, n_clusters="auto", **limits)
     print(f"Best: k = {fitted.n_clusters_}", file=sys.stderr)
-    return Choice(fitted, fitted.n_clusters_, fitted._k_scores, "Score")
+    return Choice(fitted, fitted.n_clusters_, fitted.k_scores_, "Score")
 
 
 def _by_silhouette(

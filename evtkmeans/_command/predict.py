@@ -9,7 +9,7 @@ from scipy import sparse
 from sklearn.pipeline import Pipeline
 
 from evtkmeans._command.arguments import reading_options
-from evtkmeans._command.doubts import suspect_values
+from evtkmeans._command.doubts import far_rows, other_units, suspect_values
 from evtkmeans._command.labelling import labelled
 from evtkmeans._command.outputs import deliver
 from evtkmeans._files.columns.features import Features, choose_features
@@ -35,13 +35,15 @@ def predict(arguments: Namespace) -> None:
     features = _matched(table, recoding, names is not None, reading, arguments.decimal)
     policy = arguments.missing or reading.get("missing", "error")
     X, kept = resolve_missing(table, features, policy, reading.get("fill"))
-    doubts = suspect_values(features, X)
+    doubts = suspect_values(features, X) + other_units(features, X, reading.get("magnitudes"))
     X = recoding.apply(table, features, X, kept)
     if scalers and kept.any():
         if sparse.issparse(X) and scalers[0].with_mean:
             check_size(*X.shape)
             X = X.toarray()
         X = scalers[0].transform(X)
+    if kept.any():
+        doubts += far_rows(estimator, X)
     level = arguments.outliers or reading.get("outliers")
     deliver(labelled(table, features, kept, estimator, X, level), arguments.output, {}, doubts)
 

@@ -7,16 +7,18 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._command.labelling import Labelled
+from evtkmeans._command.words import Texts
 from evtkmeans._data.matrices import dense
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.table import printable
 
 LEAST_GAP = 0.25  # In standard deviations. With less, a profile lists noise.
-PRINTED_CLUSTERS, PRINTED_TRAITS = 20, 3
+MOST_PROFILES, MOST_TRAITS = 200, 6
+PRINTED_CLUSTERS, PRINTED_TRAITS, PRINTED_CHARACTERS = 20, 3, 100
 
 
 class Trait(NamedTuple):
-    """A column's figure in a cluster and overall, and how many standard deviations lie between."""
+    """A column's value in a cluster and overall, and how many standard deviations lie between."""
 
     name: str
     own: str
@@ -29,61 +31,119 @@ class Profile(NamedTuple):
     size: int
     share: float
     traits: list[Trait]
+    words: list[str]
+    examples: list[str]
 
 
-def profiles_of(
-    outcome: Labelled, recoding: Recoding, X: Any, recoded: Any, most: int, n_traits: int
-) -> list[Profile]:
-    """Describe the `most` largest clusters, from the rows before and after they were recoded."""
-    labels, sizes = outcome.labels, outcome.sizes
-    members = sparse.csr_array((1.0 / sizes[labels], (labels, np.arange(len(labels)))))
-    means, (overall, spread) = dense(members @ recoded), moments(recoded)
-    gaps = np.divide(means - overall, spread, out=np.zeros_like(means), where=spread > 0)
-    units = outcome.features.spelling.get("units") or [""] * len(recoding.numbers)
-    indicators = [(name, value) for name, own in recoding.categories.items() for value in own]
-    for span in recoding.spans().values():  # Of a column's values, only the most typical is named.
-        gaps[:, span] *= np.arange(span.stop - span.start) == gaps[:, span].argmax(axis=1)[:, None]
+class Comparison:
+    """Each cluster's mean in each recoded column, beside that of all rows.
 
-    def trait(cluster: int, column: int) -> Trait:
-        pair, gap = (means[cluster, column], overall[column]), float(gaps[cluster, column])
-        if column >= len(recoding.numbers):
-            name = "{} is {}".format(*indicators[column - len(recoding.numbers)])
-            return Trait(name, f"{pair[0]:.0%}", f"{pair[1]:.0%}", gap)
-        name, scale = recoding.numbers[column], spread[column]
-        if name in recoding.log:
-            values = dense(X[:, [column]]).ravel()
-            pair, name = (np.median(values[labels == cluster]), np.median(values)), f"median {name}"
-            scale = min(filter(None, map(abs, pair)), default=1.0)
-        return Trait(
-            name, figure(pair[0], scale, units[column]), figure(pair[1], scale, units[column]), gap
+    `X` holds the rows as they were read, and `recoded` as `recoding` made them.
+    """
+
+    def __init__(self, outcome: Labelled, recoding: Recoding, X: Any, recoded: Any) -> None:
+        self._labels, self._recoding, self._X = outcome.labels, recoding, X
+        self._units = outcome.features.spelling.get("units") or [""] * len(recoding.numbers)
+        self._indicators = [(name, x) for name, own in recoding.categories.items() for x in own]
+        self._medians: dict[int, tuple[np.ndarray, float]] = {}
+        self.sizes = outcome.sizes
+        rows = np.arange(len(self._labels))
+        shape = len(self.sizes), len(rows)
+        members = sparse.csr_array((1.0 / self.sizes[self._labels], (self._labels, rows)), shape)
+        self.means = dense(members @ recoded)
+        self.overall, self._spread = moments(recoded)
+        self.gaps = np.zeros_like(self.means)
+        np.divide(self.means - self.overall, self._spread, out=self.gaps, where=self._spread > 0)
+        # A vector's coordinates mean nothing one by one.
+        self.columns = np.array([*outcome.features.scalars, *self._indicator_columns()], int)
+
+    def _indicator_columns(self) -> range:
+        return range(len(self._recoding.numbers), self.means.shape[1])
+
+    def traits(self, cluster: int) -> list[Trait]:
+        """Return what sets a cluster apart most. Of categories, only the most typical is named."""
+        gaps = self.gaps[cluster].copy()
+        for span in self._recoding.spans().values():
+            gaps[span][np.arange(span.stop - span.start) != gaps[span].argmax()] = 0.0
+        ranked = self.columns[np.argsort(-np.abs(gaps[self.columns]), kind="stable")[:MOST_TRAITS]]
+        return [self.trait(cluster, column) for column in ranked if abs(gaps[column]) >= LEAST_GAP]
+
+    def trait(self, cluster: int, column: int) -> Trait:
+        own, overall = self.means[cluster, column], self.overall[column]
+        gap = float(self.gaps[cluster, column])
+        if column in self._indicator_columns():
+            name, value = self._indicators[column - len(self._recoding.numbers)]
+            return Trait(f"{name} is {value}", f"{own:.0%}", f"{overall:.0%}", gap)
+        name, scale, unit = (
+            self._recoding.numbers[column],
+            self._spread[column],
+            self._units[column],
         )
+        if name in self._recoding.log:
+            medians, overall = self._medians_of(column)
+            name, own = f"median {name}", medians[cluster]
+            scale = min((abs(value) for value in (own, overall) if value), default=1.0)
+        return Trait(name, written(own, scale, unit), written(overall, scale, unit), gap)
 
-    profiles = []
-    for cluster in sorted(np.argsort(-sizes, kind="stable")[: min(most, np.count_nonzero(sizes))]):
-        ranked = np.argsort(-np.abs(gaps[cluster]), kind="stable")[:n_traits]
-        traits = [trait(cluster, x) for x in ranked if abs(gaps[cluster, x]) >= LEAST_GAP]
-        profiles.append(
-            Profile(int(cluster), size := int(sizes[cluster]), size / len(labels), traits)
-        )
+    def _medians_of(self, column: int) -> tuple[np.ndarray, float]:
+        if column not in self._medians:
+            values = dense(self._X[:, [column]]).ravel()
+            groups = np.split(values[np.argsort(self._labels)], np.cumsum(self.sizes)[:-1])
+            medians = np.array([np.median(own) if len(own) else np.nan for own in groups])
+            self._medians[column] = medians, float(np.median(values))
+        return self._medians[column]
+
+
+def profiles_of(comparison: Comparison, texts: Texts | None) -> list[Profile]:
+    """Describe the largest clusters, in the order of their numbers."""
+    sizes, profiles = comparison.sizes, []
+    largest = np.argsort(-sizes, kind="stable")[: min(MOST_PROFILES, np.count_nonzero(sizes))]
+    for cluster in sorted(largest.tolist()):
+        size, traits = int(sizes[cluster]), comparison.traits(cluster)
+        words = texts.telling_words(cluster) if texts else []
+        examples = texts.typical_rows(cluster) if texts else []
+        profiles.append(Profile(cluster, size, size / sizes.sum(), traits, words, examples))
     return profiles
 
 
-def profile_lines(profiles: list[Profile], n_clusters: int) -> list[str]:
-    lines = ["What sets each cluster apart, with the figure for all rows in brackets:"]
-    shown = sorted(
-        sorted(profiles, key=lambda one: -one.size)[:PRINTED_CLUSTERS], key=lambda one: one.cluster
-    )
-    for cluster, size, share, traits in shown:
-        texts = [printable(f"{_label(x.name)} {x.own} ({x.overall})") for x in traits]
-        rows = f"{size:,} row{'s' * (size != 1)}, {share:.0%}"
-        shown_traits = "; ".join(texts[:PRINTED_TRAITS]) or "near the overall means"
-        lines.append(f"  Cluster {cluster} ({rows}): {shown_traits}")
-    return lines + [f"  These are the {len(shown)} largest."] * (n_clusters > PRINTED_CLUSTERS)
+def profile_lines(
+    profiles: list[Profile], comparison: Comparison, texts: Texts | None
+) -> list[str]:
+    has_columns, lines = len(comparison.columns) > 0, []
+    if has_columns:
+        lines.append("What sets each cluster apart, with the value for all rows in brackets:")
+    if texts:
+        lines.append(f"Telling words and typical rows, from {printable(texts.name)}:")
+    if not lines:
+        return []
+    largest = sorted(profiles, key=lambda profile: -profile.size)[:PRINTED_CLUSTERS]
+    for profile in sorted(largest, key=lambda profile: profile.cluster):
+        parts = [", ".join(profile.words)] if profile.words else []
+        parts += [
+            f"{_label(x.name)} {x.own} ({x.overall})" for x in profile.traits[:PRINTED_TRAITS]
+        ]
+        if has_columns and not parts:
+            parts = ["near the overall means"]
+        rows = "1 row" if profile.size == 1 else f"{profile.size:,} rows"
+        heading = f"  Cluster {profile.cluster} ({rows}, {profile.share:.0%}):"
+        lines.append(f"{heading} {'; '.join(map(printable, parts))}".rstrip())
+        lines += [f"    - {_one_line(text)}" for text in profile.examples]
+    if len(profiles) > PRINTED_CLUSTERS:
+        lines.append(f"  These are the {PRINTED_CLUSTERS} largest. For more, pass --report.")
+    return lines
+
+
+def _one_line(text: str) -> str:
+    """Return a user's text without the characters that would control a terminal."""
+    text = "".join(x if x.isprintable() else "\ufffd" for x in " ".join(text.split()))
+    return text if len(text) <= PRINTED_CHARACTERS else text[: PRINTED_CHARACTERS - 3] + "..."
 
 
 def _label(name: str) -> str:
-    """Keep a name that ends in a number from running into the figure after it."""
-    return f"column {name}:" if name[0].isdigit() else name + ":" * name[-1].isdigit()
+    """Keep a name that ends in a number from running into the value after it."""
+    if name[0].isdigit():
+        return f"column {name}:"
+    return f"{name}:" if name[-1].isdigit() else name
 
 
 def moments(X: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -92,15 +152,16 @@ def moments(X: Any) -> tuple[np.ndarray, np.ndarray]:
     with np.errstate(all="ignore"):
         if not sparse.issparse(X):
             return means, X.std(axis=0)
-        return means, np.sqrt(
-            np.maximum(np.asarray(X.multiply(X).mean(axis=0)).ravel() - means**2, 0)
-        )
+        mean_squares = np.asarray(X.multiply(X).mean(axis=0)).ravel()
+        return means, np.sqrt(np.maximum(mean_squares - means**2, 0))
 
 
-def figure(value: float, scale: float, unit: str) -> str:
+def written(value: float, scale: float, unit: str) -> str:
     """Write a value to the digits that tell among values `scale` apart."""
-    value, scale = (100 * value, 100 * scale) if unit == "%" else (value, scale)
+    if unit == "%":
+        value, scale = 100 * value, 100 * scale
     if not (1e-6 < scale < 1e15 and abs(value) < 1e15):
         return f"{value:.4g} {unit}".strip()
     decimals = max(0, 2 - math.floor(math.log10(scale)))
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}{' ' * (unit != '%')}{unit}".strip()
+    number = f"{round(value, decimals) + 0.0:,.{decimals}f}"  # Adding 0 drops the sign of -0.
+    return f"{number}%" if unit == "%" else f"{number} {unit}".strip()

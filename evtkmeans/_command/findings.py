@@ -1,0 +1,60 @@
+"""What the command has to say of a grouping, in the terminal and in the report alike."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from evtkmeans._command.advice import Stability, rare_flags, stability_of, suggestions
+from evtkmeans._command.doubts import long_format, suspect_values
+from evtkmeans._command.labelling import Labelled
+from evtkmeans._command.profiles import Comparison, Profile, profile_lines, profiles_of
+from evtkmeans._command.steering import Alternative, alternatives
+from evtkmeans._command.words import Texts, texts_of
+from evtkmeans._files.columns.recoding import Recoding
+
+
+class Stages(NamedTuple):
+    """The rows that were clustered, at each stage on their way."""
+
+    read: Any
+    recoded: Any
+    scaled: Any  # As the estimator measures their distances.
+
+
+class Findings(NamedTuple):
+    comparison: Comparison
+    texts: Texts | None
+    profiles: list[Profile]
+    stability: Stability | None
+    advice: list[str]
+    alternatives: list[Alternative]
+
+    def lines(self) -> list[str]:
+        lines = [*profile_lines(self.profiles, self.comparison, self.texts), *self.advice]
+        for reason, command in self.alternatives:
+            lines += [reason, f"  {command if command.isprintable() else repr(command)}"]
+        return lines
+
+
+def findings_of(
+    arguments: Namespace,
+    outcome: Labelled,
+    recoding: Recoding,
+    rows: Stages,
+    ignored: Sequence[int],
+) -> Findings:
+    """No description is taken from the table's `ignored` columns."""
+    table, features = outcome.table, outcome.features
+    comparison = Comparison(outcome, recoding, rows.read, rows.recoded)
+    texts = texts_of(outcome, rows.scaled, ignored)
+    stability = stability_of(outcome, rows.scaled, arguments.seed)
+    advice = [
+        *suspect_values(features, rows.read),
+        *long_format(table, features),
+        *(stability.warnings() if stability else []),
+        *rare_flags(outcome, recoding, comparison, rows.recoded),
+        *suggestions(outcome, arguments, rows.read, rows.scaled),
+    ]
+    is_weak = stability is not None and stability.is_weak
+    better = alternatives(arguments, features, rows.read, is_weak)
+    return Findings(comparison, texts, profiles_of(comparison, texts), stability, advice, better)
