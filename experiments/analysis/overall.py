@@ -18,7 +18,7 @@ from experiments.analysis.sweep import DECIMALS, Sweep, pairs_against
 
 LEAST_SETS = 5  # With fewer, Friedman's statistic is far from its chi-squared distribution.
 TOO_FEW_SETS = "too few data sets"
-PAIR_COLUMNS = ["algo", "against", "metric", "wins", "ties", "losses", "p"]
+PAIR_COLUMNS = ["algo", "against", "metric", "wins", "ties", "losses", "signed_ranks", "p"]
 
 
 class Overall(NamedTuple):
@@ -88,9 +88,12 @@ def _pairs(algos: list[str], baselines: list[str]) -> list[tuple[str, str]]:
     return [(algo, one) for one in present for algo in algos if one in partners.get(algo, [])]
 
 
-def _compared(differences: pd.Series) -> tuple[int, int, int, float]:
+def _compared(differences: pd.Series) -> tuple[int, int, int, float, float]:
+    """Return the wins, ties and losses, the sum of signed ranks, and that sum's p."""
     gaps = differences.to_numpy().round(DECIMALS)
-    return (gaps > 0).sum(), (gaps == 0).sum(), (gaps < 0).sum(), wilcoxon(gaps)
+    untied = gaps[gaps != 0]
+    signed_ranks = np.sign(untied) @ stats.rankdata(np.abs(untied))
+    return (gaps > 0).sum(), (gaps == 0).sum(), (gaps < 0).sum(), signed_ranks, wilcoxon(gaps)
 
 
 def _corrected(table: pd.DataFrame) -> pd.DataFrame:
@@ -100,7 +103,7 @@ def _corrected(table: pd.DataFrame) -> pd.DataFrame:
     table["sets_needed"] = families.transform("size").map(pairs_needed)
     is_clear = table.p_holm < LEVEL
     outcomes = {
-        "better": is_clear & (table.wins > table.losses),
+        "better": is_clear & (table.signed_ranks > 0),
         "worse": is_clear,
         TOO_FEW_SETS: table.wins + table.ties + table.losses < table.sets_needed,
     }
