@@ -47,6 +47,7 @@ def gev_in_blocks(
 
     class InBlocks(GEVKMeans):
         def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+            assert n_blocks is not None
             self.set_params(block_size=math.ceil(len(X) / n_blocks))
             return super().fit(X, y, sample_weight)
 

@@ -189,7 +189,7 @@ def _in_child(module: str, *arguments: str) -> tuple[str, str]:
     # The child finds the harness first, and then all that this process would find.
     folders = [HARNESS, *(Path(folder).resolve() for folder in sys.path)]
     settings = {"PYTHONPATH": os.pathsep.join(map(str, folders)), "PYTHONIOENCODING": "utf-8"}
-    messages = []
+    messages: list[str] = []
     with (
         tempfile.TemporaryFile("w+", encoding="utf-8") as printed,
         subprocess.Popen(

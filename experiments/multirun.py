@@ -18,7 +18,7 @@ def multirun_files(paths: Sequence[Path]) -> Files:
     """`paths` are the `runs.csv` of the jobs."""
     jobs = [Sweep.load(path) for path in paths]
     whole = gathered(jobs)
-    parts = []
+    parts: list[Scores] = []
     for protocol, sweep in whole.by_protocol().items():
         parts.append(Scores(replace(sweep, name=f"{whole.name}_{protocol}") if parts else sweep))
     files: dict[str, Any] = whole.files()

@@ -90,8 +90,8 @@ def parser() -> argparse.ArgumentParser:
         "--max-samples",
         type=_count_or_auto,
         metavar="N",
-        help="gpd, gev: fit to N random rows, or `auto` for 256 a cluster, and then label all. It is "
-        "faster, but can miss a rare cluster (default: all rows)",
+        help="gpd, gev: fit to N random rows, or `auto` for 256 a cluster, and then label all. "
+        "It is faster, but can miss a rare cluster (default: all rows)",
     )
     add(
         "--metric",

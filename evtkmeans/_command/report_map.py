@@ -21,7 +21,7 @@ class Map(NamedTuple):
     """Places are in the units of `size`, from the top left."""
 
     size: np.ndarray
-    count: int
+    n_rows: int
     radius: float
     font_size: int
     clusters: dict[int, np.ndarray]
@@ -59,7 +59,7 @@ def map_of(
     font_size = 18 if len(named) <= FEW_LABELS else 11
     return Map(
         size=MAP_SIZE,
-        count=len(shown),
+        n_rows=len(shown),
         radius=4.5 if len(shown) < 300 else 2.2,
         font_size=font_size,
         clusters=clusters,

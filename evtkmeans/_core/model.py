@@ -147,7 +147,9 @@ class Model:
             within_batch = threads if len(batches) == 1 else threads.for_work(0)
             shares = threads.split(evaluate_share, len(batches))
         labels, counts, inertias, objectives = zip(*chain.from_iterable(shares), strict=True)
-        return Outcome(np.concatenate(labels), sum(counts), sum(inertias), sum(objectives))
+        return Outcome(
+            np.concatenate(labels), np.sum(counts, axis=0), sum(inertias), sum(objectives)
+        )
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""

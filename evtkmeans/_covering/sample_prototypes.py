@@ -65,7 +65,7 @@ class SamplePrototypes:
 
 def _kept_rows(neighbours: Neighbours, labels: np.ndarray, is_kin: np.ndarray) -> np.ndarray:
     """Return the rows at a border or in a small cluster, and some of the others."""
-    is_kept = ~is_kin.all(axis=1)
+    is_kept = np.count_nonzero(~is_kin, axis=1) > 0
     is_kept[neighbours.indices[~is_kin]] = True  # The far side of a border that one side sees.
     is_kept |= np.bincount(labels)[labels] < THINNING * MOST_NEIGHBOURS
     is_kept[::THINNING] = True

@@ -1,6 +1,6 @@
 """Carry out runs on this machine, one to a core."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import psutil
@@ -16,7 +16,9 @@ from experiments.running.store import Store
 BYTES_PER_WORKER = 4e9
 
 
-def execute(runs: list[Run], store: Store, workers: int | None = None) -> Iterator[int]:
+def execute(
+    runs: list[Run], store: Store, workers: int | None = None
+) -> Generator[int, None, None]:
     """Use worker processes, unless the runs are the seeds of one cell: those share the cores."""
     if workers is None:
         one_cell = all((run.dataset, run.algo) == (runs[0].dataset, runs[0].algo) for run in runs)

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
@@ -104,7 +105,7 @@ def mark_values(ax: Axes, values: Sequence[float], label: str, scale: str) -> No
 
 
 def legend_below(figure: Figure, n_columns: int = 4) -> None:
-    keys = {}
+    keys: dict[str, Artist] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         keys |= dict(zip(labels, handles, strict=True))

@@ -66,7 +66,8 @@ def plan_sweep(
     With `redraw`, each seed draws its own data, if the set takes a `seed`. With `untuned`, an
     algorithm whose block size saw the labels also runs with its default.
     """
-    plan, cells = Plan(), {}
+    plan = Plan()
+    cells: dict[str, dict[str, Spec]] = {}
     for entry in datasets:  # No data are loaded, let alone learned, until all names are good.
         dataset = specs.dataset(entry)
         contracts.callable_for(f"the data set {dataset.name}", dataset.settings)

@@ -168,7 +168,8 @@ def _pages(blocks: list[Block], names: list[str], lines_per_name: list[int]) -> 
 
 def _tabular(page: Page) -> str:
     """Return blocks one below the other. Those with the same headings share their columns."""
-    parts, lines = [], []
+    parts: list[str] = []
+    lines: list[str] = []
     for place, (block, names) in enumerate(page):
         headings = [column.heading for column in block.columns]
         if not lines:
