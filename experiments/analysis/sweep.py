@@ -10,7 +10,6 @@ import pandas as pd
 
 from evtkmeans._internal_api import as_text
 from experiments.errors import UsageError
-from experiments.planning.configs import listed
 
 # Earlier versions lack fields that have defaults, and name one baseline in the place of a list.
 FORMAT_VERSION = 4
@@ -120,7 +119,8 @@ def joined_pairs(parts: Iterable[Mapping[str, str | list[str]]]) -> dict[str, li
     pairs: dict[str, list[str]] = {}
     for part in parts:
         for algo, baselines in part.items():
-            pairs[algo] = list(dict.fromkeys([*pairs.get(algo, []), *listed(baselines)]))
+            named = [baselines] if isinstance(baselines, str) else baselines
+            pairs[algo] = list(dict.fromkeys([*pairs.get(algo, []), *named]))
     return pairs
 
 

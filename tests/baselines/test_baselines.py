@@ -121,6 +121,7 @@ def test_labels_lose_their_order_after_the_first_split(k, ari):
     assert len(set(labels)) == k
 
 
+@pytest.mark.full
 def test_nystroem_features_agree_with_the_exact_kernel(digits):
     def labels(seed, **settings):
         return KernelKMeans(10, random_state=seed, **settings).fit_predict(digits[0])

@@ -93,7 +93,7 @@ def test_auto_finds_round_groups_that_touch():
     assert fit(X, "auto").n_clusters_ == 9
 
 
-@pytest.mark.parametrize("width", [2, 3, 10, 100])
+@pytest.mark.parametrize("width", [2, 3, 10, pytest.param(100, marks=pytest.mark.full)])
 def test_auto_can_find_that_there_are_no_clusters(width):
     X = np.random.default_rng(0).normal(size=(1500, width))
     assert fit(X, "auto", min_clusters=1).n_clusters_ == 1
@@ -101,6 +101,7 @@ def test_auto_can_find_that_there_are_no_clusters(width):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.full
 def test_auto_finds_about_ten_digits_in_any_order(seed):
     X, y = load_digits(return_X_y=True)
     order = np.random.default_rng(seed).permutation(len(X))

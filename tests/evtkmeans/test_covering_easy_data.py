@@ -23,7 +23,7 @@ def fit(X, k, seed=0, **settings):
     return CoveringClustering(k, random_state=seed, **settings).fit(X)
 
 
-@pytest.mark.parametrize("width", [2, 10, 100])
+@pytest.mark.parametrize("width", [2, 10, pytest.param(100, marks=pytest.mark.full)])
 @pytest.mark.parametrize(
     "sizes",
     [[2000, 20, 20, 20], [95, 5], [1000, 300, 100, 30, 10], [2000, 10], [500, 5, 5]],
@@ -34,6 +34,7 @@ def test_far_blobs_of_unequal_sizes_are_found(sizes, width):
     assert adjusted_rand_score(y, fit(X, len(sizes)).labels_) == 1
 
 
+@pytest.mark.full
 def test_blobs_that_overlap_in_many_dimensions_are_found_as_kmeans_finds_them():
     X, y = blobs([667] * 3, 200, gap=3)
     theirs = adjusted_rand_score(y, KMeans(3, n_init=10, random_state=0).fit_predict(X))
@@ -93,6 +94,7 @@ def test_resolution_steers_auto_between_groups_and_subgroups():
     assert [fit(X, "auto", resolution=r).n_clusters_ for r in (1 / 16, 16)] == [3, 12]
 
 
+@pytest.mark.full
 def test_more_resolution_gives_more_clusters_of_digits():
     X = load_digits().data
     coarse, usual, fine = (fit(X, "auto", resolution=r).n_clusters_ for r in (1 / 8, 1, 8))

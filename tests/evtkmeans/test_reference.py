@@ -26,7 +26,9 @@ def both(kind, X, k, **settings):
 
 @pytest.mark.parametrize("ties", ["nearest", "first"])
 @pytest.mark.parametrize(("seed", "init"), [(0, "random"), (1, "d2"), (2, "k-means++")])
-@pytest.mark.parametrize(("data", "k"), [("blobs", 4), ("digits", 10)])
+@pytest.mark.parametrize(
+    ("data", "k"), [("blobs", 4), pytest.param("digits", 10, marks=pytest.mark.full)]
+)
 def test_a_seed_gives_the_fit_of_the_fast_estimator(kind, ties, seed, init, data, k, request):
     X, _ = request.getfixturevalue(data)
     fast, plain = both(kind, X, k, init=init, ties=ties, random_state=seed)

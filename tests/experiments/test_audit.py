@@ -82,6 +82,7 @@ def test_a_slipped_decimal_point_is_found_only_where_it_is_tried(tried):
     assert tried(paper, ours, factors=[1, 10], pick="closest")[0]["gained"] == 16
 
 
+@pytest.mark.full
 def test_unrelated_trials_seldom_hold(tried):
     rng = np.random.default_rng(0)
     draws = [rng.normal(0.5, 0.06, (2, 8)) for _ in range(40)]

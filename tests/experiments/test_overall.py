@@ -41,7 +41,8 @@ def test_the_critical_difference_and_wilcoxons_test_are_those_that_demsar_prints
     assert critical_difference(n_sets=14, n_algos=4) == pytest.approx(1.25, abs=0.005)
     (test,) = scores_of({name: DEMSAR[name] for name in ("c45", "m")}).overall.pairwise.itertuples()
     assert (test.algo, test.wins, test.ties, test.losses, test.outcome) == ("m", 10, 2, 2, "better")
-    assert test.p == pytest.approx(stats.wilcoxon(DEMSAR["m"], DEMSAR["c45"]).pvalue, abs=2e-3)
+    gaps = [m - c45 for m, c45 in zip(DEMSAR["m"], DEMSAR["c45"], strict=True) if m != c45]
+    assert test.p == pytest.approx(stats.wilcoxon(gaps).pvalue, abs=1e-6)
 
 
 @pytest.mark.parametrize(("baselines", "n_pairs"), [([], 6), (["c45"], 3), (["c45", "m"], 5)])
