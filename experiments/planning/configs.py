@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from hydra import compose, initialize_config_dir
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from omegaconf import DictConfig, ListConfig, OmegaConf
 
@@ -39,7 +40,8 @@ def with_own_configs(folder: str | None) -> Iterator[None]:
     with initialize_config_dir(str(CONF), version_base="1.3"):
         if folder is not None:
             loader = GlobalHydra.instance().config_loader()
-            loader.get_search_path().append("command-line", f"file://{Path(folder).resolve()}")
+            address, after_ours = f"file://{Path(folder).resolve()}", SearchPathQuery("main")
+            loader.get_search_path().append("command-line", address, after_ours)
             loader.repository.initialize_sources(loader.get_search_path())  # type: ignore[attr-defined]
             expose_own_modules()
         yield

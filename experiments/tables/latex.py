@@ -48,7 +48,9 @@ def _printable(character: str) -> str:
 def _tabular(table: Table) -> str:
     columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
     longest = max((len(cell.text) for row in table.rows for cell in row[1:]), default=0)
-    size = r"\tiny" if table.groups and longest > LONG_CELL else r"\scriptsize"
+    size = r"\scriptsize"
+    if table.groups and longest > LONG_CELL:
+        size = r"\tiny\setlength{\tabcolsep}{3pt}"
     lines = [rf"{{{size}\begin{{tabular}}{{{columns}}}", r"\toprule"]
     if table.groups:
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{escape(name)}}}" for name in table.groups]

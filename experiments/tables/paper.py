@@ -63,7 +63,7 @@ def scores_table(scores: Scores) -> str:
     names = [_name(scores, algo, letters, name_width) for algo in algos]
     is_wide = name_width + max(map(_total_width, blocks)) > COLUMN_WIDTH
     notes = _notes(scores, letters, has_spread)
-    lines_per_name = [math.ceil(_width(sweep.algos[algo]) / WIDEST_NAME) for algo in algos]
+    lines_per_name = [_count_lines(sweep.algos[algo]) for algo in algos]
     pages = _pages(blocks, names, lines_per_name)
     return _floats(sweep.name, sweep.title, [_tabular(page) for page in pages], notes, is_wide)
 
@@ -244,10 +244,23 @@ def _heading(text: str) -> str:
 
 def _breakable(text: str) -> str:
     """Escape text, and let it break after a separator, or within a word too long for a heading."""
-    pieces = re.findall(r"[^/_=,\\ ]{0,11}[/_=,\\ ]|[^/_=,\\ ]{1,12}", " ".join(text.split()))
     return "".join(
-        escape(x) + (" " if x.endswith(" ") else r"\allowbreak{}") for x in pieces
+        escape(x) + (" " if x.endswith(" ") else r"\allowbreak{}") for x in _pieces(text)
     ).removesuffix(r"\allowbreak{}")
+
+
+def _pieces(text: str) -> list[str]:
+    return re.findall(r"[^/_=,\\ ]{0,11}[/_=,\\ ]|[^/_=,\\ ]{1,12}", " ".join(text.split()))
+
+
+def _count_lines(name: str) -> int:
+    """Return the lines that an algorithm's name takes, when it is broken between its pieces."""
+    lines, used = 1, 0.0
+    for width in map(_width, _pieces(name)):
+        if used + width > WIDEST_NAME:
+            lines, used = lines + 1, 0.0
+        used += width
+    return lines
 
 
 def _total_width(block: Block) -> float:
