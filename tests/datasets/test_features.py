@@ -189,7 +189,7 @@ def test_training_that_resumes_in_another_layout_takes_the_same_step(training, t
 )
 def test_the_real_recipes_run_on_a_slice(training, name, width, monkeypatch):
     # The weights are the one thing that a test may fetch, and only once the images are there.
-    monkeypatch.setattr("datasets.features.weights.is_offline", lambda: False)
+    monkeypatch.setattr("datasets.hub.is_offline", lambda: False)
     loaded = paper_data(f"{name} recipe.max_images=256 recipe.epochs={int('frozen' not in name)}")
     assert (*loaded.X.shape, loaded.raw.n_clusters) == (256, width, 10)
     assert ("test_accuracy" in loaded.raw.notes) == (name != "cifar10_frozen")
