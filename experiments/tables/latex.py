@@ -48,9 +48,10 @@ def _printable(character: str) -> str:
 def _tabular(table: Table) -> str:
     columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
     longest = max((len(cell.text) for row in table.rows for cell in row[1:]), default=0)
-    size = r"\scriptsize"
+    size, overhang = r"\scriptsize", ""
     if table.groups and longest > LONG_CELL:
-        size = r"\tiny\setlength{\tabcolsep}{3pt}"
+        # There is no smaller type, so a row of bold cells may reach into the margin.
+        size, overhang = r"\tiny", r"\kern-22pt"
     lines = [rf"{{{size}\begin{{tabular}}{{{columns}}}", r"\toprule"]
     if table.groups:
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{escape(name)}}}" for name in table.groups]
@@ -59,7 +60,7 @@ def _tabular(table: Table) -> str:
     for row in table.rows:
         cells = [rf"\textbf{{{escape(c.text)}}}" if c.bold else escape(c.text) for c in row]
         lines.append(" & ".join(cells) + r" \\")
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}}\par\smallskip"])
+    return "\n".join([*lines, r"\bottomrule", rf"\end{{tabular}}{overhang}}}\par\smallskip"])
 
 
 def document(sections: Sequence[Section]) -> str:
