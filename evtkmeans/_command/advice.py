@@ -95,8 +95,7 @@ def _even(X: Any, rng: np.random.Generator) -> np.ndarray:
 
 def rare_flags(outcome: Labelled, recoding: Recoding, comparison: Comparison, X: Any) -> list[str]:
     """Name the clusters that are the rows with one rare value, and are alike in nothing else."""
-    titles = [*outcome.features.titles]
-    titles += [name for name, values in recoding.categories.items() for _ in values]
+    titles = recoding.titles(outcome.features)
     sizes, columns, lines = comparison.sizes, comparison.columns, []
     if len(set(titles)) < 2 or not len(columns):
         return []

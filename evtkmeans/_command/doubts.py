@@ -17,7 +17,8 @@ from evtkmeans._files.table import Table, listed
 MOST_KEY_COLUMNS = 12
 OTHER_UNIT = 20.0  # Values so many times larger or smaller are hardly other rows of the same kind.
 LEAST_ROWS = 10  # Fewer may all be that small or large by chance.
-FAR, MOST_FAR_SHARE = 0.01, 0.25  # A p-value, and the share of new rows that may lie below it.
+FAR = 0.01  # A row with a lower p-value lies far from all clusters.
+MOST_FAR_SHARE = 0.25  # Of new rows. With more, they are unlike those of the fit.
 
 
 def suspect_values(features: Features, X: Any) -> list[str]:
@@ -26,7 +27,8 @@ def suspect_values(features: Features, X: Any) -> list[str]:
     if sparse.issparse(X) or not len(X):
         return []
     for place in features.scalars:
-        name, values = features.names[place], X[:, place]
+        name = features.names[place]
+        values = X[:, place]
         for end in {values.min(), values.max()}:
             if end and end % 1 == 0 and _is_code(end, values):
                 columns.setdefault(end, []).append(name)
@@ -94,7 +96,8 @@ def other_units(features: Features, X: Any, before: np.ndarray | None) -> list[s
     changed = np.flatnonzero((smaller > 0) & (larger > OTHER_UNIT * smaller))
     if not len(changed):
         return []
-    names, first = [*dict.fromkeys(features.titles[place] for place in changed)], changed[0]
+    names = list(dict.fromkeys(features.titles[place] for place in changed))
+    first = changed[0]
     return [
         f"Warning: these rows are unlike those of the fit in {listed(names, 5)}. A typical value "
         f"of {names[0]} is {now[first]:.3g}, and was {before[first]:.3g}. Has the unit changed?"

@@ -95,7 +95,7 @@ def _outliers(
 ) -> list[dict[str, Any]]:
     """Describe rows by their place, their name, and the cells that lie farthest from their kin."""
     table, features, places = outcome.table, outcome.features, np.flatnonzero(outcome.kept)
-    titles = [*features.titles, *(name for name, own in recoding.categories.items() for _ in own)]
+    titles = recoding.titles(features)
     naming = [name for name, why in features.left_out.items() if why != "empty"][:1]
     if findings.texts:
         naming = [findings.texts.name]

@@ -93,7 +93,8 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
     for group, plural in (("dataset", "datasets"), ("algo", "algos")):
         unused = [key for key in keys if key.split(".")[0] == group]
         if (own := raw.get(plural)) is not None:
-            unused += [plural] * (plural not in experiment)
+            if plural not in experiment:
+                unused.append(plural)
             experiment[plural] = own
         elif plural in experiment and (group in keys or experiment[plural] is None):
             experiment[plural], unused = [choices[group]], []

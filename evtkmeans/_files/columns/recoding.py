@@ -43,6 +43,11 @@ class Recoding:
         pairs = [f"{name}={value}" for name, own in self.categories.items() for value in own]
         return distinct([*numbers, *pairs])
 
+    def titles(self, features: Features) -> list[str]:
+        """Return the name of the table's column behind each column that is clustered."""
+        indicators = [name for name, values in self.categories.items() for _ in values]
+        return [*features.titles, *indicators]
+
     def spans(self) -> dict[str, slice]:
         """Return where each column's indicators stand."""
         ends = np.cumsum([len(self.numbers), *map(len, self.categories.values())])

@@ -71,9 +71,8 @@ def _labelled(table: Table) -> np.ndarray:
                 starts_so = pc.match_substring_regex(column, rf"^\PL*(?:{_WORDS})")
                 is_name = pc.match_substring_regex(column, _NAME)
                 is_phrase = pc.and_(starts_so, pc.match_substring_regex(column, _PHRASE))
-                labelled |= (
-                    pc.and_(has_word, pc.or_(is_name, is_phrase)).fill_null(False).to_numpy()
-                )
+                is_label = pc.and_(has_word, pc.or_(is_name, is_phrase))
+                labelled |= is_label.fill_null(False).to_numpy()
     return labelled & (2 * labelled.sum() <= table.n_rows)
 
 
