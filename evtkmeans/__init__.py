@@ -3,7 +3,7 @@
 import pkgutil as _pkgutil
 import typing as _typing
 
-from evtkmeans._persistence.pickles import register_moved_modules as _register_moved_modules
+from evtkmeans._pickles import register_moved_modules as _register_moved_modules
 
 if _typing.TYPE_CHECKING:
     from evtkmeans._covering.estimator import CoveringClustering

@@ -21,7 +21,7 @@ from evtkmeans._core.model import Model, Rule
 from evtkmeans._core.outliers import Calibration
 from evtkmeans._data.matrices import Matrix, is_lazy
 from evtkmeans._data.weights import checked_weights
-from evtkmeans._persistence.pickles import renamed
+from evtkmeans._pickles import renamed
 
 
 class Clusterer(ClusterMixin, BaseEstimator):

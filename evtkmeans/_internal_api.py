@@ -3,6 +3,7 @@
 Keep this to imports: a run's key then covers only the module behind each name that it uses.
 """
 
+from evtkmeans._atomic import replacing, write_text
 from evtkmeans._core.seeding import seed_rows
 from evtkmeans._covering.codebook import Codebook, Cover
 from evtkmeans._data.sampling import random_generator
@@ -18,7 +19,6 @@ from evtkmeans._files.reader import read_table
 from evtkmeans._files.table import LABELS, Table, find_columns
 from evtkmeans._kernels.compiler import allocating
 from evtkmeans._kernels.notice import announcing_compilation, timing_compilation
-from evtkmeans._persistence.atomic import replacing, write_text
 from evtkmeans.plot import _covering_grid as covering_grid
 from evtkmeans.plot import _quantiles as quantiles
 from evtkmeans.plot import _scatter as scatter

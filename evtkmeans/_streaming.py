@@ -5,7 +5,7 @@ from scipy import sparse
 
 from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.weights import copies_of, rows_at, total_of
-from evtkmeans._persistence.pickles import Renames
+from evtkmeans._pickles import Renames
 
 # Lower limits notice a drift sooner, and pay for more fresh fits that come to nothing.
 LEAST_ROWS = 200

@@ -9,10 +9,10 @@ from contextlib import contextmanager, suppress
 from pkgutil import resolve_name
 from typing import NoReturn
 
+from evtkmeans._atomic import remove_scratches
 from evtkmeans._command.arguments import parsed
 from evtkmeans._command.paths import check_paths
 from evtkmeans._files.errors import InputError
-from evtkmeans._persistence.atomic import remove_scratches
 
 
 @contextmanager

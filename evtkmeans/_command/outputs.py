@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from evtkmeans._atomic import replacing
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._files.columns.features import ADDED_COLUMNS, OUTLIER_COLUMNS, Features
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import ELEMENT, Table, distinct
 from evtkmeans._files.writer import write_delimited, writer_for
-from evtkmeans._persistence.atomic import replacing
 
 
 def deliver(

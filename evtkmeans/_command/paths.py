@@ -7,7 +7,7 @@ from argparse import Namespace
 from contextlib import suppress
 from pathlib import Path
 
-from evtkmeans._persistence.atomic import check_writable
+from evtkmeans._atomic import check_writable
 
 SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "report": (".html", ".htm")}
 NOT_WRITTEN = {".npy", ".npz", ".xls", ".ods", ".zip", ".json", ".zst"}

@@ -12,7 +12,7 @@ from evtkmeans._core.model import open_rows
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix, dense
 from evtkmeans._kernels.gpd import solve_gpd
-from evtkmeans._persistence.pickles import Renames
+from evtkmeans._pickles import Renames
 
 SAMPLE_ROWS = 10_000  # More resolve a smaller p-value, and slow every fit.
 # A cluster is taken for outliers if it is tiny, or small and far wider than the others. Higher

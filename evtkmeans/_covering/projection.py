@@ -14,7 +14,7 @@ from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix, dense
 from evtkmeans._data.rows import Rows
 from evtkmeans._data.threads import threads_for
-from evtkmeans._persistence.pickles import Renames
+from evtkmeans._pickles import Renames
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from evtkmeans._covering.neighbours import excesses_within, row_shares, symmetri
 from evtkmeans._covering.voting import Covers, Partition, with_every_cluster
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._kernels.graphs import cut_tree
-from evtkmeans._persistence.pickles import Renames
+from evtkmeans._pickles import Renames
 
 
 class _Candidate(NamedTuple):

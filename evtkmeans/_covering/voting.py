@@ -12,7 +12,7 @@ from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.tuning import LEAST_AXES
 from evtkmeans._data.matrices import Matrix
 from evtkmeans._kernels.cover import add_votes
-from evtkmeans._persistence.pickles import Renames
+from evtkmeans._pickles import Renames
 
 _VALUES_AT_ONCE = 1 << 22
 

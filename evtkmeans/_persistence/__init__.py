@@ -1,1 +1,1 @@
-"""What outlives a process: saved models, old pickles, and writes that are whole or absent."""
+"""Saved models: versioned JSON files that hold no code."""

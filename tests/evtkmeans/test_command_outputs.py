@@ -16,8 +16,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from evtkmeans import load_model
+from evtkmeans._atomic import replacing
 from evtkmeans._command import fitting
-from evtkmeans._persistence.atomic import replacing
 from tests.support import ROOT, labels
 
 X = [0.5, 1.5, 8.5, 9.5]

@@ -10,7 +10,7 @@ import pytest
 from sklearn.base import clone
 
 from evtkmeans import GPDKMeans, load_model, save_model
-from evtkmeans._persistence.pickles import renamed
+from evtkmeans._pickles import renamed
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 

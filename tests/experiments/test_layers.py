@@ -10,8 +10,8 @@ AROUND = {"evtkmeans": -2, "baselines": -1, "datasets": -1, "scripts": 99, "": 9
 FLOW = ["errors", "planning", "running", "executors", "analysis", "session", "tables", "figures"]
 # The library, from the bottom up. A module imports only from its own part and those before it.
 LIBRARY = """
-    _persistence.atomic _persistence.pickles _kernels _data _core _streaming _distributed _base
-    _kmeans _minibatch _covering _persistence.saved_models tails reference metrics plot __init__
+    _atomic _pickles _kernels _data _core _streaming _distributed _base
+    _kmeans _minibatch _covering _persistence tails reference metrics plot __init__
     _files.errors _files.options _files.formulas
     _files.parsing.numbers _files.parsing.units _files.parsing.cells
     _files.table _files.parsing _files.formats _files.reader _files.columns _files.writer
@@ -73,7 +73,7 @@ def test_nothing_imports_against_the_flow():
         ("experiments.analysis.paired", "from experiments import tables"),
         ("experiments.analysis.paired", "from experiments.running.store import Store"),
         ("experiments.tables.files", "from experiments.compare import compare"),
-        ("datasets.file", "from evtkmeans._persistence.atomic import replacing"),
+        ("datasets.file", "from evtkmeans._atomic import replacing"),
         ("evtkmeans.plot", "import datasets"),
         ("evtkmeans._data.rows", "from evtkmeans._core.model import Model"),
         ("evtkmeans._core.model", "from evtkmeans import GPDKMeans"),

@@ -20,7 +20,8 @@ def replacing(path: Path) -> Iterator[Path]:
     check_writable(path)
     target = path.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
-    _SCRATCHES.add(scratch := target.with_name(f".part-{os.urandom(6).hex()}{target.suffix}"))
+    scratch = target.with_name(f".part-{os.urandom(6).hex()}{target.suffix}")
+    _SCRATCHES.add(scratch)
     try:
         yield scratch
         if target.exists():

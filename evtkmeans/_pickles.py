@@ -55,11 +55,13 @@ class Renames:
 
 class _MovedModule(ModuleType):
     def __getattr__(self, name: str) -> type:
-        if (place := _MOVED.get(f"{self.__name__}.{name}".removeprefix("evtkmeans."))) is None:
+        old_place = f"{self.__name__}.{name}".removeprefix("evtkmeans.")
+        if old_place not in _MOVED:
             raise AttributeError(name)
-        return pkgutil.resolve_name(f"evtkmeans.{place}")
+        return pkgutil.resolve_name(f"evtkmeans.{_MOVED[old_place]}")
 
 
 def register_moved_modules() -> None:
+    """Put a stand-in for each module that is gone where `pickle` will look for it."""
     for module in {f"evtkmeans.{name.rpartition('.')[0]}" for name in _MOVED}:
         sys.modules[module] = _MovedModule(module)
