@@ -18,10 +18,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from evtkmeans._core.distributions import Distribution
 from evtkmeans._core.model import Model, Rule
-from evtkmeans._core.outliers import Calibration
 from evtkmeans._data.matrices import Matrix, is_lazy
 from evtkmeans._data.weights import checked_weights
 from evtkmeans._pickles import renamed
+from evtkmeans._pvalues.calibration import Calibration
 
 
 class Clusterer(ClusterMixin, BaseEstimator):

@@ -12,7 +12,6 @@ from evtkmeans._core.distributions import GEV, GPD, Distribution, block_size_for
 from evtkmeans._core.in_memory import InMemory
 from evtkmeans._core.iteration import Fit, Passes, iterate
 from evtkmeans._core.model import Model, Outcome, open_rows
-from evtkmeans._core.outliers import SAMPLE_ROWS, calibrated
 from evtkmeans._core.seeding import start_in
 from evtkmeans._core.tail_fitting import TailFitter
 from evtkmeans._data import validation
@@ -27,6 +26,7 @@ from evtkmeans._data.sampling import (
     weighted_sample,
 )
 from evtkmeans._data.weights import SampleWeights, checked_weights, total_of
+from evtkmeans._pvalues.calibration import SAMPLE_ROWS, calibrated
 
 # On Dask, the coordinates and the starts are chosen from a sample.
 SEEDING_ROWS = 2000

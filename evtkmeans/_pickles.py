@@ -7,6 +7,7 @@ from typing import Any
 
 # Classes whose module is gone, and where each is now.
 _MOVED = {
+    "_core.outliers.Calibration": "_pvalues.calibration:Calibration",
     "_covering.communities.Communities": "_covering.released:Communities",
     "_covering.communities.NeighbourGraph": "_covering.released:NeighbourGraph",
     "_covering.ensemble.Ensemble": "_covering.released:Ensemble",
@@ -20,7 +21,7 @@ _MOVED = {
     "_frame.Frame": "_data.coordinates:Coordinates",
     "_laws.GEV": "_core.distributions:GEV",
     "_laws.GPD": "_core.distributions:GPD",
-    "_outliers.Gauge": "_core.outliers:Calibration",
+    "_outliers.Gauge": "_pvalues.calibration:Calibration",
     "_reservoir.Reservoir": "_streaming:Reservoir",
 }
 # For each class, the attributes that had other names up to the release at 3267196.

@@ -1,1 +1,1 @@
-"""The paper's algorithm: distributions, the assignment, the iteration, and outlier p-values."""
+"""The paper's algorithm: the distributions, the assignment and the iteration."""

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from evtkmeans._core.model import open_rows
-from evtkmeans._core.outliers import Calibration, calibrated, is_tiny
 from evtkmeans._covering.convex import lloyd
 from evtkmeans._covering.tuning import LEAST_MEAN_SIZE, PLACING_SHARE, PLACING_STEPS
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix
+from evtkmeans._pvalues.calibration import Calibration, calibrated
+from evtkmeans._pvalues.screening import is_tiny
 
 
 def calibration_of(

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from evtkmeans._core.model import Model, Rule
-from evtkmeans._core.outliers import Calibration
 from evtkmeans._covering.codebook import Codebook
 from evtkmeans._covering.columns import UsedColumns
 from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.voting import Covering, Partition
 from evtkmeans._data.coordinates import Coordinates
+from evtkmeans._pvalues.calibration import Calibration
 
 Document = dict[str, Any]
 

@@ -10,7 +10,7 @@ AROUND = {"evtkmeans": -2, "baselines": -1, "datasets": -1, "scripts": 99, "": 9
 FLOW = ["errors", "planning", "running", "executors", "analysis", "session", "tables", "figures"]
 # The library, from the bottom up. A module imports only from its own part and those before it.
 LIBRARY = """
-    _atomic _pickles _kernels _data _core _streaming _distributed _base
+    _atomic _pickles _kernels _data _core _pvalues _streaming _distributed _base
     _kmeans _minibatch _covering _persistence tails reference metrics plot __init__
     _files.errors _files.options _files.formulas
     _files.parsing.numbers _files.parsing.units _files.parsing.cells
