@@ -130,7 +130,8 @@ def _dense(estimator: Any, X: Any) -> np.ndarray:
 
 
 def _model_of(estimator: Any) -> Model:
-    if not isinstance(model := estimator._model(), Model):
+    model = estimator._model()
+    if not isinstance(model, Model):
         raise ValueError(f"{type(estimator).__name__} has no single tail for a cluster to draw.")
     return model
 
@@ -138,7 +139,8 @@ def _model_of(estimator: Any) -> Model:
 def _covering_grid(estimator: Any, X: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return a grid over the rows, and each cluster's covering probability on it."""
     model = _model_of(estimator)
-    if (n_features := model.centres.shape[1]) != 2:
+    n_features = model.centres.shape[1]
+    if n_features != 2:
         raise ValueError(f"Contours need a model of 2 features, but this one has {n_features}.")
     points = _dense(estimator, X)
     margin = 0.08 * np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1.0)
@@ -151,17 +153,20 @@ def _covering_grid(estimator: Any, X: Any) -> tuple[np.ndarray, np.ndarray, np.n
 def _quantiles(estimator: Any, X: Any, cluster: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the fitted quantiles, and the sorted extremes that they should equal."""
     model = _model_of(estimator)
-    family, k = model.rule.family, len(model.centres)
+    family = model.rule.family
+    k = len(model.centres)
     if not 0 <= cluster < k:
         raise ValueError(f"cluster must lie between 0 and {k - 1}, got {cluster}.")
     with open_rows(estimator._validated(X, reset=False), model.coords, k) as rows:
         centres, tails = model.inside(rows.coords)
-        groups, distances = np.empty(rows.n_rows, np.int32), np.empty((1, rows.n_rows), rows.dtype)
-        rows.scan(centres, groups=groups)
+        groups = rows.nearest(centres)
+        distances = np.empty((1, rows.n_rows), rows.dtype)
         rows.measure(centres[[cluster]], distances)
     tail = tails[[cluster]]
     values, counts = family.take_extremes(distances, groups, cluster, rows.coords.resolution, tail)
-    observed = np.sort(values[0, : counts[0]]) + (tail[0, 0] if family.has_threshold else 0.0)
+    observed = np.sort(values[0, : counts[0]])
+    if family.has_threshold:  # The values are excesses.
+        observed += tail[0, 0]
     loc, scale, shape = model.tails[cluster]
     levels = family.level((np.arange(len(observed)) + 0.5) / len(observed))
     return loc + scale * levels * exprel(shape * levels), observed * model.coords.unit

@@ -7,7 +7,7 @@ does not round to 0 or 1.
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -28,18 +28,31 @@ def block_size_for(n_rows: int, block_size: int | str) -> int:
 
 
 class Outsiders(NamedTuple):
-    """The rows whose group is not `cluster`, and their summed `weight` out of `n_rows`."""
+    """The weighted rows whose group is not `cluster`."""
 
     groups: np.ndarray
     cluster: int
     weights: np.ndarray
-    weight: float
-    n_rows: int
-    resolution: float
+    n_outsiders: int  # The number of rows that they stand for.
+    n_rows: int  # The number that all rows stand for.
+
+
+class Extremes(NamedTuple):
+    """A row of `values` for each cluster, of which the first `counts` are filled."""
+
+    values: np.ndarray
+    counts: np.ndarray
+
+    @classmethod
+    def blank(cls, n_clusters: int, size: int) -> Self:
+        return cls(np.empty((n_clusters, size)), np.empty(n_clusters, np.int64))
 
 
 class Distribution(ABC):
-    """A family of tails. A row of `tails` is (location, scale, shape), or NaN if not fitted."""
+    """A family of tails. A row of `tails` is (location, scale, shape), or NaN if not fitted.
+
+    Squared distances count as equal if they differ by less than the share `resolution`.
+    """
 
     has_threshold: ClassVar[bool]
 
@@ -57,6 +70,7 @@ class Distribution(ABC):
     def level(probabilities: np.ndarray) -> np.ndarray:
         """Turn covering probabilities into levels."""
 
+    @abstractmethod
     def take_extremes(
         self,
         distances: np.ndarray,
@@ -64,63 +78,22 @@ class Distribution(ABC):
         first_cluster: int,
         resolution: float,
         tails: np.ndarray,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return a row of extremes for each row of squared distances, and how many each holds."""
-        values = np.empty((len(distances), self._most_extremes(len(groups))))
-        counts = np.empty(len(distances), np.int64)
-        space = np.empty((2, len(groups)), distances.dtype)
-        self._take(distances, groups, first_cluster, resolution, values, counts, space, tails=tails)
-        return values, counts
+    ) -> Extremes:
+        """Return the extremes among each row of squared distances, and set any threshold."""
 
     @abstractmethod
-    def _most_extremes(self, n_rows: int) -> int: ...
-
-    @abstractmethod
-    def _take(self, *arguments: Any, tails: np.ndarray) -> None:
-        """Call the kernel that fills in the extremes."""
-
-    @abstractmethod
-    def solve(self, values: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
-        """Refit `tails` to what `take_extremes` gave."""
+    def solve(self, taken: Extremes, tails: np.ndarray) -> None:
+        """Refit `tails` to the extremes."""
 
     @abstractmethod
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         """Return how many of the nearest outsiders bear on the fit."""
 
-    def fit_weighted(self, distances: np.ndarray, outsiders: Outsiders, tail: np.ndarray) -> None:
-        """Refit `tail` to one centre's squared distances from weighted rows."""
-        groups, cluster, weights, weight, n_rows, resolution = outsiders
-        outside = groups != cluster
-        squared, counts = distances[outside].astype(np.float64), weights[outside]
-        order, depth = np.argsort(squared), self.depth(round(weight), n_rows)
-        self.solve_counted(squared[order], counts[order], depth, n_rows, resolution, tail)
-
-    def solve_counted(
-        self,
-        squared: np.ndarray,
-        counts: np.ndarray,
-        depth: int,
-        n_rows: int,
-        resolution: float,
-        tail: np.ndarray,
-    ) -> None:
-        """Refit `tail` to the outsiders' ascending squared distances, each with its count."""
-        within = np.diff(np.minimum(counts.cumsum(), depth), prepend=0.0)
-        if (used := within > 0).any():
-            self._solve_nearest(squared[used], within[used], n_rows, resolution, tail)
-        else:
-            tail[:] = np.nan
-
     @abstractmethod
-    def _solve_nearest(
-        self,
-        squared: np.ndarray,
-        counts: np.ndarray,
-        n_rows: int,
-        resolution: float,
-        tail: np.ndarray,
+    def fit_weighted(
+        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tail: np.ndarray
     ) -> None:
-        """Refit `tail` to the `depth` nearest of them."""
+        """Refit `tail` to one centre's squared distances from weighted rows."""
 
 
 class GPD(Distribution):
@@ -133,54 +106,46 @@ class GPD(Distribution):
 
     @staticmethod
     def probability(levels: np.ndarray) -> np.ndarray:
-        return -np.expm1(-np.maximum(levels, 0.0)) + 0.0
+        return -np.expm1(-np.maximum(levels, 0.0)) + 0.0  # Adding zero turns -0.0 into 0.0.
 
     @staticmethod
     def level(probabilities: np.ndarray) -> np.ndarray:
         return -np.log1p(-probabilities)
 
-    def _most_extremes(self, n_rows: int) -> int:
-        return int(self.alpha * n_rows)
+    def take_extremes(
+        self,
+        distances: np.ndarray,
+        groups: np.ndarray,
+        first_cluster: int,
+        resolution: float,
+        tails: np.ndarray,
+    ) -> Extremes:
+        taken = Extremes.blank(len(distances), int(self.alpha * len(groups)))
+        space = np.empty((2, len(groups)), distances.dtype)
+        extremes.peaks_over_threshold(
+            distances, groups, first_cluster, resolution, *taken, space, self.alpha, tails
+        )
+        return taken
 
-    def _take(self, *arguments: Any, tails: np.ndarray) -> None:
-        extremes.peaks_over_threshold(*arguments, self.alpha, tails)
-
-    def solve(self, values: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
-        gpd.solve_gpd_rows(values, counts, tails)
+    def solve(self, taken: Extremes, tails: np.ndarray) -> None:
+        gpd.solve_gpd_rows(taken.values, taken.counts, tails)
 
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         return int(self.alpha * n_outsiders) + 1
 
-    def _solve_nearest(
-        self,
-        squared: np.ndarray,
-        counts: np.ndarray,
-        n_rows: int,
-        resolution: float,
-        tail: np.ndarray,
+    def fit_weighted(
+        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tail: np.ndarray
     ) -> None:
-        radius, inside = math.sqrt(squared[-1]), squared < squared[-1] * (1.0 - resolution)
-        weights = counts[inside] * inside.sum() / (counts[inside].sum() or 1.0)
-        self._solve(radius, radius - np.sqrt(squared[inside]), weights, resolution, tail)
-
-    def fit_weighted(self, distances: np.ndarray, outsiders: Outsiders, tail: np.ndarray) -> None:
-        depth, resolution = self.depth(round(outsiders.weight), 0), outsiders.resolution
-        guess = np.inf if np.isnan(tail[0]) else 1.1 * tail[0] ** 2  # From the last threshold.
-        radius, excesses, weights = extremes.weighted_peaks(
-            distances, *outsiders[:3], depth, resolution, guess
+        groups, cluster, weights, n_outsiders, n_rows = outsiders
+        loc, scale, shape = tail
+        depth = self.depth(n_outsiders, n_rows)
+        guess = np.inf if np.isnan(loc) else 1.1 * loc**2  # A little past the last threshold.
+        radius, excesses, excess_weights = extremes.weighted_peaks(
+            distances, groups, cluster, weights, depth, resolution, guess
         )
-        self._solve(radius, excesses, weights, resolution, tail)
-
-    @staticmethod
-    def _solve(
-        radius: float,
-        excesses: np.ndarray,
-        weights: np.ndarray,
-        resolution: float,
-        tail: np.ndarray,
-    ) -> None:
         if extremes.can_be_fitted(excesses, resolution * radius):
-            tail[:] = -radius, *gpd.solve_gpd(excesses, weights, *tail[1:])
+            scale, shape = gpd.solve_gpd(excesses, excess_weights, scale, shape)
+            tail[:] = -radius, scale, shape
         else:
             tail[:] = np.nan
 
@@ -215,33 +180,49 @@ class GEV(Distribution):
     def level(probabilities: np.ndarray) -> np.ndarray:
         return -np.log(-np.log(probabilities))
 
-    def _most_extremes(self, n_rows: int) -> int:
-        return -(-n_rows // self.block_size)
+    def take_extremes(
+        self,
+        distances: np.ndarray,
+        groups: np.ndarray,
+        first_cluster: int,
+        resolution: float,
+        tails: np.ndarray,
+    ) -> Extremes:
+        taken = Extremes.blank(len(distances), math.ceil(len(groups) / self.block_size))
+        space = np.empty((2, len(groups)), distances.dtype)
+        extremes.block_maxima(
+            distances, groups, first_cluster, resolution, *taken, space, self.blocks(len(groups))
+        )
+        return taken
 
-    def _take(self, *arguments: Any, tails: np.ndarray) -> None:
-        extremes.block_maxima(*arguments, self.blocks(len(arguments[1])))
-
-    def solve(self, values: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
-        gev.solve_gev_rows(values, counts, tails)
+    def solve(self, taken: Extremes, tails: np.ndarray) -> None:
+        gev.solve_gev_rows(taken.values, taken.counts, tails)
 
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         # Less than half a block is expected to have its nearest outsider farther out.
         share = 1.0 - min(1.0, 0.5 * self.block_size / n_rows) ** (1.0 / self.block_size)
         return min(n_outsiders, max(1, math.ceil(share * n_rows)))
 
-    def _solve_nearest(
-        self,
-        squared: np.ndarray,
-        counts: np.ndarray,
-        n_rows: int,
-        resolution: float,
-        tail: np.ndarray,
+    def fit_weighted(
+        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tail: np.ndarray
     ) -> None:
-        # Each distance weighs its chance of being the least of a block that is dealt at random.
-        missed = np.maximum(1.0 - np.append(0, np.cumsum(counts)) / n_rows, 0.0) ** self.block_size
-        maxima, weights = -np.sqrt(squared), -np.diff(missed)
-        found = False
-        if extremes.can_be_fitted(maxima, -resolution * maxima[-1]):
-            tail[:], found = gev.solve_gev(maxima, weights / weights.mean(), tuple(tail))
-        if not found:
+        maxima, chances = self._possible_maxima(distances, outsiders)
+        has_peak = False
+        if len(maxima) and extremes.can_be_fitted(maxima, -resolution * maxima[-1]):
+            tail[:], has_peak = gev.solve_gev(maxima, chances / chances.mean(), tuple(tail))
+        if not has_peak:
             tail[:] = np.nan
+
+    def _possible_maxima(
+        self, distances: np.ndarray, outsiders: Outsiders
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return minus each near distance, and its chance of being the least in a random block."""
+        groups, cluster, weights, n_outsiders, n_rows = outsiders
+        is_outside = groups != cluster
+        squared = distances[is_outside].astype(np.float64)
+        order = np.argsort(squared)
+        n_as_near = np.minimum(weights[is_outside][order].cumsum(), self.depth(n_outsiders, n_rows))
+        is_used = np.diff(n_as_near, prepend=0.0) > 0
+        share_farther = np.maximum(1.0 - n_as_near[is_used] / n_rows, 0.0)
+        chances = -np.diff(share_farther**self.block_size, prepend=1.0)
+        return -np.sqrt(squared[order][is_used]), chances

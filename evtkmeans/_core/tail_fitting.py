@@ -18,16 +18,18 @@ class TailFitter:
     """Keeps its work space from one iteration to the next."""
 
     def __init__(self, rows: Rows, family: Distribution, n_clusters: int) -> None:
-        self.rows, self.family, self.mle_seconds = rows, family, 0.0
+        self.rows = rows
+        self.family = family
+        self.n_clusters = n_clusters
+        self.mle_seconds = 0.0
         affordable = max(1, WORK_SPACE_BYTES // (rows.n_rows * rows.dtype.itemsize))
         self.distances = np.empty((min(n_clusters, affordable), rows.n_rows), rows.dtype)
         self.groups = np.empty(rows.n_rows, np.int32)
         self.holds_all = affordable >= n_clusters
         self._measured_from = np.full((n_clusters, rows.n_features), np.nan)
-        # Only blocks need a row of weight 3 to be three rows.
-        self._copies = (
-            None if rows.weights is None or family.has_threshold else copies_of(rows.weights)
-        )
+        self._copies = None
+        if rows.weights is not None and not family.has_threshold:
+            self._copies = copies_of(rows.weights)  # Blocks need a weight of 3 to be three rows.
 
     def fit(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
         """Return each centre's tail, NaN where none can be fitted."""
@@ -47,33 +49,46 @@ class TailFitter:
         return tails
 
     def _fit_batch(self, distances: np.ndarray, first_cluster: int, tails: np.ndarray) -> None:
-        copies, resolution = self._copies, self.rows.coords.resolution
-        groups = self.groups if copies is None else self.groups[copies]
-        step = max(1, SOLVE_BATCH // len(groups))
+        """Share the clusters out among the threads."""
+        is_weighted = self.rows.weights is not None and self._copies is None
+        fit = self._fit_weighted if is_weighted else self._fit_unweighted
 
-        def fit_listed(first: int, last: int) -> float:
-            seconds = 0.0
-            for start in range(first, last, step):
-                part = slice(start, min(start + step, last))
-                own = distances[part] if copies is None else distances[part].take(copies, axis=1)
-                cluster = first_cluster + start
-                taken = self.family.take_extremes(own, groups, cluster, resolution, tails[part])
-                began = perf_counter()
-                self.family.solve(*taken, tails[part])
-                seconds += perf_counter() - began
-            return seconds
+        def fit_share(first: int, last: int) -> float:
+            return fit(distances[first:last], first_cluster + first, tails[first:last])
 
-        def fit_weighted(first: int, last: int) -> float:
-            assert weights is not None
-            began, total = perf_counter(), masses.sum()
-            for j, cluster in enumerate(range(first_cluster + first, first_cluster + last), first):
-                own = groups, cluster, weights, total - masses[cluster], round(total), resolution
-                self.family.fit_weighted(distances[j], Outsiders(*own), tails[j])
-            return perf_counter() - began
-
-        if is_weighted := (weights := self.rows.weights) is not None and copies is None:
-            masses = self.rows.masses(groups, len(self._measured_from))
-        task = fit_weighted if is_weighted else fit_listed
         work = distances.size + self.family.solver_work(distances.size)
-        shares = self.rows.threads.for_work(work).split(task, len(distances))
-        self.mle_seconds += sum(shares) / len(shares)
+        seconds = self.rows.threads.for_work(work).split(fit_share, len(distances))
+        self.mle_seconds += sum(seconds) / len(seconds)
+
+    def _fit_unweighted(
+        self, distances: np.ndarray, first_cluster: int, tails: np.ndarray
+    ) -> float:
+        """Refit some clusters' tails, and return the seconds that the solver took."""
+        copies = self._copies
+        groups = self.groups if copies is None else self.groups[copies]
+        resolution = self.rows.coords.resolution
+        step = max(1, SOLVE_BATCH // len(groups))
+        seconds = 0.0
+        for start in range(0, len(distances), step):
+            part = slice(start, start + step)
+            squared = distances[part] if copies is None else distances[part].take(copies, axis=1)
+            cluster = first_cluster + start
+            taken = self.family.take_extremes(squared, groups, cluster, resolution, tails[part])
+            began = perf_counter()
+            self.family.solve(taken, tails[part])
+            seconds += perf_counter() - began
+        return seconds
+
+    def _fit_weighted(self, distances: np.ndarray, first_cluster: int, tails: np.ndarray) -> float:
+        """Refit some clusters' tails, and return the seconds that it took."""
+        weights = self.rows.weights
+        assert weights is not None
+        masses = self.rows.masses(self.groups, self.n_clusters)
+        total = masses.sum()
+        began = perf_counter()
+        for index, tail in enumerate(tails):
+            cluster = first_cluster + index
+            n_outsiders = round(total - masses[cluster])
+            outsiders = Outsiders(self.groups, cluster, weights, n_outsiders, round(total))
+            self.family.fit_weighted(distances[index], outsiders, self.rows.coords.resolution, tail)
+        return perf_counter() - began

@@ -7,7 +7,8 @@ from sklearn.utils import check_array
 
 from evtkmeans._data.matrices import Matrix, Weights
 
-# Whole weights are spelt out as rows, where chance needs that, up to this many or ten for each row.
+# Random draws treat a whole weight as so many rows, unless the weights sum to over this and
+# average over ten.
 MOST_COPIES = 1 << 20
 
 
@@ -21,8 +22,8 @@ class SampleWeights(NamedTuple):
         """Return the rows that have weight, and their counts."""
         if self.counts is None or self.counts.all():
             return X, self.counts
-        kept = self.counts[self.counts > 0]
-        return X[self.counts > 0], None if (kept == 1).all() else kept
+        has_weight = self.counts > 0
+        return X[has_weight], _unless_all_one(self.counts[has_weight])
 
 
 def checked_weights(sample_weight: Any, n_rows: int, may_be_zero: bool = False) -> SampleWeights:
@@ -42,16 +43,25 @@ def checked_weights(sample_weight: Any, n_rows: int, may_be_zero: bool = False) 
         raise ValueError(f"sample_weight cannot be negative, but is {weights[row]} in row {row}.")
     if not weights.any() and not may_be_zero:
         raise ValueError("sample_weight is zero in every row.")
-    unit, largest = 1.0, weights.max(initial=0.0)
+    unit = 1.0
+    largest = weights.max(initial=0.0)
     if largest > 2.0**40 or (weights % 1).any():
         unit = float(largest * np.mean(weights[weights > 0] / largest))
-    counts = weights / unit
-    return SampleWeights(None if (counts == 1).all() else counts, unit)
+    return SampleWeights(_unless_all_one(weights / unit), unit)
+
+
+def _unless_all_one(counts: np.ndarray) -> Weights:
+    return None if (counts == 1).all() else counts
 
 
 def total_of(weights: Weights, n_rows: int) -> float:
     """Return the number of rows that the weights stand for."""
     return n_rows if weights is None else float(weights.sum())
+
+
+def part_of(weights: Weights, rows: slice | np.ndarray) -> Weights:
+    """Return the weights of some rows."""
+    return None if weights is None else weights[rows]
 
 
 def copies_of(weights: np.ndarray) -> np.ndarray | None:

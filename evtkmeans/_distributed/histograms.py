@@ -6,13 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from evtkmeans._core.distributions import Distribution
+from evtkmeans._core.distributions import Distribution, Outsiders
 from evtkmeans._data.rows import Rows
+from evtkmeans._data.weights import part_of
 from evtkmeans._kernels import histograms
 from evtkmeans._kernels.histograms import COARSE_BINS, COARSE_SHIFT, FINE_BINS
+from evtkmeans._kernels.sums import NO_CLUSTER
 
 
 class Coarse(NamedTuple):
+    """Each cluster's counts in the coarse bins, and the range of its squared distances."""
+
     counts: np.ndarray
     least: np.ndarray
     largest: np.ndarray
@@ -29,7 +33,7 @@ def _scan(rows: Rows, centres: np.ndarray, add: Callable[..., None], *arguments:
     groups = np.empty(rows.n_rows, np.int32)
 
     def visit(span: slice, chunk: np.ndarray) -> None:
-        add(chunk, groups[span], None if rows.weights is None else rows.weights[span], *arguments)
+        add(chunk, groups[span], part_of(rows.weights, span), *arguments)
 
     rows.scan(centres, visit, groups)
 
@@ -49,7 +53,8 @@ def merge_coarse(parts: list[Coarse]) -> Coarse:
 def fine_edges(coarse: Coarse, first_bins: np.ndarray, depths: np.ndarray) -> np.ndarray:
     """Return each cluster's least distance, and the ends of the coarse bin that holds its depth."""
     index = (coarse.counts.cumsum(axis=1) >= depths[:, None]).argmax(axis=1)
-    low, high = (((index + first_bins + end) << COARSE_SHIFT).view(np.float64) for end in (0, 1))
+    low = ((first_bins + index) << COARSE_SHIFT).view(np.float64)
+    high = ((first_bins + index + 1) << COARSE_SHIFT).view(np.float64)
     high = np.where(index < COARSE_BINS - 1, high, np.nextafter(coarse.largest, np.inf))
     return np.column_stack([coarse.least, np.where(index > 0, low, 0.0), high])
 
@@ -64,16 +69,16 @@ def fine_of(rows: Rows, centres: np.ndarray, edges: np.ndarray) -> np.ndarray:
 def solve(
     family: Distribution,
     fine: np.ndarray,
-    depths: np.ndarray,
+    n_outsiders: list[int],
     n_rows: int,
     resolution: float,
     start: np.ndarray,
 ) -> np.ndarray:
-    """Fit each distribution to its bins, each standing at the mean of its values."""
+    """Fit each distribution to its bins, as to weighted rows at the means of their values."""
     tails = start.copy()
-    for counts, sums, depth, tail in zip(*fine, depths, tails, strict=True):
+    for cluster, (counts, sums) in enumerate(zip(*fine, strict=True)):
         used = counts > 0
-        family.solve_counted(
-            sums[used] / counts[used], counts[used], depth, n_rows, resolution, tail
-        )
+        groups = np.full(used.sum(), NO_CLUSTER, np.int32)
+        outsiders = Outsiders(groups, cluster, counts[used], n_outsiders[cluster], n_rows)
+        family.fit_weighted(sums[used] / counts[used], outsiders, resolution, tails[cluster])
     return tails

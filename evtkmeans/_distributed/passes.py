@@ -20,6 +20,7 @@ from evtkmeans._data.dask_arrays import map_rows, reduce_rows
 from evtkmeans._data.matrices import Weights
 from evtkmeans._data.rows import Rows, rows_in
 from evtkmeans._data.threads import threads_for
+from evtkmeans._data.weights import part_of
 from evtkmeans._distributed import histograms
 from evtkmeans._kernels.sums import fingerprint
 
@@ -44,17 +45,18 @@ class OnDask:
     def fit_tails(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
         if self.fitter:
             return self.fitter.fit(centres, start)
-        family, first_bins = (
-            self.rule.family,
-            histograms.first_coarse_bins(centres, self.variance),
-        )
+        family = self.rule.family
+        first_bins = histograms.first_coarse_bins(centres, self.variance)
         coarse = self._reduce(
             lambda rows, _: histograms.coarse_of(rows, centres, first_bins), histograms.merge_coarse
         )
-        depths = np.array([family.depth(count, self.n_rows) for count in coarse.counts.sum(axis=1)])
+        n_outsiders = [round(count) for count in coarse.counts.sum(axis=1)]
+        depths = np.array([family.depth(count, self.n_rows) for count in n_outsiders])
         edges = histograms.fine_edges(coarse, first_bins, depths)
         fine = self._reduce(lambda rows, _: histograms.fine_of(rows, centres, edges), _add)
-        return histograms.solve(family, fine, depths, self.n_rows, self.coords.resolution, start)
+        return histograms.solve(
+            family, fine, n_outsiders, self.n_rows, self.coords.resolution, start
+        )
 
     def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:
         rule = self.rule
@@ -67,10 +69,13 @@ class OnDask:
         return self._reduce(totals, _merge_totals)
 
     def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-        rule, last = self.rule, self._last_assignment
+        rule = self.rule  # The task must not hold `self`, and with it the whole array.
+        last_centres, last_tails = self._last_assignment
 
         def find(rows: Rows, _: int) -> tuple[np.ndarray, np.ndarray]:
-            return farthest_rows(rows, centres, rule.assign(rows, *last).labels, count)
+            return farthest_rows(
+                rows, centres, rule.assign(rows, last_centres, last_tails).labels, count
+            )
 
         def merge(parts: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
             rows, squared = map(np.concatenate, zip(*parts, strict=True))
@@ -88,7 +93,8 @@ def evaluated(model: Model, X: da.Array, weights: Weights) -> Outcome:
     centres, tails = model.inside(model.coords)
 
     def measure(rows: Rows, _: int) -> tuple[np.ndarray, float, float]:
-        return model.rule.evaluate(rows, centres, tails)[1:]
+        outcome = model.rule.evaluate(rows, centres, tails)
+        return outcome.counts, outcome.inertia, outcome.objective
 
     sums = reduce_rows(X, functools.partial(_on_rows, measure, model.coords, weights), _add_fields)
     return Outcome(map_rows(Model.labels, model, X), *sums)
@@ -101,9 +107,9 @@ def _on_rows(
     chunk: np.ndarray,
     first_row: int,
 ) -> T:
-    own = None if weights is None else weights[first_row : first_row + len(chunk)]
+    chunk_weights = part_of(weights, slice(first_row, first_row + len(chunk)))
     with threads_for(0) as one_thread:  # Dask already runs a task on each core.
-        return summarise(rows_in(coords, chunk, one_thread, own), first_row)
+        return summarise(rows_in(coords, chunk, one_thread, chunk_weights), first_row)
 
 
 def _add(parts: Any) -> Any:
