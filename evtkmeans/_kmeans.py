@@ -1,7 +1,8 @@
 """`GPDKMeans` and `GEVKMeans`: parameters, starts and warnings around the iteration."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -16,8 +17,9 @@ from evtkmeans._core.seeding import start_in
 from evtkmeans._core.tail_fitting import TailFitter
 from evtkmeans._data import validation
 from evtkmeans._data.coordinates import Coordinates
-from evtkmeans._data.matrices import Matrix, Weights, distinct_rows, has_more_distinct_rows, is_lazy
-from evtkmeans._data.rows import DenseRows, Rows, rows_in
+from evtkmeans._data.copies import has_more_distinct_rows, with_copies_merged
+from evtkmeans._data.matrices import Matrix, Weights, is_lazy
+from evtkmeans._data.rows import Rows, rows_in
 from evtkmeans._data.sampling import (
     gathered,
     random_generator,
@@ -25,15 +27,13 @@ from evtkmeans._data.sampling import (
     spread_sample,
     weighted_sample,
 )
-from evtkmeans._data.weights import SampleWeights, checked_weights, total_of
+from evtkmeans._data.weights import SampleWeights, checked_weights, part_of, total_of
 from evtkmeans._pvalues.calibration import SAMPLE_ROWS, calibrated
 
 # On Dask, the coordinates and the starts are chosen from a sample.
 SEEDING_ROWS = 2000
 SEEDING_ROWS_PER_CLUSTER = 20
 AUTO_ROWS_PER_CLUSTER = 256  # As in faiss. A centre is then placed to a sixteenth of its spread.
-# Equal rows are merged where that saves more than seeking them, and weighing them, costs.
-LEAST_MERGED_ROWS, MOST_MERGED_FEATURES, MOST_DISTINCT_SHARE = 30_000, 8, 0.5
 
 
 class _EVTKMeans(CentreClusterer):
@@ -140,56 +140,64 @@ class _EVTKMeans(CentreClusterer):
 
     def _fit_in_memory(self, X: Matrix, weights: Weights = None) -> Fit:
         rng = random_generator(self.random_state)
-        # With a centre for every distinct row, the nearest centre is the one right answer.
-        has_tails = has_more_distinct_rows(X, self.n_clusters)
-        solving = self._solver_work(X.shape[0])
-        with open_rows(X, Coordinates.around(X), self.n_clusters, weights, solving) as rows:
-            first = self._start(X, rows, rng)
-            some = self._tail_indices(weights, rows.n_rows)
-            passed, copies = self._without_copies(rows)
-            tail_rows = passed if some is None else rows_in(rows.coords, X[some], rows.threads)
-            family = self._make_family(round(total_of(tail_rows.weights, tail_rows.n_rows)), rng)
-            data = InMemory(
-                passed, self._rule(family), self.n_clusters, tail_rows if has_tails else None
-            )
-            best = self._best_fit(data, first, lambda: self._start(X, rows, rng))
+        k = self.n_clusters
+        solver_work = self._solver_work(X.shape[0])
+        with open_rows(X, Coordinates.around(X), k, weights, solver_work) as rows:
+            first_start = self._start(X, rows, rng)
+            tail_indices, family = self._plan_tails(weights, rows.n_rows, rng)
+            distinct, copies = rows, None
+            if (
+                family.has_threshold
+            ):  # To a threshold, unlike blocks, a weight is as good as copies.
+                distinct, copies = with_copies_merged(rows)
+            if not has_more_distinct_rows(X, k):
+                tail_rows = None  # Each row can have a centre, so the nearest is the right answer.
+            elif tail_indices is None:
+                tail_rows = distinct
+            else:
+                tail_rows = rows_in(rows.coords, X[tail_indices], rows.threads)
+            data = InMemory(distinct, self._rule(family), k, tail_rows)
+            other_starts = (self._start(X, rows, rng) for _ in range(self._n_starts() - 1))
+            best = self._best_fit(data, chain([first_start], other_starts))
         self._mle_seconds = data.fitter.mle_seconds if data.fitter else 0.0
+        if copies is None:
+            return best
         return replace(best, outcome=best.outcome._replace(labels=best.outcome.labels[copies]))
-
-    def _without_copies(self, rows: Rows) -> tuple[Rows, np.ndarray | slice]:
-        """Return the rows to iterate on, and where each of the given ones stands among them."""
-        return rows, slice(None)
 
     def _fit_on_dask(self, X: Any, weights: Weights) -> Fit:
         from evtkmeans._distributed.passes import OnDask
 
         rng = random_generator(self.random_state)
-        size = max(SEEDING_ROWS, SEEDING_ROWS_PER_CLUSTER * self.n_clusters)
+        k = self.n_clusters
+        size = max(SEEDING_ROWS, SEEDING_ROWS_PER_CLUSTER * k)
         if weights is None:
-            wanted, own = sample_indices(X.shape[0], size, rng), None
+            indices = sample_indices(X.shape[0], size, rng)
         else:
             present = np.flatnonzero(weights)
-            own = weights[wanted := present[sample_indices(len(present), size, rng)]]
-        sample = gathered(X, wanted)
-        with open_rows(sample, Coordinates.around(sample), self.n_clusters, own) as rows:
-            starts = iter([self._start(sample, rows, rng) for _ in range(self._n_starts())])
-        some = self._tail_indices(weights, X.shape[0])
-        family = self._make_family(
-            round(total_of(weights, X.shape[0])) if some is None else len(some), rng
-        )
-        data = OnDask(X, weights, rows.coords, self._rule(family))
-        if some is None:
-            return self._best_fit(data, next(starts), lambda: next(starts))
-        sample, solving = gathered(X, some), self._solver_work(len(some))
-        with open_rows(sample, rows.coords, self.n_clusters, more_work=solving) as tail_rows:
-            data.fitter = TailFitter(tail_rows, family, self.n_clusters)
-            return self._best_fit(data, next(starts), lambda: next(starts))
+            indices = present[sample_indices(len(present), size, rng)]
+        sample = gathered(X, indices)
+        coords = Coordinates.around(sample)
+        with open_rows(sample, coords, k, part_of(weights, indices)) as rows:
+            starts = [self._start(sample, rows, rng) for _ in range(self._n_starts())]
 
-    def _tail_indices(self, weights: Weights, n_rows: int) -> np.ndarray | None:
-        """Return the rows to which the distributions are fitted, unless they are all."""
-        if self.max_tail_rows is None or total_of(weights, n_rows) <= self.max_tail_rows:
-            return None
-        return spread_sample(weights, n_rows, self.max_tail_rows)
+        tail_indices, family = self._plan_tails(weights, X.shape[0], rng)
+        data = OnDask(X, weights, coords, self._rule(family))
+        if tail_indices is None:
+            return self._best_fit(data, starts)
+        solver_work = self._solver_work(len(tail_indices))
+        with open_rows(gathered(X, tail_indices), coords, k, more_work=solver_work) as tail_rows:
+            data.fitter = TailFitter(tail_rows, family, k)
+            return self._best_fit(data, starts)
+
+    def _plan_tails(
+        self, weights: Weights, n_rows: int, rng: np.random.RandomState
+    ) -> tuple[np.ndarray | None, Distribution]:
+        """Return the rows to which the tails are fitted, or None for all, and their family."""
+        total = total_of(weights, n_rows)
+        if self.max_tail_rows is None or total <= self.max_tail_rows:
+            return None, self._make_family(round(total), rng)
+        indices = spread_sample(weights, n_rows, self.max_tail_rows)
+        return indices, self._make_family(len(indices), rng)
 
     def _start(self, X: Matrix, rows: Rows, rng: np.random.RandomState) -> np.ndarray:
         return start_in(rows, X, self.n_clusters, self.init, rng)
@@ -201,11 +209,10 @@ class _EVTKMeans(CentreClusterer):
             return 10 if callable(self.init) or self.init == "random" else 1
         return int(self.n_init)
 
-    def _best_fit(self, data: Passes, first: np.ndarray, draw: Callable[[], np.ndarray]) -> Fit:
-        settings = self.max_iter, self.tol, self.verbose
-        best = iterate(data, first, *settings)
-        for _ in range(self._n_starts() - 1):
-            fit = iterate(data, draw(), *settings)
+    def _best_fit(self, data: Passes, starts: Iterable[np.ndarray]) -> Fit:
+        fits = (iterate(data, start, self.max_iter, self.tol, self.verbose) for start in starts)
+        best = next(fits)
+        for fit in fits:
             # Two starts can reach one clustering; rounding must not choose between them.
             if fit.outcome.inertia < best.outcome.inertia * (1.0 - data.coords.resolution):
                 best = fit
@@ -324,18 +331,6 @@ class GPDKMeans(_EVTKMeans):
 
     def _make_family(self, n_rows: int, rng: np.random.RandomState | None) -> Distribution:
         return GPD(float(self.alpha))
-
-    def _without_copies(self, rows: Rows) -> tuple[Rows, np.ndarray | slice]:
-        # Colours, counts and answers repeat, and to a GPD a weight is as good as copies.
-        is_worth_a_look = (
-            rows.n_rows >= LEAST_MERGED_ROWS and rows.n_features <= MOST_MERGED_FEATURES
-        )
-        if is_worth_a_look and rows.weights is None and isinstance(rows, DenseRows):
-            counts = np.bincount(copies := distinct_rows(rows.X)).astype(np.float64)
-            if len(counts) <= MOST_DISTINCT_SHARE * rows.n_rows:
-                firsts = np.searchsorted(np.maximum.accumulate(copies), np.arange(len(counts)))
-                return DenseRows(rows.X[firsts], rows.coords, rows.threads, counts), copies
-        return rows, slice(None)
 
 
 class GEVKMeans(_EVTKMeans):

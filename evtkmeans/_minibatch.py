@@ -14,7 +14,8 @@ from evtkmeans._core.in_memory import InMemory
 from evtkmeans._core.iteration import Fit, refill_empty, unfitted, with_fallback
 from evtkmeans._core.model import Model, open_rows, work_of
 from evtkmeans._data import validation
-from evtkmeans._data.matrices import Matrix, Weights, has_more_distinct_rows
+from evtkmeans._data.copies import has_more_distinct_rows
+from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.rows import rows_in
 from evtkmeans._data.sampling import random_generator
 from evtkmeans._data.weights import SampleWeights, checked_weights, rows_at, total_of

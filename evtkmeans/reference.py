@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from evtkmeans._core.distributions import GEV, block_size_for
 from evtkmeans._core.seeding import starting_centres
 from evtkmeans._data import validation
-from evtkmeans._data.matrices import has_more_distinct_rows
+from evtkmeans._data.copies import has_more_distinct_rows
 from evtkmeans._data.sampling import random_generator
 from evtkmeans._kernels.extremes import can_be_fitted
 from evtkmeans._kernels.gev import solve_gev

@@ -8,7 +8,7 @@ from evtkmeans._core.iteration import Totals, total_variance, unfitted
 from evtkmeans._core.model import Model, Outcome, Rule
 from evtkmeans._core.tail_fitting import TailFitter
 from evtkmeans._data.rows import Rows
-from evtkmeans._kernels import sums
+from evtkmeans._kernels import hashing, sums
 
 
 class InMemory:
@@ -41,7 +41,7 @@ class InMemory:
         else:  # What a heavy row leaves behind in a sum could outweigh the light ones.
             self._sums, self._counts = self.rows.totals(labels, len(centres))
         self._summed = labels
-        return Totals(self._sums, self._counts, int(sums.fingerprint(labels, 0)))
+        return Totals(self._sums, self._counts, int(hashing.fingerprint(labels, 0)))
 
     def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         return farthest_rows(self.rows, centres, self._labels, count)

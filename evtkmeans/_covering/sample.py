@@ -12,7 +12,7 @@ from evtkmeans._covering.tuning import (
     NEAR_COPY_GAP,
     PROBES,
 )
-from evtkmeans._data.matrices import distinct_rows
+from evtkmeans._data.copies import distinct_rows
 from evtkmeans._data.rows import Rows
 
 _BATCH = 64  # Rows whose distances from all the others are held at once.

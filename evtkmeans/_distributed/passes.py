@@ -22,7 +22,7 @@ from evtkmeans._data.rows import Rows, rows_in
 from evtkmeans._data.threads import threads_for
 from evtkmeans._data.weights import part_of
 from evtkmeans._distributed import histograms
-from evtkmeans._kernels.sums import fingerprint
+from evtkmeans._kernels.hashing import fingerprint
 
 T = TypeVar("T")
 

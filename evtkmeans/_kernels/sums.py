@@ -1,30 +1,11 @@
-"""Update the clusters' sums from the rows that changed cluster, and hash rows."""
+"""Update the clusters' sums from the rows that changed cluster."""
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import allocating, inlined, kernel
+from evtkmeans._kernels.compiler import kernel
 from evtkmeans._kernels.summary import weight_of
 
 NO_CLUSTER = -1
-
-
-@inlined
-def _scrambled(bits: np.uint64) -> np.uint64:
-    """Mix 64 bits, with SplitMix64's constants."""
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
-
-
-@kernel
-def fingerprint(labels: np.ndarray, first_row: int) -> np.uint64:
-    """Hash a labelling, such that the hashes of its parts combine by exclusive or."""
-    combined = np.uint64(0)
-    for i in range(labels.size):
-        combined ^= _scrambled(
-            (np.uint64(first_row + i) << np.uint64(24)) + np.uint64(labels[i] + 1)
-        )
-    return combined
 
 
 @kernel
@@ -70,27 +51,3 @@ def move_sparse(
                 counts[cluster] += sign
                 for entry in range(indptr[i], indptr[i + 1]):
                     sums[cluster, indices[entry]] += sign * weight_of(weights, i) * data[entry]
-
-
-@allocating
-def number_rows(bits: np.ndarray) -> np.ndarray:
-    """Number rows in the order in which they first occur, by a hash table. Equal ones share one."""
-    mask = np.uint64((1 << int(np.log2(bits.shape[0] + 1.0) + 2)) - 1)
-    firsts, numbers = np.full(mask + np.uint64(1), -1, np.int32), np.empty(bits.shape[0], np.int64)
-    count = 0
-    for i in range(bits.shape[0]):
-        slot = np.uint64(0)
-        for f in range(bits.shape[1]):
-            slot = _scrambled(slot ^ np.uint64(bits[i, f]))
-        while firsts[slot & mask] >= 0:
-            first, is_equal = firsts[slot & mask], True
-            for f in range(bits.shape[1]):
-                is_equal &= bits[first, f] == bits[i, f]
-            if is_equal:
-                break
-            slot += np.uint64(1)
-        if firsts[slot & mask] < 0:
-            firsts[slot & mask], numbers[i], count = i, count, count + 1
-        else:
-            numbers[i] = numbers[firsts[slot & mask]]
-    return numbers
