@@ -46,7 +46,8 @@ class Clusterer(ClusterMixin, BaseEstimator):
             Values above 0 and at most 1. A small one marks an outlier.
         """
         check_is_fitted(self)
-        if (calibration := self._current_calibration()) is None:
+        calibration = self._current_calibration()
+        if calibration is None:
             raise ValueError("This model is from an earlier release. P-values need a new fit.")
         return self._apply(Calibration.pvalues, X, calibration)
 
@@ -95,14 +96,14 @@ class Clusterer(ClusterMixin, BaseEstimator):
         return chunked
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # A fit has kept its parameters since the release that renamed the attributes.
+        # A fitted pickle without its parameters is also one with the old names of attributes.
         is_old = "n_features_in_" in state and "_fitted_parameters" not in state
         super().__setstate__(renamed(type(self), state) if is_old else state)
         if is_old and self.__sklearn_is_fitted__():
             self._fitted_parameters = self.get_params()
 
     def __getstate__(self) -> dict[str, Any]:
-        # What is lazy holds the training rows.
+        # A lazy Dask array, such as the labels, would bring all the training rows along.
         return {name: x for name, x in super().__getstate__().items() if not is_lazy(x)}
 
     def __sklearn_tags__(self) -> Tags:
@@ -235,22 +236,25 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
         """
         scores = self.score_samples(X)
         counts, unit = checked_weights(sample_weight, len(scores), may_be_zero=True)
-        return unit * float((scores if counts is None else scores * counts).sum(dtype=np.float64))
+        if counts is not None:
+            scores = scores * counts
+        return unit * float(scores.sum(dtype=np.float64))
 
     def _model(self) -> Model:
         check_is_fitted(self, "cluster_centers_")
-        ties, reach = (self._fitted_parameters[name] for name in ("ties", "reach"))
-        return Model(
-            self.cluster_centers_, self.tails_, Rule(self._family, ties, reach), self._coords
-        )
+        rule = Rule(self._family, self._fitted_parameters["ties"], self._fitted_parameters["reach"])
+        return Model(self.cluster_centers_, self.tails_, rule, self._coords)
 
     def _rule(self, family: Distribution) -> Rule:
         return Rule(family, self.ties, self.reach)
 
     def _adopt(self, model: Model) -> None:
-        self.cluster_centers_, self.tails_ = model.centres, model.tails
-        self._family, self._coords = model.rule.family, model.coords
-        self._n_features_out, self._fitted_parameters = len(model.centres), self.get_params()
+        self.cluster_centers_ = model.centres
+        self.tails_ = model.tails
+        self._family = model.rule.family
+        self._coords = model.coords
+        self._n_features_out = len(model.centres)
+        self._fitted_parameters = self.get_params()
 
     def _warn_of(self, converged: bool, counts: np.ndarray, max_iter: int) -> None:
         if not converged:
@@ -258,7 +262,8 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
             if self.reach is None:
                 message += " Remote clusters may be capturing rows: try reach=1.25."
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
-        if (found := np.count_nonzero(counts)) < self.n_clusters:
+        found = np.count_nonzero(counts)
+        if found < self.n_clusters:
             message = (
                 f"Only {found} distinct clusters were found for n_clusters={self.n_clusters}: X "
                 "has fewer distinct rows than that, or one cluster lost all its rows to others."

@@ -104,7 +104,8 @@ class _EVTKMeans(CentreClusterer):
         validation.check_enough_rows(n_rows, self.n_clusters, weighted=n_rows < X.shape[0])
 
         kept, weights = self._rows_to_fit(X, weighting, n_rows)
-        best = (self._fit_on_dask if is_lazy(kept) else self._fit_in_memory)(kept, weights)
+        fit_to = self._fit_on_dask if is_lazy(kept) else self._fit_in_memory
+        best = fit_to(kept, weights)
         model, coords = best.model, best.model.coords
         outcome = best.outcome if kept is X else _evaluated(model, X, weighting.counts)
 
@@ -127,7 +128,8 @@ class _EVTKMeans(CentreClusterer):
     def _rows_to_fit(self, X: Any, weighting: SampleWeights, n_rows: int) -> tuple[Any, Weights]:
         """Return a sample, or all `n_rows` rows that have weight, with their counts."""
         if n_rows > self._sample_size():
-            rng, size = random_generator(self.random_state), int(self._sample_size())
+            rng = random_generator(self.random_state)
+            size = int(self._sample_size())
             indices, weights = weighted_sample(weighting.counts, X.shape[0], size, rng)
             kept = gathered(X, indices)
         elif is_lazy(X):
@@ -146,9 +148,7 @@ class _EVTKMeans(CentreClusterer):
             first_start = self._start(X, rows, rng)
             tail_indices, family = self._plan_tails(weights, rows.n_rows, rng)
             distinct, copies = rows, None
-            if (
-                family.has_threshold
-            ):  # To a threshold, unlike blocks, a weight is as good as copies.
+            if family.has_threshold:  # To a threshold, a weight is as good as copies.
                 distinct, copies = with_copies_merged(rows)
             if not has_more_distinct_rows(X, k):
                 tail_rows = None  # Each row can have a centre, so the nearest is the right answer.

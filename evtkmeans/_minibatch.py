@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-from sklearn.utils import gen_batches
 
 from evtkmeans._base import CentreClusterer
 from evtkmeans._core.in_memory import InMemory
@@ -24,7 +23,6 @@ from evtkmeans._pvalues.calibration import Calibration, calibrated
 from evtkmeans._streaming import Drift, Reservoir
 
 SAMPLE_ROWS_PER_CLUSTER = 10
-LABELLING_ROWS = 8192
 # When a stream drifts, a fresh fit takes over if its inertia is below this share of the model's.
 # Nearer to 1, it mends more, and moves the centres for less.
 RESTART_INERTIA = 0.95
@@ -32,12 +30,12 @@ RESTART_STARTS = 3
 
 
 class _Step(NamedTuple):
-    """The centres' squared shift, the sample, and the clusters' counts in the batch and in it."""
+    """What one batch did."""
 
-    shift: float
+    shift: float  # The centres' squared shift.
     sample: InMemory
-    counts: np.ndarray
-    sample_counts: np.ndarray
+    counts: np.ndarray  # Each cluster's rows in the batch,
+    sample_counts: np.ndarray  # and in the sample.
 
 
 class MiniBatchGPDKMeans(CentreClusterer):
@@ -181,16 +179,15 @@ class MiniBatchGPDKMeans(CentreClusterer):
             return self
         if not begun:
             self._begin()
-        sample, fitted = self._reservoir, self.__sklearn_is_fitted__()
-        if fitted and len(self.cluster_centers_) != self.n_clusters:
+        if self.__sklearn_is_fitted__() and len(self.cluster_centers_) != self.n_clusters:
             raise ValueError("n_clusters cannot change between calls of partial_fit.")
         self._fitted_parameters = self.get_params()
+        sample = self._reservoir
         sample.add(kept, weights, weighting.unit)
         if sample.seen < self.n_clusters:
             return self
-        if self._started_from < sample.size and sample.seen >= min(
-            2 * self._started_from, sample.size
-        ):
+        next_start = min(2 * self._started_from, sample.size)
+        if self._started_from < sample.size and sample.seen >= next_start:
             self._fit_sample()
         if sample.seen > self._started_from:
             step = self._step(kept, weights, weighting.unit)
@@ -198,7 +195,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
             if self._drift and self._drift.notices(step.counts, step.sample_counts, sample.seen):
                 self._restart_if_better()
         else:
-            self.n_steps_, self.converged_ = self.n_steps_ + 1, self._sample_fit_converged
+            self.n_steps_ += 1
+            self.converged_ = self._sample_fit_converged
         self.n_iter_ = getattr(self, "n_iter_", 1)
         self._label(X, weighting)
         return self
@@ -219,7 +217,9 @@ class MiniBatchGPDKMeans(CentreClusterer):
         validation.checked_init(self.init, self.n_clusters, self.n_features_in_)
         self._rng = random_generator(self.random_state)
         size = max(self.sample_size, SAMPLE_ROWS_PER_CLUSTER * self.n_clusters)
-        self._reservoir, self._started_from, self.n_steps_ = Reservoir(size, self._rng), 0, 0
+        self._reservoir = Reservoir(size, self._rng)
+        self._started_from = 0  # The rows that had been seen at the last full fit to the sample.
+        self.n_steps_ = 0
         self._drift = Drift(self.n_clusters)
 
     def _current_calibration(self) -> Calibration | None:
@@ -230,8 +230,9 @@ class MiniBatchGPDKMeans(CentreClusterer):
         return calibrated(self._reservoir.rows, self._coords, centres, masses)
 
     def _fit_sample(self) -> None:
-        sample, full = self._reservoir, self._full_estimator().set_params(random_state=self._rng)
-        self._start_from(fit := full._fit_in_memory(sample.rows))
+        sample = self._reservoir
+        fit = self._full_estimator().set_params(random_state=self._rng)._fit_in_memory(sample.rows)
+        self._start_from(fit)
         self._started_from = min(sample.seen, sample.size)
         self._sample_fit_converged = fit.converged
 
@@ -244,23 +245,28 @@ class MiniBatchGPDKMeans(CentreClusterer):
 
     def _restart_if_better(self) -> None:
         """Running means cannot leave clusters that are merged or split, but a new start can."""
-        X, model, full = self._reservoir.rows, self._model(), self._full_estimator()
+        X = self._reservoir.rows
+        model = self._model()
+        full = self._full_estimator()
         full.set_params(init="k-means++", n_init=RESTART_STARTS, random_state=self.n_steps_)
         fit = full._fit_in_memory(X)
         ratio = fit.model.coords.unit / model.coords.unit
         if fit.outcome.inertia * ratio * ratio < RESTART_INERTIA * model.evaluate(X).inertia:
-            gaps = cdist(*(model.coords.enter_centres(one.centres) for one in (model, fit.model)))
-            self._start_from(
-                fit, linear_sum_assignment(gaps)[1]
-            )  # The clusters keep their numbers.
+            old_centres = model.coords.enter_centres(model.centres)
+            new_centres = model.coords.enter_centres(fit.model.centres)
+            # Matched to the old centres, so that the clusters keep their numbers.
+            _, order = linear_sum_assignment(cdist(old_centres, new_centres))
+            self._start_from(fit, order)
 
     def _step(self, batch: Matrix, weights: Weights, unit: float) -> _Step:
-        model, k, before = self._model(), self.n_clusters, self._means.copy()
+        """Move the running means by one batch, and have the tails follow."""
+        model = self._model()
+        k = self.n_clusters
+        before = self._means.copy()
         with open_rows(self._reservoir.rows, model.coords, k) as sample:
             rows = rows_in(model.coords, batch, sample.threads.for_work(work_of(batch, k)), weights)
-            sums, counts = rows.totals(
-                model.rule.assign(rows, *model.inside(rows.coords)).labels, k
-            )
+            labels = model.rule.assign(rows, *model.inside(rows.coords)).labels
+            sums, counts = rows.totals(labels, k)
             self._counts = self._counts + unit * counts
             pull = (sums - counts[:, None] * rows.coords.enter_centres(self._means)) * unit
             masses = np.where(self._counts > 0, self._counts, 1.0)[:, None]
@@ -288,10 +294,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
         return counts
 
     def _label(self, X: Matrix, weighting: SampleWeights) -> None:
-        model, (weights, unit) = self._model(), weighting
-        self.labels_, self.inertia_, self.objective_ = np.empty(X.shape[0], np.int32), 0.0, 0.0
-        for part in gen_batches(X.shape[0], LABELLING_ROWS):
-            outcome = model.evaluate(X[part], None if weights is None else weights[part])
-            self.labels_[part] = outcome.labels
-            self.inertia_ += outcome.inertia * model.coords.unit * model.coords.unit * unit
-            self.objective_ += outcome.objective * unit
+        model = self._model()
+        outcome = model.evaluate(X, weighting.counts)
+        self.labels_ = outcome.labels
+        self.inertia_ = outcome.inertia * model.coords.unit * model.coords.unit * weighting.unit
+        self.objective_ = outcome.objective * weighting.unit

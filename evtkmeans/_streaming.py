@@ -19,21 +19,24 @@ class Reservoir(Renames):
     unit = 1.0  # The mean weight of the `seen` rows, of which a whole weight counts as several.
 
     def __init__(self, size: int, rng: np.random.RandomState) -> None:
-        self.size, self.seen = size, 0
+        self.size = size
+        self.seen = 0
         self.rows: Matrix = None
         self._rng = rng
 
     def add(self, X: Matrix, weights: Weights = None, unit: float = 1.0) -> None:
         """Offer each row of `X` a place. It weighs `unit` times its count in `weights`."""
-        self.unit = self.unit if self.seen else unit
+        if not self.seen:
+            self.unit = unit
         copies = np.arange(X.shape[0]) if weights is None else copies_of(weights)
-        is_plain = self.rows is None or self.rows.shape[0] <= self.seen
-        if copies is not None and unit == self.unit and is_plain:
+        has_repeats = self.rows is not None and self.rows.shape[0] > self.seen
+        if copies is not None and unit == self.unit and not has_repeats:
             self._add_equals(X, copies)
         else:
             self._add_by_weight(X, weights, unit)
 
     def _add_equals(self, X: Matrix, offered: np.ndarray) -> None:
+        """Offer rows of equal weight, by Vitter's Algorithm R."""
         free = max(0, min(self.size - self.seen, len(offered)))
         if free:
             self.rows = _stacked(self.rows, X[offered[:free]])
@@ -63,11 +66,8 @@ class Reservoir(Renames):
     def _replace(self, places: np.ndarray, newcomers: Matrix) -> None:
         if not len(places):
             return
-        if (
-            sparse.issparse(newcomers)
-            or sparse.issparse(self.rows)
-            or not self.rows.flags.writeable
-        ):
+        is_sparse = sparse.issparse(newcomers) or sparse.issparse(self.rows)
+        if is_sparse or not self.rows.flags.writeable:
             self.rows = _stacked(self.rows[np.delete(np.arange(self.size), places)], newcomers)
         else:
             self.rows[places] = newcomers
@@ -85,7 +85,8 @@ class Drift:
     """Compares the clusters' shares in the latest rows with those in the sample of all rows."""
 
     def __init__(self, n_clusters: int) -> None:
-        self._recent, self._alarmed_at = np.zeros(n_clusters), 0
+        self._recent = np.zeros(n_clusters)
+        self._alarmed_at = 0
 
     def notices(self, batch_counts: np.ndarray, sample_counts: np.ndarray, seen: int) -> bool:
         """Take in a batch's counts, and tell whether they differ by far more than chance."""

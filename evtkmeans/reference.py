@@ -107,7 +107,8 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
         That orders the clusters as `P` does, and tells them apart where `P` rounds to 0 or 1.
         """
         # A threshold or an end point often lies exactly on a row.
-        (low, high), margin = tail.support(), ROUNDING * np.abs(values)
+        margin = ROUNDING * np.abs(values)
+        low, high = tail.support()
         if not low < high:
             raise ValueError("fit_tail gave a distribution whose parameters are not valid.")
         inside = (low + margin < values) & (values < high - margin)
@@ -147,17 +148,20 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
             block_size = block_size_for(len(given), self.block_size)
             self._blocks = GEV(block_size, rng.randint(2**31 - 1)).blocks(len(given))
         X = given.astype(np.float64, copy=False)
-        self._origin, self._variance = X.mean(axis=0), X.var(axis=0).sum()
+        self._origin = X.mean(axis=0)
+        self._variance = X.var(axis=0).sum()
         # With a centre for every distinct row, the nearest centre is the one right answer.
         self._needs_tails = has_more_distinct_rows(X, self.n_clusters)
         centred = X - self._origin
 
         seen: set[bytes] = set()
-        self.n_iter_, self.converged_, n_fallbacks = 0, False, 0
+        n_fallbacks = 0
+        self.n_iter_, self.converged_ = 0, False
         while not self.converged_ and self.n_iter_ < self.max_iter:
             distances = _euclidean(centred, centres - self._origin)
             tails = self._fit_tails(distances)
-            n_fallbacks += tails is None
+            if tails is None:
+                n_fallbacks += 1
             log_odds = self._all_log_odds(distances, tails or self._equal_tails())
             labels = self.assign(distances, log_odds)
             previous = centres
@@ -199,9 +203,10 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
 
     def _fit_tails(self, distances: np.ndarray) -> list[Any] | None:
         """Return each cluster's tail, or None unless all can be fitted."""
-        groups, tails = _nearest(distances), []
+        groups = _nearest(distances)
         if not self._needs_tails or groups.min() == groups.max():  # That group has no outsiders.
             return None
+        tails = []
         for cluster, values in enumerate(-distances.T):
             extremes, threshold = self.select_extremes(values, groups != cluster)
             extremes = np.ascontiguousarray(extremes, np.float64)

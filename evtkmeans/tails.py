@@ -49,7 +49,8 @@ def fit_gpd(sample: ArrayLike, loc: float = 0.0) -> Tail:
     if not np.isfinite(loc) or excesses.min() < 0:
         raise ValueError(f"loc must be finite and no value may lie below it, but loc={loc}.")
     unit = float(excesses.max())
-    tied = excesses <= min(4 * np.spacing(abs(loc)), unit / 2) * (loc != 0)
+    rounding = min(4 * np.spacing(abs(loc)), unit / 2) if loc else 0.0  # Of the subtraction.
+    tied = excesses <= rounding
     y = np.where(tied, 0.0, excesses / unit)
     scale, shape = solve_tied_gpd(y) if tied.any() else (np.nan, np.nan)
     if np.isnan(shape):
@@ -74,7 +75,8 @@ def fit_gev(sample: ArrayLike) -> Tail:
         The location, the scale and the shape.
     """
     values = _checked(sample, min_distinct=3)
-    centre, unit = float(np.median(values)), float(np.ptp(values))
+    centre = float(np.median(values))
+    unit = float(np.ptp(values))
     (loc, scale, shape), _ = solve_gev((values - centre) / unit, None, (np.nan, np.nan, np.nan))
     return Tail(centre + loc * unit, scale * unit, shape)
 

@@ -15,10 +15,13 @@ class InMemory:
     """Implements `iteration.Passes`. The tails are fitted to `tail_rows`, if there are any."""
 
     def __init__(self, rows: Rows, rule: Rule, n_clusters: int, tail_rows: Rows | None) -> None:
-        self.rows, self.rule, self.coords = rows, rule, rows.coords
+        self.rows = rows
+        self.rule = rule
+        self.coords = rows.coords
         self.n_features = rows.n_features
         self.fitter = TailFitter(tail_rows, rule.family, n_clusters) if tail_rows else None
-        self._labels = self._summed = np.full(rows.n_rows, sums.NO_CLUSTER, np.int32)
+        self._labels = np.full(rows.n_rows, sums.NO_CLUSTER, np.int32)
+        self._summed = self._labels  # The labels for which the sums and counts hold.
         self._sums = np.zeros((n_clusters, rows.n_features))
         self._counts = np.zeros(n_clusters, np.int64)
 
@@ -50,20 +53,24 @@ class InMemory:
         return self.rule.evaluate(self.rows, *model.inside(self.coords), self._measured())
 
     def _measured(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Return the rows' squared distances and groups, if fitting the tails has left those."""
         fitter = self.fitter
-        holds_ours = fitter and fitter.holds_all and fitter.rows is self.rows
-        return (fitter.distances, fitter.groups) if fitter and holds_ours else None
+        if fitter and fitter.holds_all and fitter.rows is self.rows:
+            return fitter.distances, fitter.groups
+        return None
 
 
 def farthest_rows(
     rows: Rows, centres: np.ndarray, labels: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the rows farthest from their own centres, farthest first, with squared distances."""
-    squared = rows.residuals(centres, labels) * (True if rows.weights is None else rows.weights > 0)
+    squared = rows.residuals(centres, labels)
+    if rows.weights is not None:
+        squared[rows.weights == 0] = 0.0
     # Rounded, so that of equally far rows the first is taken, in whatever unit they are.
     grades = np.rint(squared / (squared.max() or 1.0) / rows.coords.resolution)
-    cut = np.partition(grades, -min(count, len(grades)))[-min(count, len(grades))]
-    candidates = np.flatnonzero(grades >= cut)
+    n_taken = min(count, len(grades))
+    candidates = np.flatnonzero(grades >= np.partition(grades, -n_taken)[-n_taken])
     chosen = candidates[np.argsort(-grades[candidates], kind="stable")[:count]]
     if rows.weights is not None:  # As if the rows were repeated.
         chosen = np.repeat(chosen, np.clip(rows.weights[chosen], 1, count).astype(int))[:count]

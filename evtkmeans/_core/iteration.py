@@ -72,22 +72,23 @@ def with_fallback(tails: np.ndarray, data: Passes) -> np.ndarray:
 
 def iterate(data: Passes, centres: np.ndarray, max_iter: int, tol: float, verbose: int) -> Fit:
     """Alternate tails, assignment and means from `centres`, then assign once more."""
-    tails, seen = unfitted(len(centres)), set[int]()
+    tails = unfitted(len(centres))
+    seen: set[int] = set()  # The labellings so far. The iteration can cycle.
     n_iter, converged = 0, False
     while not converged and n_iter < max_iter:
         n_iter += 1
         tails = data.fit_tails(centres, tails)
         totals = data.assign(centres, with_fallback(tails, data))
-        previous, centres = centres, _means(totals, centres)
+        previous = centres
+        centres = _means(totals, previous)
         refilled = refill_empty(data, centres, totals.counts)
         shift = float(np.square(centres - previous).sum())
         settled = not refilled and shift <= tol * data.variance / data.n_features
         converged = settled or totals.fingerprint in seen
         seen.add(totals.fingerprint)
         if verbose:
-            print(
-                f"Iteration {n_iter}: the centres moved {math.sqrt(shift) * data.coords.unit:.6g}"
-            )
+            moved = math.sqrt(shift) * data.coords.unit
+            print(f"Iteration {n_iter}: the centres moved {moved:.6g}")
 
     # Rounded as the caller will hold them, so that `predict` sees what this pass sees.
     published = data.coords.leave_centres(centres)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ from evtkmeans._core.distributions import Distribution
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.rows import Rows, rows_in
-from evtkmeans._data.threads import threads_for
+from evtkmeans._data.threads import Threads, threads_for
+from evtkmeans._data.weights import part_of
 from evtkmeans._kernels import assignment
 from evtkmeans._kernels.distances import TILE
 
@@ -58,19 +59,23 @@ class Rule:
         with_levels: bool = False,
     ) -> Assignment:
         """Assign all rows. `measured` are their squared distances and nearest centres, if known."""
-        labels, levels = np.empty(rows.n_rows, np.int32), np.empty(rows.n_rows * with_levels)
+        labels = np.empty(rows.n_rows, np.int32)
+        levels = np.empty(rows.n_rows if with_levels else 0)
         terms = assignment.prepared(tails, self.family.has_threshold, rows.coords.resolution)
-        rule = terms, self.ties == "nearest", self.squared_reach(rows.coords)
+        nearest_wins = self.ties == "nearest"
+        reach = self.squared_reach(rows.coords)
         distances, groups = measured or (None, np.empty(rows.n_rows, np.int32))
 
         def assign(span: slice, source: np.ndarray, column: int = 0) -> None:
-            assignment.assign(source, column, groups[span], *rule, labels[span], levels[span])
+            assignment.assign(
+                source, column, groups[span], terms, nearest_wins, reach, labels[span], levels[span]
+            )
 
         if distances is None:
             rows.scan(centres, assign, groups)
         else:
             threads = rows.threads.for_work(distances.size)
-            rows.share_out(lambda a, b: assign(slice(a, b), distances, a), threads)
+            rows.share_out(lambda span: assign(span, distances, span.start), threads)
         return Assignment(labels, levels)
 
     def evaluate(
@@ -119,37 +124,35 @@ class Model:
     def assign(self, X: Matrix, with_levels: bool = False) -> Assignment:
         """Return each row's cluster, and its level if asked."""
         with open_rows(X, self.coords, len(self.centres)) as rows:
-            return self.rule.assign(rows.in_float64(), *self.inside(rows.coords), None, with_levels)
+            centres, tails = self.inside(rows.coords)
+            return self.rule.assign(rows.in_float64(), centres, tails, with_levels=with_levels)
 
     def evaluate(self, X: Matrix, weights: Weights = None) -> Outcome:
         """Assign the rows, and return the sums by which that is judged. It refuses NaN.
 
         It takes a batch at a time, which stays in the cache, so that memory is read only once.
         """
-        coords, (n_rows, n_features) = self.coords.suited_to(X), X.shape
-        centres, tails = self.inside(coords)
-        size = n_rows if sparse.issparse(X) else max(BATCH_VALUES // (n_features + 16), TILE)
+        n_rows, n_features = X.shape
+        size = max(BATCH_VALUES // (X.size // n_rows + 16), TILE)
+        if sparse.issparse(X):  # Each batch turns the centres, which are dense, anew.
+            size = max(size, n_features)
         batches = list(gen_batches(n_rows, size))
-
-        def evaluate_share(first: int, last: int) -> list[Outcome]:
-            return [evaluate_batch(batch) for batch in batches[first:last]]
-
-        def evaluate_batch(batch: slice) -> Outcome:
-            own = None if weights is None else weights[batch]
-            try:
-                rows = rows_in(coords, X[batch], within_batch, own)
-            except ValueError:
-                assert_all_finite(X[batch], input_name="X")
-                raise
-            return self.rule.evaluate(rows, centres, tails)
-
-        with threads_for(work_of(X, len(centres))) as threads:
+        with threads_for(work_of(X, len(self.centres))) as threads:
             within_batch = threads if len(batches) == 1 else threads.for_work(0)
-            shares = threads.split(evaluate_share, len(batches))
-        labels, counts, inertias, objectives = zip(*chain.from_iterable(shares), strict=True)
-        return Outcome(
-            np.concatenate(labels), np.sum(counts, axis=0), sum(inertias), sum(objectives)
-        )
+            evaluate = partial(self._evaluate_batch, X, weights, within_batch)
+            outcomes = threads.map(evaluate, batches)
+        labels, counts, inertias, objectives = zip(*outcomes, strict=True)
+        return Outcome(np.concatenate(labels), sum(counts), sum(inertias), sum(objectives))
+
+    def _evaluate_batch(
+        self, X: Matrix, weights: Weights, threads: Threads, batch: slice
+    ) -> Outcome:
+        try:
+            rows = rows_in(self.coords, X[batch], threads, part_of(weights, batch))
+        except ValueError:
+            assert_all_finite(X[batch], input_name="X")  # If that is the cause, it says so better.
+            raise
+        return self.rule.evaluate(rows, *self.inside(rows.coords))
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""
@@ -164,10 +167,11 @@ class Model:
         """Return the covering probabilities, rows by clusters."""
         family = self.rule.family
         tails = self.coords.enter_tails(self.tails)
-        exact = assignment.prepared(tails, family.has_threshold, self.coords.resolution)[0]
+        exact = assignment.prepared(tails, family.has_threshold, self.coords.resolution).exact
 
         def of_squared(chunk: np.ndarray) -> np.ndarray:
-            assignment.fill_levels(chunk, exact, levels := np.empty(chunk.shape))
+            levels = np.empty(chunk.shape)
+            assignment.fill_levels(chunk, exact, levels)
             if self.rule.reach is not None:
                 nearest = chunk.min(axis=0).astype(np.float64)
                 levels[chunk > nearest * self.rule.squared_reach(self.coords)] = -np.inf

@@ -39,10 +39,12 @@ def start_in(rows: Rows, X: Matrix, k: int, init: Any, rng: np.random.RandomStat
 def seeds(rows: Rows, k: int, seeding: str, rng: np.random.RandomState) -> np.ndarray:
     """Return the indices of `k` starting rows."""
     if seeding != "random":
-        return _kmeans_plusplus(rows, k, 1 if seeding == "d2" else 2 + int(math.log(k)), rng)
+        n_trials = 1 if seeding == "d2" else 2 + int(math.log(k))
+        return _kmeans_plusplus(rows, k, n_trials, rng)
     if rows.weights is None:
         return rng.choice(rows.n_rows, k, replace=False)
-    if (copies := copies_of(rows.weights)) is not None:
+    copies = copies_of(rows.weights)
+    if copies is not None:
         return rng.choice(copies, k, replace=False)
     return rng.choice(rows.n_rows, k, replace=False, p=rows.weights / rows.weights.sum())
 
@@ -54,16 +56,17 @@ def _kmeans_plusplus(rows: Rows, k: int, n_trials: int, rng: np.random.RandomSta
     """
     dtype = rows.X.dtype
     weights = np.ones(rows.n_rows, dtype) if rows.weights is None else rows.weights.astype(dtype)
-    candidates, chosen = np.array([rng.choice(rows.n_rows, p=weights / weights.sum())]), []
-    space, least = (
-        np.empty((n_trials, rows.n_rows), rows.dtype),
-        np.full(rows.n_rows, np.inf, dtype),
-    )
+    space = np.empty((n_trials, rows.n_rows), rows.dtype)
+    least = np.full(rows.n_rows, np.inf, dtype)  # Each row's squared distance from the chosen.
+    candidates = np.array([rng.choice(rows.n_rows, p=weights / weights.sum())])
+    chosen = []
     while True:
-        rows.measure(rows.take(candidates), squared := space[: len(candidates)])
+        squared = space[: len(candidates)]
+        rows.measure(rows.take(candidates), squared)
         np.minimum(squared, least, out=squared)
         potentials = squared.astype(dtype, copy=False) @ weights[:, None]
-        chosen.append(candidates[best := potentials.argmin()])
+        best = potentials.argmin()
+        chosen.append(candidates[best])
         if len(chosen) == k:
             return np.array(chosen)
         least[:] = squared[best]
@@ -74,5 +77,6 @@ def _kmeans_plusplus(rows: Rows, k: int, n_trials: int, rng: np.random.RandomSta
 
 def _search(ends: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Do as `searchsorted`, which would first copy all of `ends` to the places' float64."""
-    found = np.searchsorted(ends, rounded := places.astype(ends.dtype))
-    return np.where(rounded < places, np.searchsorted(ends, rounded, "right"), found)
+    rounded = places.astype(ends.dtype)
+    left, right = np.searchsorted(ends, rounded), np.searchsorted(ends, rounded, "right")
+    return np.where(rounded < places, right, left)

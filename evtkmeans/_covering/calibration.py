@@ -21,12 +21,15 @@ def calibration_of(
     The fit's own prototypes will not do. Its rows lie nearer to them than fresh ones would, and
     on wide data they do not see what lies off the leading axes.
     """
-    sample, n_rows = sample.astype(np.float64, copy=False), sample.shape[0]
-    coords, order = Coordinates.around(sample), rng.permutation(n_rows)
-    placing, others = np.split(order, [int(PLACING_SHARE * n_rows)])
-    placing = placing[~is_tiny(np.bincount(isolated_pieces))[isolated_pieces[placing]]]
-    placing = placing if len(placing) else others
+    sample = sample.astype(np.float64, copy=False)
+    n_rows = sample.shape[0]
+    coords = Coordinates.around(sample)
+    placing, others = np.split(rng.permutation(n_rows), [int(PLACING_SHARE * n_rows)])
+    in_tiny_piece = is_tiny(np.bincount(isolated_pieces))[isolated_pieces]
+    placing = placing[~in_tiny_piece[placing]]
+    if not len(placing):
+        placing = others
     count = max(1, min(math.isqrt(n_rows), len(placing) // LEAST_MEAN_SIZE))
     with open_rows(sample[placing], coords, count) as rows:
-        centres = lloyd(rows, rows.take(np.arange(count)), PLACING_STEPS, 1)
+        centres = lloyd(rows, rows.take(np.arange(count)), PLACING_STEPS, least=1)
     return calibrated(sample[others], coords, centres)

@@ -36,7 +36,8 @@ class Codebook:
 
         Those excesses descend, and are 0 past the last.
         """
-        tails, counts = np.full((len(centres), 3), np.nan), np.count_nonzero(excesses, axis=1)
+        counts = np.count_nonzero(excesses, axis=1)
+        tails = np.full((len(centres), 3), np.nan)
         tails[:, 0] = -radii
         cls.solve(excesses, counts, tails)
         return cls(centres, _with_lone_ones(tails, counts == 0))
@@ -69,11 +70,12 @@ class Codebook:
     def cover(self, rows: Rows) -> Cover:
         """Share each row out among the prototypes that cover it."""
         whole = Cover.blank(rows.n_rows)
-        nearest, radii = np.empty(rows.n_rows, np.int32), -self.tails[:, 0]
+        nearest = np.empty(rows.n_rows, np.int32)
+        radii = -self.tails[:, 0]
 
         def fill(span: slice, distances: np.ndarray) -> None:
-            prototypes, shares = part = Cover(whole.prototypes[span], whole.shares[span])
-            self.likeliest(distances, nearest[span], part)
+            prototypes, shares = whole.prototypes[span], whole.shares[span]
+            self.likeliest(distances, nearest[span], Cover(prototypes, shares))
             # A wide tail in sparse noise reaches into dense clusters, and must not join them.
             shares *= np.minimum(radii[prototypes[:, :1]] / radii[prototypes], 1.0)
             shares *= shares

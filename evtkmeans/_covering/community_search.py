@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from evtkmeans._covering.groups import between, renumbered
+from evtkmeans._covering.groups import between, intersected
 from evtkmeans._covering.judge import silhouette
 from evtkmeans._covering.merging import merged
 from evtkmeans._covering.modularity import Louvain, at_least
@@ -26,18 +26,21 @@ class Communities:
     """Communities that `n_runs` searches agree on, joined where no valley lies between them."""
 
     def __init__(self, neighbours: Neighbours, n_runs: int, seed: int) -> None:
-        self._neighbours, self._n_runs, self._seed = neighbours, n_runs, seed
+        self._neighbours = neighbours
+        self._n_runs = n_runs
+        self._seed = seed
         self._suggested: dict[int, np.ndarray] = {}
 
     def propose(self, k: int) -> list[Candidate]:
         """Merge down to `k` from some more communities than that."""
         if k in self._suggested:
             return [Candidate(self._suggested[k], COMMUNITY_ADVANTAGE)]
-        graph, rng = self._graph_for(k), np.random.default_rng(self._seed)
+        graph = self._graph_for(k)
+        rng = np.random.default_rng(self._seed)
         most = math.ceil(SPARE_PIECES * k)
         finest, resolution = at_least(most, graph, RESOLUTION / 2, rng)
         cores = Louvain(resolution).cores(graph, self._n_runs - 1, rng)
-        cores = renumbered(cores * len(cores) + finest)
+        cores = intersected(cores, finest)
         enough, resolution = at_least(most, between(graph, cores), RESOLUTION / 2, rng)
         pieces = Louvain(resolution).from_cores(graph, cores, self._n_runs, rng)
         if pieces.max() + 1 < k:
@@ -60,7 +63,8 @@ class Communities:
                 return
             k = int(labels.max()) + 1
             self._suggested[k] = labels
-            before, compactness = compactness, silhouette(self._neighbours.points, labels)
+            before = compactness
+            compactness = silhouette(self._neighbours.points, labels)
             yield Suggestion(min(max(k, ks.start), ks[-1]), labels, has_valleys=True)
             if k >= ks[-1] or (compactness <= before and k >= ks.start):
                 return
@@ -68,11 +72,11 @@ class Communities:
 
     def _natural(self, resolution: float, k: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the communities on the graph for `k`, and those joined where no valley is."""
-        graph, louvain = self._graph_for(k), Louvain(resolution)
+        graph = self._graph_for(k)
+        louvain = Louvain(resolution)
         rng = np.random.default_rng(self._seed)
-        pieces = louvain.from_cores(
-            graph, louvain.cores(graph, self._n_runs, rng), self._n_runs, rng
-        )
+        cores = louvain.cores(graph, self._n_runs, rng)
+        pieces = louvain.from_cores(graph, cores, self._n_runs, rng)
         return pieces, self._joined(graph, pieces, 1, None)
 
     def _graph_for(self, k: int) -> sparse.csr_array:

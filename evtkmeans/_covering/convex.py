@@ -60,8 +60,10 @@ class KMeans:
     """k-means from Ward's clusters and from k-means++, and a Gaussian mixture from the better."""
 
     def __init__(self, neighbours: Neighbours, ward: Ward, seed: int) -> None:
-        self._neighbours, self._points = neighbours, neighbours.points
-        self._ward, self._seed = ward, seed
+        self._neighbours = neighbours
+        self._points = neighbours.points
+        self._ward = ward
+        self._seed = seed
 
     def propose(self, k: int) -> list[Candidate]:
         rng = np.random.RandomState(self._seed)
@@ -97,21 +99,22 @@ class _Fit(NamedTuple):
 
 
 def _kmeans(rows: Rows, start: np.ndarray) -> _Fit:
-    centres = lloyd(rows, start, MOST_STEPS, len(start))
+    centres = lloyd(rows, start, MOST_STEPS, least=len(start))
     labels = rows.nearest(centres)
     return _Fit(labels.astype(np.int64), centres, rows.sum(rows.residuals(centres, labels)))
 
 
 def lloyd(rows: Rows, centres: np.ndarray, steps: int, least: int) -> np.ndarray:
     """Move centres to their rows' means. Those left empty go, as long as `least` remain."""
-    kept, before = centres, np.empty(0, np.int32)
+    last_usable = centres
+    last_labels = np.empty(0, np.int32)
     for _ in range(steps):
         labels = rows.nearest(centres)
         totals, masses = rows.totals(labels, len(centres))
         if np.count_nonzero(masses) < least:
-            return kept
-        if np.array_equal(labels, before):
+            return last_usable
+        if np.array_equal(labels, last_labels):
             break
-        kept, before = centres, labels
+        last_usable, last_labels = centres, labels
         centres = totals[masses > 0] / masses[masses > 0, None]
     return centres

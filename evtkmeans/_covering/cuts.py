@@ -29,8 +29,10 @@ class Cuts:
 
     def __init__(self, neighbours: Neighbours, count: int, k: int, seed: int) -> None:
         """There will be enough pieces for `k` clusters."""
-        self._neighbours, self._count = neighbours, count
-        graph, rng = neighbours.graph(count), np.random.default_rng(seed)
+        self._neighbours = neighbours
+        self._count = count
+        graph = neighbours.graph(count)
+        rng = np.random.default_rng(seed)
         self.pieces = np.arange(graph.shape[0])
         if len(self.pieces) > MOST_SINGLE_ROWS:
             wanted = math.ceil(SPARE_PIECES * k)

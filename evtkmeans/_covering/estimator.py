@@ -76,7 +76,7 @@ class CoveringClustering(Clusterer):
 
     _codebook_class = Codebook
     _prototypes: Cuttable
-    # For pickles from before these.
+    # Defaults of the class serve the pickles that lack these attributes.
     metric = "euclidean"
     resolution = 1.0
     _columns: UsedColumns | None = None
@@ -116,7 +116,8 @@ class CoveringClustering(Clusterer):
             The fitted estimator.
         """
         self._check_parameters()
-        lazy, ks = is_lazy(X), self._allowed_ks()
+        lazy = is_lazy(X)
+        ks = self._allowed_ks()
         X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
         validation.check_enough_rows(X.shape[0], 1 if self.n_clusters == "auto" else ks.start)
         rng = random_generator(self.random_state)
@@ -132,19 +133,24 @@ class CoveringClustering(Clusterer):
         self._lazy_rows = X if lazy else None
         if not lazy and sample.shape[0] < X.shape[0]:
             self._covers = covers_of(X, {0: prototypes.codebooks[0]}, self._covering.projection)
-        if lazy or self._covering.partition.groups.keys() <= self._covers.keys():
+        has_voters_covers = self._covering.partition.groups.keys() <= self._covers.keys()
+        if lazy or has_voters_covers:
             self.labels_ = self._labels_by(self._covering)
         else:
             self.labels_ = self._covering.labels(X)
-        found = len(np.unique(self._covering.partition.labels(prototypes.covers)))
-        if self.n_clusters != "auto" and found < ks.start:
+        if self.n_clusters != "auto":
             where = "X" if size >= X.shape[0] else f"a sample of {size:,} rows"
+            self._warn_if_too_few(prototypes.covers, ks.start, where)
+        return self
+
+    def _warn_if_too_few(self, covers: Covers, wanted: int, where: str) -> None:
+        found = len(np.unique(self._covering.partition.labels(covers)))
+        if found < wanted:
             message = (
-                f"Only {found} distinct clusters were found for n_clusters={ks.start}: "
+                f"Only {found} distinct clusters were found for n_clusters={wanted}: "
                 f"{where} has fewer distinct rows than that."
             )
-            warnings.warn(message, ConvergenceWarning, stacklevel=2)
-        return self
+            warnings.warn(message, ConvergenceWarning, stacklevel=3)
 
     def _allowed_ks(self) -> range:
         if self.n_clusters == "auto":
@@ -248,7 +254,8 @@ class CoveringClustering(Clusterer):
         return X.map_blocks(unit_rows, meta=X._meta) if self._is_cosine(reset) else X
 
     def _is_cosine(self, is_fitting: bool) -> bool:
-        return (self.metric if is_fitting else self._fitted_parameters["metric"]) == "cosine"
+        metric = self.metric if is_fitting else self._fitted_parameters["metric"]
+        return metric == "cosine"
 
     def _apply(self, method: Callable[..., np.ndarray], X: Any, model: Any = None) -> np.ndarray:
         if self._columns is not None:
@@ -261,22 +268,25 @@ class CoveringClustering(Clusterer):
         return self._prototypes.relative_cut()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "resolution" not in state:  # It is of a release up to 27ab808.
+        if "resolution" not in state:  # Such pickles have two attributes under other names.
             names = {"_ensemble": "_prototypes", "_k_scores": "k_scores_"}
             state = {names.get(name, name): value for name, value in state.items()}
         super().__setstate__(state)
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
-        is_of_rows = () if "_lazy_rows" in state else ("_prototypes", "_covers")
-        return {name: value for name, value in state.items() if name not in is_of_rows}
+        if "_lazy_rows" in state:
+            return state
+        # The rows were Dask's and are left behind, so nothing is left to cut.
+        return {name: x for name, x in state.items() if name not in {"_prototypes", "_covers"}}
 
     def _model(self) -> Covering:
         check_is_fitted(self)
         return self._covering
 
     def _adopt(self, covering: Covering) -> None:
-        self._covering, self.n_clusters_ = covering, covering.partition.n_clusters
+        self._covering = covering
+        self.n_clusters_ = covering.partition.n_clusters
         self._fitted_parameters = self.get_params()
 
     def __sklearn_is_fitted__(self) -> bool:

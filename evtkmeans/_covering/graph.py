@@ -6,7 +6,7 @@ A group's *normalised cut* is the share of its edges' weight that leads outside 
 import numpy as np
 from scipy import sparse
 
-from evtkmeans._covering.groups import edges_of
+from evtkmeans._covering.groups import edges_of, renumbered
 from evtkmeans._covering.tuning import PRIOR_CUT
 from evtkmeans._kernels import graphs
 
@@ -17,7 +17,8 @@ class Graph:
     def __init__(self, weights: sparse.csr_array, gaps: np.ndarray | None = None) -> None:
         """`gaps` are squared distances between the nodes, by which unconnected groups merge."""
         weights.sort_indices()
-        self._edges, self._volumes = edges_of(weights), weights.sum(axis=1) + 1e-12
+        self._edges = edges_of(weights)
+        self._volumes = weights.sum(axis=1) + 1e-12
         affinity = weights.toarray() / np.outer(self._volumes, self._volumes)
         if gaps is not None:
             affinity += 1e-20 / (1e-6 + gaps / (gaps.mean() or 1.0))
@@ -40,7 +41,7 @@ class Graph:
         pieces = self.cut(n_pieces)
         between = graphs.between_groups(*self._edges, pieces, n_pieces)
         owners = graphs.merge_greedily(between, between.sum(axis=1), k, PRIOR_CUT)
-        return [self.cut(k), self._refined(np.unique(owners, return_inverse=True)[1][pieces])]
+        return [self.cut(k), self._refined(renumbered(owners)[pieces])]
 
     def ncuts(self, groups: np.ndarray, prior: float = PRIOR_CUT) -> np.ndarray:
         """Return each group's normalised cut, with `prior` added to its volume."""

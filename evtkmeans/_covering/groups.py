@@ -11,6 +11,11 @@ def renumbered(groups: np.ndarray) -> np.ndarray:
     return np.unique(groups, return_inverse=True)[1].astype(np.int64)
 
 
+def intersected(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the groups of the rows that are together in both groupings."""
+    return renumbered(first * len(first) + second)
+
+
 def means_of(points: np.ndarray, groups: np.ndarray) -> np.ndarray:
     return _membership(groups).T @ points / np.bincount(groups)[:, None]
 

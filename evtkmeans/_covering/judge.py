@@ -61,22 +61,32 @@ def judged(neighbours: Neighbours, labels: np.ndarray) -> Verdict:
     if k == 1:
         return Verdict(k, cut=1.0, balance=1.0, silhouette=0.0)
     count = min(JUDGE_NEIGHBOURS, neighbours.count_for(k))
-    crossing = neighbours.weights(count) * neighbours.crossings(labels, count, LEAST_MEAN_SIZE)
-    outgoing = np.bincount(labels, crossing.sum(axis=1)) / len(labels)
-    cut = outgoing.sum() / (1.0 - shares @ shares)
+    outgoing = neighbours.outgoing(labels, count, LEAST_MEAN_SIZE)
+    cut = relative_cut(outgoing, labels)
     splinters = float((outgoing / shares)[k * shares < SPLINTER_SIZE].sum() / k)
     balance = -(shares @ np.log(shares)) / math.log(k)
-    return Verdict(k, float(cut), float(balance), silhouette(neighbours.points, labels), splinters)
+    return Verdict(k, cut, float(balance), silhouette(neighbours.points, labels), splinters)
+
+
+def relative_cut(outgoing: np.ndarray, labels: np.ndarray) -> float:
+    """Return the share of the weight that leaves its cluster, over what chance would give."""
+    shares = np.bincount(labels) / len(labels)
+    by_chance = 1.0 - shares @ shares
+    return float(outgoing.sum() / by_chance) if by_chance else 0.0
 
 
 def silhouette(points: np.ndarray, labels: np.ndarray) -> float:
     """Return the mean Silhouette by root mean square distances, which takes no pairs of rows."""
     points = points - points.mean(axis=0)
-    sizes, means, norms = np.bincount(labels), means_of(points, labels), np.vecdot(points, points)
-    mean_norms, total = np.bincount(labels, norms) / sizes, 0.0
+    sizes = np.bincount(labels)
+    means = means_of(points, labels)
+    norms = np.vecdot(points, points)
+    mean_norms = np.bincount(labels, norms) / sizes
+    total = 0.0
     for part in gen_batches(len(points), max(1, _DISTANCES_AT_ONCE // len(sizes))):
         squared = np.maximum(norms[part, None] - 2 * points[part] @ means.T + mean_norms, 1e-300)
-        own, n_others = (np.arange(len(squared)), labels[part]), sizes[labels[part]] - 1
+        own = np.arange(len(squared)), labels[part]
+        n_others = sizes[labels[part]] - 1
         within = np.sqrt(squared[own] * (n_others + 1) / np.maximum(n_others, 1))
         squared[own] = np.inf
         between = np.sqrt(squared.min(axis=1))

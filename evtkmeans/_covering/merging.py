@@ -11,14 +11,16 @@ _PLACES = np.linspace(0.0, 1.0, 11)  # Where the density is counted, from one me
 def merged(
     points: np.ndarray, pieces: np.ndarray, weights: np.ndarray, k: int, resolution: float | None
 ) -> np.ndarray:
-    """Merge down to `k` groups or, without a `resolution`, only while no valley parts a pair.
+    """Merge down to `k` groups or, without a `resolution`, only pairs with no valley between.
 
     `weights` are those between the pieces. The idea of the valleys is that of ISO-SPLIT (Magland
     and Barnett, 2015).
     """
     members = [np.flatnonzero(pieces == piece) for piece in range(len(weights))]
-    weights, volumes, tested = weights.copy(), weights.sum(axis=1), np.full(weights.shape, np.nan)
-    alive = np.triu(np.ones(weights.shape, bool), 1)
+    weights = weights.copy()
+    volumes = weights.sum(axis=1)
+    tested = np.full(weights.shape, np.nan)  # The density between two pieces, once it is needed.
+    alive = np.triu(np.ones(weights.shape, bool), 1)  # The pairs that can still be merged.
     means = np.array([points[own].mean(axis=0) for own in members])
     gaps = cdist(means, means)
     for _ in range(len(members) - k):
@@ -44,8 +46,8 @@ def merged(
         tested[a] = tested[:, a] = np.nan
         alive[b] = alive[:, b] = False
     groups = np.empty(len(pieces), np.int64)
-    for group, own in enumerate(own for own in members if len(own)):
-        groups[own] = group
+    for group, rows in enumerate(filter(len, members)):
+        groups[rows] = group
     return groups
 
 

@@ -17,13 +17,15 @@ class Mixture:
     """Fitted by expectation maximisation. `likelihood` is the mean of its logarithm."""
 
     def __init__(self, points: np.ndarray, weights: np.ndarray, groups: np.ndarray, k: int) -> None:
-        responsibilities, self.likelihood = np.eye(k)[:, groups], -np.inf
+        responsibilities = np.eye(k)[:, groups]
+        self.likelihood = -np.inf
         for _ in range(MOST_STEPS):
             self._maximise(points, responsibilities * weights)
             logs = self._log_densities(points)
             totals = logsumexp(logs, axis=0)
             responsibilities = np.exp(logs - totals)
-            before, self.likelihood = self.likelihood, float(np.average(totals, weights=weights))
+            before = self.likelihood
+            self.likelihood = float(np.average(totals, weights=weights))
             if self.likelihood - before < _LAST_GAIN:
                 break
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from evtkmeans._covering.groups import between, edges_of, renumbered
+from evtkmeans._covering.groups import between, edges_of, intersected, renumbered
 from evtkmeans._kernels.communities import move_nodes
 
 
@@ -36,7 +36,7 @@ class Louvain:
         """Return the groups that none of several runs divides."""
         cores = np.zeros(graph.shape[0], np.int64)
         for _ in range(n_runs):
-            cores = renumbered(cores * len(cores) + self.run(graph, rng))
+            cores = intersected(cores, self.run(graph, rng))
         return cores
 
     def from_cores(
@@ -55,7 +55,8 @@ class Louvain:
     def _moved(
         self, graph: sparse.csr_array, groups: np.ndarray, order: np.ndarray, may_empty: bool
     ) -> np.ndarray:
-        volumes, groups = graph.sum(axis=1), groups.copy()
+        groups = groups.copy()
+        volumes = graph.sum(axis=1)
         penalty = self.resolution / (volumes.sum() or 1.0)
         move_nodes(*edges_of(graph), volumes, order, groups, penalty, may_empty, self.revisits_all)
         return renumbered(groups)

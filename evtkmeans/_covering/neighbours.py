@@ -15,7 +15,8 @@ class Neighbours:
     """Rows, and the nearest others of each. A distance is infinite where there are too few."""
 
     def __init__(self, rows: Rows) -> None:
-        self.points, own = rows.X, np.arange(rows.n_rows)
+        self.points = rows.X
+        own = np.arange(rows.n_rows)
         self.indices = np.repeat(own.astype(np.int32)[:, None], MOST_NEIGHBOURS + 1, axis=1)
         squared = np.full(self.indices.shape, np.inf)
 
@@ -56,6 +57,11 @@ class Neighbours:
         sizes = np.bincount(labels)[labels, None]
         is_counted = (np.arange(count) < sizes - 1) | (sizes < least_size)
         return is_counted & (labels[self.indices[:, :count]] != labels[:, None])
+
+    def outgoing(self, labels: np.ndarray, count: int, least_size: int) -> np.ndarray:
+        """Return the weight of those edges for each cluster, as a share of all the weight."""
+        crossing = self.weights(count) * self.crossings(labels, count, least_size)
+        return np.bincount(labels, crossing.sum(axis=1)) / len(labels)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_graphs": {}}

@@ -30,7 +30,8 @@ class Projection(Renames):
     @classmethod
     def of(cls, sample: Matrix, n_clusters: int, rng: np.random.RandomState) -> Self:
         """Choose a space with room for so many clusters."""
-        axes, count = None, min(max(LEAST_AXES, n_clusters), MOST_AXES)
+        count = min(max(LEAST_AXES, n_clusters), MOST_AXES)
+        axes = None
         if sample.shape[1] > count:
             sample = sample.astype(np.float64, copy=False)
             entered = Coordinates.around(sample).enter(sample)

@@ -38,10 +38,10 @@ class Proposer(Protocol):
 
 
 def steepest_rises(costs: np.ndarray, ks: range) -> list[int]:
-    """Return a few of `ks` past which `costs[..., k]` rises most steeply.
+    """Return a few of `ks` past which `costs[k]` rises most steeply.
 
     One more cluster changes a mean over many clusters less, which the root makes up for.
     """
-    possible = np.arange(max(ks.start, 2), min(ks.stop, costs.shape[-1] - 1))
-    rises = np.log(np.atleast_2d(costs[..., possible + 1] / costs[..., possible])).max(axis=0)
+    possible = np.arange(max(ks.start, 2), min(ks.stop, len(costs) - 1))
+    rises = np.log(costs[possible + 1] / costs[possible])
     return possible[np.argsort(-rises * np.sqrt(possible), kind="stable")[:SHORTLIST]].tolist()

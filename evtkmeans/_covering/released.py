@@ -74,7 +74,11 @@ class Ensemble(Renames):
     def _graph_cuts(self, k: int, ncut: float) -> list[_Candidate]:
         """Return the cuts of each graph, and those of a graph of all their pieces."""
         graphs = self._graphs
-        found = [_Candidate(Partition({i: x}, k)) for i, g in enumerate(graphs) for x in g.cuts(k)]
+        found = [
+            _Candidate(Partition({index: groups}, k))
+            for index, graph in enumerate(graphs)
+            for groups in graph.cuts(k)
+        ]
         if len(graphs) == 1 or k * len(graphs) > 500:
             return found
         pieces = [graph.cut(4 * k) for graph in graphs]
@@ -102,7 +106,8 @@ class Ensemble(Renames):
         branches = cut_tree(self._round_tree, k)
         starts = [np.average(first[branches == j], 0, owned[0][branches == j]) for j in range(k)]
         points = np.vstack([codebook.centres for codebook in self.codebooks.values()])
-        weights, n_features = np.concatenate(owned) / len(owned), points.shape[1]
+        weights = np.concatenate(owned) / len(owned)
+        n_features = points.shape[1]
         with open_rows(points, Coordinates(np.zeros(n_features)), k, weights) as rows:
             found = [rows.nearest(lloyd(rows, np.array(starts), 30, k))]
         if n_features <= 50 and k * n_features <= 500:
@@ -145,7 +150,8 @@ class NeighbourGraph:
         count = int(np.clip(len(self.points) // (3 * k), 6, 30))
         excesses = excesses_within(self.distances, count)[1]
         graph = symmetric_graph(self.neighbours[:, :count], row_shares(excesses))
-        resolution, found = 0.6 * 0.85, []
+        resolution = 0.6 * 0.85
+        found = []
         for wanted in (k, min(math.ceil(1.3 * k), len(self.points))):
             for n_runs in (1, self._n_runs):
                 pieces = self._communities(graph, resolution, n_runs)
@@ -158,7 +164,8 @@ class NeighbourGraph:
         return max(found, key=lambda groups: modularity(graph, groups, 0.85))
 
     def _communities(self, graph: sparse.csr_array, resolution: float, n_runs: int) -> np.ndarray:
-        louvain, rng = Louvain(resolution, revisits_all=True), np.random.default_rng(self._seed)
+        louvain = Louvain(resolution, revisits_all=True)
+        rng = np.random.default_rng(self._seed)
         return louvain.from_cores(graph, louvain.cores(graph, n_runs, rng), n_runs, rng)
 
 

@@ -49,7 +49,8 @@ def visit_distances(rows: Rows, of: np.ndarray, visit: Callable[[slice, np.ndarr
         for start in range(first * _BATCH, last * _BATCH, _BATCH):
             part = slice(start, start + _BATCH)
             distances = space[: len(of[part])]
-            rows.distance_function(rows.take(of[part]))(0, rows.n_rows, distances, 0)
+            measure = rows.distance_function(rows.take(of[part]))
+            measure(slice(0, rows.n_rows), distances, 0)
             visit(part, distances)
 
     rows.threads.split(visit_share, math.ceil(len(of) / _BATCH))
@@ -90,7 +91,8 @@ def _near_copies(rows: Rows, tolerance: float) -> np.ndarray:
     firsts = np.empty(rows.n_rows, np.int64)
 
     def keep(part: slice, squared: np.ndarray) -> None:
-        firsts[part] = (squared <= np.maximum(squared.min(axis=1), tolerance**2)[:, None]).argmax(1)
+        limits = np.maximum(squared.min(axis=1), tolerance**2)  # A row is always near itself.
+        firsts[part] = (squared <= limits[:, None]).argmax(axis=1)
 
     visit_distances(rows, np.arange(rows.n_rows), keep)
     return np.unique(firsts, return_inverse=True)[1]

@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from evtkmeans._covering.codebook import Codebook
+from evtkmeans._covering.judge import relative_cut
 from evtkmeans._covering.neighbours import Neighbours, excesses_within
 from evtkmeans._covering.pool import Pool
 from evtkmeans._covering.tuning import MOST_NEIGHBOURS, THINNING
@@ -29,7 +30,8 @@ class SamplePrototypes:
     def __init__(self, pool: Pool, k: int, rows: Rows, kind: type[Codebook]) -> None:
         """`rows` are the sample as it was given, with its copies."""
         best = pool.best(k)
-        self._pool, self._labels = pool, best.labels
+        self._pool = pool
+        self._labels = best.labels
         neighbours = pool.neighbours
         is_kin = self._labels[neighbours.indices] == self._labels[:, None]
         self._kept = _kept_rows(neighbours, self._labels, is_kin)
@@ -57,15 +59,15 @@ class SamplePrototypes:
 
     def relative_cut(self) -> float:
         """Return the weight between the fit's clusters, over what chance would give."""
-        neighbours, shares = self._pool.neighbours, np.bincount(self._labels) / len(self._labels)
-        count = neighbours.count_for(len(shares))  # More than the judge's, whose cut is noisier.
-        crossing = neighbours.weights(count) * neighbours.crossings(self._labels, count, 2)
-        return float(crossing.sum(axis=1).mean() / (1.0 - shares @ shares or 1.0))
+        neighbours = self._pool.neighbours
+        k = self._labels.max() + 1
+        count = neighbours.count_for(k)  # More than the judge's, whose cut is noisier.
+        return relative_cut(neighbours.outgoing(self._labels, count, least_size=2), self._labels)
 
 
 def _kept_rows(neighbours: Neighbours, labels: np.ndarray, is_kin: np.ndarray) -> np.ndarray:
     """Return the rows at a border or in a small cluster, and some of the others."""
-    is_kept = np.count_nonzero(~is_kin, axis=1) > 0
+    is_kept = ~is_kin.all(axis=1)
     is_kept[neighbours.indices[~is_kin]] = True  # The far side of a border that one side sees.
     is_kept |= np.bincount(labels)[labels] < THINNING * MOST_NEIGHBOURS
     is_kept[::THINNING] = True

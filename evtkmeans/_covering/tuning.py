@@ -37,7 +37,7 @@ MOST_MIXTURE_SIZE = 500  # Clusters times features. Past it, full covariances ar
 
 # The judge, among partitions into the same number of clusters.
 CLEAN_CUT = 3e-4  # Cuts well below this are equally clean, and the Silhouette decides between them.
-SILHOUETTE_WEIGHT = 2.0  # With more, rings are cut across. With less, remote groups may be joined.
+SILHOUETTE_WEIGHT = 2.0  # With more, rings are cut across. With less, distant groups may join.
 SPLINTER_SIZE = 0.2  # Of the mean size. Chipping off less is cheap, and must not pass for a cut.
 SPLINTER_WEIGHT = 20.0  # With more, real rare classes are lost where there are very many.
 CONVEX_ADVANTAGE = 0.55  # k-means and the mixture never saw the graph, in which others find noise.

@@ -60,7 +60,8 @@ class Covering(Renames):
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""
-        voters, parts = self.voters(), _batches(X.shape[0], _values_per_row(X))
+        voters = self.voters()
+        parts = _batches(X.shape[0], _values_per_row(X))
         covers = (covers_of(X[part], voters, self.projection) for part in parts)
         return np.concatenate([self.partition.labels(part) for part in covers])
 
@@ -77,7 +78,8 @@ class Covering(Renames):
 def with_every_cluster(groups: np.ndarray, k: int, covers: Covers) -> Partition:
     """Return the votes of one codebook's prototypes, such that none of `k` clusters is lost."""
     for empty in np.setdiff1d(np.arange(k), groups):
-        groups[np.argmax(groups == np.bincount(groups).argmax())] = empty
+        largest = np.bincount(groups).argmax()
+        groups[np.flatnonzero(groups == largest)[0]] = empty
     partition = Partition({0: groups}, k)
     is_outvoted = len(np.unique(partition.labels(covers))) < k
     return partition._replace(nearest_only=is_outvoted).by_size(covers)

@@ -16,8 +16,9 @@ FAN_IN = 8
 def in_row_chunks(X: Any) -> da.Array:
     """Return an array or a DataFrame as floats, in chunks of whole rows whose sizes are known."""
     if hasattr(X, "columns"):
-        for name in (name for name, dtype in X.dtypes.items() if dtype.kind not in "biuf"):
-            raise ValueError(f"The column {name!r} must hold numbers, but is {X.dtypes[name]}.")
+        for name, dtype in X.dtypes.items():
+            if dtype.kind not in "biuf":
+                raise ValueError(f"The column {name!r} must hold numbers, but is {dtype}.")
         X = X.astype(np.float32 if (X.dtypes == np.float32).all() else np.float64)
     X = X.to_dask_array(lengths=True) if hasattr(X, "to_dask_array") else X
     if X.ndim != 2:
@@ -41,7 +42,8 @@ def reduce_rows(
     X: da.Array, summarise: Callable[[np.ndarray, int], T], merge: Callable[[list[T]], T]
 ) -> T:
     """Summarise each chunk, given its first row's index, and merge on the workers, in a tree."""
-    chunks, starts = X.to_delayed(optimize_graph=False).ravel(), np.cumsum((0, *X.chunks[0]))
+    chunks = X.to_delayed(optimize_graph=False).ravel()
+    starts = np.cumsum((0, *X.chunks[0]))
     # As a task of its own, the function and all that it holds enter the graph once.
     shared = dask.delayed(summarise, traverse=False)
     level = [

@@ -1,6 +1,7 @@
 """Dense and sparse rows behind one interface, so that nothing else needs to tell them apart."""
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Protocol
@@ -11,6 +12,7 @@ from scipy import sparse
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.threads import Threads
+from evtkmeans._data.weights import part_of
 from evtkmeans._kernels import distances, sums
 
 CHUNK_BYTES = 1 << 21
@@ -20,9 +22,7 @@ _NO_GROUPS = np.empty(0, np.int32)
 class DistanceFunction(Protocol):
     """Measures from a fixed set of centres."""
 
-    def __call__(
-        self, start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = ...
-    ) -> None:
+    def __call__(self, span: slice, out: np.ndarray, column: int, groups: np.ndarray = ...) -> None:
         """Write the rows' squared distances from `column` on, and their groups if asked."""
 
 
@@ -32,7 +32,10 @@ class Rows(ABC):
     dtype: np.dtype  # That of the distances.
 
     def __init__(self, X: Matrix, coords: Coordinates, threads: Threads, weights: Weights) -> None:
-        self.X, self.coords, self.threads, self.weights = X, coords, threads, weights
+        self.X = X
+        self.coords = coords
+        self.threads = threads
+        self.weights = weights
         self.n_rows, self.n_features = X.shape
         self.norms = self._squared_lengths()
         self._check_range(self.norms)
@@ -64,9 +67,11 @@ class Rows(ABC):
 
     def totals(self, labels: np.ndarray, n_clusters: int) -> tuple[np.ndarray, np.ndarray]:
         """Return each cluster's weighted sum, and its weight."""
-        totals, counts = np.zeros((n_clusters, self.n_features)), np.zeros(n_clusters, np.int64)
+        totals = np.zeros((n_clusters, self.n_features))
+        counts = np.zeros(n_clusters, np.int64)
         self.move(np.full(self.n_rows, sums.NO_CLUSTER, np.int32), labels, totals, counts)
-        return totals, counts if self.weights is None else self.masses(labels, n_clusters)
+        masses = counts if self.weights is None else self.masses(labels, n_clusters)
+        return totals, masses
 
     def masses(self, labels: np.ndarray, n_clusters: int) -> np.ndarray:
         """Return each cluster's weight."""
@@ -74,12 +79,13 @@ class Rows(ABC):
 
     def subset(self, indices: np.ndarray) -> "Rows":
         """Return some of these rows."""
-        weights = None if self.weights is None else self.weights[indices]
+        weights = part_of(self.weights, indices)
         return type(self)(self.X[indices], self.coords, self.threads, weights)
 
     def nearest(self, centres: np.ndarray) -> np.ndarray:
         """Return the index of each row's nearest centre."""
-        self.scan(centres, groups=(groups := np.empty(self.n_rows, np.int32)))
+        groups = np.empty(self.n_rows, np.int32)
+        self.scan(centres, groups=groups)
         return groups
 
     def sum(self, values: np.ndarray) -> float:
@@ -91,22 +97,20 @@ class Rows(ABC):
         totals, masses = self.totals(np.zeros(self.n_rows, np.int32), 1)
         return totals[0], self.sum(self.norms), float(masses[0])
 
-    def share_out(self, task: Callable[[int, int], None], threads: Threads | None = None) -> None:
-        """Call `task(start, stop)` on each thread's share of the rows."""
-        tile = distances.TILE
-        (threads or self.threads).split(
-            lambda first, last: task(first * tile, min(last * tile, self.n_rows)),
-            -(-self.n_rows // tile),
-        )
+    def share_out(self, task: Callable[[slice], None], threads: Threads | None = None) -> None:
+        """Call `task` on each thread's share of the rows, which starts at a whole tile."""
+
+        def on_tiles(first: int, last: int) -> None:
+            task(slice(first * distances.TILE, min(last * distances.TILE, self.n_rows)))
+
+        (threads or self.threads).split(on_tiles, math.ceil(self.n_rows / distances.TILE))
 
     def measure(
         self, centres: np.ndarray, out: np.ndarray, groups: np.ndarray = _NO_GROUPS
     ) -> None:
         """Fill `out`, clusters by rows, with squared distances, and `groups` if given."""
         measure_rows = self.distance_function(centres)
-        self.share_out(
-            lambda start, stop: measure_rows(start, stop, out, start, groups[start:stop])
-        )
+        self.share_out(lambda span: measure_rows(span, out, span.start, groups[span]))
 
     def measure_again(
         self, centres: np.ndarray, moved: np.ndarray, out: np.ndarray, groups: np.ndarray
@@ -132,17 +136,19 @@ class Rows(ABC):
         groups: np.ndarray = _NO_GROUPS,
     ) -> None:
         """Measure a chunk of rows at a time, and show `visit` the rows and their distances."""
-        measure_rows, k = self.distance_function(centres), len(centres)
+        measure_rows = self.distance_function(centres)
+        k = len(centres)
         step = _rows_per_chunk(k)
 
-        def scan_share(first: int, last: int) -> None:
-            space = np.empty(k * min(step, last - first), self.dtype)
-            for start in range(first, last, step):
-                stop = min(start + step, last)
-                chunk = space[: k * (stop - start)].reshape(k, stop - start)
-                measure_rows(start, stop, chunk, 0, groups[start:stop])
+        def scan_share(share: slice) -> None:
+            space = np.empty(k * min(step, share.stop - share.start), self.dtype)
+            for start in range(share.start, share.stop, step):
+                size = min(step, share.stop - start)
+                span = slice(start, start + size)
+                chunk = space[: k * size].reshape(k, size)
+                measure_rows(span, chunk, 0, groups[span])
                 if visit:
-                    visit(slice(start, stop), chunk)
+                    visit(span, chunk)
 
         self.share_out(scan_share)
 
@@ -169,7 +175,7 @@ class DenseRows(Rows):
 
     def _squared_lengths(self) -> np.ndarray:
         norms = np.empty(self.n_rows, self.dtype)
-        self.share_out(lambda a, b: distances.dense_norms(self.X[a:b], norms[a:b]))
+        self.share_out(lambda span: distances.dense_norms(self.X[span], norms[span]))
         return norms
 
     def distance_function(self, centres: np.ndarray) -> DistanceFunction:
@@ -181,9 +187,9 @@ class DenseRows(Rows):
         )
 
         def measure(
-            start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
+            span: slice, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
         ) -> None:
-            measure_rows(self.X[start:stop], self.norms[start:stop], out, column, groups)
+            measure_rows(self.X[span], self.norms[span], out, column, groups)
 
         return measure
 
@@ -197,7 +203,7 @@ class DenseRows(Rows):
     def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:
         out = np.empty(self.n_rows)
         self.share_out(
-            lambda a, b: distances.dense_residuals(self.X[a:b], centres, labels[a:b], out[a:b])
+            lambda span: distances.dense_residuals(self.X[span], centres, labels[span], out[span])
         )
         return out
 
@@ -223,14 +229,16 @@ class SparseRows(Rows):
         return self.residuals(np.zeros((1, self.n_features)), np.zeros(self.n_rows, np.int32))
 
     def distance_function(self, centres: np.ndarray) -> DistanceFunction:
-        prepared = np.ascontiguousarray(centres.T), self._norms_of(centres)
+        by_feature = np.ascontiguousarray(centres.T)
+        centre_norms = self._norms_of(centres)
+        resolution = self.coords.resolution
 
         def measure(
-            start: int, stop: int, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
+            span: slice, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
         ) -> None:
-            rows = self._data, self._indices, self._indptr[start : stop + 1], self.norms[start:stop]
+            rows = self._data, self._indices, self._indptr[span.start : span.stop + 1]
             distances.sparse_distances(
-                *rows, *prepared, out, column, groups, self.coords.resolution
+                *rows, self.norms[span], by_feature, centre_norms, out, column, groups, resolution
             )
 
         return measure
@@ -256,7 +264,8 @@ def rows_in(coords: Coordinates, X: Matrix, threads: Threads, weights: Weights =
     coords = coords.suited_to(X)
     with np.errstate(over="ignore"):
         entered = coords.enter(X)
-    return (SparseRows if sparse.issparse(X) else DenseRows)(entered, coords, threads, weights)
+    kind = SparseRows if sparse.issparse(X) else DenseRows
+    return kind(entered, coords, threads, weights)
 
 
 def _rows_per_chunk(values_per_row: int) -> int:

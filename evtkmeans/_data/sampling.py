@@ -34,7 +34,7 @@ def sample_indices(n_rows: int, size: int, rng: np.random.RandomState | int) -> 
 def weighted_sample(
     weights: Weights, n_rows: int, size: int, rng: np.random.RandomState
 ) -> tuple[np.ndarray, Weights]:
-    """Return `size` of the more rows that have weight, in order, with weights that stand for all.
+    """Return `size` rows, in order, with weights that stand for all. More rows must have weight.
 
     This is priority sampling (Duffield, Lund and Thorup, 2007). A row is taken by its weight, and
     one so heavy that it is sure to be taken counts for more than the others.
@@ -44,8 +44,8 @@ def weighted_sample(
     priorities = weights / (1.0 - rng.random_sample(n_rows))
     first_left_out, *taken = np.argpartition(priorities, -size - 1)[-size - 1 :]
     indices = np.sort(taken)
-    own = np.maximum(weights[indices] / priorities[first_left_out], 1.0)
-    return indices, checked_weights(own, size).counts
+    sample_weights = np.maximum(weights[indices] / priorities[first_left_out], 1.0)
+    return indices, checked_weights(sample_weights, size).counts
 
 
 def gathered(X: Any, wanted: np.ndarray) -> Any:
@@ -54,4 +54,5 @@ def gathered(X: Any, wanted: np.ndarray) -> Any:
         from evtkmeans._data.dask_arrays import take_rows
 
         return take_rows(X, wanted)
-    return X if np.array_equal(wanted, np.arange(X.shape[0])) else X[wanted]
+    is_all = len(wanted) == X.shape[0] and np.array_equal(wanted, np.arange(len(wanted)))
+    return X if is_all else X[wanted]

@@ -6,7 +6,7 @@ under `fork` and under concurrent fits, and they sleep when idle instead of spin
 
 import functools
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import pairwise
@@ -50,8 +50,9 @@ def _set_limit(pool: Any, count: int) -> None:
 def _limit(shared: bool) -> dict[Any, int]:
     """Set BLAS to one thread, and return the counts that it had."""
     found = {pool: pool.num_threads or 1 for pool in _blas_pools(shared)}
-    for pool in (pool for pool, count in found.items() if count > 1):
-        _set_limit(pool, 1)
+    for pool, count in found.items():
+        if count > 1:
+            _set_limit(pool, 1)
     return found
 
 
@@ -113,6 +114,11 @@ class Threads:
         results = [self._begin(task, span) for span in others]
         return [task(*first), *(result() for result in results)]
 
+    def map(self, function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
+        """Call `function` on each item, with an even share of the items on each thread."""
+        shares = self.split(lambda first, last: [*map(function, items[first:last])], len(items))
+        return [result for share in shares for result in share]
+
     def _begin(self, task: Callable[[int, int], T], span: tuple[int, int]) -> Callable[[], T]:
         try:
             return self._pool.submit(task, *span).result
@@ -130,10 +136,13 @@ def allowed_threads() -> int:
 @contextmanager
 def threads_for(work: int) -> Iterator[Threads]:
     """Yield as many threads as are allowed and as `work` distances merit, with BLAS at one."""
-    count, own = allowed_threads() if work >= MIN_WORK_TO_START else 1, _limit(shared=False)
-    helpers = ThreadPoolExecutor(max(1, count - 1), "evtkmeans", _limit, (False,))
+    count = allowed_threads() if work >= MIN_WORK_TO_START else 1
+    earlier_limits = _limit(shared=False)
+    helpers = ThreadPoolExecutor(
+        max(1, count - 1), "evtkmeans", initializer=functools.partial(_limit, shared=False)
+    )
     try:
         with _SHARED_LIMIT.held(), helpers:
             yield Threads(count, helpers).for_work(work)
     finally:
-        _restore(own)
+        _restore(earlier_limits)

@@ -57,8 +57,9 @@ def check_reach(reach: Any) -> None:
 def check_enough_rows(n_rows: int, n_clusters: int, weighted: bool = False) -> None:
     """Require a row for each cluster."""
     if n_rows < n_clusters:
+        rows = "rows of positive weight" if weighted else "rows"
         raise ValueError(
-            f"There are more clusters than rows{' of positive weight' * weighted}: "
+            f"There are more clusters than {rows}: "
             f"n_samples={n_rows} should be >= n_clusters={n_clusters}."
         )
 

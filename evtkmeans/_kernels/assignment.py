@@ -6,38 +6,62 @@ all rows. Exact ones settle those whose two best lie within the rough ones' erro
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from evtkmeans._kernels.compiler import helper, inlined, kernel
+from evtkmeans._kernels.compiler import inlined, kernel
 from evtkmeans._kernels.vecmath import log1p, off_zero, rough_log
 
 _SPAN = 512  # Rows whose running best stays in the cache while the clusters go by.
 _NEAR_MINUS_ONE = -1.0 + 2.0**-53
-# Near a tail's end point, at a shape near 0, and far out, rough levels would not be good enough.
-_LEAST_ROOM, _LEAST_SHAPE, _MOST_LEVEL = 0.02, 1e-4, 8.0
+# Rough levels are trusted only within these limits.
+_LEAST_ROOM = 0.02  # Of 1 + shape z, which falls to 0 at a tail's end point.
+_LEAST_SHAPE = 1e-4  # A level is divided by the shape, which magnifies its error.
+_MOST_LEVEL = 8.0
+_OPEN = -1  # The label of a row that is not settled yet.
 
-# The tails' exact and rough terms; the level that rough ones reach; twice their largest error; the
-# rough level below which a row is not covered; and the resolution of distances.
-Terms = tuple[np.ndarray, np.ndarray, np.float32, np.float32, np.float32, float]
+
+class Terms(NamedTuple):
+    """The tails, as the kernels evaluate them.
+
+    A row of `rough` holds a tail's radius, its shape over its scale, and one over its shape. A row
+    of `exact` also holds the squared distances up to which cover is certain, and from which there
+    is none.
+    """
+
+    exact: np.ndarray
+    rough: np.ndarray
+    cap: np.float32  # Rough levels are held between minus this and this, and then raised by it.
+    margin: np.float32  # Twice the largest error of a rough level.
+    covered: np.float32  # The rough level below which a row is not covered.
+    resolution: float  # The relative difference below which two squared distances are equal.
 
 
 def prepared(tails: np.ndarray, has_threshold: bool, resolution: float) -> Terms:
-    """Return the tails with these locations, scales and shapes, as the kernels evaluate them."""
-    exact, rough = np.empty((len(tails), 5)), np.empty((len(tails), 3), np.float32)
-    cap, margin = map(np.float32, _write_terms(tails, has_threshold, resolution, exact, rough))
-    return exact, rough, cap, margin, np.float32(cap * has_threshold), resolution
+    """Return the terms of the tails with these locations, scales and shapes."""
+    exact = np.empty((len(tails), 5))
+    rough = np.empty((len(tails), 3), np.float32)
+    cap, margin = _write_terms(tails, has_threshold, resolution, exact, rough)
+    covered = cap if has_threshold else 0.0
+    return Terms(exact, rough, np.float32(cap), np.float32(margin), np.float32(covered), resolution)
 
 
 @kernel
 def _write_terms(
     tails: np.ndarray, has_threshold: bool, resolution: float, exact: np.ndarray, rough: np.ndarray
 ) -> tuple[float, float]:
-    cap, error = _MOST_LEVEL, 0.0
+    """Fill in `exact` and `rough`, and return the cap and the margin."""
+    cap, largest_error = _MOST_LEVEL, 0.0
     for j in range(tails.shape[0]):
         loc, scale, shape = tails[j, 0], tails[j, 1], off_zero(tails[j, 2])
         end = scale / shape - loc
-        edge = -loc if has_threshold else end if shape > 0.0 else np.inf
+        if has_threshold:
+            edge = -loc
+        elif shape > 0.0:
+            edge = end
+        else:
+            edge = np.inf
         exact[j, 0], exact[j, 1], exact[j, 2] = -loc, shape / scale, 1.0 / shape
         # A threshold or an end point often lies exactly on a row. A margin keeps rounding from
         # deciding on which side that row falls.
@@ -47,10 +71,10 @@ def _write_terms(
         rounded = shape if abs(shape) > _LEAST_SHAPE else _LEAST_SHAPE
         rough[j, 0], rough[j, 1], rough[j, 2] = -loc, rounded / scale, 1.0 / rounded
         cap = min(cap, -math.log(_LEAST_ROOM) / abs(rounded))
-        own = (2e-7 / _LEAST_ROOM + resolution) * (abs(loc) / scale + 1.0)
-        own += 1e-7 / abs(rounded) + abs(rounded - shape) * _MOST_LEVEL**2
-        error = max(error, own if 1e-12 < scale < 1e12 else np.inf)
-    return cap, 2.0 * (error + 1e-4 * cap)
+        error = (2e-7 / _LEAST_ROOM + resolution) * (abs(loc) / scale + 1.0)
+        error += 1e-7 / abs(rounded) + abs(rounded - shape) * _MOST_LEVEL**2
+        largest_error = max(largest_error, error if 1e-12 < scale < 1e12 else np.inf)
+    return cap, 2.0 * (largest_error + 1e-4 * cap)
 
 
 @inlined
@@ -59,11 +83,13 @@ def _level(distance: float, exact: np.ndarray, j: int) -> float:
     certain, uncovered = exact[j, 3], exact[j, 4]
     stretched = slope * (radius - math.sqrt(distance))
     level = log1p(stretched if stretched > _NEAR_MINUS_ONE else _NEAR_MINUS_ONE) * inverse_shape
-    return -np.inf if distance >= uncovered else np.inf if distance <= certain else level
+    level = np.inf if distance <= certain else level
+    return -np.inf if distance >= uncovered else level
 
 
 @inlined
 def _room(distance: float, radius: float, slope: float) -> np.float32:
+    """Return 1 + shape z in float32, held above 0."""
     room = np.float32(np.float32(1.0) + slope * (radius - math.sqrt(np.float32(distance))))
     return room if room > 2.0**-7 else np.float32(2.0**-7)
 
@@ -98,26 +124,20 @@ def assign(
 
     `groups` are their nearest centres.
     """
-    space = np.empty((3, _SPAN), np.float32), np.empty(_SPAN, distances.dtype)
-    _assign(distances, column, groups, *terms, nearest_wins, squared_reach, labels, levels, *space)
-
-
-@helper
-def _settle_by_reach(
-    distances: np.ndarray, first: int, limits: np.ndarray, nearest: np.ndarray, labels: np.ndarray
-) -> bool:
-    """Label the rows that have one centre within reach, and the rest -1. Tell if few remain."""
-    for i in range(labels.size):
-        labels[i] = 0
-    for j in range(distances.shape[0]):
-        span = distances[j, first:]
-        for i in range(labels.size):
-            labels[i] += np.int32(span[i] <= limits[i])
-    n_open = 0
-    for i in range(labels.size):
-        n_open += labels[i] > 1
-        labels[i] = nearest[i] if labels[i] == 1 else -1
-    return 5 * n_open < labels.size
+    space = np.empty((3, _SPAN), np.float32)
+    limits = np.empty(_SPAN, distances.dtype)
+    _assign(
+        distances,
+        column,
+        groups,
+        *terms,
+        nearest_wins,
+        squared_reach,
+        labels,
+        levels,
+        space,
+        limits,
+    )
 
 
 @kernel
@@ -139,57 +159,134 @@ def _assign(
     limits: np.ndarray,
 ) -> None:
     best, second, offers = space[0], space[1], space[2]
+    has_reach = squared_reach < np.inf
     for start in range(0, labels.size, _SPAN):
-        own, nearest, first = labels[start : start + _SPAN], groups[start:], column + start
-        n_limited = own.size if squared_reach < np.inf else 0
-        for i in range(own.size):
+        found, nearest, first = labels[start : start + _SPAN], groups[start:], column + start
+        for i in range(found.size):
             best[i], second[i], limits[i] = 0.0, 0.0, np.inf
-        for i in range(n_limited):
-            limits[i] = distances[nearest[i], first + i] * squared_reach
-        is_settled = n_limited > 0 and _settle_by_reach(distances, first, limits, nearest, own)
 
-        for j in range(0 if is_settled else distances.shape[0]):
-            span, radius, slope, inverse = (
-                distances[j, first:],
-                rough[j, 0],
-                rough[j, 1],
-                rough[j, 2],
-            )
-            # Short loops, of which the processor can overlap more rounds than of one long one.
-            for i in range(own.size):
-                offers[i] = _room(span[i], radius, slope)
-            for i in range(own.size):
-                offers[i] = _rough_level(offers[i], inverse, cap)
-            for i in range(n_limited):
-                offers[i] = abs(offers[i] if span[i] <= limits[i] else np.float32(0.0))
-            for i in range(own.size):
-                level, top, runner_up, holder = offers[i], best[i], second[i], own[i]
-                lower = level if level < top else top
-                best[i] = abs(level if level > top else top)  # For `abs`, see `distances._claim`.
-                second[i] = abs(lower if lower > runner_up else runner_up)
-                own[i] = holder + (j - holder) * (level > top)
-        for i in range(0 if is_settled else own.size):
-            top, holder, otherwise = best[i], own[i], nearest[i]
-            is_clear = (top - margin > second[i]) & (top - margin > covered)
-            is_uncovered = nearest_wins & (top + margin < covered)
-            own[i] = holder * is_clear + otherwise * is_uncovered - (not (is_clear | is_uncovered))
+        few_are_open = False
+        if has_reach:
+            for i in range(found.size):
+                limits[i] = distances[nearest[i], first + i] * squared_reach
+            few_are_open = _settle_by_reach(distances, first, limits, nearest, found)
 
-        for i in range(own.size):
-            record, record_distance, bar = -np.inf, np.inf, best[i] - margin
-            for j in range(distances.shape[0] if own[i] < 0 else 0):
-                distance = distances[j, first + i]
-                if distance > limits[i]:
-                    continue
-                roughly = _rough_level(_room(distance, rough[j, 0], rough[j, 1]), rough[j, 2], cap)
-                if roughly < bar and bar > covered:
-                    continue
-                level = _level(distance, exact, j)
-                nearer = nearest_wins and distance < record_distance * (1.0 - resolution)
-                if (
-                    own[i] < 0
-                    or level > record + resolution
-                    or (nearer and level >= record - resolution)
-                ):
-                    own[i], record, record_distance = j, level, distance
+        if not few_are_open:
+            for j in range(distances.shape[0]):
+                span = distances[j, first : first + found.size]
+                _write_offers(span, rough[j], cap, has_reach, limits, offers)
+                _keep_best_two(offers, j, best, second, found)
+            _settle_roughly(best, second, margin, covered, nearest_wins, nearest, found)
+
+        for i in range(found.size):
+            if found[i] == _OPEN:
+                bar = best[i] - margin if best[i] - margin > covered else np.float32(0.0)
+                row = distances[:, first + i]
+                found[i] = _exact_label(
+                    row, limits[i], exact, rough, cap, bar, resolution, nearest_wins
+                )
     for i in range(levels.size):
         levels[i] = _level(distances[labels[i], column + i], exact, np.int64(labels[i]))
+
+
+@inlined
+def _settle_by_reach(
+    distances: np.ndarray, first: int, limits: np.ndarray, nearest: np.ndarray, labels: np.ndarray
+) -> bool:
+    """Label the rows that have one centre within reach. Tell whether few others remain."""
+    n_within = labels  # Counted in place.
+    for i in range(labels.size):
+        n_within[i] = 0
+    for j in range(distances.shape[0]):
+        span = distances[j, first:]
+        for i in range(labels.size):
+            n_within[i] += np.int32(span[i] <= limits[i])
+    n_open = 0
+    for i in range(labels.size):
+        n_open += n_within[i] > 1
+        labels[i] = nearest[i] if n_within[i] == 1 else _OPEN
+    return 5 * n_open < labels.size
+
+
+@inlined
+def _write_offers(
+    distances: np.ndarray,
+    terms: np.ndarray,
+    cap: np.float32,
+    has_reach: bool,
+    limits: np.ndarray,
+    offers: np.ndarray,
+) -> None:
+    """Write one cluster's rough level for each row, or the least if the row is out of reach."""
+    radius, slope, inverse_shape = terms[0], terms[1], terms[2]
+    # Short loops, of which the processor can overlap more rounds than of one long one.
+    for i in range(distances.size):
+        offers[i] = _room(distances[i], radius, slope)
+    for i in range(distances.size):
+        offers[i] = _rough_level(offers[i], inverse_shape, cap)
+    if has_reach:
+        for i in range(distances.size):
+            offers[i] = abs(offers[i] if distances[i] <= limits[i] else np.float32(0.0))
+
+
+@inlined
+def _keep_best_two(
+    offers: np.ndarray, cluster: int, best: np.ndarray, second: np.ndarray, labels: np.ndarray
+) -> None:
+    """Update each row's two highest levels, and the cluster that offers the highest."""
+    for i in range(labels.size):
+        level, top, runner_up, holder = offers[i], best[i], second[i], labels[i]
+        lower = level if level < top else top
+        # With `abs`, and a product for an `if`, there is no masked store, which is slow on AMD.
+        best[i] = abs(level if level > top else top)
+        second[i] = abs(lower if lower > runner_up else runner_up)
+        labels[i] = holder + (cluster - holder) * (level > top)
+
+
+@inlined
+def _settle_roughly(
+    best: np.ndarray,
+    second: np.ndarray,
+    margin: np.float32,
+    covered: np.float32,
+    nearest_wins: bool,
+    nearest: np.ndarray,
+    labels: np.ndarray,
+) -> None:
+    """Keep a clear winner, give an uncovered row to its nearest centre, and leave the rest open."""
+    for i in range(labels.size):
+        top, holder, nearest_centre = best[i], labels[i], nearest[i]
+        is_clear = (top - margin > second[i]) & (top - margin > covered)
+        is_uncovered = nearest_wins & (top + margin < covered)
+        otherwise = nearest_centre if is_uncovered else np.int32(_OPEN)
+        labels[i] = holder if is_clear else otherwise
+
+
+@inlined
+def _exact_label(
+    distances: np.ndarray,
+    limit: float,
+    exact: np.ndarray,
+    rough: np.ndarray,
+    cap: np.float32,
+    bar: np.float32,
+    resolution: float,
+    nearest_wins: bool,
+) -> int:
+    """Return one row's cluster, among those within `limit` whose rough level reaches `bar`."""
+    label, best_level, best_distance = _OPEN, -np.inf, np.inf
+    for j in range(distances.size):
+        distance = distances[j]
+        if distance > limit:
+            continue
+        if bar > 0.0:
+            room = _room(distance, rough[j, 0], rough[j, 1])
+            if _rough_level(room, rough[j, 2], cap) < bar:
+                continue
+        level = _level(distance, exact, j)
+        is_higher = level > best_level + resolution
+        is_tied = level >= best_level - resolution
+        is_nearer = distance < best_distance * (1.0 - resolution)
+        if label == _OPEN or is_higher or (nearest_wins and is_tied and is_nearer):
+            label, best_level, best_distance = j, level, distance
+    return label

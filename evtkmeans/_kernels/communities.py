@@ -17,7 +17,8 @@ def nearest_neighbours(
     """
     last = neighbours.shape[1] - 1
     for j in range(distances.shape[0]):
-        row, found, kept, farthest = distances[j], neighbours[j], squared[j], np.inf
+        row, found, kept = distances[j], neighbours[j], squared[j]
+        farthest = np.inf
         for i in range(row.size):
             if row[i] < farthest and i != selves[j]:
                 place = last
@@ -61,7 +62,8 @@ def move_nodes(
                 if ends[edge] != node:
                     links[groups[ends[edge]]] += weights[edge]
             held[home] -= volume
-            best, target = links[home] - penalty * volume * held[home] + 1e-9 * volume, home
+            target = home
+            best = links[home] - penalty * volume * held[home] + 1e-9 * volume
             for edge in range(starts[node], starts[node + 1]):
                 other = groups[ends[edge]]
                 gain = links[other] - penalty * volume * held[other]

@@ -31,7 +31,8 @@ def likeliest(
             prototypes[i, place] = nearest[i]
     for j in range(distances.shape[0]):
         radius, scale, shape = -tails[j, 0], tails[j, 1], off_zero(tails[j, 2])
-        row, edge = distances[j], radius * radius * (1.0 - _TIED)
+        row = distances[j]
+        edge = radius * radius * (1.0 - _TIED)
         for i in range(nearest.size):
             if row[i] >= edge:
                 continue

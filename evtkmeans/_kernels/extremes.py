@@ -8,20 +8,23 @@ from evtkmeans._kernels.compiler import allocating, helper, kernel
 from evtkmeans._kernels.selection import NONE, keep_between, select
 
 MIN_DISTINCT = 5
-_BINS, _BIN_SHIFT = 2048, 46  # A bin is the leading bits of a float64: a 64th of an octave.
+_BINS = 2048
+_BIN_SHIFT = 46  # A bin is the leading bits of a float64: a 64th of an octave.
 _GOLDEN_RATIO = (math.sqrt(5.0) - 1.0) / 2.0
 
 
 @kernel
 def can_be_fitted(values: np.ndarray, tolerance: float) -> bool:
     """Tell whether enough of the values differ by more than `tolerance`."""
-    count, a, b, c, d = 0, np.inf, np.inf, np.inf, np.inf  # The distinct values so far.
+    count = 0
+    a = b = c = d = np.inf  # The distinct values so far.
     for i in range(values.size):
         x, gap = values[i], np.inf
         for other in (a, b, c, d):
             gap = min(gap, abs(x - other))
         if gap > tolerance:
-            count, a, b, c, d = count + 1, x, a, b, c
+            a, b, c, d = x, a, b, c
+            count += 1
             if count == MIN_DISTINCT:
                 return True
     return False
@@ -87,7 +90,8 @@ def peaks_over_threshold(
     """
     kept, spare = space[0], space[1]
     for j in range(distances.shape[0]):
-        cluster, counts[j] = first_cluster + j, 0
+        cluster = first_cluster + j
+        counts[j] = 0
         outsiders = np.int32(0)  # Narrow, so that the loop takes twice as many at a time.
         for i in range(groups.size):
             outsiders = np.int32(outsiders + (groups[i] != np.int32(cluster)))
@@ -99,11 +103,13 @@ def peaks_over_threshold(
         )
         if squared_radius == 0.0:
             continue
-        edge, count = squared_radius * (1.0 - resolution), np.uint64(0)
+        edge = squared_radius * (1.0 - resolution)
+        count = np.uint64(0)
         for i in range(n_near):  # Nearly all are kept, for which this way is the quicker.
             spare[count] = kept[i]
             count += np.uint64(kept[i] <= edge)
-        radius, excesses = math.sqrt(np.float64(squared_radius)), values[j, : np.intp(count)]
+        radius = math.sqrt(np.float64(squared_radius))
+        excesses = values[j, : np.intp(count)]
         for i in range(excesses.size):
             excesses[i] = radius - math.sqrt(np.float64(spare[i]))
         tails[j, 0] = -radius
@@ -134,32 +140,37 @@ def weighted_peaks(
         if kept[:count].sum() >= depth:
             break
     threshold = _weighted_select(values[:count], kept[:count], depth) if count else 0.0
-    size, radius = np.uint64(0), math.sqrt(threshold)
+    radius = math.sqrt(threshold)
+    size = np.uint64(0)
     for i in range(count):
         value, weight = values[i], kept[i]
         values[size], kept[size] = value, weight
         size += np.uint64((value < threshold * (1.0 - resolution)) & (weight > 0.0))
-    excesses, own = values[:size], kept[:size]
-    unit = size / own.sum()
+    excesses, excess_weights = values[:size], kept[:size]
+    unit = size / excess_weights.sum()
     for i in range(excesses.size):
-        excesses[i], own[i] = radius - math.sqrt(excesses[i]), own[i] * unit
-    return radius, excesses, own
+        excesses[i] = radius - math.sqrt(excesses[i])
+        excess_weights[i] *= unit
+    return radius, excesses, excess_weights
 
 
 @allocating
 def _weighted_select(values: np.ndarray, weights: np.ndarray, depth: int) -> float:
     """Return the value at which the ascending weights reach `depth`, through a histogram."""
-    keys, masses = values.view(np.int64), np.zeros(_BINS)
+    keys = values.view(np.int64)
+    masses = np.zeros(_BINS)
     first = (keys.max() >> _BIN_SHIFT) - _BINS + 1
     for i in range(keys.size):
         masses[np.uint64(max((keys[i] >> _BIN_SHIFT) - first, 0))] += weights[i]
     last, below, found = 0, 0.0, 0.0
     while last < _BINS - 1 and below + masses[last] < depth:
-        last, below = last + 1, below + masses[last]
+        below += masses[last]
+        last += 1
     within = np.flatnonzero(np.maximum((keys >> _BIN_SHIFT) - first, 0) == last)
     for i in within[np.argsort(values[within])]:
         if below < depth:
-            found, below = values[i], below + weights[i]
+            found = values[i]
+            below += weights[i]
     return found
 
 

@@ -143,9 +143,10 @@ def solve_gev(x: np.ndarray, weights: np.ndarray | None, start: Triple) -> tuple
     if small or not at_peak:
         for index in range(len(_OTHER_SHAPES) if small else 1):
             shape = _OTHER_SHAPES[index]
-            other = _climb(x, weights, _parameters_from_l_moments(moments, shape), low, high)
-            if other[2] and not other[0] <= value:
-                value, fit, at_peak = other
+            start = _parameters_from_l_moments(moments, shape)
+            other_value, other_fit, other_at_peak = _climb(x, weights, start, low, high)
+            if other_at_peak and not other_value <= value:  # The first value may be NaN.
+                value, fit, at_peak = other_value, other_fit, True
     # On the bound, the best distribution is an exponential that runs down from the largest value.
     if not value > -math.log(high - mean) - 1.0:
         return (mean, high - mean, -1.0), True

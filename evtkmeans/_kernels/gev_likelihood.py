@@ -28,14 +28,14 @@ def _shape_derivatives(
 
 @reduction
 def evaluate(
-    x: np.ndarray, weights: np.ndarray | None, family: Triple
+    x: np.ndarray, weights: np.ndarray | None, fit: Triple
 ) -> tuple[float, Triple, Hessian]:
     """Return the mean log-likelihood, its gradient and minus its Hessian.
 
     The coordinates are the location in units of the scale, the log of the scale, and the shape,
     so nothing depends on the data's units.
     """
-    loc, scale, shape = family[0], family[1], off_zero(family[2])
+    loc, scale, shape = fit[0], fit[1], off_zero(fit[2])
     inverse_scale, inverse_shape = 1.0 / scale, 1.0 / shape
     value = g0 = g1 = g2 = h00 = h01 = h02 = h11 = h12 = h22 = 0.0
     for i in range(x.size):

@@ -108,7 +108,8 @@ def _climb(
     """Return t and the scale at a peak, by Newton steps kept inside a shrinking bracket."""
     reach = 2.0
     for _ in range(_MAX_PASSES):
-        t, curve = math.expm1(s), _best_scale(y, weights, unit, s)
+        t = math.expm1(s)
+        curve = _best_scale(y, weights, unit, s)
         _, gradient, curvature = _profile(s, curve)
         allowed = t * curve[0] > -1.0
         step = -gradient / curvature if allowed and curvature < 0.0 else np.inf
@@ -154,7 +155,9 @@ def solve_tied_gpd(y: np.ndarray) -> tuple[float, float]:
     Their likelihood rises without end as the scale shrinks, so the highest point is no guide.
     """
     largest = summarise(y, None)[2]
-    unit, best, start, rising = 1.0 / largest, -np.inf, np.nan, False
+    unit = 1.0 / largest
+    best, start = -np.inf, np.nan
+    rising = False
     for index in range(479):
         s = -7.9 + 0.1 * index
         value, gradient, _ = _profile(s, _best_scale(y, None, unit, s))

@@ -27,7 +27,9 @@ def paris_tree(affinity: np.ndarray, volumes: np.ndarray) -> np.ndarray:
     The merges are numbered as in SciPy's `linkage`. Both arguments are overwritten.
     """
     n = volumes.size
-    merges, names, partners = np.empty((n - 1, 2), np.int64), np.arange(n), np.arange(n)
+    merges = np.empty((n - 1, 2), np.int64)
+    names = np.arange(n)
+    partners = np.arange(n)
     closest = np.empty(n)
     for a in range(n):
         affinity[a, a] = -np.inf
@@ -36,7 +38,8 @@ def paris_tree(affinity: np.ndarray, volumes: np.ndarray) -> np.ndarray:
     for step in range(n - 1):
         a = _best_partner(closest)
         b = partners[a]
-        merges[step, 0], merges[step, 1], names[a] = names[a], names[b], n + step
+        merges[step, 0], merges[step, 1] = names[a], names[b]
+        names[a] = n + step
         share = volumes[b] / (volumes[a] + volumes[b])
         volumes[a] += volumes[b]
         for c in range(n):  # A group is at minus infinity from itself and from those that are gone.
@@ -55,10 +58,12 @@ def paris_tree(affinity: np.ndarray, volumes: np.ndarray) -> np.ndarray:
 def cut_tree(merges: np.ndarray, n_groups: int) -> np.ndarray:
     """Return each leaf's group when only `n_groups` are left."""
     n = merges.shape[0] + 1
-    groups, found = np.full(2 * n - n_groups, -1, np.int64), 0
+    groups = np.full(2 * n - n_groups, -1, np.int64)
+    n_found = 0
     for node in range(groups.size - 1, -1, -1):
         if groups[node] < 0:
-            groups[node], found = found, found + 1
+            groups[node] = n_found
+            n_found += 1
         if node >= n:
             groups[merges[node - n, 0]] = groups[merges[node - n, 1]] = groups[node]
     return groups[:n]
@@ -99,7 +104,9 @@ def merge_greedily(
     for _ in range(n - n_groups):
         best, keeper, leaver = -np.inf, 0, 0
         for a in range(n):
-            for b in range(a if owners[a] == a else 0):
+            if owners[a] != a:
+                continue
+            for b in range(a):
                 if owners[b] == b:
                     inside = between[a, a] + between[b, b] + 2.0 * between[a, b]
                     gain = inside / (volumes[a] + volumes[b] + prior)
@@ -156,8 +163,12 @@ def refine(
                         best, target, joined = gain, other, grown
                 links[other] = 0.0
             if target != home:
-                inside[home], inside[target], groups[node], moved = left, joined, target, True
-                held[home], held[target] = held[home] - volume, held[target] + volume
-                sizes[home], sizes[target] = sizes[home] - 1.0, sizes[target] + 1.0
+                groups[node] = target
+                inside[home], inside[target] = left, joined
+                held[home] -= volume
+                held[target] += volume
+                sizes[home] -= 1.0
+                sizes[target] += 1.0
+                moved = True
         if not moved:
             return

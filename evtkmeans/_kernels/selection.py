@@ -6,7 +6,10 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from evtkmeans._kernels.compiler import helper
 from evtkmeans._kernels.vectors import WORD, bits_between
 
-NONE = np.int64(-1)  # Not a literal, for which a kernel would be compiled again.
+# These are no literals, because Numba would compile a kernel again for each literal that it gets.
+NONE = np.int64(-1)
+_STRICTLY = np.False_
+_OR_EQUAL = np.True_
 
 
 @helper
@@ -28,9 +31,9 @@ def select(values: np.ndarray, rank: int) -> float:
         size = values.size
         a, b, c = values[size // 4], values[size // 2], values[3 * size // 4]
         pivot = max(min(a, b), min(max(a, b), c))
-        below = _partition(values, pivot, size < 0)
+        below = _partition(values, pivot, _STRICTLY)
         if below == 0:  # The pivot is the least value: split off its copies, or nothing shrinks.
-            below = _partition(values, pivot, size > 0)
+            below = _partition(values, pivot, _OR_EQUAL)
             if rank < below:
                 return pivot
         if rank < below:
@@ -47,7 +50,8 @@ def keep_between(
 
     Those whose group is `cluster` are passed over. No group is `NONE`.
     """
-    count, whole = np.uint64(0), values.size - values.size % WORD
+    count = np.uint64(0)
+    whole = values.size - values.size % WORD
     for start in range(0, whole, WORD):
         marks = bits_between(values, start, low, high)
         marks &= ~bits_between(groups, start, cluster, cluster)

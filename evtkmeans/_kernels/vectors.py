@@ -35,10 +35,14 @@ WORD = 64
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, lanes: int = 0) -> Any:
     """Point to an element of a contiguous array, or to a vector that starts there."""
     pointer = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
-    element = context.get_data_type(kind.dtype)
-    return (
-        builder.bitcast(pointer, ir.VectorType(element, lanes).as_pointer()) if lanes else pointer
-    )
+    if not lanes:
+        return pointer
+    vector = ir.VectorType(context.get_data_type(kind.dtype), lanes)
+    return builder.bitcast(pointer, vector.as_pointer())
+
+
+def _shape(context: Any, builder: Any, kind: Any, array: Any) -> list[Any]:
+    return cgutils.unpack_tuple(builder, context.make_array(kind)(context, builder, array).shape)
 
 
 def _repeated(builder: Any, value: Any, lanes: int) -> Any:
@@ -80,36 +84,36 @@ def multiply_panel(
     def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         rows, first_row, columns, index, products, first_out = arguments
         number, add, times = index.type, builder.add, builder.mul
-        n_rows, width = cgutils.unpack_tuple(
-            builder, context.make_array(A)(context, builder, rows).shape
-        )
-        stride = builder.extract_value(context.make_array(out)(context, builder, products).shape, 1)
+        n_rows, width = _shape(context, builder, A, rows)
+        out_width = _shape(context, builder, out, products)[1]
         vector = ir.VectorType(context.get_data_type(out.dtype), lanes)
-        name, kind = (
-            f"llvm.fmuladd.v{lanes}f{out.dtype.bitwidth}",
+        multiply_add = cgutils.get_or_insert_function(
+            builder.module,
             ir.FunctionType(vector, [vector] * 3),
+            f"llvm.fmuladd.v{lanes}f{out.dtype.bitwidth}",
         )
-        fused = cgutils.get_or_insert_function(builder.module, kind, name)
 
-        last, sums = builder.sub(n_rows, number(1)), []
+        last_row = builder.sub(n_rows, number(1))
+        row_starts, totals = [], []
         for j in range(BLOCK):
             row = add(first_row, number(j))
-            offset = times(builder.select(builder.icmp_signed("<", row, last), row, last), width)
-            sums.append((offset, cgutils.alloca_once_value(builder, vector(None))))
-        with cgutils.for_range(builder, width) as loop:
-            at = times(add(times(index, width), loop.index), number(lanes))
+            row = builder.select(builder.icmp_signed("<", row, last_row), row, last_row)
+            row_starts.append(times(row, width))
+            totals.append(cgutils.alloca_once_value(builder, vector(None)))
+
+        with cgutils.for_range(builder, width) as feature:
+            at = times(add(times(index, width), feature.index), number(lanes))
             values = builder.load(_address(context, builder, panels, columns, at, lanes), align=1)
-            for offset, total in sums:
-                weight = builder.load(_address(context, builder, A, rows, add(offset, loop.index)))
-                weights = _repeated(
-                    builder, context.cast(builder, weight, A.dtype, out.dtype), lanes
-                )
-                builder.store(builder.call(fused, [weights, values, builder.load(total)]), total)
-        for j, (_, total) in enumerate(sums):
-            at = add(times(add(first_out, number(j)), stride), times(index, number(lanes)))
-            builder.store(
-                builder.load(total), _address(context, builder, out, products, at, lanes), align=1
-            )
+            for row_start, total in zip(row_starts, totals, strict=True):
+                address = _address(context, builder, A, rows, add(row_start, feature.index))
+                factor = context.cast(builder, builder.load(address), A.dtype, out.dtype)
+                terms = [_repeated(builder, factor, lanes), values, builder.load(total)]
+                builder.store(builder.call(multiply_add, terms), total)
+
+        for j, total in enumerate(totals):
+            at = add(times(add(first_out, number(j)), out_width), times(index, number(lanes)))
+            address = _address(context, builder, out, products, at, lanes)
+            builder.store(builder.load(total), address, align=1)
         return context.get_dummy_value()
 
     return types.void(A, types.intp, panels, types.intp, out, types.intp), build

@@ -110,7 +110,7 @@ def test_bad_weights_are_named(kind, weights, cause):
 def test_merging_equal_rows_changes_no_label(monkeypatch, dtype, reach):
     X = np.random.default_rng(0).gamma(3, 2, (6000, 2)).round().astype(dtype)
     plain = GPDKMeans(6, reach=reach, random_state=0).fit(X)
-    monkeypatch.setattr("evtkmeans._kmeans.LEAST_MERGED_ROWS", 0)
+    monkeypatch.setattr("evtkmeans._data.copies.LEAST_MERGED_ROWS", 0)
     merged = GPDKMeans(6, reach=reach, random_state=0).fit(X)
     np.testing.assert_array_equal(merged.labels_, plain.labels_)
     np.testing.assert_allclose(merged.tails_, plain.tails_, rtol=1e-4, atol=1e-5)
