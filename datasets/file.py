@@ -49,13 +49,15 @@ def load_file(
     if path is None:
         raise DataUnavailableError("name the file with dataset.path=FILE")
     reading["na_values"] = _listed(reading.get("na_values"))
-    options, labels = Options(**reading), _listed(label)
+    options = Options(**reading)
+    labels = _listed(label)
     try:
         table = read_table(_spooled_input() if path == "-" else str(path), options)
         labels = labels or _classes_beside_matrix(table)
         if not labels and k is None:
             raise InputError("give dataset.label=COLUMN or, with no classes, dataset.k=N")
-        use, unused = _listed(columns) or None, _listed(ignore) + labels
+        use = _listed(columns) or None
+        unused = _listed(ignore) + labels
         features = choose_features(table, use, unused, options.decimal, categories=bool(categories))
         X, kept = resolve_missing(table, features, missing)
         X = Recoding.chosen(table, features, X, log).apply(table, features, X, kept)
@@ -66,20 +68,28 @@ def load_file(
     n_clusters = len(np.unique(y)) if k is None and y is not None else k
     if type(n_clusters) is not int or not 1 <= n_clusters <= X.shape[0]:
         raise DataUnavailableError(f"k must lie between 1 and the {X.shape[0]} rows, got {k!r}")
-    description = _in_config_terms("\n".join([*table.notes, *features.describe()]))
-    mark = hashlib.sha256(description.encode(errors="replace")).hexdigest()[:8]
-    if mark not in (said := os.environ.get(_DESCRIBED, "")):
-        os.environ[_DESCRIBED] = f"{said} {mark}"
-        print(description, file=sys.stderr)
+    _say_once(_in_config_terms("\n".join([*table.notes, *features.describe()])))
     X = X.toarray() if sparse.issparse(X) else X
     if features.elements:  # These keep their own scale.
-        vectors, X = X[:, features.elements], scale(X)
+        vectors = X[:, features.elements]
+        X = scale(X)
         X[:, features.elements] = vectors
     return Dataset(X, y, n_clusters, standardise=not features.elements)
 
 
+def _say_once(description: str) -> None:
+    """Print how the file was read, unless this process or the one that started it has."""
+    mark = hashlib.sha256(description.encode(errors="replace")).hexdigest()[:8]
+    said = os.environ.get(_DESCRIBED, "")
+    if mark not in said:
+        os.environ[_DESCRIBED] = f"{said} {mark}"
+        print(description, file=sys.stderr)
+
+
 def _listed(names: Any) -> list[str]:
-    given = names if isinstance(names, list | tuple) else [] if names is None else [names]
+    if names is None:
+        return []
+    given = names if isinstance(names, list | tuple) else [names]
     return [str(name) for name in given]
 
 
@@ -92,7 +102,8 @@ def _classes_beside_matrix(table: Table) -> list[str]:
 def _classes(table: Table, label: str, kept: np.ndarray) -> np.ndarray:
     column = table.columns[find_columns([label], table.names)[0]]
     classes = np.array(["" if c is None or c != c else str(c).strip() for c in column.to_pylist()])
-    if len(blank := np.flatnonzero((classes == "") & kept)):
+    blank = np.flatnonzero((classes == "") & kept)
+    if len(blank):
         raise InputError(f"{table.place(blank[0])}, column {quoted(label)}: the class is missing")
     return np.unique(classes[kept], return_inverse=True)[1]
 

@@ -46,9 +46,8 @@ def labelled_texts(path: Path) -> Parsed:
     """Parse lines of a class, a tab and a text. The values are the texts' bytes, a line each."""
     lines = filter(str.strip, _contents(path).decode().split("\n"))
     classes, texts = zip(*(line.split("\t", 1) for line in lines), strict=True)
-    return np.frombuffer("\n".join(map(str.strip, texts)).encode(), np.uint8), np.array(
-        classes, int
-    )
+    characters = "\n".join(map(str.strip, texts)).encode()
+    return np.frombuffer(characters, np.uint8), np.array(classes, int)
 
 
 def idx(path: Path) -> Parsed:
@@ -67,9 +66,11 @@ def cifar_binary(path: Path) -> Parsed:
     with tarfile.open(path) as archive:
         for member in archive:
             name = Path(member.name).name
-            if name in CIFAR_BATCHES and (stream := archive.extractfile(member)):
+            stream = archive.extractfile(member) if name in CIFAR_BATCHES else None
+            if stream:
                 batches[name] = stream.read()
-    if missing := [name for name in CIFAR_BATCHES if name not in batches]:
+    missing = [name for name in CIFAR_BATCHES if name not in batches]
+    if missing:
         raise ValueError(f"the archive lacks {', '.join(missing)}")
     joined = b"".join(batches[name] for name in CIFAR_BATCHES)
     records = np.frombuffer(joined, np.uint8).reshape(-1, 1 + 3 * 32 * 32)

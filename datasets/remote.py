@@ -52,7 +52,8 @@ class RemoteFile:
     def load(self) -> Parsed:
         """Return the verified contents, downloading the file if it is nowhere on disk."""
         folder = os.environ.get("EVTKMEANS_DATA")
-        if folder and (local := Path(folder).expanduser() / self.folder / self.name).exists():
+        local = Path(folder).expanduser() / self.folder / self.name if folder else None
+        if local and local.exists():
             try:
                 return self._read(local)
             except WrongContentError as error:
@@ -96,7 +97,8 @@ class RemoteFile:
             counts = np.unique(labels, return_counts=True)[1].tolist()
             if counts != list(self.class_counts):
                 raise WrongContentError(f"its class counts are {counts}, not {self.class_counts}")
-        if (found := content_digest(values, labels)) != self.digest:
+        found = content_digest(values, labels)
+        if found != self.digest:
             raise WrongContentError(f"its values have the digest {found}, not {self.digest}")
         return values, labels
 

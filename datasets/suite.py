@@ -28,14 +28,17 @@ def count_labellings() -> dict[str, int]:
 
 def load_suite(name: str, labelling: int = 0) -> Dataset:
     """Load a set in its own units. Rows of the label 0 are noise."""
-    if (entry := catalogue().get(name)) is None:
+    entry = catalogue().get(name)
+    if entry is None:
         raise DataUnavailableError(f"{name} is none of the suite's sets: {', '.join(catalogue())}")
-    digests, n_rows = entry["labellings"].split(), int(entry["rows"])
+    digests = entry["labellings"].split()
+    n_rows = int(entry["rows"])
     if labelling not in range(len(digests)):
         raise DataUnavailableError(f"the labellings of {name} go from 0 to {len(digests) - 1}")
 
     def load(kind: str, n_columns: int, digest: str) -> np.ndarray:
-        url, folder = f"{UPSTREAM}/{name}.{kind}.gz", f"{FOLDER}/{name.partition('/')[0]}"
+        url = f"{UPSTREAM}/{name}.{kind}.gz"
+        folder = f"{FOLDER}/{name.partition('/')[0]}"
         return RemoteFile(url, formats.spaces, (n_rows, n_columns), digest, folder=folder).load()[0]
 
     X = load("data", int(entry["columns"]), entry["digest"])

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,8 @@ def load_embedded(file: RemoteFile, model: str, rows: int, seed: int = 0) -> Dat
     """Return a random sample of the texts, embedded at unit length. It is cached."""
     settings = json.dumps([file.digest, model, REVISIONS.get(model), rows, seed])
     key = hashlib.sha256(settings.encode()).hexdigest()[:16]
-    if not (path := cache_folder() / "features" / f"texts-{key}.npz").exists():
+    path = cache_folder() / "features" / f"texts-{key}.npz"
+    if not path.exists():
         characters, classes = file.load()
         assert classes is not None
         texts = characters.tobytes().decode().split("\n")
@@ -49,9 +51,11 @@ def _embedded(texts: list[str], model: str) -> np.ndarray:
     import torch
     from transformers import AutoModel, AutoTokenizer
 
-    tokenise, network = _pretrained(AutoTokenizer, model), _pretrained(AutoModel, model)
-    X, order = np.empty((len(texts), network.config.hidden_size)), np.argsort([*map(len, texts)])
-    for batch in np.array_split(order, -(-len(texts) // 64)):
+    tokenise = _pretrained(AutoTokenizer, model)
+    network = _pretrained(AutoModel, model)
+    X = np.empty((len(texts), network.config.hidden_size))
+    by_length = np.argsort([*map(len, texts)])  # So that a batch needs little padding.
+    for batch in np.array_split(by_length, math.ceil(len(texts) / 64)):
         tokens = tokenise(
             [texts[index] for index in batch],
             padding=True,
@@ -59,8 +63,8 @@ def _embedded(texts: list[str], model: str) -> np.ndarray:
             max_length=256,
             return_tensors="pt",
         )
-        with torch.no_grad():  # The model's own pooling is the mean of its tokens.
-            X[batch] = (
-                (network(**tokens)[0] * tokens["attention_mask"][..., None]).sum(dim=1).numpy()
-            )
+        with torch.no_grad():
+            states = network(**tokens).last_hidden_state
+        # The model's own pooling is the mean of its tokens, which has the direction of their sum.
+        X[batch] = (states * tokens["attention_mask"][..., None]).sum(dim=1).numpy()
     return (X / np.linalg.norm(X, axis=1, keepdims=True)).astype(np.float32)

@@ -54,7 +54,8 @@ def load_collapsed(keep: float, **features: Any) -> Dataset:
 
 
 def _require_extra() -> None:
-    if missing := [name for name in EXTRA_MODULES if find_spec(name) is None]:
+    missing = [name for name in EXTRA_MODULES if find_spec(name) is None]
+    if missing:
         raise DataUnavailableError(
             f"learned features need {', '.join(missing)}. Install the `features` extra: "
             'run `pip install ".[features]"` or `make install-features` in the checkout.'

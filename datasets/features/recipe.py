@@ -22,4 +22,7 @@ class Recipe:
 
     def key(self) -> dict[str, Any]:
         """Return the settings, so that features cached before one was added are still found."""
-        return {k: x for k, x in asdict(self).items() if x or k != "centre_loss"}
+        settings = asdict(self)
+        if not self.centre_loss:
+            del settings["centre_loss"]
+        return settings

@@ -75,7 +75,8 @@ def _train(network: nn.Sequential, examples: Examples, recipe: Recipe, checkpoin
             optimiser, recipe.learning_rate, total_steps=recipe.epochs * n_batches
         )
     network.train()
-    first, began = _restore(parts, checkpoint), time.monotonic()
+    first = _restore(parts, checkpoint)
+    began = time.monotonic()
     if first:
         print(f"{checkpoint.stem}: resuming after epoch {first}", file=sys.stderr)
     with progress_bar() as bar:
@@ -83,7 +84,8 @@ def _train(network: nn.Sequential, examples: Examples, recipe: Recipe, checkpoin
         for epoch in range(first, recipe.epochs):
             # Seeded by the epoch, so that a resumed run sees the same batches.
             order = np.random.default_rng([recipe.seed, epoch]).permutation(len(examples.inputs))
-            title, losses = f"{checkpoint.stem}: epoch {epoch + 1} of {recipe.epochs}", []
+            title = f"{checkpoint.stem}: epoch {epoch + 1} of {recipe.epochs}"
+            losses = []
             for batch in np.array_split(order, n_batches):
                 losses.append(_step(parts, Examples(*(x[batch] for x in examples)), recipe))
                 bar.update(task, advance=1, description=title)
@@ -96,7 +98,8 @@ def _step(parts: dict[str, Any], batch: Examples, recipe: Recipe) -> float:
     """Learn from one batch, and return its loss."""
     body, head = parts["network"]
     with precision(batch.inputs.device, recipe.bfloat16):
-        logits = head(features := body(batch.inputs))
+        features = body(batch.inputs)
+        logits = head(features)
     loss = nn.functional.cross_entropy(logits.float(), batch.classes)
     if recipe.centre_loss:
         loss = loss + recipe.centre_loss * _within_class_share(features.float(), batch.classes)

@@ -17,15 +17,16 @@ from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.columns.recoding import Recoding, skewed_columns
 from evtkmeans._files.table import listed, printable
 
-SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER = 4000, 10
+SAMPLE_ROWS = 4000
+SAMPLE_ROWS_PER_CLUSTER = 10
 SILHOUETTE_ROWS = 2000
 CHECKED_ROWS = 50_000
 OTHER_SEEDS = 2
 MOST_AXES = 50
 # Each limit below trades missed warnings against needless ones.
 LEAST_AGREEMENT = 0.8
-# Round clusters must beat the Silhouette of rows without any by this much, and reach the second.
-LEAST_LEAD, LEAST_SILHOUETTE = 0.05, 0.1
+LEAST_SILHOUETTE = 0.1  # For round clusters.
+LEAST_LEAD = 0.05  # Of their Silhouette, over that of rows without clusters.
 MOST_NCUT = 0.5  # For a covering, over the normalised cut of rows without clusters.
 VERY_SKEWED = 1.5
 RARE = 0.2  # Of the rows. Standardising sets the two values of a rarer flag over 2.5 apart.
@@ -58,7 +59,8 @@ class Stability(NamedTuple):
 
 def stability_of(outcome: Labelled, X: Any, seed: int) -> Stability | None:
     """Fit again, to a sample and to rows that spread as far but evenly."""
-    k, rng = len(outcome.sizes), np.random.default_rng(seed)
+    k = len(outcome.sizes)
+    rng = np.random.default_rng(seed)
     some = sample_indices(X.shape[0], max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * k), seed)
     X, labels = X[some], outcome.labels[some]
     few = sample_indices(len(some), max(SILHOUETTE_ROWS, 2 * k), seed)
@@ -74,7 +76,8 @@ def stability_of(outcome: Labelled, X: Any, seed: int) -> Stability | None:
         others = [refitted(X, offset) for offset in range(1, OTHER_SEEDS + 1)]
         agreement = float(np.mean([adjusted_rand_score(labels, one.labels_) for one in others]))
         if not hasattr(outcome.estimator, "inertia_"):
-            ours, theirs = others[0]._relative_cut(), refitted(_even(X, rng), 0)._relative_cut()
+            ours = others[0]._relative_cut()
+            theirs = refitted(_even(X, rng), 0)._relative_cut()
             return Stability("normalised cut", ours, theirs, ours > MOST_NCUT * theirs, agreement)
         even = _even(X[few], rng)
         ours = float(silhouette_score(X[few], labels[few]))
@@ -96,9 +99,10 @@ def _even(X: Any, rng: np.random.Generator) -> np.ndarray:
 def rare_flags(outcome: Labelled, recoding: Recoding, comparison: Comparison, X: Any) -> list[str]:
     """Name the clusters that are the rows with one rare value, and are alike in nothing else."""
     titles = recoding.titles(outcome.features)
-    sizes, columns, lines = comparison.sizes, comparison.columns, []
+    sizes, columns = comparison.sizes, comparison.columns
     if len(set(titles)) < 2 or not len(columns):
         return []
+    lines = []
     for cluster in np.flatnonzero((sizes > 1) & (sizes <= RARE * sizes.sum())):
         gaps = np.abs(comparison.gaps[cluster])
         column = columns[gaps[columns].argmax()]
@@ -106,7 +110,8 @@ def rare_flags(outcome: Labelled, recoding: Recoding, comparison: Comparison, X:
         others = gaps[np.not_equal(titles, titles[column])]
         if others.max() > 0.5 + 3 / np.sqrt(sizes[cluster]):
             continue
-        values, is_member = dense(X[:, [column]]).ravel(), outcome.labels == cluster
+        values = dense(X[:, [column]]).ravel()
+        is_member = outcome.labels == cluster
         is_flagged = values == np.median(values[is_member])
         overlap = np.sum(is_flagged & is_member) / np.sum(is_flagged | is_member)
         if overlap >= LEAST_OVERLAP and len(np.unique(values)) == 2:
@@ -121,17 +126,18 @@ def rare_flags(outcome: Labelled, recoding: Recoding, comparison: Comparison, X:
 
 def suggestions(outcome: Labelled, arguments: Namespace, X: Any, scaled: Any) -> list[str]:
     """`X` holds the rows' numbers as they were read, and `scaled` what was clustered."""
-    features, estimator, lines = outcome.features, outcome.estimator, []
+    features = outcome.features
+    lines = []
     if features.unused_categories:
         lines.append(f"To use {listed(features.unused_categories, 5)} too, pass --categories.")
-    is_dense = not sparse.issparse(X)
-    if is_dense and not arguments.log and (skewed := skewed_columns(X, features, VERY_SKEWED)):
-        lines.append(f"A few large values dominate {listed([*skewed], 5)}. Try --log.")
-    taken = sample_indices(scaled.shape[0], CHECKED_ROWS, arguments.seed)
-    some = scaled[taken]
-    if not arguments.outliers and (
-        count := np.sum(estimator.outlier_pvalues(some) < 0.01 / len(taken))
-    ):
-        found = f"{'at least ' * (len(taken) < scaled.shape[0])}{count:,}"
-        lines.append(f"Rows far from all clusters: {found}. To flag them, pass --outliers.")
+    if not sparse.issparse(X) and not arguments.log:
+        skewed = skewed_columns(X, features, VERY_SKEWED)
+        if skewed:
+            lines.append(f"A few large values dominate {listed([*skewed], 5)}. Try --log.")
+    if not arguments.outliers:
+        taken = sample_indices(scaled.shape[0], CHECKED_ROWS, arguments.seed)
+        count = np.sum(outcome.estimator.outlier_pvalues(scaled[taken]) < 0.01 / len(taken))
+        if count:
+            found = f"at least {count:,}" if len(taken) < scaled.shape[0] else f"{count:,}"
+            lines.append(f"Rows far from all clusters: {found}. To flag them, pass --outliers.")
     return lines

@@ -65,6 +65,26 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--report", type=Path, metavar="FILE.html", help="explain the clusters on one page")
     _add_outliers(cluster)
+    _add_method(cluster)
+    _add_columns(cluster)
+    _add_reading(cluster, "error")
+
+    predict = commands.add_parser(
+        "predict", help="label rows with a saved model", allow_abbrev=False
+    )
+    predict.add_argument("model", type=Path, metavar="MODEL", help="a file from `cluster --save`")
+    _add_files(predict)
+    _add_outliers(predict)
+    _add_reading(predict, "as when the model was made")
+    return top
+
+
+def reading_options(arguments: argparse.Namespace, **settled: Any) -> Options:
+    given: dict[str, Any] = {"known_names": ()} | vars(arguments) | settled
+    return Options(**{field.name: given[field.name] for field in fields(Options)})
+
+
+def _add_method(cluster: argparse.ArgumentParser) -> None:
     add = cluster.add_argument_group("method").add_argument
     add(
         "--method",
@@ -114,6 +134,9 @@ def parser() -> argparse.ArgumentParser:
         action="store_false",
         help="leave the columns in their own units",
     )
+
+
+def _add_columns(cluster: argparse.ArgumentParser) -> None:
     add = cluster.add_argument_group("columns").add_argument
     add(
         "--columns",
@@ -124,21 +147,6 @@ def parser() -> argparse.ArgumentParser:
     add("--ignore", action="append", default=[], metavar="A,B", help="leave these out")
     add("--categories", action="store_true", help="use text columns of few values too")
     add("--log", action="store_true", help="take logarithms of skewed columns")
-    _add_reading(cluster, "error")
-
-    predict = commands.add_parser(
-        "predict", help="label rows with a saved model", allow_abbrev=False
-    )
-    predict.add_argument("model", type=Path, metavar="MODEL", help="a file from `cluster --save`")
-    _add_files(predict)
-    _add_outliers(predict)
-    _add_reading(predict, "as when the model was made")
-    return top
-
-
-def reading_options(arguments: argparse.Namespace, **settled: Any) -> Options:
-    given: dict[str, Any] = {"known_names": ()} | vars(arguments) | settled
-    return Options(**{field.name: given[field.name] for field in fields(Options)})
 
 
 def _add_outliers(command: argparse.ArgumentParser) -> None:
@@ -198,7 +206,8 @@ def _cluster_counts(text: str) -> range | None:
     if text == "auto":
         return None
     if ":" not in text:
-        return range(k := _whole(1)(text), k + 1)
+        k = _whole(1)(text)
+        return range(k, k + 1)
     low, high = map(_whole(2), text.split(":", 1))
     if not 0 <= high - low < MOST_KS:
         raise argparse.ArgumentTypeError(f"{text!r} must rise, and span at most {MOST_KS} values")
@@ -206,9 +215,11 @@ def _cluster_counts(text: str) -> range | None:
 
 
 def _reach(text: str) -> float | str:
+    if text.lower() == "none":
+        return "none"
     with suppress(ValueError):
-        if text.lower() == "none" or 1 <= float(text) < float("inf"):
-            return "none" if text.isalpha() else float(text)
+        if 1 <= float(text) < float("inf"):
+            return float(text)
     raise argparse.ArgumentTypeError(f"{text!r} is neither a number of at least 1 nor `none`")
 
 
@@ -221,8 +232,9 @@ def _positive(text: str) -> float:
 
 def _share(text: str) -> float:
     with suppress(ValueError):
-        if 0 < (level := float(text.removesuffix("%")) / (100 if "%" in text else 1)) < 1:
-            return level
+        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        if 0 < share < 1:
+            return share
     raise argparse.ArgumentTypeError(f"{text!r} is no number between 0 and 1, such as 0.05")
 
 

@@ -53,7 +53,7 @@ def cluster(arguments: Namespace) -> None:
     ignored = [] if table.sparse is not None else find_columns(ignore, table.names)
     findings = findings_of(arguments, outcome, recoding, Stages(X, recoded, scaled), ignored)
 
-    extras = dict[Path, Callable[[Path], Any]]()
+    extras: dict[Path, Callable[[Path], Any]] = {}
     if arguments.save:
         reading = _reading(outcome, recoding, arguments)
         text = model_text(make_pipeline(*scalers, choice.fitted), recoding.names(), reading)
@@ -74,7 +74,10 @@ def cluster(arguments: Namespace) -> None:
 def _names(given: list[str], titles: list[str]) -> list[str]:
     """Split lists at their commas, unless the whole is a column's name."""
     whole = {title.casefold() for title in titles}
-    return [n for text in given for n in ([text] if text.casefold() in whole else text.split(","))]
+    names = []
+    for text in given:
+        names += [text] if text.casefold() in whole else text.split(",")
+    return names
 
 
 def _scaler_for(X: Any, recoding: Recoding, elements: list[int]) -> StandardScaler:

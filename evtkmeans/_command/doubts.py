@@ -41,14 +41,20 @@ def suspect_values(features: Features, X: Any) -> list[str]:
 
 def _is_code(end: float, values: np.ndarray) -> bool:
     others = values[values != end]
-    count, is_nines = len(values) - len(others), re.fullmatch(r"-9|-?9+[789]", f"{end:.0f}")
-    if not (is_nines or count > 1) or len(levels := np.unique(others[:10_000])) < 3:
+    is_nines = re.fullmatch(r"-9|-?9+[789]", f"{end:.0f}")
+    repeats = len(values) - len(others) > 1
+    if not (is_nines or repeats):
         return False
-    # Two codes can stand side by side, as -99 and -999 do.
+    levels = np.unique(others[:10_000])
+    if len(levels) < 3:
+        return False
+    # Quantiles, because two codes can stand side by side, as -99 and -999 do.
     low, high = np.quantile(levels, [0.1, 0.9])
-    gap, step = np.abs(others - end).min(), np.median(np.diff(levels))
+    gap = np.abs(others - end).min()
+    step = np.median(np.diff(levels))
     is_only_negative = end < 0 <= low and gap > 3 * step
-    return bool(is_only_negative or gap > max((high - low) / (2 if is_nines else 0.5), 5 * step))
+    least_gap = (0.5 if is_nines else 2.0) * (high - low)
+    return bool(is_only_negative or gap > max(least_gap, 5 * step))
 
 
 def long_format(table: Table, features: Features) -> list[str]:
@@ -61,7 +67,8 @@ def long_format(table: Table, features: Features) -> list[str]:
         for index, column in enumerate(table.columns)
         if index != value and (is_text(column) or pa.types.is_integer(column.type))
     }
-    cells, n_rows = pa.table(keys), table.n_rows
+    cells = pa.table(keys)
+    n_rows = table.n_rows
 
     def distinct(*names: str) -> int:
         return cells.group_by([*names]).aggregate([]).num_rows
@@ -71,13 +78,14 @@ def long_format(table: Table, features: Features) -> list[str]:
     if len(repeating) < 2 or distinct(*repeating) < n_rows:
         return []
     worded = [name for name in repeating if not table.parsed[int(name)].is_numeric()]
-    for name in sorted(worded, key=counts.__getitem__)[:1]:
-        return [
-            f"Warning: the table seems to have a row for each {quoted(table.names[int(name)])}, so "
-            f"that {quoted(table.names[value])} mixes different measures. If so, pivot it first, "
-            "to a column for each."
-        ]
-    return []
+    if not worded:
+        return []
+    measure = int(min(worded, key=counts.__getitem__))
+    return [
+        f"Warning: the table seems to have a row for each {quoted(table.names[measure])}, so "
+        f"that {quoted(table.names[value])} mixes different measures. If so, pivot it first, "
+        "to a column for each."
+    ]
 
 
 def magnitudes_of(X: np.ndarray) -> np.ndarray:

@@ -50,7 +50,8 @@ def estimator_for(arguments: Namespace) -> Any:
 
 def best_fit(arguments: Namespace, X: Any, notes: list[str]) -> Choice:
     """Fit one `k`, or choose among several."""
-    estimator, ks = estimator_for(arguments), arguments.k
+    estimator = estimator_for(arguments)
+    ks = arguments.k
     _check_room(X, ks[-1] if ks else 2)
     if isinstance(estimator, CoveringClustering):
         return _by_own_score(estimator, X, ks, notes)
@@ -81,20 +82,23 @@ def _fitted(estimator: Any, X: Any, notes: list[str], **settings: Any) -> Any:
 
 def _fitted_within_reach(estimator: Any, X: Any, notes: list[str], n_clusters: int) -> Any:
     """Keep the paper's rule, unless remote clusters capture rows under it."""
-    fitted = _fitted(estimator, X, own := list[str](), n_clusters=n_clusters)
+    its_notes: list[str] = []
+    by_the_paper = _fitted(estimator, X, its_notes, n_clusters=n_clusters)
     # With a reach of 1 the tails have no say, so a few rows do for them.
-    plain = {"reach": 1.0, "n_init": min(estimator.n_init, 3), "max_tail_rows": 100}
-    least, first = _fitted(estimator, X, [], n_clusters=n_clusters, **plain).inertia_, fitted
+    as_kmeans = {"reach": 1.0, "n_init": min(estimator.n_init, 3), "max_tail_rows": 100}
+    least_error = _fitted(estimator, X, [], n_clusters=n_clusters, **as_kmeans).inertia_
+    fitted = by_the_paper
     for reach in REACHES:
-        if least > 0 and fitted.inertia_ > MOST_ERROR * least:
-            fitted = _fitted(estimator, X, own := [], n_clusters=n_clusters, reach=reach)
-    if fitted is not first:
-        own.append(
-            f"Remote clusters captured rows, for {first.inertia_ / least:.1f} times the squared "
-            f"error of k-means, so --reach {fitted.reach:g} was used. For the paper's rule, pass "
-            "--reach none."
+        if least_error > 0 and fitted.inertia_ > MOST_ERROR * least_error:
+            its_notes = []
+            fitted = _fitted(estimator, X, its_notes, n_clusters=n_clusters, reach=reach)
+    notes += its_notes
+    if fitted is not by_the_paper:
+        notes.append(
+            f"Remote clusters captured rows, for {by_the_paper.inertia_ / least_error:.1f} times "
+            f"the squared error of k-means, so --reach {fitted.reach:g} was used. For the paper's "
+            "rule, pass --reach none."
         )
-    notes += own
     return fitted
 
 
@@ -115,18 +119,25 @@ def _by_silhouette(
     sample = sample_indices(X.shape[0], SILHOUETTE_ROWS, seed)
     scope = f" (of {len(sample):,} random rows)" if len(sample) < X.shape[0] else ""
     print(f"   k  Silhouette{scope}", file=sys.stderr)
-    best, scores, its_notes = None, dict[int, float](), list[str]()
+    scores: dict[int, float] = {}
+    best: Choice | None = None
+    best_notes: list[str] = []
     for k in ks:
-        own_notes = list[str]()
-        fitted = fit(own_notes, n_clusters=k)
-        is_whole = np.bincount(fitted.labels_, minlength=k).all()
-        if is_whole and 1 < len(np.unique(labels := fitted.labels_[sample])) < len(sample):
+        its_notes: list[str] = []
+        fitted = fit(its_notes, n_clusters=k)
+        labels = fitted.labels_[sample]
+        if not np.bincount(fitted.labels_, minlength=k).all():
+            shown = "a cluster is empty"
+        elif not 1 < len(np.unique(labels)) < len(sample):
+            shown = "undefined"
+        else:
             scores[k] = float(silhouette_score(X[sample], labels))
-        lacking = "undefined" if is_whole else "a cluster is empty"
-        print(f"{k:4}  {f'{scores[k]:.4f}' if k in scores else lacking}", file=sys.stderr)
-        if best is None or scores.get(k, -2.0) > scores.get(best.k, -2.0):
-            best, its_notes = Choice(fitted, k, scores), own_notes
+            shown = f"{scores[k]:.4f}"
+        print(f"{k:4}  {shown}", file=sys.stderr)
+        if best is None or scores.get(k, -np.inf) > scores.get(best.k, -np.inf):
+            best = Choice(fitted, k, scores)
+            best_notes = its_notes
     assert best is not None
     print(f"Best: k = {best.k}", file=sys.stderr)
-    notes += its_notes
+    notes += best_notes
     return best

@@ -32,11 +32,11 @@ class Labelled:
 
     def summary(self) -> list[str]:
         sizes = ", ".join(f"{cluster}: {size}" for cluster, size in enumerate(self.sizes))
-        lines, n_rows = [*self.features.describe(), f"Cluster sizes: {sizes}"], len(self.labels)
+        lines = [*self.features.describe(), f"Cluster sizes: {sizes}"]
         if self.level and self.pvalues is not None:
             lines.append(
                 f"Outliers at the level {self.level:g}: {np.sum(self.pvalues < self.level):,}. "
-                f"Chance alone would give about {self.level * n_rows:,.1f}."
+                f"Chance alone would give about {self.level * len(self.labels):,.1f}."
             )
         return lines
 
@@ -46,9 +46,10 @@ def labelled(
 ) -> Labelled:
     """Label the kept rows `X`, which are as the estimator takes them."""
     if not kept.any():
-        nothing = np.empty(0, np.int32), np.empty(0)
-        return Labelled(table, features, kept, estimator, *nothing, level, nothing[1])
-    labels, covering = estimator.predict(X), _covering(estimator, X)
+        labels, nothing = np.empty(0, np.int32), np.empty(0)
+        return Labelled(table, features, kept, estimator, labels, nothing, level, nothing)
+    labels = estimator.predict(X)
+    covering = _covering(estimator, X)
     pvalues = estimator.outlier_pvalues(X) if level else None
     return Labelled(table, features, kept, estimator, labels, covering, level, pvalues)
 

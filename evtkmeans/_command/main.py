@@ -24,8 +24,9 @@ def _ending_at_ctrl_c() -> Iterator[None]:
             remove_scratches()
         os._exit(130)
 
-    is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if is_ours := is_ours and threading.current_thread() is threading.main_thread():
+    is_unhandled = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    is_ours = is_unhandled and threading.current_thread() is threading.main_thread()
+    if is_ours:
         signal.signal(signal.SIGINT, end)
     try:
         yield
@@ -43,7 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         from evtkmeans._kernels.notice import announcing_compilation
 
         with announcing_compilation():
-            resolve_name(f"evtkmeans._command.{arguments.command}:{arguments.command}")(arguments)
+            command = resolve_name(f"evtkmeans._command.{arguments.command}:{arguments.command}")
+            command(arguments)
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
         return 141
     except KeyboardInterrupt:

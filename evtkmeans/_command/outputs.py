@@ -27,8 +27,9 @@ def deliver(
 ) -> None:
     """Write the table and the other files, and print a summary that ends in `remarks`."""
     table = outcome.table
-    typed = output is not None and output.suffix.lower() in {".xlsx", ".parquet"}
-    result = _with_results(_with_numbers(table, outcome.features) if typed else table, outcome)
+    if output is not None and output.suffix.lower() in {".xlsx", ".parquet"}:
+        table = _with_numbers(table, outcome.features)
+    result = _with_results(table, outcome)
     is_cut_short = False
     with ExitStack() as scratches:
         for path, write in extras.items():
@@ -75,12 +76,15 @@ def _with_results(table: Table, outcome: Labelled) -> Table:
     if outcome.level and outcome.pvalues is not None:
         values += [outcome.pvalues, outcome.pvalues < outcome.level]
     wanted = [*ADDED_COLUMNS, *OUTLIER_COLUMNS][: len(values)]
-    if (added := distinct([*table.names, *wanted])[-len(wanted) :]) != wanted:
+    added = distinct([*table.names, *wanted])[-len(wanted) :]
+    if added != wanted:
         table.notes.append(
             f"The file has such columns already, so the new ones are {', '.join(added)}."
         )
     places = pa.array(outcome.kept.cumsum() - 1, mask=~outcome.kept)
-    columns = [pa.chunked_array([pa.array(own).take(places)]) for own in values]
-    own = slice(len(table.columns) - [*table.declared.values()].count(ELEMENT))
-    titles, columns = [*table.titles[own], *added], [*table.columns[own], *columns]
+    results = [pa.chunked_array([pa.array(result).take(places)]) for result in values]
+    # The elements of lists come last, and were added by the reader.
+    n_original = len(table.columns) - [*table.declared.values()].count(ELEMENT)
+    titles = [*table.titles[:n_original], *added]
+    columns = [*table.columns[:n_original], *results]
     return replace(table, titles=titles, columns=columns)

@@ -16,12 +16,15 @@ NOT_WRITTEN = {".npy", ".npz", ".xls", ".ods", ".zip", ".json", ".zst"}
 def check_paths(arguments: Namespace) -> None:
     given = {name: path for name, path in vars(arguments).items() if path}
     inputs = [given[name] for name in ("file", "model") if name in given]
-    for path in (path for path in inputs if path != "-"):
-        Path(path).stat()
+    outputs = [given[name] for name in ("output", "save", *SUFFIXES) if name in given]
+    for path in inputs:
+        if path != "-":
+            Path(path).stat()  # Raises if there is no such file.
     taken = {_identity(path): "an input" for path in inputs}
-    for path in (given[name] for name in ("output", "save", *SUFFIXES) if name in given):
+    for path in outputs:
         _check_output(path)
-        if (identity := _identity(path)) in taken:
+        identity = _identity(path)
+        if identity in taken:
             raise ValueError(
                 f"{path} is also {taken[identity]}; choose another name for the output"
             )
@@ -29,7 +32,8 @@ def check_paths(arguments: Namespace) -> None:
     for option, suffixes in SUFFIXES.items():
         if option in given and given[option].suffix.lower() not in suffixes:
             raise ValueError(f"the name after --{option} must end in {', '.join(suffixes)}")
-    if "output" in given and (suffix := given["output"].suffix.lower()) in NOT_WRITTEN:
+    suffix = given["output"].suffix.lower() if "output" in given else ""
+    if suffix in NOT_WRITTEN:
         raise ValueError(f"{suffix} is not written; end the name in .csv, .tsv, .xlsx or .parquet")
 
 

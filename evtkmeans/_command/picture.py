@@ -16,13 +16,16 @@ MOST_TAILS = 12
 
 
 def draw(estimator: Any, X: Any, names: list[str], standardised: bool, path: Path) -> None:
-    has_tails, k = hasattr(estimator, "tails_"), estimator.labels_.max() + 1
+    has_tails = hasattr(estimator, "tails_")
+    k = estimator.labels_.max() + 1
+    if standardised:
+        names = [f"{name} (standardised)" for name in names]
     figure = Figure(figsize=(13 if has_tails else 7, 6), layout="constrained")
-    halves = figure.add_gridspec(1, 1 + has_tails)
+    halves = figure.add_gridspec(1, 2 if has_tails else 1)
     left = figure.add_subfigure(halves[0])
     left.suptitle("Clusters")
     ax = left.subplots()
-    _draw_clusters(ax, estimator, X, [name + " (standardised)" * standardised for name in names])
+    _draw_clusters(ax, estimator, X, names)
     if k <= MOST_TAILS:
         ax.legend(title="Cluster", markerscale=2, loc="upper left", bbox_to_anchor=(1, 1))
     if has_tails:
@@ -34,8 +37,9 @@ def draw(estimator: Any, X: Any, names: list[str], standardised: bool, path: Pat
 
 def _draw_tails(panel: SubFigure, estimator: Any, X: Any) -> None:
     largest = np.argsort(-np.bincount(estimator.labels_), kind="stable")[:MOST_TAILS]
-    n_columns, some = math.ceil(math.sqrt(len(largest))), estimator.n_clusters > MOST_TAILS
-    panel.suptitle("Tail fits" + f" of the {MOST_TAILS} largest clusters" * some)
+    n_columns = math.ceil(math.sqrt(len(largest)))
+    shows_all = estimator.n_clusters <= MOST_TAILS
+    panel.suptitle("Tail fits" if shows_all else f"Tail fits of the {MOST_TAILS} largest clusters")
     for place, cluster in enumerate(sorted(largest), 1):
         ax = panel.add_subplot(math.ceil(len(largest) / n_columns), n_columns, place)
         plot_tail_qq(estimator, X, cluster, ax=ax)

@@ -25,7 +25,8 @@ def predict(arguments: Namespace) -> None:
     loaded, reading = read_model(arguments.model)
     *scalers, estimator = list(loaded) if isinstance(loaded, Pipeline) else [loaded]
     # The names are matched here, and the model then gets plain arrays.
-    names = vars([*scalers, estimator][0]).pop("feature_names_in_", None)
+    first_step = scalers[0] if scalers else estimator
+    names = vars(first_step).pop("feature_names_in_", None)
     recoding = _recoding(arguments.model, reading, names, estimator.n_features_in_)
     is_named = names is not None and reading.get("has_header", True)
     known = [*recoding.numbers, *recoding.categories] if is_named else []
@@ -51,11 +52,12 @@ def predict(arguments: Namespace) -> None:
 def _recoding(path: Path, reading: dict[str, Any], names: Any, width: int) -> Recoding:
     """Return what the model was fitted to, and check the rest of `reading`."""
     with damage_named(path):
-        plain = {"numbers": [f"column{i + 1}" for i in range(width)] if names is None else [*names]}
-        recoding = Recoding(**reading.get("recoding", plain))
+        if names is None:
+            names = [f"column{index + 1}" for index in range(width)]
+        recoding = Recoding(**reading.get("recoding", {"numbers": list(names)}))
         texts = [recoding.numbers, *recoding.categories.values()]
         texts += [reading.get("units", []), reading.get("na_values", [])]
-        if not all(isinstance(x, list) and all(isinstance(y, str) for y in x) for x in texts):
+        if not all(map(_is_list_of_text, texts)):
             raise ValueError("its columns, categories and units must be lists of text")
         knees = recoding.log.items()
         logs_fit = all(name in recoding.numbers and 0 < knee < math.inf for name, knee in knees)
@@ -65,12 +67,18 @@ def _recoding(path: Path, reading: dict[str, Any], names: Any, width: int) -> Re
         return recoding
 
 
+def _is_list_of_text(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(item, str) for item in value)
+
+
 def _matched(
     table: Table, recoding: Recoding, has_names: bool, reading: dict[str, Any], decimal: str | None
 ) -> Features:
     """Match by name or, where the model or the file has no names, by position."""
     use: list[str] | None
-    names, grouped, width = recoding.numbers, [*recoding.categories], len(recoding.numbers)
+    names = recoding.numbers
+    width = len(names)
+    grouped = list(recoding.categories)
     had_header = reading.get("has_header", True)
     if grouped or (has_names and table.has_header == had_header):
         use = names

@@ -13,8 +13,12 @@ from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.table import printable
 
 LEAST_GAP = 0.25  # In standard deviations. With less, a profile lists noise.
-MOST_PROFILES, MOST_TRAITS = 200, 6
-PRINTED_CLUSTERS, PRINTED_TRAITS, PRINTED_CHARACTERS = 20, 3, 100
+MOST_PROFILES = 200
+MOST_TRAITS = 6
+# A terminal gets less than the report.
+PRINTED_CLUSTERS = 20
+PRINTED_TRAITS = 3
+PRINTED_CHARACTERS = 100
 
 
 class Trait(NamedTuple):
@@ -42,7 +46,9 @@ class Comparison:
     """
 
     def __init__(self, outcome: Labelled, recoding: Recoding, X: Any, recoded: Any) -> None:
-        self._labels, self._recoding, self._X = outcome.labels, recoding, X
+        self._labels = outcome.labels
+        self._recoding = recoding
+        self._X = X
         self._units = outcome.features.spelling.get("units") or [""] * len(recoding.numbers)
         self._indicators = [(name, x) for name, own in recoding.categories.items() for x in own]
         self._medians: dict[int, tuple[np.ndarray, float]] = {}
@@ -64,7 +70,9 @@ class Comparison:
         """Return what sets a cluster apart most. Of categories, only the most typical is named."""
         gaps = self.gaps[cluster].copy()
         for span in self._recoding.spans().values():
-            gaps[span][np.arange(span.stop - span.start) != gaps[span].argmax()] = 0.0
+            most_typical = span.start + gaps[span].argmax()
+            gaps[span] = 0.0
+            gaps[most_typical] = self.gaps[cluster, most_typical]
         ranked = self.columns[np.argsort(-np.abs(gaps[self.columns]), kind="stable")[:MOST_TRAITS]]
         return [self.trait(cluster, column) for column in ranked if abs(gaps[column]) >= LEAST_GAP]
 
@@ -74,11 +82,9 @@ class Comparison:
         if column in self._indicator_columns():
             name, value = self._indicators[column - len(self._recoding.numbers)]
             return Trait(f"{name} is {value}", f"{own:.0%}", f"{overall:.0%}", gap)
-        name, scale, unit = (
-            self._recoding.numbers[column],
-            self._spread[column],
-            self._units[column],
-        )
+        name = self._recoding.numbers[column]
+        scale = self._spread[column]
+        unit = self._units[column]
         if name in self._recoding.log:
             medians, overall = self._medians_of(column)
             name, own = f"median {name}", medians[cluster]
@@ -96,10 +102,12 @@ class Comparison:
 
 def profiles_of(comparison: Comparison, texts: Texts | None) -> list[Profile]:
     """Describe the largest clusters, in the order of their numbers."""
-    sizes, profiles = comparison.sizes, []
+    sizes = comparison.sizes
     largest = np.argsort(-sizes, kind="stable")[: min(MOST_PROFILES, np.count_nonzero(sizes))]
+    profiles = []
     for cluster in sorted(largest.tolist()):
-        size, traits = int(sizes[cluster]), comparison.traits(cluster)
+        size = int(sizes[cluster])
+        traits = comparison.traits(cluster)
         words = texts.telling_words(cluster) if texts else []
         examples = texts.typical_rows(cluster) if texts else []
         profiles.append(Profile(cluster, size, size / sizes.sum(), traits, words, examples))
@@ -109,7 +117,8 @@ def profiles_of(comparison: Comparison, texts: Texts | None) -> list[Profile]:
 def profile_lines(
     profiles: list[Profile], comparison: Comparison, texts: Texts | None
 ) -> list[str]:
-    has_columns, lines = len(comparison.columns) > 0, []
+    has_columns = len(comparison.columns) > 0
+    lines = []
     if has_columns:
         lines.append("What sets each cluster apart, with the value for all rows in brackets:")
     if texts:

@@ -17,7 +17,8 @@ from evtkmeans._data.matrices import dense
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.table import as_strings
 
-MOST_OUTLIERS, OUTLIER_COLUMNS = 15, 3
+MOST_OUTLIERS = 15
+OUTLIER_COLUMNS = 3
 MOST_LISTED = 200
 MOST_COMPARED_CELLS = 20_000
 MOST_CHARACTERS = 400
@@ -39,9 +40,11 @@ def page_of(
     findings: Findings,
 ) -> str:
     """`X` holds the rows as they were clustered."""
-    table, level = outcome.table, outcome.level or USUAL_LEVEL
+    table = outcome.table
+    level = outcome.level or USUAL_LEVEL
     pvalues = choice.fitted.outlier_pvalues(X) if outcome.pvalues is None else outcome.pvalues
-    strongest = np.argsort(pvalues, kind="stable")[: min(MOST_OUTLIERS, np.sum(pvalues < level))]
+    n_flagged = int(np.sum(pvalues < level))
+    strongest = np.argsort(pvalues, kind="stable")[: min(MOST_OUTLIERS, n_flagged)]
     named = [profile.cluster for profile in findings.profiles]
     axis_names = recoding.names()
     for name, positions in outcome.features.vectors.items():
@@ -65,7 +68,7 @@ def page_of(
         left_out=list(outcome.features.left_out.items()),
         most_listed=MOST_LISTED,
         level=level,
-        n_flagged=int(np.sum(pvalues < level)),
+        n_flagged=n_flagged,
         outliers=_outliers(outcome, recoding, X, pvalues, strongest, findings),
         map=map_of(X, outcome.labels, strongest, axis_names, named),
         colour=colour_of,
@@ -94,12 +97,13 @@ def _outliers(
     findings: Findings,
 ) -> list[dict[str, Any]]:
     """Describe rows by their place, their name, and the cells that lie farthest from their kin."""
-    table, features, places = outcome.table, outcome.features, np.flatnonzero(outcome.kept)
+    table, features = outcome.table, outcome.features
+    places = np.flatnonzero(outcome.kept)
     titles = recoding.titles(features)
     naming = [name for name, why in features.left_out.items() if why != "empty"][:1]
     if findings.texts:
         naming = [findings.texts.name]
-    regular, found = pvalues >= np.median(pvalues), []
+    regular = pvalues >= np.median(pvalues)
 
     def cell(name: str, row: int) -> str:
         if table.sparse is not None and name in features.names:
@@ -108,9 +112,11 @@ def _outliers(
             return ""
         return as_strings(table.columns[table.names.index(name)][row : row + 1])[0].as_py()
 
+    found = []
     for row, place in zip(rows, places[rows].tolist(), strict=True):
-        kin = np.flatnonzero(regular & (outcome.labels == outcome.labels[row]))[:MAP_ROWS]
-        centre = moments(X[kin if len(kin) else np.flatnonzero(regular)[:MAP_ROWS]])[0]
+        is_kin = regular & (outcome.labels == outcome.labels[row])
+        kin = np.flatnonzero(is_kin if is_kin.any() else regular)
+        centre, _ = moments(X[kin[:MAP_ROWS]])
         gaps = np.abs(dense(X[[row]])[0] - centre)
         ranked = np.argsort(-gaps, kind="stable")[:OUTLIER_COLUMNS]
         odd = dict.fromkeys(titles[column] for column in ranked if gaps[column] >= gaps.max() / 3)

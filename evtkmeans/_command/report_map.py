@@ -11,7 +11,8 @@ from evtkmeans._data.matrices import dense
 from evtkmeans._data.sampling import sample_indices
 from evtkmeans.plot import _COLOURS
 
-MAP_ROWS, MAP_ROWS_PER_CLUSTER = 4000, 20
+MAP_ROWS = 4000
+MAP_ROWS_PER_CLUSTER = 20
 MAP_SIZE = np.array([720, 440])
 FEW_LABELS = 12  # More are set in smaller type.
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
@@ -35,7 +36,8 @@ def colour_of(cluster: int) -> str:
     """Return one of a palette that suits colour blindness or, past its end, one that is new."""
     if cluster < len(_COLOURS):
         return _COLOURS[cluster]
-    hue, lightness = cluster * GOLDEN_RATIO % 1, (0.3, 0.42, 0.56)[cluster % 3]
+    hue = cluster * GOLDEN_RATIO % 1
+    lightness = (0.3, 0.42, 0.56)[cluster % 3]
     return "#" + bytes(round(255 * x) for x in colorsys.hls_to_rgb(hue, lightness, 0.75)).hex()
 
 
@@ -46,7 +48,8 @@ def map_of(
     members = (np.flatnonzero(labels == cluster) for cluster in named)
     each = [own[sample_indices(len(own), MAP_ROWS_PER_CLUSTER, 0)] for own in members]
     shown = np.unique(np.concatenate([sample_indices(len(labels), MAP_ROWS, 0), ringed, *each]))
-    labels, is_ringed = labels[shown], np.isin(shown, ringed)
+    labels = labels[shown]
+    is_ringed = np.isin(shown, ringed)
     # Far rows would squeeze the others into a dot.
     is_framed = ~is_ringed if (~is_ringed).sum() > 2 else np.ones(len(shown), bool)
     points, axes = _in_two_dimensions(X[shown], labels, is_framed, names)

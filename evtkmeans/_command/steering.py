@@ -29,7 +29,8 @@ def alternatives(
     arguments: Namespace, features: Features, X: Any, is_weak: bool
 ) -> list[Alternative]:
     """`X` holds the rows' numbers as they were read."""
-    is_covering, is_cosine = arguments.method == "covering", arguments.metric == "cosine"
+    is_covering = arguments.method == "covering"
+    is_cosine = arguments.metric == "cosine"
     if arguments.standardise and not is_cosine and _are_components(features, X):
         reason = (
             "The columns look like principal components. Standardising makes the last, which "
@@ -84,7 +85,8 @@ def _option(name: str, value: str) -> list[str]:
 
 def _command(arguments: Namespace, added: list[str], dropped: Collection[str] = ()) -> str:
     """Return the command that was run, with other options. Those `dropped` each take a value."""
-    kept, words = ["evtkmeans"], iter(arguments.words)
+    kept = ["evtkmeans"]
+    words = iter(arguments.words)
     for word in words:
         name = word.partition("=")[0] if word.startswith("--") else word[:2]
         if word in dropped:

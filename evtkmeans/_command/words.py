@@ -14,8 +14,10 @@ from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import LIST, as_strings
 
-MOST_WORDS, MOST_EXAMPLES = 6, 3
-SAMPLE_ROWS, READ_CHARACTERS = 30_000, 1000
+MOST_WORDS = 6
+MOST_EXAMPLES = 3
+SAMPLE_ROWS = 30_000
+READ_CHARACTERS = 1000  # Of each cell.
 LEAST_WORDS_PER_CELL = 2.5  # Names and labels have fewer.
 LEAST_LIFT = 1.5  # A telling word is so many times as common in its cluster as in the others.
 
@@ -30,7 +32,10 @@ class Texts:
     """The cells of the column `name`, for a sample of the rows `X` that were clustered."""
 
     def __init__(self, name: str, cells: pa.ChunkedArray, labels: np.ndarray, X: Any) -> None:
-        self.name, self._cells, self._labels, self._X = name, cells, labels, X
+        self.name = name
+        self._cells = cells
+        self._labels = labels
+        self._X = X
         sample = sample_indices(len(labels), SAMPLE_ROWS, 0)
         self._sample_labels = labels[sample]
         texts = _texts_at(cells, sample)

@@ -16,7 +16,10 @@ from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import ParsedColumn, parse_column
 
 # What a file can declare a column to be. Elements are added by the reader, and not written out.
-CATEGORIES, INDEX, LIST, ELEMENT = "categories", "the index", "a list", "an element of a list"
+CATEGORIES = "categories"
+INDEX = "the index"
+LIST = "a list"
+ELEMENT = "an element of a list"
 LABELS = "beside the matrix"  # An array of one dimension, in an archive that also has one of two.
 
 
@@ -85,13 +88,16 @@ def as_strings(column: pa.ChunkedArray) -> pa.ChunkedArray:
 def text_of(value: Any) -> str:
     """Spell a stored value, for a column that also holds text."""
     text = "" if value is None else str(value)
-    # A stored 1.234 must not pass for a grouped thousand.
-    return text + "0" * bool(isinstance(value, float) and re.fullmatch(r"-?[1-9]\d*\.\d{3}", text))
+    if isinstance(value, float) and re.fullmatch(r"-?[1-9]\d*\.\d{3}", text):
+        return text + "0"  # A stored 1.234 must not pass for a grouped thousand.
+    return text
 
 
 def distinct(names: Sequence[str]) -> list[str]:
     """Number the repeats of a name: x, x_2, x_3."""
-    taken, counts, result = set(names), dict[str, int](), []
+    taken = set(names)
+    counts: dict[str, int] = {}
+    result = []
     for name in names:
         if name not in counts:
             counts[name] = 1
@@ -106,7 +112,8 @@ def distinct(names: Sequence[str]) -> list[str]:
 
 def find_columns(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
     """Return where each wanted name stands: as it is spelt, or else in any letter case."""
-    exact, loose = {name: index for index, name in enumerate(names)}, dict[str, list[int]]()
+    exact = {name: index for index, name in enumerate(names)}
+    loose: dict[str, list[int]] = {}
     for index, name in enumerate(names):
         loose.setdefault(folded(name), []).append(index)
     found = []

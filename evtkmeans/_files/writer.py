@@ -5,7 +5,7 @@ import datetime
 import gzip
 import lzma
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
@@ -23,7 +23,10 @@ _PACKERS: dict[str, Any] = {".bz2": bz2.open, ".xz": lzma.open}
 _PLAIN_NUMBER = r"^(-?[0-9.]+(e[+-]?[0-9]+)?)?$"
 _NOT_IN_XML = re.compile("[\\0-\\x08\\x0b\\x0c\\x0e-\\x1f\\ufffe\\uffff]")
 _BATCH_ROWS = 50_000
-_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_576, 16_384, 32_767
+# Excel's limits.
+_SHEET_ROWS = 1_048_576
+_SHEET_COLUMNS = 16_384
+_CELL_CHARACTERS = 32_767
 
 Writer = Callable[[Table, Path], None]
 
@@ -47,9 +50,8 @@ def writer_for(path: Path) -> Writer:
 
 def write_delimited(table: Table, file: IO[bytes], delimiter: str = ",") -> None:
     """Write UTF-8, with an apostrophe before each cell that would be taken for a formula."""
-    guarded, header = 0, [pa.chunked_array([[title]]) for title in table.titles]
-    starts = range(0, table.n_rows, _BATCH_ROWS)
-    for columns in [header, *([x[at : at + _BATCH_ROWS] for x in table.columns] for at in starts)]:
+    guarded = 0
+    for columns in _header_and_batches(table):
         cells, counts = zip(*map(_csv_cells, columns), strict=True)
         guarded += sum(counts)
         lines = pc.binary_join_element_wise(*cells, _text(delimiter))
@@ -60,12 +62,20 @@ def write_delimited(table: Table, file: IO[bytes], delimiter: str = ",") -> None
         )
 
 
+def _header_and_batches(table: Table) -> Iterator[list[pa.ChunkedArray]]:
+    yield [pa.chunked_array([[title]]) for title in table.titles]
+    for start in range(0, table.n_rows, _BATCH_ROWS):
+        yield [column[start : start + _BATCH_ROWS] for column in table.columns]
+
+
 def _text(value: str) -> pa.Scalar:
     return pa.scalar(value, pa.large_string())
 
 
 def _csv_cells(column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, int]:
-    cells, nothing = as_strings(column), _text("")
+    """Return the cells as CSV spells them, and how many were given an apostrophe."""
+    cells = as_strings(column)
+    nothing = _text("")
     if pc.all(pc.match_substring_regex(cells, _PLAIN_NUMBER)).as_py():
         return cells, 0
     risky = pc.and_not(
@@ -122,5 +132,6 @@ def _sheet_values(table: Table, index: int) -> list[Any]:
             return value if fits else text
         return value if isinstance(value, float) and abs(value) < float("inf") else text
 
-    values, texts = table.stored.get(index, column := table.columns[index]), as_strings(column)
-    return [*map(typed, values, texts.to_pylist())]
+    column = table.columns[index]
+    values = table.stored.get(index, column)
+    return [*map(typed, values, as_strings(column).to_pylist())]

@@ -35,7 +35,14 @@ def categories_of(column: pa.ChunkedArray, rows: np.ndarray, most: float) -> Cat
     encoded = cells.combine_chunks().dictionary_encode()
     spellings = [" ".join(x.split()) for x in encoded.dictionary.to_pylist()]
     spellings = [NO_VALUE if text in {"", "?"} else text for text in spellings]
-    firsts: dict[str, tuple[int, str]] = {}
-    places = [firsts.setdefault(folded(text), (len(firsts), text))[0] for text in spellings]
+    values: list[str] = []
+    place_of: dict[str, int] = {}
+    for text in spellings:
+        if folded(text) not in place_of:
+            place_of[folded(text)] = len(values)
+            values.append(text)
+    if len(values) > most:
+        return None
+    places = [place_of[folded(text)] for text in spellings]
     codes = np.array(places, np.int32)[encoded.indices.to_numpy()]
-    return Categories([text for _, text in firsts.values()], codes) if len(firsts) <= most else None
+    return Categories(values, codes)

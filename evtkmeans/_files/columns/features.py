@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,11 @@ from scipy import sparse
 
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
 from evtkmeans._files.columns.roles import DOUBTFUL, reason_to_leave_out
+from evtkmeans._files.columns.values import values_of
 from evtkmeans._files.columns.vectors import vectors_among
 from evtkmeans._files.errors import InputError, quoted
-from evtkmeans._files.parsing.cells import ParsedColumn, numbers_among
-from evtkmeans._files.parsing.numbers import MARKS
-from evtkmeans._files.parsing.units import same_unit
-from evtkmeans._files.table import CATEGORIES, ELEMENT, LIST, Table, find_columns, listed, printable
+from evtkmeans._files.parsing.cells import numbers_among
+from evtkmeans._files.table import CATEGORIES, ELEMENT, LIST, Table, find_columns, listed
 
 ADDED_COLUMNS = ("cluster", "covering_probability")
 OUTLIER_COLUMNS = ("outlier_pvalue", "outlier")
@@ -80,61 +79,96 @@ def choose_features(
     """
     if table.sparse is not None:
         return _sparse_features(table, use, ignore)
-    ignored, names = set(_places(table, ignore)), table.names
-    reasons = _reasons(table) if use is None else ["not asked for"] * len(names)
-    usable = [i for i, why in enumerate(reasons) if why in {None, DOUBTFUL, ELEMENT}]
-    wanted = usable if use is None else _places(table, use)
-    if isinstance(categories, bool):
-        worded = [i for i, why in enumerate(reasons) if why in {"text", CATEGORIES}]
-        rows = table.is_ordinary
-        each = ((i, categories_of(table.columns[i], rows, FEW_VALUES)) for i in worded)
-        found = {names[i]: own for i, own in each if own and own.are_few() and i not in ignored}
-        unused, grouped = ([], found) if categories else ([*found], {})
-        for i in (i for i in wanted if categories and i not in ignored):
-            if table.declared.get(i) == CATEGORIES or not table.parsed[i].is_numeric():
-                grouped[names[i]] = _as_categories(table, i, MOST_VALUES)
+    names = table.names
+    ignored = set(_places(table, ignore))
+    if use is None:
+        reasons = _reasons(table)
+        wanted = [index for index, why in enumerate(reasons) if why in {None, DOUBTFUL, ELEMENT}]
     else:
-        pairs = zip(categories, find_columns(categories, names), strict=True)
-        unused, grouped = [], {name: _as_categories(table, i, np.inf) for name, i in pairs}
-    taken = set(find_columns([*grouped], names))
-    chosen = [index for index in dict.fromkeys(wanted) if index not in ignored | taken]
+        reasons = ["not asked for"] * len(names)
+        wanted = _places(table, use)
+    wanted = [index for index in dict.fromkeys(wanted) if index not in ignored]
+
+    grouped, unused = _categories(table, categories, reasons, wanted, ignored)
+    as_categories = set(find_columns([*grouped], names))
+    chosen = [index for index in wanted if index not in as_categories]
     constant = {index for index in chosen if use is None and _is_constant(table, index)}
-    if grouped or len(constant) < len(chosen):
+    if grouped or len(constant) < len(chosen):  # Otherwise nothing would be left.
         chosen = [index for index in chosen if index not in constant]
-    why = dict(enumerate(reasons)) | dict.fromkeys(constant, "the same in every row")
-    why |= dict.fromkeys(ignored, "ignored")
-    others = {i for i in why.keys() - {*chosen, *taken} if table.declared.get(i) not in _VECTORS}
-    left_out = {names[index]: str(why[index]) for index in sorted(others)}
-    if not chosen and not grouped:
-        found_only = listed([f"{name} ({why})" for name, why in left_out.items()])
+
+    for index in constant:
+        reasons[index] = "the same in every row"
+    for index in ignored:
+        reasons[index] = "ignored"
+    taken = {*chosen, *as_categories}
+    left_out = {
+        names[index]: str(why)
+        for index, why in enumerate(reasons)
+        if index not in taken and table.declared.get(index) not in _VECTORS
+    }
+    if not taken:
+        found = listed([f"{name} ({why})" for name, why in left_out.items()])
         advice = f"pass --categories to use {listed(unused)}" if unused else "see --columns"
-        raise InputError(f"it has no numeric column to cluster, only {found_only}; {advice}")
-    if doubtful := [names[index] for index in chosen if reasons[index] == DOUBTFUL]:
+        raise InputError(f"it has no numeric column to cluster, only {found}; {advice}")
+    doubtful = [names[index] for index in chosen if reasons[index] == DOUBTFUL]
+    if doubtful:
         table.notes.append(
             f"Warning: {listed(doubtful, 5)} may hold codes, dates, or ranks and positions that "
             "follow the rows' order, but was clustered. If so, pass --ignore."
         )
-    X, spelling = _numbers(table, chosen, decimal, before or {})
-    elements = [place for place, i in enumerate(chosen) if table.declared.get(i) == ELEMENT]
+
+    X, spelling = values_of(table, chosen, decimal, before or {})
+    elements = [place for place, index in enumerate(chosen) if table.declared.get(index) == ELEMENT]
     used = [names[index] for index in chosen]
     vectors = vectors_among(used, X, elements)
     return Features(X, used, left_out, chosen, spelling, grouped, unused, elements, vectors)
+
+
+def _categories(
+    table: Table,
+    asked: bool | Sequence[str],
+    reasons: list[str | None],
+    wanted: list[int],
+    ignored: set[int],
+) -> tuple[dict[str, Categories], list[str]]:
+    """Return the columns that are taken as categories, and the names of others that could be."""
+    if not isinstance(asked, bool):
+        places = zip(asked, find_columns(asked, table.names), strict=True)
+        return {name: _as_categories(table, index, np.inf) for name, index in places}, []
+    found = {}
+    rows = table.is_ordinary
+    for index, why in enumerate(reasons):
+        if why in {"text", CATEGORIES} and index not in ignored:
+            column = categories_of(table.columns[index], rows, FEW_VALUES)
+            if column and column.are_few():
+                found[table.names[index]] = column
+    if not asked:
+        return {}, list(found)
+    for index in wanted:
+        if table.declared.get(index) == CATEGORIES or not table.parsed[index].is_numeric():
+            found[table.names[index]] = _as_categories(table, index, MOST_VALUES)
+    return found, []
 
 
 def _places(table: Table, wanted: Sequence[str]) -> list[int]:
     """Find columns by name. A list stands for its elements."""
     places = []
     for place in find_columns(wanted, table.names):
-        start, is_list = f"{table.names[place]}[", table.declared.get(place) == LIST
-        places += (
-            [i for i in table.declared if table.names[i].startswith(start)] if is_list else [place]
-        )
+        if table.declared.get(place) == LIST:
+            start = f"{table.names[place]}["
+            places += [index for index in table.declared if table.names[index].startswith(start)]
+        else:
+            places.append(place)
     return places
 
 
 def _reasons(table: Table) -> list[str | None]:
-    rows, each = table.is_ordinary, zip(table.titles, table.columns, table.parsed, strict=True)
-    reasons = [table.declared.get(i) or reason_to_leave_out(*x, rows) for i, x in enumerate(each)]
+    """Return why each column is no feature, or None if it is one."""
+    rows = table.is_ordinary
+    reasons = [
+        table.declared.get(index) or reason_to_leave_out(title, column, table.parsed[index], rows)
+        for index, (title, column) in enumerate(zip(table.titles, table.columns, strict=True))
+    ]
     for index, pair in enumerate(pairwise(table.names)):
         if tuple(re.sub(r"_\d+$", "", name) for name in pair) in {ADDED_COLUMNS, OUTLIER_COLUMNS}:
             reasons[index] = reasons[index + 1] = "an earlier result"
@@ -147,72 +181,19 @@ def _is_constant(table: Table, index: int) -> bool:
 
 
 def _as_categories(table: Table, index: int, most: float) -> Categories:
-    if (own := categories_of(table.columns[index], table.is_ordinary, most)) is None:
+    categories = categories_of(table.columns[index], table.is_ordinary, most)
+    if categories is None:
         name = quoted(table.names[index])
         raise InputError(f"column {name} has too many values to serve as categories")
-    return own
-
-
-def _numbers(
-    table: Table, chosen: list[int], decimal: str | None, before: dict[str, Any]
-) -> tuple[np.ndarray, dict[str, Any]]:
-    """Return the columns' values, and how they are spelt."""
-    parsed = {index: table.parsed[index] for index in chosen}
-    units = before.get("units", [])[: len(chosen)]
-    for (index, own), earlier in zip_longest(parsed.items(), units):
-        name = quoted(table.names[index])
-        if own.conflict:
-            raise InputError(
-                f"column {name} mixes units, as in {own.conflict}; convert them, or pass --ignore"
-            )
-        if own.unit and earlier and not same_unit(own.unit, earlier):
-            raise InputError(
-                f"column {name} is in {own.unit}, but the model's was in {printable(earlier)}"
-            )
-    for remark in dict.fromkeys(remark for own in parsed.values() for remark in own.remarks):
-        names = [table.names[index] for index, own in parsed.items() if remark in own.remarks]
-        table.notes.append(f"In {listed(names, 5)}, {printable(remark)}.")
-    # A number that the file stores is spelt by us, and so shows nothing.
-    shown = {own.evidence() for i, own in parsed.items() if i not in table.stored} - {None}
-    marks = {i: decimal or _decimal_mark(table, i, own, shown, before) for i, own in parsed.items()}
-    columns = [parsed[index].by_mark[mark] for index, mark in marks.items()]
-    spelling = {
-        "decimal": "," if "," in marks.values() else ".",
-        "delimiter": table.delimiter,
-        "units": [own.unit for own in parsed.values()],
-    }
-    return np.column_stack(columns) if columns else np.empty((table.n_rows, 0)), spelling
-
-
-def _decimal_mark(
-    table: Table, index: int, parsed: ParsedColumn, shown: set[Any], before: dict[str, Any]
-) -> str:
-    """Go by the column's own cells, the other features', the model's file, and the file's kind."""
-    if mark := parsed.evidence():
-        return mark
-    if (row := parsed.first_ambiguity()) is None:
-        return "."
-    if len(shown) == 1:
-        return str(next(iter(shown)))
-    cell, name = table.columns[index][row].as_py().strip(), quoted(table.names[index])
-    if before.get("decimal") in MARKS and before.get("delimiter") == table.delimiter:
-        return str(before["decimal"])
-    usual = table.delimiter == "," or ("," not in cell and table.delimiter != ";")
-    if usual and before.get("decimal") != ",":
-        if "," in cell:
-            table.notes.append(f"In {name}, {cell} was read as a whole number (see --decimal).")
-        return "."
-    raise InputError(
-        f"{table.place(row)}, column {name}: the mark in {quoted(cell)} may be a decimal mark or "
-        "may group thousands; pass --decimal . or --decimal ,"
-    )
+    return categories
 
 
 def _sparse_features(table: Table, use: Sequence[str] | None, ignore: Sequence[str]) -> Features:
     """A feature that the file never gives is a column of zeros."""
     is_libsvm = table.titles == ["label", "features"] and all(map(str.isdigit, table.sparse_names))
     ignored = {name for name in ignore if name.strip().lower() not in map(str.lower, table.titles)}
-    if is_libsvm and (strange := [x for x in [*(use or []), *ignored] if not x.isdigit()]):
+    strange = [name for name in [*(use or []), *ignored] if not name.isdigit()]
+    if is_libsvm and strange:
         raise InputError(f"its columns are LIBSVM's indices, so it has no {quoted(strange[0])}")
     names = [name for name in dict.fromkeys(use or table.sparse_names) if name not in ignored]
     if not names:

@@ -29,50 +29,34 @@ def resolve_missing(
     """Return the rows that can be clustered, and a mask of which they are."""
     if policy not in POLICIES:
         raise InputError(f"missing must be one of {', '.join(POLICIES)}, got {policy!r}")
-    X, kept = features.X, table.is_ordinary
-    may_be_blank = policy == "impute" and features.sources and not features.categories
-    if may_be_blank and (is_blank := np.isnan(X).all(axis=1) & kept).any():
-        kept &= ~is_blank
-        table.notes.append(f"Rows left unlabelled, having no number: {is_blank.sum():,}.")
-    if sparse.issparse(X):
-        entries = np.flatnonzero(np.isnan(X.data))
-        rows, columns = np.searchsorted(X.indptr, entries, "right") - 1, X.indices[entries]
-    else:
-        rows, columns = np.nonzero(np.isnan(X) & kept[:, None])
+    X = features.X
+    kept = table.is_ordinary
+    if policy == "impute" and features.sources and not features.categories:
+        is_blank = np.isnan(X).all(axis=1) & kept
+        if is_blank.any():
+            kept &= ~is_blank
+            table.notes.append(f"Rows left unlabelled, having no number: {is_blank.sum():,}.")
+    rows, columns = _gaps(X, kept)
     if not len(rows):
-        return X if kept.all() else X[kept], kept
+        return (X if kept.all() else X[kept]), kept
+
     first = _describe(table, features, rows[0], columns[0])
     texts = _texts(table, features, rows, columns)
     if policy == "error":
         more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-        is_worded = bool(features.sources and np.isnan(X[:, columns[0]]).all())
-        raise InputError(
-            f"{first}{more}; pass --missing skip to leave such rows unlabelled, --missing impute "
-            "to fill them in, or --ignore for the column"
-            + "; if that row is the header, pass --skip-rows" * bool(rows[0] == 0 and texts)
-            + "; if it is a note, pass --skip-footer" * bool(rows[0] == table.n_rows - 1)
-            + "; for words, pass --categories" * is_worded
-        )
+        advice = _advice(table, features, rows[0], columns[0], has_texts=bool(texts))
+        raise InputError(f"{first}{more}; {advice}")
+    if policy == "impute":
+        _check_no_number_is_lost(texts)
     if texts:
         shown = listed([*map(quoted, texts)], 8)
-        if policy == "impute" and (numbered := [text for text in texts if re.search(r"\d", text)]):
-            raise InputError(
-                f"{texts[numbered[0]]}: {quoted(numbered[0])} holds a number, which filling it in "
-                "would lose; write it plainly, or pass it to --na-values"
-            )
         table.notes.append(f"Warning: these texts were taken for missing values: {shown}.")
     if policy == "skip":
         kept[rows] = False
         table.notes.append(f"Rows left unlabelled: {(~kept).sum():,}. The first is {first}.")
-        titles = [features.titles[column] for column in columns]
-        gaps = dict.fromkeys(zip(rows, titles, strict=True))
-        counts = Counter(title for _, title in gaps).most_common()
-        costs = listed([f"{title} ({count:,})" for title, count in counts], 8)
-        table.notes.append(
-            f"Warning: {kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by "
-            f"column: {costs}. To keep them, pass --ignore for a column, or --missing impute."
-        )
+        table.notes.append(_cost_of_skipping(features, rows, columns, kept))
         return X[kept], kept
+
     values = (typical_values(X[kept]) if fill is None else fill)[columns]
     if np.isnan(values).any():
         name = features.names[columns[np.isnan(values)][0]]
@@ -83,21 +67,70 @@ def resolve_missing(
     return X[kept], kept
 
 
+def _gaps(X: Any, kept: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the row and the column of each cell that holds no number."""
+    if not sparse.issparse(X):
+        return np.nonzero(np.isnan(X) & kept[:, None])
+    entries = np.flatnonzero(np.isnan(X.data))
+    return np.searchsorted(X.indptr, entries, "right") - 1, X.indices[entries]
+
+
+def _advice(table: Table, features: Features, row: int, column: int, has_texts: bool) -> str:
+    """Name the options that would deal with the first gap."""
+    options = [
+        "pass --missing skip to leave such rows unlabelled, --missing impute to fill them in, or "
+        "--ignore for the column"
+    ]
+    if row == 0 and has_texts:
+        options.append("if that row is the header, pass --skip-rows")
+    if row == table.n_rows - 1:
+        options.append("if it is a note, pass --skip-footer")
+    if features.sources and np.isnan(features.X[:, column]).all():
+        options.append("for words, pass --categories")
+    return "; ".join(options)
+
+
+def _check_no_number_is_lost(texts: dict[str, str]) -> None:
+    for text, place in texts.items():
+        if re.search(r"\d", text):
+            raise InputError(
+                f"{place}: {quoted(text)} holds a number, which filling it in would lose; write "
+                "it plainly, or pass it to --na-values"
+            )
+
+
+def _cost_of_skipping(features: Features, rows: Any, columns: Any, kept: np.ndarray) -> str:
+    titles = [features.titles[column] for column in columns]
+    gaps = dict.fromkeys(zip(rows, titles, strict=True))  # A vector counts once in a row.
+    counts = Counter(title for _, title in gaps).most_common()
+    costs = listed([f"{title} ({count:,})" for title, count in counts], 8)
+    return (
+        f"Warning: {kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by "
+        f"column: {costs}. To keep them, pass --ignore for a column, or --missing impute."
+    )
+
+
 def _texts(table: Table, features: Features, rows: Any, columns: Any) -> dict[str, str]:
     """Return what these cells hold, if it is no sign for a missing value, with a place for each."""
-    found = {}
-    for column in np.unique(columns) if features.sources else ():
-        source, own = features.sources[column], np.compress(np.equal(columns, column), rows)
-        own = own[~table.parsed[source].missing[own]]
-        cells = map(str.strip, as_strings(table.columns[source].take(own)).to_pylist())
-        for text, row in zip(cells, own, strict=True):
+    found: dict[str, str] = {}
+    if not features.sources:
+        return found
+    for column in np.unique(columns):
+        source = features.sources[column]
+        gaps = np.compress(np.equal(columns, column), rows)
+        worded = gaps[~table.parsed[source].missing[gaps]]
+        cells = map(str.strip, as_strings(table.columns[source].take(worded)).to_pylist())
+        for text, row in zip(cells, worded, strict=True):
             if text not in found:
                 found[text] = f"{table.place(row)}, column {quoted(features.names[column])}"
     return found
 
 
 def _describe(table: Table, features: Features, row: int, feature: int) -> str:
-    for text, place in _texts(table, features, [row], [feature]).items():
-        return f"{place}: {quoted(text)} is not a number" + " of its kind" * looks_numeric(text)
+    texts = _texts(table, features, [row], [feature])
+    if texts:
+        text, place = texts.popitem()
+        what = "a number of its kind" if looks_numeric(text) else "a number"
+        return f"{place}: {quoted(text)} is not {what}"
     what = "is missing" if features.sources else "is not a finite number"
     return f"{table.place(row)}, column {quoted(features.titles[feature])}: the value {what}"

@@ -61,7 +61,8 @@ class Recoding:
             knees = np.array([self.log.get(name, np.nan) for name in self.numbers])[X.indices]
             data = np.where(np.isnan(knees), X.data, _signed_log(X.data, knees))
             return sparse.csr_array((data, X.indices, X.indptr), X.shape)
-        check_size(len(X), width := len(self.names()))
+        width = len(self.names())
+        check_size(len(X), width)
         recoded = np.zeros((len(X), width))
         recoded[:, : X.shape[1]] = X
         for place, name in enumerate(self.numbers):
@@ -83,9 +84,14 @@ class Recoding:
 
 
 def skewed_columns(X: Any, features: Features, least: float) -> dict[str, float]:
-    """Return the columns with a long tail that a logarithm shortens, each with its knee."""
-    sample, found = X[:: max(1, X.shape[0] // SAMPLE_ROWS)], {}
-    sample = sample.tocsc() if sparse.issparse(sample) else sample
+    """Return the columns with a long tail that a logarithm shortens, each with its knee.
+
+    The *knee* is the size below which the logarithm leaves a column linear.
+    """
+    sample = X[:: max(1, X.shape[0] // SAMPLE_ROWS)]
+    if sparse.issparse(sample):
+        sample = sample.tocsc()
+    found = {}
     for place in sorted({*range(X.shape[1])} - {*features.elements}):
         values = dense(sample[:, [place]]).ravel()
         if len(values) >= 30:  # One extreme value is an outlier, not a tail.
@@ -95,12 +101,14 @@ def skewed_columns(X: Any, features: Features, least: float) -> dict[str, float]
         # A plain logarithm would fail on 0, or on a new row's negative value.
         knee = np.quantile(np.abs(values[values != 0]), 0.05) / (10 if values.min() > 0 else 1)
         with np.errstate(all="ignore"):
-            before, after = (
-                abs(stats.skew(x / np.abs(x).max())) for x in (values, _signed_log(values, knee))
-            )
+            before, after = _skewness(values), _skewness(_signed_log(values, knee))
         if before > least and after < 0.8 * before:
             found[features.names[place]] = float(knee)
     return found
+
+
+def _skewness(values: np.ndarray) -> float:
+    return abs(stats.skew(values / np.abs(values).max()))  # Scaled, so that no cube overflows.
 
 
 def _signed_log(values: np.ndarray, knee: Any) -> np.ndarray:

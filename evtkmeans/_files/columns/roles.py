@@ -45,7 +45,8 @@ def reason_to_leave_out(
     title: str, column: pa.ChunkedArray, parsed: ParsedColumn, rows: np.ndarray
 ) -> str | None:
     """Judge by the rows in a mask, and return None for a feature."""
-    if not len(present := np.flatnonzero(~parsed.missing & rows)):
+    present = np.flatnonzero(~parsed.missing & rows)
+    if not len(present):
         return "empty"
     some = column.take(present[:: max(1, len(present) // 1000)])
     has_cells = is_text(column) or pa.types.is_integer(column.type)
@@ -68,7 +69,7 @@ def reason_to_leave_out(
 
 def _kind_of_whole_numbers(name: str, values: np.ndarray) -> str | None:
     low, high = values.min(), values.max()
-    differ = len(np.unique(values[:1000])) == len(values[:1000]) and len({*values}) == len(values)
+    differ = _all_differ(values[:1000]) and _all_differ(values)  # Most fail on their first rows.
     is_run = len(values) >= MIN_COUNTED and differ and high - low == len(values) - 1
     counts_up = is_run and low in {0, 1} and (np.diff(values) == 1).all()
     if counts_up or (differ and re.fullmatch(_ID, name)):
@@ -82,6 +83,10 @@ def _kind_of_whole_numbers(name: str, values: np.ndarray) -> str | None:
     if is_run or is_named or (is_long and is_unrounded) or _follows_the_rows(values):
         return DOUBTFUL
     return None
+
+
+def _all_differ(values: np.ndarray) -> bool:
+    return len(np.unique(values)) == len(values)
 
 
 def _follows_the_rows(values: np.ndarray) -> bool:

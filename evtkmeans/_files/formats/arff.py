@@ -13,6 +13,7 @@ MOST_SPELT_CELLS = 250_000  # Sparse rows of more cells stay sparse, and come ou
 
 _QUOTED = r"""'(?:\\.|[^'\\])*+'|"(?:\\.|[^"\\])*+\""""
 _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)")
+_NUMERIC = re.compile("(?i)numeric|real|integer")
 _BEFORE_COMMENT = re.compile(rf"(?:{_QUOTED}|[^%'\"]++|['\"](?=[^'\"]*+$))*+")
 _CELL = re.compile(rf"(?:^|[,\t])\s*+((?:\d+ +)?(?:{_QUOTED})|[^,\t]*)")
 _WORD = re.compile(rf"{_QUOTED}|[^\s,]+")
@@ -24,21 +25,14 @@ def is_arff(lines: Iterator[str]) -> bool:
 
 
 def read_arff(lines: Iterator[str]) -> Table:
-    bodies, names, zeros, worded = _bodies(lines), list[str](), list[str](), dict[int, str]()
-    for number, line in islice(bodies, 1, None):
-        if line.lower().startswith("@data"):
-            break
-        if not (found := _ATTRIBUTE.fullmatch(line)) or found[2].lower() == "relational":
-            raise InputError(f"line {number}, {quoted(line)}, is no attribute that can be read")
-        if not re.match("(?i)numeric|real|integer", kind := found[2]):
-            worded[len(names)] = kind
-        names.append(_unquoted(found[1]))
-        zeros.append(_cells(kind.strip("{} "))[0] if kind.startswith("{") else "0")
-        check_size(1, len(names))
-    if not names:
-        raise InputError("it declares no attribute")
-    check_size(len(rows := [*bodies]), len(names))
+    bodies = _bodies(lines)
+    names, kinds = _attributes(bodies)
+    # What a sparse row leaves out is 0, or the first of a column's categories.
+    zeros = [_cells(kind.strip("{} "))[0] if kind.startswith("{") else "0" for kind in kinds]
+    rows = list(bodies)
+    check_size(len(rows), len(names))
     if len(rows) * len(names) > MOST_SPELT_CELLS and all(line[0] == "{" for _, line in rows):
+        worded = [index for index, kind in enumerate(kinds) if not _NUMERIC.match(kind)]
 
         def sparse(number: int, line: str) -> SparseRow:
             entries = _entries(number, line, len(names))
@@ -49,20 +43,42 @@ def read_arff(lines: Iterator[str]) -> Table:
         return sparse_table(starmap(sparse, rows), titles, names.__getitem__)
     records = ((number, _row(number, line, zeros)) for number, line in rows)
     columns, numbers = columns_of(records, len(names), padded=False)
-    nominal = {index: CATEGORIES for index, kind in worded.items() if kind.startswith("{")}
-    return Table(names, columns, True, numbers, ",", declared=nominal)
+    nominal = {index: CATEGORIES for index, kind in enumerate(kinds) if kind.startswith("{")}
+    return Table(names, columns, lines=numbers, delimiter=",", declared=nominal)
+
+
+def _attributes(bodies: Iterator[tuple[int, str]]) -> tuple[list[str], list[str]]:
+    """Read up to `@data`, and return the columns' names and their declared kinds."""
+    names, kinds = [], []
+    for number, line in islice(bodies, 1, None):
+        if line.lower().startswith("@data"):
+            break
+        found = _ATTRIBUTE.fullmatch(line)
+        if not found or found[2].lower() == "relational":
+            raise InputError(f"line {number}, {quoted(line)}, is no attribute that can be read")
+        names.append(_unquoted(found[1]))
+        kinds.append(found[2])
+        check_size(1, len(names))
+    if not names:
+        raise InputError("it declares no attribute")
+    return names, kinds
 
 
 def _bodies(lines: Iterator[str]) -> Iterator[tuple[int, str]]:
+    """Yield the lines that hold more than a comment, without it, and with their numbers."""
     for number, line in enumerate(lines, 1):
-        end = _BEFORE_COMMENT.match(line).end() if "%" in line else 0  # type: ignore[union-attr]
-        if body := (line[:end] if line[end : end + 1] == "%" else line).strip():
-            yield number, body
+        if "%" in line:
+            end = _BEFORE_COMMENT.match(line).end()  # type: ignore[union-attr]
+            if line.startswith("%", end):
+                line = line[:end]
+        if line.strip():
+            yield number, line.strip()
 
 
 def _row(number: int, line: str, zeros: list[str]) -> list[str]:
     if line.startswith("{"):
-        return [*(dict(enumerate(zeros)) | _entries(number, line, len(zeros))).values()]
+        entries = _entries(number, line, len(zeros))
+        return [entries.get(index, zero) for index, zero in enumerate(zeros)]
     cells = _cells(line)
     return cells if len(cells) == len(zeros) else [*map(_unquoted, _WORD.findall(line))]
 

@@ -79,17 +79,21 @@ def _without_padding(
 ) -> Iterator[Record]:
     """Take a run of tabs for one where it only aligns. In rows of one length, it marks a gap."""
     head = [cells for cells in head if len(cells) > 1]
-    counts = Counter(sum(map(bool, cells)) for cells in head)
+    counts = Counter(map(_n_filled, head))
     width = max(counts, key=counts.__getitem__, default=0)
-    lengths = {len(cells) for cells in head if sum(map(bool, cells)) == width}
+    lengths = {len(cells) for cells in head if _n_filled(cells) == width}
     aligns = max(counts, default=0) == width and (len(lengths) > 1 or lengths == {width})
     for line, cells in records:
-        if aligns and len(cells) > width and sum(map(bool, cells)) == width:
+        if aligns and len(cells) > width and _n_filled(cells) == width:
             filled = [cell for cell in cells if cell]
             if not notes and cells[:width] != filled:
                 notes.append(f"Runs of tabs, as in line {line}, were taken for single ones.")
             cells = filled
         yield line, cells
+
+
+def _n_filled(cells: list[str]) -> int:
+    return len(cells) - cells.count("")
 
 
 def _split_head(head: list[str], delimiter: str) -> list[list[str]]:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -45,7 +45,8 @@ def read_json(raw: bytes, encoding: str, options: Options) -> Table:
 
 
 def _values(text: str) -> Iterator[Any]:
-    decoder, place = json.JSONDecoder(), 0
+    decoder = json.JSONDecoder()
+    place = 0
     while (place := _SPACE.match(text, place).end()) < len(text):  # type: ignore[union-attr]
         value, place = decoder.raw_decode(text, place)
         yield value
@@ -60,54 +61,69 @@ def _check_nesting(level: list[Any]) -> None:
 
 
 def _table(value: Any, options: Options) -> Table:
-    if not isinstance(value, dict):
-        if _holds(value, dict):
-            return _from_records(value)
-        if any(isinstance(row, dict) for row in value):
-            return _inner_table({f"item {i + 1}": part for i, part in enumerate(value)}, options)
-        rows: Any = [row if isinstance(row, list) else [row] for row in value]
-        if not any(isinstance(cell, str) for cell in (rows or [[]])[0]) and not options.header:
-            options = replace(options, header=False, skip_rows=options.skip_rows or 0)
-        return to_table(((i, [*map(_text, row)]) for i, row in enumerate(rows, 1)), options)
-    names, rows, parts = value.get("columns"), value.get("data"), list(value.values())
+    if isinstance(value, dict):
+        return _table_of_object(value, options)
+    if _holds(value, dict):
+        return _from_records(value)
+    if any(isinstance(row, dict) for row in value):
+        return _inner_table({f"item {i + 1}": part for i, part in enumerate(value)}, options)
+    rows = [row if isinstance(row, list) else [row] for row in value]
+    starts_with_text = bool(rows) and any(isinstance(cell, str) for cell in rows[0])
+    if not starts_with_text and not options.header:
+        options = replace(options, header=False, skip_rows=options.skip_rows or 0)
+    return to_table(((i, [*map(_text, row)]) for i, row in enumerate(rows, 1)), options)
+
+
+def _table_of_object(value: dict[str, Any], options: Options) -> Table:
+    """Read each of the layouts that pandas writes, or find the table inside a wrapper."""
+    names = value.get("columns")
+    rows: Any = value.get("data")
     if isinstance(names, list) and _holds(rows, list) and {*map(len, rows)} == {len(names)}:
         return _from_columns([*map(_text, names)], [*zip(*rows, strict=True)], value.get("index"))
-    if isinstance(schema := value.get("schema"), dict) and _holds(rows, dict):
-        table, index = _from_records(rows), schema.get("primaryKey")
-        index = index if isinstance(index, list) else [index]
-        return replace(table, declared={i: INDEX for i, x in enumerate(table.titles) if x in index})
-    if _holds(parts, list) and len({*map(len, parts)}) == 1:
-        if not any(map(_is_rows, parts)) or not all(map(_is_rows, parts)):
-            return _from_columns([*value], parts)
-    elif _holds(parts, dict) and not any(_is_rows(x) for part in parts for x in part.values()):
-        keys = [*dict.fromkeys(key for part in parts for key in part)]
-        check_size(len(keys) * len(parts), 1)
-        cells = [[*map(part.get, keys)] for part in parts]
-        orient = options.orient or _orientation([*value], keys, cells)
-        if orient == "columns":
-            table = _from_columns([*value], cells, keys)
-        else:
-            table = _from_records(parts, [*value])
-        what = "a column" if orient == "columns" else "a row"
-        table.notes.append(
-            f"Each key like {quoted(next(iter(value)))} names {what} (see --orient)."
-        )
-        return table
+    if isinstance(value.get("schema"), dict) and _holds(rows, dict):
+        table = _from_records(rows)
+        key = value["schema"].get("primaryKey")
+        keys = key if isinstance(key, list) else [key]
+        declared = {place: INDEX for place, title in enumerate(table.titles) if title in keys}
+        return replace(table, declared=declared)
+    parts = list(value.values())
+    if _holds(parts, list) and len({*map(len, parts)}) == 1 and not all(map(_is_rows, parts)):
+        return _from_columns([*value], parts)
+    if _holds(parts, dict) and not any(_is_rows(x) for part in parts for x in part.values()):
+        return _table_of_nested_objects(value, options)
     return _inner_table(value, options)
+
+
+def _table_of_nested_objects(value: dict[str, dict[str, Any]], options: Options) -> Table:
+    outer, parts = list(value), list(value.values())
+    inner = [*dict.fromkeys(key for part in parts for key in part)]
+    check_size(len(inner) * len(outer), 1)
+    cells = [[*map(part.get, inner)] for part in parts]
+    if (options.orient or _orientation(outer, inner, cells)) == "columns":
+        table = _from_columns(outer, cells, inner)
+        what = "a column"
+    else:
+        table = _from_records(parts, outer)
+        what = "a row"
+    table.notes.append(f"Each key like {quoted(outer[0])} names {what} (see --orient).")
+    return table
 
 
 def _orientation(outer: list[str], inner: list[str], cells: list[list[Any]]) -> str:
     """Tell whether the outer keys name `columns` or the `index`, as pandas calls them, or ask."""
-    kinds = [[{int: float}.get(type(x), type(x)) for x in line] for line in cells]
-    mixed = [
-        any(len({*x} - {type(None)}) > 1 for x in way) for way in (kinds, zip(*kinds, strict=True))
-    ]
-    if mixed[0] != mixed[1]:  # A column holds one type.
-        return "index" if mixed[0] else "columns"
-    numbered = [all(map(_ROW_KEY.fullmatch, keys)) for keys in (outer, inner)]
-    if numbered == [False, True] or (numbered == [True, False] and len(outer) >= len(inner)):
-        return "index" if numbered[0] else "columns"
-    if not any(numbered) and all({*line} == {float} for line in kinds) and inner:
+    kinds = [[float if type(cell) is int else type(cell) for cell in line] for line in cells]
+    outer_mixes = _mixes_types(kinds)
+    inner_mixes = _mixes_types(zip(*kinds, strict=True))
+    if outer_mixes != inner_mixes:  # A column holds one type.
+        return "index" if outer_mixes else "columns"
+    outer_is_numbered = all(map(_ROW_KEY.fullmatch, outer))
+    inner_is_numbered = all(map(_ROW_KEY.fullmatch, inner))
+    if inner_is_numbered and not outer_is_numbered:
+        return "columns"
+    if outer_is_numbered and not inner_is_numbered and len(outer) >= len(inner):
+        return "index"
+    are_numbers = all({*line} == {float} for line in kinds)
+    if are_numbers and not outer_is_numbered and not inner_is_numbered:
         # Many rows, in a few columns that each have a size of their own.
         sizes = np.log1p(np.abs(np.clip(np.array(cells, object), -1e300, 1e300).astype(float)))
         for axis, orient in ((1, "columns"), (0, "index")):
@@ -120,9 +136,14 @@ def _orientation(outer: list[str], inner: list[str], cells: list[list[Any]]) -> 
     )
 
 
+def _mixes_types(lines: Iterable[Iterable[type]]) -> bool:
+    return any(len({*line} - {type(None)}) > 1 for line in lines)
+
+
 def _inner_table(parts: dict[str, Any], options: Options) -> Table:
     """Find the rows in a wrapper. One that wraps none is a single record."""
-    if not (tables := [name for name, part in parts.items() if _has_rows(part)]):
+    tables = [name for name, part in parts.items() if _has_rows(part)]
+    if not tables:
         return _from_records([parts])
     if options.sheet not in tables and len(tables) > 1:
         raise InputError(f"it holds several tables, {listed(tables)}; choose one with --sheet")
@@ -159,14 +180,16 @@ def _flattened(record: dict[str, Any]) -> dict[str, Any]:
     for name, value in record.items():
         inner = _flattened(value) if isinstance(value, dict) else {None: value}
         for key, leaf in inner.items():
-            if (path := name if key is None else f"{name}.{key}") in flat or len(path) > 1000:
+            path = name if key is None else f"{name}.{key}"
+            if path in flat or len(path) > 1000:
                 raise InputError(f"the name {quoted(path)} is given twice, or is too long")
             flat[path] = leaf
     return flat
 
 
 def _from_columns(names: list[str], columns: list[Any], index: Any = None) -> Table:
-    check_size(n_rows := max(map(len, columns), default=0), len(columns))
+    n_rows = max(map(len, columns), default=0)
+    check_size(n_rows, len(columns))
     "".join(names).encode()  # Raises for a name that could not be written out.
     table = Table(names, [None] * len(columns))
     for place, values in enumerate(columns):
@@ -174,7 +197,8 @@ def _from_columns(names: list[str], columns: list[Any], index: Any = None) -> Ta
         if table.columns[place] is None:
             table.columns[place] = pa.chunked_array([[*map(_text, values)]], pa.large_string())
     if isinstance(index, list) and 0 < len(index) == n_rows and str(index[-1]) != str(n_rows - 1):
-        table.declared[len(names)], table.titles = INDEX, [*names, "index"]
+        table.declared[len(names)] = INDEX
+        table.titles = [*names, "index"]
         table.columns.append(pa.chunked_array([[*map(_text, index)]], pa.large_string()))
     return table
 

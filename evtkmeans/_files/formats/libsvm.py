@@ -42,9 +42,11 @@ def read_libsvm(lines: Iterator[str]) -> Table:
 
 def sparse_table(rows: Iterator[SparseRow], titles: list[str], name: Callable[[int], str]) -> Table:
     """The rows' cells are carried through under `titles`, and `name` names a feature's index."""
-    records, indices, values, ends = [], array("q"), array("d"), array("q", [0])
+    records = []
+    indices, values, ends = array("q"), array("d"), array("q", [0])  # A CSR matrix.
     for number, cells, entries in rows:
-        if len(by_index := dict(entries)) < len(entries):
+        by_index = dict(entries)
+        if len(by_index) < len(entries):
             raise InputError(f"line {number} gives one index twice")
         records.append((number, cells))
         indices.extend(by_index)
@@ -54,7 +56,7 @@ def sparse_table(rows: Iterator[SparseRow], titles: list[str], name: Callable[[i
     present, positions = np.unique(indices, return_inverse=True)
     matrix = sparse.csr_array((np.array(values), positions, ends), (len(records), len(present)))
     columns, lines = columns_of(iter(records), len(titles), padded=False)
-    return Table(titles, columns, True, lines, None, matrix, [*map(name, present)])
+    return Table(titles, columns, lines=lines, sparse=matrix, sparse_names=[*map(name, present)])
 
 
 def _entry(token: str, line: int) -> tuple[int, str]:

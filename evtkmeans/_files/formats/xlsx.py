@@ -33,28 +33,40 @@ def read_workbook(raw: bytes, options: Options) -> Table:
 
 def _read(raw: bytes, options: Options) -> Table:
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
-    names = [sheet.title for sheet in book.worksheets]
-    if options.sheet is None:
-        shown = [name for name in names if book[name].sheet_state == "visible"] or names
-        filled = {name: size for name in shown if (size := _table_size(book, name))}
-        least = min(TABLE_ROWS, max(filled.values(), default=0) / 2)
-        tables = [name for name, size in filled.items() if size >= least]
-        name = (tables or shown)[0]
-    else:
-        try:
-            filled, tables, name = {}, [], names[find_columns([options.sheet], names)[0]]
-        except InputError as error:
-            raise InputError(str(error).replace("column", "sheet")) from error
+    notes: list[str] = []
+    name = _first_table(book, notes) if options.sheet is None else _sheet_named(book, options.sheet)
     stored = dict(_values(raw, book, name))
-    table = to_table(((line, [*map(_text, row)]) for line, row in stored.items()), options, True)
+    records = ((line, [*map(_text, row)]) for line, row in stored.items())
+    table = to_table(records, options, padded=True)
     rows = [stored[line] for line in np.asarray(table.lines)]
     for index in range(len(table.columns)):
         table.set_values(index, [row[index] if index < len(row) else None for row in rows])
-    if len(tables) > 1:
-        table.notes.append(f"Of the sheets {listed(tables)}, the first was read (see --sheet).")
-    elif len(filled) > 1:
-        table.notes.append(f"Only the sheet {quoted(name)} holds a table (see --sheet).")
+    table.notes += notes
     return table
+
+
+def _first_table(book: Any, notes: list[str]) -> str:
+    """Return the name of the first visible sheet that holds a table, and is no cover sheet."""
+    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    sizes = {sheet.title: _table_size(book, sheet.title) for sheet in visible or book.worksheets}
+    filled = [name for name, size in sizes.items() if size]
+    if not filled:
+        return next(iter(sizes))
+    least = min(TABLE_ROWS, max(sizes.values()) / 2)
+    tables = [name for name in filled if sizes[name] >= least]
+    if len(tables) > 1:
+        notes.append(f"Of the sheets {listed(tables)}, the first was read (see --sheet).")
+    elif len(filled) > 1:
+        notes.append(f"Only the sheet {quoted(tables[0])} holds a table (see --sheet).")
+    return tables[0]
+
+
+def _sheet_named(book: Any, wanted: str) -> str:
+    names = [sheet.title for sheet in book.worksheets]
+    try:
+        return names[find_columns([wanted], names)[0]]
+    except InputError as error:
+        raise InputError(str(error).replace("column", "sheet")) from error
 
 
 def _rows(book: Any, name: str) -> Iterator[tuple[Any, ...]]:
@@ -69,13 +81,19 @@ def _table_size(book: Any, name: str) -> float:
     for row in islice(_rows(book, name), SAMPLE_ROWS):
         cells = [_text(cell.value) for cell in row if cell.value is not None]
         has_number = any(number_in(cell) or cell.startswith("=") for cell in cells)
-        size += 1.0 if has_number else 0.25 if len(cells) > 1 else 0.001 * len(cells)
+        if has_number:
+            size += 1.0
+        elif len(cells) > 1:
+            size += 0.25
+        elif cells:
+            size += 0.001
     return size
 
 
 def _values(raw: bytes, book: Any, name: str) -> Iterator[tuple[int, list[Any]]]:
     """Yield the rows by line. A formula gives its saved result or, lacking one, its own text."""
-    results, cells_seen = None, 0
+    results = None  # The rows of the sheet with the formulas' results, once they are needed.
+    cells_seen = 0
     for line, row in enumerate(_rows(book, name), 1):
         cells_seen += max(len(row), 1)
         check_size(cells_seen, 1)
@@ -85,11 +103,12 @@ def _values(raw: bytes, book: Any, name: str) -> Iterator[tuple[int, list[Any]]]
                 computed = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
                 results = enumerate(_rows(computed, name), 1)
             saved = next(cells for number, cells in results if number == line)
-        pairs = zip(row, saved, strict=True)
-        yield line, [_value(a if b.value is None and b.data_type != "str" else b) for a, b in pairs]
+        yield line, [_value(cell, result) for cell, result in zip(row, saved, strict=True)]
 
 
-def _value(cell: Any) -> Any:
+def _value(cell: Any, result: Any) -> Any:
+    if result.value is not None or result.data_type == "str":  # An empty text is a result too.
+        cell = result
     value = cell.value
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date()

@@ -26,7 +26,9 @@ class ParsedColumn(NamedTuple):
     def evidence(self) -> str | None:
         """Return the mark under which more cells are numbers."""
         point, comma = (np.isfinite(self.by_mark[mark]).sum() for mark in MARKS)
-        return None if point == comma else "." if point > comma else ","
+        if point == comma:
+            return None
+        return "." if point > comma else ","
 
     def is_numeric(self, rows: np.ndarray | slice = slice(None)) -> bool:
         """Tell whether at least half of the cells that are present are numbers."""
@@ -70,7 +72,8 @@ def parse_column(column: pa.ChunkedArray, na_values: Sequence[str] = ()) -> Pars
 
 
 def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:
-    if (plain := plain_decimals(cells)) is not None:
+    plain = plain_decimals(cells)
+    if plain is not None:
         by_mark = {".": finite(plain), ",": np.broadcast_to(np.nan, len(plain))}
         return ParsedColumn(by_mark, np.isnan(plain))
     missing = pc.is_in(pc.utf8_lower(cells), pa.array(MISSING)).to_numpy()
@@ -78,12 +81,14 @@ def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:
     cells = pc.utf8_ltrim(pc.replace_substring(cells, "−", "-"), "'")
     by_mark = {mark: values_under(cells, mark) for mark in MARKS}
     is_bare = ~(np.isnan(by_mark["."]) & np.isnan(by_mark[","]))
-    decorated = cells.take(others := np.flatnonzero(~is_bare & ~missing))
+    others = np.flatnonzero(~is_bare & ~missing)
+    decorated = cells.take(others)
     has_digits = pc.any(pc.match_substring_regex(decorated, "[0-9]")).as_py()  # A quick way out.
-    if not has_digits or (found := stripped(decorated, int(is_bare.sum()))) is None:
+    found = stripped(decorated, int(is_bare.sum())) if has_digits else None
+    if found is None:
         return ParsedColumn(by_mark, missing)
     is_percent = pc.match_substring_regex(decorated, "[^a-zA-Z]%\\)?$").to_numpy()
     divisor = np.where(is_percent, 100.0, 1.0)
     for mark, values in by_mark.items():
         values[others] = values_under(found.cells, mark) / divisor
-    return ParsedColumn(by_mark, missing, *found[1:])
+    return ParsedColumn(by_mark, missing, found.unit, found.remarks, found.conflict)

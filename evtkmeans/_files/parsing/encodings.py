@@ -37,7 +37,8 @@ def find_encoding(raw: bytes, notes: list[str]) -> str:
             raise InputError("it holds NUL bytes, so it is not text, nor xlsx, Parquet or .npy")
         return "utf-16-le" if odd > even else "utf-16-be"
     try:
-        raw.isascii() or raw.decode()
+        if not raw.isascii():
+            raw.decode()
     except UnicodeDecodeError as error:
         _check_western(raw[max(0, error.start - 100) : error.start + _SAMPLE_BYTES])
         notes.append("The file is not UTF-8, so it was read as Windows-1252 (see --encoding).")

@@ -31,8 +31,8 @@ def without_footer(
     tail = list(last)
     first = _first_note(head, tail) if count is None else 0
     yield from tail[:first]
-    if dropped := tail[first:]:
-        notes.append(header.left_out(dropped, "notes", " (see --skip-footer)"))
+    if first < len(tail):
+        notes.append(header.left_out(tail[first:], "notes", " (see --skip-footer)"))
 
 
 def _first_note(head: list[Record], tail: list[Record]) -> int:
@@ -43,7 +43,7 @@ def _first_note(head: list[Record], tail: list[Record]) -> int:
         return len(tail)
     width = header.usual_width(rows)
     numeric = header.numeric_columns(rows[:30], width)
-    spacing = min((b[0] - a[0] for a, b in pairwise(head[-20:])), default=1)
+    spacing = min((below - above for (above, _), (below, _) in pairwise(head[-20:])), default=1)
     shapes = {shape_of(cells[0]) for cells in rows}
     longest = max(len(cells[0].split()) for cells in rows)
 

@@ -22,7 +22,8 @@ def used(cells: list[str]) -> int:
 
 
 def left_out(records: list[Record], what: str, hint: str = "") -> str:
-    (line, cells), end = records[0], records[-1][0]
+    line, cells = records[0]
+    end = records[-1][0]
     where = f"Line {line} was" if line == end else f"Lines {line} to {end} were"
     return f"{where} taken for {what} and left out: {quoted(next(filter(str.strip, cells)))}{hint}."
 
@@ -34,26 +35,32 @@ def usual_width(records: list[list[str]]) -> int:
 
 def shape_of(cell: str) -> str:
     """Return a cell's pattern of capitals, small letters, digits and signs."""
-    kinds = (
-        "A" if x.isupper() else "a" if x.isalpha() else "9" if x.isdigit() else x
-        for x in cell.strip()[:80]
-    )
-    return re.sub(r"(.)\1+", r"\1", "".join(kinds))
+    return re.sub(r"(.)\1+", r"\1", "".join(map(_kind_of, cell.strip()[:80])))
+
+
+def _kind_of(character: str) -> str:
+    if character.isupper():
+        return "A"
+    if character.isalpha():
+        return "a"
+    return "9" if character.isdigit() else character
 
 
 def numeric_columns(records: list[list[str]], width: int) -> list[int]:
     """Return the columns in which at least half of the filled cells hold a number."""
-    return [
-        index
-        for index in range(width)
-        if (held := [cell for cell in _column(records, index) if is_word(cell) or number_in(cell)])
-        and 2 * sum(bool(number_in(cell)) for cell in held) >= len(held)
-    ]
+    numeric = []
+    for index in range(width):
+        filled = [cell for cell in _column(records, index) if is_word(cell) or number_in(cell)]
+        numbers = [cell for cell in filled if number_in(cell)]
+        if filled and 2 * len(numbers) >= len(filled):
+            numeric.append(index)
+    return numeric
 
 
 def starts_with_counts(records: list[list[str]]) -> bool:
     """Recognise word2vec's first line, which counts the rows and the numbers after each word."""
-    first, width = records[0], usual_width(records)
+    first = records[0]
+    width = usual_width(records)
     return width > 2 and used(first) == 2 and first[0].isdigit() and first[1] == str(width - 1)
 
 
@@ -97,7 +104,8 @@ def has_row_names(records: list[list[str]]) -> bool:
 
 def is_header(head: list[Record], options: Options, notes: list[str]) -> bool:
     """Judge the first record by its cells above the columns of numbers."""
-    (line, first), below = head[0], [cells for _, cells in head[1:]]
+    line, first = head[0]
+    below = [cells for _, cells in head[1:]]
     if options.header is not None:
         return options.header
     if options.known_names and {*map(folded, options.known_names)} <= {*map(folded, first)}:
@@ -105,15 +113,9 @@ def is_header(head: list[Record], options: Options, notes: list[str]) -> bool:
     numeric = numeric_columns(below[:20], len(first))
     if not numeric:
         return not any(map(looks_numeric, first))
-    tops, columns = [first[i].strip() for i in numeric], [_column(below, i) for i in numeric]
-    # 2020Q1 above plain numbers is a name, but 12 kg above 15 kg is not.
-    named = [
-        is_word(top)
-        and not (
-            number_in(top) and shape_of(top)[-1] in {shape_of(x)[-1:] for x in cells if is_word(x)}
-        )
-        for top, cells in zip(tops, columns, strict=True)
-    ]
+    tops = [first[index].strip() for index in numeric]
+    columns = [_column(below, index) for index in numeric]
+    named = [_is_name(top, cells) for top, cells in zip(tops, columns, strict=True)]
     counted = [bool(number_in(top)) and not name for top, name in zip(tops, named, strict=True)]
     if any(named) and not any(counted):
         return True
@@ -128,6 +130,14 @@ def is_header(head: list[Record], options: Options, notes: list[str]) -> bool:
             f"line {line}, {shown}, may be a header or a row; pass --header or --no-header"
         )
     return False
+
+
+def _is_name(top: str, below: list[str]) -> bool:
+    """2020Q1 above plain numbers is a name, but 12 kg above 15 kg is not."""
+    if not is_word(top):
+        return False
+    endings = {shape_of(cell)[-1:] for cell in below if is_word(cell)}
+    return not (number_in(top) and shape_of(top)[-1] in endings)
 
 
 def _column(records: list[list[str]], index: int) -> list[str]:
@@ -149,12 +159,17 @@ def _names_years(cells: list[str], below: list[list[str]]) -> bool:
 
 def _may_be_titles(tops: list[str], columns: list[list[str]]) -> bool:
     """Recognise numbers that name columns: 0, 1, 2, years, round ones, or any far from the rest."""
-    pairs = [(_rough(top), [*map(_rough, x[:40])]) for top, x in zip(tops, columns, strict=True)]
-    pairs = [(top, [x for x in values if not math.isnan(x)]) for top, values in pairs]
-    if not (pairs := [(top, values) for top, values in pairs if values and not math.isnan(top)]):
+    pairs = []  # Each top cell's number, with the numbers below it.
+    for top, cells in zip(tops, columns, strict=True):
+        values = [value for value in map(_rough, cells[:40]) if not math.isnan(value)]
+        if values and not math.isnan(_rough(top)):
+            pairs.append((_rough(top), values))
+    if not pairs:
         return False
-    titles, below = [top for top, _ in pairs], [x for _, values in pairs for x in values]
-    steps, is_whole = {b - a for a, b in pairwise(titles)}, all(map(str.isdigit, tops))
+    titles = [title for title, _ in pairs]
+    below = [value for _, values in pairs for value in values]
+    steps = {b - a for a, b in pairwise(titles)}
+    is_whole = all(map(str.isdigit, tops))
     if is_whole and titles[0] in {0, 1} and steps <= {1} and len({*titles}) == len(tops):
         return len(tops) > 2 or titles[0] == 0 or any(x % 1 for x in below)
     if all(top in range(1800, 2200) and not 1800 <= values[0] < 2200 for top, values in pairs):

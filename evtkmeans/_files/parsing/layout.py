@@ -23,11 +23,13 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     """Build the table. With `padded`, as in a sheet, a short row ends in empty cells."""
     notes: list[str] = []
     filled = _without_empty(records, options.skip_rows or 0, notes)
-    if not (head := list(islice(filled, HEAD_RECORDS))):
+    head = list(islice(filled, HEAD_RECORDS))
+    if not head:
         raise InputError("it is empty")
     check_size(1, max(used(cells) for _, cells in head))
     filled = without_footer(chain(head, filled), options.skip_footer, notes)
-    if not (head := list(islice(filled, HEAD_RECORDS))):
+    head = list(islice(filled, HEAD_RECORDS))
+    if not head:
         raise InputError("it has no rows above those of --skip-footer")
     if options.skip_rows is None:
         head = _without_title(head, options, notes)
@@ -45,7 +47,8 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
         )
     if has_header:
         titles = (head.pop(0)[1] + [""] * width)[:width]
-        if more := header.more_headers([cells for _, cells in head]):
+        more = header.more_headers([cells for _, cells in head])
+        if more:
             notes.append(left_out(head[:more], "more of the header"))
             head = head[more:]
     else:
@@ -71,25 +74,28 @@ def _without_title(head: list[Record], options: Options, notes: list[str]) -> li
 
 def _without_empty(records: Iterator[Record], skip: int, notes: list[str]) -> Iterator[Record]:
     empty = pending = 0
-    for record in records:
-        cells = record[1]
-        if record[0] <= skip:
+    for line, cells in records:
+        if line <= skip:
             continue
         if cells and (cells[0].strip() or "".join(cells).strip()):
-            empty, pending = empty + pending, 0
-            yield record
+            empty += pending
+            pending = 0
+            yield line, cells
         elif len(cells) > 1:
             empty += 1
         else:
             pending += 1  # Blank lines at the very end are not rows.
     if empty:
-        notes.append(f"{empty:,} empty row{'s were' if empty > 1 else ' was'} left out.")
+        rows_were = "rows were" if empty > 1 else "row was"
+        notes.append(f"{empty:,} empty {rows_were} left out.")
 
 
 def columns_of(
     records: Iterator[Record], width: int, padded: bool
 ) -> tuple[list[pa.ChunkedArray], np.ndarray]:
-    batches, flat, lines = [], list[str](), array("q")
+    batches = []
+    flat: list[str] = []  # The cells of the batch that is being read.
+    lines = array("q")
     for line, cells in records:
         if len(cells) != width:
             cells = _fitted(line, cells, width, padded)
@@ -106,8 +112,9 @@ def columns_of(
 def _fitted(line: int, cells: list[str], width: int, padded: bool) -> list[str]:
     if used(cells) > width or (len(cells) < width and not padded):
         count = max(used(cells), min(len(cells), width))
+        noun = "cells" if count > 1 else "cell"
         raise SplittingError(
-            f"its rows are ragged: line {line} has {count} cell{'s' * (count > 1)}, not {width}"
+            f"its rows are ragged: line {line} has {count} {noun}, not {width}"
             "; if it is a note under the table, pass --skip-footer"
         )
     return (cells + [""] * width)[:width]

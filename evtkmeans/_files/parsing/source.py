@@ -30,7 +30,8 @@ def read_bytes(path: str) -> bytes:
     if path == "-":
         raw = _drain(sys.stdin.buffer)
     else:
-        check_unpacked(*[Path(path).stat().st_size] * 2)
+        size = Path(path).stat().st_size
+        check_unpacked(size, size)
         with Path(path).open("rb") as file:
             raw = _drain(file)
     try:

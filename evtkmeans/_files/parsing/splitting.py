@@ -23,9 +23,11 @@ class Splitter:
         self.delimiter = delimiter
         self.swallowed: list[tuple[int, int]] = []  # The first and last lines of each such record.
         self._is_lenient = is_lenient or delimiter == SPACES or _pads_quotes(head, delimiter)
-        self._head = [self.literally(line) for line in head]
-        widths = Counter(map(len, self._head))
+        split = [self.literally(line) for line in head]
+        widths = Counter(map(len, split))
         self._width = max(widths, key=lambda width: (widths[width], width), default=0)
+        full_rows = [cells for cells in split if len(cells) == self._width]
+        self._columns = list(zip(*full_rows, strict=True))
 
     def literally(self, line: str) -> list[str]:
         """Return a line's cells, with quotation marks as ordinary characters."""
@@ -44,10 +46,9 @@ class Splitter:
     @property
     def has_quoted_column(self) -> bool:
         """Whether most cells of some column are enclosed, as by a program that quotes them."""
-        rows = [cells for cells in self._head if len(cells) == self._width]
         return any(
-            2 * sum(bool(re.fullmatch(r'\s*".*"\s*', cell)) for cell in column) > len(rows)
-            for column in zip(*rows, strict=True)
+            2 * sum(bool(re.fullmatch(r'\s*".*"\s*', cell)) for cell in column) > len(column)
+            for column in self._columns
         )
 
     def _quoted_records(self, lines: Iterable[str], line: int) -> Iterator[Record]:
@@ -91,9 +92,11 @@ class Splitter:
 
     @cached_property
     def _numeric(self) -> list[int]:
-        rows = [cells for cells in self._head if len(cells) == self._width]
-        columns = enumerate(zip(*rows, strict=True))
-        return [place for place, own in columns if 2 * sum(map(looks_numeric, own)) >= len(own)]
+        return [
+            place
+            for place, column in enumerate(self._columns)
+            if 2 * sum(map(looks_numeric, column)) >= len(column)
+        ]
 
     def _tidied(self, line: str) -> str:
         """NumPy starts its header with a `#`. At the start of a whole row, that is a word."""

@@ -14,9 +14,11 @@ from evtkmeans._files.table import Table, listed
 MOST_COLUMNS = 12
 MOST_LEVELS = 5
 MOST_CANDIDATES = 20
-# The most that a sum's chance may be: with a label, at an end of the table, and elsewhere.
+# A row is a total if an ordinary one would come as near to the sums with less than this chance.
 # Higher limits find more rounded totals, and leave more ordinary rows unlabelled.
-LABELLED, AT_AN_END, ALONE = 0.3, 0.01, 1e-7
+LABELLED = 0.3  # For a row that is named like a total.
+AT_AN_END = 0.01  # For the first or the last row of the table.
+ALONE = 1e-7  # For any other row.
 _WORDS = (
     r"(?i)(?:^|\PL)(?:(?:sub|sous|grand)?-?tota(?:l|le|les|ls|al)|sum|suma|summa|soma|somme|somma"
     r"|\pL*summe|\pL*gesamt\pL*|overall|razem|ogółem|celkem|spolu|összesen|yhteensä|toplam|ukupno"
@@ -35,12 +37,17 @@ def mark_totals(table: Table, decimal: str | None) -> None:
     columns = [x.by_mark[decimal or x.evidence() or usual] for x in numeric[:MOST_COLUMNS]]
     if not columns or table.n_rows < 3:
         return
-    X, rows, labelled = np.array(columns), np.arange(table.n_rows), _labelled(table)
+    X = np.array(columns)
+    rows = np.arange(table.n_rows)  # Those that are not known to be totals.
+    labelled = _labelled(table)
     steps = np.array([_step(column) for column in X])
     with np.errstate(all="ignore"):
         for _ in range(MOST_LEVELS):
-            own = X if len(rows) == table.n_rows else X[:, rows]
-            if len(rows) < 3 or not len(found := _one_level(own, steps, labelled[rows])):
+            if len(rows) < 3:
+                break
+            remaining = X if len(rows) == table.n_rows else X[:, rows]
+            found = _one_level(remaining, steps, labelled[rows])
+            if not len(found):
                 break
             rows = np.delete(rows, found)
     if len(rows) < table.n_rows:
@@ -73,7 +80,9 @@ def _labelled(table: Table) -> np.ndarray:
                 is_phrase = pc.and_(starts_so, pc.match_substring_regex(column, _PHRASE))
                 is_label = pc.and_(has_word, pc.or_(is_name, is_phrase))
                 labelled |= is_label.fill_null(False).to_numpy()
-    return labelled & (2 * labelled.sum() <= table.n_rows)
+    if 2 * labelled.sum() > table.n_rows:  # Then the word is part of the rows' ordinary names.
+        labelled[:] = False
+    return labelled
 
 
 def _step(column: np.ndarray) -> float:
@@ -89,10 +98,12 @@ def _step(column: np.ndarray) -> float:
 def _one_level(X: np.ndarray, steps: np.ndarray, labelled: np.ndarray) -> np.ndarray:
     """Return the totals of blocks above them, or of blocks below, or of the whole table."""
     sums = _Sums(X, steps, labelled)
-    if len(found := sums.closing_blocks()):
+    found = sums.closing_blocks()
+    if len(found):
         return found
-    if len(found := _Sums(X[:, ::-1], steps, labelled[::-1]).closing_blocks()):
-        return len(labelled) - 1 - found
+    from_the_end = _Sums(X[:, ::-1], steps, labelled[::-1]).closing_blocks()
+    if len(from_the_end):
+        return len(labelled) - 1 - from_the_end
     return sums.of_all_others()
 
 
@@ -100,8 +111,11 @@ class _Sums:
     """`X` has a row for each column of the table, and `steps` say how each was rounded."""
 
     def __init__(self, X: np.ndarray, steps: np.ndarray, labelled: np.ndarray) -> None:
-        self.X, self.steps, self.labelled, self.n = X, steps, labelled, X.shape[1]
-        self.before = np.zeros((len(X), self.n + 1))
+        self.X = X
+        self.steps = steps
+        self.labelled = labelled
+        self.n = X.shape[1]
+        self.before = np.zeros((len(X), self.n + 1))  # The sums of the rows before each.
         np.cumsum(np.where(np.isnan(X), 0.0, X), axis=1, out=self.before[:, 1:])
         self.sample = X[:, :: max(1, self.n // 1000)]
         self.usual = np.array(
@@ -110,7 +124,8 @@ class _Sums:
 
     def closing_blocks(self) -> np.ndarray:
         """Return the rows that are each the sum of those since the last such row."""
-        found, start = list[int](), 0
+        found: list[int] = []
+        start = 0
         while (row := self._next_total(start, bool(found))) is not None:
             found.append(row)
             start = row + 1
@@ -120,11 +135,12 @@ class _Sums:
         return np.array(found, int)
 
     def _next_total(self, start: int, follows_one: bool) -> int | None:
-        first, width, tried = start + 2, 64, 0
+        first = start + 2
         # The total of a single row repeats it, which alone says little.
         may_repeat = first <= self.n and (follows_one or self.labelled[start + 1])
         if may_repeat and np.array_equal(self.X[:, start], self.X[:, start + 1], equal_nan=True):
             return start + 1
+        width, tried = 64, 0  # Ever wider spans are searched, since a total tends to come soon.
         while first < self.n and tried < MOST_CANDIDATES:
             span = slice(first, min(first + width, self.n))
             sums = self.before[:, span] - self.before[:, start, None]
@@ -133,14 +149,17 @@ class _Sums:
                 tried += 1
                 if self._is_sum(first + place, sums[:, place], int(lengths[place])):
                     return int(first + place)
-            first, width = span.stop, min(8 * width, 1 << 16)
+            first = span.stop
+            width = min(8 * width, 1 << 16)
         return None
 
     def of_all_others(self) -> np.ndarray:
         """Return the rows that are the sum of all others, or are labelled as their mean."""
         others = self.X[:, ~self.labelled]
-        sums, count = np.nansum(others, axis=1), others.shape[1]
-        means, rests = sums / np.isfinite(others).sum(axis=1), sums[:, None] - self.X
+        count = others.shape[1]
+        sums = np.nansum(others, axis=1)
+        means = sums / np.isfinite(others).sum(axis=1)
+        rests = sums[:, None] - self.X
         named = np.flatnonzero(self.labelled)[-MOST_CANDIDATES:]
         found = [x for x in named if self._is_sum(x, sums, count) or self._is_sum(x, means, 1)]
         candidates = self._matches(slice(None), rests, np.array([count]))[:MOST_CANDIDATES]

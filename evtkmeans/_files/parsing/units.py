@@ -51,48 +51,76 @@ def stripped(cells: pa.ChunkedArray, n_bare: int) -> Stripped | None:
     is_long = len(sample) < len(cells)
     if is_long and n_bare < len(cells) and not stripped(sample, n_bare * len(sample) // len(cells)):
         return None  # Text, which would be slow to take apart.
-    parts = pc.extract_regex(cells, _CELL)
-    sign, prefix, inner, number, close, suffix, end = (
-        pc.struct_field(parts, index).cast(pa.string()).fill_null("") for index in range(7)
-    )
-    before, after = (
-        pc.binary_join_element_wise(*pair, "") for pair in ((sign, inner), (close, end))
-    )
-    bracketed = _among(before, "(") & _among(after, ")")
-    trailing = _among(before, "") & _among(after, "-")
-    ordinary = _among(before, "", "+", "-", "–") & _among(after, "", ".-", ",-")
-    has_decimals = pc.any(pc.match_substring_regex(number, "[.,]")).as_py()
+    parts = _taken_apart(cells)
+    bracketed = _among(parts.before, "(") & _among(parts.after, ")")
+    trailing_minus = _among(parts.before, "") & _among(parts.after, "-")
+    ordinary = _among(parts.before, "", "+", "-", "–") & _among(parts.after, "", ".-", ",-")
+    has_number = ~_among(parts.number, "")
+    has_decimals = pc.any(pc.match_substring_regex(parts.number, "[.,]")).as_py()
+    valid = has_number & ordinary
     # Whole numbers that are all in brackets are references, not debts.
-    alone = not (n_bare or has_decimals or (ordinary & ~_among(number, "")).any())
-    valid = ~_among(number, "") & (ordinary | ((bracketed | trailing) & (not alone)))
+    if n_bare or has_decimals or valid.any():
+        valid |= has_number & (bracketed | trailing_minus)
 
-    marks = pc.binary_join_element_wise(prefix, suffix, "\n").combine_chunks().dictionary_encode()
-    codes, kinds = marks.indices.to_numpy(), [x.split("\n") for x in marks.dictionary.to_pylist()]
-    counts = np.bincount(codes[valid], minlength=len(kinds))
+    counts = np.bincount(parts.codes[valid], minlength=len(parts.affixes))
     spaced = pc.any(pc.match_substring_regex(sample, "[0-9][ \xa0\u202f]+\\pL")).as_py()
-    flags = _flags([kinds[i][1] for i in np.flatnonzero(counts)], n_bare, spaced)
-    units = [_unit(front, "" if back in flags else back, has_decimals) for front, back in kinds]
+    flags = _flags([parts.affixes[code][1] for code in np.flatnonzero(counts)], n_bare, spaced)
+    units = [
+        _unit(prefix, "" if suffix in flags else suffix, has_decimals)
+        for prefix, suffix in parts.affixes
+    ]
     tally: dict[str, int] = {}
     for unit, count in zip(units, counts, strict=True):
         if unit and count:
             tally[unit] = tally.get(unit, 0) + count
     kept, is_mixed = _kept_units(tally, n_bare + len(cells), has_decimals or spaced)
-    valid &= np.array([unit == "" or unit in kept for unit in units])[codes]
+    valid &= np.array([unit == "" or unit in kept for unit in units])[parts.codes]
     if not valid.any():
         return None
-    minus = pa.array(np.where(bracketed | trailing | _among(before, "-", "–"), "-", ""))
-    bare = pc.if_else(valid, pc.binary_join_element_wise(minus, number, ""), None)
+    is_negative = bracketed | trailing_minus | _among(parts.before, "-", "–")
+    signs = pa.array(np.where(is_negative, "-", ""))
+    bare = pc.if_else(valid, pc.binary_join_element_wise(signs, parts.number, ""), None)
 
     def example(unit: str) -> str:
-        has_it = np.array([other == unit for other in units])[codes]
+        has_it = np.array([other == unit for other in units])[parts.codes]
         return quoted(cells[int(np.argmax(has_it & valid))].as_py())
 
     remarks = [f"the unit is {kept[0]}"] if kept else []
-    remarks += ["brackets mean minus"] * bool((bracketed & valid).any())
-    remarks += ["a minus may come last"] * bool((trailing & valid).any())
-    remarks += [f"{', '.join(sorted(flags)[:6])} after a number is a flag"] * bool(flags)
+    if (bracketed & valid).any():
+        remarks.append("brackets mean minus")
+    if (trailing_minus & valid).any():
+        remarks.append("a minus may come last")
+    if flags:
+        remarks.append(f"{', '.join(sorted(flags)[:6])} after a number is a flag")
     conflict = f"{example(kept[0])} and {example(kept[1])}" if is_mixed else ""
     return Stripped(bare, kept[0] if kept else "", tuple(remarks), conflict)
+
+
+class _Parts(NamedTuple):
+    """Cells, taken apart."""
+
+    before: pa.ChunkedArray  # The signs and brackets before the number,
+    number: pa.ChunkedArray
+    after: pa.ChunkedArray  # and those after it.
+    affixes: list[list[str]]  # Each pair of a prefix and a suffix that occurs.
+    codes: np.ndarray  # Each cell's place among those.
+
+
+def _taken_apart(cells: pa.ChunkedArray) -> _Parts:
+    found = pc.extract_regex(cells, _CELL)
+
+    def group(name: str) -> pa.ChunkedArray:
+        return pc.struct_field(found, name).cast(pa.string()).fill_null("")
+
+    pairs = pc.binary_join_element_wise(group("prefix"), group("suffix"), "\n")
+    encoded = pairs.combine_chunks().dictionary_encode()
+    return _Parts(
+        before=pc.binary_join_element_wise(group("sign"), group("inner"), ""),
+        number=group("number"),
+        after=pc.binary_join_element_wise(group("close"), group("end"), ""),
+        affixes=[pair.split("\n") for pair in encoded.dictionary.to_pylist()],
+        codes=encoded.indices.to_numpy(),
+    )
 
 
 def same_unit(one: str, other: str) -> bool:
