@@ -11,7 +11,7 @@ from sklearn.utils import assert_all_finite
 from evtkmeans._base import CentreClusterer
 from evtkmeans._core.distributions import GEV, GPD, Distribution, block_size_for
 from evtkmeans._core.in_memory import InMemory
-from evtkmeans._core.iteration import Fit, Passes, iterate
+from evtkmeans._core.iteration import Fit, Passes, Stopping, iterate
 from evtkmeans._core.model import Model, Outcome, open_rows
 from evtkmeans._core.seeding import start_in
 from evtkmeans._core.tail_fitting import TailFitter
@@ -104,8 +104,10 @@ class _EVTKMeans(CentreClusterer):
         validation.check_enough_rows(n_rows, self.n_clusters, weighted=n_rows < X.shape[0])
 
         kept, weights = self._rows_to_fit(X, weighting, n_rows)
-        fit_to = self._fit_on_dask if is_lazy(kept) else self._fit_in_memory
-        best = fit_to(kept, weights)
+        if is_lazy(kept):
+            best = self._fit_on_dask(kept, weights)
+        else:
+            best = self._fit_in_memory(kept, weights, is_sample=kept.shape[0] < n_rows)
         model, coords = best.model, best.model.coords
         outcome = best.outcome if kept is X else _evaluated(model, X, weighting.counts)
 
@@ -140,11 +142,12 @@ class _EVTKMeans(CentreClusterer):
             assert_all_finite(kept, input_name="X")
         return kept, weights
 
-    def _fit_in_memory(self, X: Matrix, weights: Weights = None) -> Fit:
+    def _fit_in_memory(self, X: Matrix, weights: Weights = None, is_sample: bool = False) -> Fit:
         rng = random_generator(self.random_state)
         k = self.n_clusters
         solver_work = self._solver_work(X.shape[0])
         with open_rows(X, Coordinates.around(X), k, weights, solver_work) as rows:
+            rows.expect_many_passes()
             first_start = self._start(X, rows, rng)
             tail_indices, family = self._plan_tails(weights, rows.n_rows, rng)
             distinct, copies = rows, None
@@ -158,7 +161,7 @@ class _EVTKMeans(CentreClusterer):
                 tail_rows = rows_in(rows.coords, X[tail_indices], rows.threads)
             data = InMemory(distinct, self._rule(family), k, tail_rows)
             other_starts = (self._start(X, rows, rng) for _ in range(self._n_starts() - 1))
-            best = self._best_fit(data, chain([first_start], other_starts))
+            best = self._best_fit(data, chain([first_start], other_starts), is_sample)
         self._mle_seconds = data.fitter.mle_seconds if data.fitter else 0.0
         if copies is None:
             return best
@@ -209,8 +212,9 @@ class _EVTKMeans(CentreClusterer):
             return 10 if callable(self.init) or self.init == "random" else 1
         return int(self.n_init)
 
-    def _best_fit(self, data: Passes, starts: Iterable[np.ndarray]) -> Fit:
-        fits = (iterate(data, start, self.max_iter, self.tol, self.verbose) for start in starts)
+    def _best_fit(self, data: Passes, starts: Iterable[np.ndarray], is_sample: bool = False) -> Fit:
+        stopping = Stopping(self.max_iter, self.tol, self.verbose, is_sample)
+        fits = (iterate(data, start, stopping) for start in starts)
         best = next(fits)
         for fit in fits:
             # Two starts can reach one clustering; rounding must not choose between them.

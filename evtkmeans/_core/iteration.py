@@ -9,6 +9,19 @@ import numpy as np
 from evtkmeans._core.model import Model, Outcome, Rule
 from evtkmeans._data.coordinates import Coordinates
 
+# A fit to a sample stops once a step moves the centres by less than this share of the squared error
+# that sampling gives them anyway. Further steps would only fit the sample's noise.
+NOISE_SHARE = 0.03
+
+
+class Stopping(NamedTuple):
+    """When the iteration ends, and whether it reports its steps."""
+
+    max_iter: int
+    tol: float
+    verbose: int
+    is_sample: bool  # Whether the rows are a sample of those that are to be labelled.
+
 
 class Totals(NamedTuple):
     """What an assignment leaves: the clusters' sums and counts, and a hash of the labels."""
@@ -70,12 +83,12 @@ def with_fallback(tails: np.ndarray, data: Passes) -> np.ndarray:
     return np.tile((-2.0 * spread, 0.5 * spread, 0.0), (len(tails), 1))
 
 
-def iterate(data: Passes, centres: np.ndarray, max_iter: int, tol: float, verbose: int) -> Fit:
+def iterate(data: Passes, centres: np.ndarray, stopping: Stopping) -> Fit:
     """Alternate tails, assignment and means from `centres`, then assign once more."""
     tails = unfitted(len(centres))
     seen: set[int] = set()  # The labellings so far. The iteration can cycle.
     n_iter, converged = 0, False
-    while not converged and n_iter < max_iter:
+    while not converged and n_iter < stopping.max_iter:
         n_iter += 1
         tails = data.fit_tails(centres, tails)
         totals = data.assign(centres, with_fallback(tails, data))
@@ -83,10 +96,12 @@ def iterate(data: Passes, centres: np.ndarray, max_iter: int, tol: float, verbos
         centres = _means(totals, previous)
         refilled = refill_empty(data, centres, totals.counts)
         shift = float(np.square(centres - previous).sum())
-        settled = not refilled and shift <= tol * data.variance / data.n_features
-        converged = settled or totals.fingerprint in seen
+        settled = shift <= stopping.tol * data.variance / data.n_features
+        if stopping.is_sample and stopping.tol > 0 and not settled:
+            settled = _is_within_noise(centres, previous, totals.counts, data.variance)
+        converged = (settled and not refilled) or totals.fingerprint in seen
         seen.add(totals.fingerprint)
-        if verbose:
+        if stopping.verbose:
             moved = math.sqrt(shift) * data.coords.unit
             print(f"Iteration {n_iter}: the centres moved {moved:.6g}")
 
@@ -96,6 +111,20 @@ def iterate(data: Passes, centres: np.ndarray, max_iter: int, tol: float, verbos
     tails = with_fallback(data.fit_tails(centres, tails), data)
     model = Model(published, data.coords.leave_tails(tails), data.rule, data.coords)
     return Fit(model, data.finish(model), n_iter, converged)
+
+
+def _is_within_noise(
+    centres: np.ndarray, previous: np.ndarray, counts: np.ndarray, variance: float
+) -> bool:
+    """Tell whether a step is small beside the error of centres that are means of a sample.
+
+    The mean of `m` rows has a squared error of their variance over `m`. So each centre's squared
+    shift is weighted by its rows, and compared with the variance within the clusters.
+    """
+    shares = counts / counts.sum()
+    between = shares @ np.square(centres - shares @ centres).sum(axis=1)
+    weighted_shift = counts @ np.square(centres - previous).sum(axis=1)
+    return bool(weighted_shift <= NOISE_SHARE * len(centres) * (variance - between))
 
 
 def _means(totals: Totals, previous: np.ndarray) -> np.ndarray:

@@ -56,4 +56,6 @@ def with_copies_merged(rows: Rows) -> tuple[Rows, np.ndarray | None]:
     if len(counts) > MOST_DISTINCT_SHARE * rows.n_rows:
         return rows, None
     firsts = np.searchsorted(np.maximum.accumulate(numbers), np.arange(len(counts)))
-    return DenseRows(rows.X[firsts], rows.coords, rows.threads, counts), numbers
+    distinct = DenseRows(rows.X[firsts], rows.coords, rows.threads, counts)
+    distinct.expect_many_passes()
+    return distinct, numbers

@@ -16,6 +16,7 @@ from evtkmeans._data.weights import part_of
 from evtkmeans._kernels import distances, sums
 
 CHUNK_BYTES = 1 << 21
+MOST_PANEL_BYTES = 1 << 24  # Of a second copy of the rows, which makes each pass over them quicker.
 _NO_GROUPS = np.empty(0, np.int32)
 
 
@@ -23,13 +24,17 @@ class DistanceFunction(Protocol):
     """Measures from a fixed set of centres."""
 
     def __call__(self, span: slice, out: np.ndarray, column: int, groups: np.ndarray = ...) -> None:
-        """Write the rows' squared distances from `column` on, and their groups if asked."""
+        """Write the rows' squared distances from `column` on, and their groups if asked.
+
+        `span` starts at a whole tile.
+        """
 
 
 class Rows(ABC):
     """Rows in `coords`, with their weights, if any, and the threads that work on them."""
 
     dtype: np.dtype  # That of the distances.
+    _panels: np.ndarray | None = None
 
     def __init__(self, X: Matrix, coords: Coordinates, threads: Threads, weights: Weights) -> None:
         self.X = X
@@ -60,6 +65,9 @@ class Rows(ABC):
     @abstractmethod
     def take(self, indices: np.ndarray) -> np.ndarray:
         """Return a few rows, dense and in float64."""
+
+    def expect_many_passes(self) -> None:  # noqa: B027
+        """Do any work that pays only if the rows are measured again and again."""
 
     def in_float64(self) -> "Rows":
         """Return these rows, measured with sums in float64, as for any answer to the caller."""
@@ -118,7 +126,8 @@ class Rows(ABC):
         """Do as `measure`, where `out` is up to date but for the `moved` centres."""
         if not len(moved):
             return
-        if not distances.spares_work(len(moved), len(centres), self.n_features, self.dtype):
+        step = distances.lanes_of(self.dtype) if self._panels is None else distances.BLOCK
+        if not distances.spares_work(len(moved), len(centres), self.n_features, step):
             self.measure(centres, out, groups)
             return
 
@@ -182,22 +191,29 @@ class DenseRows(Rows):
         with np.errstate(over="ignore"):
             rounded = centres.astype(self.dtype, order="C")
         summed = _read_only(rounded.astype(self._product_dtype, copy=False))
+        panels, lanes = self._panels, distances.lanes_of(self.dtype)
         measure_rows = distances.distance_function(
-            summed, self._norms_of(rounded), self.coords.resolution
+            summed, self._norms_of(rounded), self.coords.resolution, has_panels=panels is not None
         )
 
         def measure(
             span: slice, out: np.ndarray, column: int, groups: np.ndarray = _NO_GROUPS
         ) -> None:
-            measure_rows(self.X[span], self.norms[span], out, column, groups)
+            rows = self.X[span] if panels is None else panels[span.start // lanes :]
+            measure_rows(rows, self.norms[span], out, column, groups)
 
         return measure
+
+    def expect_many_passes(self) -> None:
+        if self.X.nbytes <= MOST_PANEL_BYTES:
+            self._panels = distances.as_panels(self.X)
 
     def in_float64(self) -> Rows:
         if self._product_dtype == np.float64:
             return self
         twin = copy.copy(self)
         twin._product_dtype = np.dtype(np.float64)
+        twin._panels = None
         return twin
 
     def residuals(self, centres: np.ndarray, labels: np.ndarray) -> np.ndarray:

@@ -1,7 +1,12 @@
-"""Squared distances from rows to centres, stored as clusters by rows."""
+"""Squared distances from rows to centres, stored as clusters by rows.
 
+The dot products need one side, the rows or the centres, to be turned into *panels*. A panel holds a
+cache line's worth of them, feature by feature. Each product is summed in the order of the features,
+so it has the same bits whichever side was turned.
+"""
+
+import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -12,37 +17,67 @@ TILE = 384  # The most rows that are measured at once. Threads share the rows ou
 _TILE_BYTES = 1 << 17
 
 
+def lanes_of(dtype: np.dtype) -> int:
+    """Return the rows in a panel."""
+    return PANEL_BYTES // dtype.itemsize
+
+
+def as_panels(rows: np.ndarray) -> np.ndarray:
+    """Return the rows turned into panels, of which the last is padded with zeros."""
+    lanes = lanes_of(rows.dtype)
+    panels = _blank_panels(math.ceil(len(rows) / lanes), rows.shape[1], rows.dtype)
+    _turn(rows, panels)
+    return panels
+
+
+def _blank_panels(count: int, width: int, dtype: np.dtype) -> np.ndarray:
+    """Return zeros that start at a cache line, since a load across two is slower."""
+    lanes = lanes_of(dtype)
+    space = np.zeros((count * width + 1) * lanes, dtype)
+    first = -space.ctypes.data % PANEL_BYTES // dtype.itemsize
+    return space[first : first + count * width * lanes].reshape(count, width, lanes)
+
+
 def distance_function(
-    centres: np.ndarray, centre_norms: np.ndarray, resolution: float
+    centres: np.ndarray, centre_norms: np.ndarray, resolution: float, has_panels: bool = False
 ) -> Callable[..., None]:
     """Return `measure(X, norms, out, column, groups)`, which sums in the dtype of the centres.
 
     It fills `out` from `column` on and, unless it is empty, `groups` with the nearest centres.
-    One side of the products must be turned into panels: whichever is the less work.
+    With `has_panels`, `X` is given as panels. Otherwise that side is turned which is the less work.
     """
-    (k, width), dtype = centres.shape, centres.dtype
-    lanes = PANEL_BYTES // dtype.itemsize
+    k, width = centres.shape
+    dtype = centres.dtype
+    lanes = lanes_of(dtype)
     n_panels = max(4, min(TILE // lanes, _TILE_BYTES // (PANEL_BYTES * width)))
-    tile, is_wide = n_panels * lanes, width >= max(2 * k, 2 * lanes)
-    if is_wide:
-        turned = np.zeros((-(-k // lanes), width, lanes), dtype)
-        _turn(centres, turned)
+    tile = n_panels * lanes
+    turns_centres = not has_panels and width >= max(2 * k, 2 * lanes)
+    centre_panels = as_panels(centres) if turns_centres else None
 
-    def measure(X: np.ndarray, norms: np.ndarray, out: np.ndarray, *place: Any) -> None:
-        shared = X, norms, centre_norms, resolution, np.empty(tile, out.dtype), out, *place
-        if is_wide:
-            _wide_distances(turned, np.empty((tile + BLOCK, len(turned) * lanes), dtype), *shared)
+    def measure(
+        X: np.ndarray, norms: np.ndarray, out: np.ndarray, column: int, groups: np.ndarray
+    ) -> None:
+        best = np.empty(tile, out.dtype)
+        shared = norms, centre_norms, resolution, best, out, column, groups
+        if centre_panels is not None:
+            products = np.empty((tile + BLOCK, len(centre_panels) * lanes), dtype)
+            _wide_distances(centre_panels, np.empty((BLOCK, width), dtype), products, X, *shared)
+        elif has_panels:
+            _distances_of_panels(centres, X, np.empty((BLOCK, tile), dtype), *shared)
         else:
-            space = np.zeros((n_panels, width, lanes), dtype), np.empty((BLOCK, tile), dtype)
-            _narrow_distances(centres, *space, *shared)
+            space = _blank_panels(n_panels, width, dtype)
+            _narrow_distances(centres, space, np.empty((BLOCK, tile), dtype), X, *shared)
 
     return measure
 
 
-def spares_work(n_moved: int, k: int, width: int, dtype: np.dtype) -> bool:
-    """Tell whether measuring some centres saves more than seeking the nearest anew costs."""
-    lanes = PANEL_BYTES // dtype.itemsize
-    return (-(-k // lanes) - -(-n_moved // lanes)) * lanes * width > 16 * k
+def spares_work(n_moved: int, k: int, width: int, step: int) -> bool:
+    """Tell whether measuring some centres saves more than seeking the nearest anew costs.
+
+    Centres are measured `step` at a time.
+    """
+    n_spared = (math.ceil(k / step) - math.ceil(n_moved / step)) * step
+    return n_spared * width > 16 * k
 
 
 @reduction
@@ -108,6 +143,32 @@ def _turn(rows: np.ndarray, panels: np.ndarray) -> None:
 
 
 @kernel
+def _distances_of_panels(
+    centres: np.ndarray,
+    panels: np.ndarray,
+    products: np.ndarray,
+    norms: np.ndarray,
+    centre_norms: np.ndarray,
+    resolution: float,
+    best: np.ndarray,
+    out: np.ndarray,
+    column: int,
+    groups: np.ndarray,
+) -> None:
+    """Measure rows that are in panels, from a block of centres at a time."""
+    lanes = panels.shape[2]
+    for start in range(0, norms.size, best.size):
+        tile = slice(start, start + best.size)
+        tile_norms, tile_groups, tile_panels = norms[tile], groups[tile], panels[start // lanes :]
+        for j in range(centre_norms.size):
+            if j % BLOCK == 0:
+                for panel in range((tile_norms.size + lanes - 1) // lanes):
+                    multiply_panel(centres, j, tile_panels, panel, products, 0)
+            dots, target = products[j % BLOCK], out[j, column + start :]
+            _store(dots, tile_norms, centre_norms[j], j, resolution, target, best, tile_groups)
+
+
+@kernel
 def _narrow_distances(
     centres: np.ndarray,
     panels: np.ndarray,
@@ -121,29 +182,18 @@ def _narrow_distances(
     column: int,
     groups: np.ndarray,
 ) -> None:
+    """Turn each tile of the rows into panels, and measure those."""
     for start in range(0, norms.size, best.size):
         tile = slice(start, start + best.size)
-        own_norms, own_groups = norms[tile], groups[tile]
         _turn(X[tile], panels)
-        for j in range(centre_norms.size):
-            for panel in range(-(-own_norms.size // panels.shape[2]) if j % BLOCK == 0 else 0):
-                multiply_panel(centres, j, panels, panel, products, 0)
-            own = out[j, column + start :]
-            _store(
-                products[j % BLOCK],
-                own_norms,
-                centre_norms[j],
-                j,
-                resolution,
-                own,
-                best,
-                own_groups,
-            )
+        shared = norms[tile], centre_norms, resolution, best, out, column + start, groups[tile]
+        _distances_of_panels(centres, panels, products, *shared)
 
 
 @kernel
 def _wide_distances(
     panels: np.ndarray,
+    block: np.ndarray,
     products: np.ndarray,
     X: np.ndarray,
     norms: np.ndarray,
@@ -154,15 +204,25 @@ def _wide_distances(
     column: int,
     groups: np.ndarray,
 ) -> None:
+    """Measure a block of rows at a time, from centres that are in panels."""
     for start in range(0, norms.size, best.size):
         tile = slice(start, start + best.size)
-        own_norms, own_groups = norms[tile], groups[tile]
-        for panel in range(panels.shape[0]):
-            for i in range(0, own_norms.size, BLOCK):
-                multiply_panel(X, start + i, panels, panel, products, i)
+        tile_norms, tile_groups = norms[tile], groups[tile]
+        for first in range(0, tile_norms.size, BLOCK):
+            rows = X[start + first : start + first + BLOCK]
+            if rows.itemsize == block.itemsize:
+                for panel in range(panels.shape[0]):
+                    multiply_panel(rows, 0, panels, panel, products, first)
+                continue
+            # Widening whole rows is far quicker than widening each value where it is used.
+            for i in range(rows.shape[0]):
+                for f in range(rows.shape[1]):
+                    block[i, f] = rows[i, f]
+            for panel in range(panels.shape[0]):
+                multiply_panel(block[: rows.shape[0]], 0, panels, panel, products, first)
         for j in range(centre_norms.size):
-            own = out[j, column + start :]
-            _store(products[:, j], own_norms, centre_norms[j], j, resolution, own, best, own_groups)
+            dots, target = products[:, j], out[j, column + start :]
+            _store(dots, tile_norms, centre_norms[j], j, resolution, target, best, tile_groups)
 
 
 @allocating
