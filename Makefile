@@ -92,7 +92,7 @@ layout: install ## Write the tables and figures of results/ again, from their co
 report: install ## Write results/report.html
 	$(RUN) experiment=report publish=results
 
-docs: install ## Bring the figures quoted in the docs up to date with results/
+docs: install ## Bring the numbers quoted in the docs up to date with results/
 	$(BIN)/python -m scripts.quotes
 
 pin-docs: docs

@@ -43,7 +43,7 @@ CONTENTS = {
     ],
     "docs/cluster": ["command", "texts", "api", "covering", "outliers", "scale", "performance"],
     "results/README": ["table*", "*/*"],
-    "CONTRIBUTING": ["docs/architecture"],
+    "CONTRIBUTING": ["docs/architecture", "docs/stability"],
 }
 
 myst_enable_extensions = ["dollarmath"]
