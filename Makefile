@@ -15,7 +15,7 @@ help: ## List the targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "  %-17s %s\n", $$1, $$2}'
 
 # Stops with one line if the Python in $(1) is missing or too old. $(2) says what to do.
-IS_RECENT := import sys; print("yes" * (sys.version_info >= (3, 11)))
+IS_RECENT := import sys; print("yes" if sys.version_info >= (3, 11) else "")
 need_python = $(if $(shell $(1) -c '$(IS_RECENT)' 2>/dev/null),,$(error $(1) is not Python 3.11 or later. $(2)))
 
 $(BIN)/python:

@@ -256,9 +256,10 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
         self._n_features_out = len(model.centres)
         self._fitted_parameters = self.get_params()
 
-    def _warn_of(self, converged: bool, counts: np.ndarray, max_iter: int) -> None:
+    def _warn_of(self, converged: bool, counts: np.ndarray, n_iter: int, max_iter: int) -> None:
         if not converged:
-            message = f"The centres still moved after max_iter={max_iter} iterations."
+            after = f"max_iter={max_iter}" if n_iter >= max_iter else str(n_iter)
+            message = f"The centres still moved after {after} iterations."
             if self.reach is None:
                 message += " Remote clusters may be capturing rows: try reach=1.25."
             warnings.warn(message, ConvergenceWarning, stacklevel=3)

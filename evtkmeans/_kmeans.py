@@ -119,7 +119,7 @@ class _EVTKMeans(CentreClusterer):
         self.inertia_ = outcome.inertia * coords.unit * coords.unit * weighting.unit
         self.objective_ = outcome.objective * weighting.unit
         self.n_iter_, self.converged_ = best.n_iter, best.converged
-        self._warn_of(best.converged, outcome.counts, self.max_iter)
+        self._warn_of(best.converged, outcome.counts, best.n_iter, self.max_iter)
         return self
 
     def _sample_size(self) -> float:
@@ -286,7 +286,7 @@ class GPDKMeans(_EVTKMeans):
     n_iter_ : int
         The iterations of the start that was kept.
     converged_ : bool
-        Whether that start stopped before `max_iter` stopped it.
+        Whether the centres of that start settled.
 
     Examples
     --------

@@ -143,7 +143,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
                 print(f"Step {self.n_steps_}: the relative squared shift is {shift:.6g}")
         self.n_iter_ = max(1, math.ceil(self.n_steps_ * self.batch_size / n_rows))
         self._label(X, weighting)
-        self._warn_of(self.converged_, np.bincount(self.labels_, weighting.counts), self.max_iter)
+        counts = np.bincount(self.labels_, weighting.counts)
+        self._warn_of(self.converged_, counts, self.n_iter_, self.max_iter)
         return self
 
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:

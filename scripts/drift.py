@@ -51,7 +51,8 @@ class Cells:
 
 def check_cells(cells: Cells) -> Verdict:
     committed = Sweep.load(ROOT / "results" / cells.table / "runs.csv")
-    datasets, algos = cells.datasets, cells.algos or list(committed.algos)
+    algos = cells.algos or list(committed.algos)
+    datasets = cells.datasets
     if not isinstance(datasets, list):
         datasets = list(committed.datasets)[:datasets]
     absent = {*datasets, *algos} - {*committed.rows.dataset, *committed.rows.algo}
@@ -59,7 +60,8 @@ def check_cells(cells: Cells) -> Verdict:
         return Verdict([f"results/{cells.table} has no runs of {', '.join(sorted(absent))}"])
     with tempfile.TemporaryDirectory() as store:
         measured = measure_again(committed, datasets, algos, Path(store), cells.redraw)
-    missing, measured.missing = measured.missing, {}
+    missing = measured.missing
+    measured.missing = {}  # The caller decides whether that is a problem.
     problems = measured.problems() + drifts(committed, measured)
     if cells.exact:
         problems += off_the_paper(measured, datasets, cells.exact)
@@ -72,9 +74,10 @@ def measure_again(
     """Run the cells with today's code. `store` should be empty, or nothing is measured."""
     config = composed(["executor.workers=1"])
     config.store = str(store)
-    session, sweeps = Session(config), []
+    session = Session(config)
     metrics = [*committed.metrics] or ["acc"]  # A table of times has none.
     rows = committed.rows[committed.rows.dataset.isin(datasets) & committed.rows.algo.isin(algos)]
+    sweeps = []
     for protocol, own in rows.groupby("protocol"):
         seeds = own.groupby(["dataset", "algo"], sort=False).seed.agg(lambda x: tuple(x.unique()))
         under = session.under(protocol)
@@ -85,7 +88,8 @@ def measure_again(
 
 def drifts(committed: Sweep, measured: Sweep) -> list[str]:
     """Return a line for each cell that has moved. Of a table of times, the iterations count."""
-    problems, before = [], dict(iter(committed.rows.groupby(CELL)))
+    before = dict(iter(committed.rows.groupby(CELL)))
+    problems = []
     for (protocol, dataset, algo), new in measured.rows.groupby(CELL, sort=False):
         # Training is not the same to the bit on other hardware, so then only the means can agree.
         same_data = measured.data_notes.get(dataset) == committed.data_notes.get(dataset)

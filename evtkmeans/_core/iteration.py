@@ -9,9 +9,11 @@ import numpy as np
 from evtkmeans._core.model import Model, Outcome, Rule
 from evtkmeans._data.coordinates import Coordinates
 
-# A fit to a sample stops once a step moves the centres by less than this share of the squared error
-# that sampling gives them anyway. Further steps would only fit the sample's noise.
-NOISE_SHARE = 0.03
+# A fit to a sample has converged once a step is this small beside the centres' sampling error, in
+# squared terms. Further steps would only fit the sample's noise.
+NOISE_SHARE = 0.05
+# It gives up once so many steps have followed its smallest, since it is then wandering.
+PATIENCE = 20
 
 
 class Stopping(NamedTuple):
@@ -87,6 +89,7 @@ def iterate(data: Passes, centres: np.ndarray, stopping: Stopping) -> Fit:
     """Alternate tails, assignment and means from `centres`, then assign once more."""
     tails = unfitted(len(centres))
     seen: set[int] = set()  # The labellings so far. The iteration can cycle.
+    steps: list[float] = []  # Their sizes beside the sampling error.
     n_iter, converged = 0, False
     while not converged and n_iter < stopping.max_iter:
         n_iter += 1
@@ -95,15 +98,20 @@ def iterate(data: Passes, centres: np.ndarray, stopping: Stopping) -> Fit:
         previous = centres
         centres = _means(totals, previous)
         refilled = refill_empty(data, centres, totals.counts)
-        shift = float(np.square(centres - previous).sum())
-        settled = shift <= stopping.tol * data.variance / data.n_features
-        if stopping.is_sample and stopping.tol > 0 and not settled:
-            settled = _is_within_noise(centres, previous, totals.counts, data.variance)
-        converged = (settled and not refilled) or totals.fingerprint in seen
-        seen.add(totals.fingerprint)
+
+        shifts = np.square(centres - previous).sum(axis=1)
+        shift = float(shifts.sum())
         if stopping.verbose:
             moved = math.sqrt(shift) * data.coords.unit
             print(f"Iteration {n_iter}: the centres moved {moved:.6g}")
+        settled = shift <= stopping.tol * data.variance / data.n_features
+        if stopping.is_sample and stopping.tol > 0:
+            steps.append(_over_sampling_error(shifts, centres, totals.counts, data.variance))
+            settled = settled or steps[-1] <= NOISE_SHARE
+        converged = (settled and not refilled) or totals.fingerprint in seen
+        seen.add(totals.fingerprint)
+        if len(steps) > PATIENCE and min(steps) < min(steps[-PATIENCE:]):
+            break
 
     # Rounded as the caller will hold them, so that `predict` sees what this pass sees.
     published = data.coords.leave_centres(centres)
@@ -113,18 +121,17 @@ def iterate(data: Passes, centres: np.ndarray, stopping: Stopping) -> Fit:
     return Fit(model, data.finish(model), n_iter, converged)
 
 
-def _is_within_noise(
-    centres: np.ndarray, previous: np.ndarray, counts: np.ndarray, variance: float
-) -> bool:
-    """Tell whether a step is small beside the error of centres that are means of a sample.
+def _over_sampling_error(
+    shifts: np.ndarray, centres: np.ndarray, counts: np.ndarray, variance: float
+) -> float:
+    """Return the centres' squared shifts over their squared error as means of a sample, on average.
 
-    The mean of `m` rows has a squared error of their variance over `m`. So each centre's squared
-    shift is weighted by its rows, and compared with the variance within the clusters.
+    The mean of `m` rows has a squared error of their variance over `m`.
     """
     shares = counts / counts.sum()
     between = shares @ np.square(centres - shares @ centres).sum(axis=1)
-    weighted_shift = counts @ np.square(centres - previous).sum(axis=1)
-    return bool(weighted_shift <= NOISE_SHARE * len(centres) * (variance - between))
+    within = variance - between
+    return float(counts @ shifts / len(centres) / within) if within > 0 else math.inf
 
 
 def _means(totals: Totals, previous: np.ndarray) -> np.ndarray:

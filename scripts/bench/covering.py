@@ -32,10 +32,11 @@ def _rows_of(name: str, n_rows: int) -> np.ndarray:
 
 
 def _measure(name: str, n_rows: int, k: Any, peer: str) -> dict[str, Any]:
-    X, peer_s = _rows_of(name, n_rows), np.nan
+    X = _rows_of(name, n_rows)
     CoveringClustering(k).fit(X[:5000])  # Compiles, or loads, the kernels.
     fits = (partial(CoveringClustering(k, random_state=seed).fit, X) for seed in range(SEEDS))
     seconds, mb = np.median([timed_with_memory(fit)[1:] for fit in fits], axis=0)
+    peer_s = np.nan
     if peer:  # With no seed, which would hold it to one thread.
         other = AfterUMAP(KMeans(k, n_init=1)) if peer == "UMAP" else Evoc()
         timed(partial(other.fit_predict, X[:5000]))

@@ -16,8 +16,12 @@ from evtkmeans._distributed import passes as on_dask
 from experiments.running.environment import peak_memory_gb
 from scripts.bench.common import publish, timed
 
-ROWS, FEATURES, CLUSTERS, CHUNK_ROWS = 30_000_000, 16, 10, 500_000
-WORKERS, WORKER_BYTES = 2, 1e9
+ROWS = 30_000_000
+FEATURES = 16
+CLUSTERS = 10
+CHUNK_ROWS = 500_000
+WORKERS = 2
+WORKER_BYTES = 1e9
 ITERATIONS = 3
 PASSES = 3  # Over the data, in one iteration.
 
@@ -38,7 +42,8 @@ def _bytes_sent(client: Client) -> int:
 
 def _fit(client: Client, X: da.Array, start: np.ndarray, max_iter: int) -> np.ndarray:
     """Return the iterations, the seconds, and the bytes sent to the client and by the workers."""
-    reduce_rows, received = on_dask.reduce_rows, []
+    reduce_rows = on_dask.reduce_rows
+    received = []
 
     def counted(*arguments: Any) -> Any:
         result = reduce_rows(*arguments)
@@ -63,7 +68,8 @@ def out_of_core() -> None:
             # The difference of two fits leaves out the first and the last passes.
             short, long = (_fit(client, X, start, n) for n in (1, 1 + ITERATIONS))
             peak = max(client.run(peak_memory_gb).values())
-    _, seconds, to_client, sent = (long - short) / (long - short)[0]
+    n_iter, *totals = long - short
+    seconds, to_client, sent = np.array(totals) / n_iter
     facts = {
         "array_gb": ("Array on disk, GB", X.nbytes / 1e9),
         "limit_gb": ("Workers' combined memory limit, GB", WORKERS * WORKER_BYTES / 1e9),

@@ -40,7 +40,9 @@ class Stripes:
 def training():
     for name in load.EXTRA_MODULES:
         pytest.importorskip(name, reason="the features extra is not installed")
-    return pytest.importorskip("datasets.features.training")
+    module = pytest.importorskip("datasets.features.training")
+    module.torch.set_num_threads(1)  # Its threads would spin against the other tests.
+    return module
 
 
 def test_training_learns_and_is_cached_by_its_settings(training, monkeypatch):

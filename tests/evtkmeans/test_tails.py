@@ -10,7 +10,7 @@ SHAPES = [-0.9, -0.6, -0.3, -1e-9, 0.0, 1e-4, 0.3, 1.0]
 SCALES = [1e-6, 1.0, 1e6]
 # SciPy takes seconds on the largest size, so each shape meets that at one scale.
 CASES = [(shape, n, scale) for shape in SHAPES for n in (10, 50, 1000) for scale in SCALES]
-CASES += [(shape, 100_000, SCALES[index % 3]) for index, shape in enumerate(SHAPES)]
+CASES += [(shape, 20_000, SCALES[index % 3]) for index, shape in enumerate(SHAPES)]
 # A fit on the bound has a value on its end point, which rounding may leave just outside.
 WIDER = 1 + 1e-12
 

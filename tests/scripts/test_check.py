@@ -39,7 +39,7 @@ def test_a_change_to_the_algorithm_is_a_drift(changed, tmp_path, monkeypatch):
     assert bool(drifts(committed, measured)) == changed
 
 
-def test_a_figure_that_leaves_the_published_one_is_found():
+def test_a_score_that_leaves_the_published_one_is_found():
     sweep = Sweep.load(ROOT / "results/table1/reconstructed/runs.csv")
     assert off_the_paper(sweep, ["sonar", "heart"], "kernel_kmeans") == []
     sweep.rows["nmi"] += 0.0002
@@ -90,7 +90,7 @@ def change(path, pattern, new):
         ("docs/reproduction.md", "better<!--", "worse<!--", "misquotes"),
     ],
 )
-def test_a_changed_figure_or_verdict_in_the_docs_is_found(copy, name, old, new, named):
+def test_a_changed_score_or_verdict_in_the_docs_is_found(copy, name, old, new, named):
     change(copy / name, old, new)
     assert any(named in problem for problem in in_docs(copy))
 
@@ -104,9 +104,8 @@ def test_other_words_in_the_docs_may_change(copy):
 @pytest.mark.parametrize(
     ("name", "old", "new", "named"),
     [
-        ("table1/../table1.md", " ± 0.0", " ± 0.1", "table1.md"),
-        ("table1/../table1.csv", "below", "matches", "table1.csv"),
-        ("table1/runs.csv", ",ok,0.5", ",ok,0.9", "table1.csv"),
+        ("table2/../table2.md", r"\| 0\.", "| 7.", "table2.md"),
+        ("baseline_checks/runs.csv", ",ok,0.5", ",ok,0.9", "baseline_checks.csv"),
         ("figure1/figure1.csv", r",0\.\d", ",7.7", "figure1.csv"),
         ("figure4/figure4.csv", r",0\.\d", ",7.7", "figure4.csv"),
         ("figure5/figure5_quantiles.csv", r",-0\.\d", ",7.7", "figure5_quantiles.csv"),
