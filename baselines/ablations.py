@@ -13,7 +13,8 @@ def exponential_tail(n_clusters: int, random_state: int | None = None) -> Coveri
         @staticmethod
         def solve(excesses: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
             for own, count, tail in zip(excesses, counts, tails, strict=True):
-                tail[1:] = own[:count].mean() if count else np.nan, 0.0
+                tail[1] = own[:count].mean() if count else np.nan  # The scale.
+                tail[2] = 0.0  # The shape.
 
     return _with(Exponential, n_clusters, random_state)
 
@@ -25,12 +26,14 @@ def gaussian_kernel(
 
     class Gaussian(Codebook):
         def likeliest(self, distances: np.ndarray, nearest: np.ndarray, out: Cover) -> None:
-            count, rows = min(out.shares.shape[1], len(distances)), np.arange(len(nearest))
+            count = min(out.shares.shape[1], len(distances))
+            rows = np.arange(len(nearest))
             beyond = np.maximum(distances - distances[nearest, rows], 0.0).T
             beyond[rows, nearest] = -1.0  # The nearest comes first, also among ties.
             chosen = np.argpartition(beyond, [0, count - 1], axis=1)[:, :count]
             gaps = np.maximum(np.take_along_axis(beyond, chosen, axis=1), 0.0)
-            out.prototypes[:], out.prototypes[:, :count] = nearest[:, None], chosen
+            out.prototypes[:] = nearest[:, None]
+            out.prototypes[:, :count] = chosen
             out.shares[:, :count] = np.exp(-0.5 * gaps / (width * self.tails[nearest, :1]) ** 2)
 
     return _with(Gaussian, n_clusters, random_state)

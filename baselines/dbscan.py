@@ -42,7 +42,8 @@ class AutoDBSCAN:
 
     def _entropy(self, labels: np.ndarray) -> float:
         """Weigh the largest clusters' entropy by their share of rows, which also breaks ties."""
-        sizes = np.sort(np.bincount(labels + 1, minlength=2)[1:])[::-1][: self.n_clusters]
+        sizes = np.bincount(labels + 1, minlength=2)[1:]  # Without the noise, whose label is -1.
+        sizes = np.sort(sizes)[::-1][: self.n_clusters]
         clustered = sizes.sum() / len(labels)
         return float(clustered * entr(sizes / max(sizes.sum(), 1)).sum() + 1e-6 * clustered)
 
@@ -50,7 +51,8 @@ class AutoDBSCAN:
         """Estimate the radii from the distances of evenly spaced rows to all rows."""
         probes = X[np.linspace(0, len(X) - 1, min(len(X), PROBES)).astype(int)]
         most_pairs = self.max_mean_neighbours * len(probes)
-        reaches, closest = [], np.empty(0)
+        reaches = []  # For each probe, the radius at which it becomes a core row.
+        closest = np.empty(0)
         for distances in pairwise_distances_chunked(probes, X, working_memory=128):
             reaches.append(np.partition(distances, min_samples - 1)[:, min_samples - 1].copy())
             closest = np.append(closest, distances)

@@ -25,9 +25,9 @@ class FuzzyCMeans:
     init: str = "k-means++"  # A seeding, or "memberships" to draw those at random.
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        centres, memberships, *_, self.n_iter_, _ = cmeans(
-            X.T, self.n_clusters, self.m, self.error, self.max_iter, init=self._start(X)
-        )
+        start = self._start(X)
+        result = cmeans(X.T, self.n_clusters, self.m, self.error, self.max_iter, init=start)
+        centres, memberships, _, _, _, self.n_iter_, _ = result
         gaps = pdist(centres) if self.n_clusters > 1 else np.array([np.inf])
         radius = np.sqrt(X.var(axis=0).sum())
         self.notes_ = {"merged_share": float(np.mean(gaps < MERGED * radius))}

@@ -17,7 +17,8 @@ class GMM:
     covariance_type: str = "auto"
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        kind, (n_rows, n_features) = self.covariance_type, X.shape
+        n_rows, n_features = X.shape
+        kind = self.covariance_type
         if kind == "auto":
             most_features = min(self.max_full_features, n_rows / self.n_clusters / 2)
             kind = "full" if n_features <= most_features else "diag"
@@ -28,5 +29,6 @@ class GMM:
             random_state=self.random_state,
         )
         labels = model.fit_predict(X)
-        self.n_iter_, self.notes_ = model.n_iter_, {"full_covariance": float(kind == "full")}
+        self.n_iter_ = model.n_iter_
+        self.notes_ = {"full_covariance": float(kind == "full")}
         return labels

@@ -1,4 +1,4 @@
-"""What may lie behind a published figure. These were fitted to the paper, and are no baselines."""
+"""What may lie behind a published score. These were fitted to the paper, and are no baselines."""
 
 import math
 from dataclasses import dataclass
@@ -69,8 +69,11 @@ class KernelKMeansFromLabels:
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         labels = np.random.RandomState(self.random_state).randint(self.n_clusters, size=len(X))
-        identity, members = np.eye(self.n_clusters), np.zeros((len(X), self.n_clusters))
-        sums, self.n_iter_, moved_share = np.zeros_like(members), 0, 1.0
+        identity = np.eye(self.n_clusters)
+        members = np.zeros((len(X), self.n_clusters))
+        sums = np.zeros_like(members)
+        self.n_iter_ = 0
+        moved_share = 1.0
         while moved_share >= self.tol and self.n_iter_ < self.max_iter:
             self.n_iter_ += 1
             sums += _kernel_times(X, identity[labels] - members)
@@ -78,7 +81,8 @@ class KernelKMeansFromLabels:
             sizes = np.maximum(members.sum(axis=0), 1)
             distances = (members * sums).sum(axis=0) / sizes**2 - 2.0 * sums / sizes
             distances[:, ~members.any(axis=0)] = np.inf
-            labels, previous = distances.argmin(axis=1), labels
+            previous = labels
+            labels = distances.argmin(axis=1)
             moved_share = np.mean(labels != previous)
         return labels
 
@@ -86,12 +90,14 @@ class KernelKMeansFromLabels:
 def _kernel_times(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Return the kernel matrix times `weights`, of which only the rows that are not 0 cost time."""
     scaled = X / math.sqrt(X.shape[1])
-    norms, ones = np.einsum("nd,nd->n", scaled, scaled), np.ones(len(X))
+    norms = np.einsum("nd,nd->n", scaled, scaled)
+    ones = np.ones(len(X))
     used = weights.any(axis=1)
     # With two more columns, one product gives minus the squared distances.
     left = np.column_stack([scaled, norms, ones]).astype(np.float32)
     right = np.column_stack([2.0 * scaled[used], -ones[used], -norms[used]]).astype(np.float32)
-    out, weights = np.zeros(weights.shape), weights[used].astype(np.float32)
+    out = np.zeros(weights.shape)
+    weights = weights[used].astype(np.float32)
     for rows in gen_batches(len(left), KERNEL_BLOCK):
         for start in range(0, len(right), KERNEL_BLOCK):
             columns = slice(start, start + KERNEL_BLOCK)

@@ -1,5 +1,6 @@
 """k-means in the feature space of an RBF kernel."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from sklearn.metrics import pairwise_distances_argmin
 from sklearn.metrics.pairwise import rbf_kernel
 
 from evtkmeans._internal_api import random_generator, seed_rows
+
+CHUNK_ROWS = 4096
 
 
 @dataclass
@@ -28,16 +31,23 @@ class KernelKMeans:
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         rng = random_generator(self.random_state)
-        labels = pairwise_distances_argmin(X, X[seed_rows(X, self.n_clusters, "k-means++", rng)])
+        seeds = seed_rows(X, self.n_clusters, "k-means++", rng)
+        labels = pairwise_distances_argmin(X, X[seeds])
         gamma = 1.0 / (X.var(axis=0).sum() or 1.0)
         exact = len(X) <= self.max_exact_rows
         self.notes_ = {"exact_kernel": float(exact)}
-        if exact:
-            labels = self._exact(kernel := rbf_kernel(X, gamma=gamma), labels)
-            return self._move_singly(kernel, labels) if self.single_moves else labels
+        if not exact:
+            return self._on_landmarks(X, labels, gamma, rng)
+        kernel = rbf_kernel(X, gamma=gamma)
+        labels = self._exact(kernel, labels)
+        return self._move_singly(kernel, labels) if self.single_moves else labels
+
+    def _on_landmarks(
+        self, X: np.ndarray, labels: np.ndarray, gamma: float, rng: np.random.RandomState
+    ) -> np.ndarray:
         sketch = Nystroem(gamma=gamma, n_components=min(self.n_landmarks, len(X)), random_state=rng)
         sketch.fit(X)
-        chunks = np.array_split(X, -(-len(X) // 4096))
+        chunks = np.array_split(X, math.ceil(len(X) / CHUNK_ROWS))
         features = np.vstack([sketch.transform(chunk).astype(np.float32) for chunk in chunks])
         start = self._shares(labels).T.astype(np.float32) @ features
         model = KMeans(self.n_clusters, init=start, max_iter=self.max_iter, copy_x=False)
@@ -50,15 +60,19 @@ class KernelKMeans:
         return members / np.maximum(members.sum(axis=0), 1)
 
     def _exact(self, kernel: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        self.n_iter_, previous = 0, np.full_like(labels, -1)
+        self.n_iter_ = 0
+        previous = np.full_like(labels, -1)
         while (labels != previous).any() and self.n_iter_ < self.max_iter:
             self.n_iter_ += 1
             shares = self._shares(labels)
             products = kernel @ shares
             distances = 1.0 - 2.0 * products + (shares * products).sum(axis=0)
-            labels, previous = distances.argmin(axis=1), labels
-            if len(empty := np.setdiff1d(np.arange(self.n_clusters), labels)):
-                labels[np.argsort(distances.min(axis=1))[-len(empty) :]] = empty
+            previous = labels
+            labels = distances.argmin(axis=1)
+            empty = np.setdiff1d(np.arange(self.n_clusters), labels)
+            if len(empty):
+                farthest = np.argsort(distances.min(axis=1))[-len(empty) :]
+                labels[farthest] = empty
         return labels
 
     def _move_singly(self, kernel: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -68,19 +82,24 @@ class KernelKMeans:
         likeness to itself outweighs all others, and the batch rule never moves it.
         """
         members = (labels == np.arange(self.n_clusters)[:, None]).astype(float)
-        sums, sizes = members @ kernel, members.sum(axis=1)
-        within, moved = (members * sums).sum(axis=1), True
+        sums = members @ kernel
+        sizes = members.sum(axis=1)
+        within = (members * sums).sum(axis=1)
+        moved = True
         while moved and self.n_iter_ < self.max_iter:
-            self.n_iter_, moved = self.n_iter_ + 1, False
+            self.n_iter_ += 1
+            moved = False
             for row, own in enumerate(labels):
                 if sizes[own] == 1:
                     continue
                 costs = (sizes - 2.0 * sums[:, row] + within / sizes) / (sizes + 1)
                 costs[own] *= (sizes[own] + 1) / (sizes[own] - 1)
-                if costs[best := costs.argmin()] < costs[own] - 1e-12:
+                best = costs.argmin()
+                if costs[best] < costs[own] - 1e-12:
                     for cluster, sign in ((own, -1.0), (best, 1.0)):
                         within[cluster] += 2.0 * sign * sums[cluster, row] + 1.0
                         sums[cluster] += sign * kernel[row]
                         sizes[cluster] += sign
-                    labels[row], moved = best, True
+                    labels[row] = best
+                    moved = True
         return labels

@@ -3,6 +3,7 @@
 scikit-learn-extra does not import on NumPy 2 and holds that matrix; `kmedoids` is under the GPL.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -28,13 +29,17 @@ class KMedoids:
             medoids = seed_rows(X, self.n_clusters, self.init, random_generator(self.random_state))
         else:
             medoids = np.array(self.init)
-        labels, previous = pairwise_distances_argmin(X, X[medoids]), np.full(len(X), -1)
+        labels = pairwise_distances_argmin(X, X[medoids])
+        previous = np.full(len(X), -1)
         self.n_iter_ = 0
-        while (moved := labels != previous).any() and self.n_iter_ < self.max_iter:
+        while (labels != previous).any() and self.n_iter_ < self.max_iter:
             self.n_iter_ += 1
-            for cluster in np.intersect1d(labels, np.append(labels[moved], previous[moved])):
+            moved = labels != previous
+            changed_clusters = np.intersect1d(labels, np.append(labels[moved], previous[moved]))
+            for cluster in changed_clusters:
                 medoids[cluster] = _medoid(X, np.flatnonzero(labels == cluster), medoids[cluster])
-            labels, previous = pairwise_distances_argmin(X, X[medoids]), labels
+            previous = labels
+            labels = pairwise_distances_argmin(X, X[medoids])
         self.medoid_indices_ = medoids
         return labels
 
@@ -49,11 +54,14 @@ def _medoid(X: np.ndarray, members: np.ndarray, current: int) -> int:
 def least_distance_sums(X: np.ndarray) -> np.ndarray:
     """Return the sum of each row's distances to all rows, or infinity if it cannot be the least."""
     X = X - X.mean(axis=0)
-    norms, ones = np.einsum("nd,nd->n", X, X), np.ones(len(X))
+    norms = np.einsum("nd,nd->n", X, X)
+    ones = np.ones(len(X))
     # With two more columns, one product gives squared distances.
-    left, right = np.column_stack([X, norms, ones]), np.column_stack([-2.0 * X, ones, norms])
-    bounds, sums = _lower_bounds(left, right, norms), np.full(len(X), np.inf)
-    for rows in np.array_split(np.argsort(bounds), -(-len(X) // BLOCK)):
+    left = np.column_stack([X, norms, ones])
+    right = np.column_stack([-2.0 * X, ones, norms])
+    bounds = _lower_bounds(left, right, norms)
+    sums = np.full(len(X), np.inf)
+    for rows in np.array_split(np.argsort(bounds), math.ceil(len(X) / BLOCK)):
         if bounds[rows[0]] > sums.min() * (1.0 + 1e-6):
             break
         distances = np.sqrt(np.abs(left[rows] @ right.T))

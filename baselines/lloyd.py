@@ -20,10 +20,12 @@ class PlainLloyd:
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         centres = X[seed_rows(X, self.n_clusters, self.init, random_generator(self.random_state))]
         least_shift = self.tol * X.var(axis=0).mean()
-        self.n_iter_, shift = 0, np.inf
+        self.n_iter_ = 0
+        shift = np.inf
         while shift > least_shift and self.n_iter_ < self.max_iter:
             self.n_iter_ += 1
-            members, previous = _nearest(X, centres) == np.arange(len(centres))[:, None], centres
+            previous = centres
+            members = _nearest(X, centres) == np.arange(len(centres))[:, None]
             counts = members.sum(axis=1, keepdims=True)
             centres = np.divide(members @ X, counts, out=previous.copy(), where=counts > 0)
             shift = np.square(centres - previous).sum()

@@ -9,7 +9,8 @@ from sklearn.metrics import pairwise_distances_argmin
 
 def without_noise(X: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Return the labels, with each negative one replaced by that of the nearest clustered row."""
-    is_noise, labels = labels < 0, labels.copy()
+    is_noise = labels < 0
+    labels = labels.copy()
     if is_noise.any() and not is_noise.all():
         nearest = pairwise_distances_argmin(X[is_noise], X[~is_noise])
         labels[is_noise] = labels[~is_noise][nearest]

@@ -9,7 +9,8 @@ from latex2mathml.converter import convert
 
 import evtkmeans
 
-project, release = "evtkmeans", evtkmeans.__version__
+project = "evtkmeans"
+release = evtkmeans.__version__
 extensions = [
     "myst_parser",
     "numpydoc",
@@ -50,7 +51,8 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 myst_ref_domains = ["std"]
 default_role = "literal"
-numpydoc_class_members_toctree = numpydoc_show_class_members = False
+numpydoc_class_members_toctree = False
+numpydoc_show_class_members = False
 autodoc_default_options = {"members": True, "inherited-members": "BaseEstimator"}
 autodoc_typehints = "none"
 sphinx_gallery_conf = {
@@ -62,7 +64,9 @@ sphinx_gallery_conf = {
 }
 
 html_theme = "pydata_sphinx_theme"
-html_title, html_show_copyright, html_show_sourcelink = project, False, False
+html_title = project
+html_show_copyright = False
+html_show_sourcelink = False
 html_theme_options = {"header_links_before_dropdown": 6}
 html_sidebars: dict[str, list[str]] = {"README": [], "docs/method": []}
 html_math_renderer = "mathml"  # MathJax would be fetched from the web.
@@ -75,7 +79,9 @@ def _add_contents(app: Any, page: str, source: list[str]) -> None:
 
 def _is_skipped(app: Any, what: str, name: str, *_: Any) -> bool | None:
     """Leave out scikit-learn's plumbing, whose docstrings link into its own site."""
-    return name.endswith(("_request", "_routing", "set_output")) or None
+    if name.endswith(("_request", "_routing", "set_output")):
+        return True
+    return None  # Sphinx decides.
 
 
 def _write_mathml(writer: Any, node: nodes.Element) -> None:

@@ -78,7 +78,7 @@ class Result:
         seed : int, default=None
             The seed. By default it is the first.
         **columns
-            The values of more columns of `runs`, such as `network=1` or `protocol="fair"`.
+            The values of more columns of `runs`, such as `network` or `protocol`.
 
         Returns
         -------
@@ -128,7 +128,8 @@ def load_dataset(name: str, *, config_dir: str | os.PathLike[str] | None = None)
     data : Data
         The rows as `X`, and their classes as `y`.
     """
-    return Data(*_ask("dataset", name, config_dir and os.fspath(config_dir)))
+    folder = None if config_dir is None else os.fspath(config_dir)
+    return Data(*_ask("dataset", name, folder))
 
 
 def sweep(*arguments: str) -> Result:
@@ -150,7 +151,7 @@ def sweep(*arguments: str) -> Result:
         raise ValueError(error or "This experiment writes no runs.csv.")
     if error:
         warnings.warn(error, stacklevel=2)
-    return load_sweep(min(written, key=len))
+    return load_sweep(min(written, key=len))  # The jobs of a multirun have longer paths.
 
 
 def load_sweep(path: str | os.PathLike[str]) -> Result:
@@ -167,7 +168,8 @@ def load_sweep(path: str | os.PathLike[str]) -> Result:
         Its runs.
     """
     runs = Path(path).expanduser().resolve()
-    runs = runs if runs.suffix == ".csv" else runs / "runs.csv"
+    if runs.suffix != ".csv":
+        runs /= "runs.csv"
     return Result(runs.parent, *_ask("sweep", str(runs)))
 
 
@@ -212,5 +214,7 @@ def _in_child(module: str, *arguments: str) -> tuple[str, str]:
             raise
         status = child.wait()
         printed.seek(0)
+        if status == 0:
+            return printed.read(), ""
         error = "".join(messages).strip() or f"The harness ended with the status {status}."
-        return printed.read(), error if status else ""
+        return printed.read(), error

@@ -2,7 +2,7 @@
 Clusters of any shape
 =====================
 
-``CoveringClustering`` follows curved clusters, and chooses their number. ``KMeans`` is told that
+``CoveringClustering`` follows curved clusters, and chooses their number. ``KMeans`` is given that
 number, but can only draw straight borders.
 """
 
@@ -12,11 +12,11 @@ from sklearn.datasets import make_blobs, make_circles, make_moons
 
 from evtkmeans import CoveringClustering
 
-shapes = [
-    make_moons(1000, noise=0.06, random_state=0)[0],
-    make_circles(1000, noise=0.05, factor=0.5, random_state=0)[0],
-    make_blobs(1000, centers=3, random_state=170)[0] @ [[0.6, -0.6], [-0.4, 0.8]],
-]
+moons, _ = make_moons(1000, noise=0.06, random_state=0)
+circles, _ = make_circles(1000, noise=0.05, factor=0.5, random_state=0)
+blobs, _ = make_blobs(1000, centers=3, random_state=170)
+stretched_blobs = blobs @ [[0.6, -0.6], [-0.4, 0.8]]
+shapes = [moons, circles, stretched_blobs]
 
 _, axes = plt.subplots(2, 3, figsize=(9, 6), layout="constrained")
 for X, column in zip(shapes, axes.T, strict=True):

@@ -2,7 +2,7 @@
 A photograph in 16 colours
 ==========================
 
-Under the paper's rule, a pixel can join a remote colour whose distribution happens to cover it.
+Under the paper's rule, a pixel can join a distant colour whose distribution happens to cover it.
 ``reach=1.1`` lets it join only a centre that is at most 1.1 times as far as its nearest.
 """
 
@@ -17,6 +17,7 @@ pixels = photograph.reshape(-1, 3)
 _, axes = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
 for reach, ax in zip((None, 1.1), axes, strict=True):
     model = GPDKMeans(16, reach=reach, random_state=0).fit(pixels)
-    ax.imshow(model.cluster_centers_[model.labels_].reshape(photograph.shape).clip(0, 1))
+    painted = model.cluster_centers_[model.labels_].reshape(photograph.shape)
+    ax.imshow(painted.clip(0, 1))
     ax.set(title=f"reach={reach}: squared error {model.inertia_:.0f}", xticks=[], yticks=[])
 plt.show()

@@ -17,10 +17,11 @@ from evtkmeans.metrics import clustering_accuracy
 
 X, y = load_digits(return_X_y=True)
 X = scale(X)
-theirs, ours = (
-    [clustering_accuracy(y, kind(10, random_state=seed).fit_predict(X)) for seed in range(20)]
-    for kind in (KMeans, GPDKMeans)
-)
+theirs = []
+ours = []
+for seed in range(20):
+    theirs.append(clustering_accuracy(y, KMeans(10, random_state=seed).fit_predict(X)))
+    ours.append(clustering_accuracy(y, GPDKMeans(10, random_state=seed).fit_predict(X)))
 
 _, ax = plt.subplots(layout="constrained")
 ax.scatter(theirs, ours)

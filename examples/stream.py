@@ -16,7 +16,8 @@ from evtkmeans.metrics import clustering_accuracy
 X, y = make_blobs(12_000, n_features=20, centers=10, cluster_std=8.0, random_state=0)
 first, *batches = np.split(np.arange(len(X)), 60)
 
-model, accuracies = MiniBatchGPDKMeans(10, random_state=0).partial_fit(X[first]), []
+model = MiniBatchGPDKMeans(10, random_state=0).partial_fit(X[first])
+accuracies = []
 for batch in batches:
     accuracies.append(clustering_accuracy(y[batch], model.predict(X[batch])))
     model.partial_fit(X[batch])

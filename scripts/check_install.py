@@ -48,7 +48,8 @@ def main() -> None:
         commands = folder / "env" / "bin"
         run(commands / "pip", "install", source)
         run(commands / "python", "-c", NO_STRAY_NAMES)
-        harness, small = commands / "evtkmeans-run", ("seeds=2", "output=out")
+        harness = commands / "evtkmeans-run"
+        small = ["seeds=2", "output=out"]
         run(harness, *small, "datasets=[iris,wine]", "algos=[fcm,gpd_kmeans++]")
         run(harness, "-m", *small, "hydra/launcher=joblib", "dataset=iris,wine", "algo=kmeans")
         run(commands / "python", "-c", FROM_PYTHON)

@@ -26,27 +26,40 @@ def in_settings(root: Path) -> list[str]:
 def in_results(root: Path, name: str) -> list[str]:
     """Check one folder: that nothing in it was edited, and that the code still makes it."""
     results = root / "results"
-    intact = output.recorded(results / name)[1]
-    paths = [path for path in (results / name).rglob("[!.]*") if path.is_file()]
-    problems = [
-        f"results/{name}/{file} is not as it was published"
-        for file in sorted({*intact, *(x.relative_to(results / name).as_posix() for x in paths)})
-        if not intact.get(file)
-    ]
+    problems = _edited_files(results, name)
     files = {} if name == "bench" else derived(root, name)
     for file, place in output.places(results, name, files).items():
-        if isinstance(text := files[file], str) and not _agrees(place, text, "figure" in name):
+        text = files[file]
+        if isinstance(text, str) and not _agrees(place, text, is_refitted="figure" in name):
             problems.append(f"{place.relative_to(root)} does not follow from the runs")
     return problems
 
 
-def _agrees(path: Path, text: str, fitted: bool) -> bool:
-    if not path.exists() or path.read_bytes().decode() == text:
-        return path.exists()
-    if not fitted or path.suffix != ".csv":
+def _edited_files(results: Path, name: str) -> list[str]:
+    """Return a line for each file that was changed, added or removed since it was published."""
+    folder = results / name
+    _, intact = output.recorded(folder)
+    paths = [path for path in folder.rglob("[!.]*") if path.is_file()]
+    present = {path.relative_to(folder).as_posix() for path in paths}
+    return [
+        f"results/{name}/{file} is not as it was published"
+        for file in sorted(intact.keys() | present)
+        if not intact.get(file)
+    ]
+
+
+def _agrees(path: Path, text: str, is_refitted: bool) -> bool:
+    if not path.exists():
         return False
-    old, new = pd.read_csv(path), pd.read_csv(io.StringIO(text))
-    return old.shape == new.shape and all(x in old and _close(old[x], new[x]) for x in new)
+    if path.read_bytes().decode() == text:
+        return True
+    if not is_refitted or path.suffix != ".csv":
+        return False
+    old = pd.read_csv(path)
+    new = pd.read_csv(io.StringIO(text))
+    if old.shape != new.shape:
+        return False
+    return all(column in old and _close(old[column], new[column]) for column in new)
 
 
 def _close(old: pd.Series, new: pd.Series) -> bool:
@@ -60,13 +73,15 @@ def in_docs(root: Path) -> list[str]:
 
 
 def _in_page(root: Path, page: Path) -> Iterator[str]:
-    text, name = page.read_bytes().decode(), page.relative_to(root)
+    text = page.read_bytes().decode()
+    name = page.relative_to(root)
     try:
         fresh = quotes.refreshed(text, root / "results")
     except (LookupError, OSError) as error:
         yield f"{name} names a source that is not there: {error}"
         return
     lines = zip(text.splitlines(), fresh.splitlines(), strict=False)
-    if stale := next((new for old, new in lines if old != new), None):
-        yield f"{name} misquotes the results; `make docs` would write: {stale}"
+    changed = [new for old, new in lines if old != new]
+    if changed:
+        yield f"{name} misquotes the results; `make docs` would write: {changed[0]}"
     yield from (f"{name} quotes {score} without a source" for score in quotes.unsourced(text))

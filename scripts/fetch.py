@@ -12,7 +12,8 @@ from experiments.planning.targets import create, nodes, resolve
 
 
 def main() -> None:
-    specs, files = Specs(composed(), {}), {}
+    specs = Specs(composed(), {})
+    files = {}
     for config in sorted((CONF / "dataset").glob("*.yaml")):
         for node in nodes(specs.dataset(config.stem).settings):
             if resolve(node["_target_"]) is RemoteFile:

@@ -21,7 +21,8 @@ def experiments_in(root: Path) -> list[str]:
 
 def derived(root: Path, name: str, store: str | None = None) -> Files:
     """Return an experiment's files. One that has no rows, such as Figure 1, is fitted again."""
-    config, folder = composed([f"experiment={name}"]), root / "results" / name
+    config = composed([f"experiment={name}"])
+    folder = root / "results" / name
     has_rows = (folder / "runs.csv").exists() or (folder / "trials.csv").exists()
     with tempfile.TemporaryDirectory() as empty, contextlib.chdir(root):
         config.store = store or empty

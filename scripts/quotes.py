@@ -1,4 +1,4 @@
-"""Keep the figures in the docs equal to `results/`. CONTRIBUTING.md explains the markers."""
+"""Keep the values in the docs equal to `results/`. CONTRIBUTING.md explains the markers."""
 
 import csv
 import re
@@ -28,18 +28,24 @@ def refreshed(text: str, results: Path) -> str:
         value = _look_up(results, name, column, keys.split(", "))
         if shown[0].isalpha():
             return value + comment
-        form = f"{'+' * (shown[0] in '+−')}.{len(decimals or '')}{percent or 'f'}"
+        sign = "+" if shown[0] in "+−" else ""
+        n_places = len(decimals or "")
+        form = f"{sign}.{n_places}{percent or 'f'}"
         return number(float(value), form).replace("-", "−") + comment
 
     def include(match: re.Match[str]) -> str:
-        return f"{match[1]}\n{(results / match[2]).read_bytes().decode()}\n{match[3]}"
+        opening, file, closing = match.groups()
+        contents = (results / file).read_bytes().decode()
+        return f"{opening}\n{contents}\n{closing}"
 
     return _QUOTE.sub(quote, _INCLUDE.sub(include, text))
 
 
 def unsourced(text: str) -> list[str]:
     """Return what looks like a score, having three places or more, but names no source."""
-    return _SCORE.findall(_CODE.sub("", _QUOTE.sub("", _INCLUDE.sub("", text))))
+    for exempt in (_INCLUDE, _QUOTE, _CODE):
+        text = exempt.sub("", text)
+    return _SCORE.findall(text)
 
 
 def _look_up(results: Path, name: str, column: str, keys: list[str]) -> str:
