@@ -20,7 +20,9 @@ def execute(
     except ImportError as error:
         raise UsageError('executor=dask needs its extra: run `pip install ".[dask]"`.') from error
     sweep = uuid.uuid4().hex
-    module = "evtkmeans_harness." * bool(address) + "experiments.executors.workers"
+    module = "experiments.executors.workers"
+    if address:
+        module = f"evtkmeans_harness.{module}"
 
     # Nested, so that they are sent by value: a worker knows the harness by its installed name only.
     def perform(run: dict[str, Any]) -> dict[str, Any]:
@@ -28,7 +30,8 @@ def execute(
         return vars(get_worker()).setdefault(sweep, workers).perform(run)
 
     def close(dask_worker: Any) -> None:
-        if workers := vars(dask_worker).pop(sweep, None):
+        workers = vars(dask_worker).pop(sweep, None)
+        if workers:
             workers.close()
 
     local = {"host": "127.0.0.1", "threads_per_worker": 1, "dashboard_address": None}

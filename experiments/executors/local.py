@@ -36,14 +36,17 @@ def execute(
 
 
 def in_processes(runs: list[Run], store: Store, workers: int) -> Iterator[int]:
-    processes, threads = Workers(max(1, allowed_threads() // workers)), ThreadPoolExecutor(workers)
+    processes = Workers(threads=max(1, allowed_threads() // workers))
+    threads = ThreadPoolExecutor(workers)
 
-    def keep(run: Run) -> int:
+    def keep(run: Run) -> None:
         store.save(run, Outcome(**processes.perform(vars(run))))
-        return 1
 
     try:
-        yield from (done.result() for done in as_completed([threads.submit(keep, x) for x in runs]))
+        futures = [threads.submit(keep, run) for run in runs]
+        for future in as_completed(futures):
+            future.result()  # This raises what `keep` raised.
+            yield 1
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         processes.close()

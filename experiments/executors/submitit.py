@@ -25,11 +25,14 @@ def execute(
         import submitit
     except ImportError as error:
         raise UsageError('This executor needs its extra: run `pip install ".[slurm]"`.') from error
-    cluster, store = launcher.removeprefix("submitit_"), Store(store.folder.resolve())
+    cluster = launcher.removeprefix("submitit_")
+    store = Store(store.folder.resolve())
     if cluster == "slurm" and not shutil.which("sbatch"):
         raise UsageError("SLURM's sbatch is not on the PATH. Try executor=submitit_local.")
-    scratch, options = store.folder / "jobs" / uuid.uuid4().hex[:8], {"timeout_min": 60} | options
-    logs, requeues = options.pop("submitit_folder", scratch), options.pop("max_num_timeout", 0)
+    scratch = store.folder / "jobs" / uuid.uuid4().hex[:8]
+    options = {"timeout_min": 60} | options
+    logs = options.pop("submitit_folder", scratch)
+    requeues = options.pop("max_num_timeout", 0)
     shares = [runs[first::jobs] for first in range(min(jobs, len(runs)))]
     settings = {f"{cluster}_{name}": value for name, value in options.items() if value is not None}
     with blaming("the jobs cannot be submitted"):
@@ -48,19 +51,25 @@ def execute(
             job.cancel(check=False)
     job_of = {run.key: job for job, share in zip(submitted, shares, strict=True) for run in share}
     lost = [run for run in runs if not store.load(run.key)]
-    for run, job in ((run, job_of[run.key]) for run in lost):
-        late = job.state == "TIMEOUT" or "timed-out" in f"{job.stdout()}{job.stderr()}"
-        reason = "timed out" if late else "ended without a result"
-        store.save(run, Outcome(error=f"its job {reason}; see {job.paths.stderr}"))
+    for run in lost:
+        store.save(run, Outcome(error=_why_lost(job_of[run.key])))
     if not lost:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _why_lost(job: Any) -> str:
+    timed_out = job.state == "TIMEOUT" or "timed-out" in f"{job.stdout()}{job.stderr()}"
+    reason = "timed out" if timed_out else "ended without a result"
+    return f"its job {reason}; see {job.paths.stderr}"
 
 
 class _Running:
     """The jobs that have not ended. `patience` is how many seconds SLURM may fail to answer."""
 
     def __init__(self, jobs: list[Any], cluster: str, patience: float) -> None:
-        self.jobs, self._cluster, self._patience = jobs, cluster, patience
+        self.jobs = jobs
+        self._cluster = cluster
+        self._patience = patience
         self._asked = self._answered = time.monotonic()
 
     def remain(self) -> bool:

@@ -27,8 +27,11 @@ class Workers:
     """Starts as many processes as there are threads that call `perform` at once."""
 
     def __init__(self, threads: int = 1) -> None:
-        self._threads, self._lock, self._closed = threads, threading.Lock(), False
-        self._all, self._idle = list[Any](), list[Any]()
+        self._threads = threads
+        self._lock = threading.Lock()
+        self._closed = False
+        self._all: list[Any] = []
+        self._idle: list[Any] = []
 
     def perform(self, run: dict[str, Any]) -> dict[str, Any]:
         """Take the fields of a `Run`, and return those of its `Outcome`."""
@@ -49,16 +52,19 @@ class Workers:
 
     def _start(self) -> Any:
         path = [str(Path(__file__).resolve().parents[2]), *sys.path]
-        threads, rank, pipe = str(self._threads), str(len(self._all)), subprocess.PIPE
-        command = [sys.executable, "-c", _START, threads, rank, *path]
+        rank = len(self._all)
+        command = [sys.executable, "-c", _START, str(self._threads), str(rank), *path]
         settings: dict[str, Any] = {"env": _ALLOCATOR | os.environ}
         # In a group of its own, so that Ctrl-C reaches only the parent.
         if sys.platform == "win32":
             settings["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
         else:
             settings["start_new_session"] = True
-        self._all.append(subprocess.Popen(command, stdin=pipe, stdout=pipe, **settings))
-        return self._all[-1]
+        process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **settings
+        )
+        self._all.append(process)
+        return process
 
     def close(self) -> None:
         with self._lock:
@@ -70,7 +76,10 @@ class Workers:
 
 def serve() -> None:
     """Answer runs until the parent ends."""
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    threads = int(sys.argv[1])
+    is_first = sys.argv[2] == "0"
+    requests = os.fdopen(os.dup(0), "rb")
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What an algorithm prints is no answer.
     # On Windows, a library that is loaded touches standard input, and hangs if another thread is
     # reading that. So the pipe is no longer standard input, and is first read after the imports.
@@ -90,8 +99,9 @@ def serve() -> None:
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    threadpool_limits(int(sys.argv[1]))
-    with announcing_compilation() if sys.argv[2] == "0" else nullcontext():  # One speaks for all.
+    threadpool_limits(threads)
+    with announcing_compilation() if is_first else nullcontext():  # One speaks for all.
         while True:
-            answers.write(pickle.dumps(vars(perform(Run(**waiting.get())))))
+            outcome = perform(Run(**waiting.get()))
+            answers.write(pickle.dumps(vars(outcome)))
             answers.flush()

@@ -56,4 +56,5 @@ def peak_memory_gb() -> float:
     """Return the most memory that this process has held, or where that is unknown, holds now."""
     status = Path("/proc/self/status")
     peak = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
-    return (int(peak[1]) * 1024 if peak else psutil.Process().memory_info().rss) / 1e9
+    n_bytes = int(peak[1]) * 1024 if peak else psutil.Process().memory_info().rss
+    return n_bytes / 1e9

@@ -51,7 +51,8 @@ def _warm_fit(new_algorithm: Callable[[], Any], X: np.ndarray) -> Outcome:
     """Fit, and leave out of the time what a process does only once: loading and compiling code."""
     _find_thread_pools()
     algorithm = new_algorithm()
-    n_modules, compiling = len(sys.modules), list[float]()
+    n_modules = len(sys.modules)
+    compiling: list[float] = []  # The seconds of each compilation.
     with timing_compilation(compiling.append):
         outcome = fit(algorithm, X)
     if not compiling and len(sys.modules) == n_modules:
@@ -72,7 +73,8 @@ def fit(algorithm: Any, X: np.ndarray) -> Outcome:
     """Time a fit, and note how it ended."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # The notes tell of it.
-        warnings.filterwarnings("ignore", "Graph is not fully connected")  # So are good clusters.
+        # A spectral method warns of this, although it is just what well separated clusters give.
+        warnings.filterwarnings("ignore", "Graph is not fully connected")
         began = time.perf_counter()
         labels = np.asarray(algorithm.fit_predict(X))
         seconds = time.perf_counter() - began
@@ -81,12 +83,27 @@ def fit(algorithm: Any, X: np.ndarray) -> Outcome:
             f"fit_predict must give a whole number for each of the {len(X)} rows, "
             f"but gave {labels.dtype} of the shape {labels.shape}"
         )
-    sizes, n_iter = np.unique(labels, return_counts=True)[1], getattr(algorithm, "n_iter_", None)
-    notes = {"clusters": len(sizes), "largest_share": sizes.max() / len(X)}
-    notes |= {"worker_peak_gb": environment.peak_memory_gb()} | getattr(algorithm, "notes_", {})
-    if n_iter is not None and (limit := getattr(algorithm, "max_iter", None)):
-        notes["at_max_iter"] = not getattr(algorithm, "converged_", n_iter < limit)
+    n_iter = getattr(algorithm, "n_iter_", None)
+    return Outcome(
+        labels=labels.astype(np.int32),
+        seconds=seconds,
+        n_iter=None if n_iter is None else int(n_iter),
+        notes=_notes(algorithm, labels, n_iter),
+        environment=environment.describe(),
+    )
+
+
+def _notes(algorithm: Any, labels: np.ndarray, n_iter: int | None) -> dict[str, float]:
+    _, sizes = np.unique(labels, return_counts=True)
+    notes = {
+        "clusters": len(sizes),
+        "largest_share": sizes.max() / len(labels),
+        "worker_peak_gb": environment.peak_memory_gb(),
+    }
+    notes |= getattr(algorithm, "notes_", {})
+    max_iter = getattr(algorithm, "max_iter", None)
+    if n_iter is not None and max_iter:
+        notes["at_max_iter"] = not getattr(algorithm, "converged_", n_iter < max_iter)
     if hasattr(algorithm, "_mle_seconds"):
         notes["mle_seconds"] = algorithm._mle_seconds
-    notes, n_iter = {name: float(value) for name, value in notes.items()}, n_iter and int(n_iter)
-    return Outcome(labels.astype(np.int32), "", seconds, n_iter, notes, environment.describe())
+    return {name: float(value) for name, value in notes.items()}

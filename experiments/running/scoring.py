@@ -32,22 +32,35 @@ def scored_rows(
     groups = [list(group) for _, group in groupby(plan.rows, lambda row: row.run.data_digest)]
     with progress_bar() as bar:
         for group in bar.track(groups, description="Scoring"):
-            new = [_row(planned, outcomes[planned.run.key]) for planned in group]
-            done = [
-                (row, suffix, labels)
-                for row, planned in zip(new, group, strict=True)
-                for suffix, run in (("", planned.run), ("_untuned", planned.untuned))
-                if run and (labels := outcomes[run.key].labels) is not None
-            ]
-            for metric in metrics:
-                scores = _scores(metric, group[0].run, [one[2] for one in done], store, force)
-                for (row, suffix, _), score in zip(done, scores, strict=True):
-                    row[metric.name + suffix] = score
-            rows += new
-    first = [*FIRST, *(metric.name for metric in metrics), "n_iter", "seconds"]
-    notes = sorted({name for row in rows for name in row} - {*first, *LAST})
-    table = pd.DataFrame(rows, columns=[*first, *notes, *LAST])
-    return table.astype(dict.fromkeys([*first[len(FIRST) :], *notes], float))
+            rows += _rows_on_one_set(group, outcomes, metrics, store, force)
+    measures = [*(metric.name for metric in metrics), "n_iter", "seconds"]
+    notes = sorted({name for row in rows for name in row} - {*FIRST, *measures, *LAST})
+    table = pd.DataFrame(rows, columns=[*FIRST, *measures, *notes, *LAST])
+    return table.astype(dict.fromkeys([*measures, *notes], float))
+
+
+def _rows_on_one_set(
+    group: list[Planned],
+    outcomes: dict[str, Outcome],
+    metrics: Sequence[Spec],
+    store: Store,
+    force: bool,
+) -> list[dict[str, Any]]:
+    """Score all labellings of one data set together, since a metric may share work among them."""
+    rows = [_row(planned, outcomes[planned.run.key]) for planned in group]
+    labellings = []
+    places = []  # For each labelling, its row and the end of its columns' names.
+    for row, planned in zip(rows, group, strict=True):
+        for run, suffix in ((planned.run, ""), (planned.untuned, "_untuned")):
+            labels = outcomes[run.key].labels if run else None
+            if labels is not None:
+                labellings.append(labels)
+                places.append((row, suffix))
+    for metric in metrics:
+        scores = _scores(metric, group[0].run, labellings, store, force)
+        for (row, suffix), score in zip(places, scores, strict=True):
+            row[metric.name + suffix] = score
+    return rows
 
 
 def _row(planned: Planned, outcome: Outcome) -> dict[str, Any]:
@@ -72,18 +85,25 @@ def _scores(
     metric: Spec, run: Run, labellings: list[np.ndarray], store: Store, force: bool
 ) -> list[float | None]:
     """Score labellings of the data set of `run`, computing only what the store lacks."""
-    what = metric.settings, inputs_of(metric), code_digest(metric.settings)
-    keys = [digest(run.data_digest, what, labels) for labels in labellings]
+    method = metric.settings, inputs_of(metric), code_digest(metric.settings)
+    keys = [digest(run.data_digest, method, labels) for labels in labellings]
     scores = {key: None if force else store.load_score(key) for key in keys}
-    if lacking := {key: x for key, x in zip(keys, labellings, strict=True) if scores[key] is None}:
-        loaded = data.load(run.dataset)
-        if loaded.digest != run.data_digest:
-            raise UsageError(f"{run.dataset['_target_']} gives other data on each call. Seed it.")
-        some = slice(None) if loaded.raw.scored is None else loaded.raw.scored
-        y = None if loaded.raw.y is None else loaded.raw.y[some]
-        with blaming(f"the metric {metric.name} failed"):
-            values = apply(metric, loaded.X[some], y, [labels[some] for labels in lacking.values()])
-        for key, value in zip(lacking, values, strict=True):
-            store.save_score(key, value)
-            scores[key] = value
+    lacking = {
+        key: labels for key, labels in zip(keys, labellings, strict=True) if scores[key] is None
+    }
+    if lacking:
+        computed = _computed(metric, run, list(lacking.values()))
+        for key, score in zip(lacking, computed, strict=True):
+            store.save_score(key, score)
+            scores[key] = score
     return [scores[key] for key in keys]
+
+
+def _computed(metric: Spec, run: Run, labellings: list[np.ndarray]) -> list[float]:
+    loaded = data.load(run.dataset)
+    if loaded.digest != run.data_digest:
+        raise UsageError(f"{run.dataset['_target_']} gives other data on each call. Seed it.")
+    scored = slice(None) if loaded.raw.scored is None else loaded.raw.scored
+    y = None if loaded.raw.y is None else loaded.raw.y[scored]
+    with blaming(f"the metric {metric.name} failed"):
+        return apply(metric, loaded.X[scored], y, [labels[scored] for labels in labellings])

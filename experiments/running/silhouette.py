@@ -17,20 +17,24 @@ def silhouette_scores(X: np.ndarray, labellings: Sequence[np.ndarray]) -> list[f
     # Every cluster of every labelling gets a slot, in which distances to its rows are summed.
     bounds = np.append(0, np.cumsum(codes.max(axis=1) + 1))
     slots = codes + bounds[:-1, None]
-    sizes, norms = np.bincount(slots.ravel()), np.einsum("nd,nd->n", X, X)
-    totals = np.empty((-(-len(X) // BLOCK), len(codes)))
+    sizes = np.bincount(slots.ravel())
+    norms = np.einsum("nd,nd->n", X, X)
+    n_blocks = math.ceil(len(X) / BLOCK)
+    totals = np.empty((n_blocks, len(codes)))
 
     def score_blocks(first: int, last: int) -> None:
         for block in range(first, last):
             rows = np.arange(block * BLOCK, min((block + 1) * BLOCK, len(X)))
-            columns, sums = X[rows].T, np.zeros((bounds[-1], len(rows)))
+            columns = X[rows].T
+            sums = np.zeros((bounds[-1], len(rows)))
             for start in range(0, len(X), BLOCK):
                 _add_distances(X[start : start + BLOCK] @ columns, start, rows, norms, slots, sums)
             _block_silhouettes(sums, rows, slots, bounds, sizes, totals[block])
 
     with threads_for(len(X) * len(X)) as threads:
-        threads.split(score_blocks, len(totals))
-    defined = (np.diff(bounds) > 1) & (np.diff(bounds) < len(X))
+        threads.split(score_blocks, n_blocks)
+    n_clusters = np.diff(bounds)
+    defined = (n_clusters > 1) & (n_clusters < len(X))
     return np.where(defined, totals.sum(axis=0) / len(X), np.nan).tolist()
 
 
@@ -46,7 +50,8 @@ def _add_distances(
     """Turn dot products, of the rows from `start` on with `rows`, into distances, and sum them."""
     row_norms = norms[rows]
     for j in range(products.shape[0]):
-        line, norm = products[j], norms[start + j]
+        line = products[j]
+        norm = norms[start + j]
         for i in range(rows.size):
             both = norm + row_norms[i]
             squared = both - 2.0 * line[i]
@@ -54,7 +59,8 @@ def _add_distances(
             line[i] = math.sqrt(squared if squared > 1e-14 * both else 0.0)
     for labelling in range(slots.shape[0]):
         for j in range(products.shape[0]):
-            line, total = products[j], sums[slots[labelling, start + j]]
+            line = products[j]
+            total = sums[slots[labelling, start + j]]
             for i in range(rows.size):
                 total[i] += line[i]
 
@@ -72,7 +78,8 @@ def _block_silhouettes(
     for labelling in range(slots.shape[0]):
         out[labelling] = 0.0
         for i in range(rows.size):
-            own, between = slots[labelling, rows[i]], np.inf
+            own = slots[labelling, rows[i]]
+            between = np.inf
             for slot in range(bounds[labelling], bounds[labelling + 1]):
                 if slot != own:
                     between = min(between, sums[slot, i] / sizes[slot])

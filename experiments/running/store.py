@@ -35,7 +35,8 @@ class Store:
         """Return the outcome under a key. A damaged file counts as none, and so is run again."""
         try:
             with self._path("runs", key, ".npz").open("rb") as file, np.load(file) as stored:
-                record, labels = json.loads(stored["record"].item()), stored["labels"]
+                record = json.loads(stored["record"].item())
+                labels = stored["labels"]
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
             return None
         return Outcome(labels if record["status"] == "ok" else None, **record["facts"])

@@ -15,7 +15,8 @@ Executor = Callable[[list[Run], Store], Generator[int, None, None]]
 def stored(runs: list[Run], store: Store, execute: Executor, force: bool) -> dict[str, Outcome]:
     """Carry out the runs that the store lacks or, with `force`, all of them."""
     unique = {run.key: run for run in runs}
-    if pending := [run for key, run in unique.items() if force or not store.has(key)]:
+    pending = [run for key, run in unique.items() if force or not store.has(key)]
+    if pending:
         for run in pending:
             if force or not store.has(run.key):  # An old outcome must not pass for the new one.
                 store.discard(run.key)
