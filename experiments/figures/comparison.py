@@ -21,6 +21,7 @@ from experiments.tables.scores import FAVOURED_NOTE
 PANELS_ACROSS = 5
 LINE_INCHES = 0.135  # The height of a line of text, with its leading.
 MOST_TICKS = 8
+MOST_TICKS_IN_A_NARROW_PANEL = 5
 LOG_SCALE_RATIO = 20  # Values that span more than this factor are drawn on a logarithmic scale.
 RANKS_CAPTION = (
     "Critical-difference diagram. Each algorithm hangs from its mean rank over the data sets, "
@@ -34,9 +35,11 @@ def comparison_figures(scores: Scores) -> Files:
     sweep = scores.sweep
     if not scores.metrics or scores.cells["mean"].isna().all():
         return {}
-    tuned = f" {FAVOURED_NOTE}" if scores.cells.tuned.any() else ""
     caption = "The scores. A point is a mean over the seeds, and its bar their range. "
-    caption += f"The best is orange.{tuned}" if scores.is_best.any() else ""
+    if scores.is_best.any():
+        caption += "The best is orange."
+        if scores.cells.tuned.any():
+            caption += f" {FAVOURED_NOTE}"
     draw = partial(_scores, scores)
     return {
         **files_of(f"{sweep.name}_scores", draw, caption, sweep.protocols),
@@ -47,9 +50,11 @@ def comparison_figures(scores: Scores) -> Files:
 def rank_figure(scores: Scores) -> Files:
     if not scores.overall.ranks:
         return {}
-    tuned = f" {FAVOURED_NOTE}" if scores.cells.tuned.any() else ""
-    name, draw = f"{scores.sweep.name}_critical_difference", partial(_ranks, scores)
-    return files_of(name, draw, RANKS_CAPTION + tuned, scores.sweep.protocols)
+    caption = RANKS_CAPTION
+    if scores.cells.tuned.any():
+        caption += f" {FAVOURED_NOTE}"
+    name = f"{scores.sweep.name}_critical_difference"
+    return files_of(name, partial(_ranks, scores), caption, scores.sweep.protocols)
 
 
 def curve_figure(sweep: Sweep, setting: str, points: pd.DataFrame) -> Files:
@@ -63,10 +68,12 @@ def curve_figure(sweep: Sweep, setting: str, points: pd.DataFrame) -> Files:
 
 def _scores(scores: Scores) -> Figure:
     """Draw a panel for each data set by the first metric or, of one set, for each metric."""
-    sweep, cells = scores.sweep, scores.cells[scores.cells.metric.isin(scores.metrics)]
+    sweep = scores.sweep
+    cells = scores.cells[scores.cells.metric.isin(scores.metrics)]
     if cells.dataset.nunique() > 1:
         cells = cells[cells.metric == scores.metrics[0]]
-    panels, algos = cells.groupby(["dataset", "metric"], sort=False), list(cells.algo.unique())
+    panels = cells.groupby(["dataset", "metric"], sort=False)
+    algos = list(cells.algo.unique())
     n_columns = min(len(panels), PANELS_ACROSS)
     n_rows = math.ceil(len(panels) / n_columns)
     labels = [textwrap.fill(sweep.algos[algo], 32) for algo in algos]
@@ -82,22 +89,30 @@ def _scores(scores: Scores) -> Figure:
         title = textwrap.fill(lettered(place, sweep.datasets[dataset]), 18)
         ax.set(title=title, xlabel=sweep.metrics[metric], ylim=(len(algos) - 0.5, -0.5))
         ax.locator_params(axis="x", nbins=2)
+        _thin_long_ticks(ax)
         ax.grid(axis="y", alpha=0.4)
     return figure
 
 
+def _thin_long_ticks(ax: Axes) -> None:
+    """Keep only the outer ticks if they need over two decimals, as three labels would touch."""
+    low, high = ax.get_xlim()
+    ticks = [tick for tick in ax.get_xticks() if low <= tick <= high]
+    if len(ticks) > 2 and not np.allclose(ticks, np.round(ticks, 2), rtol=0.0):
+        ax.set_xticks([ticks[0], ticks[-1]])
+
+
 def _ranks(scores: Scores) -> Figure:
-    tests, labels = scores.overall.friedman, scores.sweep.algos
+    tests = scores.overall.friedman
+    labels = scores.sweep.algos
     names = {algo: textwrap.fill(label, 21) for algo, label in labels.items()}
     n_lines = math.ceil(len(names) / 2) * max(name.count("\n") + 1 for name in names.values())
     n_columns = 2 if len(tests) > 2 else 1
     n_rows = math.ceil(len(tests) / n_columns)
     figure = new_figure(PAGE if n_columns > 1 else COLUMN, n_rows * (1.1 + LINE_INCHES * n_lines))
     for place, test in enumerate(tests.itertuples()):
-        ax, ranks = (
-            figure.add_subplot(n_rows, n_columns, place + 1),
-            scores.overall.ranks[test.metric],
-        )
+        ax = figure.add_subplot(n_rows, n_columns, place + 1)
+        ranks = scores.overall.ranks[test.metric]
         difference = critical_difference(*ranks.shape)
         _draw_ranks(ax, ranks.mean().rename(names).sort_values(kind="stable"), difference)
         facts = f"{len(ranks)} sets, CD {difference:.2f}, p {p_value(test.p, '= ')}"
@@ -107,17 +122,25 @@ def _ranks(scores: Scores) -> Figure:
 
 def _draw_ranks(ax: Axes, ranks: pd.Series, difference: float) -> None:
     """Hang the better half of the names to the left of the axis, and the others to its right."""
-    n_algos, groups = len(ranks), groups_within(ranks.to_numpy(), difference)
-    n_left, top = math.ceil(n_algos / 2), 0.9 + 0.45 * len(groups)
+    n_algos = len(ranks)
+    n_left = math.ceil(n_algos / 2)
+    groups = groups_within(ranks.to_numpy(), difference)
+    top = 0.9 + 0.45 * len(groups)  # The depth of the first name, below the groups' bars.
     for place, (name, rank) in enumerate(ranks.items()):
-        is_left = place < n_left
-        depth, end = (top + place, 1) if is_left else (top + n_algos - 1 - place, n_algos)
+        if place < n_left:
+            depth = top + place
+            end = 1
+            side = {"xytext": (-3, 0), "ha": "right"}
+        else:
+            depth = top + n_algos - 1 - place
+            end = n_algos
+            side = {"xytext": (3, 0), "ha": "left"}
         ax.plot([rank, rank, end], [0, depth, depth], color="0.35", linewidth=0.6, clip_on=False)
-        side = {"xytext": (-3, 0), "ha": "right"} if is_left else {"xytext": (3, 0), "ha": "left"}
         text = f"{name}, {rank:.1f}"
         ax.annotate(text, (end, depth), textcoords="offset points", va="center", size=7, **side)
     for place, (first, last) in enumerate(groups):
-        ends, depth = ranks.iloc[[first, last]], 0.5 + 0.45 * place
+        ends = ranks.iloc[[first, last]]
+        depth = 0.5 + 0.45 * place
         ax.plot(ends, [depth, depth], color="black", linewidth=2, clip_on=False)
     ax.set(xlim=(1, n_algos), ylim=(top + n_left - 0.5, 0), yticks=[])
     ax.set_xticks(range(1, n_algos + 1, math.ceil(n_algos / MOST_TICKS)))
@@ -137,18 +160,24 @@ def groups_within(ranks: np.ndarray, difference: float) -> list[tuple[int, int]]
 
 def _curves(sweep: Sweep, setting: str, points: pd.DataFrame) -> Figure:
     points = points.dropna(subset="mean")
-    datasets, metrics, algos = (list(points[x].unique()) for x in ("dataset", "metric", "algo"))
+    datasets = list(points.dataset.unique())
+    metrics = list(points.metric.unique())
+    algos = list(points.algo.unique())
     values = sorted(points.value.unique())
     is_log = values[0] > 0 and values[-1] > LOG_SCALE_RATIO * values[0]
+    most_ticks = MOST_TICKS if len(metrics) < 3 else MOST_TICKS_IN_A_NARROW_PANEL
+    ticks = values[:: math.ceil(len(values) / most_ticks)]
     width = PAGE if len(metrics) > 1 else COLUMN
     figure = new_figure(width, 1.9 * len(datasets) + LINE_INCHES * (2 + len(algos) // 2))
     for (dataset, metric), panel in points.groupby(["dataset", "metric"], sort=False):
         place = datasets.index(dataset) * len(metrics) + metrics.index(metric)
         ax = figure.add_subplot(len(datasets), len(metrics), place + 1)
-        lines = panel.groupby("algo", sort=False)
-        ticks = values[:: math.ceil(len(values) / (MOST_TICKS if len(metrics) < 3 else 5))]
+        curves = [
+            (own, common.nth_style(algos.index(algo), algo))
+            for algo, own in panel.groupby("algo", sort=False)
+        ]
         common.mark_values(ax, ticks, setting, "log" if is_log else "linear")
-        common.draw_curves(ax, [(own, common.nth_style(algos.index(x), x)) for x, own in lines])
+        common.draw_curves(ax, curves)
         ax.set(ylabel=sweep.metrics[metric], title=textwrap.fill(lettered(place, dataset), 26))
     common.legend_below(figure, 3 if width == PAGE else 1)
     return figure
