@@ -54,37 +54,48 @@ def run_job(config: DictConfig) -> None:
 
 def _run(config: DictConfig, job: Any) -> None:
     expose_own_modules()
-    overrides, choices = list(job.overrides.task), dict(job.runtime.choices)
+    overrides = list(job.overrides.task)
+    choices = dict(job.runtime.choices)
     experiment = command.experiment_asked(config, choices, overrides)
-    session, name = _session(config, Specs(config, choices, overrides)), experiment["name"]
+    name = experiment["name"]
+    session = _session(config, Specs(config, choices, overrides))
     multirun = job.mode == RunMode.MULTIRUN
     folder = Path(str(job.sweep.dir if multirun else config.output)).expanduser()
-    writer, earlier = output.recorded(folder)
-    if folder.resolve().is_relative_to(CONF.parent / "results") or (earlier and not writer):
+    writer, earlier_files = output.recorded(folder)
+    if folder.resolve().is_relative_to(CONF.parent / "results") or (earlier_files and not writer):
         raise UsageError(f"{folder} is for published results. Choose another output.")
-    files = output.rendered(callable_for(f"the experiment {name}", experiment, 1)(session))
+
+    perform = callable_for(f"the experiment {name}", experiment, 1)
+    files = output.rendered(perform(session))
     written = []
-    if files or earlier:
-        source = Path(experiment.get("source", "/")).resolve()  # Must not be cleared away.
-        keep = source.is_relative_to(folder.resolve())
-        written = _write(folder, f"{job.sweep.subdir}/" if multirun else "", files, keep)
-    refusal = _refusal_to_publish(session, experiment, choices) if config.publish else ""
-    if config.publish and not refusal:
-        output.publish(Path(str(config.publish)).expanduser(), name, files)
+    if files or earlier_files:
+        source = Path(experiment.get("source", "/")).resolve()
+        holds_source = source.is_relative_to(folder.resolve())  # It must not be cleared away.
+        job_folder = f"{job.sweep.subdir}/" if multirun else ""
+        written = _write(folder, job_folder, files, keep=holds_source)
+    refusal = ""
+    if config.publish:
+        refusal = _refusal_to_publish(session, experiment, choices)
+        if not refusal:
+            output.publish(Path(str(config.publish)).expanduser(), name, files)
 
     # Only now that all is on disk, since printing can fail.
-    for sections, notes in session.summaries:
-        terminal.show(sections, notes)
-    for title, end in (("Runs:  ", "runs.csv"), ("Figure:", ".png"), ("Report:", "report.html")):
-        for file in written:
-            if file.endswith(end):
-                print(title, folder / file)
+    _print_outcome(session, folder, written)
     if refusal:
         print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
     elif config.publish:
         print(f"Published in {config.publish}")
     if session.problems:
         raise UsageError("\n".join(dict.fromkeys(session.problems)))
+
+
+def _print_outcome(session: Session, folder: Path, written: list[str]) -> None:
+    for sections, notes in session.summaries:
+        terminal.show(sections, notes)
+    for title, end in (("Runs:  ", "runs.csv"), ("Figure:", ".png"), ("Report:", "report.html")):
+        for file in written:
+            if file.endswith(end):
+                print(title, folder / file)
 
 
 def _refusal_to_publish(session: Session, experiment: Any, choices: dict[str, str]) -> str:
@@ -101,27 +112,38 @@ def _session(config: DictConfig, specs: Specs) -> Session:
     return Replay(config, specs, Path(str(config.replay)).expanduser())
 
 
-def _write(folder: Path, job: str, files: dict[str, bytes], keep: bool) -> list[str]:
+def _write(folder: Path, job_folder: str, files: dict[str, bytes], keep: bool) -> list[str]:
     """Write the files, and return the names of the main ones.
 
-    In a multirun those are made of the rows of all the jobs that have ended so far.
+    In a multirun, each job has a `job_folder`, and the main files are made of the rows of all the
+    jobs that have ended so far.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    this, files = os.environ.get(COMMAND, "unknown"), {job + name: x for name, x in files.items()}
+    command_id = os.environ.get(COMMAND, "unknown")
+    files = {job_folder + name: contents for name, contents in files.items()}
     with FileLock(folder / ".lock"):
-        if job and (settings := folder / "multirun.yaml").exists():
-            files[settings.name] = settings.read_bytes()
-        output.write(folder, files, this, keep)
-        jobs = [name for name in output.recorded(folder)[1] if job and name.endswith("/runs.csv")]
-        if jobs:
-            jobs.sort(key=lambda name: (len(name), name))
-            files = output.rendered(multirun_files([folder / name for name in jobs]))
-            output.write(folder, files, this, keep=True)
+        hydras_file = folder / "multirun.yaml"
+        if job_folder and hydras_file.exists():
+            files[hydras_file.name] = hydras_file.read_bytes()
+        output.write(folder, files, command_id, keep)
+        ended_jobs = _runs_of_jobs(folder) if job_folder else []
+        if ended_jobs:
+            files = output.rendered(multirun_files(ended_jobs))
+            output.write(folder, files, command_id, keep=True)
     return list(files)
 
 
+def _runs_of_jobs(folder: Path) -> list[Path]:
+    """Return the `runs.csv` of each job that has ended, in the order of the jobs' numbers."""
+    _, files = output.recorded(folder)
+    names = [name for name in files if name.endswith("/runs.csv")]
+    names.sort(key=lambda name: (len(name), name))
+    return [folder / name for name in names]
+
+
 def main() -> None:
-    os.environ |= {"HYDRA_FULL_ERROR": "1", COMMAND: uuid.uuid4().hex}  # Hydra leaves errors to us.
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then leaves errors to us.
+    os.environ[COMMAND] = uuid.uuid4().hex
     if sys.version_info >= (3, 14):  # Its argparse refuses Hydra's help, which is no string.
         argparse.ArgumentParser._check_help = lambda *_: None  # type: ignore[attr-defined]
     os.environ[ARGUMENTS] = json.dumps(sys.argv[1:])

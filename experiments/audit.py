@@ -6,9 +6,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from experiments.analysis.causes import RECONSTRUCTED, audit_table, settings_as_trials
-from experiments.analysis.sweep import Sweep, beside, csv_text, merged
-from experiments.analysis.trials import PICKS, Trial
+from experiments.analysis.causes import Audit, audit_table, settings_as_hypotheses
+from experiments.analysis.hypotheses import PICKS, Hypothesis
+from experiments.analysis.sweep import Sweep, csv_text, load_tables, merged
 from experiments.block_search import leaves_blocks
 from experiments.errors import UsageError, blaming
 from experiments.figures.causes import by_cause, by_verdict
@@ -28,39 +28,85 @@ def audit(
     only: list[str] | None = None,
     second_caption: str = "",
 ) -> Files:
-    """`source` holds the runs of Table 1, which no trial repeats. `only` names trials to make."""
-    ours = Sweep.load(Path(source))
-    if not ours.datasets.keys() <= ours.class_sizes.keys() or "fair" not in ours.protocols:
-        raise UsageError(f"{source} is not a fair Table 1 of this release. Run `make table1`.")
-    tables, settings = {"fair": ours}, {}
-    if (second := beside(Path(source), RECONSTRUCTED)).exists():
-        tables[RECONSTRUCTED] = Sweep.load(second)
-        settings = settings_as_trials(tables[RECONSTRUCTED])
-    if unknown := set(only or []) - set(known := [*settings, *trials]):
-        raise UsageError(f"{', '.join(unknown)} is not among the trials: {', '.join(known)}.")
-    planned = {}
-    for key in only or [key for key in known if not trials.get(key, {}).get("retired")]:
-        with blaming(f"the trial {key}"):
-            planned[key] = settings.get(key) or _trial(session, tables, **trials[key])
-    sweep = _measure(session, name, tables, list(planned.values()), min_blocks)
+    """Judge the hypotheses that `trials` lists or, of them, those that `only` names.
+
+    `source` holds the runs of the Table 1 to audit, and no hypothesis repeats them. If a fitted
+    protocol has a table beside it, each of that protocol's settings is a hypothesis too.
+    """
+    tables = load_tables(Path(source))
+    audited = _audited(tables, source)
+    hypotheses = _hypotheses(session, tables, trials, only)
+    sweep = _measure(session, name, tables, list(hypotheses.values()), min_blocks)
     if session.problems:
         return {}
-    found = audit_table(tables, sweep, planned)
-    sections = overview(found.counts, found.trials)
+    found = audit_table(audited, tables, sweep, hypotheses)
+    sections = overview(found.counts, found.totals)
     session.show(sections)
-    frames = {key: x for key, x in found._asdict().items() if key != "table"}
-    picture = functools.partial(by_cause, found.table, found.counts, ours)
-    files = {**sweep.files(), **files_of(name, picture, caption, ours.protocols, **frames)}
-    if fitted := tables.get(RECONSTRUCTED):
-        picture = functools.partial(by_verdict, fitted, found.impossible)
-        files |= files_of(RECONSTRUCTED, picture, second_caption, fitted.protocols)
+    files = {**sweep.files(), **_figure_of_causes(name, caption, audited, found)}
+    for protocol, table in tables.items():
+        if table.fitted:
+            picture = functools.partial(by_verdict, table, found.impossible)
+            files |= files_of(protocol, picture, second_caption, table.protocols)
     return files | {
         f"{name}.md": markdown.document([*sections, *details(found)]),
-        f"{ours.name}.csv": csv_text(found.table),
+        f"{audited.name}.csv": csv_text(audited.with_protocol_column(found.table)),
     }
 
 
-def _trial(
+def _audited(tables: dict[str, Sweep], source: str) -> Sweep:
+    """Return the table whose differences from the paper are to be explained."""
+    table = next(iter(tables.values()))
+    if table.fitted:
+        raise UsageError(
+            f"{source} has the protocol {table.protocol}, which was fitted to the paper. "
+            "Audit a table whose protocol was not."
+        )
+    if not table.datasets.keys() <= table.class_sizes.keys():
+        raise UsageError(f"{source} is not a Table 1 of this release. Run `make table1`.")
+    return table
+
+
+def _figure_of_causes(name: str, caption: str, audited: Sweep, found: Audit) -> Files:
+    return files_of(
+        name,
+        functools.partial(by_cause, found.table, found.counts, audited),
+        caption,
+        audited.protocols,
+        causes=found.causes,
+        counts=found.counts,
+        trials=found.totals,
+        cells=found.cells,
+        impossible=found.impossible,
+    )
+
+
+def _hypotheses(
+    session: Session,
+    tables: dict[str, Sweep],
+    configs: dict[str, dict[str, Any]],
+    only: list[str] | None,
+) -> dict[str, Hypothesis]:
+    """Return the hypotheses that `only` names or, by default, all that are not retired."""
+    settings: dict[str, Hypothesis] = {}
+    for table in tables.values():
+        if table.fitted:
+            settings |= settings_as_hypotheses(table)
+    known = [*settings, *configs]
+    unknown = [name for name in only or [] if name not in known]
+    if unknown:
+        raise UsageError(f"{', '.join(unknown)} is not among the hypotheses: {', '.join(known)}.")
+    retired = {name for name, config in configs.items() if config.get("retired")}
+    hypotheses = {}
+    for name in only or [name for name in known if name not in retired]:
+        if name in settings:
+            hypotheses[name] = settings[name]
+        else:
+            with blaming(f"the hypothesis {name}"):
+                hypotheses[name] = _hypothesis(session, tables, **configs[name])
+    return hypotheses
+
+
+def _hypothesis(
     session: Session,
     tables: dict[str, Sweep],
     algos: list[str] | dict[str, Any],
@@ -71,50 +117,70 @@ def _trial(
     protocol: str | None = None,
     retired: bool = False,
     **options: Any,
-) -> Trial:
-    """Resolve a trial's config. See `conf/experiment/audit.yaml` for its keys."""
-    if options.get("pick", PICKS[0]) not in PICKS:
+) -> Hypothesis:
+    """Resolve a hypothesis's config. See `conf/experiment/audit.yaml` for its keys."""
+    if "pick" in options and options["pick"] not in PICKS:
         raise UsageError(f"pick must be one of {', '.join(PICKS)}.")
-    if (protocol := protocol or session.protocol) not in tables:
+    protocol = protocol or session.protocol
+    if protocol not in tables:
         raise UsageError(
-            f"the source has no table under the protocol {protocol}. Run `make table1`."
+            f"the source has no table under the protocol {protocol}, only under "
+            f"{', '.join(tables)}. Run `make table1`, or name other hypotheses in experiment.only."
         )
-    ours, specs, rows = tables[protocol], session.under(protocol).specs, {}
-    sets = _pairs(datasets or [*ours.datasets])
-    for dataset, stand_in in sets:
-        for algo, instead in _pairs((by_set or {}).get(dataset, algos)):
-            if dataset not in ours.datasets or algo not in ours.algos:
-                raise UsageError(f"{ours.name} has no row for {algo} on {dataset}.")
+    table = tables[protocol]
+    specs = session.under(protocol).specs
+    rows = {}
+    for dataset, stand_in in _with_stand_ins(datasets or list(table.datasets)):
+        own_algos = (by_set or {}).get(dataset, algos)
+        for algo, instead in _with_stand_ins(own_algos):
+            if dataset not in table.datasets or algo not in table.algos:
+                raise UsageError(f"{table.name} has no row for {algo} on {dataset}.")
             rows[dataset, algo] = [
                 (specs.dataset(stand_in).name, specs.algo(f"{entry} {change}", stand_in).name)
                 for entry in _entries(algo, instead)
             ]
-    chosen = seeds_of(seeds) if seeds else session.seeds
-    return Trial(rows=rows, seeds=chosen, protocol=protocol, **options)
+    own_seeds = seeds_of(seeds) if seeds else session.seeds
+    return Hypothesis(rows=rows, seeds=own_seeds, protocol=protocol, is_setting=False, **options)
 
 
-def _pairs(names: list[str] | dict[str, Any]) -> list[tuple[str, Any]]:
-    return list(names.items()) if isinstance(names, dict) else [(name, name) for name in names]
+def _with_stand_ins(names: list[str] | dict[str, Any]) -> list[tuple[str, Any]]:
+    """Pair each name with what is run in its place. In a list, each stands for itself."""
+    if isinstance(names, dict):
+        return list(names.items())
+    return [(name, name) for name in names]
 
 
 def _entries(algo: str, instead: str | dict[str, Any]) -> list[str]:
     """Return an entry, or an entry for each point of a grid."""
     if isinstance(instead, str):
         return [instead]
-    grid = [[f"{key}={x}" for x in values] for key, values in instead.items() if key != "of"]
-    return [" ".join([instead.get("of", algo), *point]) for point in product(*grid)]
+    grid = dict(instead)
+    config = grid.pop("of", algo)
+    axes = [[f"{key}={value}" for value in values] for key, values in grid.items()]
+    return [" ".join([config, *point]) for point in product(*axes)]
 
 
 def _measure(
-    session: Session, name: str, tables: dict[str, Sweep], trials: list[Trial], min_blocks: int
+    session: Session,
+    name: str,
+    tables: dict[str, Sweep],
+    hypotheses: list[Hypothesis],
+    min_blocks: int,
 ) -> Sweep:
     """Make the runs that the tables lack, in one sweep for each protocol and list of seeds."""
-    sweeps, wanted = [], functools.partial(leaves_blocks, least=min_blocks)
-    for protocol, seeds in dict.fromkeys((trial.protocol, tuple(trial.seeds)) for trial in trials):
-        ours = tables[protocol]
-        done = set(zip(ours.rows.dataset, ours.rows.algo, strict=True))
-        alike = [trial for trial in trials if (trial.protocol, trial.seeds) == (protocol, [*seeds])]
-        cells = [cell for trial in alike for some in trial.rows.values() for cell in some]
-        new = [x for x in cells if x not in done or not {*seeds} <= {*ours.rows.seed}]
-        sweeps.append(session.under(protocol).cells(name, new, [*ours.metrics], seeds, wanted))
-    return replace(merged(sweeps), name=name, title="Trials of what the authors may have done")
+    needed: dict[tuple[str, tuple[int, ...]], list[tuple[str, str]]] = {}
+    for hypothesis in hypotheses:
+        cells = needed.setdefault((hypothesis.protocol, tuple(hypothesis.seeds)), [])
+        for candidates in hypothesis.rows.values():
+            cells += candidates
+
+    wanted = functools.partial(leaves_blocks, least=min_blocks)
+    sweeps = []
+    for (protocol, seeds), cells in needed.items():
+        table = tables[protocol]
+        if set(seeds) <= set(table.rows.seed):
+            done = set(zip(table.rows.dataset, table.rows.algo, strict=True))
+            cells = [cell for cell in cells if cell not in done]
+        under = session.under(protocol)
+        sweeps.append(under.cells(name, cells, list(table.metrics), seeds, wanted))
+    return replace(merged(sweeps), name=name, title="Hypotheses of what the authors may have done")

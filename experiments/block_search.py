@@ -26,14 +26,12 @@ def search(
     seeds: list[int],
 ) -> Files:
     """Return the rows, and the config file of the winners. On a tie the smaller size wins."""
-    entries = [f"{algo} block_size={size}" for size in sorted(grid)]
+    entries = {size: f"{algo} block_size={size}" for size in sorted(grid)}
     wanted = functools.partial(leaves_blocks, least=min_blocks)
-    sweep = session.sweep(name, datasets, entries, ["acc"], seeds, wanted=wanted)
+    sweep = session.sweep(name, datasets, list(entries.values()), ["acc"], seeds, wanted=wanted)
     means = cells(sweep).dropna(subset="mean")
     best = means.loc[means.groupby("dataset", sort=False)["mean"].idxmax()]
-    sizes = {
-        session.specs.algo(x).name: size for x, size in zip(entries, sorted(grid), strict=True)
-    }
+    sizes = {session.specs.algo(entry).name: size for size, entry in entries.items()}
     lines = "".join(f"  {row.dataset}: {sizes[row.algo]}\n" for row in best.itertuples())
     session.show([], lines.splitlines())
     return sweep.files() | {"block_sizes.yaml": f"{HEADER}block_sizes:\n{lines}"}

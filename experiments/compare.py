@@ -7,7 +7,7 @@ from typing import Any
 from experiments.analysis.causes import known_causes
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import Sweep, pairs_against
+from experiments.analysis.sweep import Sweep, are_plain, pairs_against
 from experiments.errors import UsageError
 from experiments.planning.configs import listed
 from experiments.planning.specs import Spec
@@ -33,40 +33,70 @@ def compare(
     seeds: int | None = None,
     against: list[str] | None = None,
     overall_against: list[str] | None = None,
+    causes_protocol: str | None = None,
 ) -> Files:
     """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`.
 
     `against` does so too: every other algorithm is tested against each of these.
     `overall_against` names baselines for the tests across the data sets alone.
     `causes` is the audit's file, from which each cell that differs from the paper takes its cause.
+    `causes_protocol` is that of the audited table, since the causes hold for no other. By default
+    it is the protocol that changes nothing.
     `second_protocol` gives a second table, whose files have that protocol's name.
     """
-    session.seeds = [*range(seeds)] if seeds else session.seeds
+    if seeds:
+        session.seeds = list(range(seeds))
+    protocols = [session.protocol]
+    if second_protocol and second_protocol != session.protocol:
+        protocols.append(second_protocol)
+
     files: dict[str, Any] = {}
     parts: list[Scores] = []
-    for protocol in dict.fromkeys([session.protocol, second_protocol or session.protocol]):
+    for protocol in protocols:
         under = session.under(protocol)
         sweep = _sweep(under, name, datasets, [*algos, *listed(against)], metrics, skip or {})
         if sweep.rows.empty:
             return {}
-        if against:
-            sweep.baselines = _baselines(under, sweep, listed(against))
-            sweep.pairs = pairs_against(sweep.algos, sweep.baselines)
-        elif pairs:
-            sweep.pairs = _named_pairs(under, pairs)
-        if overall_against and not against:
-            sweep.baselines = [under.specs.algo(entry).name for entry in listed(overall_against)]
-        sweep.title, sweep.notes = title, list(notes)
+        _choose_tests(under, sweep, pairs, listed(against), listed(overall_against))
+        sweep.title = title
+        sweep.notes = list(notes)
         if protocol == second_protocol:
-            sweep.name, sweep.title = f"{name}_{protocol}", f"{title}, {protocol}"
+            sweep.name = f"{name}_{protocol}"
+            sweep.title = f"{title}, {protocol}"
         scores = Scores(sweep)
         _show(session, scores)
-        found = None if causes is None or protocol != "fair" else known_causes(Path(causes))
-        folder = f"{protocol}/" if parts else ""
+        folder = "" if protocol == session.protocol else f"{protocol}/"
         files |= {folder + file: text for file, text in sweep.files().items()}
-        files |= score_files(scores, found)
+        if causes is not None and _was_audited(sweep, causes_protocol):
+            files |= score_files(scores, known_causes(Path(causes)))
+        else:
+            files |= score_files(scores)
         parts.append(scores)
     return files | report_files(parts)
+
+
+def _was_audited(sweep: Sweep, causes_protocol: str | None) -> bool:
+    if causes_protocol is None:
+        return are_plain(sweep.protocols)
+    return sweep.protocol == causes_protocol
+
+
+def _choose_tests(
+    session: Session,
+    sweep: Sweep,
+    pairs: dict[str, str | list[str]] | None,
+    against: list[str],
+    overall_against: list[str],
+) -> None:
+    """Set who is tested against whom, where the experiment says so."""
+    if against:
+        sweep.baselines = _baselines(session, sweep, against)
+        sweep.pairs = pairs_against(sweep.algos, sweep.baselines)
+        return
+    if pairs:
+        sweep.pairs = _named_pairs(session, pairs)
+    if overall_against:
+        sweep.baselines = [session.specs.algo(entry).name for entry in overall_against]
 
 
 def _sweep(
@@ -78,7 +108,11 @@ def _sweep(
     skip: dict[str, list[str]],
 ) -> Sweep:
     specs = session.specs
-    skipped = {(specs.dataset(d).name, specs.algo(a, d).name) for d in skip for a in skip[d]}
+    skipped = {
+        (specs.dataset(dataset).name, specs.algo(algo, dataset).name)
+        for dataset, left_out in skip.items()
+        for algo in left_out
+    }
 
     def wanted(dataset: Spec, algo: Spec) -> bool:
         return (dataset.name, algo.name) not in skipped
@@ -105,15 +139,15 @@ def _show(session: Session, scores: Scores) -> None:
     if len(scores.sweep.datasets) == len(scores.sweep.algos) == 1:
         cell = layout.one_cell(scores)
         session.show([cell], cell.notes)
+        return
+    sections = [layout.measured(scores)]
+    if len(scores.sweep.datasets) == 1:
+        sections.append(layout.differences(scores))
     else:
-        sections = [layout.measured(scores)]
-        if len(scores.sweep.datasets) == 1:
-            sections.append(layout.differences(scores))
-        else:
-            sections += [layout.ranks(scores), overall.friedman(scores)]
-            if scores.sweep.baselines:
-                sections.append(overall.pairwise(scores))
-        notes = layout.notes_of(scores) + overall.why_untested(scores)
-        if (scores.paired.outcome == TOO_FEW_SEEDS).any():
-            notes.append(layout.too_few_seeds(scores.paired))
-        session.show([*sections, layout.verdicts(scores)], notes)
+        sections += [layout.ranks(scores), overall.friedman(scores)]
+        if scores.sweep.baselines:
+            sections.append(overall.pairwise(scores))
+    notes = layout.notes_of(scores) + overall.why_untested(scores)
+    if (scores.paired.outcome == TOO_FEW_SEEDS).any():
+        notes.append(layout.too_few_seeds(scores.paired))
+    session.show([*sections, layout.verdicts(scores)], notes)

@@ -20,7 +20,9 @@ def multirun_files(paths: Sequence[Path]) -> Files:
     whole = gathered(jobs)
     parts: list[Scores] = []
     for protocol, sweep in whole.by_protocol().items():
-        parts.append(Scores(replace(sweep, name=f"{whole.name}_{protocol}") if parts else sweep))
+        if parts:  # The first protocol's files have the plain name.
+            sweep = replace(sweep, name=f"{whole.name}_{protocol}")
+        parts.append(Scores(sweep))
     files: dict[str, Any] = whole.files()
     curves: dict[str, Any] = {}
     if whole.metrics:  # A table of times has none.

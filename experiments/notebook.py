@@ -39,8 +39,12 @@ def sweep(path: str) -> tuple:
 
 def stored_labels(settings: dict[str, Any], keys: list[str]) -> dict[str, np.ndarray]:
     store = _session(settings).store
-    outcomes = {key: store.load(key) for key in keys}
-    return {key: x.labels for key, x in outcomes.items() if x and x.labels is not None}
+    labels = {}
+    for key in keys:
+        outcome = store.load(key)
+        if outcome is not None and outcome.labels is not None:
+            labels[key] = outcome.labels
+    return labels
 
 
 def labels_again(settings: dict[str, Any], run: dict[str, Any]) -> np.ndarray:
@@ -62,7 +66,9 @@ def _typed(command: list[str], name: str) -> str | None:
             value = argument.partition("=")[2].strip("'\"")
         elif argument == name:
             value = following
-    return str(Path(value).expanduser().resolve()) if value and value != "null" else None
+    if not value or value == "null":
+        return None
+    return str(Path(value).expanduser().resolve())
 
 
 if __name__ == "__main__":

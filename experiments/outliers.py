@@ -21,6 +21,7 @@ MOST_FRESH_ROWS = 20_000
 OUTLIER_SHARE = 0.01
 OUTLIER_DISTANCE = 3.0  # From the mean, in units of the rows' root mean square distance.
 FLAG_LEVEL = 0.01
+CLUMP_SPREAD = 0.05  # Of the directions of a clump's rows, about their common one.
 
 
 class Case(NamedTuple):
@@ -47,35 +48,45 @@ def outliers(
     unseen_class: list[str],
     wild_rows: list[str],
 ) -> Files:
-    """The last three list the data sets of each kind of trial."""
-    kinds = {_fresh_rows: calibration, _unseen_classes: unseen_class, _planted_outliers: wild_rows}
-    work = [(cases, entry) for cases, entries in kinds.items() for entry in entries]
+    """The last three arguments list the data sets for each kind of trial."""
+    work = [(_fresh_rows, entry) for entry in calibration]
+    work += [(_unseen_classes, entry) for entry in unseen_class]
+    work += [(_planted_outliers, entry) for entry in wild_rows]
 
     def measure() -> pd.DataFrame:
-        rows = []
+        rows: list[tuple] = []
         with progress_bar() as bar:
-            for cases, entry in bar.track(work, description="Trials"):
+            for cases_of, entry in bar.track(work, description="Trials"):
                 dataset = session.specs.dataset(entry)
-                ours = {(x := session.specs.algo(algo, entry)).label: x.settings for algo in algos}
-                for case in cases(data.load(dataset.settings), training_rows, seeds):
-                    for algo, settings in (
-                        ours if case.is_outlier is None else ours | peers
-                    ).items():
-                        for fact, value in _facts(settings, case, levels).items():
-                            rows.append((case.task, dataset.name, algo, fact, case.seed, value))
+                specs = [session.specs.algo(algo, entry) for algo in algos]
+                ours = {spec.label: spec.settings for spec in specs}
+                for case in cases_of(data.load(dataset.settings), training_rows, seeds):
+                    # The peers have no p-values, so they take part only in detection.
+                    models = ours if case.is_outlier is None else ours | peers
+                    rows += _rows_of(case, dataset.name, models, levels)
         return pd.DataFrame(rows, columns=["task", "dataset", "algo", "fact", "seed", "value"])
 
     trials = session.trials(name, measure)
     cells = trials.groupby(["task", "dataset", "algo", "fact"], sort=False).value
     summary = cells.agg(["mean", "min", "max"]).reset_index()
     sections = outlier_sections(title, summary, training_rows, seeds)
-    sections[0].notes.extend(said := protocol_notes(session.protocols))
-    session.show(sections, said)
+    notes = protocol_notes(session.protocols)
+    sections[0].notes.extend(notes)
+    session.show(sections, notes)
     return {
         "trials.csv": csv_text(trials),
         f"{name}.csv": csv_text(summary),
         f"{name}.md": markdown.document(sections),
     }
+
+
+def _rows_of(
+    case: Case, dataset: str, models: dict[str, Settings], levels: Sequence[float]
+) -> Iterator[tuple]:
+    """Yield the rows of `trials.csv` for one case."""
+    for algo, settings in models.items():
+        for fact, value in _facts(settings, case, levels).items():
+            yield case.task, dataset, algo, fact, case.seed, value
 
 
 def _facts(settings: Settings, case: Case, levels: Sequence[float]) -> dict[str, float]:
@@ -84,13 +95,12 @@ def _facts(settings: Settings, case: Case, levels: Sequence[float]) -> dict[str,
         model: Any = build(settings, case.k, case.seed).fit(case.training)
     rows = case.training if case.fresh is None else case.fresh
     if not hasattr(model, "outlier_pvalues"):
-        # LocalOutlierFactor would take a training row for its own neighbour.
-        own = getattr(model, "negative_outlier_factor_", None) if case.fresh is None else None
-        return {
-            "auc": roc_auc_score(
-                case.is_outlier, -(model.score_samples(rows) if own is None else own)
-            )
-        }
+        if case.fresh is None and hasattr(model, "negative_outlier_factor_"):
+            # LocalOutlierFactor's `score_samples` would take a training row for its own neighbour.
+            normality = model.negative_outlier_factor_
+        else:
+            normality = model.score_samples(rows)
+        return {"auc": roc_auc_score(case.is_outlier, -normality)}
     pvalues = model.outlier_pvalues(rows)
     if case.is_outlier is None:
         return {f"at {level:g}": np.mean(pvalues < level) / level for level in levels}
@@ -99,30 +109,36 @@ def _facts(settings: Settings, case: Case, levels: Sequence[float]) -> dict[str,
 
 
 def _split(X: np.ndarray, size: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    order, size = np.random.default_rng(seed).permutation(len(X)), min(size, len(X) * 3 // 4)
+    """Return training rows, which are at most three quarters of all, and fresh rows."""
+    order = np.random.default_rng(seed).permutation(len(X))
+    size = min(size, len(X) * 3 // 4)
     return X[order[:size]], X[order[size : size + MOST_FRESH_ROWS]]
 
 
 def _fresh_rows(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case]:
     for seed in range(seeds):
-        yield Case("fresh", *_split(loaded.X, size, seed), None, loaded.raw.n_clusters, seed)
+        training, fresh = _split(loaded.X, size, seed)
+        yield Case("fresh", training, fresh, None, loaded.raw.n_clusters, seed)
 
 
 def _unseen_classes(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case]:
     """Leave each class out in turn. Its number is the seed."""
-    for unseen in range(k := loaded.raw.n_clusters):
+    n_classes = loaded.raw.n_clusters
+    for unseen in range(n_classes):
         training, regular = _split(loaded.X[loaded.raw.y != unseen], size, unseen)
         fresh = np.vstack([regular, loaded.X[loaded.raw.y == unseen]])
-        yield Case("unseen", training, fresh, np.arange(len(fresh)) >= len(regular), k - 1, unseen)
+        is_unseen = np.arange(len(fresh)) >= len(regular)
+        yield Case("unseen", training, fresh, is_unseen, n_classes - 1, unseen)
 
 
 def _planted_outliers(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case]:
     for task in ("scattered", "clump"):
         for seed in range(seeds):
-            X, rng = _split(loaded.X, size, seed)[0], np.random.default_rng(seed)
+            X, _ = _split(loaded.X, size, seed)
             is_planted = np.arange(len(X)) < OUTLIER_SHARE * len(X)
-            noise = rng.normal(size=X[is_planted].shape)
-            ways = noise if task == "scattered" else noise[0] + 0.05 * noise
+            directions = np.random.default_rng(seed).normal(size=X[is_planted].shape)
+            if task == "clump":
+                directions = directions[0] + CLUMP_SPREAD * directions
             length = OUTLIER_DISTANCE * np.sqrt(X.shape[1])
-            X[is_planted] = length * ways / np.linalg.norm(ways, axis=1, keepdims=True)
+            X[is_planted] = length * directions / np.linalg.norm(directions, axis=1, keepdims=True)
             yield Case(task, X, None, is_planted, loaded.raw.n_clusters, seed)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -12,19 +12,23 @@ from experiments.session import Files
 
 # Says which files of a folder are ours, and from which command.
 MANIFEST = ".written.json"
-_TABLES = "table1", "table1_reconstructed", "table2"
-HEADLINES = {"report.html", *(f"{x}.{form}" for x in _TABLES for form in ("md", "csv", "tex"))}
+HEADLINE_TABLES = ("table1", "table2")
 
 
 def rendered(files: Files) -> dict[str, bytes]:
-    return {name: x.encode() if isinstance(x, str) else x() for name, x in files.items()}
+    return {
+        name: contents.encode() if isinstance(contents, str) else contents()
+        for name, contents in files.items()
+    }
 
 
 def recorded(folder: Path) -> tuple[str, dict[str, bool]]:
     """Return the command that last wrote here, and for each of its files whether it is intact."""
     try:
         record = json.loads((folder / MANIFEST).read_bytes())
-        return record["command"], {n: _digest(folder / n) == d for n, d in record["files"].items()}
+        digests = record["files"]
+        intact = {name: _digest(folder / name) == digest for name, digest in digests.items()}
+        return record["command"], intact
     except (OSError, ValueError, KeyError):
         return "", {}
 
@@ -34,41 +38,73 @@ def write(folder: Path, files: dict[str, bytes], command: str = "", keep: bool =
     writer, earlier = recorded(folder)
     ours = {name for name, intact in earlier.items() if intact and ".." not in Path(name).parts}
     for name, contents in files.items():
-        if name not in ours and (path := folder / name).is_file() and path.read_bytes() != contents:
-            kept = path.replace(path.with_name(f"{path.name}.{_digest(path)[:6]}.kept"))
-            print(f"{path} was not as we left it, and is now {kept.name}.", file=sys.stderr)
-        with replacing(folder / name) as scratch:
+        path = folder / name
+        if name not in ours and path.is_file() and path.read_bytes() != contents:
+            _set_aside(path)
+        with replacing(path) as scratch:
             scratch.write_bytes(contents)
-    if not keep and not (command and command == writer):
-        for path in (folder / name for name in ours - files.keys() if not Path(name).anchor):
-            path.unlink()
-            with suppress(OSError):
-                path.parent.rmdir()  # A multirun's job, if that is now empty.
+    is_same_command = bool(command) and command == writer
+    if not keep and not is_same_command:
+        _remove(folder, ours - files.keys())
         ours = set()
     digests = {name: _digest(folder / name) for name in sorted({*ours, *files})}
     record = {"version": 1, "command": command, "files": digests}
     write_text(folder / MANIFEST, json.dumps(record, indent=1) + "\n")
 
 
+def _set_aside(path: Path) -> None:
+    kept = path.replace(path.with_name(f"{path.name}.{_digest(path)[:6]}.kept"))
+    print(f"{path} was not as we left it, and is now {kept.name}.", file=sys.stderr)
+
+
+def _remove(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        if Path(name).anchor:  # An absolute path would lead out of the folder.
+            continue
+        path = folder / name
+        path.unlink()
+        with suppress(OSError):
+            path.parent.rmdir()  # A multirun's job, if that is now empty.
+
+
 def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
     """Put the headline files at the top, and the rest in the experiment's own folder."""
-    published = places(results, experiment, files)
-    for name, place in published.items():
-        if name in HEADLINES:
+    headlines = _headlines(files)
+    own = {}
+    for name, place in places(results, experiment, files).items():
+        if name in headlines:
             write_text(place, files[name].decode())
-    own = {name: files[name] for name in published.keys() - HEADLINES}
+        else:
+            own[name] = files[name]
     if own:
         write(results / experiment, own)
 
 
-def places(results: Path, experiment: str, names: Iterable[str]) -> dict[str, Path]:
+def places(results: Path, experiment: str, names: Collection[str]) -> dict[str, Path]:
     """Return where files are published.
 
     A sweep's own page is not, since one report covers them all. Nor are that report's copies of
     the pictures, which are in `results` already.
     """
-    names = [name for name in names if (name == "report.html") == (experiment == "report")]
-    return {x: results / x if x in HEADLINES else results / experiment / x for x in names}
+    headlines = _headlines(names)
+    if experiment == "report":
+        published = [name for name in names if name == "report.html"]
+    else:
+        published = [name for name in names if name != "report.html"]
+    return {
+        name: results / name if name in headlines else results / experiment / name
+        for name in published
+    }
+
+
+def _headlines(names: Iterable[str]) -> set[str]:
+    """Return the files that go at the top: the report, and the paper's tables by any protocol."""
+    tables = list(HEADLINE_TABLES)
+    for name in names:
+        second_protocol, _, file = name.rpartition("/")
+        if second_protocol and file == "runs.csv":
+            tables += [f"{table}_{second_protocol}" for table in HEADLINE_TABLES]
+    return {"report.html"} | {f"{table}.{end}" for table in tables for end in ("md", "csv", "tex")}
 
 
 def _digest(path: Path) -> str:

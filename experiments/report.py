@@ -11,7 +11,7 @@ import pandas as pd
 
 from experiments.analysis.causes import UNEXPLAINED
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import load_tables
 from experiments.analysis.times import timing_frame
 from experiments.errors import UsageError
 from experiments.figures.comparison import comparison_figures
@@ -26,7 +26,6 @@ from experiments.tables.timing import timing_sections
 # The committed sweeps that have tables, in the order of the page.
 TABLES = [
     "table1",
-    "table1/reconstructed",
     "table2",
     "ablation",
     "beyond",
@@ -57,13 +56,14 @@ class Picture(NamedTuple):
 def report(session: Session, name: str, source: str) -> Files:
     """The experiment: turn the folder `source` into a page."""
     folder = Path(source)
-    paths = [folder / "runs.csv", folder / "reconstructed" / "runs.csv"]
-    paths += [folder / at.format(name) for name in TABLES for at in ("{}/runs.csv", "runs/{}.csv")]
-    sweeps = {
-        (sweep.name, protocol): part
-        for sweep in map(Sweep.load, filter(Path.exists, paths))
-        for protocol, part in sweep.by_protocol().items()
-    }
+    paths = [folder / "runs.csv"]
+    for table in TABLES:
+        paths.append(folder / table / "runs.csv")
+        paths.append(folder / "runs" / f"{table}.csv")  # Where results were first published.
+    sweeps = {}
+    for path in filter(Path.exists, paths):
+        for protocol, sweep in load_tables(path).items():
+            sweeps[sweep.name, protocol] = sweep
     if not sweeps:
         raise UsageError(f"{folder} holds no runs.csv and no table1/runs.csv to report on.")
     parts = [Scores(sweep) for sweep in sweeps.values()]
@@ -80,10 +80,10 @@ def report_files(parts: Sequence[Scores], figures: Files | None = None) -> dict[
         files |= comparison_figures(part)
 
     def page() -> bytes:
-        pictures = [
-            Picture(f"data:image/png;base64,{b64encode(files[x.source]()).decode()}", x.caption)
-            for x in _linked(files)
-        ]
+        pictures = []
+        for picture in _linked(files):
+            encoded = b64encode(files[picture.source]()).decode()
+            pictures.append(Picture(f"data:image/png;base64,{encoded}", picture.caption))
         return page_of(parts, opening=pictures).encode()
 
     return files | {"report.html": page}
@@ -91,19 +91,18 @@ def report_files(parts: Sequence[Scores], figures: Files | None = None) -> dict[
 
 def _long_report(folder: Path, parts: list[Scores]) -> Files:
     """Return a page that links to its pictures, and copies of those to stand beside it."""
-    opening, closing = _pictures_in(folder, OPENING), _pictures_in(folder, CLOSING)
-    summary, audit = (
-        [_matches(part) for part in parts if is_reproduction(part) and part.metrics],
-        [],
-    )
+    opening = _pictures_in(folder, OPENING)
+    closing = _pictures_in(folder, CLOSING)
+    summary = [_matches(part) for part in parts if is_reproduction(part) and part.metrics]
+    audit = []
     if (folder / "audit" / "audit_counts.csv").exists():
-        counts, trials = (
-            pd.read_csv(folder / f"audit/audit_{x}.csv") for x in ("counts", "trials")
-        )
-        cells, audit = counts.set_index("cause").cells, overview(counts, trials)
+        counts = pd.read_csv(folder / "audit" / "audit_counts.csv")
+        totals = pd.read_csv(folder / "audit" / "audit_trials.csv")
+        audit = overview(counts, totals)
+        cells = counts.set_index("cause").cells
         summary.append(
             f"The audit finds a possible cause for all but {cells.get(UNEXPLAINED, 0)} of the "
-            f"{cells['all']} scores that differ under the fair protocol."
+            f"{cells['all']} scores that differ under the {parts[0].sweep.protocol} protocol."
         )
     summary += overall_findings(parts[0])[:1]
     page = page_of(parts, _linked(opening), _linked(closing), audit, summary)
@@ -113,10 +112,11 @@ def _long_report(folder: Path, parts: list[Scores]) -> Files:
 
 def _matches(scores: Scores) -> str:
     counts = scores.verdicts.set_index("algo")
-    whole, own = counts.loc["all"], counts.loc["evt"]
+    whole = counts.loc["all"]
+    own = counts.loc["evt"]
     caveat = " That protocol was fitted to the paper." if scores.sweep.fitted else ""
     return (
-        f"Under the {next(iter(scores.sweep.protocols))} protocol, {whole.matches} of the "
+        f"Under the {scores.sweep.protocol} protocol, {whole.matches} of the "
         f"{whole.cells} published scores match ours, and {own.matches} of the {own.cells} that "
         f"belong to the paper's own method.{caveat}"
     )
@@ -125,11 +125,12 @@ def _matches(scores: Scores) -> str:
 def _pictures_in(folder: Path, patterns: list[str]) -> dict[str, Any]:
     """Return the files of the pictures that have a caption beside them."""
     files: dict[str, Any] = {}
-    for picture in (path for pattern in patterns for path in sorted(folder.glob(pattern))):
-        caption = picture.with_suffix(".txt")
-        if caption.exists():
-            files[picture.relative_to(folder).as_posix()] = picture.read_bytes
-            files[caption.relative_to(folder).as_posix()] = caption.read_bytes().decode()
+    for pattern in patterns:
+        for picture in sorted(folder.glob(pattern)):
+            caption = picture.with_suffix(".txt")
+            if caption.exists():
+                files[picture.relative_to(folder).as_posix()] = picture.read_bytes
+                files[caption.relative_to(folder).as_posix()] = caption.read_bytes().decode()
     return files
 
 
@@ -146,7 +147,8 @@ def page_of(
     summary: Sequence[str] = (),
 ) -> str:
     """Return the page. One with a `summary` is long, and so has a table of contents too."""
-    main, sections = parts[0], list(audit)
+    main = parts[0]
+    sections = list(audit)
     for part in parts:
         sections += _sections(part, is_main=part is main)
     return _TEMPLATES.get_template("report.html").render(
@@ -168,9 +170,15 @@ def _sections(scores: Scores, is_main: bool) -> list[Section]:
     if not scores.metrics:
         return timing_sections(scores.sweep, timing_frame(scores.sweep))
     if is_main:
-        across = layout.ranks(scores), overall.friedman(scores), overall.pairwise(scores)
-        more = layout.verdicts(scores), layout.networks(scores), layout.unsettled(scores)
-        return [*across, layout.differences(scores), *more]
+        return [
+            layout.ranks(scores),
+            overall.friedman(scores),
+            overall.pairwise(scores),
+            layout.differences(scores),
+            layout.verdicts(scores),
+            layout.networks(scores),
+            layout.unsettled(scores),
+        ]
     second = layout.verdicts(scores) if scores.sweep.fitted else layout.differences(scores)
     return [layout.measured(scores), replace(second, title=f"{second.title} ({scores.sweep.name})")]
 
@@ -182,7 +190,9 @@ def _views(scores: Scores) -> dict[str, Section]:
         return Cell(number(cell.paper, ".4f"), tone=cell.verdict)
 
     def difference(cell: Any) -> Cell:
-        gap = number(cell.difference, "+.3f") + "†" * cell.tuned
+        gap = number(cell.difference, "+.3f")
+        if cell.tuned:
+            gap += "†"
         return Cell(f"{gap} {cell.verdict}", tone=cell.verdict)
 
     views = {"Measured": layout.measured(scores)}

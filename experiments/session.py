@@ -18,7 +18,7 @@ from experiments.errors import UsageError
 from experiments.executors import local
 from experiments.planning import contracts, protocols
 from experiments.planning.configs import plain
-from experiments.planning.plan import plan_sweep
+from experiments.planning.plan import Plan, plan_sweep
 from experiments.planning.specs import Spec, Specs
 from experiments.running import environment, scoring, sweeps
 from experiments.running.store import Store
@@ -32,7 +32,8 @@ class Session:
     """Holds the command's settings, and notes each problem that its sweeps meet."""
 
     def __init__(self, config: DictConfig, specs: Specs | None = None) -> None:
-        self.config, self.specs = config, specs or Specs(config, {})
+        self.config = config
+        self.specs = specs or Specs(config, {})
         self.store = Store(Path(str(config.store or cache_folder() / "runs")).expanduser())
         self.seeds = seeds_of(config.seeds)
         self.problems: list[str] = []
@@ -53,7 +54,8 @@ class Session:
     def under(self, protocol: str) -> Self:
         """Return this session with another protocol. The two share their store and problems."""
         other = copy.copy(self)
-        other.specs = self.specs if protocol == self.protocol else self.specs.under(protocol)
+        if protocol != self.protocol:
+            other.specs = self.specs.under(protocol)
         return other
 
     def sweep(
@@ -70,48 +72,64 @@ class Session:
 
         A `timed` sweep has no scores, and uses neither the store nor the executor.
         """
-        chosen, force = [] if timed else self.specs.metrics(metrics), self.config.get("force")
+        chosen = [] if timed else self.specs.metrics(metrics)
         for metric in chosen:
             contracts.check_metric(metric, scoring.RESERVED)
         execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
         networks = 1 if timed else self.config.get("networks")
         plan = plan_sweep(self.specs, datasets, algos, seeds or self.seeds, networks, **layout)
+
+        force = self.config.get("force")
         if timed:
             self._note_that_it_runs_here(name)
-        runs = [run for row in plan.rows for run in (row.run, row.untuned) if run]
-        outcomes = sweeps.timed(runs) if timed else sweeps.stored(runs, self.store, execute, force)
+            outcomes = sweeps.timed(plan.runs())
+        else:
+            outcomes = sweeps.stored(plan.runs(), self.store, execute, force)
         rows = scoring.scored_rows(plan, outcomes, chosen, self.store, force).round(DECIMALS)
         for metric, written_as in self.specs.protocol.get("undefined", {}).items():
             if metric in rows:
                 rows.loc[rows[metric].isna() & (rows.status == "ok"), metric] = written_as
-        sweep = Sweep(
+
+        sweep = self._described(name, rows, plan, chosen)
+        sweep.environments = sorted({outcome.environment for outcome in outcomes.values()} - {""})
+        self.problems += sweep.problems()
+        return sweep
+
+    def _described(self, name: str, rows: pd.DataFrame, plan: Plan, metrics: list[Spec]) -> Sweep:
+        """Return the rows, with all that their tables need to know."""
+        algos = plan.algos.values()
+        class_sizes = {
+            dataset: sizes
+            for dataset, sizes in plan.class_sizes.items()
+            if dataset in paper_datasets()
+        }
+        return Sweep(
             rows.assign(protocol=self.protocol),
-            datasets={x.name: x.label for x in plan.datasets.values()},
-            algos={x.name: x.label for x in plan.algos.values()},
-            metrics={x.name: x.label for x in chosen},
+            datasets={dataset.name: dataset.label for dataset in plan.datasets.values()},
+            algos={algo.name: algo.label for algo in algos},
+            metrics={metric.name: metric.label for metric in metrics},
             pairs=plan.pairs,
             missing=plan.missing,
             data_notes=plan.data_notes,
-            environments=sorted({outcome.environment for outcome in outcomes.values()} - {""}),
             name=name,
-            class_sizes={x: n for x, n in plan.class_sizes.items() if x in paper_datasets()},
-            lower_is_better=[x.name for x in chosen if x.about.get("better") == "lower"],
+            class_sizes=class_sizes,
+            lower_is_better=[one.name for one in metrics if one.about.get("better") == "lower"],
             protocols=self.protocols,
-            starts={x.name: x.starts for x in plan.algos.values() if x.starts},
-            latex_labels={x.name: x.latex_label for x in plan.algos.values() if x.latex_label},
+            starts={algo.name: algo.starts for algo in algos if algo.starts},
+            latex_labels={algo.name: algo.latex_label for algo in algos if algo.latex_label},
             command=environment.command_line(),
             commit=environment.commit(),
             overrides=self.specs.overrides(),
         )
-        self.problems += sweep.problems()
-        return sweep
 
     def labels(self, row: Any) -> np.ndarray:
         """Return the labels behind a row of a sweep. If the store lacks them, it is run again."""
         outcome = self.store.load(row.key)
         if outcome is None or outcome.labels is None:
             network = getattr(row, "network", math.nan)
-            entry = row.dataset + ("" if math.isnan(network) else f" recipe.seed={network:.0f}")
+            entry = row.dataset
+            if not math.isnan(network):
+                entry += f" recipe.seed={network:.0f}"
             plan = plan_sweep(self.specs, [entry], [row.algo], [int(row.seed)], networks=1)
             if plan.missing:
                 raise UsageError(f"{row.dataset} is missing: {next(iter(plan.missing.values()))}")
@@ -141,7 +159,8 @@ class Session:
     ) -> Sweep:
         """Sweep just these pairs of the names of a data set and an algorithm."""
         pairs = dict.fromkeys(cells)
-        datasets, algos = ([*dict.fromkeys(pair[side] for pair in pairs)] for side in (0, 1))
+        datasets = list(dict.fromkeys(dataset for dataset, _ in pairs))
+        algos = list(dict.fromkeys(algo for _, algo in pairs))
 
         def among(dataset: Spec, algo: Spec) -> bool:
             return (dataset.name, algo.name) in pairs and wanted(dataset, algo)

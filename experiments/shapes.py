@@ -32,26 +32,29 @@ def shapes(
     sets: list[str] | None = None,
 ) -> Files:
     """The others are compared with the first algorithm. `sets` are by default all of the suite."""
-    for algo in (algo for algo in algos if algo in optional and not find_spec(optional[algo])):
-        print(f"{algo} is left out, since {optional[algo]} is not installed.", file=sys.stderr)
-        session.specs.altered.add("the list of algorithms")
-        algos = [other for other in algos if other != algo]
+    algos = _installed(session, algos, optional)
     counts = count_labellings()
-    entries = {
-        session.specs.dataset(f"suite name={one} labelling={index}").name: one
-        for one in sets or counts
-        for index in range(counts.get(one, 1))
-    }
-    sweep = session.sweep(name, [*entries], algos, ["ari"], range(seeds))
+    entries = {}  # The name of each labelling as a data set, and that of its set in the suite.
+    for suite_name in sets or counts:
+        for labelling in range(counts.get(suite_name, 1)):
+            dataset = session.specs.dataset(f"suite name={suite_name} labelling={labelling}")
+            entries[dataset.name] = suite_name
+    sweep = session.sweep(name, list(entries), algos, ["ari"], range(seeds))
     if session.problems:
         return {}
-    sweep.title, sweep.notes = title, list(notes)
+    sweep.title = title
+    sweep.notes = list(notes)
     scores = Scores(_best_labellings(sweep, entries))
     by_set = _by_set(scores.sweep)
     summary = _summary(by_set)
-    sections = _sections(sweep, by_set, summary)
-    sections[1:1] = overall.friedman(scores), overall.pairwise(scores)
-    session.show(sections[:1], sections[0].notes)
+    means = _section_of_means(sweep, summary)
+    session.show([means], means.notes)
+    sections = [
+        means,
+        overall.friedman(scores),
+        overall.pairwise(scores),
+        _section_of_sets(sweep, by_set),
+    ]
     files = sweep.files() | {
         f"{name}.csv": csv_text(summary.reset_index()),
         f"{name}_sets.csv": csv_text(by_set.reset_index()),
@@ -59,8 +62,21 @@ def shapes(
         **publication_files(scores),
         **rank_figure(scores),
     }
-    drawn = [picture(session, sweep, entries, key, **shown) for key, shown in pictures.items()]
-    return files | {file: contents for one in drawn for file, contents in one.items()}
+    for picture_name, shown in pictures.items():
+        files |= picture(session, sweep, entries, picture_name, **shown)
+    return files
+
+
+def _installed(session: Session, algos: list[str], optional: dict[str, str]) -> list[str]:
+    """Leave out each algorithm whose `optional` package is absent."""
+    kept = []
+    for algo in algos:
+        if algo in optional and not find_spec(optional[algo]):
+            print(f"{algo} is left out, since {optional[algo]} is not installed.", file=sys.stderr)
+            session.specs.altered.add("the list of algorithms")
+        else:
+            kept.append(algo)
+    return kept
 
 
 def _best_labellings(sweep: Sweep, entries: dict[str, str]) -> Sweep:
@@ -83,22 +99,22 @@ def _summary(by_set: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"mean": by_set.mean(), "median": by_set.median(), **counts})
 
 
-def _sections(sweep: Sweep, by_set: pd.DataFrame, summary: pd.DataFrame) -> list[Section]:
-    labels = [*sweep.algos.values()]
-    means = [
-        [Cell(label), Cell(number(mean)), Cell(number(median)), Cell(f"{ahead} / {behind}")]
-        for label, (_, mean, median, ahead, behind) in zip(
-            labels, summary.itertuples(), strict=True
-        )
-    ]
-    each = [
-        [Cell(name), *(Cell(number(score, ".2f"), bold=score == row.max()) for score in row)]
-        for name, row in by_set.round(2).iterrows()
-    ]
+def _section_of_means(sweep: Sweep, summary: pd.DataFrame) -> Section:
+    labels = list(sweep.algos.values())
+    rows = []
+    for label, row in zip(labels, summary.itertuples(), strict=True):
+        texts = [label, number(row.mean), number(row.median), f"{row.ahead} / {row.behind}"]
+        rows.append([Cell(text) for text in texts])
     header = ["Algorithm", "Mean ARI", "Median", f"Sets ahead of / behind {labels[0]}"]
     notes = [*protocol_notes(sweep.protocols), *sweep.notes]
     notes.append(f"Ahead and behind mean by more than {CLEAR_GAP}.")
-    return [
-        Section(sweep.title, [Table(header, means)], notes),
-        Section("ARI on each set", [Table(["Set", *labels], each)], sweep.environments),
-    ]
+    return Section(sweep.title, [Table(header, rows)], notes)
+
+
+def _section_of_sets(sweep: Sweep, by_set: pd.DataFrame) -> Section:
+    rows = []
+    for name, scores in by_set.round(2).iterrows():
+        cells = [Cell(number(score, ".2f"), bold=score == scores.max()) for score in scores]
+        rows.append([Cell(name), *cells])
+    table = Table(["Set", *sweep.algos.values()], rows)
+    return Section("ARI on each set", [table], sweep.environments)

@@ -13,7 +13,8 @@ def time_fits(
     sweep = session.sweep(name, datasets, algos, timed=True)
     if not (sweep.rows.status == "ok").any():
         return {}
-    sweep.title, times = title, timing_frame(sweep)
+    sweep.title = title
+    times = timing_frame(sweep)
     sections = timing_sections(sweep, times)
     session.show(sections)
     ratios = sections[0]

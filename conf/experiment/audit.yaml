@@ -1,16 +1,16 @@
-# Trials of what the authors may have done, beyond the settings of the reconstructed protocol.
-# None has any part in our Table 1. A trial has:
+# Hypotheses of what the authors may have done, beyond the settings of the reconstructed protocol.
+# None has any part in our Table 1. Each entry of `trials` is one, and has:
 #   protocol     That of its runs, and of the table against which it is judged.
 #   datasets     Sets of Table 1, by default all; or a map from each to the entry tried in its place.
 #   algos        The same for its rows. A map of settings to lists is a grid, `of` another config.
 #   by_set       What takes the place of `algos` on one data set.
 #   change       Settings for all of those.
-#   single_runs  Whether a figure is one run's, and not a mean.
-#   factors      What a candidate's figures may be multiplied by.
+#   single_runs  Whether a score is one run's, and not a mean.
+#   factors      What a candidate's scores may be multiplied by.
 #   pick         Which candidate stands for a row: the `best`, or the `closest` to the paper.
 #   by           The metric by which one is the best. By default it is ACC.
 #   evidence     What speaks for it, other than the published scores.
-#   retired      Whether it is made only when `only` names it.
+#   retired      Whether it is tried only when `only` names it.
 #   seeds, metrics, and `undefined`: the number that an undefined score is written as.
 defaults:
   - /lists/retired_trials@trials
@@ -18,10 +18,10 @@ defaults:
 
 _target_: experiments.audit.audit
 name: audit
-source: results/table1/runs.csv
+source: results/table1/runs.csv  # The tables of other protocols are found in the folders beside it.
 caption: >
   All 480 cells of Table 1, by verdict and cause. Our mean is above (▲) or below (▼) the published
-  figure, or undefined (–). A cause fits the published figure, and is no proof of what the authors did.
+  score, or undefined (–). A cause fits the published score, and is no proof of what the authors did.
   GEV's block sizes were chosen with the labels.
 second_caption: >
   The same cells with the settings that come nearest to the paper, by verdict.
@@ -36,7 +36,7 @@ trials:
       gev_kmeans, gev_kmeans++, gpd_kmeans, gpd_kmeans++]
     seeds: [10, 11, 12, 13, 14, 15, 16, 17, 18, 19]
   single_run:
-    title: The figures of one run, not a mean of ten
+    title: The scores of one run, not a mean of ten
     protocol: reconstructed
     algos: *seeded
     single_runs: true

@@ -13,7 +13,7 @@ algos:
   - peer/evoc
 metrics: [ari]
 notes:
-  - The first three algorithms are told k, and the others are not.
+  - k is given to the first three algorithms, and not to the others.
   - A row that HDBSCAN or EVōC calls noise takes the label of its nearest clustered row, in the space that the peer clusters. Leiden runs as scanpy runs it, with UMAP's edge weights and to convergence.
   - The texts are 6,000 of each set, embedded by all-MiniLM-L6-v2 at unit length. The images are pixels, not standardised; of MNIST, the first 10,000.
   - CoveringClustering was developed on these sets. The peers have the settings in conf/algo/peer, which were not tuned.

@@ -26,4 +26,4 @@ notes:
   - The suite is that of M. Gagolewski (SoftwareX 20, 2022). Its features are not standardised, and its noise is clustered but not scored.
   - A set's score is the best over its reference labellings, each with its own k, and then the mean over the seeds.
   - The exponential tail and the Gaussian kernel take the GPD's place in labelling rows. The kernel's width is 0.35 times the local radius.
-  - HDBSCAN and n_clusters=auto are not told k. A row that HDBSCAN calls noise takes the label of its nearest clustered row.
+  - k is not given to HDBSCAN, nor with n_clusters=auto. A row that HDBSCAN calls noise takes the label of its nearest clustered row.

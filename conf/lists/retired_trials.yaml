@@ -1,5 +1,5 @@
-# Trials that the reconstructed protocol or today's data sets have made needless. The audit makes
-# one only when `experiment.only` names it.
+# Hypotheses that the reconstructed protocol or today's data sets have made needless. The audit
+# tries one only when `experiment.only` names it.
 best_run_of_grid:
   retired: true
   title: The best single run over a grid of alpha or block sizes

@@ -22,7 +22,7 @@ settings:
   fcm:
     title: Fuzzy c-means starts from random memberships
     evidence: >-
-      Strong. It is how the library starts, and nearly all of its figures then match.
+      Strong. It is how the library starts, and nearly all of its scores then match.
     algos: [fcm]
     config: {init: memberships, error: 0.005}
   gmm:
@@ -59,8 +59,8 @@ settings:
   dbscan:
     title: DBSCAN gives one label, or has round settings
     evidence: >-
-      Weak, but for USPS, where two figures are equal to four decimals. The paper gives no
-      settings, and each set's were picked for their nearness to it: on USPS, from 119.
+      Weak, but for USPS, where two scores are equal to four decimals. The paper gives no
+      settings, so we picked them for each data set to fit it. On USPS we tried 119.
     algos: [dbscan]
     config: {_target_: sklearn.cluster.DBSCAN, eps: 0.5, min_samples: 5}
     by_set:
@@ -90,6 +90,6 @@ settings:
     title: GPD's ties go to the first cluster
     evidence: >-
       Mixed. It is the rule of the authors' released code, and gives the published failure on raw
-      MNIST, but elsewhere it breaks about as many figures as it gains.
+      MNIST, but elsewhere it breaks about as many scores as it gains.
     algos: [gpd_kmeans, gpd_kmeans++]
     config: {alpha: 0.2, ties: first, max_iter: 100}

@@ -1,5 +1,6 @@
 """Give each cell that differs from the paper its cause, or say that it has none."""
 
+from collections.abc import Collection
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
@@ -7,105 +8,119 @@ from typing import NamedTuple
 import pandas as pd
 
 from experiments.analysis import bounds
+from experiments.analysis.hypotheses import Hypothesis, judge
 from experiments.analysis.summary import CELL, COLUMNS, cells
 from experiments.analysis.sweep import DECIMALS, Sweep
-from experiments.analysis.trials import Trial, judge
 
-IMPOSSIBLE, UNEXPLAINED = "impossible", "unexplained"
-RECONSTRUCTED = "reconstructed"
+IMPOSSIBLE = "impossible"
+UNEXPLAINED = "unexplained"
 TITLES = {
-    IMPOSSIBLE: "No runs can have the published figure",
-    UNEXPLAINED: "No trial accounts for it",
+    IMPOSSIBLE: "No runs can have the published score",
+    UNEXPLAINED: "No hypothesis accounts for it",
     "all": "All that differ",
 }
-ROW = CELL[:2]
+ROW = ["dataset", "algo"]
 
 
 class Audit(NamedTuple):
-    """What the audit finds."""
+    """What the audit finds. The column `trial` holds the name of a hypothesis."""
 
     table: pd.DataFrame  # Table 1, with its causes.
     causes: pd.DataFrame  # Its cells that differ.
     counts: pd.DataFrame  # A row for each cause.
-    trials: pd.DataFrame  # A row for each trial.
-    cells: pd.DataFrame  # A row for each cell of each trial.
+    totals: pd.DataFrame  # A row for each hypothesis.
+    cells: pd.DataFrame  # A row for each cell of each hypothesis.
     impossible: pd.DataFrame
 
 
-def settings_as_trials(reconstructed: Sweep) -> dict[str, Trial]:
-    """Return a trial for each setting of the protocol: its rows in the place of the fair ones."""
-    seeds = reconstructed.rows.seed.unique().tolist()
-    return {
-        f"{RECONSTRUCTED}/{key}": Trial(
-            setting["title"], {row: [row] for row in rows}, seeds, protocol=RECONSTRUCTED
-        )
-        for key, setting in reconstructed.protocols[RECONSTRUCTED]["settings"].items()
-        if (
-            rows := [*product(reconstructed.datasets, {*setting["algos"]} & {*reconstructed.algos})]
-        )
-    }
+def settings_as_hypotheses(fitted: Sweep) -> dict[str, Hypothesis]:
+    """Return a hypothesis for each setting of a fitted protocol that its table uses."""
+    seeds = fitted.rows.seed.unique().tolist()
+    hypotheses = {}
+    for key, setting in fitted.protocols[fitted.protocol].get("settings", {}).items():
+        algos = [algo for algo in setting["algos"] if algo in fitted.algos]
+        rows = {row: [row] for row in product(fitted.datasets, algos)}
+        if rows:
+            hypotheses[f"{fitted.protocol}/{key}"] = Hypothesis(
+                setting["title"] or key, rows, seeds, fitted.protocol, is_setting=True
+            )
+    return hypotheses
 
 
-def is_setting(trial: str) -> bool:
-    return trial.startswith(f"{RECONSTRUCTED}/")
-
-
-def audit_table(tables: dict[str, Sweep], tried: Sweep, trials: dict[str, Trial]) -> Audit:
-    """Judge the trials on the runs of each protocol's Table 1, and on their own."""
+def audit_table(
+    audited: Sweep, tables: dict[str, Sweep], tried: Sweep, hypotheses: dict[str, Hypothesis]
+) -> Audit:
+    """Judge the hypotheses on the runs of each protocol's Table 1, and on those `tried` anew."""
     runs = pd.concat([sweep.rows for sweep in (*tables.values(), tried)], ignore_index=True)
     measured = {protocol: cells(sweep) for protocol, sweep in tables.items()}
-    table, ours = measured["fair"], tables["fair"]
-    judged = {
-        name: judge(
-            trial,
-            runs[runs.protocol == trial.protocol],
-            table if is_setting(name) else measured[trial.protocol],
-        )
-        for name, trial in trials.items()
+    against = {
+        name: audited.protocol if hypothesis.is_setting else hypothesis.protocol
+        for name, hypothesis in hypotheses.items()
     }
-    moves = pd.concat({name: x[0] for name, x in judged.items()}, names=["trial"]).reset_index(0)
-    totals = pd.DataFrame([{"trial": name} | x[1] for name, x in judged.items()])
-    impossible = impossible_cells(table, ours.class_sizes)
-    table = with_causes(table, attribute(moves, totals, impossible))
+    cells_of = {}
+    rows_of_totals = []
+    for name, hypothesis in hypotheses.items():
+        own_runs = runs[runs.protocol == hypothesis.protocol]
+        cells_of[name], own_totals = judge(hypothesis, own_runs, measured[against[name]])
+        rows_of_totals.append({"trial": name} | own_totals)
+    judged = pd.concat(cells_of, names=["trial"]).reset_index(0)
+    totals = pd.DataFrame(rows_of_totals)
+
+    table = measured[audited.protocol]
+    impossible = impossible_cells(table, audited.class_sizes)
+    settings = [name for name, hypothesis in hypotheses.items() if hypothesis.is_setting]
+    table = with_causes(table, attribute(judged, totals, impossible, settings))
     causes = table.loc[table.cause != "", [*CELL, "verdict", "cause"]]
-    titles = TITLES | {name: trial.title for name, trial in trials.items()}
-    sizes = causes.cause.value_counts().to_dict() | {"all": len(causes)}
+
+    titles = TITLES | {name: hypothesis.title for name, hypothesis in hypotheses.items()}
+    n_cells = causes.cause.value_counts().to_dict() | {"all": len(causes)}
     counts = pd.DataFrame(
-        [(x, n, titles[x]) for x, n in sizes.items()], columns=["cause", "cells", "title"]
+        [(cause, count, titles[cause]) for cause, count in n_cells.items()],
+        columns=["cause", "cells", "title"],
     )
-    totals["explains"] = [sizes.get(name, 0) for name in trials]
-    totals["against"] = ["fair" if is_setting(name) else x.protocol for name, x in trials.items()]
+    totals["explains"] = [n_cells.get(name, 0) for name in hypotheses]
+    totals["against"] = totals.trial.map(against)
     totals["title"] = totals.trial.map(titles)
-    totals["evidence"] = [trial.evidence for trial in trials.values()]
-    return Audit(*(x.round(DECIMALS) for x in (table, causes, counts, totals, moves, impossible)))
+    totals["evidence"] = [hypothesis.evidence for hypothesis in hypotheses.values()]
+    frames = table, causes, counts, totals, judged, impossible
+    return Audit(*(frame.round(DECIMALS) for frame in frames))
 
 
 def impossible_cells(table: pd.DataFrame, class_sizes: dict[str, list[int]]) -> pd.DataFrame:
-    """Return the published figures that cannot be. Only DBSCAN is not told how many clusters."""
-    found = [
-        row[row.metric.isin(bounds.impossible(figures, class_sizes[dataset], algo != "dbscan"))]
-        for (dataset, algo), row in table.groupby(ROW, sort=False)
-        if (figures := dict(zip(row.metric, row.paper, strict=True))).keys() >= {*bounds.METRICS}
-    ]
-    return pd.concat([table[:0], *found])[[*CELL, "paper"]]
+    """Return the published scores that cannot be true."""
+    found = [table[:0]]
+    for (dataset, algo), row in table.groupby(ROW, sort=False):
+        published = dict(zip(row.metric, row.paper, strict=True))
+        if published.keys() >= set(bounds.METRICS):
+            k_is_given = algo != "dbscan"
+            metrics = bounds.impossible(published, class_sizes[dataset], k_is_given)
+            found.append(row[row.metric.isin(metrics)])
+    return pd.concat(found)[[*CELL, "paper"]]
 
 
-def attribute(tried: pd.DataFrame, totals: pd.DataFrame, impossible: pd.DataFrame) -> pd.DataFrame:
+def attribute(
+    judged: pd.DataFrame,
+    totals: pd.DataFrame,
+    impossible: pd.DataFrame,
+    settings: Collection[str] = (),
+) -> pd.DataFrame:
     """Return the cells that have a cause.
 
-    First come the cells that match under the reconstructed protocol. Any other trial explains a
-    cell if it holds as a whole, brings the cell to a match, and accounts for its row: it misses at
-    most one possible figure in four, and gains more there than it breaks. Of several, that with
-    the fewest misses in the row is taken, and then the least likely by chance.
+    First come the cells that match with one of the `settings` of a fitted protocol. Any other
+    hypothesis explains a cell if it holds as a whole, brings the cell to a match, and accounts for
+    its row: it misses at most one possible score in four, and gains more there than it breaks. Of
+    several, that with the fewest misses in the row is taken, and then the least likely by chance.
     """
-    reconstructed = tried[tried.trial.map(is_setting) & tried.gained]
-    tried = tried.merge(totals.loc[totals.holds, ["trial", "p"]])
-    possible = ~tried.set_index(CELL).index.isin(impossible.set_index(CELL).index)
-    tried = tried.assign(missed=~tried.matches & possible, cells=1)
-    row = tried.groupby(["trial", *ROW])[["missed", "cells", "gained", "broken"]].transform("sum")
-    fits = tried.gained & (4 * row.missed <= row.cells) & (row.gained > row.broken)
-    ranked = tried.assign(misses=row.missed)[fits].sort_values(["misses", "p"], kind="stable")
-    causes = pd.concat([reconstructed, impossible.assign(trial=IMPOSSIBLE), ranked])
+    by_setting = judged[judged.trial.isin(settings) & judged.gained]
+
+    held = judged.merge(totals.loc[totals.holds, ["trial", "p"]])
+    possible = ~held.set_index(CELL).index.isin(impossible.set_index(CELL).index)
+    held = held.assign(missed=~held.matches & possible, cells=1)
+    row = held.groupby(["trial", *ROW])[["missed", "cells", "gained", "broken"]].transform("sum")
+    fits = held.gained & (4 * row.missed <= row.cells) & (row.gained > row.broken)
+    ranked = held.assign(misses=row.missed)[fits].sort_values(["misses", "p"], kind="stable")
+
+    causes = pd.concat([by_setting, impossible.assign(trial=IMPOSSIBLE), ranked])
     return causes.rename(columns={"trial": "cause"})[[*CELL, "cause"]].drop_duplicates(CELL)
 
 

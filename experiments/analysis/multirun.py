@@ -21,17 +21,19 @@ def swept_numbers(jobs: Sequence[Sweep]) -> dict[str, str]:
         if key.partition(".")[0] not in NO_SETTINGS
         and pd.to_numeric(values, errors="coerce").nunique() > 1
     ]
-    short = [key.rpartition(".")[2] for key in keys]
+    short_names = [key.rpartition(".")[2] for key in keys]
     taken = {column for job in jobs for column in job.rows}
-    return {
-        key: name if short.count(name) == 1 and name not in taken else key
-        for key, name in zip(keys, short, strict=True)
-    }
+    columns = {}
+    for key, short_name in zip(keys, short_names, strict=True):
+        is_free = short_names.count(short_name) == 1 and short_name not in taken
+        columns[key] = short_name if is_free else key
+    return columns
 
 
 def gathered(jobs: Sequence[Sweep]) -> Sweep:
     """Join the jobs, with a column for each swept number. It is empty where it had no effect."""
-    whole, swept = merged(list(jobs)), swept_numbers(jobs)
+    whole = merged(list(jobs))
+    swept = swept_numbers(jobs)
     rows = whole.rows
     for key, column in reversed(swept.items()):
         marked = pd.concat([job.rows[RUN].assign(value=_value(job, key)) for job in jobs])
@@ -64,7 +66,7 @@ def _points(jobs: Sequence[Sweep], key: str) -> Iterator[pd.DataFrame]:
         yield cells.assign(
             line=others + places.astype(str),
             value=_value(job, key),
-            protocol=next(iter(job.protocols)),
+            protocol=job.protocol,
             dataset=cells.dataset.map(job.datasets),
             algo=cells.algo.map(job.algos),
         )
@@ -79,6 +81,7 @@ def _shared_label(labels: pd.Series) -> str:
     if labels.nunique() == 1:
         return str(labels.iloc[0])
     name = min(labels.str.replace(r" \([^()]*=.*\)$", "", regex=True), key=len)
+    # What follows the name is in brackets, after a space.
     settings = [label.removeprefix(name)[2:-1].split(", ") for label in labels]
     shared = [one for one in settings[0] if one and all(one in others for others in settings)]
     return f"{name} ({', '.join(shared)})" if shared else name

@@ -31,19 +31,18 @@ class Overall(NamedTuple):
 
 def overall_tests(cells: pd.DataFrame, sweep: Sweep) -> Overall:
     """Test the cells' means. A set counts only if every algorithm ran on it without failing."""
-    tables = {metric: _merits(cells, metric, sweep) for metric in sweep.metrics}
-    tables = {
-        metric: table
-        for metric, table in tables.items()
-        if len(table) >= LEAST_SETS and table.shape[1] > 1
-    }
-    ranks = {metric: table.rank(axis=1, ascending=False) for metric, table in tables.items()}
-    tests = [(metric, *friedman(table.to_numpy())) for metric, table in ranks.items()]
-    pairs = [
-        (algo, against, metric, *_compared(table[algo] - table[against]))
-        for metric, table in tables.items()
-        for algo, against in _pairs(list(table), sweep.baselines)
-    ]
+    ranks = {}
+    tests = []
+    pairs = []
+    for metric in sweep.metrics:
+        merits = _merits(cells, metric, sweep)
+        n_sets, n_algos = merits.shape
+        if n_sets < LEAST_SETS or n_algos < 2:
+            continue
+        ranks[metric] = merits.rank(axis=1, ascending=False)
+        tests.append((metric, *friedman(ranks[metric].to_numpy())))
+        for algo, against in _pairs(list(merits), sweep.baselines):
+            pairs.append((algo, against, metric, *_compared(merits[algo] - merits[against])))
     return Overall(
         pd.DataFrame(tests, columns=["metric", "statistic", "p"]),
         _corrected(pd.DataFrame(pairs, columns=PAIR_COLUMNS)),
@@ -55,9 +54,9 @@ def friedman(ranks: np.ndarray) -> tuple[float, float]:
     """Return Friedman's statistic, corrected for ties, and its p. SciPy's needs three columns."""
     n_algos = ranks.shape[1]
     centred = ranks - (n_algos + 1) / 2
-    statistic = (
-        (n_algos - 1) * np.square(centred.sum(axis=0)).sum() / (np.square(centred).sum() or 1)
-    )
+    between_algos = np.square(centred.sum(axis=0)).sum()
+    total = np.square(centred).sum() or 1  # It is 0 only if all ranks are tied.
+    statistic = (n_algos - 1) * between_algos / total
     return float(statistic), float(stats.chi2.sf(statistic, n_algos - 1))
 
 
@@ -72,7 +71,9 @@ def _merits(cells: pd.DataFrame, metric: str, sweep: Sweep) -> pd.DataFrame:
     own = cells[(cells.metric == metric) & (cells.failed == 0)]
     own = own.assign(merit=merit(own, "mean", sweep))
     by_set = own.groupby("dataset").merit
-    own = own[(by_set.transform("size") == cells.algo.nunique()) & (by_set.transform("count") > 0)]
+    all_ran = by_set.transform("size") == cells.algo.nunique()
+    some_scored = by_set.transform("count") > 0
+    own = own[all_ran & some_scored]
     table = own.pivot(index="dataset", columns="algo", values="merit")
     # So far down that it is also the largest loss, in a test that ranks the differences.
     worst = own.merit.min() - (own.merit.max() - own.merit.min()) - 1
@@ -85,7 +86,12 @@ def _pairs(algos: list[str], baselines: list[str]) -> list[tuple[str, str]]:
     if not present:
         return [(later, earlier) for earlier, later in combinations(algos, 2)]
     partners = pairs_against(algos, present)
-    return [(algo, one) for one in present for algo in algos if one in partners.get(algo, [])]
+    return [
+        (algo, baseline)
+        for baseline in present
+        for algo in algos
+        if baseline in partners.get(algo, [])
+    ]
 
 
 def _compared(differences: pd.Series) -> tuple[int, int, int, float, float]:
@@ -93,7 +99,10 @@ def _compared(differences: pd.Series) -> tuple[int, int, int, float, float]:
     gaps = differences.to_numpy().round(DECIMALS)
     untied = gaps[gaps != 0]
     signed_ranks = np.sign(untied) @ stats.rankdata(np.abs(untied))
-    return (gaps > 0).sum(), (gaps == 0).sum(), (gaps < 0).sum(), signed_ranks, wilcoxon(gaps)
+    wins = (gaps > 0).sum()
+    ties = (gaps == 0).sum()
+    losses = (gaps < 0).sum()
+    return wins, ties, losses, signed_ranks, wilcoxon(gaps)
 
 
 def _corrected(table: pd.DataFrame) -> pd.DataFrame:

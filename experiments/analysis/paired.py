@@ -51,7 +51,8 @@ def paired_tests(sweep: Sweep) -> pd.DataFrame:
     families = table.groupby(["dataset", "metric"]).p
     table["p_holm"] = families.transform(lambda p: holm(p.to_numpy()))
     table["seeds_needed"] = families.transform("size").map(pairs_needed)
-    is_clear = (table.p_holm < LEVEL) & (table[NETWORKS].prod(axis=1) > 0)
+    networks_agree = table[NETWORKS].prod(axis=1) > 0
+    is_clear = (table.p_holm < LEVEL) & networks_agree
     outcomes = {
         "better": is_clear & (merit(table, "difference", sweep) > 0),
         "worse": is_clear,

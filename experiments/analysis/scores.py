@@ -12,7 +12,9 @@ class Scores:
     """The frames from which a sweep's files, report and terminal output are laid out."""
 
     def __init__(self, sweep: Sweep) -> None:
-        self.sweep, self.cells, self.paired = sweep, summary.cells(sweep), paired_tests(sweep)
+        self.sweep = sweep
+        self.cells = summary.cells(sweep)
+        self.paired = paired_tests(sweep)
         self.judged = self.cells[self.cells.paper.notna()]
         self.verdicts = summary.verdict_counts(self.cells, exact=sweep.fitted)
         self.diagnostics = summary.diagnostics(sweep)
@@ -22,10 +24,15 @@ class Scores:
         self.metrics = defined or list(sweep.metrics)
         merits = summary.merit(self.cells, "mean", sweep).round(3)
         best = merits == merits.groupby([self.cells.dataset, self.cells.metric]).transform("max")
-        self.is_best = best & (len(sweep.algos) > 1 and not sweep.fitted)
-        self.overall = overall_tests(self.cells[:0] if sweep.fitted else self.cells, sweep)
-        if sweep.fitted:
-            self.paired, self.ranks = self.paired[:0], self.ranks[:0]
+        self.is_best = best
+        if sweep.fitted or len(sweep.algos) < 2:
+            self.is_best = pd.Series(False, index=best.index)
+        if sweep.fitted:  # Such scores cannot say which algorithm is better.
+            self.overall = overall_tests(self.cells[:0], sweep)
+            self.paired = self.paired[:0]
+            self.ranks = self.ranks[:0]
+        else:
+            self.overall = overall_tests(self.cells, sweep)
 
 
 def curve_points(sweep: Sweep, along: str, panels: dict[str, dict[str, float]]) -> pd.DataFrame:
@@ -36,5 +43,7 @@ def curve_points(sweep: Sweep, along: str, panels: dict[str, dict[str, float]]) 
         for panel, values in panels.items()
         for name, value in values.items()
     ]
-    curve = ["algo"] * (along != "algo")
-    return pd.concat(parts)[["panel", *curve, "value", "metric", "mean", "sd", "seeds"]]
+    columns = ["panel", "algo", "value", "metric", "mean", "sd", "seeds"]
+    if along == "algo":
+        columns.remove("algo")
+    return pd.concat(parts)[columns]

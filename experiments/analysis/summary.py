@@ -37,11 +37,12 @@ def is_evt(algos: pd.Series) -> pd.Series:
 def tolerance(sd: float, network_sd: float = math.nan, networks: int = 1) -> float:
     """Return two standard errors of our mean's difference from the paper's, and at least 0.02.
 
-    The paper gives no spread, so ours stands for both. Its figure is a mean over ten seeds and, on
+    The paper gives no spread, so ours stands for both. Its score is a mean over ten seeds and, on
     learned features, comes from one network: `network_sd` is the spread of such means.
     """
-    errors = sd * math.sqrt(2.0 / PAPER_SEEDS), network_sd * math.sqrt(1.0 + 1.0 / networks)
-    return float(np.nanmax([LEAST_TOLERANCE, *(2.0 * error for error in errors)]))
+    error_of_seeds = sd * math.sqrt(2.0 / PAPER_SEEDS)
+    error_of_networks = network_sd * math.sqrt(1.0 + 1.0 / networks)
+    return float(np.nanmax([LEAST_TOLERANCE, 2.0 * error_of_seeds, 2.0 * error_of_networks]))
 
 
 def within(gap: Any, allowed: Any) -> Any:
@@ -61,7 +62,7 @@ def verdict(mean: float, allowed: float, paper: float) -> str:
 
 
 def is_exact(mean: float, paper: float) -> bool:
-    """Tell whether our mean is the published figure to its four decimals. A zero proves little."""
+    """Tell whether our mean is the published score to its four decimals. A zero proves little."""
     return bool(paper != 0 and within(mean - paper, 0.00005))
 
 
@@ -84,16 +85,27 @@ def cells(sweep: Sweep) -> pd.DataFrame:
     """Return a row for each data set, algorithm and metric."""
     rows = []
     for (dataset, algo), runs in sweep.rows.groupby(["dataset", "algo"], sort=False):
-        failed, tuned = int((runs.status != "ok").sum()), "tuned" in runs and runs.tuned.any()
+        failed = int((runs.status != "ok").sum())
+        tuned = "tuned" in runs and runs.tuned.any()
         for metric in sweep.metrics:
             ours = spread(runs, metric)
             paper = published_scores().get((dataset, algo, metric), math.nan)
             judged = "" if failed else verdict(ours["mean"], ours["tolerance"], paper)
             untuned = runs.get(f"{metric}_untuned", pd.Series([], dtype=float)).mean()
             rows.append(
-                {"dataset": dataset, "algo": algo, "metric": metric, **ours, "paper": paper}
-                | {"difference": ours["mean"] - paper, "verdict": judged, "failed": failed}
-                | {"tuned": tuned, "untuned": untuned, "exact": is_exact(ours["mean"], paper)}
+                {
+                    "dataset": dataset,
+                    "algo": algo,
+                    "metric": metric,
+                    **ours,
+                    "paper": paper,
+                    "difference": ours["mean"] - paper,
+                    "verdict": judged,
+                    "failed": failed,
+                    "tuned": tuned,
+                    "untuned": untuned,
+                    "exact": is_exact(ours["mean"], paper),
+                }
             )
     columns = [*COLUMNS, "network_sd", "tolerance", "tuned", "untuned", "exact"]
     return pd.DataFrame(rows, columns=columns).round(DECIMALS)
@@ -103,7 +115,7 @@ def by_network(sweep: Sweep, table: pd.DataFrame) -> pd.DataFrame:
     """Return each network's mean for the cells that stand on several, and the spread of those."""
     if "network" not in sweep.rows:
         return pd.DataFrame()
-    scores = sweep.rows.melt([*CELL[:2], "network"], list(sweep.metrics), "metric")
+    scores = sweep.rows.melt(["dataset", "algo", "network"], list(sweep.metrics), "metric")
     means = scores.pivot_table("value", CELL, "network").rename(columns="network_{:.0f}".format)
     spreads = table.dropna(subset="network_sd")[[*CELL, "network_sd", "tolerance"]]
     return spreads.join(means, on=CELL).round(DECIMALS)
@@ -114,12 +126,14 @@ def verdict_counts(table: pd.DataFrame, exact: bool = False) -> pd.DataFrame:
     judged = table[table.verdict != ""]
     groups = dict(iter(judged.groupby("algo", sort=False)))
     groups |= {"evt": judged[is_evt(judged.algo)], "all": judged}
-    rows = [
-        (name, *(int((part.verdict == word).sum()) for word in VERDICTS), len(part))
-        for name, part in groups.items()
-    ]
+    rows = []
+    for name, group in groups.items():
+        of_each = [int((group.verdict == word).sum()) for word in VERDICTS]
+        rows.append((name, *of_each, len(group)))
     counts = pd.DataFrame(rows, columns=["algo", *VERDICTS, "cells"])
-    return counts.assign(exact=[part.exact.sum() for part in groups.values()]) if exact else counts
+    if exact:
+        counts["exact"] = [group.exact.sum() for group in groups.values()]
+    return counts
 
 
 def merit(table: pd.DataFrame, column: str, sweep: Sweep) -> pd.Series:

@@ -14,6 +14,7 @@ from experiments.errors import UsageError
 # Earlier versions lack fields that have defaults, and name one baseline in the place of a list.
 FORMAT_VERSION = 4
 DECIMALS = 6
+DEFAULT_PROTOCOL = "fair"  # That of stored runs which name none.
 
 Protocols = dict[str, dict[str, Any]]  # Names, and what the outputs say of each.
 
@@ -35,7 +36,7 @@ class Sweep:
     notes: list[str] = field(default_factory=list)
     lower_is_better: list[str] = field(default_factory=list)  # Metrics.
     class_sizes: dict[str, list[int]] = field(default_factory=dict)  # Of the paper's sets.
-    protocols: Protocols = field(default_factory=lambda: {"fair": {}})
+    protocols: Protocols = field(default_factory=lambda: {DEFAULT_PROTOCOL: {}})
     starts: dict[str, str] = field(default_factory=dict)  # Algorithms of one value start alike.
     baselines: list[str] = field(default_factory=list)  # Of the tests across the data sets.
     latex_labels: dict[str, list[str]] = field(default_factory=dict)  # LaTeX, and text after it.
@@ -46,6 +47,11 @@ class Sweep:
 
     def __post_init__(self) -> None:
         self.pairs = joined_pairs([self.pairs])
+
+    @property
+    def protocol(self) -> str:
+        """The name of the protocol, in a sweep that has only one."""
+        return next(iter(self.protocols))
 
     @property
     def fitted(self) -> bool:
@@ -59,6 +65,12 @@ class Sweep:
             for name, facts in self.protocols.items()
         }
 
+    def with_protocol_column(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Name the protocol in a table, unless it is plain or the table's file is named for it."""
+        if are_plain(self.protocols) or self.name.endswith(f"_{self.protocol}"):
+            return table
+        return table.assign(protocol=self.protocol)
+
     def problems(self) -> list[str]:
         """Return a line for each missing data set and each failed cell."""
         lines = [f"{name} is missing: {why}" for name, why in self.missing.items()]
@@ -70,13 +82,15 @@ class Sweep:
 
     def files(self) -> dict[str, str]:
         """Return the rows as CSV, and the rest as JSON."""
-        facts = {"version": FORMAT_VERSION} | {k: v for k, v in vars(self).items() if k != "rows"}
+        facts = {"version": FORMAT_VERSION} | vars(self)
+        del facts["rows"]
         text = json.dumps(facts, indent=1, ensure_ascii=False) + "\n"
         return {"runs.csv": csv_text(self.rows), "runs.json": text}
 
     @classmethod
     def load(cls, path: Path) -> "Sweep":
-        path, texts = _current(path), dict.fromkeys(["dataset", "algo", "protocol", "error"], str)
+        path = _current(path)
+        texts = dict.fromkeys(["dataset", "algo", "protocol", "error"], str)
         try:
             facts = json.loads(path.with_suffix(".json").read_bytes())
             rows = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
@@ -85,9 +99,10 @@ class Sweep:
         if facts.pop("version", None) not in range(1, FORMAT_VERSION + 1):
             raise UsageError(f"{path} was written by a newer release of evtkmeans.")
         for column in ("dataset", "algo"):  # Undo the guard against formulas.
-            rows[column] = rows[column].replace({as_text(n): n for n in facts[f"{column}s"]})
+            guarded = {as_text(name): name for name in facts[f"{column}s"]}
+            rows[column] = rows[column].replace(guarded)
         if "protocol" not in rows:
-            rows["protocol"] = "fair"
+            rows["protocol"] = DEFAULT_PROTOCOL
         return cls(rows.fillna({"error": ""}), **facts)
 
 
@@ -96,22 +111,42 @@ def beside(runs: Path, protocol: str) -> Path:
     return _current(runs).parent / protocol / "runs.csv"
 
 
+def load_tables(runs: Path) -> dict[str, Sweep]:
+    """Return a sweep for each protocol: first those in `runs`, and then those kept beside it."""
+    tables = Sweep.load(runs).by_protocol()
+    for facts in sorted(_current(runs).parent.glob("*/runs.json")):
+        sweep = Sweep.load(facts.with_suffix(".csv"))
+        # Any other folder is a job of a multirun, or the output of another command.
+        if list(sweep.protocols) == [facts.parent.name]:
+            tables.setdefault(sweep.protocol, sweep)
+    return tables
+
+
 def _current(runs: Path) -> Path:
     moved = runs.parent.name == "runs" and not runs.exists()  # Results were first published there.
     return runs.parent.parent / runs.stem / "runs.csv" if moved else runs
 
 
+def are_plain(protocols: Protocols) -> bool:
+    """Tell whether the protocols change nothing and have nothing to say, as our default does."""
+    return not any(protocols.values())
+
+
 def protocol_notes(protocols: Protocols) -> list[str]:
-    return [f"Protocol: {name}. {x.get('note', '')}".strip() for name, x in protocols.items()]
+    return [
+        f"Protocol: {name}. {facts.get('note', '')}".strip() for name, facts in protocols.items()
+    ]
 
 
 def pairs_against(algos: Iterable[str], baselines: list[str]) -> dict[str, list[str]]:
     """Pair every algorithm with each baseline, and a baseline with those listed before it."""
-    return {
-        algo: baselines[: baselines.index(algo)] if algo in baselines else baselines
-        for algo in algos
-        if algo != baselines[0]
-    }
+    pairs = {}
+    for algo in algos:
+        if algo not in baselines:
+            pairs[algo] = baselines
+        elif algo != baselines[0]:
+            pairs[algo] = baselines[: baselines.index(algo)]
+    return pairs
 
 
 def joined_pairs(parts: Iterable[Mapping[str, str | list[str]]]) -> dict[str, list[str]]:
@@ -129,14 +164,23 @@ def merged(sweeps: list[Sweep]) -> Sweep:
     rows = pd.concat([sweep.rows for sweep in sweeps], ignore_index=True)
     run = rows.groupby(["protocol", "dataset", "algo", "key"], sort=False, as_index=False)
     rows = run.first()[rows.columns]
-    whole = Sweep(rows, {}, {}, {}, joined_pairs(sweep.pairs for sweep in sweeps))
-    named = "datasets", "algos", "metrics", "protocols"
-    for name in (*named, "missing", "data_notes", "class_sizes", "starts", "latex_labels"):
-        setattr(whole, name, {k: v for sweep in sweeps for k, v in getattr(sweep, name).items()})
-    for name in ("environments", "lower_is_better"):
-        setattr(whole, name, sorted({item for sweep in sweeps for item in getattr(sweep, name)}))
+    whole = Sweep(rows, datasets={}, algos={}, metrics={}, protocols={})
+    for sweep in sweeps:
+        whole.datasets |= sweep.datasets
+        whole.algos |= sweep.algos
+        whole.metrics |= sweep.metrics
+        whole.protocols |= sweep.protocols
+        whole.missing |= sweep.missing
+        whole.data_notes |= sweep.data_notes
+        whole.class_sizes |= sweep.class_sizes
+        whole.starts |= sweep.starts
+        whole.latex_labels |= sweep.latex_labels
+    whole.pairs = joined_pairs(sweep.pairs for sweep in sweeps)
+    whole.environments = sorted({line for sweep in sweeps for line in sweep.environments})
+    whole.lower_is_better = sorted({name for sweep in sweeps for name in sweep.lower_is_better})
     whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
-    whole.command, whole.commit = sweeps[0].command, sweeps[0].commit
+    whole.command = sweeps[0].command
+    whole.commit = sweeps[0].commit
     return whole
 
 

@@ -22,13 +22,14 @@ def timing_frame(sweep: Sweep) -> pd.DataFrame:
 
 def _with_ratios(times: pd.DataFrame) -> pd.DataFrame:
     def baseline(name: str) -> pd.DataFrame:
-        alike = [(dataset, name + "++" * ("++" in algo)) for dataset, algo in times.index]
+        """Return for each row the times of `name` on the same set, with the same seeding."""
+        alike = [(dataset, f"{name}++" if "++" in algo else name) for dataset, algo in times.index]
         return times.reindex(alike).set_axis(times.index)
 
+    iteration_seconds = times.mle_per_iter_s + times.cluster_per_iter_s
     return times.assign(
         mle_share=times.mle_total_s / times.total_s,
         over_kmeans=times.total_s / baseline("lloyd").total_s,
-        over_kmeans_per_iter=(times.mle_per_iter_s + times.cluster_per_iter_s)
-        / baseline("lloyd").cluster_per_iter_s,
+        over_kmeans_per_iter=iteration_seconds / baseline("lloyd").cluster_per_iter_s,
         over_sklearn=times.total_s / baseline("kmeans").total_s,
     )

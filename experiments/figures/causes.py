@@ -17,7 +17,8 @@ from experiments.figures.common import PAGE, new_figure
 # Paul Tol's light colours, and more of their kind. Each cause has a letter too.
 COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#44BB99", "#BBCC33", "#99DDFF", "#AAAA00"]
 COLOURS += ["#C2A5CF", "#DEB887", "#A6DBA0", "#F4C27A", "#9FB6C9", "#E5C4DE", "#CCCCFF", "#D9F0A3"]
-MATCHES, NO_CAUSE = "#F0F0F0", "#4D4D4D"
+MATCHES = "#F0F0F0"
+NO_CAUSE = "#4D4D4D"
 SETS_ACROSS = 5
 SIGNS = {"above": "▲", "below": "▼", "undefined": "–"}
 
@@ -32,19 +33,19 @@ def by_cause(table: pd.DataFrame, causes: pd.DataFrame, sweep: Sweep) -> Figure:
 
 
 def by_verdict(sweep: Sweep, impossible: pd.DataFrame) -> Figure:
-    """Draw a table that has no causes, and mark the figures that it gives to four decimals."""
+    """Draw a table that has no causes, and mark the scores that it gives to four decimals."""
     table = cells(sweep)
     cannot_be = table.set_index(CELL).index.isin(impossible.set_index(CELL).index)
     cases = [table.exact, table.verdict == "matches", cannot_be]
     table["cause"] = np.select(cases, ["exact", "", IMPOSSIBLE], UNEXPLAINED)
     titles = TITLES | {"exact": "Matches to four decimals", UNEXPLAINED: "Differs"}
-    return _picture(
-        table, {"exact": (COLOURS[4], "="), IMPOSSIBLE: (COLOURS[1], "X")}, titles, sweep
-    )
+    looks = {"exact": (COLOURS[4], "="), IMPOSSIBLE: (COLOURS[1], "X")}
+    return _picture(table, looks, titles, sweep)
 
 
 def _picture(table: pd.DataFrame, looks: Looks, titles: dict[str, str], sweep: Sweep) -> Figure:
-    counts, titles = table.cause.value_counts(), titles | {"": "Matches"}
+    counts = table.cause.value_counts()
+    titles = titles | {"": "Matches"}
     looks = {"": (MATCHES, ""), **looks, UNEXPLAINED: (NO_CAUSE, "")}
     datasets = list(sweep.datasets)
     bands = [datasets[at : at + SETS_ACROSS] for at in range(0, len(datasets), SETS_ACROSS)]
@@ -62,18 +63,19 @@ def _picture(table: pd.DataFrame, looks: Looks, titles: dict[str, str], sweep: S
 
 def _draw_band(ax: Axes, table: pd.DataFrame, looks: Looks, sweep: Sweep) -> None:
     """Draw the cells of a few data sets, side by side."""
-    metrics, algos = list(sweep.metrics), list(sweep.algos)
+    metrics = list(sweep.metrics)
+    algos = list(sweep.algos)
     lefts = {
         name: place * (len(metrics) + 0.4) for place, name in enumerate(table.dataset.unique())
     }
     for cell in table.itertuples():
-        x, y = lefts[cell.dataset] + metrics.index(cell.metric), algos.index(cell.algo)
+        x = lefts[cell.dataset] + metrics.index(cell.metric)
+        y = algos.index(cell.algo)
         colour, letter = looks[cell.cause]
         ax.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, facecolor=colour, edgecolor="white"))
         ink = "white" if cell.cause == UNEXPLAINED else "black"
-        ax.text(
-            x, y, letter + SIGNS.get(cell.verdict, ""), ha="center", va="center", size=7, color=ink
-        )
+        text = letter + SIGNS.get(cell.verdict, "")
+        ax.text(x, y, text, ha="center", va="center", size=7, color=ink)
     ticks = [left + place for left in lefts.values() for place in range(len(metrics))]
     ax.set_xticks(ticks, [label[:3] for label in sweep.metrics.values()] * len(lefts))
     ax.set_yticks(range(len(algos)), sweep.algos.values())

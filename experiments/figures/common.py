@@ -16,7 +16,7 @@ from matplotlib.transforms import ScaledTranslation
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
-from experiments.analysis.sweep import Protocols, csv_text, protocol_notes
+from experiments.analysis.sweep import Protocols, are_plain, csv_text, protocol_notes
 from experiments.errors import UsageError
 from experiments.planning import contracts, data
 from experiments.planning.targets import build
@@ -59,7 +59,8 @@ def lettered(index: int, title: str) -> str:
 
 
 def nth_style(index: int, label: str) -> dict[str, Any]:
-    colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
+    colour = COLOURS[index % len(COLOURS)]
+    marker = MARKERS[index % len(MARKERS)]
     return {"color": colour, "marker": marker, "markersize": 3, "label": label}
 
 
@@ -80,7 +81,8 @@ def draw_curves(ax: Axes, curves: Sequence[tuple[pd.DataFrame, dict[str, Any]]])
     for place, (points, style) in enumerate(curves):
         (line,) = ax.plot(points["value"], points["mean"], lw=0.7, markeredgewidth=0.6, **style)
         if has_own_bars:
-            _draw_bars(ax, points, line.get_color(), (place - (len(curves) - 1) / 2) * BAR_GAP)
+            shift = (place - (len(curves) - 1) / 2) * BAR_GAP
+            _draw_bars(ax, points, line.get_color(), shift)
     if not has_own_bars:
         by_value = pd.concat(points for points, _ in curves).groupby("value", as_index=False)
         bars = _draw_bars(ax, by_value[["mean", "sd"]].median(), "0.8", 0.0)
@@ -89,8 +91,10 @@ def draw_curves(ax: Axes, curves: Sequence[tuple[pd.DataFrame, dict[str, Any]]])
 
 def _draw_bars(ax: Axes, points: pd.DataFrame, colour: Any, shift: float) -> Any:
     """`shift` is sideways, in points."""
-    x, mean, sd = points["value"], points["mean"], points["sd"].fillna(0.0)
-    bars = ax.vlines(x, mean - sd, mean + sd, colour, linewidth=0.7)
+    sd = points["sd"].fillna(0.0)
+    bars = ax.vlines(
+        points["value"], points["mean"] - sd, points["mean"] + sd, colour, linewidth=0.7
+    )
     bars.set_transform(ax.transData + ScaledTranslation(shift / 72, 0, ax.figure.dpi_scale_trans))
     return bars
 
@@ -134,9 +138,11 @@ def recoloured(labels: np.ndarray, classes: np.ndarray | None) -> np.ndarray:
     assert classes is not None
     clustered = labels >= 0
     names, codes = np.unique(labels[clustered], return_inverse=True)
-    overlap = np.pad(contingency_matrix(codes, classes[clustered]), ((0, 0), (0, len(names))))
+    overlap = contingency_matrix(codes, classes[clustered])
+    overlap = np.pad(overlap, ((0, 0), (0, len(names))))  # Spare numbers, for clusters left over.
+    _, numbers = linear_sum_assignment(overlap, maximize=True)
     result = labels.copy()
-    result[clustered] = linear_sum_assignment(overlap, maximize=True)[1][codes]
+    result[clustered] = numbers[codes]
     return result
 
 
@@ -160,7 +166,7 @@ def files_of(
     @functools.cache
     def figure() -> Figure:
         drawn = draw()
-        if set(protocols) != {"fair"}:  # A picture travels without its caption.
+        if not are_plain(protocols):  # A picture travels without its caption.
             drawn.suptitle(" ".join(notes), fontsize=7, wrap=True)
         return drawn
 
@@ -171,9 +177,12 @@ def files_of(
             figure().savefig(file, format=form, dpi=dpi, metadata={stamp: None})
         return file.getvalue()
 
-    return {
+    files: dict[str, Any] = {
         f"{name}.png": lambda: render("png", PNG_DPI, "Software"),
         f"{name}.pdf": lambda: render("pdf", PDF_DPI, "CreationDate"),
         f"{name}.txt": " ".join([caption.strip(), *notes]) + "\n",
-        **{f"{name}_{k}.csv".replace("_plotted", ""): csv_text(v) for k, v in tables.items()},
     }
+    for key, table in tables.items():
+        stem = name if key == "plotted" else f"{name}_{key}"
+        files[f"{stem}.csv"] = csv_text(table)
+    return files

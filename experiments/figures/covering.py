@@ -22,8 +22,11 @@ def draw(
     """`laws` are the EVT methods, each of which gets a column."""
     common.check_planar(session, dataset)
     kmeans, loaded = fitted(session, dataset, baseline, session.seeds[0])
-    X, classes = loaded.X, np.asarray(loaded.raw.y)
-    models = {algo: fitted(session, dataset, algo, session.seeds[0])[0] for algo in laws}
+    X = loaded.X
+    classes = np.asarray(loaded.raw.y)
+    models = {}
+    for algo in laws:
+        models[algo], _ = fitted(session, dataset, algo, session.seeds[0])
     surfaces = {}
     for algo, model in models.items():
         xs, ys, probabilities = covering_grid(model, X)
@@ -33,9 +36,8 @@ def draw(
         figure = new_figure(PAGE, 4.5)
         grid = figure.add_gridspec(2, 1 + len(laws))
         boundaries = f"{session.specs.algo(baseline).label}: boundaries"
-        for row, (title, labels) in enumerate(
-            [("The data", classes), (boundaries, kmeans.labels_)]
-        ):
+        left_panels = [("The data", classes), (boundaries, kmeans.labels_)]
+        for row, (title, labels) in enumerate(left_panels):
             ax = figure.add_subplot(grid[row, 0])
             scatter(ax, X, common.recoloured(labels, kmeans.labels_), POINT_SIZE)
             ax.set(xlabel="Feature 1", ylabel="Feature 2", title=lettered(row, title))
@@ -54,9 +56,10 @@ def draw(
     labellings = {"class": classes, baseline: kmeans.labels_}
     labellings |= {algo: model.labels_ for algo, model in models.items()}
     nodes = np.column_stack([_thinned(xs), _thinned(ys)])
+    heights = {algo: _thinned(surface) for algo, surface in surfaces.items()}
     tables = {
         "plotted": points_frame(X, **labellings),
-        "surfaces": points_frame(nodes, **{algo: _thinned(z) for algo, z in surfaces.items()}),
+        "surfaces": points_frame(nodes, **heights),
     }
     return files_of(name, picture, caption, session.protocols, **tables)
 

@@ -23,10 +23,12 @@ def draw(
     algos: list[str],
     panels: dict[str, dict[str, Any]],
 ) -> Files:
-    values = {
-        key: {session.specs.dataset(panel["dataset"].format(x)).name: x for x in panel["values"]}
-        for key, panel in panels.items()
-    }
+    values = {}  # For each panel, the names of its data sets and the value that each stands for.
+    for key, panel in panels.items():
+        values[key] = {
+            session.specs.dataset(panel["dataset"].format(value)).name: value
+            for value in panel["values"]
+        }
     entries = [entry for some in values.values() for entry in some]
     sweep = session.sweep(name, entries, algos, [metric], redraw=True)
     if sweep.rows.empty:

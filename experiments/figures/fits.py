@@ -23,13 +23,12 @@ def draw(
     metrics: list[str],
     panels: dict[str, dict[str, Any]],
 ) -> Files:
-    values = {
-        key: {
-            session.specs.algo(f"{panel['algo']} {key}={x}", dataset).name: x
-            for x in panel["values"]
+    values = {}  # For each panel, the names of its algorithms and the value that each stands for.
+    for setting, panel in panels.items():
+        values[setting] = {
+            session.specs.algo(f"{panel['algo']} {setting}={value}", dataset).name: value
+            for value in panel["values"]
         }
-        for key, panel in panels.items()
-    }
     entries = [entry for some in values.values() for entry in some]
     sweep = session.sweep(name, [dataset], entries, metrics, redraw=True)
     if sweep.rows.empty:
@@ -46,13 +45,14 @@ def draw(
             label = session.specs.algo(panel["algo"]).label
             plot_tail_qq(model, loaded.X, 0, ax=above[place])
             above[place].set_title(lettered(place, f"The fit of {label}"))
-            ax, curves = (
-                below[place],
-                plotted[plotted.panel == setting].groupby("metric", sort=False),
-            )
-            styles = [common.nth_style(i, label) for i, label in enumerate(sweep.metrics.values())]
+            ax = below[place]
+            by_metric = plotted[plotted.panel == setting].groupby("metric", sort=False)
+            curves = [
+                (points, common.nth_style(index, sweep.metrics[metric]))
+                for index, (metric, points) in enumerate(by_metric)
+            ]
             common.mark_values(ax, panel["values"], setting, "log")
-            common.draw_curves(ax, list(zip((x for _, x in curves), styles, strict=True)))
+            common.draw_curves(ax, curves)
             title = lettered(len(panels) + place, f"The effect of {setting} on {label}")
             ax.set(ylabel="Score", ylim=(0, 1), title=title)
             ax.legend(ncols=3, loc="best")
@@ -62,7 +62,9 @@ def draw(
     for algo, (model, loaded) in fits.items():
         expected, observed = quantiles(model, loaded.X, 0)
         tails.append(pd.DataFrame({"algo": algo, "fitted": expected, "observed": observed}))
-    quality = pd.DataFrame([{"algo": x} | _fit_quality(session, dataset, x) for x in algos])
+    quality = pd.DataFrame(
+        [{"algo": algo} | _fit_quality(session, dataset, algo) for algo in algos]
+    )
     tables = {
         "plotted": plotted,
         "quantiles": pd.concat(tails).round(5),

@@ -38,10 +38,12 @@ def draw(
     if session.problems:
         return {}
     ((metric, label),) = sweep.metrics.items()
-    panels, frames = [], []
+    panels = []
+    frames = []
     for k, entry in zip(ks, entries, strict=True):
         loaded = data.load(session.specs.dataset(entry).settings)
-        runs, classes = sweep.rows[sweep.rows.dataset == entry], np.asarray(loaded.raw.y)
+        runs = sweep.rows[sweep.rows.dataset == entry]
+        classes = np.asarray(loaded.raw.y)
         labels = {run.algo: session.labels(run) for run in runs.itertuples()}
         shown = {
             f"{sweep.algos[algo]}\n{label} {score:.2f}": recoloured(labels[algo], classes)

@@ -13,12 +13,14 @@ from experiments.session import Files, Session
 def draw(session: Session, name: str, caption: str, dataset: str, algo: str) -> Files:
     common.check_planar(session, dataset)
     model, loaded = fitted(session, dataset, algo, session.seeds[0])
-    X, centres = loaded.X, model.cluster_centers_
+    X = loaded.X
+    centres = model.cluster_centers_
     distances = model.transform(X)
     groups = distances.argmin(axis=1)
     own = int(np.linalg.norm(centres, axis=1).argmin())  # The middle cluster has most to show.
     outsiders = np.where(groups == own, np.inf, distances[:, own])
-    margin, threshold = outsiders.min(), -model.tails_[own, 0]
+    margin = outsiders.min()
+    threshold = -model.tails_[own, 0]
     in_tail = outsiders < threshold
 
     def picture() -> Figure:

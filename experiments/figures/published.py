@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from experiments.analysis.summary import CELL, LEAST_TOLERANCE, cells, is_evt
-from experiments.analysis.sweep import Sweep, beside
+from experiments.analysis.sweep import Sweep, are_plain, load_tables
 from experiments.errors import UsageError
 from experiments.figures import common
 from experiments.figures.common import PAGE, files_of, lettered, new_figure, style_of
@@ -22,9 +22,7 @@ OVERVIEW_CAPTION = (
 
 
 def draw(session: Session, name: str, caption: str, source: str) -> Files:
-    sweep = Sweep.load(Path(source))
-    if session.protocol not in {"fair", *sweep.protocols}:
-        sweep = Sweep.load(beside(Path(source), session.protocol))
+    sweep = _table_to_draw(session, Path(source))
     plotted = cells(sweep).dropna(subset="paper")[[*CELL, "paper", "mean", "min", "max", "verdict"]]
     if plotted.empty:
         raise UsageError(f"{source} holds no cell that the paper has.")
@@ -36,10 +34,25 @@ def draw(session: Session, name: str, caption: str, source: str) -> Files:
     }
 
 
+def _table_to_draw(session: Session, source: Path) -> Sweep:
+    """Return the table under the command's protocol. A plain one takes the source as it is."""
+    if are_plain(session.protocols):
+        tables = Sweep.load(source).by_protocol()
+        return tables.get(session.protocol) or next(iter(tables.values()))
+    tables = load_tables(source)
+    if session.protocol not in tables:
+        raise UsageError(
+            f"{source} has no table under the protocol {session.protocol}, "
+            f"only under {', '.join(tables)}."
+        )
+    return tables[session.protocol]
+
+
 def _by_metric(plotted: pd.DataFrame, styles: dict[str, Any], labels: dict[str, str]) -> Figure:
     figure = new_figure(PAGE, 7.2)
     for place, (metric, part) in enumerate(plotted.groupby("metric", sort=False)):
-        ax, label = figure.add_subplot(2, 2, place + 1), labels[metric]
+        ax = figure.add_subplot(2, 2, place + 1)
+        label = labels[metric]
         _draw_diagonal(ax, part)
         for algo, points in part.groupby("algo", sort=False):
             style = styles[algo] | {"linestyle": "none", "alpha": 0.85, "markeredgewidth": 0.6}
@@ -57,13 +70,14 @@ def _overview(plotted: pd.DataFrame) -> Figure:
     figure = new_figure(PAGE, 3.6)
     parts = {"The paper's method": is_evt(plotted.algo), "Its competitors": ~is_evt(plotted.algo)}
     for place, (title, is_shown) in enumerate(parts.items()):
-        ax, part = figure.add_subplot(1, 2, place + 1), plotted[is_shown]
+        ax = figure.add_subplot(1, 2, place + 1)
+        part = plotted[is_shown]
         _draw_diagonal(ax, plotted)
-        for matches, label, colour, marker in [
-            (True, "Matches", "#0072B2", "o"),
-            (False, "Differs", "#D55E00", "^"),
+        matches = part.verdict == "matches"
+        for points, label, colour, marker in [
+            (part[matches], "Matches", "#0072B2", "o"),
+            (part[~matches], "Differs", "#D55E00", "^"),
         ]:
-            points = part[(part.verdict == "matches") == matches]
             ax.scatter(points.paper, points["mean"], 14, colour, marker=marker, lw=0, label=label)
         ax.set_xlabel("Published score", size=10)
         ax.set_ylabel("Score that we measured", size=10)
@@ -74,8 +88,9 @@ def _overview(plotted: pd.DataFrame) -> Figure:
 
 def _draw_diagonal(ax: Axes, points: pd.DataFrame) -> None:
     ends = [min(points.paper.min(), points["mean"].min()) - 0.04, 1.03]
-    band = [[end + side * LEAST_TOLERANCE for end in ends] for side in (-1, 1)]
-    ax.fill_between(ends, *band, color="0.88", linewidth=0)
+    below = [end - LEAST_TOLERANCE for end in ends]
+    above = [end + LEAST_TOLERANCE for end in ends]
+    ax.fill_between(ends, below, above, color="0.88", linewidth=0)
     ax.set(xlim=ends, ylim=ends)
 
 

@@ -24,21 +24,25 @@ def picture(
     algos: list[str],
 ) -> Files:
     """`entries` gives each data set of the sweep its name in the suite."""
-    firsts = {one: entry for entry, one in reversed(entries.items())}
-    datasets = [one for one in datasets if one in firsts]
+    first_labelling: dict[str, str] = {}
+    for entry, suite_name in entries.items():
+        first_labelling.setdefault(suite_name, entry)
+    datasets = [dataset for dataset in datasets if dataset in first_labelling]
     algos = [algo for algo in algos if algo in sweep.algos]
-    runs = sweep.rows.drop_duplicates(["dataset", "algo"]).set_index(
-        ["dataset", "algo"], drop=False
-    )
+    if not datasets or not algos:
+        return {}
+    first_seeds = sweep.rows.drop_duplicates(["dataset", "algo"])
+    runs = first_seeds.set_index(["dataset", "algo"], drop=False)
 
     def draw() -> Figure:
         figure = new_figure(PAGE, 0.2 + PAGE / len(datasets) * len(algos))
         axes = figure.subplots(len(algos), len(datasets), squeeze=False)
-        for one, column in zip(datasets, axes.T, strict=True):
-            loaded = data.load(session.specs.dataset(firsts[one]).settings)
-            column[0].set_title(one.replace("/", "/\n"), size=7)
+        for dataset, column in zip(datasets, axes.T, strict=True):
+            entry = first_labelling[dataset]
+            loaded = data.load(session.specs.dataset(entry).settings)
+            column[0].set_title(dataset.replace("/", "/\n"), size=7)
             for algo, ax in zip(algos, column, strict=True):
-                run = runs.loc[firsts[one], algo]
+                run = runs.loc[entry, algo]
                 scatter(ax, loaded.X, recoloured(session.labels(run), loaded.raw.y), size=1.2)
                 ax.set(xticks=[], yticks=[], rasterization_zorder=1.2)
                 ax.set_xlabel(f"{run.ari:.2f}", size=7, labelpad=1)
@@ -47,4 +51,4 @@ def picture(
         return figure
 
     # The points are not written, as they are not ours to hand on.
-    return files_of(name, draw, CAPTION, sweep.protocols) if datasets and algos else {}
+    return files_of(name, draw, CAPTION, sweep.protocols)

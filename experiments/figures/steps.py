@@ -46,10 +46,12 @@ def _groups(ax: Axes, model: Any, X: np.ndarray, own: int) -> None:
 
 
 def _tail(ax: Axes, model: Any, X: np.ndarray, own: int) -> None:
-    distances, (location, scale, shape) = model.transform(X), model.tails_[own]
+    distances = model.transform(X)
+    location, scale, shape = model.tails_[own]
     outsiders = -distances[distances.argmin(axis=1) != own, own]
     width = np.ptp(outsiders) / BINS
-    edges, tail = location + width * np.arange(-BINS, BINS), outsiders[outsiders > location]
+    edges = location + width * np.arange(-BINS, BINS)
+    tail = outsiders[outsiders > location]
     ax.hist(outsiders, edges, color="0.8", label="All outsiders")
     ax.hist(tail, edges, color="C1", label="The tail: the nearest fifth")
     xs = np.linspace(location, 0.0, 200)
@@ -67,7 +69,8 @@ def _cover(ax: Axes, model: Any, X: np.ndarray, own: int) -> None:
 
 
 def _move(ax: Axes, model: Any, X: np.ndarray, own: int) -> None:
-    centres, labels = model.cluster_centers_, model.predict(X)
+    centres = model.cluster_centers_
+    labels = model.predict(X)
     means = np.array([X[labels == cluster].mean(axis=0) for cluster in range(len(centres))])
     scatter(ax, X, labels)
     for centre, mean in zip(centres, means, strict=True):

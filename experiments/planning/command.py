@@ -66,57 +66,88 @@ def _values_in_range(sweep: Override) -> list[str]:
 def _as_typed(argument: str, multirun: bool) -> str:
     """Quote a value that Hydra's grammar would refuse, or would not take for a file's name."""
 
-    def quoted(*texts: str) -> str:
-        escaped = (QuotedString(text.replace("${", r"\${"), Quote.single) for text in texts)
-        return ",".join(text.with_quotes() for text in escaped)
-
     key, _, value = argument.partition("=")
     if key == "dataset.path" and os.path.lexists(value):
-        return f"{key}={quoted(value)}"
+        return f"{key}={_quoted([value])}"
+    if not value or key.startswith("-") or _is_an_override(argument):
+        return argument
+    if re.fullmatch(r"\[.*\]", value):
+        items = [item.strip(" '") for item in value[1:-1].split(",")]
+        return f"{key}=[{_quoted(items)}]"
+    values = value.split(",") if multirun else [value]
+    return f"{key}={_quoted(values)}"
+
+
+def _is_an_override(argument: str) -> bool:
     try:
-        if value and not key.startswith("-"):
-            OverridesParser.create().parse_override(argument)
+        OverridesParser.create().parse_override(argument)
     except HydraException:
-        if re.fullmatch(r"\[.*\]", value):
-            items = (item.strip(" '") for item in value[1:-1].split(","))
-            return f"{key}=[{quoted(*items)}]"
-        return f"{key}={quoted(*value.split(',')) if multirun else quoted(value)}"
-    return argument
+        return False
+    return True
+
+
+def _quoted(texts: list[str]) -> str:
+    escaped = (QuotedString(text.replace("${", r"\${"), Quote.single) for text in texts)
+    return ",".join(text.with_quotes() for text in escaped)
 
 
 def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: list[str]) -> Any:
     """Return the experiment's settings, as the overrides narrow them. None may go unused."""
-    keys = [item.split("=")[0].lstrip("+~") for item in overrides]
-    experiment, raw = plain(config.experiment), plain(config, resolve=False)
+    keys = [override.split("=")[0].lstrip("+~") for override in overrides]
+    experiment = plain(config.experiment)
+    unresolved = plain(config, resolve=False)
     if "name" not in experiment:
         raise UsageError(f"the experiment {choices['experiment']} has no name.")
-    for group, plural in (("dataset", "datasets"), ("algo", "algos")):
-        unused = [key for key in keys if key.split(".")[0] == group]
-        if (own := raw.get(plural)) is not None:
-            if plural not in experiment:
-                unused.append(plural)
-            experiment[plural] = own
-        elif plural in experiment and (group in keys or experiment[plural] is None):
-            experiment[plural], unused = [choices[group]], []
-        if isinstance(experiment.get(plural), str):
-            experiment[plural] = [experiment[plural]]
-        if unused:
-            ways = {plural: f"{plural}=['NAME a=1',...]", group: f"experiment.{group}='NAME a=1'"}
-            hint = "".join(f" Try {way}." for key, way in ways.items() if key in config.experiment)
-            raise UsageError(f"{unused[0]} would have no effect on {experiment['name']}.{hint}")
-    if raw.get("against") is not None:
+    for group in ("dataset", "algo"):
+        _narrow(experiment, group, unresolved, choices, keys)
+    if unresolved.get("against") is not None:
         if not takes(experiment, "against"):
             raise UsageError(f"against would have no effect on {experiment['name']}.")
         experiment["against"] = listed(config.against)
-    if raw.get("replay") is not None:
+    if unresolved.get("replay") is not None:
         _refuse_new_runs(keys)
     if "seeds" in keys and "seeds" in experiment:
         raise UsageError(f"{experiment['name']} has seeds of its own. Set experiment.seeds.")
-    for key in {key.split(".")[0] for key in keys} - plain(composed(), resolve=False).keys():
-        if not re.search(rf"[{{:]{re.escape(key)}\b", str(raw)):
-            raise UsageError(f"nothing uses {key}. Did you mean algo.{key} or dataset.{key}?")
+    _refuse_unknown_keys(keys, unresolved)
     warn_if_hidden("experiment", choices["experiment"])
     return experiment
+
+
+def _narrow(
+    experiment: dict[str, Any],
+    group: str,
+    config: dict[str, Any],
+    choices: dict[str, str],
+    keys: list[str],
+) -> None:
+    """Give the experiment the list of data sets, or of algorithms, that the command asks for."""
+    plural = f"{group}s"
+    takes_a_list = plural in experiment
+    unused = [key for key in keys if key.split(".")[0] == group]
+    if config.get(plural) is not None:
+        experiment[plural] = config[plural]
+        if not takes_a_list:
+            unused.append(plural)
+    elif takes_a_list and (group in keys or experiment[plural] is None):
+        experiment[plural] = [choices[group]]
+        unused = []
+    if isinstance(experiment.get(plural), str):
+        experiment[plural] = [experiment[plural]]
+    if unused:
+        message = f"{unused[0]} would have no effect on {experiment['name']}."
+        if takes_a_list:
+            message += f" Try {plural}=['NAME a=1',...]."
+        if group in experiment:
+            message += f" Try experiment.{group}='NAME a=1'."
+        raise UsageError(message)
+
+
+def _refuse_unknown_keys(keys: list[str], unresolved: dict[str, Any]) -> None:
+    """A key that the command adds at the top must be used by some `${...}`."""
+    known = plain(composed(), resolve=False).keys()
+    for key in {key.split(".")[0] for key in keys} - known:
+        if not re.search(rf"[{{:]{re.escape(key)}\b", str(unresolved)):
+            raise UsageError(f"nothing uses {key}. Did you mean algo.{key} or dataset.{key}?")
 
 
 def _refuse_new_runs(keys: list[str]) -> None:

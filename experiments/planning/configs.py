@@ -77,7 +77,8 @@ def is_shipped(group: str, name: str) -> bool:
 def warn_if_hidden(group: str, name: str) -> None:
     """Hydra prefers our config to the user's of that name, and says nothing."""
     ours = CONF / group / f"{name}.yaml"
-    for own in (folder / group / f"{name}.yaml" for folder in _folders("command-line")):
+    for folder in _folders("command-line"):
+        own = folder / group / ours.name
         if own.exists() and ours.exists() and own.read_bytes() != ours.read_bytes():
             print(f"{own} is hidden by our config of that name. Rename it.", file=sys.stderr)
 
@@ -103,7 +104,12 @@ def differences(new: dict[str, Any], old: dict[str, Any], prefix: str = "") -> d
         elif isinstance(new[key], dict) and isinstance(old.get(key), dict):
             found |= differences(new[key], old[key], f"{prefix}{key}.")
         elif key not in old or new[key] != old[key]:
-            word = isinstance(new[key], str) and re.fullmatch(r"""[^\s"']+""", new[key])
-            text = json.dumps(new[key], ensure_ascii=False, separators=(",", ":"))
-            found[prefix + key] = f"{prefix}{key}={new[key] if word else text}"
+            found[prefix + key] = f"{prefix}{key}={_as_override(new[key])}"
     return found
+
+
+def _as_override(value: Any) -> str:
+    """Return a word as it is, and any other value as JSON."""
+    if isinstance(value, str) and re.fullmatch(r"""[^\s"']+""", value):
+        return value
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))

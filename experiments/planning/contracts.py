@@ -37,11 +37,13 @@ def callable_for(what: str, settings: Settings, n_supplied: int = 0) -> Callable
 def check_algo(algo: Spec) -> None:
     with blaming(f"the algorithm {algo.name}"):
         _check_targets(algo.settings)
-        if not hasattr(built := targets.build(algo.settings, 2, 0), "fit_predict"):
+        built = targets.build(algo.settings, n_clusters=2, seed=0)
+        if not hasattr(built, "fit_predict"):
             raise UsageError(f"{type(built).__name__} has no fit_predict(X).")
-    keys = {key for node in nodes(targets.supplied(algo.settings, 2, 0)) for key in node}
-    if not keys & {"n_clusters", "n_components"} and not is_shipped("algo", algo.name.split()[0]):
-        print(f"{algo.name} takes no n_clusters, so it is not told k.", file=sys.stderr)
+    supplied = targets.supplied(algo.settings, n_clusters=2, seed=0)
+    takes_k = any(key in node for node in nodes(supplied) for key in targets.NAMES_OF_K)
+    if not takes_k and not is_shipped("algo", algo.name.split()[0]):
+        print(f"{algo.name} takes no n_clusters, so k is not given to it.", file=sys.stderr)
 
 
 def check_metric(metric: Spec, reserved: Sequence[str]) -> None:
@@ -49,13 +51,21 @@ def check_metric(metric: Spec, reserved: Sequence[str]) -> None:
         _check_targets(metric.settings)
         if metric.name in reserved:
             raise UsageError("its name is that of another column of runs.csv.")
-        if (inputs := metrics.inputs_of(metric)) not in metrics.INPUTS:
+        inputs = metrics.inputs_of(metric)
+        if inputs not in metrics.INPUTS:
             raise UsageError("its inputs must be [y, labels], [X, labels] or [X, labellings].")
         usual = None if inputs == metrics.OF_ROWS else "higher"
         if metric.about.get("better", usual) not in ("higher", "lower"):
             raise UsageError("it must declare `better: higher` or `better: lower`.")
-        X, y = np.random.default_rng(0).normal(size=(60, 4)), np.arange(60) % 3
         with blaming(f"it fails on ({', '.join(inputs)})"):
-            (value,) = metrics.apply(metric, X, y, [np.arange(60) // 20])
+            value = _score_of_an_example(metric)
         if not isinstance(value, numbers.Real):
             raise UsageError(f"it must return one number, but gave a {type(value).__name__}.")
+
+
+def _score_of_an_example(metric: Spec) -> Any:
+    X = np.random.default_rng(0).normal(size=(60, 4))
+    classes = np.arange(60) % 3
+    labels = np.arange(60) // 20
+    (score,) = metrics.apply(metric, X, classes, [labels])
+    return score

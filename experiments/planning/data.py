@@ -28,7 +28,8 @@ class Loaded:
     def X(self) -> np.ndarray:
         """The rows, as a rule with mean 0 and variance 1. A constant feature then becomes 0."""
         X = self.raw.X.astype(np.float64, order="C")
-        X = StandardScaler(copy=False).fit_transform(X) if self.raw.standardise else X
+        if self.raw.standardise:
+            X = StandardScaler(copy=False).fit_transform(X)
         X.flags.writeable = False  # Every run of this process shares it.
         return X
 
@@ -58,22 +59,36 @@ def _load(text: str) -> Loaded:
 def _as_dataset(given: Any) -> Dataset:
     if type(given).__module__ == f"evtkmeans_harness.{Dataset.__module__}":
         given = Dataset(**vars(given))  # The same class, imported under its installed name.
-    own = isinstance(given, Dataset)
-    if not own and not (isinstance(given, tuple | list) and len(given) == 2):
-        raise TypeError(f"a loader returns (X, y) or a Dataset, not a {type(given).__name__}.")
-    X, y = (given.X, given.y) if own else given
-    X = check_array(X.toarray() if sparse.issparse(X) else X, allow_nd=True, input_name="X")
-    X = X.reshape(len(X), -1)
-    if own and given.n_clusters not in range(1, len(X) + 1):
-        raise ValueError(f"n_clusters must lie between 1 and the {len(X)} rows.")
-    if own and y is None:
-        return replace(given, X=X)
-    if y is None or np.shape(y) not in {(len(X),), (len(X), 1)}:
-        raise ValueError(f"y must hold a class for each of the {len(X)} rows.")
+    if isinstance(given, Dataset):
+        X = _checked_rows(given.X)
+        if given.n_clusters not in range(1, len(X) + 1):
+            raise ValueError(f"n_clusters must lie between 1 and the {len(X)} rows.")
+        if given.y is None:
+            return replace(given, X=X)
+        return replace(given, X=X, y=_class_codes(given.y, len(X)))
+    if isinstance(given, tuple | list) and len(given) == 2:
+        X = _checked_rows(given[0])
+        return labelled(X, _class_codes(given[1], len(X)))
+    raise TypeError(f"a loader returns (X, y) or a Dataset, not a {type(given).__name__}.")
+
+
+def _checked_rows(X: Any) -> np.ndarray:
+    if sparse.issparse(X):
+        X = X.toarray()
+    X = check_array(X, allow_nd=True, input_name="X")
+    return X.reshape(len(X), -1)
+
+
+def _class_codes(y: Any, n_rows: int) -> np.ndarray:
+    """Number the classes from 0."""
+    if y is None or np.shape(y) not in {(n_rows,), (n_rows, 1)}:
+        raise ValueError(f"y must hold a class for each of the {n_rows} rows.")
     codes, classes = pd.factorize(np.asarray(y).ravel(), sort=True)
-    if (codes < 0).any() or (classes.dtype.kind == "f" and (classes % 1).any()):
+    has_gaps = (codes < 0).any()
+    has_fractions = classes.dtype.kind == "f" and (classes % 1).any()
+    if has_gaps or has_fractions:
         raise ValueError("y must hold classes, but has gaps or fractions.")
-    return replace(given, X=X, y=codes) if own else labelled(X, codes)
+    return codes
 
 
 def forget() -> None:

@@ -21,8 +21,9 @@ _VERSIONED = {"numpy", "scipy", "sklearn", "skfuzzy", "numba", "__main__", *sys.
 _OURS = {"evtkmeans", "baselines", "datasets", "experiments"}
 # Of these, only the module behind the name that is used counts.
 _FRONTS = {"evtkmeans", "evtkmeans._internal_api"}
+_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)  # The nodes that may have a docstring.
 # How the harness prepares data and calls an algorithm is part of every result.
-_PROTOCOL = ("planning/data.py", "planning/targets.py", "running/runs.py")
+_HARNESS_FILES = ("planning/data.py", "planning/targets.py", "running/runs.py")
 
 
 def digest(*parts: Any) -> str:
@@ -45,30 +46,40 @@ def code_digest(settings: Settings) -> str:
 @functools.cache
 def _target_digest(target: str) -> str:
     found = {name: metadata.version(name) for name in NUMERICAL_PACKAGES}
-    found |= {name: _parse(Path(__file__).parents[1] / name)[0] for name in _PROTOCOL}
-    waiting, seen = [target.replace(":", ".")], set[str]()
+    for file in _HARNESS_FILES:
+        found[file], _ = _parse(Path(__file__).parents[1] / file)
+    waiting = [target.replace(":", ".")]
+    seen = set()
     while waiting:
-        seen.add(name := waiting.pop())
+        name = waiting.pop()
+        seen.add(name)
         waiting += set(_visit(name, found)) - seen
     return digest(found)
 
 
 def _visit(name: str, found: dict[str, str]) -> Iterator[str]:
     """Note the code that a dotted name stands for, and yield the names that this imports."""
-    top, chain = name.partition(".")[0], _modules(name)
+    top = name.partition(".")[0]
+    chain = _modules(name)
     if _is_installed(name):
-        found[top] = _contents(Path(next(iter(_folders(chain[0])), str(chain[0].origin))))
+        places = _folders(chain[0]) or [str(chain[0].origin)]
+        found[top] = _contents(Path(places[0]))
         return
-    for spec in chain[-1:] if top in _OURS else chain:
+    if top in _OURS:
+        chain = chain[-1:]  # Of our own code, the packages around a module do not count.
+    for spec in chain:
         if str(spec.origin).endswith(".py"):
             tree, imports = _parse(Path(str(spec.origin)), spec.parent or "")
             attribute = name.removeprefix(f"{spec.name}.").partition(".")[0]
-            if spec.name in _FRONTS and attribute in dict(imports):
-                yield dict(imports)[attribute]
+            sources = dict(imports)
+            if spec.name in _FRONTS and attribute in sources:
+                yield sources[attribute]
                 continue
             found[spec.name] = tree
-            # Whether one of the library's extras is installed changes no result.
-            yield from (x for _, x in imports if top != "evtkmeans" or not _is_installed(x))
+            for _, source in imports:
+                # Whether one of the library's extras is installed changes no result.
+                if top != "evtkmeans" or not _is_installed(source):
+                    yield source
         elif spec.has_location:
             found[spec.name] = _contents(Path(str(spec.origin)))
 
@@ -82,9 +93,13 @@ def _is_installed(name: str) -> bool:
 def _modules(name: str) -> list[machinery.ModuleSpec]:
     """Find the packages and the module along a dotted name, without running them."""
     top, *parts = name.split(".")
-    chain = [spec] if top not in _VERSIONED and (spec := util.find_spec(top)) else []
+    spec = None if top in _VERSIONED else util.find_spec(top)
+    if spec is None:
+        return []
+    chain = [spec]
     for part in parts:
-        if not chain or not (spec := machinery.PathFinder.find_spec(part, _folders(chain[-1]))):
+        spec = machinery.PathFinder.find_spec(part, _folders(chain[-1]))
+        if spec is None:
             break
         spec.name = f"{chain[-1].name}.{part}"
         chain.append(spec)
@@ -105,13 +120,15 @@ def _contents(path: Path) -> str:
 @functools.cache
 def _parse(path: Path, package: str = "") -> tuple[str, list[tuple[str, str]]]:
     """Return a file's syntax tree as text, and the names that it imports with their sources."""
-    tree, imports = ast.parse(path.read_bytes()), []
+    tree = ast.parse(path.read_bytes())
+    imports = []
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             imports += [("", alias.name) for alias in node.names]
         elif isinstance(node, ast.ImportFrom) and (package or not node.level):
             module = util.resolve_name("." * node.level + (node.module or ""), package)
-            imports += [(a.asname or a.name, f"{module}.{a.name}") for a in node.names]
-        elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
-            del node.body[: bool(ast.get_docstring(node))]
+            for alias in node.names:
+                imports.append((alias.asname or alias.name, f"{module}.{alias.name}"))
+        elif isinstance(node, _DOCUMENTED) and ast.get_docstring(node):
+            del node.body[0]
     return ast.dump(tree), imports

@@ -9,20 +9,28 @@ import numpy as np
 from experiments.planning.specs import Spec
 from experiments.planning.targets import create, parameters
 
-INPUTS = OF_CLASSES, OF_ROWS, OF_MANY = ["y", "labels"], ["X", "labels"], ["X", "labellings"]
+OF_CLASSES = ["y", "labels"]
+OF_ROWS = ["X", "labels"]
+OF_MANY = ["X", "labellings"]  # It scores many labellings in one call.
+INPUTS = (OF_CLASSES, OF_ROWS, OF_MANY)
 
 
 def inputs_of(metric: Spec) -> list[str]:
     """Return what a metric declares that it takes or, failing that, what it seems to."""
-    seeming = OF_ROWS if [*parameters(metric.settings)][:1] == ["X"] else OF_CLASSES
-    return OF_MANY if metric.about.get("internal") else metric.about.get("inputs", seeming)
+    if metric.about.get("internal"):
+        return OF_MANY
+    if "inputs" in metric.about:
+        return metric.about["inputs"]
+    first_parameter = next(iter(parameters(metric.settings)), None)
+    return OF_ROWS if first_parameter == "X" else OF_CLASSES
 
 
 def apply(metric: Spec, X: Any, y: Any, labellings: Sequence[np.ndarray]) -> list[float]:
     """Return a metric's score for each labelling, or NaN where it is undefined."""
     seed = {"random_state": 0} if "random_state" in parameters(metric.settings) else {}
     function = create(seed | metric.settings | {"_partial_": True})
-    if (inputs := inputs_of(metric)) == OF_MANY:
+    inputs = inputs_of(metric)
+    if inputs == OF_MANY:
         return list(function(X, list(labellings)))
     given = X if inputs == OF_ROWS else y
 

@@ -1,6 +1,5 @@
 """Lay out the runs of a sweep, each with its key."""
 
-import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -50,6 +49,23 @@ class Plan:
     data_notes: dict[str, dict[str, float]] = field(default_factory=dict)
     class_sizes: dict[str, list[int]] = field(default_factory=dict)
 
+    def runs(self) -> list[Run]:
+        """Return each row's run and, after it, that with the default block size, if any."""
+        runs = []
+        for row in self.rows:
+            runs.append(row.run)
+            if row.untuned:
+                runs.append(row.untuned)
+        return runs
+
+
+class Version(NamedTuple):
+    """One draw of a data set, or its features by one network."""
+
+    settings: Settings
+    seeds: Sequence[int]
+    marks: dict[str, int]  # What its rows show.
+
 
 def plan_sweep(
     specs: Specs,
@@ -67,36 +83,57 @@ def plan_sweep(
     algorithm whose block size saw the labels also runs with its default.
     """
     plan = Plan()
-    cells: dict[str, dict[str, Spec]] = {}
+    algos_on: dict[str, dict[str, Spec]] = {}
     for entry in datasets:  # No data are loaded, let alone learned, until all names are good.
         dataset = specs.dataset(entry)
         contracts.callable_for(f"the data set {dataset.name}", dataset.settings)
         plan.datasets[dataset.name] = dataset
-        cells[dataset.name] = {}
-        for algo in (specs.algo(one, entry) for one in algos):
-            cells[dataset.name][algo.name] = algo
+        algos_on[dataset.name] = {}
+        for algo_entry in algos:
+            algo = specs.algo(algo_entry, entry)
+            algos_on[dataset.name][algo.name] = algo
             _note_partners(plan, specs, algo)
-        plan.algos |= cells[dataset.name]
+        plan.algos |= algos_on[dataset.name]
     for algo in plan.algos.values():
         contracts.check_algo(algo)
     for name, dataset in plan.datasets.items():
         try:
-            for settings, some, marks in _draws(dataset, seeds, networks, redraw):
-                loaded = data.load(settings)
-                for algo in (one for one in cells[name].values() if wanted(dataset, one)):
-                    runs = functools.partial(_runs, settings, loaded.digest, seeds=some)
-                    beside = runs(algo.untuned) if untuned and algo.untuned else []
-                    own = marks | ({"tuned": 1} if algo.untuned else {})
-                    for run, default in zip_longest(runs(algo.settings), beside):
-                        plan.rows.append(Planned(name, algo.name, run, own, default))
-                which = f" of network {marks['network']}" if marks else ""
-                for fact, value in loaded.raw.notes.items():
-                    plan.data_notes.setdefault(name, {})[fact + which] = value
+            for version in _versions(dataset, seeds, networks, redraw):
+                loaded = data.load(version.settings)
+                for algo in algos_on[name].values():
+                    if wanted(dataset, algo):
+                        plan.rows += _rows(name, version, loaded.digest, algo, untuned)
+                _note_facts(plan, name, version, loaded)
             if loaded.raw.y is not None:
                 plan.class_sizes[name] = np.bincount(loaded.raw.y).tolist()
         except DataUnavailableError as error:
             plan.missing[name] = str(error)
     return plan
+
+
+def _rows(
+    dataset: str, version: Version, data_digest: str, algo: Spec, untuned: bool
+) -> list[Planned]:
+    """Plan one algorithm on one version of a data set."""
+    runs = _runs(version, data_digest, algo.settings)
+    marks = dict(version.marks)
+    defaults = []
+    if algo.untuned:
+        marks["tuned"] = 1
+        if untuned:
+            defaults = _runs(version, data_digest, algo.untuned)
+    return [
+        Planned(dataset, algo.name, run, marks, default)
+        for run, default in zip_longest(runs, defaults)
+    ]
+
+
+def _note_facts(plan: Plan, dataset: str, version: Version, loaded: data.Loaded) -> None:
+    """Add what the loader noted, such as the accuracy of a network."""
+    for fact, value in loaded.raw.notes.items():
+        if "network" in version.marks:
+            fact += f" of network {version.marks['network']}"
+        plan.data_notes.setdefault(dataset, {})[fact] = value
 
 
 def _note_partners(plan: Plan, specs: Specs, algo: Spec) -> None:
@@ -108,27 +145,39 @@ def _note_partners(plan: Plan, specs: Specs, algo: Spec) -> None:
             plan.pairs[algo.name].append(partner)
 
 
-def _draws(
+def _versions(
     dataset: Spec, seeds: Sequence[int], networks: int | None, redraw: bool
-) -> list[tuple[Settings, Sequence[int], dict[str, int]]]:
-    """Return the settings of each version of a data set, with its seeds and its rows' marks."""
-    own, settings = dataset.about.get("networks"), dataset.settings
+) -> list[Version]:
+    settings = dataset.settings
     if redraw and "seed" in parameters(settings):
-        return [(settings | {"seed": seed}, [seed], {}) for seed in seeds]
-    count = 1 if own is None else own if networks is None else networks
+        return [Version(settings | {"seed": seed}, [seed], {}) for seed in seeds]
+    count = _count_networks(dataset, networks)
+    if count == 1:
+        return [Version(settings, seeds, {})]
+    first = settings["recipe"].get("seed", 0)
+    versions = []
+    for network in range(first, first + count):
+        recipe = settings["recipe"] | {"seed": network}
+        versions.append(Version(settings | {"recipe": recipe}, seeds, {"network": network}))
+    return versions
+
+
+def _count_networks(dataset: Spec, asked: int | None) -> int:
+    own = dataset.about.get("networks")
+    if own is None:  # Its features are not learned.
+        return 1
+    count = own if asked is None else asked
     if type(count) is not int or count < 1:
         raise UsageError(f"networks must be a count of at least 1, got {count!r}.")
-    if count == 1:
-        return [(settings, seeds, {})]
-    first = settings["recipe"].get("seed", 0)
-    return [
-        (settings | {"recipe": settings["recipe"] | {"seed": seed}}, seeds, {"network": seed})
-        for seed in range(first, first + count)
-    ]
+    return count
 
 
-def _runs(dataset: Settings, data_digest: str, algo: Settings, seeds: Sequence[int]) -> list[Run]:
-    seeded, code = supplied(algo, 2, 0) != supplied(algo, 2, 1), code_digest(algo)
-    keyed = {seed: seed for seed in seeds} if seeded else {seeds[0]: None}
-    keys = {seed: digest(data_digest, algo, part, code) for seed, part in keyed.items()}
-    return [Run(key, dataset, data_digest, algo, seed) for seed, key in keys.items()]
+def _runs(version: Version, data_digest: str, algo: Settings) -> list[Run]:
+    """Return a run for each seed. An algorithm that takes none runs once, under one key."""
+    code = code_digest(algo)
+    takes_a_seed = supplied(algo, n_clusters=2, seed=0) != supplied(algo, n_clusters=2, seed=1)
+    if takes_a_seed:
+        keys = {seed: digest(data_digest, algo, seed, code) for seed in version.seeds}
+    else:
+        keys = {version.seeds[0]: digest(data_digest, algo, None, code)}
+    return [Run(key, version.settings, data_digest, algo, seed) for seed, key in keys.items()]

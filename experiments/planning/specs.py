@@ -1,7 +1,7 @@
 """Resolve entries such as `gpd_kmeans++ alpha=0.1`, and name them. No other module makes a name.
 
 A name is that of the config, followed by each setting that differs from the config as shipped,
-under the protocol in use. The paper's figures go by plain names, so nothing altered gets a verdict.
+under the protocol in use. The paper's scores go by plain names, so nothing altered gets a verdict.
 """
 
 import copy
@@ -21,6 +21,7 @@ from experiments.planning.configs import is_shipped, plain, warn_if_hidden
 from experiments.planning.targets import Settings, parameters
 
 ABOUT_A_METRIC = ("label", "better", "inputs", "internal")
+# A word of an entry. It may hold spaces within quotes.
 _WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\S)+""")
 
 
@@ -56,8 +57,11 @@ class Specs:
     def __init__(
         self, config: DictConfig, choices: dict[str, str], overrides: Sequence[str] = ()
     ) -> None:
-        self._config, self._chosen = plain(config, resolve=False), choices
-        self.protocol: Settings = self._config.get("protocol") or protocols.FAIR
+        self._config = plain(config, resolve=False)
+        self._chosen = choices
+        # A user's copy of the main config may name no protocol, and then has our default.
+        self.protocol: Settings = self._config.get("protocol") or _as_shipped(())["protocol"]
+        protocols.check(self.protocol)
         self._overrides = overrides
         self._metric_picks = [item for item in overrides if re.match(r"\+?metric=", item)]
         self._files: dict[tuple[str, ...], dict[str, Any]] = {}
@@ -67,6 +71,8 @@ class Specs:
     def under(self, protocol: str) -> "Specs":
         """Return what resolves the same command's entries under another protocol."""
         node = self._composed(f"protocol={protocol}")["protocol"]
+        if node.get("name") != protocol:  # Its runs are found again by that name.
+            raise UsageError(f"protocol/{protocol}.yaml must say `name: {protocol}`.")
         config = OmegaConf.create(self._config | {"protocol": node})
         other = Specs(config, self._chosen, self._overrides)
         other.altered = self.altered
@@ -82,20 +88,23 @@ class Specs:
 
     def algo(self, entry: str, dataset: str = "synthetic") -> Spec:
         """Resolve an algorithm, whose settings may depend on the data set."""
-        on, data = self._node("dataset", dataset, "")
-        context = {"dataset": data}
-        spec, node = self._spec("algo", entry, context, on), self._node("algo", entry, on)[1]
+        dataset_name, dataset_node = self._node("dataset", dataset, "")
+        context = {"dataset": dataset_node}
+        spec = self._spec("algo", entry, context, dataset_name)
+        _, node = self._node("algo", entry, dataset_name)
         with suppress(OmegaConfBaseException):
             untuned = _resolved(node, "algo", self._config | context | {"block_sizes": {}})
             del untuned["about"]
-            spec = spec if untuned == spec.settings else replace(spec, untuned=untuned)
+            if untuned != spec.settings:
+                spec = replace(spec, untuned=untuned)
         return spec
 
     def metrics(self, wanted: Sequence[str] | None = None) -> list[Spec]:
         """Return the metrics that the command chose or, failing that, those that are `wanted`."""
         given = self._config.get("metric") or {}
         names = wanted if wanted and not self._metric_picks else list(given)
-        if wanted and (unused := [name for name in names if name not in wanted]):
+        unused = [name for name in names if name not in (wanted or [])]
+        if wanted and unused:
             raise UsageError(
                 f"this experiment reports {', '.join(wanted)}, and not {unused[0]}. "
                 "To change that, set its own metrics, which `--cfg job` shows."
@@ -106,27 +115,33 @@ class Specs:
         shipped = is_shipped("metric", name)
         warn_if_hidden("metric", name)
         picks = [f"metric={name}"] if shipped or not node else self._metric_picks
-        file = self._composed(*picks, shipped=shipped)["metric"].get(name, node)
-        if not isinstance(node or file, dict):
+        in_file = self._composed(*picks, shipped=shipped)["metric"].get(name, node)
+        node = node or in_file
+        if not isinstance(node, dict):
             raise UsageError(f"a metric's settings go under its name, but {name} has none.")
-        node, file = (_resolved(x, "metric", self._config) for x in (node or file, file))
-        for one in (node, file):
-            one["about"] = {key: one.pop(key) for key in ABOUT_A_METRIC if key in one}
-        return _named(name, node, file)
+        return _named(name, self._resolved_metric(node), self._resolved_metric(in_file))
 
-    def _spec(self, group: str, entry: str, context: dict[str, Any], on: str) -> Spec:
-        name, node = self._node(group, entry, on)
-        shipped = is_shipped(group, name)
-        file, reference = self._composed(f"{group}={name}", shipped=shipped), {}
+    def _resolved_metric(self, node: Settings) -> Settings:
+        """Resolve a metric, and gather under `about` the keys that are not its target's."""
+        node = _resolved(node, "metric", self._config)
+        node["about"] = {key: node.pop(key) for key in ABOUT_A_METRIC if key in node}
+        return node
+
+    def _spec(self, group: str, entry: str, context: dict[str, Any], dataset: str) -> Spec:
+        """Resolve an entry, and name it by how it differs from its config's file."""
+        name, node = self._node(group, entry, dataset)
+        config = self._composed(f"{group}={name}", shipped=is_shipped(group, name))
+        in_file = config[group]
         if group == "algo":
-            file = file | {
-                group: protocols.applied(self._shipped_protocol(), name, on, file[group])
-            }
-        for key, raw in file[group].items():
-            # A constant in the place of a value that depends on the data is shown on every set.
-            if not (isinstance(raw, str) and "${" in raw and raw != node.get(key)):
-                with suppress(OmegaConfBaseException):
-                    reference[key] = _resolved(file[group], group, file | context, key)
+            in_file = protocols.applied(self._shipped_protocol(), name, dataset, in_file)
+        reference = {}
+        for key, value in in_file.items():
+            is_interpolated = isinstance(value, str) and "${" in value
+            if is_interpolated and value != node.get(key):
+                # A constant in the place of a value that depends on the data is shown on every set.
+                continue
+            with suppress(OmegaConfBaseException):
+                reference[key] = _resolved(in_file, group, config | context, key)
         return _named(name, _resolved(node, group, self._config | context), reference)
 
     def _shipped_protocol(self) -> Settings:
@@ -135,35 +150,46 @@ class Specs:
             return self.protocol
         return self._composed(f"protocol={name}", shipped=True)["protocol"]
 
-    def _unresolved(self, group: str, entry: str, on: str) -> tuple[str, dict[str, Any]]:
-        """`on` is the data set that an algorithm runs on."""
+    def _unresolved(self, group: str, entry: str, dataset: str) -> tuple[str, dict[str, Any]]:
+        """Return an entry's name and node. `dataset` is the one that an algorithm runs on."""
         name, *changes = _WORD.findall(str(entry)) or [""]
-        if wrong := [change for change in changes if "=" not in change]:
-            raise UsageError(f"{wrong[0]!r} in {entry!r} is not of the form setting=value.")
-        pick, shipped = f"{group}={name}", is_shipped(group, name)
-        node = (self._config if self._chosen.get(group) == name else self._composed(pick))[group]
-        own = _changes(node, self._composed(pick, shipped=shipped)[group])
-        self.altered |= {f"{group}.{key}" for key in own}
+        for change in changes:
+            if "=" not in change:
+                raise UsageError(f"{change!r} in {entry!r} is not of the form setting=value.")
+        pick = f"{group}={name}"
+        config = self._config if self._chosen.get(group) == name else self._composed(pick)
+        node = config[group]
+        in_file = self._composed(pick, shipped=is_shipped(group, name))[group]
+        altered = _changes(node, in_file)
+        self.altered |= {f"{group}.{key}" for key in altered}
         warn_if_hidden(group, name)
         if group == "algo":
-            node = self._under_protocol(name, on, node, {key.split(".")[0] for key in own})
+            node = self._under_protocol(name, dataset, node, {key.split(".")[0] for key in altered})
         if changes:
             node = plain(OmegaConf.merge(node, OmegaConf.from_dotlist(changes)), resolve=False)
         if not isinstance(node.get("about", {}), dict):
             raise UsageError(f"the `about` of {name} must hold keys, such as `label`.")
         return name, node | {"about": node.get("about", {}) | {"name": name}}
 
-    def _under_protocol(self, name: str, on: str, node: Settings, changed: set[str]) -> Settings:
+    def _under_protocol(
+        self, name: str, dataset: str, node: Settings, users_keys: set[str]
+    ) -> Settings:
         """What the user set outranks the protocol, even where it is the config's own value."""
         if self._chosen.get("algo") == name:
-            typed = " ".join(x for x in self._overrides if re.match(r"[+~]*algo(\.|=\{)", x))
-            changed = changed | {*re.findall(r"[.{,] ?(\w+)", typed)}
-        whole = protocols.applied(self.protocol, name, on, node)
-        kept = {key: value for key, value in whole.items() if key in node or key not in changed}
-        return kept | {key: node[key] for key in node if key in changed}
+            users_keys = users_keys | self._typed_algo_keys()
+        removed = users_keys - node.keys()
+        applied = protocols.applied(self.protocol, name, dataset, node)
+        kept = {key: value for key, value in applied.items() if key not in removed}
+        return kept | {key: value for key, value in node.items() if key in users_keys}
+
+    def _typed_algo_keys(self) -> set[str]:
+        """Return the keys in overrides such as `algo.ties=first` and `++algo={ties:first}`."""
+        typed = [item for item in self._overrides if re.match(r"[+~]*algo(\.|=\{)", item)]
+        return set(re.findall(r"[.{,] ?(\w+)", " ".join(typed)))
 
     def _composed(self, *picks: str, shipped: bool = False) -> dict[str, Any]:
-        are_ours = all(is_shipped(*pick.partition("=")[::2]) for pick in picks)
+        choices = [pick.partition("=") for pick in picks]
+        are_ours = all(is_shipped(group, name) for group, _, name in choices)
         if shipped or (are_ours and configs.runs_on_ours()):
             return _as_shipped(picks)
         if picks not in self._files:
@@ -178,7 +204,8 @@ def _as_shipped(picks: tuple[str, ...]) -> dict[str, Any]:
 
 def _resolved(node: Any, group: str, context: dict[str, Any], key: str | None = None) -> Any:
     """Return a node, or one of its values, with every `${...}` filled in."""
-    if "${" not in str(part := node if key is None else node[key]):
+    part = node if key is None else node[key]
+    if "${" not in str(part):
         return copy.deepcopy(part)
     whole = OmegaConf.create(context | {group: node})
     value = whole[group] if key is None else whole[group][key]
@@ -190,15 +217,27 @@ def _changes(node: dict[str, Any], reference: dict[str, Any]) -> dict[str, str]:
 
     `device` says only where a thing is computed.
     """
-    if (left_out := reference.keys() - node.keys()) and "_target_" in node:
-        defaults = {key: x.default for key, x in parameters(node).items() if key in left_out}
-        node = node | {key: value for key, value in defaults.items() if value == reference[key]}
-    return {k: text for k, text in configs.differences(node, reference).items() if k != "device"}
+    left_out = reference.keys() - node.keys()
+    if left_out and "_target_" in node:
+        node = dict(node)
+        for key, parameter in parameters(node).items():
+            if key in left_out and parameter.default == reference[key]:
+                node[key] = parameter.default
+    changes = configs.differences(node, reference)
+    changes.pop("device", None)
+    return changes
 
 
 def _named(name: str, node: dict[str, Any], reference: dict[str, Any]) -> Spec:
-    changes = [text for k, text in _changes(node, reference).items() if k.split(".")[0] != "about"]
+    changes = [
+        override
+        for key, override in _changes(node, reference).items()
+        if key.split(".")[0] != "about"
+    ]
     about = node.pop("about")
     label = str(about.get("label", name))
-    shown = ", ".join(text for text in changes if text.partition("=")[2].strip('"') != label)
-    return Spec(" ".join([name, *changes]), f"{label} ({shown})" if shown else label, node, about)
+    # A setting whose value is the label, such as the path of a file, is not shown twice.
+    shown = [change for change in changes if change.partition("=")[2].strip('"') != label]
+    if shown:
+        label += f" ({', '.join(shown)})"
+    return Spec(" ".join([name, *changes]), label, node, about)

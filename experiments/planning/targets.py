@@ -13,6 +13,7 @@ from experiments.errors import UsageError, one_line
 
 Settings = dict[str, Any]
 HYDRAS_KEYS = {"_target_", "_args_", "_partial_", "_recursive_", "_convert_"}
+NAMES_OF_K = ("n_clusters", "n_components")
 
 
 def resolve(target: Any) -> Any:
@@ -29,10 +30,13 @@ def resolve(target: Any) -> Any:
 
 def nodes(settings: Any) -> Iterator[Settings]:
     """Yield the parts of the settings that have a `_target_`, outermost first."""
-    if isinstance(settings, dict) and "_target_" in settings:
-        yield settings
-    if isinstance(settings, dict | list):
-        for part in settings.values() if isinstance(settings, dict) else settings:
+    if isinstance(settings, dict):
+        if "_target_" in settings:
+            yield settings
+        for part in settings.values():
+            yield from nodes(part)
+    elif isinstance(settings, list):
+        for part in settings:
             yield from nodes(part)
 
 
@@ -58,7 +62,8 @@ def create(value: Any) -> Any:
     options = {key: inner(part) for key, part in value.items() if key not in HYDRAS_KEYS}
     if "_target_" not in value:
         return options
-    call = functools.partial(resolve(value["_target_"]), *inner(value.get("_args_", [])), **options)
+    target = resolve(value["_target_"])
+    call = functools.partial(target, *inner(value.get("_args_", [])), **options)
     return call if value.get("_partial_") else call()
 
 
@@ -67,11 +72,11 @@ def supplied(algo: Settings, n_clusters: int, seed: int) -> Settings:
     algo = copy.deepcopy(algo)
     for node in list(nodes(algo)):
         taken = parameters(node)
-        clusters = node is algo or hasattr(resolve(node["_target_"]), "fit_predict")
-        if count := next(
-            (n for n in ("n_clusters", "n_components") if n in taken and clusters), ""
-        ):
-            node.setdefault(count, n_clusters)
+        # An inner part that does not cluster, such as PCA, means something else by `n_components`.
+        is_clusterer = node is algo or hasattr(resolve(node["_target_"]), "fit_predict")
+        names_of_k = [name for name in NAMES_OF_K if name in taken]
+        if is_clusterer and names_of_k:
+            node.setdefault(names_of_k[0], n_clusters)
         if "random_state" in taken and node.get("random_state") is None:
             node["random_state"] = seed
     return algo

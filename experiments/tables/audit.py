@@ -6,61 +6,69 @@ from experiments.analysis.causes import Audit
 from experiments.tables.grid import Cell, Section, Table, number
 
 CAUSES_NOTE = (
-    "A cell that matches under the reconstructed protocol has its setting as the cause. "
-    "Another trial that holds explains a cell that it brings to a match, if it also accounts for "
-    "the rest of that row. All were fitted to the paper: a cause is no proof of what the authors "
-    "did, and none has any part in our fair Table 1."
+    "A cell that matches under a fitted protocol has that protocol's setting as the cause. "
+    "Another hypothesis that holds explains a cell that it brings to a match, if it also accounts "
+    "for the rest of that row. All were fitted to the paper: a cause is no proof of what the "
+    "authors did, and none has any part in the table that is audited."
 )
-TRIALS_NOTE = (
-    "A trial is judged against the table of one protocol. Of its cells, it gains those that "
+HYPOTHESES_NOTE = (
+    "A hypothesis is judged against the table of one protocol. Of its cells, it gains those that "
     "differed and now match, and breaks those that matched and now differ. Chance is its mean gain "
-    "on decoy figures, and p the probability of gaining as many on those. It holds if p < 0.05 and "
+    "on decoy scores, and p the probability of gaining as many on those. It holds if p < 0.05 and "
     "it gains more than it breaks."
 )
 IMPOSSIBLE_NOTE = (
-    "No runs at all have these means, given the class sizes and the other figures of the row. "
-    "Where either of two figures could be the wrong one, both are listed."
+    "No runs at all have these means, given the class sizes and the other scores of the row. "
+    "Where either of two scores could be the wrong one, both are listed."
 )
+HEADINGS = {
+    "title": "Meaning",
+    "dataset": "Data set",
+    "algo": "Algorithm",
+    "trial": "Hypothesis",
+    "p": "p",
+}
 
 
-def overview(counts: pd.DataFrame, trials: pd.DataFrame) -> list[Section]:
-    """Return the causes, and the trials' totals."""
-    shown = trials.assign(
-        chance=trials.chance.map(lambda x: number(x, ".1f")),
-        p=trials.p.map(number),
-        holds=trials.holds.map({True: "yes", False: "no"}),
+def overview(counts: pd.DataFrame, totals: pd.DataFrame) -> list[Section]:
+    """Return the causes, and the totals of the hypotheses."""
+    causes = _table(counts[["cause", "title", "cells"]], n_labels=2)
+    shown = totals.drop(columns=["title", "evidence"], errors="ignore").assign(
+        chance=totals.chance.map(lambda chance: number(chance, ".1f")),
+        p=totals.p.map(number),
+        holds=totals.holds.map({True: "yes", False: "no"}),
     )
     return [
-        Section(
-            "Why cells differ", [_table(counts[["cause", "title", "cells"]], 2)], [CAUSES_NOTE]
-        ),
-        Section(
-            "Trials",
-            [_table(shown.drop(columns=["title", "evidence"], errors="ignore"), 1)],
-            [TRIALS_NOTE],
-        ),
+        Section("Why cells differ", [causes], [CAUSES_NOTE]),
+        Section("Hypotheses", [_table(shown, n_labels=1)], [HYPOTHESES_NOTE]),
     ]
 
 
 def details(audit: Audit) -> list[Section]:
-    """Return the impossible figures, and for each trial the rows that it gains or breaks."""
-    figures = _table(audit.impossible.assign(paper=audit.impossible.paper.map("{:.4f}".format)), 3)
-    sections = [Section("Impossible figures", [figures], [IMPOSSIBLE_NOTE])]
-    for trial in audit.trials.itertuples():
-        own = audit.cells[audit.cells.trial == trial.trial]
-        rows = [
-            [*names, *(", ".join(row.metric[row[move]]) for move in ("gained", "broken"))]
-            for names, row in own.groupby(["dataset", "algo", "candidate"], sort=False)
-            if (row.gained | row.broken).any()
-        ]
-        moves = pd.DataFrame(rows, columns=["dataset", "algo", "tried", "gained", "broken"])
-        if rows:
-            notes = [f"Evidence: {trial.evidence}"] if trial.evidence else []
-            sections.append(Section(f"{trial.trial}: {trial.title}", [_table(moves, 5)], notes))
+    """Return the impossible scores, and for each hypothesis the rows that it gains or breaks."""
+    impossible = audit.impossible.assign(paper=audit.impossible.paper.map("{:.4f}".format))
+    sections = [Section("Impossible scores", [_table(impossible, n_labels=3)], [IMPOSSIBLE_NOTE])]
+    for hypothesis in audit.totals.itertuples():
+        moves = _moves(audit.cells[audit.cells.trial == hypothesis.trial])
+        if len(moves):
+            title = f"{hypothesis.trial}: {hypothesis.title}"
+            notes = [f"Evidence: {hypothesis.evidence}"] if hypothesis.evidence else []
+            sections.append(Section(title, [_table(moves, n_labels=5)], notes))
     return sections
 
 
+def _moves(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return the metrics that one hypothesis gains and breaks, for each row where it does so."""
+    rows = []
+    for (dataset, algo, tried), row in cells.groupby(["dataset", "algo", "candidate"], sort=False):
+        gained = ", ".join(row.metric[row.gained])
+        broken = ", ".join(row.metric[row.broken])
+        if gained or broken:
+            rows.append((dataset, algo, tried, gained, broken))
+    return pd.DataFrame(rows, columns=["dataset", "algo", "tried", "gained", "broken"])
+
+
 def _table(frame: pd.DataFrame, n_labels: int) -> Table:
-    names = {"title": "Meaning", "dataset": "Data set", "algo": "Algorithm", "p": "p"}
+    header = [HEADINGS.get(column, column.capitalize()) for column in frame]
     rows = [[Cell(str(value)) for value in row] for row in frame.itertuples(index=False)]
-    return Table([names.get(x, x.capitalize()) for x in frame], rows, n_labels=n_labels)
+    return Table(header, rows, n_labels=n_labels)

@@ -12,32 +12,63 @@ from experiments.tables import scores as layout
 
 def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str, str]:
     """Return each file's name and contents."""
-    sweep, name, cells = scores.sweep, scores.sweep.name, scores.cells
-    measured, ranks = layout.measured(scores, side_by_side=2), layout.ranks(scores)
+    name = scores.sweep.name
+    measured = layout.measured(scores, side_by_side=2)
+    ranks = layout.ranks(scores)
     ranks.notes.extend(overall.why_untested(scores))
-    across = overall.friedman(scores), overall.pairwise(scores)
-    verdicts, differences = layout.verdicts(scores), layout.differences(scores)
-    more = [layout.against_paper(scores), layout.networks(scores), layout.unsettled(scores)]
+    friedman = overall.friedman(scores)
+    differences = layout.differences(scores)
+    verdicts = layout.verdicts(scores)
     # The default's scores beside the tuned ones leave a page no room for two sets across.
-    printed = layout.measured(scores) if cells.tuned.any() else measured
-    facts = [(d, *fact) for d, notes in sweep.data_notes.items() for fact in notes.items()]
-    table = cells[COLUMNS + ["exact"] * sweep.fitted]
-    if (protocol := next(iter(sweep.protocols))) != "fair" and not name.endswith(protocol):
-        table = table.assign(protocol=protocol)
-    frames = {
-        "": table if causes is None else with_causes(cells, causes),
+    printed = layout.measured(scores) if scores.cells.tuned.any() else measured
+
+    frames = _frames(scores, causes)
+    if not ranks.tables:
+        del frames["_ranks"]
+    if not verdicts.tables:
+        del frames["_verdicts"]
+    files = {f"{name}{end}.csv": csv_text(frame) for end, frame in frames.items() if len(frame)}
+    files[f"{name}.md"] = markdown.document(
+        [
+            measured,
+            ranks,
+            friedman,
+            overall.pairwise(scores),
+            differences,
+            verdicts,
+            layout.against_paper(scores),
+            layout.networks(scores),
+            layout.unsettled(scores),
+        ]
+    )
+    files[f"{name}.tex"] = latex.document([printed, ranks, friedman, verdicts, differences])
+    return files | publication_files(scores)
+
+
+def _frames(scores: Scores, causes: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
+    """Return the tables that are written as CSV, by the ends of their files' names."""
+    sweep = scores.sweep
+    cells = scores.cells
+    if causes is not None:
+        means = with_causes(cells, causes)
+    elif sweep.fitted:
+        means = cells[[*COLUMNS, "exact"]]
+    else:
+        means = cells[COLUMNS]
+    facts = [
+        (dataset, fact, value)
+        for dataset, notes in sweep.data_notes.items()
+        for fact, value in notes.items()
+    ]
+    return {
+        "": sweep.with_protocol_column(means),
         "_diagnostics": scores.diagnostics,
         "_data": pd.DataFrame(facts, columns=["dataset", "fact", "value"]),
         "_paired": scores.paired,
-        "_ranks": scores.ranks if ranks.tables else [],
-        "_verdicts": scores.verdicts if verdicts.tables else [],
+        "_ranks": scores.ranks,
+        "_verdicts": scores.verdicts,
         "_networks": scores.networks,
         "_untuned": cells.loc[cells.tuned, [*CELL, "mean", "untuned"]],
-    }
-    return {f"{name}{part}.csv": csv_text(x) for part, x in frames.items() if len(x)} | {
-        f"{name}.md": markdown.document([measured, ranks, *across, differences, verdicts, *more]),
-        f"{name}.tex": latex.document([printed, ranks, across[0], verdicts, differences]),
-        **publication_files(scores),
     }
 
 

@@ -13,13 +13,13 @@ MOST_NAMED = 5
 
 def findings(scores: Scores) -> dict[str, list[str]]:
     """Return headings and their sentences. A heading with nothing to say is left out."""
-    is_evt_only = is_evt(scores.paired.algo).all()
-    comparisons = {
-        "Does EVT help?" if is_evt_only else "Set by set": _paired(scores),
-        "Which is better overall?": overall_findings(scores),
-    }
+    said: dict[str, list[str]] = {}
     # Where a published baseline is only beside the user's own runs, it is not the point.
-    said = _against_paper(scores) | comparisons if is_reproduction(scores) else comparisons
+    if is_reproduction(scores):
+        said |= _against_paper(scores)
+    paired_heading = "Does EVT help?" if is_evt(scores.paired.algo).all() else "Set by set"
+    said[paired_heading] = _paired(scores)
+    said["Which is better overall?"] = overall_findings(scores)
     said["Missing or failed"] = scores.sweep.problems()
     return {heading: lines for heading, lines in said.items() if lines}
 
@@ -30,10 +30,13 @@ def is_reproduction(scores: Scores) -> bool:
 
 
 def overall_findings(scores: Scores) -> list[str]:
-    sweep, tests, lines = scores.sweep, scores.overall.pairwise, []
+    sweep = scores.sweep
+    tests = scores.overall.pairwise
+    lines = []
     for test in scores.overall.friedman.itertuples():
         ranks = scores.overall.ranks[test.metric]
-        means, own = ranks.mean(), tests[tests.metric == test.metric]
+        means = ranks.mean()
+        own = tests[tests.metric == test.metric]
         leaders = " and ".join(sweep.algos[algo] for algo in means.index[means == means.min()])
         differ = "differ" if test.p < LEVEL else "are not shown to differ"
         n_clear = own.outcome.isin(["better", "worse"]).sum()
@@ -61,22 +64,22 @@ def _against_paper(scores: Scores) -> dict[str, list[str]]:
 
 
 def _paired(scores: Scores) -> list[str]:
-    sweep, lines = scores.sweep, []
     if scores.paired.empty:
         return []
+    sweep = scores.sweep
+    lines = []
     metric = scores.paired.metric.iloc[0]
     tests = scores.paired[scores.paired.metric == metric]
     tuned = scores.cells[scores.cells.tuned]
     for (algo, against), part in tests.groupby(["algo", "against"], sort=False):
         marked = set(tuned.dataset[tuned.algo.isin([algo, against])])
-        outcomes = "; ".join(
-            f"{outcome} on {_names(same.dataset, sweep.datasets, marked)}"
-            for outcome in OUTCOMES
-            for same in [part[part.outcome == outcome]]
-            if len(same)
-        )
+        outcomes = []
+        for outcome in OUTCOMES:
+            datasets = part.dataset[part.outcome == outcome]
+            if len(datasets):
+                outcomes.append(f"{outcome} on {_names(datasets, sweep.datasets, marked)}")
         who = f"{sweep.algos[algo]} against {sweep.algos[against]}"
-        lines.append(f"{who}, by {sweep.metrics[metric]}: {outcomes}.")
+        lines.append(f"{who}, by {sweep.metrics[metric]}: {'; '.join(outcomes)}.")
     if any("†" in line for line in lines):
         lines.append(f"† {FAVOURED_NOTE}")
     if (tests.outcome == TOO_FEW_SEEDS).any():
@@ -87,5 +90,6 @@ def _paired(scores: Scores) -> list[str]:
 def _names(datasets: pd.Series, labels: dict[str, str], marked: set[str]) -> str:
     """Name a few data sets, or count many. Those on which an algorithm was tuned get a dagger."""
     if len(datasets) > MOST_NAMED:
-        return f"{len(datasets)} sets{'†' if marked & set(datasets) else ''}"
+        dagger = "†" if marked & set(datasets) else ""
+        return f"{len(datasets)} sets{dagger}"
     return ", ".join(labels[name] + ("†" if name in marked else "") for name in datasets)

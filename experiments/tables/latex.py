@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
-from experiments.tables.grid import Section, Table
+from experiments.tables.grid import Cell, Section, Table
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=10mm]{geometry}
@@ -34,7 +34,8 @@ _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
 
 
 def escape(text: str) -> str:
-    return "".join(_SPECIAL.get(c) or _printable(c) for c in " ".join(text.split()))
+    characters = " ".join(text.split())
+    return "".join(_SPECIAL.get(character) or _printable(character) for character in characters)
 
 
 def _printable(character: str) -> str:
@@ -48,19 +49,25 @@ def _printable(character: str) -> str:
 def _tabular(table: Table) -> str:
     columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
     longest = max((len(cell.text) for row in table.rows for cell in row[1:]), default=0)
-    size, overhang = r"\scriptsize", ""
+    size = r"\scriptsize"
+    overhang = ""
     if table.groups and longest > LONG_CELL:
+        size = r"\tiny"
         # There is no smaller type, so a row of bold cells may reach into the margin.
-        size, overhang = r"\tiny", r"\kern-22pt"
+        overhang = r"\kern-22pt"
     lines = [rf"{{{size}\begin{{tabular}}{{{columns}}}", r"\toprule"]
     if table.groups:
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{escape(name)}}}" for name in table.groups]
         lines.append(" & ".join([""] * table.n_labels + spans) + r" \\")
     lines += [" & ".join(map(escape, table.header)) + r" \\", r"\midrule"]
     for row in table.rows:
-        cells = [rf"\textbf{{{escape(c.text)}}}" if c.bold else escape(c.text) for c in row]
-        lines.append(" & ".join(cells) + r" \\")
+        lines.append(" & ".join(map(_cell_text, row)) + r" \\")
     return "\n".join([*lines, r"\bottomrule", rf"\end{{tabular}}{overhang}}}\par\smallskip"])
+
+
+def _cell_text(cell: Cell) -> str:
+    text = escape(cell.text)
+    return rf"\textbf{{{text}}}" if cell.bold else text
 
 
 def document(sections: Sequence[Section]) -> str:

@@ -14,30 +14,31 @@ DETECTION_NOTE = (
 
 
 def outlier_sections(title: str, summary: pd.DataFrame, n_rows: int, seeds: int) -> list[Section]:
-    def table(rows: pd.DataFrame, across: str, labels: dict[str, str], best: bool = False) -> Table:
-        columns, lines = [*rows[across].unique()], []
-        for names, part in rows.groupby([*labels], sort=False):
-            means = part.set_index(across)["mean"].reindex(columns).round(2)
-            figures = [Cell(number(x, ".2f"), bold=best and x == means.max()) for x in means]
-            lines.append([*(Cell(TASKS.get(name, name)) for name in names), *figures])
-        return Table([*labels.values(), *columns], lines, n_labels=len(labels))
-
-    fresh, by_task = summary[summary.task == "fresh"], {"task": "Outliers", "dataset": "Data set"}
+    by_algo = {"dataset": "Data set", "algo": "Algorithm"}
+    by_task = {"task": "Outliers", "dataset": "Data set"}
+    calibration = _table(summary[summary.task == "fresh"], "fact", by_algo)
+    areas = _table(summary[summary.fact == "auc"], "algo", by_task, mark_best=True)
+    flagged = _table(summary[summary.fact == "flagged"], "algo", by_task)
     note = (
         f"The share of fresh rows that is flagged, over the level: 1 is exact. Means of {seeds} "
         f"fits to at most {n_rows:,} rows."
     )
     return [
-        Section(
-            title, [table(fresh, "fact", {"dataset": "Data set", "algo": "Algorithm"})], [note]
-        ),
-        Section(
-            "Detection: the area under the ROC curve",
-            [table(summary[summary.fact == "auc"], "algo", by_task, best=True)],
-            [DETECTION_NOTE],
-        ),
-        Section(
-            "Detection: the share of the outliers with a p-value below 0.01",
-            [table(summary[summary.fact == "flagged"], "algo", by_task)],
-        ),
+        Section(title, [calibration], [note]),
+        Section("Detection: the area under the ROC curve", [areas], [DETECTION_NOTE]),
+        Section("Detection: the share of the outliers with a p-value below 0.01", [flagged]),
     ]
+
+
+def _table(
+    summary: pd.DataFrame, across: str, down: dict[str, str], mark_best: bool = False
+) -> Table:
+    """Lay out means with the column `across` as headings. `down` has the others' own headings."""
+    columns = list(summary[across].unique())
+    rows = []
+    for names, part in summary.groupby(list(down), sort=False):
+        means = part.set_index(across)["mean"].reindex(columns).round(2)
+        row = [Cell(TASKS.get(name, name)) for name in names]
+        row += [Cell(number(mean, ".2f"), bold=mark_best and mean == means.max()) for mean in means]
+        rows.append(row)
+    return Table([*down.values(), *columns], rows, n_labels=len(down))

@@ -32,8 +32,10 @@ def friedman(scores: Scores) -> Section:
 
 
 def pairwise(scores: Scores) -> Section:
-    tests, labels = scores.overall.pairwise, scores.sweep.algos
-    metrics, rows = list(scores.overall.ranks), []
+    tests = scores.overall.pairwise
+    labels = scores.sweep.algos
+    metrics = list(scores.overall.ranks)
+    rows = []
     for (algo, against), own in tests.groupby(["algo", "against"], sort=False):
         cells = {test.metric: _record(test) for test in own.itertuples()}
         name = Cell(f"{labels[algo]} against {labels[against]}")

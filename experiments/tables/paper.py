@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import protocol_notes
+from experiments.analysis.sweep import are_plain, protocol_notes
 from experiments.tables.grid import Table, number
 from experiments.tables.latex import escape
 from experiments.tables.scores import too_few_seeds
@@ -19,8 +20,8 @@ PAGE_WIDTH = 516
 FONT_SIZE = 8
 GAP = 7  # Between two columns.
 MOST_LINES = 62  # Of one page, with room for the caption and the notes.
-WIDEST_NAME = 130  # A longer name of an algorithm is broken into lines,
-WIDEST_HEADING = 56  # and so is a longer heading.
+WIDEST_NAME = 130  # A longer name of an algorithm is broken into lines.
+WIDEST_HEADING = 56  # A longer heading is broken into lines.
 
 
 class Entry(NamedTuple):
@@ -46,6 +47,10 @@ class Block(NamedTuple):
 
     title: str
     columns: list[Column]
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
 
 
 def scores_table(scores: Scores) -> str:
@@ -88,16 +93,19 @@ def _blocks(
     }
 
     def column(heading: str, dataset: str, metric: str) -> Column:
-        return Column(heading, [entries.get((dataset, metric, a), Entry("--")) for a in algos])
+        absent = Entry("--")
+        return Column(heading, [entries.get((dataset, metric, algo), absent) for algo in algos])
 
     datasets = list(dict.fromkeys(scores.cells.dataset))
     if len(datasets) == 1:
-        columns = [column(sweep.metrics[x], datasets[0], x) for x in scores.metrics]
-        return [Block(sweep.datasets[datasets[0]], columns)]
-    return [
-        Block(sweep.metrics[metric], [column(sweep.datasets[x], x, metric) for x in datasets])
-        for metric in scores.metrics
-    ]
+        (dataset,) = datasets
+        columns = [column(sweep.metrics[metric], dataset, metric) for metric in scores.metrics]
+        return [Block(sweep.datasets[dataset], columns)]
+    blocks = []
+    for metric in scores.metrics:
+        columns = [column(sweep.datasets[dataset], dataset, metric) for dataset in datasets]
+        blocks.append(Block(sweep.metrics[metric], columns))
+    return blocks
 
 
 def _entry(scores: Scores, cell: Any, letters: dict[str, str], with_spread: bool) -> Entry:
@@ -123,8 +131,9 @@ def _name(scores: Scores, algo: str, letters: dict[str, str], width: float) -> s
     label = scores.sweep.algos[algo]
     text = _breakable(label)
     if algo in scores.sweep.latex_labels:
-        own, settings = scores.sweep.latex_labels[algo]
-        text = own + (f" {_breakable(settings)}" if settings else "")
+        text, settings = scores.sweep.latex_labels[algo]
+        if settings:
+            text += f" {_breakable(settings)}"
     if algo in letters:
         text += f" ({letters[algo]})"
     if _width(label) <= width:
@@ -136,7 +145,8 @@ def _narrowed(block: Block, room: float) -> list[Block]:
     """Split a block into the fewest even parts that fit the page."""
     parts = [block]
     for size in range(len(block.columns), 0, -1):
-        even = math.ceil(len(block.columns) / math.ceil(len(block.columns) / size))
+        n_parts = math.ceil(len(block.columns) / size)
+        even = math.ceil(len(block.columns) / n_parts)
         starts = range(0, len(block.columns), even)
         parts = [Block(block.title, block.columns[start : start + even]) for start in starts]
         if all(_total_width(part) <= room for part in parts):
@@ -159,7 +169,8 @@ def _pages(blocks: list[Block], names: list[str], lines_per_name: list[int]) -> 
             needed = heading_lines + sum(lines_per_name[rows])
             if page and used + needed > MOST_LINES:
                 yield page
-                page, used = [], 0
+                page = []
+                used = 0
             columns = [Column(column.heading, column.entries[rows]) for column in block.columns]
             page.append((Block(block.title, columns), names[rows]))
             used += needed
@@ -168,28 +179,26 @@ def _pages(blocks: list[Block], names: list[str], lines_per_name: list[int]) -> 
 
 def _tabular(page: Page) -> str:
     """Return blocks one below the other. Those with the same headings share their columns."""
-    parts: list[str] = []
-    lines: list[str] = []
-    for place, (block, names) in enumerate(page):
-        headings = [column.heading for column in block.columns]
-        if not lines:
-            layout = "r@{}l" * len(headings)
-            lines = [rf"\begin{{tabular}}{{@{{}}l{layout}@{{}}}}", r"\toprule"]
-        spans = [rf"\multicolumn{{2}}{{c}}{{{_heading(heading)}}}" for heading in headings]
-        lines += [
-            " & ".join([rf"\textit{{{_heading(block.title)}}}", *spans]) + r" \\",
-            r"\midrule",
-        ]
-        for row, name in enumerate(names):
-            entries = (column.entries[row] for column in block.columns)
-            lines.append(" & ".join([name, *(f"{x.score} & {x.marks}" for x in entries)]) + r" \\")
-        following = page[place + 1][0].columns if place + 1 < len(page) else []
-        if [column.heading for column in following] == headings:
-            lines.append(r"\midrule")
-        else:
-            parts.append("\n".join([*lines, r"\bottomrule", r"\end{tabular}"]))
-            lines = []
-    return "\\par\\smallskip\n".join(parts)
+    tabulars = []
+    for headings, alike in groupby(page, key=lambda part: part[0].headings):
+        layout = "r@{}l" * len(headings)
+        body = "\n\\midrule\n".join(_block_text(block, names) for block, names in alike)
+        begin = rf"\begin{{tabular}}{{@{{}}l{layout}@{{}}}}"
+        tabulars.append("\n".join([begin, r"\toprule", body, r"\bottomrule", r"\end{tabular}"]))
+    return "\\par\\smallskip\n".join(tabulars)
+
+
+def _block_text(block: Block, names: list[str]) -> str:
+    header = [rf"\textit{{{_heading(block.title)}}}"]
+    header += [rf"\multicolumn{{2}}{{c}}{{{_heading(heading)}}}" for heading in block.headings]
+    lines = [" & ".join(header) + r" \\", r"\midrule"]
+    for row, name in enumerate(names):
+        cells = [name]
+        for column in block.columns:
+            entry = column.entries[row]
+            cells += [entry.score, entry.marks]
+        lines.append(" & ".join(cells) + r" \\")
+    return "\n".join(lines)
 
 
 def _floats(name: str, title: str, tabulars: list[str], notes: list[str], is_wide: bool) -> str:
@@ -199,10 +208,12 @@ def _floats(name: str, title: str, tabulars: list[str], notes: list[str], is_wid
     label = "tab:" + re.sub(r"[^A-Za-z0-9_-]", "-", name)
     lines = [r"% Needs \usepackage{booktabs}."]
     for page, tabular in enumerate(tabulars, 1):
+        page_caption = caption if page == 1 else f"{caption} (continued)"
+        page_label = label if page == 1 else f"{label}-{page}"
         lines += [
             rf"\begin{{{kind}}}[tp]",
-            rf"\caption{{{caption}{'' if page == 1 else ' (continued)'}}}",
-            rf"\label{{{label}{'' if page == 1 else f'-{page}'}}}",
+            rf"\caption{{{page_caption}}}",
+            rf"\label{{{page_label}}}",
             rf"\centering\footnotesize\setlength{{\tabcolsep}}{{{GAP / 2}pt}}",
             tabular,
             rf"\par\smallskip\parbox{{\linewidth}}{{\raggedright {' '.join(notes)}}}",
@@ -223,7 +234,7 @@ def _notes(scores: Scores, letters: dict[str, str], has_spread: bool) -> list[st
             "with that letter, and a lowered one a score that is worse (Wilcoxon test over the "
             "seeds, Holm-corrected for each data set and metric, p < 0.05)."
         )
-    untested = [x for x in scores.sweep.algos if x not in {*scores.paired.algo, *letters}]
+    untested = set(scores.sweep.algos) - {*scores.paired.algo, *letters}
     if letters and untested:
         tested = ", ".join(scores.sweep.algos[algo] for algo in scores.paired.algo.unique())
         notes.append(f"Only these were tested: {tested}.")
@@ -231,7 +242,7 @@ def _notes(scores: Scores, letters: dict[str, str], has_spread: bool) -> list[st
         notes.append(too_few_seeds(scores.paired))
     if scores.cells.tuned.any():
         notes.append("† The block size was chosen with the labels.")
-    if "fair" not in scores.sweep.protocols:
+    if not are_plain(scores.sweep.protocols):
         notes += protocol_notes(scores.sweep.protocols)
     return [escape(note) for note in notes]
 
@@ -244,21 +255,26 @@ def _heading(text: str) -> str:
 
 def _breakable(text: str) -> str:
     """Escape text, and let it break after a separator, or within a word too long for a heading."""
-    return "".join(
-        escape(x) + (" " if x.endswith(" ") else r"\allowbreak{}") for x in _pieces(text)
-    ).removesuffix(r"\allowbreak{}")
+    broken = ""
+    for piece in _pieces(text):
+        broken += escape(piece)
+        broken += " " if piece.endswith(" ") else r"\allowbreak{}"
+    return broken.removesuffix(r"\allowbreak{}")
 
 
 def _pieces(text: str) -> list[str]:
+    """Cut text after each separator, and after twelve characters without one."""
     return re.findall(r"[^/_=,\\ ]{0,11}[/_=,\\ ]|[^/_=,\\ ]{1,12}", " ".join(text.split()))
 
 
 def _count_lines(name: str) -> int:
     """Return the lines that an algorithm's name takes, when it is broken between its pieces."""
-    lines, used = 1, 0.0
+    lines = 1
+    used = 0.0
     for width in map(_width, _pieces(name)):
         if used + width > WIDEST_NAME:
-            lines, used = lines + 1, 0.0
+            lines += 1
+            used = 0.0
         used += width
     return lines
 

@@ -16,9 +16,9 @@ SCORES_NOTE = (
     "takes no seed runs once."
 )
 BEST_NOTE = "The best mean of each column is in bold."
-EXACT_NOTE = "‡ Equal to the published figure to four decimals, and not 0."
+EXACT_NOTE = "‡ Equal to the published score to four decimals, and not 0."
 VERDICT_NOTE = (
-    "Published figures are from Zheng et al., arXiv 2202.09784. Ours matches when it is within the "
+    "Published scores are from Zheng et al., arXiv 2202.09784. Ours matches when it is within the "
     "larger of 0.02 and two standard errors of a difference of two ten-seed means. Where several "
     "networks were trained, the spread between them counts too."
 )
@@ -34,18 +34,26 @@ PAIRED_NOTE = (
 
 
 def marks(scores: Scores, cell: Any) -> str:
-    exact = "‡" * (cell.exact and scores.sweep.fitted)
-    return exact + f"† ({number(cell.untuned)})" * bool(cell.tuned)
+    text = ""
+    if cell.exact and scores.sweep.fitted:
+        text += "‡"
+    if cell.tuned:
+        text += f"† ({number(cell.untuned)})"
+    return text
 
 
 def notes_of(scores: Scores) -> list[str]:
     """Return what must be said below any table of these scores."""
+    notes = protocol_notes(scores.sweep.protocols)
+    if scores.sweep.fitted and scores.cells.exact.any():
+        notes.append(EXACT_NOTE)
+    if scores.cells.tuned.any():
+        notes.append(TUNED_NOTE)
     rows = scores.sweep.rows.reindex(columns=["dataset", "network"])
-    counts = rows.groupby("dataset", sort=False).network.nunique()
-    several = [f"{name} pools the runs on {n} networks." for name, n in counts.items() if n]
-    marked = [EXACT_NOTE] * bool(scores.sweep.fitted and scores.cells.exact.any())
-    marked += [TUNED_NOTE] * bool(scores.cells.tuned.any())
-    return protocol_notes(scores.sweep.protocols) + marked + several
+    for dataset, n_networks in rows.groupby("dataset", sort=False).network.nunique().items():
+        if n_networks:
+            notes.append(f"{dataset} pools the runs on {n_networks} networks.")
+    return notes
 
 
 def measured_cell(scores: Scores, cell: Any) -> Cell:
@@ -65,15 +73,16 @@ def by_set(
 ) -> list[Table]:
     """Return the paper's shape: algorithms down, and the metrics of each set across."""
     found = {(row.dataset, row.algo, row.metric): show(row) for row in frame.itertuples()}
-    names, tables = list(dict.fromkeys(frame.dataset)), []
+    names = list(dict.fromkeys(frame.dataset))
+    tables = []
     for start in range(0, len(names), side_by_side):
         some = names[start : start + side_by_side]
         columns = [(dataset, metric) for dataset in some for metric in scores.metrics]
-        rows = [
-            [Cell(label), *(found.get((d, algo, m), Cell("–")) for d, m in columns)]
-            for algo, label in (row_labels or scores.sweep.algos).items()
-            if any((d, algo, m) in found for d, m in columns)
-        ]
+        rows = []
+        for algo, label in (row_labels or scores.sweep.algos).items():
+            keys = [(dataset, algo, metric) for dataset, metric in columns]
+            if any(key in found for key in keys):
+                rows.append([Cell(label), *(found.get(key, Cell("–")) for key in keys)])
         header = ["Algorithm", *(scores.sweep.metrics[metric] for _, metric in columns)]
         tables.append(Table(header, rows, [scores.sweep.datasets[name] for name in some]))
     return tables
@@ -81,7 +90,8 @@ def by_set(
 
 def measured(scores: Scores, side_by_side: int = 1) -> Section:
     tables = by_set(scores, scores.cells, lambda cell: measured_cell(scores, cell), side_by_side)
-    notes = [*notes_of(scores), f"{SCORES_NOTE} {BEST_NOTE * bool(scores.is_best.any())}".strip()]
+    notes = notes_of(scores)
+    notes.append(f"{SCORES_NOTE} {BEST_NOTE}" if scores.is_best.any() else SCORES_NOTE)
     notes += [*evidence(scores), *scores.sweep.notes, *scores.sweep.problems()]
     return Section(scores.sweep.title, tables, notes)
 
@@ -93,17 +103,17 @@ def against_paper(scores: Scores) -> Section:
         text = f"{ours} vs {cell.paper:.4f}: {cell.verdict or 'failed'}"
         return Cell(text, tone=cell.verdict)
 
-    notes = ["Our mean (our range over the seeds) vs the paper's figure.", VERDICT_NOTE]
+    notes = ["Our mean (our range over the seeds) vs the paper's score.", VERDICT_NOTE]
     notes += notes_of(scores)
     return Section("Against the paper", by_set(scores, scores.judged, show), notes)
 
 
 def verdicts(scores: Scores) -> Section:
     labels = scores.sweep.algos | {"evt": "The EVT methods", "all": "All"}
-    rows = [
-        [Cell(labels[algo], algo in {"evt", "all"}), *(Cell(str(count)) for count in counts)]
-        for algo, *counts in scores.verdicts.itertuples(index=False)
-    ]
+    rows = []
+    for algo, *counts in scores.verdicts.itertuples(index=False):
+        name = Cell(labels[algo], bold=algo in {"evt", "all"})
+        rows.append([name, *(Cell(str(count)) for count in counts)])
     header = ["Algorithm", *map(str.capitalize, scores.verdicts.columns[1:])]
     return Section("Verdicts", [Table(header, rows)] if len(scores.judged) else [], [VERDICT_NOTE])
 
@@ -128,7 +138,9 @@ def differences(scores: Scores) -> Section:
     """Return the paired tests, with a row for each algorithm and baseline."""
 
     def show(test: Any) -> Cell:
-        low, mean, high = (number(x, "+.3f") for x in (test.low, test.difference, test.high))
+        low = number(test.low, "+.3f")
+        mean = number(test.difference, "+.3f")
+        high = number(test.high, "+.3f")
         if test.pairs == 1:
             return Cell(mean)
         if test.outcome == TOO_FEW_SEEDS:
@@ -137,23 +149,30 @@ def differences(scores: Scores) -> Section:
         text = f"{mean} [{low}, {high}] p={test.p_holm:.3f}"
         return Cell(text, clear, test.outcome if clear else "")
 
-    labels, tests = scores.sweep.algos, scores.paired
+    labels = scores.sweep.algos
+    tests = scores.paired
     pairs = list(zip(tests.algo, tests.against, strict=True))
-    by_baseline = sorted(dict.fromkeys(pairs), key=lambda pair: [*labels].index(pair[1]))
-    names = {pair: f"{labels[pair[0]]} − {labels[pair[1]]}" for pair in by_baseline}
+    by_baseline = sorted(dict.fromkeys(pairs), key=lambda pair: list(labels).index(pair[1]))
+    names = {(algo, other): f"{labels[algo]} − {labels[other]}" for algo, other in by_baseline}
     tables = by_set(scores, tests.assign(algo=pairs), show, row_labels=names)
     return Section("Paired differences", tables, paired_notes(scores))
 
 
 def paired_notes(scores: Scores) -> list[str]:
-    notes, tests, starts = [PAIRED_NOTE], scores.paired, scores.sweep.starts
+    notes = [PAIRED_NOTE]
+    tests = scores.paired
+    starts = scores.sweep.starts
     pairs = dict.fromkeys(zip(tests.algo, tests.against, strict=True))
-    alike = [(a, b) for a, b in pairs if a in starts and starts[a] == starts.get(b)]
+    alike = [
+        (algo, other)
+        for algo, other in pairs
+        if algo in starts and starts[algo] == starts.get(other)
+    ]
     if alike and len(alike) == len(pairs):
         notes.append("With each seed, both algorithms of a pair run from the same starts.")
     elif alike:
         labels = scores.sweep.algos
-        named = "; ".join(f"{labels[a]} and {labels[b]}" for a, b in alike)
+        named = "; ".join(f"{labels[algo]} and {labels[other]}" for algo, other in alike)
         notes.append(f"Only these pairs are known to run from the same starts: {named}.")
     if "seeds_needed" in tests:
         notes.append(too_few_seeds(tests))
@@ -173,31 +192,35 @@ def too_few_seeds(tests: pd.DataFrame) -> str:
 def ranks(scores: Scores) -> Section:
     if scores.ranks.empty or min(scores.cells.dataset.nunique(), len(scores.sweep.algos)) < 2:
         return Section("Mean ranks", [])
-    mean = scores.ranks.set_index("algo")
-    rows = [
-        [Cell(scores.sweep.algos[algo])]
-        + [Cell(number(rank, ".2f"), rank == mean[m].min()) for m, rank in row.items()]
-        for algo, row in mean.iterrows()
-    ]
-    table = Table(["Algorithm", *(scores.sweep.metrics[metric] for metric in mean)], rows)
+    means = scores.ranks.set_index("algo")
+    best = means.min()
+    rows = []
+    for algo, own in means.iterrows():
+        row = [Cell(scores.sweep.algos[algo])]
+        row += [
+            Cell(number(rank, ".2f"), bold=rank == best[metric]) for metric, rank in own.items()
+        ]
+        rows.append(row)
+    table = Table(["Algorithm", *(scores.sweep.metrics[metric] for metric in means)], rows)
     notes = ["Over the sets. 1 is the best; no score ranks last."]
-    notes += [FAVOURED_NOTE] * bool(scores.cells.tuned.any())
+    if scores.cells.tuned.any():
+        notes.append(FAVOURED_NOTE)
     return Section("Mean ranks", [table], notes)
 
 
 def unsettled(scores: Scores) -> Section:
     """Return the share of runs that `max_iter` stopped, for the algorithms that it ever stopped."""
-    sweep, runs = scores.sweep, scores.diagnostics
-    shares = runs.reindex(columns=["dataset", "algo", "at_max_iter"]).set_index(["algo", "dataset"])
-    stopped = shares.at_max_iter.groupby("algo", sort=False).max() > 0
-    rows = [
-        [Cell(sweep.algos[algo])]
-        + [Cell(number(shares.at_max_iter.get((algo, d), math.nan), ".0%")) for d in sweep.datasets]
-        for algo in stopped.index[stopped]
-    ]
-    table = Table(["Algorithm", *sweep.datasets.values()], rows)
+    sweep = scores.sweep
+    means = scores.diagnostics.reindex(columns=["dataset", "algo", "at_max_iter"])
+    shares = means.set_index(["algo", "dataset"]).at_max_iter
+    stopped = shares.groupby("algo", sort=False).max() > 0
+    rows = []
+    for algo in stopped.index[stopped]:
+        own = [shares.get((algo, dataset), math.nan) for dataset in sweep.datasets]
+        rows.append([Cell(sweep.algos[algo]), *(Cell(number(share, ".0%")) for share in own)])
+    tables = [Table(["Algorithm", *sweep.datasets.values()], rows)] if rows else []
     note = "Such a run is scored as it stood. No other algorithm reported reaching its limit."
-    return Section("Runs that stopped at max_iter", [table] * bool(rows), [note])
+    return Section("Runs that stopped at max_iter", tables, [note])
 
 
 def networks(scores: Scores) -> Section:
@@ -212,21 +235,27 @@ def networks(scores: Scores) -> Section:
 
 def one_cell(scores: Scores) -> Section:
     """Return the view for one algorithm on one set: a metric to a line."""
-    header = ["Metric", "Mean ± sd", "Range", "Paper", "Verdict"][: 5 if len(scores.judged) else 3]
-    rows = [
-        [
+    is_published = len(scores.judged) > 0
+    header = ["Metric", "Mean ± sd", "Range"]
+    if is_published:
+        header += ["Paper", "Verdict"]
+    rows = []
+    for cell in scores.cells[scores.cells.metric.isin(scores.metrics)].itertuples():
+        row = [
             Cell(scores.sweep.metrics[cell.metric]),
             measured_cell(scores, cell),
             Cell(f"{number(cell.min)} to {number(cell.max)}"),
-            Cell(number(cell.paper, ".4f")),
-            Cell(cell.verdict, tone=cell.verdict),
-        ][: len(header)]
-        for cell in scores.cells.itertuples()
-        if cell.metric in scores.metrics
-    ]
-    runs, first = scores.sweep.rows, scores.sweep.rows.iloc[0]
+        ]
+        if is_published:
+            row += [Cell(number(cell.paper, ".4f")), Cell(cell.verdict, tone=cell.verdict)]
+        rows.append(row)
+
+    runs = scores.sweep.rows
+    first = runs.iloc[0]
     title = f"{scores.sweep.algos[first.algo]} on {scores.sweep.datasets[first.dataset]}"
-    stopped = runs.get("at_max_iter", pd.Series()).sum()
+    title += ", 1 run" if len(runs) == 1 else f", {len(runs)} runs"
     notes = notes_of(scores) + evidence(scores)
-    notes += [f"{stopped:.0f} of the runs stopped at max_iter."] * bool(stopped)
-    return Section(f"{title}, {len(runs)} run{'s' * (len(runs) > 1)}", [Table(header, rows)], notes)
+    stopped = runs.get("at_max_iter", pd.Series()).sum()
+    if stopped:
+        notes.append(f"{stopped:.0f} of the runs stopped at max_iter.")
+    return Section(title, [Table(header, rows)], notes)

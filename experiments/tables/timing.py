@@ -1,22 +1,33 @@
 """Lay out Table 2."""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from experiments.analysis.sweep import Sweep, protocol_notes
 from experiments.tables.grid import Cell, Section, Table, number
 
+
+class Column(NamedTuple):
+    """A heading, and the formats of our value and of the paper's."""
+
+    heading: str
+    our_format: str
+    paper_format: str
+
+
 TIMES = {
-    "total_s": "Total",
-    "mle_total_s": "MLE",
-    "mle_per_iter_s": "MLE / iteration",
-    "cluster_total_s": "Clustering",
-    "cluster_per_iter_s": "Clustering / iteration",
+    "total_s": Column("Total", ".4f", ".3f"),
+    "mle_total_s": Column("MLE", ".4f", ".3f"),
+    "mle_per_iter_s": Column("MLE / iteration", ".5f", ".3f"),
+    "cluster_total_s": Column("Clustering", ".4f", ".3f"),
+    "cluster_per_iter_s": Column("Clustering / iteration", ".5f", ".3f"),
 }
 RATIOS = {
-    "mle_share": ("MLE's share", ".1%"),
-    "over_kmeans": ("Total over k-means", ".2f"),
-    "over_kmeans_per_iter": ("An iteration over k-means", ".2f"),
-    "over_sklearn": ("Total over scikit-learn", ".2f"),
+    "mle_share": Column("MLE's share", ".1%", ".1%"),
+    "over_kmeans": Column("Total over k-means", ".2f", ".2f"),
+    "over_kmeans_per_iter": Column("An iteration over k-means", ".2f", ".2f"),
+    "over_sklearn": Column("Total over scikit-learn", ".2f", ".2f"),
 }
 RATIOS_NOTE = (
     "Ours, then the paper's in brackets. The hardware differs, so compare these ratios and not the "
@@ -36,33 +47,32 @@ TIMES_NOTE = (
 def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
     marked = sweep.rows.reindex(columns=["dataset", "algo", "tuned"]).dropna()
     tuned = set(zip(marked.dataset, marked.algo, strict=True))
-
-    def both(ours: str, theirs: str) -> Cell:
-        return Cell(ours if theirs == "–" else f"{ours} ({theirs})")
-
-    def table(part: pd.DataFrame, columns: dict[str, tuple[str, str, str]]) -> Table:
-        rows = [
-            [
-                Cell(sweep.datasets[row.dataset]),
-                Cell(sweep.algos[row.algo] + "†" * ((row.dataset, row.algo) in tuned)),
-                *(
-                    both(number(row[name], ours), number(row[f"paper_{name}"], theirs))
-                    for name, (_, ours, theirs) in columns.items()
-                ),
-            ]
-            for _, row in part.iterrows()
-        ]
-        titles = [title for title, _, _ in columns.values()]
-        return Table(["Data set", "Algorithm", *titles], rows, n_labels=2)
-
-    evt = frame[frame.mle_total_s > 0]
-    ratios = table(evt, {name: (title, form, form) for name, (title, form) in RATIOS.items()})
-    times = table(
-        frame,
-        {name: (title, ".5f" if "iter" in name else ".4f", ".3f") for name, title in TIMES.items()},
-    )
-    notes = [*protocol_notes(sweep.protocols), RATIOS_NOTE, *[TUNED_NOTE] * bool(tuned)]
+    ratios = _table(sweep, frame[frame.mle_total_s > 0], RATIOS, tuned)
+    times = _table(sweep, frame, TIMES, tuned)
+    notes = [*protocol_notes(sweep.protocols), RATIOS_NOTE]
+    if tuned:
+        notes.append(TUNED_NOTE)
     return [
         Section(sweep.title, [ratios], notes),
         Section("Times", [times], [TIMES_NOTE, *sweep.environments, *sweep.problems()]),
     ]
+
+
+def _table(
+    sweep: Sweep, frame: pd.DataFrame, columns: dict[str, Column], tuned: set[tuple[str, str]]
+) -> Table:
+    rows = []
+    for _, times in frame.iterrows():
+        label = sweep.algos[times.algo]
+        if (times.dataset, times.algo) in tuned:
+            label += "†"
+        row = [Cell(sweep.datasets[times.dataset]), Cell(label)]
+        for name, column in columns.items():
+            text = number(times[name], column.our_format)
+            published = times[f"paper_{name}"]
+            if pd.notna(published):
+                text += f" ({number(published, column.paper_format)})"
+            row.append(Cell(text))
+        rows.append(row)
+    headings = [column.heading for column in columns.values()]
+    return Table(["Data set", "Algorithm", *headings], rows, n_labels=2)

@@ -7,8 +7,8 @@ from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 from evtkmeans.metrics import clustering_accuracy
 from experiments.analysis import bounds, causes, summary
+from experiments.analysis.hypotheses import Hypothesis, judge
 from experiments.analysis.sweep import Sweep
-from experiments.analysis.trials import Trial, judge
 from tests.support import ROOT, paper_data
 
 SETS = [f"set{index}" for index in range(8)]
@@ -27,14 +27,15 @@ def runs_of(algo, scores):
 
 @pytest.fixture
 def tried(monkeypatch):
-    """Judge a trial against a paper, where we score 0.5 everywhere."""
+    """Judge a hypothesis against a paper, where we score 0.5 everywhere."""
 
     def tried(paper, scores, **options):
         figures = {(d, "a", m): x for d, x in zip(SETS, paper, strict=True) for m in METRICS}
         monkeypatch.setattr(summary, "published_scores", lambda: figures)
         table = summary.cells(Sweep(runs_of("a", [0.5] * 8), {}, {}, dict.fromkeys(METRICS)))
-        trial = Trial("T", {(d, "a"): [(d, "b")] for d in SETS}, list(range(50)), **options)
-        cells, totals = judge(trial, runs_of("b", scores), table)
+        rows = {(d, "a"): [(d, "b")] for d in SETS}
+        hypothesis = Hypothesis("T", rows, list(range(50)), "fair", **options)
+        cells, totals = judge(hypothesis, runs_of("b", scores), table)
         none = table[:0][summary.CELL]
         found = causes.attribute(
             cells.assign(trial="t"), pd.DataFrame([totals]).assign(trial="t"), none
@@ -44,21 +45,21 @@ def tried(monkeypatch):
     return tried
 
 
-def test_a_true_trial_holds_and_explains_only_what_it_matches(tried):
+def test_a_true_hypothesis_holds_and_explains_only_what_it_matches(tried):
     totals, found = tried([0.7] * 6 + [0.3, 0.5], [0.7] * 8)
     assert (totals["differed"], totals["gained"], totals["broken"]) == (14, 12, 2)
     assert totals["chance"] == pytest.approx(14 * 0.04 / 0.76, rel=0.15)
     assert found == ["t"] * 6 + ["unexplained", ""]
 
 
-def test_a_trial_that_fits_anything_explains_nothing(tried):
+def test_a_hypothesis_that_fits_anything_explains_nothing(tried):
     anything = [np.linspace(0, 1, 50)] * 8
     totals, found = tried([0.7] * 8, anything, single_runs=True, pick="closest")
     assert totals["gained"] == 16 == pytest.approx(totals["chance"])
     assert found == ["unexplained"] * 8
 
 
-def test_a_trial_that_breaks_more_than_it_gains_explains_nothing(tried):
+def test_a_hypothesis_that_breaks_more_than_it_gains_explains_nothing(tried):
     totals, found = tried([0.7] * 3 + [0.5] * 5, [0.7] * 8)
     assert (totals["p"] < 0.001, set(found)) == (True, {"", "unexplained"})
 
@@ -72,7 +73,9 @@ def test_the_best_run_may_be_chosen_by_another_metric():
     table = summary.cells(Sweep(runs_of("a", [0.5] * 8), {}, {}, {"nmi": "NMI"})).assign(paper=0.4)
     rows = {(d, "a"): [(d, "b")] for d in SETS}
     for by, score in [("acc", 0.2), ("nmi", 0.4)]:
-        cells, _ = judge(Trial("T", rows, [0, 1], single_runs=True, by=by), runs, table)
+        cells, _ = judge(
+            Hypothesis("T", rows, [0, 1], "fair", single_runs=True, by=by), runs, table
+        )
         assert set(cells.figure) == {score}
 
 
@@ -83,7 +86,7 @@ def test_a_slipped_decimal_point_is_found_only_where_it_is_tried(tried):
 
 
 @pytest.mark.full
-def test_unrelated_trials_seldom_hold(tried):
+def test_unrelated_hypotheses_seldom_hold(tried):
     rng = np.random.default_rng(0)
     draws = [rng.normal(0.5, 0.06, (2, 8)) for _ in range(40)]
     assert sum(tried(*draw)[0]["p"] < 0.05 for draw in draws) <= 3
@@ -128,28 +131,30 @@ def test_impossible_figures_are_blamed(figures, sizes, k_clusters, blamed):
     assert bool(found) == bool(blamed)
 
 
-def test_table_1_has_a_cause_just_where_it_differs_and_holds_no_trial():
+def test_table_1_has_a_cause_just_where_it_differs_and_holds_no_hypothesis():
     table = pd.read_csv(ROOT / "results" / "table1.csv")
     assert [*table] == [*summary.COLUMNS, "cause"]
     assert len(table) == table.paper.count() == 480
     assert table.cause.notna().tolist() == (table.verdict != "matches").tolist()
     trials = pd.read_csv(ROOT / "results" / "audit" / "audit_trials.csv").set_index("trial")
-    accepted = trials.index[trials.holds | trials.index.map(causes.is_setting)]
+    accepted = trials.index[trials.holds | trials.index.str.startswith("reconstructed/")]
     assert set(table.cause.dropna()) <= {*accepted, "impossible", "unexplained"}
     assert not trials.holds.other_seeds
 
 
 @pytest.mark.full
-def test_one_trial_runs_from_the_committed_table(run):
+def test_one_hypothesis_runs_from_the_committed_table(run):
     source = f"experiment.source={ROOT / 'results/table1/runs.csv'}"
     done = run("experiment=audit", source, "experiment.only=[best_run]", "publish=results")
     assert (done.error, len(done.rows), "left as it was" in done.err) == ("", 0, True)
     assert pd.read_csv("out/audit_trials.csv").cells.tolist() == [160]
-    assert "not among the trials" in run("experiment=audit", source, "experiment.only=[x]").error
+    assert (
+        "not among the hypotheses" in run("experiment=audit", source, "experiment.only=[x]").error
+    )
 
 
 @pytest.mark.full
-def test_a_retired_trial_still_runs_by_its_name(run):
+def test_a_retired_hypothesis_still_runs_by_its_name(run):
     paper_data("sonar")
     source = f"experiment.source={ROOT / 'results/table1/runs.csv'}"
     narrowed = "+experiment.trials.tie_rule.datasets=[sonar]"

@@ -55,7 +55,7 @@ def test_a_clusterer_or_a_mixture_gets_k_and_the_seed(run, add, config, runs):
 
 def test_an_algorithm_that_is_not_told_k_is_said_to_be(run, add):
     add("algo/mine", "_target_: sklearn.cluster.DBSCAN")
-    assert "not told k" in run("dataset=iris", "algo=mine").err
+    assert "k is not given" in run("dataset=iris", "algo=mine").err
 
 
 def test_labels_are_never_scored_against_other_data(run, add):

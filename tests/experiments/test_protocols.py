@@ -1,14 +1,19 @@
 """A protocol sets how each algorithm runs, yields to the user, and is named in every output."""
 
+import io
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from experiments import output
 from experiments.analysis import summary
 from experiments.analysis.sweep import Sweep
-from experiments.planning.configs import composed
+from experiments.compare import compare
+from experiments.errors import UsageError
+from experiments.planning.configs import composed, with_own_configs
 from experiments.planning.specs import Specs
+from experiments.session import Session
 from tests.support import ROOT, SPECS
 
 RECONSTRUCTED = SPECS.under("reconstructed")
@@ -81,3 +86,104 @@ def test_a_cell_has_a_setting_as_its_cause_just_where_that_brings_a_match():
     assert fair[summary.CELL].equals(fitted[summary.CELL])
     gained = (fair.verdict != "matches") & (fitted.verdict == "matches")
     assert gained.equals(fair.cause.fillna("").str.startswith("reconstructed/"))
+
+
+OWN_PROTOCOL = """
+name: mine
+fitted: {fitted}
+settings:
+  few: {{title: Two clusters, algos: [kmeans], config: {{n_clusters: 2}}}}
+"""
+OWN_TABLE = "experiment=table1", "dataset=iris", "algos=[kmeans]", "metric=acc", "seeds=2"
+
+
+@pytest.fixture
+def paper(monkeypatch):
+    """A paper whose one score is that of two clusters on iris."""
+    monkeypatch.setattr(summary, "published_scores", lambda: {("iris", "kmeans", "acc"): 0.6667})
+
+
+@pytest.mark.usefixtures("run")  # It restores the import path.
+@pytest.mark.parametrize("fitted", [False, True])
+def test_a_third_protocol_is_treated_by_its_properties(add, paper, fitted):
+    add("protocol/mine", OWN_PROTOCOL.format(fitted=fitted))
+    with with_own_configs("conf"):
+        config = composed(["executor.workers=1", "store=store", "seeds=2"])
+        files = compare(
+            Session(config),
+            "table1",
+            "Table 1",
+            ["iris"],
+            ["kmeans", "kmeans++"],
+            ["acc"],
+            causes="absent.csv",
+            second_protocol="mine",
+        )
+    first = pd.read_csv(io.StringIO(files["table1.csv"]))
+    second = pd.read_csv(io.StringIO(files["table1_mine.csv"]))
+    assert (first.cause[0], second.verdict[0]) == ("unexplained", "matches")
+    assert "cause" not in second
+    assert ("exact" in second) == fitted
+    assert ("**0." in files["table1_mine.md"]) != fitted  # The best is in bold.
+    assert "Protocol: mine." in files["table1_mine_table.tex"]
+    assert "Protocol" not in files["table1_table.tex"]
+    places = output.places(Path("results"), "table1", files)
+    assert places["table1_mine.md"] == Path("results/table1_mine.md")
+    assert places["mine/runs.csv"] == Path("results/table1/mine/runs.csv")
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("fitted", [False, True])
+def test_a_second_table_of_ones_own_reaches_the_audit_report_and_figure(run, add, paper, fitted):
+    add("protocol/mine", OWN_PROTOCOL.format(fitted=fitted))
+    assert run(*OWN_TABLE, "experiment.second_protocol=mine", "output=all/table1").error == ""
+    source = "experiment.source=all/table1/runs.csv"
+
+    audit = run("experiment=audit", source, "experiment.only=[mine/few]", "output=all/audit")
+    if fitted:
+        assert pd.read_csv("all/audit/audit_causes.csv").cause.tolist() == ["mine/few"]
+        assert "Protocol: mine." in Path("all/audit/mine.txt").read_text("utf-8")
+    else:  # Only a fitted protocol claims to say what the authors did.
+        assert "mine/few is not among the hypotheses" in audit.error
+
+    assert run("experiment=report", "experiment.source=all").error == ""
+    page = Path("out/report.html").read_text("utf-8")
+    assert "Under the mine protocol, 1 of the 1 published" in page
+    assert ("That protocol was fitted" in page) == fitted
+    assert "reconstructed" not in page
+
+    assert run("experiment=figure_published", source, "protocol=mine").error == ""
+    assert pd.read_csv("out/figure_published.csv").verdict.tolist() == ["matches"]
+    absent = run("experiment=figure_published", source, "protocol=reconstructed")
+    assert "only under fair, mine" in absent.error
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("fitted", [False, True])
+def test_a_table_under_ones_own_protocol_is_audited_unless_it_was_fitted(run, add, paper, fitted):
+    add("protocol/mine", OWN_PROTOCOL.format(fitted=fitted))
+    run(*OWN_TABLE, "protocol=mine", "experiment.second_protocol=null", "output=table1")
+    table = pd.read_csv("table1/table1.csv")
+    assert (table.protocol[0], "cause" in table) == ("mine", False)
+    hypothesis = "+experiment.trials.own={title:T,algos:[kmeans],single_runs:true}"
+    only = "experiment.source=table1/runs.csv", hypothesis, "experiment.only=[own]"
+    audit = run("experiment=audit", "protocol=mine", "seeds=2", *only)
+    if fitted:
+        assert "was fitted to the paper" in audit.error
+    else:
+        assert pd.read_csv("out/audit_trials.csv").against.tolist() == ["mine"]
+        assert pd.read_csv("out/table1.csv").protocol.tolist() == ["mine"]
+
+
+@pytest.mark.usefixtures("run")
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name: reconstructed", "must say `name: mine`"),
+        ("name: mine\nsettings: {few: {algos: kmeans, config: {}}}", "needs a list `algos`"),
+    ],
+)
+def test_a_faulty_protocol_is_refused(add, text, message):
+    add("protocol/mine", text)
+    with with_own_configs("conf"), pytest.raises(UsageError, match=message):
+        Specs(composed(), {}).under("mine")
