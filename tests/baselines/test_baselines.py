@@ -105,7 +105,8 @@ def test_single_moves_free_kernel_kmeans_from_a_start_that_holds_it():
             kernel[np.ix_(labels == c, labels == c)].mean() * np.sum(labels == c) for c in range(15)
         )
 
-    stuck = (batch := KernelKMeans(15, random_state=0)).fit_predict(X)
+    batch = KernelKMeans(15, random_state=0)
+    stuck = batch.fit_predict(X)
     freed = KernelKMeans(15, random_state=0, single_moves=True).fit_predict(X)
     assert batch.n_iter_ == 1
     assert merit(freed) > merit(stuck)
@@ -131,7 +132,8 @@ def test_nystroem_features_agree_with_the_exact_kernel(digits):
 
 def test_dbscan_finds_what_kmeans_cannot_and_equals_scikit_learns():
     X, y = make_moons(600, noise=0.04, random_state=0)
-    labels = (model := AutoDBSCAN(2)).fit_predict(np.vstack([X, X[:9]]))
+    model = AutoDBSCAN(2)
+    labels = model.fit_predict(np.vstack([X, X[:9]]))
     assert adjusted_rand_score(y, labels[:600]) > 0.7
     expected = DBSCAN(model.notes_["eps"], min_samples=4).fit_predict(np.vstack([X, X[:9]]))
     assert adjusted_rand_score(expected, labels) == 1
@@ -152,7 +154,8 @@ def test_fcm_reports_merged_centres_and_leaves_the_global_generator():
 @pytest.mark.parametrize(("n_features", "full"), [(5, 1), (60, 0)])
 def test_gmm_uses_full_covariances_where_the_rows_suffice(n_features, full):
     X, y = make_blobs(200, n_features, centers=2, random_state=0)
-    assert adjusted_rand_score(y, (model := GMM(2, random_state=0)).fit_predict(X)) == 1
+    model = GMM(2, random_state=0)
+    assert adjusted_rand_score(y, model.fit_predict(X)) == 1
     assert model.notes_["full_covariance"] == full
 
 

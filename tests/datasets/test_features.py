@@ -56,7 +56,8 @@ def test_training_learns_and_is_cached_by_its_settings(training, monkeypatch):
 
 def test_features_that_the_first_release_cached_need_no_training(monkeypatch):
     monkeypatch.setattr(load, "find_spec", lambda _: None)
-    (folder := cache_folder() / "features").mkdir()
+    folder = cache_folder() / "features"
+    folder.mkdir()
     X, y = np.repeat(np.eye(2), 5, axis=0), np.repeat([0, 1], 5)
     np.savez(folder / "lenet5-2708b81575740bf9.npz", X=X, y=y, notes='{"train_accuracy": 0.5}')
     notes = load.load_features(Stripes(), LENET).notes
@@ -99,7 +100,8 @@ def test_the_last_stage_as_products_is_the_same_function(training):
 
 
 def test_the_centre_loss_draws_the_classes_together(training):
-    (faint := Stripes()).noise = 255  # Clear stripes collapse without any help.
+    faint = Stripes()
+    faint.noise = 255  # Clear stripes collapse without any help.
     recipes = (replace(LENET, epochs=10, centre_loss=x) for x in (0, 3))
     plain, drawn = (load.load_features(faint, x).notes["class_silhouette"] for x in recipes)
     assert drawn > plain + 0.02

@@ -188,7 +188,8 @@ def test_a_damaged_copy_in_the_cache_is_downloaded_again(server, file):
 
 @pytest.mark.parametrize(("asked", "pause"), [("7", 7), ("86400", 60), ("soon", 0)])
 def test_retry_after_is_honoured_within_a_bound(server, file, monkeypatch, asked, pause):
-    monkeypatch.setattr(download.time, "sleep", (pauses := []).append)
+    pauses = []
+    monkeypatch.setattr(download.time, "sleep", pauses.append)
     server.answers = [(429, f"Retry-After: {asked}"), GOOD]
     assert (file.load()[0].tolist(), pauses) == (VALUES, [pause])
 

@@ -13,7 +13,8 @@ TEXTS = "2\tdogs bark\r\n1\tshares fell\n\n2\ta puppy barks at night\n1\tthe sto
 @pytest.fixture
 def file(tmp_path, monkeypatch):
     monkeypatch.setenv("EVTKMEANS_DATA", str(tmp_path))
-    (path := tmp_path / "texts").write_bytes(TEXTS.encode())
+    path = tmp_path / "texts"
+    path.write_bytes(TEXTS.encode())
     values, classes = formats.labelled_texts(path)
     digest = content_digest(values, classes)
     return RemoteFile("http://127.0.0.1/texts", formats.labelled_texts, values.shape, digest)

@@ -63,7 +63,8 @@ def test_the_rows_come_back_in_order_with_two_more_columns(run):
 )
 def test_the_options_reach_the_library(run, options, model, columns):
     _, rows, _ = run(f"cluster in.csv -k 4 --reach none {options}")
-    expected = make_pipeline(*model).fit(data := FRAME[list(columns)])
+    data = FRAME[list(columns)]
+    expected = make_pipeline(*model).fit(data)
     assert labels(rows) == expected.predict(data).tolist()
     covering = [float(row["covering_probability"]) for row in rows]
     np.testing.assert_allclose(covering, expected.score_samples(data), atol=1e-9)

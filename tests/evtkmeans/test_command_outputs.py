@@ -73,7 +73,8 @@ def test_a_cell_that_no_workbook_can_hold_is_refused(run, character):
 
 @pytest.mark.parametrize("option", ["-o", "--save"])
 def test_a_write_protected_file_is_refused(run, option):
-    (path := Path("old.csv")).write_text("old")
+    path = Path("old.csv")
+    path.write_text("old")
     path.chmod(0o444)
     assert "old.csv: it is write-protected" in run(f"cluster in.csv -k 2 {option} old.csv")[2]
     assert path.read_text() == "old"

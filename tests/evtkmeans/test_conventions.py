@@ -51,7 +51,8 @@ def test_it_takes_every_parameter_of_kmeans(kind, blobs):
     X, calls = blobs[0] + 1000, []
 
     def init(X, n_clusters, random_state):
-        calls.append(start := X[random_state.choice(len(X), n_clusters)])
+        start = X[random_state.choice(len(X), n_clusters)]
+        calls.append(start)
         return start
 
     settings = KMeans(4, init=init, algorithm="elkan", copy_x=False, random_state=0).get_params()

@@ -83,7 +83,8 @@ def test_one_far_row_takes_no_cluster():
 @pytest.mark.parametrize("step", [(2, 1e-9), (1e-9, 1), (2, 2)])
 def test_the_steps_of_a_rounded_column_are_no_gaps(step):
     X, y = make_blobs(900, centers=[(0, 0), (12, 0), (6, 12)], random_state=0)
-    model = fit(X := np.round(X / step) * step, "auto")
+    X = np.round(X / step) * step
+    model = fit(X, "auto")
     assert adjusted_rand_score(y, model.labels_) > 0.99
     np.testing.assert_array_equal(model.predict(X), model.labels_)
 
@@ -120,7 +121,8 @@ def test_auto_needs_no_range_to_find_many_small_clusters():
 def test_the_cosine_metric_sees_only_directions(form, tmp_path):
     X, y = SHAPES["wide"]
     stretched = form(X * 10.0 ** np.random.default_rng(0).uniform(-20, 20, (len(X), 1)))
-    save_model(model := fit(stretched, 5, metric="cosine"), tmp_path / "m.json")
+    model = fit(stretched, 5, metric="cosine")
+    save_model(model, tmp_path / "m.json")
     assert adjusted_rand_score(y, model.labels_) == 1
     for same in (model.set_params(metric="euclidean"), load_model(tmp_path / "m.json")):
         np.testing.assert_array_equal(same.predict(X), model.labels_)
@@ -128,7 +130,8 @@ def test_the_cosine_metric_sees_only_directions(form, tmp_path):
 
 
 def test_communities_can_be_cut_for_any_k():
-    model = fit(X := SHAPES["wide"][0], 5)
+    X = SHAPES["wide"][0]
+    model = fit(X, 5)
     assert [len(set(model.cut(k))) for k in (1, 3, 40, 600)] == [1, 3, 40, 600]
     np.testing.assert_array_equal(model.cut(5), model.predict(X))
 
@@ -189,7 +192,8 @@ def test_a_dask_array_gives_the_labels_of_one_in_memory(monkeypatch):
     da = pytest.importorskip("dask.array")
     monkeypatch.setattr(estimator, "SAMPLE_ROWS", 500)
     X = SHAPES["rings"][0]
-    local, lazy = fit(X), fit(chunked := da.from_array(X, chunks=((300, 0, 500), 1)))
+    chunked = da.from_array(X, chunks=((300, 0, 500), 1))
+    local, lazy = fit(X), fit(chunked)
     assert isinstance(lazy.labels_, da.Array)
     np.testing.assert_array_equal(lazy.labels_.compute(), local.labels_)
     np.testing.assert_array_equal(lazy.cut(5).compute(), local.cut(5))
@@ -247,7 +251,8 @@ def test_a_loaded_model_gives_the_same_bits(name, tmp_path):
     [{"vote": {"n_clusters": 1, "nearest_only": False}}, {"draws": []}, {"axes": [[1.0]]}],
 )
 def test_a_damaged_model_is_named(change, tmp_path):
-    save_model(fit(SHAPES["rings"][0]), path := tmp_path / "model.json")
+    path = tmp_path / "model.json"
+    save_model(fit(SHAPES["rings"][0]), path)
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     with pytest.raises(ValueError, match="damaged"):
         load_model(path)

@@ -61,7 +61,8 @@ def test_a_damaged_or_newer_file_is_named(change, cause, tmp_path):
 
 
 def test_a_failed_save_leaves_the_old_file(blobs, tmp_path):
-    (path := tmp_path / "m.json").write_text("old")
+    path = tmp_path / "m.json"
+    path.write_text("old")
     for model in (KMeans(2).fit(blobs[0]), GPDKMeans()):
         with pytest.raises(ValueError, match=r"can be saved|not fitted"):
             save_model(model, path)

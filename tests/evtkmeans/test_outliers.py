@@ -112,7 +112,8 @@ DISCRETE = {
 @pytest.mark.parametrize("name", DISCRETE)
 def test_a_step_between_common_values_is_no_gap(kind, name):
     rng = np.random.default_rng(0)
-    model = kind(3, random_state=0).fit(X := 1.0 * DISCRETE[name](rng, 5000))
+    X = 1.0 * DISCRETE[name](rng, 5000)
+    model = kind(3, random_state=0).fit(X)
     pvalues = model.outlier_pvalues(1.0 * DISCRETE[name](rng, 20_000))
     assert all(over_level(pvalues, level) < 2 for level in (0.05, 0.01, 0.001))
     assert model.outlier_pvalues(X[:1] + 300) < 0.001

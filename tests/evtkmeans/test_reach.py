@@ -33,7 +33,8 @@ def test_a_reach_of_one_is_k_means(kind, digits):
 
 
 def test_a_remote_cluster_captures_no_row():
-    X, _ = make_blobs(900, centers=(start := [[0], [10], [100]]), random_state=0)
+    start = [[0], [10], [100]]
+    X, _ = make_blobs(900, centers=start, random_state=0)
     labels = [GPDKMeans(3, init=start, reach=r).fit(X).predict([[18]])[0] for r in (None, 2)]
     assert labels == [2, 1]
 

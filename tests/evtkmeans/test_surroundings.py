@@ -46,7 +46,8 @@ def test_without_the_compiler_the_import_works_and_a_fit_says_why_it_cannot():
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
 def test_a_damaged_cache_is_compiled_past_and_mended(ending, tmp_path):
     python(SUMMARISE, NUMBA_CACHE_DIR=str(tmp_path))
-    (damaged := next(tmp_path.rglob(f"*summarise*.{ending}"))).write_bytes(b"")
+    damaged = next(tmp_path.rglob(f"*summarise*.{ending}"))
+    damaged.write_bytes(b"")
     assert python(SUMMARISE, NUMBA_CACHE_DIR=str(tmp_path)).stdout == "1.0\n"
     assert damaged.stat().st_size > 0
 
@@ -57,7 +58,8 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
 
 
 def test_the_command_says_once_that_it_compiles_and_not_again(tmp_path):
-    (table := tmp_path / "table.csv").write_text("a,b\n1,2\n2,1\n8,9\n9,8\n")
+    table = tmp_path / "table.csv"
+    table.write_text("a,b\n1,2\n2,1\n8,9\n9,8\n")
     line = ["cluster", str(table), "-k", "2"]
     code = f"from evtkmeans._command.main import main; main({line})"
     said = [python(code, NUMBA_CACHE_DIR=str(tmp_path)).stderr.count(NOTICE) for _ in range(2)]

@@ -43,7 +43,8 @@ def add():
     """Write a config of the user's own."""
 
     def add(name, text):
-        (path := Path("conf", f"{name}.yaml")).parent.mkdir(parents=True, exist_ok=True)
+        path = Path("conf", f"{name}.yaml")
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
 
     return add

@@ -78,7 +78,8 @@ def test_a_name_stays_text_in_csv_and_markdown(hostile):
 def test_the_latex_compiles_and_fits_the_page(name, hostile, tmp_path):
     path = next((ROOT / "results").rglob(f"{name}.tex"), None)
     if name == "hostile":
-        (path := tmp_path / "hostile.tex").write_text(score_files(hostile)["scores.tex"], "utf-8")
+        path = tmp_path / "hostile.tex"
+        path.write_text(score_files(hostile)["scores.tex"], "utf-8")
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path],
         cwd=tmp_path,

@@ -25,7 +25,8 @@ def test_every_set_of_the_suite_passes_its_check():
 
 def test_a_wrong_file_or_name_is_refused(monkeypatch):
     monkeypatch.setenv("EVTKMEANS_DATA", ".")
-    (folder := Path("clustering-data-v1/sipu")).mkdir(parents=True)
+    folder = Path("clustering-data-v1/sipu")
+    folder.mkdir(parents=True)
     (folder / "jain.data.gz").write_bytes(gzip.compress(b"1 2\n" * 373))
     for arguments, cause in [(["sipu/jain"], "digest"), (["x"], "none"), (["sipu/jain", 1], "0")]:
         with pytest.raises(DataUnavailableError, match=cause):

@@ -41,7 +41,8 @@ def test_the_paper_has_480_figures():
 
 
 def test_an_undefined_score_is_missing_and_ranks_last():
-    cells = summary.cells(sweep := sweep_of(base=[0.2, math.nan, 0.4], none=[math.nan], top=[0.9]))
+    sweep = sweep_of(base=[0.2, math.nan, 0.4], none=[math.nan], top=[0.9])
+    cells = summary.cells(sweep)
     np.testing.assert_array_equal(cells["mean"], [0.3, math.nan, 0.9])
     assert cells.seeds.tolist() == [2, 0, 1]
     assert summary.mean_ranks(cells, sweep).acc.tolist() == [2, 3, 1]

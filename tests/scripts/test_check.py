@@ -112,7 +112,8 @@ def test_other_words_in_the_docs_may_change(copy):
     ],
 )
 def test_a_changed_result_is_found(copy, name, old, new, named, recorded):
-    change(path := copy / "results" / name, old, new)
+    path = copy / "results" / name
+    change(path, old, new)
     folder = name.split("/")[0]
     if recorded and ".." not in name:
         output.write(path.parent, {path.name: path.read_bytes()}, keep=True)

@@ -147,7 +147,8 @@ def test_large_sparse_arff_stays_sparse_or_is_refused_at_once(monkeypatch):
 
 
 def _saved(write, **options):
-    write(buffer := io.BytesIO(), **options)
+    buffer = io.BytesIO()
+    write(buffer, **options)
     return buffer.getvalue()
 
 

@@ -72,7 +72,8 @@ def test_no_line_is_lost_whatever_its_text_holds(changes, delimiter, place, has_
 def test_cells_that_are_properly_quoted_read_as_they_were_written(changes, delimiter, place):
     words = ["x" + "\n".join(changes.get(row, [word])) for row, word in enumerate(WORDS)]
     rows = [[*row[:place], word, *row[place:]] for word, row in zip(words, NUMBERS, strict=True)]
-    csv.writer(file := io.StringIO(), delimiter=delimiter).writerows([[*"abcd"], *rows])
+    file = io.StringIO()
+    csv.writer(file, delimiter=delimiter).writerows([[*"abcd"], *rows])
     assert parsed(file.getvalue()).columns[place].to_pylist() == words
 
 
@@ -131,7 +132,8 @@ def test_a_second_table_is_refused_by_its_line(between):
 @pytest.mark.parametrize("write", [mmwrite, sparse.save_npz])
 def test_a_sparse_matrix_stays_sparse(write):
     matrix = sparse.csr_array(np.where(VALUES > 0, VALUES, 0))
-    write(file := io.BytesIO(), matrix)
+    file = io.BytesIO()
+    write(file, matrix)
     X = choose_features(parsed(file.getvalue())).X
     assert sparse.issparse(X)
     np.testing.assert_array_equal(X.toarray(), matrix.toarray())

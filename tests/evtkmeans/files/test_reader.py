@@ -40,12 +40,14 @@ def numbers(raw, **options):
 
 
 def saved(write):
-    write(buffer := io.BytesIO())
+    buffer = io.BytesIO()
+    write(buffer)
     return buffer.getvalue()
 
 
 def zipped(raw):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("data.csv", raw)
     return buffer.getvalue()
 
@@ -234,7 +236,8 @@ def test_any_dialect_gives_back_the_numbers(rows, marks, grouping, encoding, lin
     spelling = str.maketrans({",": group, ".": decimal})
     records = [[f"{value:,}".translate(spelling) for value in row] for row in rows]
     records = [[f"größe {i}" for i in range(len(rows[0]))]] * has["header"] + records
-    writer = csv.writer(text := io.StringIO(), delimiter=delimiter, lineterminator=line_end)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator=line_end)
     writer.writerows([["A title"]] * has["title"] + [r + [""] * has["trailing"] for r in records])
     assert numbers(text.getvalue().encode(encoding)) == rows
 
@@ -243,7 +246,8 @@ def test_any_dialect_gives_back_the_numbers(rows, marks, grouping, encoding, lin
     st.lists(st.text(st.characters(codec="utf-8", exclude_characters="\0")), min_size=1, max_size=8)
 )
 def test_any_text_is_carried_through(texts):
-    writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL)
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     writer.writerows([["x", "note"], *([f"{i}.5", cell] for i, cell in enumerate(texts))])
     table = parse(text.getvalue(), delimiter=",")
     written = saved(lambda to: write_delimited(table, to)).decode()

@@ -63,7 +63,8 @@ def spelt(*forms, sep=",", header=True):
 
 
 def saved(write):
-    write(buffer := io.BytesIO())
+    buffer = io.BytesIO()
+    write(buffer)
     return buffer.getvalue()
 
 
@@ -350,7 +351,8 @@ def test_several_sheets_are_listed():
 
 def test_a_formula_whose_result_is_empty_is_an_empty_cell():
     raw = workbook(data=[*CELLS, ["Metz", 1.5, '=""', 2.5]])
-    with zipfile.ZipFile(io.BytesIO(raw)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(raw)) as old, zipfile.ZipFile(out, "w") as new:
         for name in old.namelist():
             new.writestr(name, old.read(name).replace(b'<c r="C14"', b'<c r="C14" t="str"'))
     with pytest.raises(InputError, match="'cost': the value is missing"):
