@@ -27,7 +27,7 @@ from evtkmeans._pvalues.calibration import Calibration
 class Clusterer(ClusterMixin, BaseEstimator):
     """Checks rows, and applies a model to them. On Dask, each method returns a lazy array."""
 
-    _calibration: Calibration | None = None
+    _calibration: Calibration | Callable[[], Calibration] | None = None
     _fitted_parameters: dict[str, Any]  # A fitted model keeps the settings of its fit.
 
     def outlier_pvalues(self, X: Any) -> np.ndarray:
@@ -52,7 +52,10 @@ class Clusterer(ClusterMixin, BaseEstimator):
         return self._apply(Calibration.pvalues, X, calibration)
 
     def _current_calibration(self) -> Calibration | None:
-        return self._calibration
+        calibration = self._calibration
+        if callable(calibration):
+            calibration = self._calibration = calibration()
+        return calibration
 
     def _model(self) -> Any:
         raise NotImplementedError
@@ -103,6 +106,8 @@ class Clusterer(ClusterMixin, BaseEstimator):
             self._fitted_parameters = self.get_params()
 
     def __getstate__(self) -> dict[str, Any]:
+        if callable(self._calibration):  # It holds training rows, which a pickle must not.
+            self._current_calibration()
         # A lazy Dask array, such as the labels, would bring all the training rows along.
         return {name: x for name, x in super().__getstate__().items() if not is_lazy(x)}
 

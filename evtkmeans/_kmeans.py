@@ -28,7 +28,7 @@ from evtkmeans._data.sampling import (
     weighted_sample,
 )
 from evtkmeans._data.weights import SampleWeights, checked_weights, part_of, total_of
-from evtkmeans._pvalues.calibration import SAMPLE_ROWS, calibrated
+from evtkmeans._pvalues.calibration import SAMPLE_ROWS, deferred
 
 # On Dask, the coordinates and the starts are chosen from a sample.
 SEEDING_ROWS = 2000
@@ -112,8 +112,10 @@ class _EVTKMeans(CentreClusterer):
         outcome = best.outcome if kept is X else _evaluated(model, X, weighting.counts)
 
         sample = gathered(kept, spread_sample(weights, kept.shape[0], SAMPLE_ROWS))
+        if sample is X:  # The caller may change it before the calibration is made.
+            sample = sample.copy()
         centres = coords.enter_centres(model.centres)
-        self._calibration = calibrated(sample, coords, centres, best.outcome.counts)
+        self._calibration = deferred(sample, coords, centres, best.outcome.counts)
         self._adopt(model)
         self.labels_ = outcome.labels
         self.inertia_ = outcome.inertia * coords.unit * coords.unit * weighting.unit

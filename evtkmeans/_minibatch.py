@@ -225,7 +225,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
 
     def _current_calibration(self) -> Calibration | None:
         if self._drift is None:  # Loaded from a file, or pickled before there were p-values.
-            return self._calibration
+            return super()._current_calibration()
         centres = self._coords.enter_centres(self.cluster_centers_)
         masses = self._counts / self._reservoir.unit
         return calibrated(self._reservoir.rows, self._coords, centres, masses)

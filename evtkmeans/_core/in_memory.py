@@ -49,8 +49,10 @@ class InMemory:
     def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         return farthest_rows(self.rows, centres, self._labels, count)
 
-    def finish(self, model: Model) -> Outcome:
-        return self.rule.evaluate(self.rows, *model.inside(self.coords), self._measured())
+    def finish(self, model: Model, as_predict: bool) -> Outcome:
+        rows = self.rows.in_float64() if as_predict else self.rows
+        measured = self._measured() if rows is self.rows else None
+        return self.rule.evaluate(rows, *model.inside(self.coords), measured)
 
     def _measured(self) -> tuple[np.ndarray, np.ndarray] | None:
         """Return the rows' squared distances and groups, if fitting the tails has left those."""

@@ -10,8 +10,8 @@ from evtkmeans._core.model import Model, Outcome, Rule
 from evtkmeans._data.coordinates import Coordinates
 
 # A fit to a sample has converged once a step is this small beside the centres' sampling error, in
-# squared terms. Further steps would only fit the sample's noise.
-NOISE_SHARE = 0.05
+# squared terms. Further steps gain little, but a higher share costs accuracy on embeddings.
+NOISE_SHARE = 0.03
 # It gives up once so many steps have followed its smallest, since it is then wandering.
 PATIENCE = 20
 
@@ -53,8 +53,8 @@ class Passes(Protocol):
     def farthest(self, centres: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the rows farthest from their assigned centres, and the squared distances."""
 
-    def finish(self, model: Model) -> Outcome:
-        """Do as `assign` for the last time, with the model as the caller gets it."""
+    def finish(self, model: Model, as_predict: bool) -> Outcome:
+        """Do as `assign` for the last time. With `as_predict`, round just as `predict` does."""
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,9 @@ def iterate(data: Passes, centres: np.ndarray, stopping: Stopping) -> Fit:
     centres = data.coords.enter_centres(published)
     tails = with_fallback(data.fit_tails(centres, tails), data)
     model = Model(published, data.coords.leave_tails(tails), data.rule, data.coords)
-    return Fit(model, data.finish(model), n_iter, converged)
+    # A sample's own labels are dropped, so they need not be exactly those of `predict`.
+    outcome = data.finish(model, as_predict=not stopping.is_sample)
+    return Fit(model, outcome, n_iter, converged)
 
 
 def _over_sampling_error(
@@ -136,6 +138,8 @@ def _over_sampling_error(
 
 def _means(totals: Totals, previous: np.ndarray) -> np.ndarray:
     counts = totals.counts[:, None]
+    if counts.all():
+        return totals.sums / counts
     return np.divide(totals.sums, counts, out=previous.copy(), where=counts > 0)
 
 

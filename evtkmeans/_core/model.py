@@ -85,10 +85,8 @@ class Rule:
         tails: np.ndarray,
         measured: tuple[np.ndarray, np.ndarray] | None = None,
     ) -> Outcome:
-        """Assign the rows as `predict` would, and return the sums by which that is judged."""
-        in_float64 = rows.in_float64()
-        known = measured if in_float64 is rows else None
-        labels, levels = self.assign(in_float64, centres, tails, known, with_levels=True)
+        """Assign the rows, and return the sums by which that is judged."""
+        labels, levels = self.assign(rows, centres, tails, measured, with_levels=True)
         inertia = rows.sum(rows.residuals(centres, labels))
         objective = -rows.sum(self.family.probability(levels))
         return Outcome(labels, rows.masses(labels, len(centres)), inertia, objective)
@@ -152,7 +150,7 @@ class Model:
         except ValueError:
             assert_all_finite(X[batch], input_name="X")  # If that is the cause, it says so better.
             raise
-        return self.rule.evaluate(rows, *self.inside(rows.coords))
+        return self.rule.evaluate(rows.in_float64(), *self.inside(rows.coords))
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""

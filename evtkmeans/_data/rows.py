@@ -18,6 +18,8 @@ from evtkmeans._kernels import distances, sums
 CHUNK_BYTES = 1 << 21
 MOST_PANEL_BYTES = 1 << 24  # Of a second copy of the rows, which makes each pass over them quicker.
 _NO_GROUPS = np.empty(0, np.int32)
+# By the bytes in a float. Below this, no sum in a squared distance overflows.
+_LARGEST_NORM = {4: np.finfo(np.float32).max / 8, 8: np.finfo(np.float64).max / 8}
 
 
 class DistanceFunction(Protocol):
@@ -167,7 +169,7 @@ class Rows(ABC):
         return norms.astype(self.dtype)
 
     def _check_range(self, norms: np.ndarray) -> None:
-        if not norms.max(initial=0.0) < np.finfo(self.dtype).max / 8:
+        if not norms.max(initial=0.0) < _LARGEST_NORM[self.dtype.itemsize]:
             raise ValueError(
                 f"Some values lie so far from the rest that their squares overflow {self.dtype}."
             )

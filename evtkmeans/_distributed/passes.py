@@ -84,7 +84,7 @@ class OnDask:
 
         return self._reduce(find, merge)
 
-    def finish(self, model: Model) -> Outcome:
+    def finish(self, model: Model, as_predict: bool) -> Outcome:
         return evaluated(model, self.X, self.weights)
 
 
@@ -93,7 +93,7 @@ def evaluated(model: Model, X: da.Array, weights: Weights) -> Outcome:
     centres, tails = model.inside(model.coords)
 
     def measure(rows: Rows, _: int) -> tuple[np.ndarray, float, float]:
-        outcome = model.rule.evaluate(rows, centres, tails)
+        outcome = model.rule.evaluate(rows.in_float64(), centres, tails)
         return outcome.counts, outcome.inertia, outcome.objective
 
     sums = reduce_rows(X, functools.partial(_on_rows, measure, model.coords, weights), _add_fields)

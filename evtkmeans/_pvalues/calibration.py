@@ -4,7 +4,9 @@ A row's *score* is its distance from the nearest centre, over that cluster's typ
 scores of all clusters are pooled, so a small cluster borrows its tail from the others.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +19,7 @@ from evtkmeans._pvalues.survival import TIED, chance_in_tail, survival_function
 
 SAMPLE_ROWS = 10_000  # More resolve a smaller p-value, and slow every fit.
 POOLED_ROWS = 10  # What each radius borrows from the pooled one: less variance, but more bias.
+MOST_DEFERRED_VALUES = 1 << 22  # A model holds a sample of up to this size until it is needed.
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,18 @@ class Calibration(Renames):
         in_body = np.interp(scores, self.body[:, 0], self.body[:, 1])
         chances = np.where(excesses > 0, chance_in_tail(excesses, self.tail), in_body)
         return np.maximum(chances, np.finfo(float).tiny)
+
+
+def deferred(
+    sample: Matrix, coords: Coordinates, centres: np.ndarray, masses: np.ndarray
+) -> Calibration | Callable[[], Calibration]:
+    """Return a function that calibrates, since few fits are ever asked for p-values.
+
+    That function holds the sample, so a large one is calibrated on at once.
+    """
+    if sample.size > MOST_DEFERRED_VALUES:
+        return calibrated(sample, coords, centres, masses)
+    return partial(calibrated, sample, coords, centres, masses)
 
 
 def calibrated(

@@ -76,6 +76,11 @@ def test_distances_are_right_at_every_shape_and_stay_in_their_place(n_rows, widt
     assert (out[:, [0, 1, -2, -1]] == -1).all()
     assert (groups == out[:, 2:-2].argmin(axis=0)).all()
 
+    of_panels = np.full_like(out, -1)
+    measure = distances.distance_function(centres, (centres**2).sum(axis=1), 0.0, has_panels=True)
+    measure(distances.as_panels(X), (X**2).sum(axis=1), of_panels, 2, groups)
+    np.testing.assert_array_equal(of_panels, out)
+
 
 @pytest.mark.parametrize("has_threshold", [True, False])
 @pytest.mark.parametrize("shape", [-1.0, -0.3, -1e-6, 0.0, 0.2, 4.0])
@@ -84,9 +89,9 @@ def test_rough_levels_never_overrule_exact_ones(has_threshold, shape, spread):
     rng = np.random.default_rng(0)
     tails = np.array([-3.0, 0.5, shape]) * (1 + spread * rng.uniform(-1, 1, (6, 3)))
     squared = rng.uniform(0, 25, 3000) * (1 + spread * rng.uniform(-1, 1, (6, 3000)))
-    laws, levels = assignment.prepared(tails, has_threshold, 0.0), np.empty(squared.shape)
-    assignment.fill_levels(squared, laws[0], levels)
+    terms, levels = assignment.prepared(tails, has_threshold, 0.0), np.empty(squared.shape)
+    assignment.fill_levels(squared, terms.exact, levels)
     labels, nearest = np.empty(3000, np.int32), squared.argmin(axis=0).astype(np.int32)
-    assignment.assign(squared, 0, nearest, laws, True, np.inf, labels, np.empty(0))
+    assignment.assign(squared, 0, nearest, terms, True, np.inf, labels, np.empty(0))
     expected = np.where(levels == levels.max(axis=0), squared, np.inf).argmin(axis=0)
     np.testing.assert_array_equal(labels, expected)

@@ -1,9 +1,12 @@
 """A fit to a sample, which then labels every row."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import sparse
 from sklearn.datasets import make_blobs
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 
 from evtkmeans import GPDKMeans, load_model, save_model
@@ -79,3 +82,23 @@ def test_the_command_takes_it_and_a_saved_model_keeps_it(command):
     assert adjusted_rand_score(CLASSES, labels(rows)) > 0.99
     save_model(load_model("m.json"), "again.json")
     assert load_model("again.json")[-1].max_samples == "auto"
+
+
+def test_a_fit_to_a_sample_stops_at_its_sampling_error_unless_tol_is_0(kind):
+    rows = np.random.default_rng(0).random((20_000, 10))  # With no clusters, centres creep on.
+    early, late = (
+        kind(8, max_samples="auto", tol=tol, random_state=0).fit(rows) for tol in (1e-4, 0)
+    )
+    assert early.converged_
+    assert early.n_iter_ < late.n_iter_
+    assert early.inertia_ == pytest.approx(late.inertia_, rel=0.01)
+
+
+def test_a_sample_that_wanders_is_given_up_with_a_warning(monkeypatch):
+    sizes = itertools.count(1)
+    monkeypatch.setattr("evtkmeans._core.iteration._over_sampling_error", lambda *_: next(sizes))
+    monkeypatch.setattr("evtkmeans._core.iteration.PATIENCE", 3)
+    rows = np.random.default_rng(0).random((20_000, 10))
+    with pytest.warns(ConvergenceWarning, match="still moved after 4 iterations"):
+        model = GPDKMeans(8, max_samples="auto", random_state=0).fit(rows)
+    assert (model.n_iter_, model.converged_) == (4, False)

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -127,3 +129,17 @@ def test_a_small_wide_cluster_that_lies_apart_is_regular(kind, n_wide):
     )
     pvalues = kind(2, n_init=4, random_state=0).fit(X).outlier_pvalues(X[y == 1])
     assert np.median(pvalues) > 0.1
+
+
+@pytest.mark.parametrize("paper_kind", [GPDKMeans, GEVKMeans])
+def test_a_deferred_calibration_is_that_of_the_fit_and_leaves_no_rows(paper_kind, monkeypatch):
+    X = np.random.default_rng(0).normal(size=(5000, 20))
+    given = X.copy()
+    asked_late, pickled = (paper_kind(3, random_state=0).fit(given) for _ in range(2))
+    given[:] = 0.0
+    monkeypatch.setattr("evtkmeans._pvalues.calibration.MOST_DEFERRED_VALUES", 0)
+    expected = paper_kind(3, random_state=0).fit(X).outlier_pvalues(X)
+    stored = pickle.dumps(pickled)
+    assert len(stored) < X.nbytes / 10
+    for model in (asked_late, pickle.loads(stored)):
+        np.testing.assert_array_equal(model.outlier_pvalues(X), expected)
