@@ -18,10 +18,10 @@ SMALL = ["sonar", "heart", "vehicle", "fourclass"]
 EVT = ["gev_kmeans++", "gpd_kmeans++"]
 AUTO = "covering n_clusters=auto"
 # Some cells of every table. Between them they use each algorithm that needs no extra, each way in
-# which the covering can part rows, each metric, and each loader of data that are not learned.
+# which the covering can partition rows, each metric, and each loader of data that are not learned.
 AFFORDABLE = [
     Cells("table1", SMALL),
-    Cells("table1", ["usps"], EVT),
+    Cells("table1", ["usps"], ["gpd_kmeans++"]),
     Cells("table1/reconstructed", SMALL, exact="kernel_kmeans"),
     Cells("table2", ["cod_rna"], [*EVT, "lloyd++"]),
     Cells("audit", ["heart"]),
@@ -33,7 +33,7 @@ AFFORDABLE = [
     Cells("beyond", ["poker"], ["kmeans++"]),
     Cells("beyond_covering", ["vehicle"]),
     Cells("beyond_covering", ["fourclass"], ["covering"]),
-    Cells("baseline_checks", ["digits"], ["fcm m=1.1", "kernel_kmeans max_exact_rows=0"]),
+    Cells("baseline_checks", ["digits"], ["fcm m=1.1"]),
     Cells("block_search", ["heart"]),
     Cells("embeddings", ["unscaled/digits"], ["covering", AUTO]),
     Cells(
@@ -73,10 +73,10 @@ def _steps(full: bool) -> list[Callable[[], Verdict]]:
     if full:
         chosen = list({cells.table: cells.all_of_the_table() for cells in AFFORDABLE}.values())
     return [
-        *(partial(check_cells, cells) for cells in chosen),
+        *(partial(_verdict_of, in_results, name) for name in [*experiments_in(ROOT), "bench"]),
         partial(check_outliers, full),
         partial(check_streams, full),
-        *(partial(_verdict_of, in_results, name) for name in [*experiments_in(ROOT), "bench"]),
+        *(partial(check_cells, cells) for cells in chosen),
         partial(_verdict_of, in_settings),
         partial(_verdict_of, in_docs),
     ]

@@ -102,5 +102,8 @@ def wilcoxon(gaps: np.ndarray) -> float:
     if len(gaps) > 13:
         return float(stats.wilcoxon(gaps).pvalue)
     # The same exact test as `stats.wilcoxon`, which is a hundred times slower when gaps are tied.
-    signed_ranks = np.sign(gaps) * stats.rankdata(np.abs(gaps))
-    return float(stats.permutation_test((signed_ranks,), np.sum, permutation_type="samples").pvalue)
+    ranks = stats.rankdata(np.abs(gaps))
+    sums = np.zeros(1)  # Of the signed ranks, for every choice of their signs.
+    for rank in ranks:
+        sums = np.append(sums - rank, sums + rank)
+    return float(np.mean(np.abs(sums) >= abs(np.sign(gaps) @ ranks)))

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from string import ascii_lowercase
@@ -87,8 +88,9 @@ def _blocks(
     scores: Scores, algos: list[str], letters: dict[str, str], with_spread: bool
 ) -> list[Block]:
     sweep = scores.sweep
+    by_outcome = _letters_by_outcome(scores, letters)
     entries = {
-        (cell.dataset, cell.metric, cell.algo): _entry(scores, cell, letters, with_spread)
+        (cell.dataset, cell.metric, cell.algo): _entry(scores, cell, by_outcome, with_spread)
         for cell in scores.cells.itertuples()
     }
 
@@ -108,18 +110,25 @@ def _blocks(
     return blocks
 
 
-def _entry(scores: Scores, cell: Any, letters: dict[str, str], with_spread: bool) -> Entry:
+def _letters_by_outcome(scores: Scores, letters: dict[str, str]) -> dict[tuple[str, ...], str]:
+    """Return for each cell and outcome the letters of the baselines against which it has that."""
+    found: dict[tuple[str, ...], str] = defaultdict(str)
+    for test in scores.paired.itertuples():
+        found[test.dataset, test.algo, test.metric, test.outcome] += letters.get(test.against, "")
+    return found
+
+
+def _entry(
+    scores: Scores, cell: Any, letters: dict[tuple[str, ...], str], with_spread: bool
+) -> Entry:
     if cell.failed:
         return Entry("failed", width=_width("failed"))
     text = number(cell.mean)
     score = escape(text.replace("-", "−"))
     if scores.is_best[cell.Index]:
         score = rf"\textbf{{{score}}}"
-    tests = scores.paired
-    own = tests[(tests.dataset == cell.dataset) & (tests.algo == cell.algo)]
-    own = own[(own.metric == cell.metric) & own.against.isin(letters)]
-    above = "".join(own.against[own.outcome == "better"].map(letters))
-    below = "".join(own.against[own.outcome == "worse"].map(letters))
+    above = letters[cell.dataset, cell.algo, cell.metric, "better"]
+    below = letters[cell.dataset, cell.algo, cell.metric, "worse"]
     marks = rf"$^{{\mathrm{{{above}}}}}_{{\mathrm{{{below}}}}}$" if above or below else ""
     spread = f"±{cell.sd:.3f}" if with_spread and not math.isnan(cell.sd) else ""
     dagger = "†" if cell.tuned else ""

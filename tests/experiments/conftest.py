@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from experiments import app
 from experiments.planning import data
@@ -48,3 +49,9 @@ def add():
         path.write_text(text)
 
     return add
+
+
+@pytest.fixture
+def blank_pictures(monkeypatch):
+    """Spare the rendering, which takes most of a small command's time, where no test looks."""
+    monkeypatch.setattr(Figure, "savefig", lambda self, file, **_: file.write(b"blank"))

@@ -11,6 +11,8 @@ from experiments.analysis.hypotheses import Hypothesis, judge
 from experiments.analysis.sweep import Sweep
 from tests.support import ROOT, paper_data
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 SETS = [f"set{index}" for index in range(8)]
 METRICS = ["acc", "nmi"]
 

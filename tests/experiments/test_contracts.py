@@ -8,7 +8,7 @@ import pytest
 from datasets.cache import cache_folder
 from tests.support import ROOT
 
-pytestmark = pytest.mark.full
+pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
 PIPELINE = """
 _target_: sklearn.pipeline.make_pipeline

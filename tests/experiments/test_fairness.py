@@ -13,7 +13,7 @@ from experiments.analysis.sweep import Sweep
 from experiments.tables.findings import findings
 from tests.support import ROOT
 
-pytestmark = pytest.mark.full
+pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
 LEARNED = "about: {networks: 2}\n_target_: tests.experiments.fakes.learned\nrecipe: {seed: 5}"
 

@@ -10,7 +10,7 @@ from experiments.analysis import summary
 from experiments.planning.configs import CONF, composed
 from experiments.planning.specs import Specs
 
-pytestmark = pytest.mark.full
+pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
 ONE_CELL = "dataset=synthetic", "algo=gpd_kmeans++", "seeds=2"
 

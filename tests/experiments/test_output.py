@@ -8,7 +8,7 @@ import pytest
 from experiments.analysis.sweep import Sweep
 from tests.support import ROOT
 
-pytestmark = pytest.mark.full
+pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
 TOY = "_target_: experiments.compare.compare\nname: toy\ntitle: Toy\nalgos: [gmm]\ndatasets: "
 RELEASED = Path(__file__).with_name("results_v1")

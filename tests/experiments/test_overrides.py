@@ -8,6 +8,8 @@ import pytest
 
 from experiments.planning.command import for_hydra
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 IRIS = "dataset=iris", "seeds=1", "metric=acc"
 
 

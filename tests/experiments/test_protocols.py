@@ -16,6 +16,8 @@ from experiments.planning.specs import Specs
 from experiments.session import Session
 from tests.support import ROOT, SPECS
 
+pytestmark = pytest.mark.usefixtures("blank_pictures")
+
 RECONSTRUCTED = SPECS.under("reconstructed")
 TABLE = composed(["experiment=table1"]).experiment
 

@@ -19,7 +19,7 @@ from evtkmeans.metrics import clustering_accuracy
 from experiments.running.store import Store
 from tests.support import ROOT, paper_data, run_py
 
-pytestmark = pytest.mark.full
+pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
 
@@ -114,7 +114,7 @@ def test_a_forced_run_that_fails_does_not_show_the_old_labels(run, fake):
 
 
 @pytest.mark.parametrize(("fault", "reason"), [("raise1", "asked to fail"), ("die1", "killed")])
-def test_a_failure_is_shown_and_tried_again(fake, fault, reason):
+def test_a_failure_is_shown_and_tried_again(run, fake, fault, reason):
     Path(fault).touch()
     done = run_py(*fake, "executor.workers=2")
     runs = pd.read_csv("out/runs.csv")
@@ -123,7 +123,7 @@ def test_a_failure_is_shown_and_tried_again(fake, fault, reason):
     assert reason in runs.error[1]
     Path(fault).unlink()
     performed()
-    assert (run_py(*fake).returncode, performed()) == (0, [1])
+    assert (run(*fake[2:]).error, performed()) == ("", [1])
 
 
 @needs_signals
@@ -135,7 +135,7 @@ def test_a_failure_is_shown_and_tried_again(fake, fault, reason):
         ("SIGINT", "executor=submitit_local"),
     ],
 )
-def test_a_stopped_sweep_leaves_no_worker_and_carries_on(fake, stop, executor):
+def test_a_stopped_sweep_leaves_no_worker_and_carries_on(run, fake, stop, executor):
     for seed in (2, 3):
         Path(f"wait{seed}").touch()
     command = [sys.executable, ROOT / "run.py", *fake, executor]
@@ -151,7 +151,7 @@ def test_a_stopped_sweep_leaves_no_worker_and_carries_on(fake, stop, executor):
     for seed in (2, 3):
         Path(f"wait{seed}").unlink()
     performed()
-    assert (run_py(*fake).returncode, performed()) == (0, [2, 3])
+    assert (run(*fake[2:]).error, performed()) == ("", [2, 3])
 
 
 def test_two_commands_at_once_do_no_harm():
@@ -165,10 +165,10 @@ def test_two_commands_at_once_do_no_harm():
 @pytest.mark.parametrize(
     ("executor", "needs"), [("dask", "distributed"), ("submitit_local", "submitit")]
 )
-def test_a_cluster_gives_the_same_results_and_resumes(executor, needs):
+def test_a_cluster_gives_the_same_results_and_resumes(run, executor, needs):
     pytest.importorskip(needs, reason="the extra is not installed")
-    run_py(*SMALL, "output=here", "store=other", "executor.workers=1")
-    run_py(*SMALL, "seeds=1", "output=first", "executor.workers=1")
+    run(*SMALL, "output=here", "store=other")
+    run(*SMALL, "seeds=1", "output=first")
     done = run_py(*SMALL, "output=there", f"executor={executor}")
     assert done.returncode == 0, done.stderr
     here, first, there = (pd.read_csv(f"{name}/runs.csv") for name in ("here", "first", "there"))
@@ -182,7 +182,7 @@ def test_a_lost_job_is_reported_and_the_others_are_kept(fake, fault, reason):
     pytest.importorskip("submitit", reason="the extra is not installed")
     Path(fault).touch()
     # submitit takes the signal for a time-out once most of the job's time has passed.
-    brief = ["executor.options.timeout_min=1"] * (fault == "late1")
+    brief = ["executor.options.timeout_min=1"] if fault == "late1" else []
     done = run_py(*fake, "executor=submitit_local", *brief)
     runs = pd.read_csv("out/runs.csv")
     assert (done.returncode, runs.status.tolist()) == (1, ["ok", "failed", "ok", "failed"])
