@@ -140,7 +140,9 @@ class Model:
             evaluate = partial(self._evaluate_batch, X, weights, within_batch)
             outcomes = threads.map(evaluate, batches)
         labels, counts, inertias, objectives = zip(*outcomes, strict=True)
-        return Outcome(np.concatenate(labels), sum(counts), sum(inertias), sum(objectives))
+        return Outcome(
+            np.concatenate(labels), np.sum(counts, axis=0), sum(inertias), sum(objectives)
+        )
 
     def _evaluate_batch(
         self, X: Matrix, weights: Weights, threads: Threads, batch: slice

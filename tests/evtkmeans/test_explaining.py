@@ -62,6 +62,7 @@ def test_logarithms_are_suggested_taken_and_remembered(command):
 
 @pytest.mark.parametrize("method", ["gpd --reach 1.25", "covering"])
 @pytest.mark.parametrize("output", ["out.csv", "out.xlsx", "out.parquet"])
+@pytest.mark.full
 def test_outliers_are_suggested_flagged_and_remembered(command, method, output):
     SHOPS.assign(area=[70, *SHOPS.area[1:]]).to_csv("in.csv", index=False)
     line = f"cluster in.csv -k 3 --method {method}"
@@ -90,6 +91,7 @@ def test_a_profile_is_in_the_tables_units(command):
 @pytest.mark.parametrize("method", ["gpd", "covering"])
 @pytest.mark.parametrize("width", [1, 2, 8])
 @pytest.mark.parametrize("law", ["normal", "uniform"])
+@pytest.mark.full
 def test_rows_without_clusters_get_a_warning(command, method, width, law):
     np.save("in.npy", getattr(np.random.default_rng(0), law)(size=(400, width)))
     messages = command(f"cluster in.npy -k 4 --method {method}")[2]

@@ -24,6 +24,7 @@ def streamed(X, size, **settings):
 
 @pytest.mark.parametrize("form", [np.array, np.float32, sparse.csr_array])
 @pytest.mark.parametrize("size", [1, 2, 50, 600])
+@pytest.mark.full
 def test_batches_of_any_size_find_the_clusters(form, size):
     X, y = make_blobs(600, centers=CENTRES, random_state=0)
     assert clustering_accuracy(y, streamed(form(X), size).predict(form(X))) > 0.98

@@ -28,6 +28,7 @@ def test_every_algorithm_clusters_iris(name):
     ("group", "name"),
     [(group, name) for group in ("dataset", "experiment", "executor") for name in names(group)],
 )
+@pytest.mark.full
 def test_every_config_fits_its_target(group, name):
     settings = plain(composed([f"{group}={name}"])[group])
     settings.pop("about", None)

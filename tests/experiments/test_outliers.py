@@ -1,6 +1,8 @@
 import pandas as pd
+import pytest
 
 
+@pytest.mark.full
 def test_the_experiment_measures_calibration_and_detection(run):
     lists = "calibration=[unclustered]", "unseen_class=[iris]", "wild_rows=[unclustered]"
     settings = [f"experiment.{x}" for x in (*lists, "seeds=2", "training_rows=1500")]

@@ -23,6 +23,7 @@ TABLE = composed(["experiment=table1"]).experiment
 
 
 @pytest.mark.parametrize("algo", [x for x in TABLE.algos if x not in {"dbscan", "gmm"}])
+@pytest.mark.full
 def test_a_setting_is_the_same_on_every_set_and_keeps_the_name(algo):
     specs = [RECONSTRUCTED.algo(algo, dataset) for dataset in [*TABLE.datasets, "iris"]]
     assert all(spec == specs[0] for spec in specs)

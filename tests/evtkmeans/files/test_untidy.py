@@ -295,6 +295,7 @@ def test_a_real_row_is_kept(text):
 
 
 @pytest.mark.parametrize("law", ["poisson", "exponential", "pareto"])
+@pytest.mark.full
 def test_no_row_of_a_random_table_is_taken_for_a_total_or_a_header(law):
     rng = np.random.default_rng(0)
     for _ in range(150):
