@@ -89,7 +89,7 @@ def audit_table(
 def impossible_cells(table: pd.DataFrame, class_sizes: dict[str, list[int]]) -> pd.DataFrame:
     """Return the published scores that cannot be true."""
     found = [table[:0]]
-    for (dataset, algo), row in table.groupby(ROW, sort=False):
+    for (dataset, algo), row in table.dropna(subset="paper").groupby(ROW, sort=False):
         published = dict(zip(row.metric, row.paper, strict=True))
         if published.keys() >= set(bounds.METRICS):
             k_is_given = algo != "dbscan"
