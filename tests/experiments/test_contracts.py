@@ -23,7 +23,8 @@ DAVIES = "mine:\n  _target_: sklearn.metrics.davies_bouldin_score\n"
 def test_the_examples_of_the_docs_work_together(run, add):
     page = (ROOT / "docs" / "extending.md").read_text("utf-8")
     examples = re.findall(r"```yaml\n# mine/(\S+)\.yaml\n(.*?)```", page, re.DOTALL)
-    assert [name.split("/")[0] for name, _ in examples] == ["algo", "dataset", "metric"]
+    groups = [name.split("/")[0] for name, _ in examples]
+    assert groups == ["algo", "dataset", "metric", "protocol"]
     for example in examples:
         add(*example)
     command = re.search(r"python run.py --config-dir mine (.*)", page)[1]
