@@ -67,8 +67,7 @@ class SamplePrototypes:
 
 def _kept_rows(neighbours: Neighbours, labels: np.ndarray, is_kin: np.ndarray) -> np.ndarray:
     """Return the rows at a border or in a small cluster, and some of the others."""
-    is_kept = np.zeros(len(labels), bool)
-    is_kept[~is_kin.all(axis=1)] = True
+    is_kept: np.ndarray = np.any(~is_kin, axis=1)
     is_kept[neighbours.indices[~is_kin]] = True  # The far side of a border that one side sees.
     is_kept |= np.bincount(labels)[labels] < THINNING * MOST_NEIGHBOURS
     is_kept[::THINNING] = True

@@ -34,10 +34,11 @@ def sample_indices(n_rows: int, size: int, rng: np.random.RandomState | int) -> 
 def weighted_sample(
     weights: Weights, n_rows: int, size: int, rng: np.random.RandomState
 ) -> tuple[np.ndarray, Weights]:
-    """Return `size` rows, in order, with weights that stand for all. More rows must have weight.
+    """Return `size` rows, in order, with weights that stand for all.
 
     This is priority sampling (Duffield, Lund and Thorup, 2007). A row is taken by its weight, and
-    one so heavy that it is sure to be taken counts for more than the others.
+    one so heavy that it is sure to be taken counts for more than the others. More than `size` rows
+    must have a positive weight.
     """
     if weights is None:
         return sample_indices(n_rows, size, rng), None

@@ -186,8 +186,18 @@ def _narrow_distances(
     for start in range(0, norms.size, best.size):
         tile = slice(start, start + best.size)
         _turn(X[tile], panels)
-        shared = norms[tile], centre_norms, resolution, best, out, column + start, groups[tile]
-        _distances_of_panels(centres, panels, products, *shared)
+        _distances_of_panels(
+            centres,
+            panels,
+            products,
+            norms[tile],
+            centre_norms,
+            resolution,
+            best,
+            out,
+            column + start,
+            groups[tile],
+        )
 
 
 @kernel
