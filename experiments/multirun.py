@@ -1,7 +1,6 @@
 """Gather the jobs of a multirun: one set of rows, one table, and a curve for each swept number."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +17,7 @@ def multirun_files(paths: Sequence[Path]) -> Files:
     """`paths` are the `runs.csv` of the jobs."""
     jobs = [Sweep.load(path) for path in paths]
     whole = gathered(jobs)
-    parts: list[Scores] = []
-    for protocol, sweep in whole.by_protocol().items():
-        if parts:  # The first protocol's files have the plain name.
-            sweep = replace(sweep, name=f"{whole.name}_{protocol}")
-        parts.append(Scores(sweep))
+    parts = [Scores(sweep) for sweep in whole.by_protocol().values()]
     files: dict[str, Any] = whole.files()
     curves: dict[str, Any] = {}
     if whole.metrics:  # A table of times has none.

@@ -59,11 +59,16 @@ class Sweep:
         return any(facts.get("fitted") for facts in self.protocols.values())
 
     def by_protocol(self) -> dict[str, "Sweep"]:
-        """Return a sweep for each protocol, since no mean may mix them."""
-        return {
-            name: replace(self, rows=self.rows[self.rows.protocol == name], protocols={name: facts})
-            for name, facts in self.protocols.items()
-        }
+        """Return a sweep for each protocol, since no mean may mix them.
+
+        The first keeps this one's name. The others add their protocol, so that their files differ.
+        """
+        parts: dict[str, Sweep] = {}
+        for protocol, facts in self.protocols.items():
+            name = f"{self.name}_{protocol}" if parts else self.name
+            rows = self.rows[self.rows.protocol == protocol]
+            parts[protocol] = replace(self, name=name, rows=rows, protocols={protocol: facts})
+        return parts
 
     def with_protocol_column(self, table: pd.DataFrame) -> pd.DataFrame:
         """Name the protocol in a table, unless it is plain or the table's file is named for it."""

@@ -75,6 +75,8 @@ def test_a_multirun_does_not_mix_the_protocols(run):
     rows = run("-m", "protocol=fair,reconstructed", "dataset=iris", "algo=kmeans", "seeds=2").rows
     assert rows.protocol.tolist() == ["fair", "fair", "reconstructed", "reconstructed"]
     assert [len(x.rows) for x in Sweep.load(Path("out/runs.csv")).by_protocol().values()] == [2, 2]
+    assert run("experiment=report", "experiment.source=out", "output=again").error == ""
+    assert Path("again/report.html").read_text("utf-8").count("data:image/png") == 2
 
 
 @pytest.mark.parametrize(
