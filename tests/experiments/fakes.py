@@ -15,6 +15,9 @@ from scipy import sparse
 from datasets.dataset import labelled
 from evtkmeans.metrics import clustering_accuracy
 
+# Seconds after which a wait is taken for a hang. A busy machine can be ten times slower than usual.
+PATIENCE = 300
+
 
 @dataclass
 class Fake:
@@ -34,11 +37,11 @@ class Fake:
             os._exit(9)
         if (folder / f"orphan{seed}").exists():  # Kills the job, as a node's failure would.
             os.kill(os.getppid(), signal.SIGKILL)
-            time.sleep(60)
+            time.sleep(PATIENCE)
         if (folder / f"late{seed}").exists():  # As SLURM signals a job that is out of time.
             os.kill(os.getppid(), signal.SIGUSR2)
-            time.sleep(60)
-        deadline = time.monotonic() + 120
+            time.sleep(PATIENCE)
+        deadline = time.monotonic() + PATIENCE
         while (folder / f"wait{seed}").exists() and time.monotonic() < deadline:
             time.sleep(0.05)
         return np.arange(len(X)) % (seed + 2)

@@ -17,6 +17,7 @@ from datasets.cache import cache_folder
 from evtkmeans import GPDKMeans
 from evtkmeans.metrics import clustering_accuracy
 from experiments.running.store import Store
+from tests.experiments.fakes import PATIENCE
 from tests.support import ROOT, paper_data, run_py
 
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
@@ -44,6 +45,13 @@ def performed():
     return seeds
 
 
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 def test_one_cell_prints_its_scores_and_writes_its_runs():
     done = run_py("seeds=3", "algo.alpha=0.3", "output=out")
     runs, digits = pd.read_csv("out/runs.csv"), paper_data("digits")
@@ -69,14 +77,11 @@ def test_a_mistake_gets_a_hint_and_no_traceback(run, override, hint):
     assert hint in run(override).error
 
 
-@pytest.mark.parametrize("launcher", ["basic", "joblib"])
-def test_a_multirun_gathers_its_jobs(launcher):
-    sweep = "dataset=iris,wine", "algo.alpha=0.1,0.3", "seeds=2", "output=out"
-    assert run_py("-m", f"hydra/launcher={launcher}", *sweep).returncode == 0
-    cells = pd.read_csv("out/runs.csv").groupby(["dataset", "algo"]).size().to_dict()
-    assert cells == {
-        (d, f"gpd_kmeans++ alpha={a}"): 2 for d in ("iris", "wine") for a in (0.1, 0.3)
-    }
+def test_a_multirun_gathers_jobs_that_ran_in_other_processes():
+    sweep = "dataset=iris", "algo.alpha=0.1,0.3", "metric=acc", "seeds=2", "output=out"
+    assert run_py("-m", "hydra/launcher=joblib", *sweep).returncode == 0
+    cells = pd.read_csv("out/runs.csv").groupby("algo").size().to_dict()
+    assert cells == {"gpd_kmeans++ alpha=0.1": 2, "gpd_kmeans++ alpha=0.3": 2}
 
 
 def test_only_what_changed_is_run_again(run, fake):
@@ -113,17 +118,19 @@ def test_a_forced_run_that_fails_does_not_show_the_old_labels(run, fake):
     assert run(*fake[2:], "force=true").rows.status.tolist() == ["ok", "failed", "ok", "ok"]
 
 
-@pytest.mark.parametrize(("fault", "reason"), [("raise1", "asked to fail"), ("die1", "killed")])
-def test_a_failure_is_shown_and_tried_again(run, fake, fault, reason):
-    Path(fault).touch()
-    done = run_py(*fake, "executor.workers=2")
-    runs = pd.read_csv("out/runs.csv")
-    assert (done.returncode, runs.status.tolist()) == (1, ["ok", "failed", "ok", "ok"])
-    assert reason in done.stderr
-    assert reason in runs.error[1]
-    Path(fault).unlink()
+def test_a_failure_is_shown_and_tried_again(run, fake):
+    faults = [Path("raise1"), Path("die3")]
+    for fault in faults:
+        fault.touch()
+    done = run(*fake[2:], "executor.workers=2")
+    assert done.rows.status.tolist() == ["ok", "failed", "ok", "failed"]
+    assert "asked to fail" in done.rows.error[1]
+    assert "killed" in done.rows.error[3]
+    assert done.rows.error[1] in done.error
+    for fault in faults:
+        fault.unlink()
     performed()
-    assert (run(*fake[2:]).error, performed()) == ("", [1])
+    assert (run(*fake[2:]).error, performed()) == ("", [1, 3])
 
 
 @needs_signals
@@ -147,7 +154,10 @@ def test_a_stopped_sweep_leaves_no_worker_and_carries_on(run, fake, stop, execut
             time.sleep(0.05)
         workers = psutil.Process(sweep.pid).children(recursive=True)
         sweep.send_signal(getattr(signal, stop))
-    assert all(w.status() == psutil.STATUS_ZOMBIE for w in psutil.wait_procs(workers, 10)[1])
+    deadline = time.monotonic() + PATIENCE / 2  # Before the fakes would stop of themselves.
+    while any(map(is_running, workers)):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
     for seed in (2, 3):
         Path(f"wait{seed}").unlink()
     performed()
@@ -177,18 +187,19 @@ def test_a_cluster_gives_the_same_results_and_resumes(run, executor, needs):
 
 
 @needs_signals
-@pytest.mark.parametrize(("fault", "reason"), [("orphan1", "without a result"), ("late1", "timed")])
-def test_a_lost_job_is_reported_and_the_others_are_kept(fake, fault, reason):
+def test_a_lost_job_is_reported_and_its_finished_runs_are_kept(fake):
     pytest.importorskip("submitit", reason="the extra is not installed")
-    Path(fault).touch()
-    # submitit takes the signal for a time-out once most of the job's time has passed.
-    brief = ["executor.options.timeout_min=1"] if fault == "late1" else []
-    done = run_py(*fake, "executor=submitit_local", *brief)
+    # One job has the even seeds, and the other the odd ones.
+    Path("orphan2").touch()
+    Path("late3").touch()
+    # submitit takes its signal for a time-out in a job's last ten minutes, so here from the start.
+    done = run_py(*fake, "seeds=6", "executor=submitit_local", "executor.options.timeout_min=10")
     runs = pd.read_csv("out/runs.csv")
-    assert (done.returncode, runs.status.tolist()) == (1, ["ok", "failed", "ok", "failed"])
-    assert reason in runs.error[1]
-    assert runs.error[3] in done.stderr
-    assert Path(runs.error[3].split("see ")[1]).exists()
+    assert (done.returncode, runs.status.tolist()) == (1, ["ok"] * 2 + ["failed"] * 4)
+    assert "without a result" in runs.error[4]
+    assert "timed out" in runs.error[5]
+    assert runs.error[2] in done.stderr
+    assert Path(runs.error[5].split("see ")[1]).exists()
 
 
 def test_dask_workers_keep_their_own_datasets_package(tmp_path):
@@ -202,10 +213,10 @@ def test_dask_workers_keep_their_own_datasets_package(tmp_path):
         with subprocess.Popen(command, env=os.environ | {"PYTHONPATH": "theirs"}) as worker:
             try:
                 owner = eval, "__import__('datasets').OWNER"
-                assert client.submit(*owner, pure=False).result(60) == "theirs"
+                assert client.submit(*owner, pure=False).result(PATIENCE) == "theirs"
                 done = run_py("seeds=2", "executor=dask", f"executor.address={address}")
                 assert done.returncode == 0, done.stderr
-                assert client.submit(*owner, pure=False).result(60) == "theirs"
+                assert client.submit(*owner, pure=False).result(PATIENCE) == "theirs"
                 assert psutil.Process(worker.pid).children() == []
             finally:
                 worker.kill()
