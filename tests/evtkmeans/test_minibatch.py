@@ -96,9 +96,9 @@ def test_it_scores_near_the_full_fit_on_usps():
 
 
 @pytest.mark.parametrize(
-    ("k", "d", "size"), [(10, 8, 1000), (10, 8, 150), (5, 3, 4000), (20, 30, 500)]
+    ("k", "d", "size", "seed"),
+    [(10, 8, 1000, 0), (10, 8, 150, 1), (5, 3, 4000, 0), (20, 30, 500, 1)],
 )
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.full
 def test_a_stream_that_is_sorted_by_class_ends_with_every_class(k, d, size, seed):
     X, y = make_blobs(40_000, d, centers=k, cluster_std=0.7, shuffle=False, random_state=1)

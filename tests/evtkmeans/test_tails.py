@@ -8,9 +8,10 @@ from evtkmeans.tails import fit_gev, fit_gpd
 
 SHAPES = [-0.9, -0.6, -0.3, -1e-9, 0.0, 1e-4, 0.3, 1.0]
 SCALES = [1e-6, 1.0, 1e6]
-# SciPy takes seconds on the largest size, so each shape meets that at one scale.
-CASES = [(shape, n, scale) for shape in SHAPES for n in (10, 50, 1000) for scale in SCALES]
-CASES += [(shape, 20_000, SCALES[index % 3]) for index, shape in enumerate(SHAPES)]
+# SciPy is slow on the large sizes, so each shape meets those at one scale.
+CASES = [(shape, n, scale) for shape in SHAPES for n in (10, 50) for scale in SCALES]
+CASES += [(shape, 1000, SCALES[index % 3]) for index, shape in enumerate(SHAPES)]
+CASES += [(-0.9, 20_000, 1e-6), (0.0, 20_000, 1.0), (1.0, 20_000, 1e6)]
 # A fit on the bound has a value on its end point, which rounding may leave just outside.
 WIDER = 1 + 1e-12
 

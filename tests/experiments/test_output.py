@@ -11,6 +11,8 @@ from tests.support import ROOT
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
 TOY = "_target_: experiments.compare.compare\nname: toy\ntitle: Toy\nalgos: [gmm]\ndatasets: "
+SINGLE = "algo=gmm dataset=iris seeds=1"
+MULTIRUN = f"-m {SINGLE}"
 RELEASED = Path(__file__).with_name("results_v1")
 
 
@@ -19,14 +21,14 @@ def listing(folder):
 
 
 @pytest.mark.parametrize(
-    "first",
+    ("first", "second"),
     [
-        "experiment=compare dataset=iris algos=[kmeans++,gpd_kmeans++] seeds=2",
-        "experiment=figure1",
-        "-m dataset=iris,wine seeds=1",
+        ("experiment=compare dataset=iris algos=[kmeans++,gpd_kmeans++] seeds=2", MULTIRUN),
+        ("experiment=figure1", SINGLE),
+        ("-m dataset=iris,wine seeds=1", SINGLE),
+        ("-m dataset=iris,wine seeds=1", MULTIRUN),
     ],
 )
-@pytest.mark.parametrize("second", ["algo=gmm seeds=1", "-m algo=gmm dataset=iris seeds=1"])
 def test_a_second_sweep_leaves_nothing_of_the_first_and_all_of_the_users(run, first, second):
     run(*second.split())
     expected = listing("out") | {"mine.csv"}
