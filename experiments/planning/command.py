@@ -65,7 +65,6 @@ def _values_in_range(sweep: Override) -> list[str]:
 
 def _as_typed(argument: str, multirun: bool) -> str:
     """Quote a value that Hydra's grammar would refuse, or would not take for a file's name."""
-
     key, _, value = argument.partition("=")
     if key == "dataset.path" and os.path.lexists(value):
         return f"{key}={_quoted([value])}"
@@ -108,7 +107,7 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
         _refuse_new_runs(keys)
     if "seeds" in keys and "seeds" in experiment:
         raise UsageError(f"{experiment['name']} has seeds of its own. Set experiment.seeds.")
-    _refuse_unknown_keys(keys, unresolved)
+    _refuse_unknown_keys(overrides, unresolved)
     warn_if_hidden("experiment", choices["experiment"])
     return experiment
 
@@ -142,10 +141,12 @@ def _narrow(
         raise UsageError(message)
 
 
-def _refuse_unknown_keys(keys: list[str], unresolved: dict[str, Any]) -> None:
+def _refuse_unknown_keys(overrides: list[str], unresolved: dict[str, Any]) -> None:
     """A key that the command adds at the top must be used by some `${...}`."""
-    known = plain(composed(), resolve=False).keys()
-    for key in {key.split(".")[0] for key in keys} - known:
+    added = {re.split("[.=]", item.lstrip("+"))[0] for item in overrides if item.startswith("+")}
+    if not added:  # Composing is slow.
+        return
+    for key in added - plain(composed(), resolve=False).keys():
         if not re.search(rf"[{{:]{re.escape(key)}\b", str(unresolved)):
             raise UsageError(f"nothing uses {key}. Did you mean algo.{key} or dataset.{key}?")
 
