@@ -14,6 +14,7 @@ Record = tuple[int, list[str]]  # A line number, and the cells.
 
 TITLE_RECORDS = 20
 MOST_MORE_HEADERS = 3
+YEARS = range(1700, 2200)
 
 
 def used(cells: list[str]) -> int:
@@ -68,8 +69,9 @@ def title_length(records: list[list[str]], options: Options) -> int:
     """Count the records above the table: short ones above a header, or lone phrases."""
     width = usual_width(records)
     if width == 1:
-        words = next((i for i, cells in enumerate(records) if not is_word(cells[0])), 1)
-        return max(words - 1, 0) if words <= 3 else 0
+        first_value = next((i for i, cells in enumerate(records) if not is_word(cells[0])), 1)
+        # The last word is the header. More than a few words are a column of text.
+        return max(first_value - 1, 0) if first_value <= 3 else 0
     for index, cells in enumerate(records[:TITLE_RECORDS]):
         is_comment = cells[0].startswith("#") and not all(map(looks_numeric, cells[1:width]))
         if used(cells) >= width and not is_comment:
@@ -149,12 +151,13 @@ def _names_years(cells: list[str], below: list[list[str]]) -> bool:
     places = [index for index, cell in enumerate(cells) if looks_numeric(cell)]
     years = [_rough(cells[index]) for index in places]
     steps = {b - a for a, b in pairwise(years)}
-    if not steps or not all(year in range(1700, 2200) for year in years):
+    if not steps or not all(year in YEARS for year in years):
         return False
     is_even = steps in ({1}, {-1}) or (len(years) > 2 and max(map(abs, steps)) <= 10)
-    values = [_rough(x) for index in places for x in _column(below[:20], index)]
-    is_run = is_even and (min(steps) > 0 or max(steps) < 0)
-    return is_run and 2 * sum(value in range(1700, 2200) for value in values) < len(values)
+    is_sorted = min(steps) > 0 or max(steps) < 0
+    values = [_rough(cell) for index in places for cell in _column(below[:20], index)]
+    n_years_below = sum(value in YEARS for value in values)
+    return is_even and is_sorted and 2 * n_years_below < len(values)
 
 
 def _may_be_titles(tops: list[str], columns: list[list[str]]) -> bool:
@@ -170,7 +173,8 @@ def _may_be_titles(tops: list[str], columns: list[list[str]]) -> bool:
     below = [value for _, values in pairs for value in values]
     steps = {b - a for a, b in pairwise(titles)}
     is_whole = all(map(str.isdigit, tops))
-    if is_whole and titles[0] in {0, 1} and steps <= {1} and len({*titles}) == len(tops):
+    is_numbering = titles[0] in {0, 1} and steps <= {1} and len(titles) == len(tops)
+    if is_whole and is_numbering:
         return len(tops) > 2 or titles[0] == 0 or any(x % 1 for x in below)
     if all(top in range(1800, 2200) and not 1800 <= values[0] < 2200 for top, values in pairs):
         return True
