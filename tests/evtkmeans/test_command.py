@@ -1,6 +1,9 @@
 import io
 import json
+import os
 import sys
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -154,7 +157,6 @@ def test_the_picture_is_drawn_for_any_number_of_columns(run, columns):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("cluster none.csv -k 3", "No such file"),
         ("cluster empty.csv -k 3", "empty"),
         ("cluster in.csv -k 500", "too few"),
         ("cluster in.csv -k 5:2", "must rise"),
@@ -162,7 +164,6 @@ def test_the_picture_is_drawn_for_any_number_of_columns(run, columns):
         ("cluster in.csv -k 3 --block-size 5", "does not apply"),
         ("cluster in.csv -k 3 --columns z", "no column 'z'"),
         ("cluster in.csv -k 3 --columns note", "row 1 (line 2), column 'note'"),
-        ("cluster in.csv -k 3 --save link.csv", "also an input"),
         ("cluster in.csv -k 3 --save out.csv", "also another output"),
         ("cluster in.csv -k 3 --save no/m.json", "no folder"),
         ("cluster in.csv -k 3 --plot p.doc", "--plot"),
@@ -178,7 +179,6 @@ def test_the_picture_is_drawn_for_any_number_of_columns(run, columns):
 def test_bad_input_gets_one_line_and_changes_no_file(run, tmp_path, line, cause):
     (tmp_path / "out.csv").write_text("old")
     (tmp_path / "empty.csv").touch()
-    (tmp_path / "link.csv").symlink_to("in.csv")
     (tmp_path / "newer.json").write_text(json.dumps({"format": "evtkmeans-model", "version": 99}))
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     status, _, messages = run(f"{line} -o out.csv")
@@ -186,6 +186,25 @@ def test_bad_input_gets_one_line_and_changes_no_file(run, tmp_path, line, cause)
     assert cause in messages
     assert messages.count("\n") == 1
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_missing_file_is_named_in_the_systems_own_words(run):
+    with pytest.raises(FileNotFoundError) as missing:
+        Path("none.csv").stat()
+    status, _, messages = run("cluster none.csv -k 3")
+    assert status != 0
+    assert messages == f"evtkmeans: error: none.csv: {missing.value.strerror}\n"
+
+
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+def test_an_input_is_not_overwritten_through_a_link(run, link):
+    with suppress(OSError):
+        link("in.csv", "link.csv")
+    if not Path("link.csv").exists():  # Windows may refuse, and Wine only pretends.
+        pytest.skip("this system makes no such link")
+    before = Path("in.csv").read_bytes()
+    assert "also an input" in run("cluster in.csv -k 3 --save link.csv")[2]
+    assert Path("in.csv").read_bytes() == before
 
 
 def test_a_late_failure_writes_none_of_the_files(run, tmp_path):

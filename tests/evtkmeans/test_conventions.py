@@ -90,7 +90,7 @@ def test_kernels_compile_where_no_folder_is_writable():
         "from evtkmeans._kernels.summary import summarise as f; "
         "import numpy; print(f(numpy.ones(1), None)[0], f.stats.cache_path)"
     )
-    assert subprocess.check_output([sys.executable, "-c", code]) == b"1.0 None\n"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1.0 None\n"
 
 
 @pytest.mark.parametrize("kind", [GPDKMeans, GEVKMeans, CoveringClustering])

@@ -50,10 +50,8 @@ def test_one_thread_equals_two(kind, digits, dtype):
 @pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"])
 def test_thread_limits_in_the_environment_are_respected(name):
     code = "from evtkmeans._data.threads import allowed_threads; print(allowed_threads())"
-    assert (
-        subprocess.check_output([sys.executable, "-c", code], env=os.environ | {name: "1"})
-        == b"1\n"
-    )
+    limited = os.environ | {name: "1"}
+    assert subprocess.check_output([sys.executable, "-c", code], env=limited, text=True) == "1\n"
 
 
 def test_concurrent_fits_agree_and_restore_the_thread_counts(digits):
