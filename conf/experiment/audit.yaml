@@ -20,11 +20,11 @@ _target_: experiments.audit.audit
 name: audit
 source: results/table1/runs.csv  # The tables of other protocols are found in the folders beside it.
 caption: >
-  All 480 cells of Table 1, by verdict and cause. Our mean is above (▲) or below (▼) the published
+  All 480 scores of Table 1, by verdict and cause. Our mean is above (▲) or below (▼) the published
   score, or undefined (–). A cause fits the published score, and is no proof of what the authors did.
   GEV's block sizes were chosen with the labels.
 second_caption: >
-  The same cells with the settings that come nearest to the paper, by verdict.
+  The same scores with the settings that come nearest to the paper, by verdict.
 only: null
 min_blocks: 30  # As in the search for our own block sizes.
 trials:

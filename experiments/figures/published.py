@@ -25,7 +25,7 @@ def draw(session: Session, name: str, caption: str, source: str) -> Files:
     sweep = _table_to_draw(session, Path(source))
     plotted = cells(sweep).dropna(subset="paper")[[*CELL, "paper", "mean", "min", "max", "verdict"]]
     if plotted.empty:
-        raise UsageError(f"{source} holds no cell that the paper has.")
+        raise UsageError(f"{source} holds no score that the paper has.")
     styles = {algo: style_of(session, algo) for algo in plotted.algo.unique()}
     picture = partial(_by_metric, plotted, styles, sweep.metrics)
     return {

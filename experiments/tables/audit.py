@@ -6,13 +6,13 @@ from experiments.analysis.causes import Audit
 from experiments.tables.grid import Cell, Section, Table, number
 
 CAUSES_NOTE = (
-    "A cell that matches under a fitted protocol has that protocol's setting as the cause. "
-    "Another hypothesis that holds explains a cell that it brings to a match, if it also accounts "
-    "for the rest of that row. All were fitted to the paper: a cause is no proof of what the "
-    "authors did, and none has any part in the table that is audited."
+    "A score that matches under a fitted protocol has that protocol's setting as the cause. "
+    "Another hypothesis that holds explains a score that it brings to a match, if it also "
+    "accounts for the rest of that row. All were fitted to the paper: a cause is no proof of what "
+    "the authors did, and none has any part in the table that is audited."
 )
 HYPOTHESES_NOTE = (
-    "A hypothesis is judged against the table of one protocol. Of its cells, it gains those that "
+    "A hypothesis is judged against the table of one protocol. It gains the scores that "
     "differed and now match, and breaks those that matched and now differ. Chance is its mean gain "
     "on decoy scores, and p the probability of gaining as many on those. It holds if p < 0.05 and "
     "it gains more than it breaks."
@@ -26,6 +26,7 @@ HEADINGS = {
     "dataset": "Data set",
     "algo": "Algorithm",
     "trial": "Hypothesis",
+    "cells": "Scores",
     "p": "p",
 }
 
@@ -39,7 +40,7 @@ def overview(counts: pd.DataFrame, totals: pd.DataFrame) -> list[Section]:
         holds=totals.holds.map({True: "yes", False: "no"}),
     )
     return [
-        Section("Why cells differ", [causes], [CAUSES_NOTE]),
+        Section("Why scores differ", [causes], [CAUSES_NOTE]),
         Section("Hypotheses", [_table(shown, n_labels=1)], [HYPOTHESES_NOTE]),
     ]
 

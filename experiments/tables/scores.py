@@ -114,7 +114,8 @@ def verdicts(scores: Scores) -> Section:
     for algo, *counts in scores.verdicts.itertuples(index=False):
         name = Cell(labels[algo], bold=algo in {"evt", "all"})
         rows.append([name, *(Cell(str(count)) for count in counts)])
-    header = ["Algorithm", *map(str.capitalize, scores.verdicts.columns[1:])]
+    counted = scores.verdicts.rename(columns={"cells": "scores"}).columns[1:]
+    header = ["Algorithm", *map(str.capitalize, counted)]
     return Section("Verdicts", [Table(header, rows)] if len(scores.judged) else [], [VERDICT_NOTE])
 
 
