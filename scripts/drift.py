@@ -16,6 +16,7 @@ from experiments.planning.configs import composed, plain
 from experiments.planning.contracts import callable_for
 from experiments.session import Session
 from scripts.bench import streams
+from scripts.bench.common import load
 from scripts.quotes import ROOT
 
 # Another processor rounds differently, which now and then sends a seed to another local optimum.
@@ -24,6 +25,7 @@ SEED_TOLERANCE = 0.002
 MOVED_SHARE = 0.2
 CELL = ["protocol", "dataset", "algo"]
 CHEAP_OUTLIER_SETS = {"calibration": ["unclustered d=2 step=1"], "unseen_class": ["vehicle"]}
+CHEAP_STREAM = ("usps", "MiniBatchGPDKMeans")
 
 
 @dataclass
@@ -122,18 +124,21 @@ def check_outliers(full: bool) -> Verdict:
 
 def check_streams(full: bool) -> Verdict:
     """Measure the accuracies of that benchmark again. Its times belong to one machine."""
-    committed = pd.read_csv(ROOT / "results" / "bench" / "streams.csv")
+    committed = pd.read_csv(ROOT / "results" / "bench" / "streams_runs.csv")
     verdict = Verdict()
-    for row in committed[full | (committed.dataset == "usps")].itertuples():
-        try:
-            now = streams.mean_accuracy(row.dataset, row.estimator)
-        except DataUnavailableError as error:
-            verdict.missing[row.dataset] = str(error)
+    for (dataset, estimator), cell in committed.groupby(["dataset", "estimator"], sort=False):
+        if not full and (dataset, estimator) != CHEAP_STREAM:
             continue
-        verdict.n_runs += streams.SEEDS
-        if abs(now - row.acc) > summary.tolerance(row.sd) * MOVED_SHARE:
-            cell = f"bench: {row.estimator} on {row.dataset}"
-            verdict.problems.append(f"{cell} drifted: acc was {row.acc:.4f}, is {now:.4f}")
+        try:
+            loaded = load(dataset)
+        except DataUnavailableError as error:
+            verdict.missing[dataset] = str(error)
+            continue
+        again = pd.DataFrame(streams.one_run(loaded, estimator, seed) for seed in cell.seed)
+        verdict.n_runs += len(again)
+        name = f"bench: {estimator} on {dataset}"
+        for score in streams.SCORES:
+            verdict.problems += _drift(name, score, cell[score], again[score])
     return verdict
 
 
@@ -152,7 +157,9 @@ def _drift(
 ) -> list[str]:
     """Return a line if a cell's seeds, or their mean, have moved."""
     close = np.isclose(old, new, rtol=0.0, atol=SEED_TOLERANCE, equal_nan=True)
-    too_many_seeds = same_data and np.mean(~close) > MOVED_SHARE
+    n_moved = np.count_nonzero(~close)
+    too_many_seeds = same_data and n_moved / len(close) > MOVED_SHARE
     if too_many_seeds or abs(old.mean() - new.mean()) > summary.tolerance(old.std()):
-        return [f"{cell} drifted: {score} was {old.mean():.4f}, is {new.mean():.4f}"]
+        change = f"{score} was {old.mean():.4f}, is {new.mean():.4f}"
+        return [f"{cell} drifted: {change}, and {n_moved} of {len(close)} seeds moved"]
     return []

@@ -1,5 +1,6 @@
 """The mini-batch estimator's accuracy and speed, beside the full fit and scikit-learn's."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -9,37 +10,36 @@ from sklearn.cluster import MiniBatchKMeans
 
 from evtkmeans import GPDKMeans, MiniBatchGPDKMeans
 from evtkmeans.metrics import clustering_accuracy
-from scripts.bench.common import load, publish, timed, with_threads
+from experiments.analysis.sweep import csv_text
+from experiments.planning.data import Loaded
+from experiments.tables.grid import number
+from scripts.bench.common import load, publish, save, timed, with_threads
 
 SEEDS = 10
 BATCH = 1024
 STREAMED_BATCHES = 30
 KINDS = {kind.__name__: kind for kind in (GPDKMeans, MiniBatchGPDKMeans, MiniBatchKMeans)}
+SCORES = ["acc", "streamed_acc"]
 
 
-def mean_accuracy(dataset: str, estimator: str) -> float:
-    """Return one row's accuracy, without its times."""
-    loaded = load(dataset)
-    fits = (KINDS[estimator](10, random_state=seed).fit(loaded.X) for seed in range(SEEDS))
+def one_run(loaded: Loaded, estimator: str, seed: int) -> dict[str, Any]:
+    """Fit, and then go on with a stream of batches if the estimator can."""
+    X = loaded.X
     classes = np.asarray(loaded.raw.y)
-    return float(np.mean([clustering_accuracy(classes, fit.labels_) for fit in fits]))
-
-
-def _measure() -> list[dict[str, Any]]:
-    rows = []
-    for name in ("usps", "mnist_raw"):
-        loaded = load(name)
-        X = loaded.X
-        timed(partial(MiniBatchGPDKMeans(10, sample_size=200).fit, X[:1000]))  # Loads the kernels.
-        for seed in range(SEEDS):
-            for kind in KINDS.values():
-                model, seconds = timed(partial(kind(10, random_state=seed).fit, X))
-                row = {"dataset": name, "estimator": kind.__name__, "fit_s": seconds}
-                row["acc"] = clustering_accuracy(np.asarray(loaded.raw.y), model.labels_)
-                if hasattr(model, "partial_fit"):
-                    row["batch_ms"] = 1e3 * timed(partial(_stream, model, X))[1] / STREAMED_BATCHES
-                rows.append(row)
-    return rows
+    model, fit_seconds = timed(partial(KINDS[estimator](10, random_state=seed).fit, X))
+    run = {
+        "estimator": estimator,
+        "seed": seed,
+        "acc": clustering_accuracy(classes, model.labels_),
+        "fit_s": fit_seconds,
+        "streamed_acc": math.nan,
+        "batch_ms": math.nan,
+    }
+    if hasattr(model, "partial_fit"):
+        _, stream_seconds = timed(partial(_stream, model, X))
+        run["streamed_acc"] = clustering_accuracy(classes, model.predict(X))
+        run["batch_ms"] = 1e3 * stream_seconds / STREAMED_BATCHES
+    return run
 
 
 def _stream(model: Any, X: Any) -> None:
@@ -48,13 +48,28 @@ def _stream(model: Any, X: Any) -> None:
         model.partial_fit(X[start : start + BATCH])
 
 
+def _measure() -> list[dict[str, Any]]:
+    runs = []
+    for dataset in ("usps", "mnist_raw"):
+        loaded = load(dataset)
+        small = MiniBatchGPDKMeans(10, sample_size=200)
+        timed(partial(small.fit, loaded.X[:1000]))  # Loads the kernels.
+        for seed in range(SEEDS):
+            for estimator in KINDS:
+                runs.append({"dataset": dataset} | one_run(loaded, estimator, seed))
+    return runs
+
+
 def streams() -> None:
-    runs = pd.DataFrame(with_threads(2, _measure)).groupby(["dataset", "estimator"], sort=False)
-    table = runs.agg(
+    runs = pd.DataFrame(with_threads(2, _measure))
+    save({"streams_runs.csv": csv_text(runs.round(5))})
+    cells = runs.groupby(["dataset", "estimator"], sort=False)
+    table = cells.agg(
         acc=("acc", "mean"),
         sd=("acc", "std"),
         fit_s=("fit_s", "median"),
         batch_ms=("batch_ms", "median"),
+        streamed_acc=("streamed_acc", "mean"),
     ).reset_index()
     shown = [
         {
@@ -62,9 +77,8 @@ def streams() -> None:
             "Estimator": row.estimator,
             "ACC": f"{row.acc:.3f} ± {row.sd:.3f}",
             "fit, s": f"{row.fit_s:.2f}",
-            f"partial_fit of {BATCH} rows, ms": "–"
-            if pd.isna(row.batch_ms)
-            else f"{row.batch_ms:.1f}",
+            f"partial_fit of {BATCH} rows, ms": number(row.batch_ms, ".1f"),
+            f"ACC after {STREAMED_BATCHES} of those": number(row.streamed_acc, ".3f"),
         }
         for row in table.itertuples()
     ]
