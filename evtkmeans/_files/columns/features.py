@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
-from evtkmeans._files.columns.roles import DOUBTFUL, reason_to_leave_out
+from evtkmeans._files.columns.roles import DOUBTS, reason_to_leave_out
 from evtkmeans._files.columns.values import values_of
 from evtkmeans._files.columns.vectors import vectors_among
 from evtkmeans._files.errors import InputError, quoted
@@ -83,7 +83,7 @@ def choose_features(
     ignored = set(_places(table, ignore))
     if use is None:
         reasons = _reasons(table)
-        wanted = [index for index, why in enumerate(reasons) if why in {None, DOUBTFUL, ELEMENT}]
+        wanted = [index for index, why in enumerate(reasons) if why in {None, *DOUBTS, ELEMENT}]
     else:
         reasons = ["not asked for"] * len(names)
         wanted = _places(table, use)
@@ -110,12 +110,13 @@ def choose_features(
         found = listed([f"{name} ({why})" for name, why in left_out.items()])
         advice = f"pass --categories to use {listed(unused)}" if unused else "see --columns"
         raise InputError(f"it has no numeric column to cluster, only {found}; {advice}")
-    doubtful = [names[index] for index in chosen if reasons[index] == DOUBTFUL]
-    if doubtful:
-        table.notes.append(
-            f"Warning: {listed(doubtful, 5)} may hold codes, dates, or ranks and positions that "
-            "follow the rows' order, but was clustered. If so, pass --ignore."
-        )
+    for doubt in DOUBTS:
+        doubtful = [names[index] for index in chosen if reasons[index] == doubt]
+        if doubtful:
+            table.notes.append(
+                f"Warning: {listed(doubtful, 5)} may hold codes, dates or ranks, since {doubt}, "
+                "but was clustered. If it is no measurement, pass --ignore."
+            )
 
     X, spelling = values_of(table, chosen, decimal, before or {})
     elements = [place for place, index in enumerate(chosen) if table.declared.get(index) == ELEMENT]

@@ -13,7 +13,13 @@ import pyarrow as pa
 from evtkmeans._files.parsing.cells import ParsedColumn, is_text
 from evtkmeans._files.table import as_strings
 
-DOUBTFUL = "may be codes"  # Such a column is kept.
+# Why a column may hold codes. Such a column is kept.
+_CONSECUTIVE = "the values are consecutive whole numbers"
+_NAMED = "the name suggests that"
+_SAME_LENGTH = "the values all differ and are whole numbers of one length"
+_ORDERED = "the values rise or fall with the rows"
+DOUBTS = (_CONSECUTIVE, _NAMED, _SAME_LENGTH, _ORDERED)
+
 MIN_COUNTED = 10  # Fewer numbers than this can rise by ones, or all differ, by chance.
 IN_ORDER = 0.85  # Of the steps. Ten shuffled values have so many one way once in 10,000 times.
 
@@ -77,12 +83,15 @@ def _kind_of_whole_numbers(name: str, values: np.ndarray) -> str | None:
     for kind, names, least, most in _CODES:
         if re.fullmatch(names, name) and least <= low and high <= most:
             return kind
+    if is_run:
+        return _CONSECUTIVE
+    if low >= 100 and _CODE_WORD.search(name):
+        return _NAMED
     is_long = low >= 1e4 and len(f"{low:.0f}") == len(f"{high:.0f}")
     is_unrounded = len(values) >= MIN_COUNTED and differ and np.mean(values % 10 == 0) <= 0.5
-    is_named = low >= 100 and _CODE_WORD.search(name)
-    if is_run or is_named or (is_long and is_unrounded) or _follows_the_rows(values):
-        return DOUBTFUL
-    return None
+    if is_long and is_unrounded:
+        return _SAME_LENGTH
+    return _ORDERED if _follows_the_rows(values) else None
 
 
 def _all_differ(values: np.ndarray) -> bool:

@@ -256,13 +256,17 @@ def test_codes_and_text_are_left_out_but_measurements_are_not(name, values, reas
         assert read(text, use=[name])[1].names == [name]
 
 
-@pytest.mark.parametrize("name", ["zip area", "x", "year", "rank"])
-def test_a_column_in_doubt_is_kept_with_a_warning(name):
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("zip area", "name"), ("x", "one length"), ("year", "consecutive"), ("rank", "consecutive")],
+)
+def test_a_column_in_doubt_is_kept_with_a_warning(name, cause):
     values = {"zip area": whole(100, 999), "x": whole(10_000, 99_999), "year": range(2001, 2013)}
     column = values.get(name, RNG.permutation(12) + 1)
     table, features, _ = read(FRAME.assign(**{name: column}).to_csv(index=False))
     assert name in features.names
     assert table.notes[-1].startswith(f"Warning: {name} may hold codes")
+    assert cause in table.notes[-1]
 
 
 @pytest.mark.parametrize("units", [(" kg", " lb"), ("kg", "g"), (" €", " $"), ("K", "M")])
