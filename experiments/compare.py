@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from experiments.analysis.causes import known_causes
-from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, are_plain, pairs_against
 from experiments.errors import UsageError
@@ -140,14 +139,14 @@ def _show(session: Session, scores: Scores) -> None:
         cell = layout.one_cell(scores)
         session.show([cell], cell.notes)
         return
-    sections = [layout.measured(scores)]
     if len(scores.sweep.datasets) == 1:
-        sections.append(layout.differences(scores))
+        tests = [layout.differences(scores)]
     else:
-        sections += [layout.ranks(scores), overall.friedman(scores)]
+        tests = [layout.ranks(scores), overall.friedman(scores)]
         if scores.sweep.baselines:
-            sections.append(overall.pairwise(scores))
-    notes = layout.notes_of(scores) + overall.why_untested(scores)
-    if (scores.paired.outcome == TOO_FEW_SEEDS).any():
-        notes.append(layout.too_few_seeds(scores.paired))
-    session.show([*sections, layout.verdicts(scores)], notes)
+            tests.append(overall.pairwise(scores))
+    notes = [*layout.notes_of(scores), layout.SCORES_NOTE, *overall.why_untested(scores)]
+    for section in tests:
+        if section.tables:
+            notes += [f"{section.title}: {note}" for note in section.notes]
+    session.show([layout.measured(scores), *tests, layout.verdicts(scores)], notes)

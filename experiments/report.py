@@ -1,5 +1,6 @@
 """One HTML page from the folder of a sweep, or from the committed results."""
 
+import shlex
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import replace
@@ -161,7 +162,7 @@ def page_of(
         opening=opening,
         closing=closing,
         environments=sorted({line for part in parts for line in part.sweep.environments}),
-        command=" ".join(main.sweep.command),
+        command=shlex.join(main.sweep.command),
         commit=main.sweep.commit,
     )
 

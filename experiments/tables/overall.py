@@ -14,9 +14,9 @@ FRIEDMAN_NOTE = (
     "sets to be independent, which two versions of one set are not."
 )
 PAIRWISE_NOTE = (
-    "The data sets on which the first algorithm has the better, the same and the worse mean. p is "
-    "from a two-sided Wilcoxon test over the sets, Holm-corrected over the pairs of one metric. "
-    "Bold marks p < 0.05."
+    "The data sets on which the first algorithm has the better, the same and the worse mean, "
+    "however small the gap. p is from a two-sided Wilcoxon test over the sets, Holm-corrected "
+    "over the pairs of one metric. Bold marks p < 0.05."
 )
 
 
@@ -44,8 +44,8 @@ def pairwise(scores: Scores) -> Section:
     notes = [PAIRWISE_NOTE]
     if (tests.outcome == TOO_FEW_SETS).any():
         notes.append(
-            f"With so many pairs, p < 0.05 takes {tests.sets_needed.max()} data sets or more. "
-            "Add sets, or test fewer pairs by naming a baseline with against=."
+            f"No p is shown, because with so many pairs p < 0.05 takes {tests.sets_needed.max()} "
+            "data sets or more. Add sets, or test fewer pairs: against= names the baselines."
         )
     if scores.cells.tuned.any():
         notes.append(FAVOURED_NOTE)

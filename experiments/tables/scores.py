@@ -29,7 +29,8 @@ TUNED_NOTE = (
 FAVOURED_NOTE = "GEV has the block sizes that were chosen with the labels, which favours it."
 PAIRED_NOTE = (
     "Mean of the differences seed by seed, with its 95% t interval. p is from a two-sided Wilcoxon "
-    "test, Holm-corrected over the comparisons of one set and one metric. Bold marks p < 0.05."
+    "test, Holm-corrected over the comparisons of one set and one metric. Bold marks p < 0.05. "
+    "The interval is not corrected and the test uses ranks, so the two can disagree."
 )
 
 
