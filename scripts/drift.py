@@ -125,10 +125,11 @@ def check_outliers(full: bool) -> Verdict:
 def check_streams(full: bool) -> Verdict:
     """Measure the accuracies of that benchmark again. Its times belong to one machine."""
     committed = pd.read_csv(ROOT / "results" / "bench" / "streams_runs.csv")
+    cells = dict(iter(committed.groupby(["dataset", "estimator"], sort=False)))
+    chosen = list(cells) if full else [CHEAP_STREAM]
     verdict = Verdict()
-    for (dataset, estimator), cell in committed.groupby(["dataset", "estimator"], sort=False):
-        if not full and (dataset, estimator) != CHEAP_STREAM:
-            continue
+    for dataset, estimator in chosen:
+        cell = cells[dataset, estimator]
         try:
             loaded = load(dataset)
         except DataUnavailableError as error:
