@@ -39,8 +39,10 @@ AFFORDABLE = [
     Cells(
         "shapes",
         ["suite name=sipu/aggregation", "suite name=wut/x2", "suite name=sipu/r15"],
-        ["covering", AUTO, "peer/hdbscan", "peer/spectral", "peer/mixture", "sklearn_kmeans"],
+        ["covering", AUTO, "peer/spectral", "peer/mixture", "sklearn_kmeans"],
     ),
+    # HDBSCAN sorts equal edges in an order that depends on the processor. Here no order moves it.
+    Cells("shapes", ["suite name=sipu/aggregation", "suite name=wut/x2"], ["peer/hdbscan"]),
     Cells("figure4", ["synthetic n=200"], redraw=True),
     Cells("figure5", None, ["gpd_kmeans++ alpha=0.4"], redraw=True),
     Cells("figure6", 1, ["kmeans++"], redraw=True),
