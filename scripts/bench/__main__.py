@@ -1,12 +1,9 @@
 import argparse
 
-from threadpoolctl import threadpool_info
-
-from experiments.running import environment
 from experiments.tables.terminal import print_any_character
-from scripts.bench.common import save
 from scripts.bench.covering import covering
 from scripts.bench.fits import fits, samples
+from scripts.bench.machines import record_machine, this_machine
 from scripts.bench.out_of_core import out_of_core
 from scripts.bench.scaling import scaling
 from scripts.bench.startup import startup
@@ -27,7 +24,7 @@ if __name__ == "__main__":
     unknown = set(chosen) - set(PARTS)
     if unknown:
         parser.error(f"{', '.join(unknown)} is not among {', '.join(PARTS)}")
-    kernels = {pool["architecture"] for pool in threadpool_info() if pool.get("architecture")}
-    save({"machine.md": f"{environment.describe()}; BLAS kernels: {', '.join(sorted(kernels))}.\n"})
+    machine = this_machine()  # Before a peer loads a BLAS of its own.
     for part in chosen:
         PARTS[part]()
+        record_machine(part, machine)
