@@ -79,11 +79,20 @@ def _write_terms(
 
 @inlined
 def _level(distance: float, exact: np.ndarray, j: int) -> float:
-    radius, slope, inverse_shape = exact[j, 0], exact[j, 1], exact[j, 2]
-    certain, uncovered = exact[j, 3], exact[j, 4]
-    stretched = slope * (radius - math.sqrt(distance))
-    level = log1p(stretched if stretched > _NEAR_MINUS_ONE else _NEAR_MINUS_ONE) * inverse_shape
-    level = np.inf if distance <= certain else level
+    return _level_from_log(log1p(_shape_times_z(distance, exact, j)), distance, exact, j)
+
+
+@inlined
+def _shape_times_z(distance: float, exact: np.ndarray, j: int) -> float:
+    radius, slope = exact[j, 0], exact[j, 1]
+    product = slope * (radius - math.sqrt(distance))
+    return product if product > _NEAR_MINUS_ONE else _NEAR_MINUS_ONE
+
+
+@inlined
+def _level_from_log(log: float, distance: float, exact: np.ndarray, j: int) -> float:
+    inverse_shape, certain, uncovered = exact[j, 2], exact[j, 3], exact[j, 4]
+    level = np.inf if distance <= certain else log * inverse_shape
     return -np.inf if distance >= uncovered else level
 
 
@@ -185,8 +194,22 @@ def _assign(
                 found[i] = _exact_label(
                     row, limits[i], exact, rough, cap, bar, resolution, nearest_wins
                 )
+        _write_own_levels(distances, first, exact, found, levels[start : start + _SPAN])
+
+
+@inlined
+def _write_own_levels(
+    distances: np.ndarray, first: int, exact: np.ndarray, labels: np.ndarray, levels: np.ndarray
+) -> None:
+    """Write each row's level in its own cluster. The logarithms are vectorised only if alone."""
     for i in range(levels.size):
-        levels[i] = _level(distances[labels[i], column + i], exact, np.int64(labels[i]))
+        cluster = np.int64(labels[i])
+        levels[i] = _shape_times_z(distances[cluster, first + i], exact, cluster)
+    for i in range(levels.size):
+        levels[i] = log1p(levels[i])
+    for i in range(levels.size):
+        cluster = np.int64(labels[i])
+        levels[i] = _level_from_log(levels[i], distances[cluster, first + i], exact, cluster)
 
 
 @inlined
