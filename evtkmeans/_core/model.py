@@ -19,7 +19,7 @@ from evtkmeans._data.weights import part_of
 from evtkmeans._kernels import assignment
 from evtkmeans._kernels.distances import TILE
 
-BATCH_VALUES = 1 << 19  # Fewer cost more in Python, and more fall out of the cache.
+BATCH_VALUES = 1 << 21  # Fewer cost more in Python, and more fall out of the cache.
 
 
 class Assignment(NamedTuple):
