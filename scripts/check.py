@@ -36,11 +36,13 @@ AFFORDABLE = [
     Cells("baseline_checks", ["digits"], ["fcm m=1.1"]),
     Cells("block_search", ["heart"]),
     Cells("embeddings", ["unscaled/digits"], ["covering", AUTO]),
+    Cells("embeddings", ["unscaled/usps"], ["covering"]),  # So wide that it is projected.
     Cells(
         "shapes",
         ["suite name=sipu/aggregation", "suite name=wut/x2", "suite name=sipu/r15"],
         ["covering", AUTO, "peer/spectral", "peer/mixture", "sklearn_kmeans"],
     ),
+    Cells("shapes", ["suite name=sipu/r15 labelling=2"], ["covering"]),  # Wholly separated.
     # HDBSCAN sorts equal edges in an order that depends on the processor. Here no order moves it.
     Cells("shapes", ["suite name=sipu/aggregation", "suite name=wut/x2"], ["peer/hdbscan"]),
     Cells("figure4", ["synthetic n=200"], redraw=True),
