@@ -92,7 +92,7 @@ def _quoted(texts: list[str]) -> str:
 
 def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: list[str]) -> Any:
     """Return the experiment's settings, as the overrides narrow them. None may go unused."""
-    keys = [override.split("=")[0].lstrip("+~") for override in overrides]
+    keys = [_key_of(override) for override in overrides]
     experiment = plain(config.experiment)
     unresolved = plain(config, resolve=False)
     if "name" not in experiment:
@@ -110,6 +110,10 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
     _refuse_unknown_keys(overrides, unresolved)
     warn_if_hidden("experiment", choices["experiment"])
     return experiment
+
+
+def _key_of(override: str) -> str:
+    return override.split("=")[0].lstrip("+~")
 
 
 def _narrow(
@@ -143,10 +147,11 @@ def _narrow(
 
 def _refuse_unknown_keys(overrides: list[str], unresolved: dict[str, Any]) -> None:
     """A key that the command adds at the top must be used by some `${...}`."""
-    added = {re.split("[.=]", item.lstrip("+"))[0] for item in overrides if item.startswith("+")}
+    added = [_key_of(override) for override in overrides if override.startswith("+")]
     if not added:  # Composing is slow.
         return
-    for key in added - plain(composed(), resolve=False).keys():
+    known = plain(composed(), resolve=False).keys()
+    for key in {key.split(".")[0] for key in added} - known:
         if not re.search(rf"[{{:]{re.escape(key)}\b", str(unresolved)):
             raise UsageError(f"nothing uses {key}. Did you mean algo.{key} or dataset.{key}?")
 
