@@ -202,9 +202,12 @@ def test_an_input_is_not_overwritten_through_a_link(run, link):
         link("in.csv", "link.csv")
     if not Path("link.csv").exists():  # Windows may refuse, and Wine only pretends.
         pytest.skip("this system makes no such link")
-    before = Path("in.csv").read_bytes()
-    assert "also an input" in run("cluster in.csv -k 3 --save link.csv")[2]
-    assert Path("in.csv").read_bytes() == before
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, _, messages = run("cluster in.csv -k 3 --save link.csv -o out.csv")
+    assert status != 0
+    assert "also an input" in messages
+    assert messages.count("\n") == 1
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
 def test_a_late_failure_writes_none_of_the_files(run, tmp_path):
