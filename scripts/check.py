@@ -42,8 +42,9 @@ AFFORDABLE = [
         ["suite name=sipu/aggregation", "suite name=wut/x2", "suite name=sipu/r15"],
         ["covering", AUTO, "peer/spectral", "peer/mixture", "sklearn_kmeans"],
     ),
-    Cells("shapes", ["suite name=sipu/r15 labelling=2"], ["covering"]),  # Wholly separated.
-    # HDBSCAN sorts equal edges in an order that depends on the processor. Here no order moves it.
+    # These clusters lie so far apart that the covering takes those of k-means without judging.
+    Cells("shapes", ["suite name=sipu/r15 labelling=2"], ["covering"]),
+    # HDBSCAN's order of equal edges depends on the processor. These scores do not depend on it.
     Cells("shapes", ["suite name=sipu/aggregation", "suite name=wut/x2"], ["peer/hdbscan"]),
     Cells("figure4", ["synthetic n=200"], redraw=True),
     Cells("figure5", None, ["gpd_kmeans++ alpha=0.4"], redraw=True),

@@ -201,7 +201,10 @@ def _assign(
 def _write_own_levels(
     distances: np.ndarray, first: int, exact: np.ndarray, labels: np.ndarray, levels: np.ndarray
 ) -> None:
-    """Write each row's level in its own cluster. The logarithms are vectorised only if alone."""
+    """Write each row's level in its own cluster.
+
+    Looking up a row's cluster keeps a loop from being vectorised, so the logarithms get their own.
+    """
     for i in range(levels.size):
         cluster = np.int64(labels[i])
         levels[i] = _shape_times_z(distances[cluster, first + i], exact, cluster)

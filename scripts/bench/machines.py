@@ -19,8 +19,8 @@ def record_machine(part: str, machine: str) -> None:
     machines = dict(pd.read_csv(path).to_numpy()) if path.exists() else {}
     machines[part] = machine
     rows = pd.DataFrame(machines.items(), columns=["part", "machine"])
-    lines = [
-        f"- {', '.join(f'`{name}`' for name in parts)}: {description}.\n"
-        for description, parts in rows.groupby("machine", sort=False).part
-    ]
+    lines = []
+    for description, parts in rows.groupby("machine", sort=False).part:
+        names = ", ".join(f"`{name}`" for name in parts)
+        lines.append(f"- {names}: {description}.\n")
     common.save({path.name: csv_text(rows), "machine.md": "".join(lines)})
