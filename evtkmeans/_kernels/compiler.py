@@ -52,6 +52,23 @@ def _forgiving(cache: Any) -> None:
     cache.load_overload, cache.save_overload = load_overload, save_overload
 
 
+def _named_by_key(files: Any) -> None:
+    """Name each file of machine code by what it was compiled for, and write it before the index.
+
+    Numba takes the first free number. Two processes that compile one function for different types
+    can take the same, and leave the index of one pointing at the code of the other.
+    """
+    name_of, save_code = files._data_name, files._save_data
+    load_index, save_index = files._load_index, files._save_index
+
+    def save(key: Any, code: Any) -> None:
+        name = name_of(int(hashlib.sha256(repr(key).encode()).hexdigest()[:12], 16))
+        save_code(name, code)
+        save_index(load_index() | {key: name})
+
+    files.save = save
+
+
 @contextmanager
 def relying_on_numba() -> Iterator[None]:
     """Say what to do if a name is missing that we need of Numba, and have no way round."""
@@ -90,9 +107,11 @@ def _compiler(**extra: Any) -> Callable[[Kernel], Kernel]:
             dispatcher = numba.njit(cache=True, **options)(function)
         except RuntimeError:  # No folder is writable: compile anew in each process.
             dispatcher = numba.njit(**options)(function)
-        # These two reach into Numba, and the kernels are right without them.
+        # These three reach into Numba, and the kernels are right without them.
         with suppress(AttributeError):
             _forgiving(dispatcher._cache)
+        with suppress(AttributeError):
+            _named_by_key(dispatcher._cache._cache_file)
         with suppress(AttributeError):
             dispatcher.compile = _uninterrupted(dispatcher.compile)
         return dispatcher
