@@ -1,5 +1,6 @@
 """Where a network is computed, and which shortcuts are safe there."""
 
+import sys
 from contextlib import AbstractContextManager, nullcontext
 
 import torch
@@ -8,16 +9,31 @@ from datasets.dataset import DataUnavailableError
 
 
 def choose_device(wanted: str | None) -> torch.device:
-    """Return the device that is wanted or, failing a wish, the fastest."""
-    if wanted is None:
-        if torch.cuda.is_available():
-            return torch.device("cuda")
-        return torch.device("mps" if torch.backends.mps.is_available() else "cpu")
+    """Return the device that is wanted or, failing a wish, the fastest that works."""
+    name = wanted or _fastest()
+    fault = _fault_of(name)
+    if not fault:
+        return torch.device(name)
+    if wanted or name == "cpu":
+        raise DataUnavailableError(f"torch cannot use device={name}: {fault}")
+    print(f"torch cannot use {name} here, so we use the CPU: {fault}", file=sys.stderr)
+    return torch.device("cpu")
+
+
+def _fastest() -> str:
+    if torch.cuda.is_available():
+        return "cuda"
+    return "mps" if torch.backends.mps.is_available() else "cpu"
+
+
+def _fault_of(device: str) -> str:
+    """Try one small operation. A GPU that is too old for this torch still counts as available."""
     try:
-        return torch.zeros(1, device=wanted).device
+        image = torch.ones(1, 1, 3, 3, device=device)
+        torch.nn.functional.conv2d(image, image).item()  # A GPU's errors show only when it is read.
     except (AssertionError, ImportError, RuntimeError, TypeError) as error:
-        reason = str(error).splitlines()[0]
-        raise DataUnavailableError(f"torch cannot use device={wanted}: {reason}") from error
+        return str(error).strip().partition("\n")[0] or type(error).__name__
+    return ""
 
 
 def memory_format(device: torch.device) -> torch.memory_format:
