@@ -1,11 +1,13 @@
 """The Hydra application behind `run.py`."""
 
 import argparse
+import functools
 import json
 import logging
 import os
 import sys
 import uuid
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
+from datasets import progress
 from datasets.dataset import DataUnavailableError
 from evtkmeans._internal_api import announcing_compilation
 from experiments import output
@@ -29,12 +32,19 @@ from experiments.planning.contracts import callable_for
 from experiments.planning.specs import Specs
 from experiments.replay import Replay
 from experiments.running.environment import ARGUMENTS
-from experiments.session import Session
+from experiments.session import Files, Session
 from experiments.tables import terminal
+from experiments.tables.grid import Section
 
 CONFIG_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 EXPECTED = (DataUnavailableError, OSError, UsageError, *CONFIG_ERRORS)
 COMMAND = "EVTKMEANS_COMMAND"  # Tells the jobs of one multirun from those of an earlier one.
+NAMED_FILES = {
+    "Runs:  ": "runs.csv",
+    "Figure:": ".png",
+    "Table: ": "_beside.md",
+    "Report:": "report.html",
+}
 
 
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
@@ -65,13 +75,20 @@ def _run(config: DictConfig, job: Any) -> None:
     if folder.resolve().is_relative_to(CONF.parent / "results") or (earlier_files and not writer):
         raise UsageError(f"{folder} is for published results. Choose another output.")
 
+    job_folder = f"{job.sweep.subdir}/" if multirun else ""
+    session.interim = functools.partial(_keep_and_print, folder, job_folder)
     perform = callable_for(f"the experiment {name}", experiment, 1)
-    files = output.rendered(perform(session))
+    try:
+        files = output.rendered(perform(session))
+    except KeyboardInterrupt:
+        progress.stop()
+        if output.recorded(folder)[0] == os.environ.get(COMMAND):
+            print(f"\n{folder} holds the partial table. Nothing is published.", file=sys.stderr)
+        raise
     written = []
     if files or earlier_files:
         source = Path(experiment.get("source", "/")).resolve()
         holds_source = source.is_relative_to(folder.resolve())  # It must not be cleared away.
-        job_folder = f"{job.sweep.subdir}/" if multirun else ""
         written = _write(folder, job_folder, files, keep=holds_source)
     refusal = ""
     if config.publish:
@@ -80,19 +97,33 @@ def _run(config: DictConfig, job: Any) -> None:
             output.publish(Path(str(config.publish)).expanduser(), name, files)
 
     # Only now that all is on disk, since printing can fail.
-    _print_outcome(session, folder, written)
-    if refusal:
-        print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
-    elif config.publish:
-        print(f"Published in {config.publish}")
+    with progress.paused():
+        _print_outcome(session, folder, written)
+        if refusal:
+            print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
+        elif config.publish:
+            print(f"Published in {config.publish}")
+        for sections, notes in session.conclusions:
+            print()
+            terminal.show(sections, notes)
     if session.problems:
         raise UsageError("\n".join(dict.fromkeys(session.problems)))
+
+
+def _keep_and_print(
+    folder: Path, job_folder: str, files: Files, sections: Sequence[Section], notes: Sequence[str]
+) -> None:
+    """Write what an experiment has done so far, and then print its newest part."""
+    if files:
+        _write(folder, job_folder, output.rendered(files), keep=False, has_ended=False)
+    with progress.paused():
+        terminal.show(sections, notes)
 
 
 def _print_outcome(session: Session, folder: Path, written: list[str]) -> None:
     for sections, notes in session.summaries:
         terminal.show(sections, notes)
-    for title, end in (("Runs:  ", "runs.csv"), ("Figure:", ".png"), ("Report:", "report.html")):
+    for title, end in NAMED_FILES.items():
         for file in written:
             if file.endswith(end):
                 print(title, folder / file)
@@ -112,7 +143,9 @@ def _session(config: DictConfig, specs: Specs) -> Session:
     return Replay(config, specs, Path(str(config.replay)).expanduser())
 
 
-def _write(folder: Path, job_folder: str, files: dict[str, bytes], keep: bool) -> list[str]:
+def _write(
+    folder: Path, job_folder: str, files: dict[str, bytes], keep: bool, has_ended: bool = True
+) -> list[str]:
     """Write the files, and return the names of the main ones.
 
     In a multirun, each job has a `job_folder`, and the main files are made of the rows of all the
@@ -126,7 +159,7 @@ def _write(folder: Path, job_folder: str, files: dict[str, bytes], keep: bool) -
         if job_folder and hydras_file.exists():
             files[hydras_file.name] = hydras_file.read_bytes()
         output.write(folder, files, command_id, keep)
-        ended_jobs = _runs_of_jobs(folder) if job_folder else []
+        ended_jobs = _runs_of_jobs(folder) if job_folder and has_ended else []
         if ended_jobs:
             files = output.rendered(multirun_files(ended_jobs))
             output.write(folder, files, command_id, keep=True)
@@ -156,6 +189,8 @@ def main() -> None:
     except KeyboardInterrupt:
         print("Stopped. What has been run is kept for the next command.", file=sys.stderr)
         sys.exit(130)
+    finally:
+        progress.stop()
 
 
 def message_of(error: Exception) -> str:

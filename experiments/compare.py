@@ -1,19 +1,20 @@
 """The experiment behind most configs: score algorithms on data sets, and tabulate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from experiments.analysis.causes import known_causes
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, are_plain, pairs_against
+from experiments.commentary import Commentary
 from experiments.errors import UsageError
 from experiments.planning.configs import listed
+from experiments.planning.plan import Column
 from experiments.planning.specs import Spec
-from experiments.report import report_files
+from experiments.report import page_of, report_files
 from experiments.session import Files, Session
-from experiments.tables import overall
-from experiments.tables import scores as layout
 from experiments.tables.files import score_files
 
 
@@ -45,33 +46,46 @@ def compare(
     """
     if seeds:
         session.seeds = list(range(seeds))
-    protocols = [session.protocol]
-    if second_protocol and second_protocol != session.protocol:
-        protocols.append(second_protocol)
+    protocols = list(dict.fromkeys([session.protocol, *listed(second_protocol or None)]))
+    commentary = Commentary(session.protocol)
 
-    files: dict[str, Any] = {}
-    parts: list[Scores] = []
-    for protocol in protocols:
-        under = session.under(protocol)
-        sweep = _sweep(under, name, datasets, [*algos, *listed(against)], metrics, skip or {})
-        if sweep.rows.empty:
-            return {}
+    def analysed(sweep: Sweep) -> Scores:
+        sweep = replace(sweep, title=title, notes=list(notes))
+        under = session.under(sweep.protocol)
         _choose_tests(under, sweep, pairs, listed(against), listed(overall_against))
-        sweep.title = title
-        sweep.notes = list(notes)
-        if protocol == second_protocol:
-            sweep.name = f"{name}_{protocol}"
-            sweep.title = f"{title}, {protocol}"
-        scores = Scores(sweep)
-        _show(session, scores)
-        folder = "" if protocol == session.protocol else f"{protocol}/"
-        files |= {folder + file: text for file, text in sweep.files().items()}
-        if causes is not None and _was_audited(sweep, causes_protocol):
-            files |= score_files(scores, known_causes(Path(causes)))
-        else:
-            files |= score_files(scores)
-        parts.append(scores)
-    return files | report_files(parts)
+        if sweep.protocol == second_protocol:
+            sweep.name = f"{name}_{sweep.protocol}"
+            sweep.title += f", {sweep.protocol}"
+        if sweep.pending:
+            sweep.title += ", partial"
+        return Scores(sweep)
+
+    def tables_of(parts: list[Scores]) -> dict[str, Any]:
+        files: dict[str, Any] = {}
+        for scores in parts:
+            sweep = scores.sweep
+            folder = "" if sweep.protocol == session.protocol else f"{sweep.protocol}/"
+            files |= {folder + file: text for file, text in sweep.files().items()}
+            if causes is not None and _was_audited(sweep, causes_protocol):
+                files |= score_files(scores, known_causes(Path(causes)))
+            else:
+                files |= score_files(scores)
+        return files
+
+    def on_column(sweeps: list[Sweep], column: Column) -> None:
+        parts = [analysed(sweep) for sweep in sweeps if len(sweep.rows)]
+        # The figures take seconds to draw, so they wait for the end.
+        files = tables_of(parts) | {"report.html": page_of(parts)} if parts else {}
+        session.interim(files, *commentary.on_column(sweeps, column))
+
+    layout = {"wanted": _unless_skipped(session, protocols, skip or {}), "untuned": True}
+    entries = [*algos, *listed(against)]
+    sweeps = session.sweeps(name, protocols, datasets, entries, metrics, None, on_column, **layout)
+    if any(sweep.rows.empty for sweep in sweeps):
+        return {}
+    parts = [analysed(sweep) for sweep in sweeps]
+    commentary.at_the_end(session, parts)
+    return tables_of(parts) | report_files(parts)
 
 
 def _was_audited(sweep: Sweep, causes_protocol: str | None) -> bool:
@@ -98,25 +112,16 @@ def _choose_tests(
         sweep.baselines = [session.specs.algo(entry).name for entry in overall_against]
 
 
-def _sweep(
-    session: Session,
-    name: str,
-    datasets: list[str],
-    algos: list[str],
-    metrics: list[str] | None,
-    skip: dict[str, list[str]],
-) -> Sweep:
-    specs = session.specs
-    skipped = {
-        (specs.dataset(dataset).name, specs.algo(algo, dataset).name)
-        for dataset, left_out in skip.items()
-        for algo in left_out
-    }
-
-    def wanted(dataset: Spec, algo: Spec) -> bool:
-        return (dataset.name, algo.name) not in skipped
-
-    return session.sweep(name, datasets, algos, metrics, wanted=wanted, untuned=True)
+def _unless_skipped(
+    session: Session, protocols: list[str], skip: dict[str, list[str]]
+) -> Callable[[Spec, Spec], bool]:
+    skipped = set()
+    for protocol in protocols:
+        specs = session.under(protocol).specs
+        for dataset, algos in skip.items():
+            name = specs.dataset(dataset).name
+            skipped |= {(name, specs.algo(algo, dataset).name) for algo in algos}
+    return lambda dataset, algo: (dataset.name, algo.name) not in skipped
 
 
 def _baselines(session: Session, sweep: Sweep, entries: list[str]) -> list[str]:
@@ -132,21 +137,3 @@ def _named_pairs(session: Session, pairs: dict[str, str | list[str]]) -> dict[st
         session.specs.algo(algo).name: [session.specs.algo(one).name for one in listed(others)]
         for algo, others in pairs.items()
     }
-
-
-def _show(session: Session, scores: Scores) -> None:
-    if len(scores.sweep.datasets) == len(scores.sweep.algos) == 1:
-        cell = layout.one_cell(scores)
-        session.show([cell], cell.notes)
-        return
-    if len(scores.sweep.datasets) == 1:
-        tests = [layout.differences(scores)]
-    else:
-        tests = [layout.ranks(scores), overall.friedman(scores)]
-        if scores.sweep.baselines:
-            tests.append(overall.pairwise(scores))
-    notes = [*layout.notes_of(scores), layout.SCORES_NOTE, *overall.why_untested(scores)]
-    for section in tests:
-        if section.tables:
-            notes += [f"{section.title}: {note}" for note in section.notes]
-    session.show([layout.measured(scores), *tests, layout.verdicts(scores)], notes)

@@ -9,7 +9,7 @@ import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import roc_auc_score
 
-from datasets.progress import progress_bar
+from datasets.progress import track
 from experiments.analysis.sweep import csv_text, protocol_notes
 from experiments.planning import data
 from experiments.planning.targets import Settings, build
@@ -55,15 +55,14 @@ def outliers(
 
     def measure() -> pd.DataFrame:
         rows: list[tuple] = []
-        with progress_bar() as bar:
-            for cases_of, entry in bar.track(work, description="Trials"):
-                dataset = session.specs.dataset(entry)
-                specs = [session.specs.algo(algo, entry) for algo in algos]
-                ours = {spec.label: spec.settings for spec in specs}
-                for case in cases_of(data.load(dataset.settings), training_rows, seeds):
-                    # The peers have no p-values, so they take part only in detection.
-                    models = ours if case.is_outlier is None else ours | peers
-                    rows += _rows_of(case, dataset.name, models, levels)
+        for cases_of, entry in track(work, "Trials"):
+            dataset = session.specs.dataset(entry)
+            specs = [session.specs.algo(algo, entry) for algo in algos]
+            ours = {spec.label: spec.settings for spec in specs}
+            for case in cases_of(data.load(dataset.settings), training_rows, seeds):
+                # The peers have no p-values, so they take part only in detection.
+                models = ours if case.is_outlier is None else ours | peers
+                rows += _rows_of(case, dataset.name, models, levels)
         return pd.DataFrame(rows, columns=["task", "dataset", "algo", "fact", "seed", "value"])
 
     trials = session.trials(name, measure)

@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+import signal
 import sys
-from collections.abc import Collection, Iterable
-from contextlib import suppress
+import threading
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from evtkmeans._internal_api import replacing, write_text
@@ -33,6 +35,23 @@ def recorded(folder: Path) -> tuple[str, dict[str, bool]]:
         return "", {}
 
 
+@contextmanager
+def _holding_back_ctrl_c() -> Iterator[None]:
+    """Let a block finish before Ctrl-C takes effect. Only the main thread is ever interrupted."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = []
+    handler = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        signal.raise_signal(signal.SIGINT)
+
+
+@_holding_back_ctrl_c()  # Or the files would not agree with one another, nor with their record.
 def write(folder: Path, files: dict[str, bytes], command: str = "", keep: bool = False) -> None:
     """Write files, and remove those that an earlier command left, but lose none of the user's."""
     writer, earlier = recorded(folder)
@@ -67,6 +86,7 @@ def _remove(folder: Path, names: Iterable[str]) -> None:
             path.parent.rmdir()  # A multirun's job, if that is now empty.
 
 
+@_holding_back_ctrl_c()
 def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
     """Put the headline files at the top, and the rest in the experiment's own folder."""
     headlines = _headlines(files)
@@ -104,7 +124,8 @@ def _headlines(names: Iterable[str]) -> set[str]:
         second_protocol, _, file = name.rpartition("/")
         if second_protocol and file == "runs.csv":
             tables += [f"{table}_{second_protocol}" for table in HEADLINE_TABLES]
-    return {"report.html"} | {f"{table}.{end}" for table in tables for end in ("md", "csv", "tex")}
+    headlines = {f"{table}.{end}" for table in tables for end in ("md", "csv", "tex")}
+    return {"report.html", *headlines, *(f"{table}_beside.md" for table in tables)}
 
 
 def _digest(path: Path) -> str:

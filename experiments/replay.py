@@ -1,6 +1,6 @@
 """Lay an experiment's tables and figures out again from its rows, with no new run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +29,11 @@ class Replay(Session):
             raise UsageError(f"{path} has no runs of this protocol, only of {', '.join(sweeps)}.")
         self.problems += sweeps[self.protocol].problems()
         return sweeps[self.protocol]
+
+    def sweeps(
+        self, name: str, protocols: Sequence[str], *arguments: Any, **options: Any
+    ) -> list[Sweep]:
+        return [self.under(protocol).sweep(name) for protocol in protocols]
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         return pd.read_csv(self.folder / "trials.csv")

@@ -17,7 +17,7 @@ from experiments.analysis.times import timing_frame
 from experiments.errors import UsageError
 from experiments.figures.comparison import comparison_figures
 from experiments.session import Files, Session
-from experiments.tables import overall
+from experiments.tables import beside, overall
 from experiments.tables import scores as layout
 from experiments.tables.audit import overview
 from experiments.tables.findings import findings, is_reproduction, overall_findings
@@ -115,12 +115,14 @@ def _matches(scores: Scores) -> str:
     counts = scores.verdicts.set_index("algo")
     whole = counts.loc["all"]
     own = counts.loc["evt"]
-    caveat = " That protocol was fitted to the paper." if scores.sweep.fitted else ""
-    return (
+    count = (
         f"Under the {scores.sweep.protocol} protocol, {whole.matches} of the "
         f"{whole.cells} published scores match ours, and {own.matches} of the {own.cells} that "
-        f"belong to the paper's own method.{caveat}"
+        "belong to the paper's own method."
     )
+    if scores.sweep.fitted:
+        return f"{count} That protocol was fitted to the paper."
+    return " ".join([count, *layout.weak_matches(scores)])
 
 
 def _pictures_in(folder: Path, patterns: list[str]) -> dict[str, Any]:
@@ -157,6 +159,8 @@ def page_of(
         summary=summary,
         is_reproduction=is_reproduction(main),
         findings=findings(main),
+        heading=main.sweep.title,
+        all_are_published=len(main.judged) == len(main.cells),
         views=_views(main) if main.metrics else {},
         sections=[section for section in sections if section.tables],
         opening=opening,
@@ -172,6 +176,7 @@ def _sections(scores: Scores, is_main: bool) -> list[Section]:
         return timing_sections(scores.sweep, timing_frame(scores.sweep))
     if is_main:
         return [
+            layout.untuned(scores),
             layout.ranks(scores),
             overall.friedman(scores),
             overall.pairwise(scores),
@@ -185,10 +190,7 @@ def _sections(scores: Scores, is_main: bool) -> list[Section]:
 
 
 def _views(scores: Scores) -> dict[str, Section]:
-    """Return the tables among which the page switches."""
-
-    def published(cell: Any) -> Cell:
-        return Cell(number(cell.paper, ".4f"), tone=cell.verdict)
+    """Return the tables among which the page switches. It opens with the first."""
 
     def difference(cell: Any) -> Cell:
         gap = number(cell.difference, "+.3f")
@@ -196,9 +198,12 @@ def _views(scores: Scores) -> dict[str, Section]:
             gap += "†"
         return Cell(f"{gap} {cell.verdict}", tone=cell.verdict)
 
-    views = {"Measured": layout.measured(scores)}
-    if len(scores.judged):
-        notes = [layout.VERDICT_NOTE, *layout.notes_of(scores)]
-        views["Published"] = Section("", layout.by_set(scores, scores.judged, published), notes)
-        views["Difference"] = Section("", layout.by_set(scores, scores.judged, difference), notes)
-    return views
+    measured = {"Measured": layout.measured(scores)}
+    if scores.judged.empty:
+        return measured
+    side_by_side = {"Beside the paper": beside.table(scores, side_by_side=1)}
+    notes = [layout.VERDICT_NOTE, *layout.notes_of(scores)]
+    gaps = {"Difference": Section("", layout.by_set(scores, scores.judged, difference), notes)}
+    if is_reproduction(scores):
+        return side_by_side | measured | gaps
+    return measured | side_by_side | gaps

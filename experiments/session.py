@@ -4,6 +4,7 @@ import copy
 import math
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,20 +13,25 @@ import pandas as pd
 from omegaconf import DictConfig, ListConfig
 
 from datasets.cache import cache_folder
-from experiments.analysis.summary import paper_datasets
 from experiments.analysis.sweep import DECIMALS, Protocols, Sweep
 from experiments.errors import UsageError
 from experiments.executors import local
+from experiments.executors.slurm import check_training
 from experiments.planning import contracts, protocols
 from experiments.planning.configs import plain
-from experiments.planning.plan import Plan, plan_sweep
+from experiments.planning.costs import cheapest_first
+from experiments.planning.plan import Column, plan_sweep, runs_of
 from experiments.planning.specs import Spec, Specs
-from experiments.running import environment, scoring, sweeps
+from experiments.running import scoring, sweeps
+from experiments.running.schedule import Schedule
 from experiments.running.store import Store
+from experiments.tally import Tally
 
 LOCAL_EXECUTOR = "experiments.executors.local.execute"
 # What an experiment returns: names, and their text or a function that renders them.
 Files = Mapping[str, str | Callable[[], bytes]]
+Shown = tuple[Sequence[Any], Sequence[str]]  # Sections, and the notes below them.
+OnColumn = Callable[[list[Sweep], Column], None]  # Is given the sweeps so far, and their newest.
 
 
 class Session:
@@ -37,7 +43,10 @@ class Session:
         self.store = Store(Path(str(config.store or cache_folder() / "runs")).expanduser())
         self.seeds = seeds_of(config.seeds)
         self.problems: list[str] = []
-        self.summaries: list[tuple[Sequence[Any], Sequence[str]]] = []
+        self.summaries: list[Shown] = []
+        self.conclusions: list[Shown] = []
+        # Takes what is done so far: files, and then tables and notes. By default nobody listens.
+        self.interim: Callable[[Files, Sequence[Any], Sequence[str]], None] = lambda *_: None
 
     @property
     def protocol(self) -> str:
@@ -50,6 +59,10 @@ class Session:
     def show(self, sections: Sequence[Any], notes: Sequence[str] = ()) -> None:
         """Have tables and notes printed, once the experiment's files are written."""
         self.summaries.append((sections, notes))
+
+    def conclude(self, sections: Sequence[Any], notes: Sequence[str] = ()) -> None:
+        """Have tables and notes printed last of all, after the names of the files."""
+        self.conclusions.append((sections, notes))
 
     def under(self, protocol: str) -> Self:
         """Return this session with another protocol. The two share their store and problems."""
@@ -72,55 +85,57 @@ class Session:
 
         A `timed` sweep has no scores, and uses neither the store nor the executor.
         """
-        chosen = [] if timed else self.specs.metrics(metrics)
+        if timed:
+            return self._timed(name, datasets, algos, seeds or self.seeds)
+        (sweep,) = self.sweeps(name, [self.protocol], datasets, algos, metrics, seeds, **layout)
+        return sweep
+
+    def sweeps(
+        self,
+        name: str,
+        protocols: Sequence[str],
+        datasets: Sequence[str],
+        algos: Sequence[str],
+        metrics: Sequence[str] | None = None,
+        seeds: Sequence[int] | None = None,
+        on_column: OnColumn | None = None,
+        **layout: Any,
+    ) -> list[Sweep]:
+        """Return a sweep for each protocol. They are run a column at a time, cheapest first."""
+        chosen = self.specs.metrics(metrics)
         for metric in chosen:
             contracts.check_metric(metric, scoring.RESERVED)
         execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
-        networks = 1 if timed else self.config.get("networks")
-        plan = plan_sweep(self.specs, datasets, algos, seeds or self.seeds, networks, **layout)
+        networks, force = self.config.get("networks"), self.config.get("force")
+        tallies = {}
+        for protocol in protocols:
+            specs = self.under(protocol).specs
+            plan = plan_sweep(specs, datasets, algos, seeds or self.seeds, networks, **layout)
+            tallies[protocol] = Tally(name, specs, plan, chosen)
+        columns = [one for tally in tallies.values() for one in cheapest_first(tally.plan.columns)]
+        check_training(self.config, columns)
 
-        force = self.config.get("force")
-        if timed:
-            self._note_that_it_runs_here(name)
-            outcomes = sweeps.timed(plan.runs())
-        else:
-            outcomes = sweeps.stored(plan.runs(), self.store, execute, force)
-        rows = scoring.scored_rows(plan, outcomes, chosen, self.store, force).round(DECIMALS)
-        for metric, written_as in self.specs.protocol.get("undefined", {}).items():
-            if metric in rows:
-                rows.loc[rows[metric].isna() & (rows.status == "ok"), metric] = written_as
+        schedule = Schedule(columns, self.store, execute, force)
+        with closing(schedule.finished()) as finished:
+            for column in finished:
+                tallies[column.protocol].add(column, schedule.outcomes, self.store, force)
+                if on_column and len(columns) > 1:
+                    on_column([tally.sweep() for tally in tallies.values()], column)
+        return [self._noted(tally.sweep()) for tally in tallies.values()]
 
-        sweep = self._described(name, rows, plan, chosen)
-        sweep.environments = sorted({outcome.environment for outcome in outcomes.values()} - {""})
+    def _timed(
+        self, name: str, datasets: Sequence[str], algos: Sequence[str], seeds: Sequence[int]
+    ) -> Sweep:
+        tally = Tally(name, self.specs, plan_sweep(self.specs, datasets, algos, seeds, 1), [])
+        self._note_that_it_runs_here(name)
+        for column in tally.plan.columns:
+            column.load()
+            tally.add(column, sweeps.timed(runs_of(column.rows)), self.store, force=False)
+        return self._noted(tally.sweep())
+
+    def _noted(self, sweep: Sweep) -> Sweep:
         self.problems += sweep.problems()
         return sweep
-
-    def _described(self, name: str, rows: pd.DataFrame, plan: Plan, metrics: list[Spec]) -> Sweep:
-        """Return the rows, with all that their tables need to know."""
-        algos = plan.algos.values()
-        class_sizes = {
-            dataset: sizes
-            for dataset, sizes in plan.class_sizes.items()
-            if dataset in paper_datasets()
-        }
-        return Sweep(
-            rows.assign(protocol=self.protocol),
-            datasets={dataset.name: dataset.label for dataset in plan.datasets.values()},
-            algos={algo.name: algo.label for algo in algos},
-            metrics={metric.name: metric.label for metric in metrics},
-            pairs=plan.pairs,
-            missing=plan.missing,
-            data_notes=plan.data_notes,
-            name=name,
-            class_sizes=class_sizes,
-            lower_is_better=[one.name for one in metrics if one.about.get("better") == "lower"],
-            protocols=self.protocols,
-            starts={algo.name: algo.starts for algo in algos if algo.starts},
-            latex_labels={algo.name: algo.latex_label for algo in algos if algo.latex_label},
-            command=environment.command_line(),
-            commit=environment.commit(),
-            overrides=self.specs.overrides(),
-        )
 
     def labels(self, row: Any) -> np.ndarray:
         """Return the labels behind a row of a sweep. If the store lacks them, it is run again."""
@@ -131,10 +146,12 @@ class Session:
             if not math.isnan(network):
                 entry += f" recipe.seed={network:.0f}"
             plan = plan_sweep(self.specs, [entry], [row.algo], [int(row.seed)], networks=1)
-            if plan.missing:
-                raise UsageError(f"{row.dataset} is missing: {next(iter(plan.missing.values()))}")
-            run = plan.rows[0].run
-            outcome = sweeps.stored([run], self.store, local.execute, force=False)[run.key]
+            (column,) = plan.columns
+            schedule = Schedule([column], self.store, local.execute, force=False)
+            list(schedule.finished())
+            if column.missing:
+                raise UsageError(f"{row.dataset} is missing: {column.missing}")
+            outcome = schedule.outcomes[column.rows[0].run.key]
         if outcome.labels is None:
             raise UsageError(f"{row.algo} failed on {row.dataset}: {outcome.error}")
         return outcome.labels

@@ -7,17 +7,15 @@ from datasets.dataset import DataUnavailableError
 from datasets.remote import RemoteFile
 from datasets.suite import count_labellings, load_suite
 from experiments.planning.configs import CONF, composed
+from experiments.planning.needs import remote_files
 from experiments.planning.specs import Specs
-from experiments.planning.targets import create, nodes, resolve
 
 
 def main() -> None:
     specs = Specs(composed(), {})
-    files = {}
+    files: dict[str, RemoteFile] = {}
     for config in sorted((CONF / "dataset").glob("*.yaml")):
-        for node in nodes(specs.dataset(config.stem).settings):
-            if resolve(node["_target_"]) is RemoteFile:
-                files[node["url"]] = create(node)
+        files |= {file.url: file for file in remote_files(specs.dataset(config.stem).settings)}
     try:
         for file in files.values():
             file.load()

@@ -5,6 +5,7 @@ defaults:
 
 about:
   networks: 1
+  minutes_to_prepare: 10
 _target_: datasets.features.load.load_features
 device: ${device}
 recipe:

@@ -13,5 +13,4 @@ second_protocol: reconstructed
 causes: results/audit/audit_causes.csv
 causes_protocol: fair  # That of the audited table. The causes hold for no other.
 notes:
-  - The features of mnist_lenet and cifar10 come from networks trained on the labels of these images.
   - DBSCAN's noise counts as one more label. Under the fair protocol, its share is in table1_diagnostics.csv.

@@ -29,9 +29,7 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = 
 
     `device` is where torch computes them if the cache lacks them; by default, the fastest.
     """
-    settings = json.dumps([FORMAT_VERSION, images.digests(), recipe.key()], sort_keys=True)
-    key = hashlib.sha256(settings.encode()).hexdigest()[:16]
-    path = cache_folder() / "features" / f"{recipe.network.rsplit('.', 1)[-1]}-{key}.npz"
+    path = features_path(images, recipe)
     if not path.exists():
         _require_extra()
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -45,6 +43,18 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = 
     return labelled(X, y, **notes)
 
 
+def features_path(images: Mnist | Cifar10, recipe: Recipe) -> Path:
+    """Return where the cache keeps these features."""
+    settings = json.dumps([FORMAT_VERSION, images.digests(), recipe.key()], sort_keys=True)
+    key = hashlib.sha256(settings.encode()).hexdigest()[:16]
+    return cache_folder() / "features" / f"{recipe.network.rsplit('.', 1)[-1]}-{key}.npz"
+
+
+def missing_modules() -> list[str]:
+    """Return what computing features needs, and is not installed."""
+    return [name for name in EXTRA_MODULES if find_spec(name) is None]
+
+
 def load_collapsed(keep: float, **features: Any) -> Dataset:
     """Return features that have only the share `keep` of their distance from their class's mean."""
     full = load_features(**features)
@@ -54,7 +64,7 @@ def load_collapsed(keep: float, **features: Any) -> Dataset:
 
 
 def _require_extra() -> None:
-    missing = [name for name in EXTRA_MODULES if find_spec(name) is None]
+    missing = missing_modules()
     if missing:
         raise DataUnavailableError(
             f"learned features need {', '.join(missing)}. Install the `features` extra: "
@@ -70,8 +80,9 @@ def _compute(images: Mnist | Cifar10, recipe: Recipe, device: str | None, path: 
 
     checkpoint = path.with_suffix(".checkpoint")
     X, notes = learn_features(train, test, recipe, checkpoint, device)
-    for name, value in _save(path, X, train.classes, notes).items():
-        print(f"{path.stem}: {name.replace('_', ' ')} {value:.4f}", file=sys.stderr)
+    notes = _save(path, X, train.classes, notes)
+    facts = ", ".join(f"{name.replace('_', ' ')} {value:.4f}" for name, value in notes.items())
+    print(f"{path.stem}: {facts}", file=sys.stderr)
     checkpoint.unlink(missing_ok=True)
 
 

@@ -3,7 +3,6 @@
 import math
 import pkgutil
 import sys
-import time
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ from torch import nn
 
 from datasets.features.devices import choose_device, memory_format, precision
 from datasets.features.recipe import Recipe
-from datasets.progress import progress_bar
+from datasets.progress import Task, showing, track
 from datasets.published import Images
 from evtkmeans._internal_api import replacing
 
@@ -76,26 +75,21 @@ def _train(network: nn.Sequential, examples: Examples, recipe: Recipe, checkpoin
         )
     network.train()
     first = _restore(parts, checkpoint)
-    began = time.monotonic()
     if first:
         print(f"{checkpoint.stem}: resuming after epoch {first}", file=sys.stderr)
-    with progress_bar() as bar:
-        task = bar.add_task("", total=recipe.epochs * n_batches, completed=first * n_batches)
+    with showing(Task("", recipe.epochs * n_batches, first * n_batches)) as task:
         for epoch in range(first, recipe.epochs):
+            task.description = f"Training, epoch {epoch + 1} of {recipe.epochs}"
             # Seeded by the epoch, so that a resumed run sees the same batches.
             order = np.random.default_rng([recipe.seed, epoch]).permutation(len(examples.inputs))
-            title = f"{checkpoint.stem}: epoch {epoch + 1} of {recipe.epochs}"
-            losses = []
             for batch in np.array_split(order, n_batches):
-                losses.append(_step(parts, Examples(*(x[batch] for x in examples)), recipe))
-                bar.update(task, advance=1, description=title)
+                _step(parts, Examples(*(x[batch] for x in examples)), recipe)
+                task.done += 1
             _save(parts, epoch + 1, checkpoint)
-            left = (time.monotonic() - began) / (epoch + 1 - first) * (recipe.epochs - epoch - 1)
-            print(f"{title}, loss {np.mean(losses):.4f}, {left / 60:.1f} min left", file=sys.stderr)
 
 
-def _step(parts: dict[str, Any], batch: Examples, recipe: Recipe) -> float:
-    """Learn from one batch, and return its loss."""
+def _step(parts: dict[str, Any], batch: Examples, recipe: Recipe) -> None:
+    """Learn from one batch."""
     body, head = parts["network"]
     with precision(batch.inputs.device, recipe.bfloat16):
         features = body(batch.inputs)
@@ -108,7 +102,6 @@ def _step(parts: dict[str, Any], batch: Examples, recipe: Recipe) -> float:
     parts["optimiser"].step()
     if "schedule" in parts:
         parts["schedule"].step()
-    return loss.item()
 
 
 def _within_class_share(features: torch.Tensor, classes: torch.Tensor) -> torch.Tensor:
@@ -151,9 +144,8 @@ def _match_layouts(optimiser: torch.optim.Optimizer) -> None:
 @torch.no_grad()
 def _in_batches(layers: nn.Module, inputs: torch.Tensor) -> torch.Tensor:
     layers.eval()
-    with progress_bar() as bar:
-        batches = bar.track(inputs.split(INFERENCE_BATCH), description="features")
-        return torch.cat([layers(batch) for batch in batches])
+    batches = track(inputs.split(INFERENCE_BATCH), "Computing features")
+    return torch.cat([layers(batch) for batch in batches])
 
 
 def _infer(network: nn.Sequential, examples: Examples) -> tuple[np.ndarray, float]:

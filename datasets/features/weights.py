@@ -4,8 +4,10 @@ import hashlib
 import re
 from pathlib import Path
 
+from datasets.background import await_download
 from datasets.dataset import DataUnavailableError
 from datasets.hub import hub_file
+from datasets.progress import Task, showing
 
 FILE = "model.safetensors"
 # The weights behind the committed results. Any other model is held to the hub's own digest.
@@ -14,8 +16,18 @@ SHA256 = {
 }
 
 
+def fetch_weights(model: str) -> None:
+    """Download the file in the background, where the hub's own bar would garble ours."""
+    from huggingface_hub.utils import disable_progress_bars
+
+    disable_progress_bars()
+    with showing(Task(f"Downloading {model}")):
+        hub_file(model, FILE)
+
+
 def weights_file(model: str) -> Path:
     """Return the verified file in the hub's cache, downloading it unless that is switched off."""
+    await_download(model)
     path = hub_file(model, FILE)
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()

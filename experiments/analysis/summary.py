@@ -14,6 +14,8 @@ PAPER = Path(__file__).parents[1] / "paper"
 PAPER_SEEDS = 10
 LEAST_TOLERANCE = 0.02
 VERDICTS = ["matches", "above", "below", "undefined"]
+# Counts of the matches that say little: of a published score near 0, or beyond the least tolerance.
+WEAK_MATCHES = ["near_zero", "by_spread"]
 CELL = ["dataset", "algo", "metric"]
 COLUMNS = [*CELL, "mean", "sd", "seeds", "min", "max", "paper", "difference", "verdict", "failed"]
 
@@ -129,10 +131,14 @@ def verdict_counts(table: pd.DataFrame, exact: bool = False) -> pd.DataFrame:
     rows = []
     for name, group in groups.items():
         of_each = [int((group.verdict == word).sum()) for word in VERDICTS]
-        rows.append((name, *of_each, len(group)))
-    counts = pd.DataFrame(rows, columns=["algo", *VERDICTS, "cells"])
+        matches = group[group.verdict == "matches"]
+        near_zero = within(matches.paper, LEAST_TOLERANCE).sum()
+        by_spread = (~within(matches.difference, LEAST_TOLERANCE)).sum()
+        rows.append((name, *of_each, len(group), near_zero, by_spread))
+    counts = pd.DataFrame(rows, columns=["algo", *VERDICTS, "cells", *WEAK_MATCHES])
     if exact:
-        counts["exact"] = [group.exact.sum() for group in groups.values()]
+        n_exact = [group.exact.sum() for group in groups.values()]
+        counts.insert(counts.columns.get_loc("cells") + 1, "exact", n_exact)
     return counts
 
 

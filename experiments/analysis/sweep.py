@@ -12,7 +12,7 @@ from evtkmeans._internal_api import as_text
 from experiments.errors import UsageError
 
 # Earlier versions lack fields that have defaults, and name one baseline in the place of a list.
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 DECIMALS = 6
 DEFAULT_PROTOCOL = "fair"  # That of stored runs which name none.
 
@@ -44,6 +44,7 @@ class Sweep:
     commit: str = ""
     overrides: dict[str, str] = field(default_factory=dict)  # Of the command, or of its one job.
     swept: list[str] = field(default_factory=list)  # Columns of numbers that a multirun varied.
+    pending: list[str] = field(default_factory=list)  # Data sets whose runs are not all here yet.
 
     def __post_init__(self) -> None:
         self.pairs = joined_pairs([self.pairs])
@@ -76,9 +77,35 @@ class Sweep:
             return table
         return table.assign(protocol=self.protocol)
 
+    def partial_notes(self) -> list[str]:
+        """Return a line if the command that wrote this had not ended."""
+        if not self.pending:
+            return []
+        started = set(self.rows.dataset)
+        lacking = [f"more networks of {name}" if name in started else name for name in self.pending]
+        return [f"This table is partial. Not yet measured: {', '.join(lacking)}."]
+
+    def label_notes(self) -> list[str]:
+        """Return a line if features saw the labels, as those did that have a training accuracy."""
+        shown = set(self.rows.dataset)
+        names = [
+            self.datasets.get(name, name)
+            for name, facts in self.data_notes.items()
+            if name in shown and any(fact.startswith("train_accuracy") for fact in facts)
+        ]
+        if not names:
+            return []
+        networks = "a network" if len(names) == 1 else "networks"
+        return [f"The features of {' and '.join(names)} come from {networks} that saw the labels."]
+
+    def caveats(self) -> list[str]:
+        """Return what must be said wherever these scores go."""
+        return [*self.partial_notes(), *self.label_notes()]
+
     def problems(self) -> list[str]:
-        """Return a line for each missing data set and each failed cell."""
-        lines = [f"{name} is missing: {why}" for name, why in self.missing.items()]
+        """Return a line if this is partial, and one for each missing set and each failed cell."""
+        lines = self.partial_notes()
+        lines += [f"{name} is missing: {why}" for name, why in self.missing.items()]
         failed = self.rows[self.rows.status != "ok"]
         for (dataset, algo, error), runs in failed.groupby(["dataset", "algo", "error"]):
             seeds = ", ".join(map(str, runs.seed.unique()))
@@ -184,6 +211,7 @@ def merged(sweeps: list[Sweep]) -> Sweep:
     whole.environments = sorted({line for sweep in sweeps for line in sweep.environments})
     whole.lower_is_better = sorted({name for sweep in sweeps for name in sweep.lower_is_better})
     whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
+    whole.pending = list(dict.fromkeys(name for sweep in sweeps for name in sweep.pending))
     whole.command = sweeps[0].command
     whole.commit = sweeps[0].commit
     return whole

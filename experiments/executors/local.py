@@ -1,7 +1,8 @@
 """Carry out runs on this machine, one to a core."""
 
 from collections.abc import Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
 
 import psutil
 
@@ -42,11 +43,19 @@ def in_processes(runs: list[Run], store: Store, workers: int) -> Iterator[int]:
     def keep(run: Run) -> None:
         store.save(run, Outcome(**processes.perform(vars(run))))
 
+    # A run starts only while the caller is waiting, so that scoring a column has the cores.
+    waiting = iter(runs)
+    running: set[Future[None]] = set()
     try:
-        futures = [threads.submit(keep, run) for run in runs]
-        for future in as_completed(futures):
-            future.result()  # This raises what `keep` raised.
-            yield 1
+        while True:
+            for run in islice(waiting, workers - len(running)):
+                running.add(threads.submit(keep, run))
+            if not running:
+                return
+            ended, running = wait(running, return_when=FIRST_COMPLETED)
+            for future in ended:
+                future.result()  # This raises what `keep` raised.
+            yield len(ended)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         processes.close()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from experiments.errors import UsageError, blaming
-from experiments.planning import metrics, targets
+from experiments.planning import metrics, needs, targets
 from experiments.planning.configs import is_shipped
 from experiments.planning.specs import Spec
 from experiments.planning.targets import Settings, nodes
@@ -32,6 +32,16 @@ def callable_for(what: str, settings: Settings, n_supplied: int = 0) -> Callable
         function = targets.create(settings | {"_partial_": True, "_recursive_": False})
         inspect.signature(function).bind(*[None] * n_supplied)
     return function
+
+
+def check_dataset(dataset: Spec) -> None:
+    what = f"the data set {dataset.name}"
+    callable_for(what, dataset.settings)
+    with blaming(what):
+        needs.remote_files(dataset.settings)
+        needs.untrained(dataset.settings)
+        if not isinstance(dataset.about.get("minutes_to_prepare", 0), numbers.Real):
+            raise UsageError("its minutes_to_prepare must be a number.")
 
 
 def check_algo(algo: Spec) -> None:

@@ -1,13 +1,14 @@
 """Lay out the runs of a sweep, each with its key."""
 
-from collections.abc import Callable, Sequence
+import functools
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from datasets.dataset import DataUnavailableError
+from datasets.dataset import Dataset, DataUnavailableError
 from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
 from experiments.planning.configs import listed
@@ -37,26 +38,9 @@ class Planned(NamedTuple):
     untuned: Run | None
 
 
-@dataclass
-class Plan:
-    """The rows of a sweep, and what their names stand for."""
-
-    rows: list[Planned] = field(default_factory=list)
-    datasets: dict[str, Spec] = field(default_factory=dict)
-    algos: dict[str, Spec] = field(default_factory=dict)
-    pairs: dict[str, list[str]] = field(default_factory=dict)
-    missing: dict[str, str] = field(default_factory=dict)
-    data_notes: dict[str, dict[str, float]] = field(default_factory=dict)
-    class_sizes: dict[str, list[int]] = field(default_factory=dict)
-
-    def runs(self) -> list[Run]:
-        """Return each row's run and, after it, that with the default block size, if any."""
-        runs = []
-        for row in self.rows:
-            runs.append(row.run)
-            if row.untuned:
-                runs.append(row.untuned)
-        return runs
+def runs_of(rows: Iterable[Planned]) -> list[Run]:
+    """Return each row's run and, after it, that with the default block size, if any."""
+    return [run for row in rows for run in (row.run, row.untuned) if run]
 
 
 class Version(NamedTuple):
@@ -65,6 +49,72 @@ class Version(NamedTuple):
     settings: Settings
     seeds: Sequence[int]
     marks: dict[str, int]  # What its rows show.
+
+
+@dataclass(eq=False)
+class Column:
+    """The runs on one data set, under one protocol and, if its features are learned, one network.
+
+    A run's key covers its data, so the fields from `rows` on are empty until `load` is called.
+    """
+
+    protocol: str
+    dataset: Spec
+    network: int  # Its place among the data set's networks, from 0.
+    versions: list[Version]
+    algos: list[Spec]
+    untuned: bool
+    wanted: Callable[[Spec, Spec], bool]
+    rows: list[Planned] = field(default_factory=list)
+    notes: dict[str, float] = field(default_factory=dict)  # Such as the accuracy of a network.
+    class_sizes: list[int] | None = None
+    n_values: int | None = None
+    missing: str = ""  # Why its data cannot be had.
+    is_loaded: bool = False
+
+    def load(self) -> None:
+        """Load the data, which may mean downloading or training, and plan the `wanted` runs."""
+        if self.is_loaded or self.missing:
+            return
+        try:
+            for version in self.versions:
+                loaded = data.load(version.settings)
+                algos = [algo for algo in self.algos if self.wanted(self.dataset, algo)]
+                self.rows += self._planned(version, loaded.digest, algos)
+                self._note_facts(version, loaded.raw)
+        except DataUnavailableError as error:
+            self.missing = str(error)
+        self.is_loaded = True
+
+    def expected_rows(self) -> list[Planned]:
+        """Return the rows or, before loading, stand-ins in whose keys settings replace the data."""
+        return self.rows if self.is_loaded else self._stand_ins
+
+    @functools.cached_property
+    def _stand_ins(self) -> list[Planned]:
+        parts = (self._planned(one, digest(one.settings), self.algos) for one in self.versions)
+        return [row for part in parts for row in part]
+
+    def _planned(self, version: Version, data_digest: str, algos: list[Spec]) -> list[Planned]:
+        parts = (_rows(self.dataset.name, version, data_digest, one, self.untuned) for one in algos)
+        return [row for part in parts for row in part]
+
+    def _note_facts(self, version: Version, raw: Dataset) -> None:
+        whose = f" of network {version.marks['network']}" if "network" in version.marks else ""
+        self.notes |= {fact + whose: value for fact, value in raw.notes.items()}
+        self.n_values = raw.X.size
+        if raw.y is not None:
+            self.class_sizes = np.bincount(raw.y).tolist()
+
+
+@dataclass
+class Plan:
+    """The columns of a sweep, in the order of its table, and what their names stand for."""
+
+    columns: list[Column] = field(default_factory=list)
+    datasets: dict[str, Spec] = field(default_factory=dict)
+    algos: dict[str, Spec] = field(default_factory=dict)
+    pairs: dict[str, list[str]] = field(default_factory=dict)
 
 
 def plan_sweep(
@@ -77,16 +127,16 @@ def plan_sweep(
     untuned: bool = False,
     wanted: Callable[[Spec, Spec], bool] = lambda dataset, algo: True,
 ) -> Plan:
-    """Plan each `wanted` algorithm on each set.
+    """Plan each `wanted` algorithm on each set, and check all names. No data are loaded.
 
     With `redraw`, each seed draws its own data, if the set takes a `seed`. With `untuned`, an
     algorithm whose block size saw the labels also runs with its default.
     """
     plan = Plan()
     algos_on: dict[str, dict[str, Spec]] = {}
-    for entry in datasets:  # No data are loaded, let alone learned, until all names are good.
+    for entry in datasets:
         dataset = specs.dataset(entry)
-        contracts.callable_for(f"the data set {dataset.name}", dataset.settings)
+        contracts.check_dataset(dataset)
         plan.datasets[dataset.name] = dataset
         algos_on[dataset.name] = {}
         for algo_entry in algos:
@@ -96,18 +146,11 @@ def plan_sweep(
         plan.algos |= algos_on[dataset.name]
     for algo in plan.algos.values():
         contracts.check_algo(algo)
+    protocol = specs.protocol["name"]
     for name, dataset in plan.datasets.items():
-        try:
-            for version in _versions(dataset, seeds, networks, redraw):
-                loaded = data.load(version.settings)
-                for algo in algos_on[name].values():
-                    if wanted(dataset, algo):
-                        plan.rows += _rows(name, version, loaded.digest, algo, untuned)
-                _note_facts(plan, name, version, loaded)
-            if loaded.raw.y is not None:
-                plan.class_sizes[name] = np.bincount(loaded.raw.y).tolist()
-        except DataUnavailableError as error:
-            plan.missing[name] = str(error)
+        own = list(algos_on[name].values())
+        for network, versions in enumerate(_versions_by_network(dataset, seeds, networks, redraw)):
+            plan.columns.append(Column(protocol, dataset, network, versions, own, untuned, wanted))
     return plan
 
 
@@ -128,14 +171,6 @@ def _rows(
     ]
 
 
-def _note_facts(plan: Plan, dataset: str, version: Version, loaded: data.Loaded) -> None:
-    """Add what the loader noted, such as the accuracy of a network."""
-    for fact, value in loaded.raw.notes.items():
-        if "network" in version.marks:
-            fact += f" of network {version.marks['network']}"
-        plan.data_notes.setdefault(dataset, {})[fact] = value
-
-
 def _note_partners(plan: Plan, specs: Specs, algo: Spec) -> None:
     """Add whom an entry is tested against. Two entries of one algorithm may name different ones."""
     for entry in listed(algo.about.get("paired_with")):
@@ -145,20 +180,20 @@ def _note_partners(plan: Plan, specs: Specs, algo: Spec) -> None:
             plan.pairs[algo.name].append(partner)
 
 
-def _versions(
+def _versions_by_network(
     dataset: Spec, seeds: Sequence[int], networks: int | None, redraw: bool
-) -> list[Version]:
+) -> list[list[Version]]:
     settings = dataset.settings
     if redraw and "seed" in parameters(settings):
-        return [Version(settings | {"seed": seed}, [seed], {}) for seed in seeds]
+        return [[Version(settings | {"seed": seed}, [seed], {}) for seed in seeds]]
     count = _count_networks(dataset, networks)
     if count == 1:
-        return [Version(settings, seeds, {})]
+        return [[Version(settings, seeds, {})]]
     first = settings["recipe"].get("seed", 0)
     versions = []
     for network in range(first, first + count):
         recipe = settings["recipe"] | {"seed": network}
-        versions.append(Version(settings | {"recipe": recipe}, seeds, {"network": network}))
+        versions.append([Version(settings | {"recipe": recipe}, seeds, {"network": network})])
     return versions
 
 

@@ -41,7 +41,10 @@ def perform(run: Run) -> Outcome:
     try:
         loaded = data.load(run.dataset)
         if loaded.digest != run.data_digest:
-            raise DataUnavailableError("this worker's data differ from those that the sweep loaded")
+            raise DataUnavailableError(
+                "this worker's data differ from those that the sweep loaded. "
+                "Does the loader draw them at random? Seed it."
+            )
         return _warm_fit(lambda: build(run.algo, loaded.raw.n_clusters, run.seed), loaded.X)
     except Exception as error:
         return Outcome(error=one_line(error))

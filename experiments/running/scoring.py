@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from datasets.progress import progress_bar
 from experiments.errors import UsageError, blaming
 from experiments.planning import data
 from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.metrics import apply, inputs_of
-from experiments.planning.plan import Plan, Planned, Run
+from experiments.planning.plan import Planned, Run
 from experiments.planning.specs import Spec
 from experiments.running.runs import Outcome
 from experiments.running.store import Store
@@ -23,16 +22,25 @@ MARKS = ["network", "tuned"]
 NOTES = ["clusters", "largest_share", "at_max_iter", "mle_seconds", "worker_peak_gb"]
 RESERVED = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST, "protocol"]
 
+Row = dict[str, Any]
+
 
 def scored_rows(
-    plan: Plan, outcomes: dict[str, Outcome], metrics: Sequence[Spec], store: Store, force: bool
-) -> pd.DataFrame:
+    planned: list[Planned],
+    outcomes: dict[str, Outcome],
+    metrics: Sequence[Spec],
+    store: Store,
+    force: bool,
+) -> list[Row]:
     """Return a row for each run. With `force`, no score is taken from the store."""
     rows = []
-    groups = [list(group) for _, group in groupby(plan.rows, lambda row: row.run.data_digest)]
-    with progress_bar() as bar:
-        for group in bar.track(groups, description="Scoring"):
-            rows += _rows_on_one_set(group, outcomes, metrics, store, force)
+    for _, group in groupby(planned, lambda row: row.run.data_digest):
+        rows += _rows_on_one_set(list(group), outcomes, metrics, store, force)
+    return rows
+
+
+def table_of(rows: list[Row], metrics: Sequence[Spec]) -> pd.DataFrame:
+    """Return the rows with the columns of `runs.csv`."""
     measures = [*(metric.name for metric in metrics), "n_iter", "seconds"]
     notes = sorted({name for row in rows for name in row} - {*FIRST, *measures, *LAST})
     table = pd.DataFrame(rows, columns=[*FIRST, *measures, *notes, *LAST])
@@ -45,7 +53,7 @@ def _rows_on_one_set(
     metrics: Sequence[Spec],
     store: Store,
     force: bool,
-) -> list[dict[str, Any]]:
+) -> list[Row]:
     """Score all labellings of one data set together, since a metric may share work among them."""
     rows = [_row(planned, outcomes[planned.run.key]) for planned in group]
     labellings = []
@@ -63,7 +71,7 @@ def _rows_on_one_set(
     return rows
 
 
-def _row(planned: Planned, outcome: Outcome) -> dict[str, Any]:
+def _row(planned: Planned, outcome: Outcome) -> Row:
     dataset, algo, run, marks, _ = planned
     settings = [f"{name}={value}" for name, value in run.algo.items() if name != "_target_"]
     return {

@@ -46,6 +46,10 @@ class Store:
         outcome = self.load(key)
         return outcome is not None and outcome.labels is not None
 
+    def holds(self, key: str) -> bool:
+        """Tell whether the run has ended, well or badly, without reading its file."""
+        return self._path("runs", key, ".npz").exists()
+
     def discard(self, key: str) -> None:
         self._path("runs", key, ".npz").unlink(missing_ok=True)
 

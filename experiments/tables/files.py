@@ -6,7 +6,7 @@ from experiments.analysis.causes import with_causes
 from experiments.analysis.scores import Scores
 from experiments.analysis.summary import CELL, COLUMNS
 from experiments.analysis.sweep import csv_text
-from experiments.tables import latex, markdown, overall, paper
+from experiments.tables import beside, latex, markdown, overall, paper
 from experiments.tables import scores as layout
 
 
@@ -19,8 +19,7 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     friedman = overall.friedman(scores)
     differences = layout.differences(scores)
     verdicts = layout.verdicts(scores)
-    # The default's scores beside the tuned ones leave a page no room for two sets across.
-    printed = layout.measured(scores) if scores.cells.tuned.any() else measured
+    untuned = layout.untuned(scores)
 
     frames = _frames(scores, causes)
     if not ranks.tables:
@@ -31,18 +30,29 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     files[f"{name}.md"] = markdown.document(
         [
             measured,
+            untuned,
             ranks,
             friedman,
             overall.pairwise(scores),
             differences,
             verdicts,
-            layout.against_paper(scores),
             layout.networks(scores),
             layout.unsettled(scores),
         ]
     )
-    files[f"{name}.tex"] = latex.document([printed, ranks, friedman, verdicts, differences])
-    return files | publication_files(scores)
+    printed = [measured, untuned, ranks, friedman, verdicts, differences]
+    files[f"{name}.tex"] = latex.document(printed)
+    return files | publication_files(scores) | _beside_files(scores)
+
+
+def _beside_files(scores: Scores) -> dict[str, str]:
+    if scores.judged.empty:
+        return {}
+    name = f"{scores.sweep.name}_beside"
+    return {
+        f"{name}.md": markdown.document([beside.table(scores), layout.verdicts(scores)]),
+        f"{name}_table.tex": paper.stacked_table(name, beside.table(scores, compact=True)),
+    }
 
 
 def _frames(scores: Scores, causes: pd.DataFrame | None) -> dict[str, pd.DataFrame]:

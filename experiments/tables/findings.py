@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from experiments.analysis.overall import TOO_FEW_SETS
 from experiments.analysis.paired import LEVEL, OUTCOMES, TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.summary import is_evt
 from experiments.tables.grid import p_value
-from experiments.tables.scores import FAVOURED_NOTE, too_few_seeds
+from experiments.tables.scores import FAVOURED_NOTE, too_few_seeds, weak_matches
 
 MOST_NAMED = 5
 
@@ -40,10 +41,12 @@ def overall_findings(scores: Scores) -> list[str]:
         leaders = " and ".join(sweep.algos[algo] for algo in means.index[means == means.min()])
         differ = "differ" if test.p < LEVEL else "are not shown to differ"
         n_clear = own.outcome.isin(["better", "worse"]).sum()
+        were_tested = (own.outcome != TOO_FEW_SETS).all()
+        pairs = f" Of {len(own)} pairs, {n_clear} clearly differ." if were_tested else ""
         lines.append(
             f"By {sweep.metrics[test.metric]}, the best mean rank over {len(ranks)} data sets is "
             f"{means.min():.1f}, of {leaders}. The ranks {differ} (Friedman's p "
-            f"{p_value(test.p, '= ')}), and {n_clear} of {len(own)} pairs clearly do."
+            f"{p_value(test.p, '= ')}).{pairs}"
         )
     if lines and scores.cells.tuned.any():
         lines.append(FAVOURED_NOTE)
@@ -51,16 +54,14 @@ def overall_findings(scores: Scores) -> list[str]:
 
 
 def _against_paper(scores: Scores) -> dict[str, list[str]]:
-    """An algorithm counts as reproduced when at least two thirds of its scores match."""
+    """Count the matches, and draw no line between what has reproduced and what has not."""
     counts = scores.verdicts.set_index("algo").drop(["evt", "all"])
-    said: dict[str, list[str]] = {"What reproduced": [], "What did not": []}
-    for algo, row in counts.sort_values("matches", ascending=False, kind="stable").iterrows():
-        heading = "What reproduced" if 3 * row.matches >= 2 * row.cells else "What did not"
-        said[heading].append(
-            f"{scores.sweep.algos[algo]}: {row.matches} of {row.cells} published scores match; "
-            f"ours is above in {row.above} and below in {row.below}."
-        )
-    return said
+    lines = [
+        f"{scores.sweep.algos[algo]}: {row.matches} of {row.cells} match; "
+        f"ours is above in {row.above} and below in {row.below}."
+        for algo, row in counts.sort_values("matches", ascending=False, kind="stable").iterrows()
+    ]
+    return {"Which published scores match?": [*lines, *weak_matches(scores)]}
 
 
 def _paired(scores: Scores) -> list[str]:

@@ -25,6 +25,7 @@ _SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
     "[": "{[}",  # After a line break, a bracket or a star would be read as its argument.
     "*": "{*}",
     "±": r"$\pm$",
+    "≠": r"${\neq}$",
     "×": r"$\times$",
     "–": "--",
     "−": "$-$",

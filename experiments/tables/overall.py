@@ -16,7 +16,7 @@ FRIEDMAN_NOTE = (
 PAIRWISE_NOTE = (
     "The data sets on which the first algorithm has the better, the same and the worse mean, "
     "however small the gap. p is from a two-sided Wilcoxon test over the sets, Holm-corrected "
-    "over the pairs of one metric. Bold marks p < 0.05."
+    "over the pairs of one metric. * marks p < 0.05."
 )
 
 
@@ -65,4 +65,4 @@ def _record(test: Any) -> Cell:
     text = f"{test.wins} / {test.ties} / {test.losses}"
     if test.outcome != TOO_FEW_SETS:
         text += f", p={test.p_holm:.3f}"
-    return Cell(text, is_clear, test.outcome if is_clear else "")
+    return Cell(f"{text}*", tone=test.outcome) if is_clear else Cell(text)

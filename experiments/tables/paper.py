@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import are_plain, protocol_notes
-from experiments.tables.grid import Table, number
+from experiments.tables.grid import Cell, Section, Table, number
 from experiments.tables.latex import escape
 from experiments.tables.scores import too_few_seeds
 
@@ -77,11 +77,31 @@ def scores_table(scores: Scores) -> str:
 def plain_table(name: str, title: str, table: Table, notes: Sequence[str]) -> str:
     """Return any table that fits a page, as it is."""
     columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
-    rows = [" & ".join(escape(cell.text) for cell in row) + r" \\" for row in table.rows]
+    rows = map(_row_text, table.rows)
     header = " & ".join(map(_heading, table.header)) + r" \\"
     lines = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule", *rows]
     tabular = "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
     return _floats(name, title, [tabular], [escape(note) for note in notes], is_wide=True)
+
+
+def stacked_table(name: str, section: Section) -> str:
+    """Return tables of the same columns as one, with their groups' names above each."""
+    widest = section.tables[0]
+    lines = [rf"\scriptsize\begin{{tabular}}{{@{{}}l{'r' * (len(widest.header) - 1)}@{{}}}}"]
+    lines += [r"\toprule", " & ".join(map(escape, widest.header)) + r" \\"]
+    for table in section.tables:
+        titles = [rf"\textit{{{escape(group)}}}" for group in table.groups]
+        spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{title}}}" for title in titles]
+        lines += [r"\midrule", " & ".join(["", *spans]) + r" \\"]
+        lines += map(_row_text, table.rows)
+    tabular = "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
+    notes = [escape(note) for note in section.notes]
+    return _floats(name, section.title, [tabular], notes, is_wide=True)
+
+
+def _row_text(row: list[Cell]) -> str:
+    texts = (re.sub(r"-(?=[.\d])", "−", cell.text) for cell in row)
+    return " & ".join(map(escape, texts)) + r" \\"
 
 
 def _blocks(
@@ -251,6 +271,7 @@ def _notes(scores: Scores, letters: dict[str, str], has_spread: bool) -> list[st
         notes.append(too_few_seeds(scores.paired))
     if scores.cells.tuned.any():
         notes.append("† The block size was chosen with the labels.")
+    notes += scores.sweep.caveats()
     if not are_plain(scores.sweep.protocols):
         notes += protocol_notes(scores.sweep.protocols)
     return [escape(note) for note in notes]

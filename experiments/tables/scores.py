@@ -8,6 +8,7 @@ import pandas as pd
 
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
+from experiments.analysis.summary import LEAST_TOLERANCE, WEAK_MATCHES
 from experiments.analysis.sweep import protocol_notes
 from experiments.tables.grid import Cell, Section, Table, number
 
@@ -22,30 +23,22 @@ VERDICT_NOTE = (
     "larger of 0.02 and two standard errors of a difference of two ten-seed means. Where several "
     "networks were trained, the spread between them counts too."
 )
-TUNED_NOTE = (
-    "† The block size was chosen with the labels, by a grid search on other seeds. "
-    "The default block size's mean follows in brackets."
-)
+TUNED_NOTE = "† The block size was chosen with the labels, by a grid search on other seeds."
 FAVOURED_NOTE = "GEV has the block sizes that were chosen with the labels, which favours it."
 PAIRED_NOTE = (
     "Mean of the differences seed by seed, with its 95% t interval. p is from a two-sided Wilcoxon "
-    "test, Holm-corrected over the comparisons of one set and one metric. Bold marks p < 0.05. "
+    "test, Holm-corrected over the comparisons of one set and one metric. * marks p < 0.05. "
     "The interval is not corrected and the test uses ranks, so the two can disagree."
 )
 
 
-def marks(scores: Scores, cell: Any) -> str:
-    text = ""
-    if cell.exact and scores.sweep.fitted:
-        text += "‡"
-    if cell.tuned:
-        text += f"† ({number(cell.untuned)})"
-    return text
+def exact_mark(scores: Scores, cell: Any) -> str:
+    return "‡" if cell.exact and scores.sweep.fitted else ""
 
 
 def notes_of(scores: Scores) -> list[str]:
     """Return what must be said below any table of these scores."""
-    notes = protocol_notes(scores.sweep.protocols)
+    notes = [*scores.sweep.caveats(), *protocol_notes(scores.sweep.protocols)]
     if scores.sweep.fitted and scores.cells.exact.any():
         notes.append(EXACT_NOTE)
     if scores.cells.tuned.any():
@@ -61,7 +54,8 @@ def measured_cell(scores: Scores, cell: Any) -> Cell:
     if cell.failed:
         return Cell(f"{cell.failed} failed", tone="failed")
     spread = "" if math.isnan(cell.sd) else f" ± {cell.sd:.3f}"
-    text = number(cell.mean) + spread + marks(scores, cell)
+    dagger = "†" if cell.tuned else ""
+    text = number(cell.mean) + spread + exact_mark(scores, cell) + dagger
     return Cell(text, scores.is_best[cell.Index], cell.verdict)
 
 
@@ -71,6 +65,7 @@ def by_set(
     show: Callable[[Any], Cell],
     side_by_side: int = 1,
     row_labels: dict[Any, str] | None = None,
+    metrics: list[str] | None = None,
 ) -> list[Table]:
     """Return the paper's shape: algorithms down, and the metrics of each set across."""
     found = {(row.dataset, row.algo, row.metric): show(row) for row in frame.itertuples()}
@@ -78,7 +73,7 @@ def by_set(
     tables = []
     for start in range(0, len(names), side_by_side):
         some = names[start : start + side_by_side]
-        columns = [(dataset, metric) for dataset in some for metric in scores.metrics]
+        columns = [(dataset, metric) for dataset in some for metric in metrics or scores.metrics]
         rows = []
         for algo, label in (row_labels or scores.sweep.algos).items():
             keys = [(dataset, algo, metric) for dataset, metric in columns]
@@ -94,30 +89,38 @@ def measured(scores: Scores, side_by_side: int = 1) -> Section:
     notes = notes_of(scores)
     notes.append(f"{SCORES_NOTE} {BEST_NOTE}" if scores.is_best.any() else SCORES_NOTE)
     notes += [*evidence(scores), *scores.sweep.notes, *scores.sweep.problems()]
-    return Section(scores.sweep.title, tables, notes)
+    return Section(scores.sweep.title, tables, list(dict.fromkeys(notes)))
 
 
-def against_paper(scores: Scores) -> Section:
-    def show(cell: Any) -> Cell:
-        reach = f" ({number(cell.min)} to {number(cell.max)})" if cell.seeds > 1 else ""
-        ours = f"{number(cell.mean)}{reach}{marks(scores, cell)}"
-        text = f"{ours} vs {cell.paper:.4f}: {cell.verdict or 'failed'}"
-        return Cell(text, tone=cell.verdict)
-
-    notes = ["Our mean (our range over the seeds) vs the paper's score.", VERDICT_NOTE]
-    notes += notes_of(scores)
-    return Section("Against the paper", by_set(scores, scores.judged, show), notes)
+def untuned(scores: Scores) -> Section:
+    """Return the scores that the tuned algorithms have with their default block size."""
+    cells = scores.cells[scores.cells.untuned.notna()]
+    tables = by_set(scores, cells, lambda cell: Cell(number(cell.untuned)), side_by_side=2)
+    note = "Means over the same seeds, with a block size that saw no labels."
+    return Section("With the default block size", tables, [note, *scores.sweep.caveats()])
 
 
 def verdicts(scores: Scores) -> Section:
     labels = scores.sweep.algos | {"evt": "The EVT methods", "all": "All"}
+    counts = scores.verdicts.drop(columns=WEAK_MATCHES)
     rows = []
-    for algo, *counts in scores.verdicts.itertuples(index=False):
-        name = Cell(labels[algo], bold=algo in {"evt", "all"})
-        rows.append([name, *(Cell(str(count)) for count in counts)])
-    counted = scores.verdicts.rename(columns={"cells": "scores"}).columns[1:]
+    for algo, *own in counts.itertuples(index=False):
+        rows.append([Cell(labels[algo]), *(Cell(str(count)) for count in own)])
+    counted = counts.rename(columns={"cells": "scores"}).columns[1:]
     header = ["Algorithm", *map(str.capitalize, counted)]
-    return Section("Verdicts", [Table(header, rows)] if len(scores.judged) else [], [VERDICT_NOTE])
+    tables = [Table(header, rows)] if len(scores.judged) else []
+    return Section("Verdicts", tables, [VERDICT_NOTE, *weak_matches(scores)])
+
+
+def weak_matches(scores: Scores) -> list[str]:
+    """Return a line on the matches that say little, if there are any."""
+    whole = scores.verdicts.set_index("algo").loc["all"]
+    if not whole[WEAK_MATCHES].any():
+        return []
+    return [
+        f"In {whole.near_zero} of the {whole.matches} matches the published score is within "
+        f"{LEAST_TOLERANCE} of zero, and {whole.by_spread} match only by the allowance for spread."
+    ]
 
 
 def evidence(scores: Scores) -> list[str]:
@@ -149,7 +152,7 @@ def differences(scores: Scores) -> Section:
             return Cell(f"{mean} [{low}, {high}] {TOO_FEW_SEEDS}")
         clear = test.outcome in {"better", "worse"}
         text = f"{mean} [{low}, {high}] p={test.p_holm:.3f}"
-        return Cell(text, clear, test.outcome if clear else "")
+        return Cell(f"{text}*", tone=test.outcome) if clear else Cell(text)
 
     labels = scores.sweep.algos
     tests = scores.paired
@@ -241,6 +244,9 @@ def one_cell(scores: Scores) -> Section:
     header = ["Metric", "Mean ± sd", "Range"]
     if is_published:
         header += ["Paper", "Verdict"]
+    is_tuned = scores.cells.tuned.any()
+    if is_tuned:
+        header.append("Untuned")
     rows = []
     for cell in scores.cells[scores.cells.metric.isin(scores.metrics)].itertuples():
         row = [
@@ -250,6 +256,8 @@ def one_cell(scores: Scores) -> Section:
         ]
         if is_published:
             row += [Cell(number(cell.paper, ".4f")), Cell(cell.verdict, tone=cell.verdict)]
+        if is_tuned:
+            row.append(Cell(number(cell.untuned)))
         rows.append(row)
 
     runs = scores.sweep.rows
@@ -257,6 +265,8 @@ def one_cell(scores: Scores) -> Section:
     title = f"{scores.sweep.algos[first.algo]} on {scores.sweep.datasets[first.dataset]}"
     title += ", 1 run" if len(runs) == 1 else f", {len(runs)} runs"
     notes = notes_of(scores) + evidence(scores)
+    if is_tuned:
+        notes.append("Untuned is the mean with the default block size.")
     stopped = runs.get("at_max_iter", pd.Series()).sum()
     if stopped:
         notes.append(f"{stopped:.0f} of the runs stopped at max_iter.")

@@ -1,6 +1,6 @@
-import re
 from dataclasses import replace
 from hashlib import sha256
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -79,7 +79,7 @@ def test_an_interrupted_training_resumes_to_the_same_features(training, monkeypa
         load.load_features(Stripes(), LENET)
     np.testing.assert_array_equal(load.load_features(Stripes(), LENET).X, expected)
     assert epochs == [1, 2, 3]
-    assert re.search(r"resuming after epoch 2\n.*3 of 3, .* 0.0 min left", capsys.readouterr().err)
+    assert "resuming after epoch 2" in capsys.readouterr().err
 
 
 def test_collapsed_features_keep_their_classes_means(training):
@@ -121,13 +121,34 @@ def test_apples_gpu_gets_neither_channels_last_nor_autocast(training, monkeypatc
         assert training.memory_format(torch.device("cpu")) == torch.channels_last
 
 
-def test_the_device_setting_overrules_the_choice(training, monkeypatch):
-    monkeypatch.setattr(training.torch.backends.mps, "is_available", lambda: True)
-    monkeypatch.setattr(training.torch.cuda, "is_available", lambda: False)
-    assert training.choose_device(None).type == "mps"
-    assert load.load_features(Stripes(), replace(LENET, epochs=0), "cpu").X.shape == (200, 84)
+@pytest.fixture
+def gpu(training, monkeypatch):
+    """Pretend to a GPU, on which every operation raises `error`, if there is one."""
+    torch, state = training.torch, SimpleNamespace(error=None)
+    ones = torch.ones
+
+    def on_any_device(*shape, device=None):
+        if device == "cuda" and state.error:
+            raise state.error
+        return ones(*shape, device=None if device == "cuda" else device)
+
+    monkeypatch.setattr(torch.cuda, "is_available", lambda: True)
+    monkeypatch.setattr(torch, "ones", on_any_device)
+    return state
+
+
+def test_the_device_setting_overrules_the_choice(training, gpu):
+    assert [training.choose_device(wish).type for wish in (None, "cpu")] == ["cuda", "cpu"]
     with pytest.raises(DataUnavailableError, match="cannot use device=abacus"):
         load.load_features(Stripes(), LENET, "abacus")
+
+
+def test_a_gpu_that_fails_gives_way_to_the_cpu_unless_it_was_asked_for(training, gpu, capsys):
+    gpu.error = RuntimeError("CUDA error: no kernel image is available\nAdvice on debugging")
+    with pytest.raises(DataUnavailableError, match=r"device=cuda: CUDA error: no kernel image"):
+        load.load_features(Stripes(), LENET, "cuda")
+    assert load.load_features(Stripes(), replace(LENET, epochs=0)).X.shape == (200, 84)
+    assert "we use the CPU: CUDA error: no kernel image is available\n" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("model", ["timm/resnet18.a1_in1k", "any/other"])

@@ -82,7 +82,7 @@ def file(server):
 
 
 def cached():
-    return [path.name for path in cache_folder().rglob("*") if path.is_file()]
+    return [path.name for path in (cache_folder() / "downloads").rglob("*") if path.is_file()]
 
 
 @pytest.mark.parametrize("before", [[], ["cut", 503], ["silence"]])

@@ -17,6 +17,7 @@ from evtkmeans.metrics import clustering_accuracy
 
 # Seconds after which a wait is taken for a hang. A busy machine can be ten times slower than usual.
 PATIENCE = 300
+NETWORKS = set()  # The seeds of those that `learned` has been asked for.
 
 
 @dataclass
@@ -66,6 +67,7 @@ def loader(kind):
 
 
 def learned(recipe):
+    NETWORKS.add(recipe["seed"])
     X, y = loader("lists")
     return labelled(np.random.default_rng(recipe["seed"]).normal(X, 4), np.array(y), **recipe)
 

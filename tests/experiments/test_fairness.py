@@ -64,7 +64,9 @@ def test_a_tuned_block_size_is_marked_with_the_defaults_score_beside_it(run):
         tuned.out,
         *(Path("out", x).read_text("utf-8") for x in ("single.md", "report.html")),
     ):
-        assert f"† ({default.rows.ari.mean():.3f})" in text
+        assert f"{tuned.rows.ari.mean():.3f} ± {tuned.rows.ari.std():.3f}†" in text
+        assert f"{default.rows.ari.mean():.3f}" in text
+        assert "default block size" in text
 
 
 def test_the_share_of_runs_that_stopped_at_max_iter_is_shown(run):

@@ -1,13 +1,21 @@
 """SLURM's jobs are awaited until they end, and no longer. Its programs are stand-ins here."""
 
 import os
+import re
+import shlex
 import sys
 from pathlib import Path
 
 import pytest
 
+from datasets.features.load import features_path
 from experiments.errors import UsageError
 from experiments.executors import submitit as executor
+from experiments.executors.slurm import check_training
+from experiments.planning.configs import composed
+from experiments.planning.plan import plan_sweep
+from experiments.planning.targets import create
+from tests.support import SPECS
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="SLURM does not run on Windows")
 
@@ -44,6 +52,32 @@ def test_a_job_is_awaited_while_it_is_in_the_queue_with_no_need_of_sacct(answer,
     assert left(running) == ["7_1"]
     answer("squeue", "echo 'slurm_load_jobs error: Invalid job id specified' >&2; exit 1")
     assert left(running) == []
+
+
+def test_the_users_own_filters_do_not_hide_our_jobs(answer, running, monkeypatch):
+    monkeypatch.setenv("SQUEUE_PARTITION", "gpu")
+    monkeypatch.setenv("SQUEUE_STATES", "RUNNING")
+    answer("squeue", '[ -n "$SQUEUE_PARTITION$SQUEUE_STATES" ] || echo 7_0')
+    assert left(running) == ["7_0"]
+
+
+def test_networks_are_not_trained_on_the_login_node(monkeypatch):
+    monkeypatch.delenv("SLURM_JOB_ID", raising=False)
+    columns = plan_sweep(SPECS, ["iris", "mnist_lenet recipe.epochs=2"], ["gmm"], [0]).columns
+    with pytest.raises(UsageError, match="not trained yet") as raised:
+        check_training(composed(["executor=slurm", "networks=2"]), columns)
+    advice = shlex.split(re.search("run.py (.*)", str(raised.value))[1])
+    advised = composed(advice)
+    assert (list(advised.datasets), advised.networks) == (["mnist_lenet recipe.epochs=2"], 2)
+
+    check_training(composed(["executor=slurm", "device=cpu"]), columns)
+    check_training(composed(["executor=submitit_local"]), columns)
+    for column in columns[1:]:
+        settings = column.versions[0].settings
+        path = features_path(create(settings["images"]), create(settings["recipe"]))
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
+    check_training(composed(["executor=slurm"]), columns)
 
 
 def test_where_squeue_fails_a_suspended_job_is_still_awaited(answer, running):

@@ -1,0 +1,76 @@
+"""Choose what a comparison prints: each column as it is scored, then its tests and summary."""
+
+from dataclasses import replace
+
+from experiments.analysis.scores import Scores
+from experiments.analysis.sweep import Sweep
+from experiments.planning.plan import Column
+from experiments.session import Session, Shown
+from experiments.tables import beside, overall
+from experiments.tables import scores as layout
+from experiments.tables.findings import is_reproduction
+
+
+class Commentary:
+    """Remembers what it has said, so that no column and no explanation is printed twice."""
+
+    def __init__(self, main_protocol: str) -> None:
+        self._main_protocol = main_protocol
+        self._shown: set[tuple[str, str]] = set()  # Protocols and data sets.
+        self._said: set[str] = set()
+
+    def on_column(self, sweeps: list[Sweep], column: Column) -> Shown:
+        if column.missing:
+            return [], self._new([f"Going on without {column.dataset.name}: {column.missing}"])
+        sweep = next(sweep for sweep in sweeps if sweep.protocol == column.protocol)
+        return self._column(sweep, column.dataset.name)
+
+    def at_the_end(self, session: Session, parts: list[Scores]) -> None:
+        for scores in parts:
+            sweep = scores.sweep
+            if len(sweep.datasets) == len(sweep.algos) == 1:
+                cell = layout.one_cell(scores)
+                session.show([cell], cell.notes)
+                continue
+            for dataset in sweep.rows.dataset.unique():
+                if (sweep.protocol, dataset) not in self._shown:
+                    session.show(*self._column(sweep, dataset))
+            session.show(*_tests(scores))
+        main, *others = parts
+        if is_reproduction(main) and len(main.sweep.datasets) * len(main.sweep.algos) > 1:
+            summary = beside.summary(main, others)
+            session.conclude([summary], summary.notes)
+
+    def _column(self, sweep: Sweep, dataset: str) -> Shown:
+        self._shown.add((sweep.protocol, dataset))
+        rows = sweep.rows[sweep.rows.dataset == dataset]
+        if rows.empty:
+            return [], []
+        scores = Scores(replace(sweep, rows=rows, pending=[]))
+        is_aside = sweep.fitted and sweep.protocol != self._main_protocol
+        if is_aside and len(scores.judged):  # It supports no claim, so it gets a line.
+            return [], [f"{sweep.datasets[dataset]}: {beside.matches_line(scores)}"]
+        section = beside.column(scores)
+        if sweep.protocol != self._main_protocol:
+            section = replace(section, title=f"Under the {sweep.protocol} protocol")
+        self._said -= set(scores.sweep.caveats())  # These go wherever the scores do.
+        return [section], self._new(section.notes)
+
+    def _new(self, notes: list[str]) -> list[str]:
+        new = [note for note in notes if note not in self._said]
+        self._said.update(new)
+        return new
+
+
+def _tests(scores: Scores) -> Shown:
+    if len(scores.sweep.datasets) == 1:
+        tests = [layout.differences(scores)]
+    else:
+        tests = [layout.ranks(scores), overall.friedman(scores)]
+        if scores.sweep.baselines:
+            tests.append(overall.pairwise(scores))
+    notes = overall.why_untested(scores)
+    for section in tests:
+        if section.tables:
+            notes += [f"{section.title}: {note}" for note in section.notes]
+    return tests, notes

@@ -1,0 +1,141 @@
+"""Work through a sweep's columns, and hand each over as soon as its runs have ended."""
+
+import time
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+
+from datasets.background import downloading
+from datasets.progress import Task, showing
+from evtkmeans._internal_api import allowed_threads
+from experiments.planning import costs, needs
+from experiments.planning.plan import Column, Run, runs_of
+from experiments.running import sweeps
+from experiments.running.forecast import Forecast, Job
+from experiments.running.runs import Outcome
+from experiments.running.store import Store
+
+# For this long from the start, a column keeps its turn while its files are on their way.
+GRACE_SECONDS = 10.0
+PREPARING = "preparing data"
+
+
+class Schedule:
+    """Takes the columns in order, but lets one that is ready pass one that awaits a download.
+
+    The executor is given as many columns at once as need no waiting, so that its workers, or a
+    cluster's jobs, start seldom and are never idle between two columns.
+    """
+
+    def __init__(
+        self, columns: Sequence[Column], store: Store, execute: sweeps.Executor, force: bool
+    ) -> None:
+        self.outcomes: dict[str, Outcome] = {}
+        self._waiting = list(columns)
+        self._store, self._execute, self._force = store, execute, force
+        self._names_protocols = len({column.protocol for column in columns}) > 1
+        self._forecast = Forecast(allowed_threads())
+        self._task = Task("Starting", forecast=self._forecast.seconds_left)
+        self._downloads: dict[Column, list[Future[None]]] = {}
+        self._grace_ends = time.monotonic() + GRACE_SECONDS
+        self._missing: dict[str, str] = {}
+        for column in columns:
+            self._forecast.expect(column, Job(PREPARING, costs.of_preparing(column)))
+            self._expect_runs(column)
+
+    def finished(self) -> Generator[Column, None, None]:
+        """Yield each column once `outcomes` has all its runs, or its data prove to be missing."""
+        needed = {one: needs.downloads(one.versions[0].settings) for one in self._waiting}
+        fetches = {name: fetch for some in needed.values() for name, fetch in some.items()}
+        with showing(self._task), downloading(fetches) as futures:
+            self._downloads = {one: [futures[name] for name in needed[one]] for one in needed}
+            while self._waiting:
+                yield from self._performed(self._next_batch())
+
+    def _next_batch(self) -> list[Column]:
+        with self._forecast.idle():
+            first = self._first_ready()
+        is_in_turn = first is self._waiting[0]
+        self._waiting.remove(first)
+        batch = [self._loaded(first)]
+        # Out of turn it goes alone, so that the column that it passed is not kept waiting for long.
+        while is_in_turn and self._waiting and self._is_at_hand(self._waiting[0]):
+            batch.append(self._loaded(self._waiting.pop(0)))
+        return batch
+
+    def _first_ready(self) -> Column:
+        self._task.description = "Waiting for data"
+        wait(self._downloads[self._waiting[0]], max(self._grace_ends - time.monotonic(), 0))
+        while True:
+            unfinished = {one: self._unfinished_downloads(one) for one in self._waiting}
+            for column, futures in unfinished.items():
+                if not futures:
+                    return column
+            # With a time limit, since on Windows Ctrl-C would not end the wait.
+            wait(set().union(*unfinished.values()), 1.0, FIRST_COMPLETED)
+
+    def _unfinished_downloads(self, column: Column) -> set[Future[None]]:
+        return {future for future in self._downloads[column] if not future.done()}
+
+    def _is_at_hand(self, column: Column) -> bool:
+        return not self._unfinished_downloads(column) and not costs.of_preparing(column)
+
+    def _loaded(self, column: Column) -> Column:
+        """Load a column's data, and put its real runs in the forecast for those expected."""
+        self._describe(column)
+        expected = runs_of(column.expected_rows())
+        is_slow = costs.of_preparing(column) > 0
+        began = time.monotonic()
+        column.missing = column.missing or self._missing.get(column.dataset.name, "")
+        column.load()
+        if column.missing:  # It is not tried again for another network or protocol.
+            self._missing[column.dataset.name] = column.missing
+        core_seconds = (time.monotonic() - began) * allowed_threads()
+        self._forecast.settle(column, core_seconds if is_slow and not column.missing else None)
+        for run in expected:
+            self._forecast.settle(run.key)
+        self._expect_runs(column)
+        return column
+
+    def _expect_runs(self, column: Column) -> None:
+        for row in column.expected_rows():
+            job = Job(row.algo, costs.of_run(column, row.algo))
+            for run in runs_of([row]):
+                if run.key not in self.outcomes:
+                    self._forecast.expect(run.key, job)
+
+    def _performed(self, batch: list[Column]) -> Iterator[Column]:
+        runs = [run for one in batch for run in _dearest_first(one) if run.key not in self.outcomes]
+        self._describe(batch[0])
+        found, pending = sweeps.looked_up(runs, self._store, self._force)
+        self.outcomes |= found
+        for key in found:
+            self._forecast.settle(key)
+        yield from self._complete(batch)
+        with closing(sweeps.as_they_end(pending, self._store, self._execute)) as ended:
+            for key, outcome in ended:
+                self.outcomes[key] = outcome
+                self._forecast.settle(key, outcome.seconds)
+                if len(batch) > 1:  # The last waits until the executor has tidied up.
+                    yield from self._complete(batch)
+        yield from self._complete(batch)
+
+    def _complete(self, batch: list[Column]) -> Iterator[Column]:
+        """Take the columns whose runs have all ended from the front of the batch."""
+        while batch and all(run.key in self.outcomes for run in runs_of(batch[0].rows)):
+            yield batch.pop(0)
+            if batch:
+                self._describe(batch[0])
+
+    def _describe(self, column: Column) -> None:
+        parts = [column.dataset.label]
+        if column.network:
+            parts.append(f"network {column.network + 1}")
+        if self._names_protocols:
+            parts.append(f"{column.protocol} protocol")
+        self._task.description = ", ".join(parts)
+
+
+def _dearest_first(column: Column) -> list[Run]:
+    """Order a column's runs so that no core is left alone with a long one at the end."""
+    return runs_of(sorted(column.rows, key=lambda row: -costs.of_run(column, row.algo)))
