@@ -27,7 +27,7 @@ class Task:
     description: str
     total: float | None = None
     done: float = 0.0
-    forecast: Callable[[], float] | None = None
+    forecast: Callable[[], float | None] | None = None
     began: float = field(default_factory=time.monotonic)
 
     def __post_init__(self) -> None:
@@ -43,8 +43,8 @@ class Task:
 
     def share_done(self) -> float | None:
         if self.forecast:
-            elapsed = time.monotonic() - self.began
-            return elapsed / (elapsed + self.forecast() or 1.0)
+            elapsed, left = time.monotonic() - self.began, self.forecast()
+            return elapsed / (elapsed + left) if left else None
         return self.done / self.total if self.total else None
 
     def state(self) -> str:

@@ -1,13 +1,14 @@
 """The Hydra application behind `run.py`."""
 
 import argparse
-import functools
 import json
 import logging
 import os
 import sys
 import uuid
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -76,14 +77,15 @@ def _run(config: DictConfig, job: Any) -> None:
         raise UsageError(f"{folder} is for published results. Choose another output.")
 
     job_folder = f"{job.sweep.subdir}/" if multirun else ""
-    session.interim = functools.partial(_keep_and_print, folder, job_folder)
+    session.interim = interim = _Interim(folder, job_folder)
     perform = callable_for(f"the experiment {name}", experiment, 1)
     try:
         files = output.rendered(perform(session))
     except KeyboardInterrupt:
         progress.stop()
-        if output.recorded(folder)[0] == os.environ.get(COMMAND):
-            print(f"\n{folder} holds the partial table. Nothing is published.", file=sys.stderr)
+        if interim.has_written:
+            place = folder / job_folder
+            print(f"\n{place} holds the partial table. Nothing is published.", file=sys.stderr)
         raise
     written = []
     if files or earlier_files:
@@ -110,14 +112,27 @@ def _run(config: DictConfig, job: Any) -> None:
         raise UsageError("\n".join(dict.fromkeys(session.problems)))
 
 
-def _keep_and_print(
-    folder: Path, job_folder: str, files: Files, sections: Sequence[Section], notes: Sequence[str]
-) -> None:
-    """Write what an experiment has done so far, and then print its newest part."""
-    if files:
-        _write(folder, job_folder, output.rendered(files), keep=False, has_ended=False)
-    with progress.paused():
-        terminal.show(sections, notes)
+@dataclass
+class _Interim:
+    """Writes what an experiment has done so far, and then prints its newest part.
+
+    A file that a spreadsheet holds open, or a closed pipe, is no reason to stop the runs.
+    """
+
+    folder: Path
+    job_folder: str
+    has_written: bool = False
+
+    def __call__(self, files: Files, sections: Sequence[Section], notes: Sequence[str]) -> None:
+        if files:
+            try:
+                contents = output.rendered(files)
+                _write(self.folder, self.job_folder, contents, keep=False, has_ended=False)
+                self.has_written = True
+            except OSError as error:
+                print(f"The table so far cannot be written: {error}", file=sys.stderr)
+        with progress.paused(), suppress(OSError, SystemExit):  # rich exits at a closed pipe.
+            terminal.show(sections, notes)
 
 
 def _print_outcome(session: Session, folder: Path, written: list[str]) -> None:
@@ -159,15 +174,14 @@ def _write(
         if job_folder and hydras_file.exists():
             files[hydras_file.name] = hydras_file.read_bytes()
         output.write(folder, files, command_id, keep)
-        ended_jobs = _runs_of_jobs(folder) if job_folder and has_ended else []
-        if ended_jobs:
-            files = output.rendered(multirun_files(ended_jobs))
+        if job_folder and has_ended and (gathered := multirun_files(_runs_of_jobs(folder))):
+            files = output.rendered(gathered)
             output.write(folder, files, command_id, keep=True)
     return list(files)
 
 
 def _runs_of_jobs(folder: Path) -> list[Path]:
-    """Return the `runs.csv` of each job that has ended, in the order of the jobs' numbers."""
+    """Return the `runs.csv` of each job, in the order of the jobs' numbers."""
     _, files = output.recorded(folder)
     names = [name for name in files if name.endswith("/runs.csv")]
     names.sort(key=lambda name: (len(name), name))

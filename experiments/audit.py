@@ -41,7 +41,9 @@ def audit(
         return {}
     found = audit_table(audited, tables, sweep, hypotheses)
     sections = overview(found.counts, found.totals)
+    sections[0].notes.extend(audited.caveats())
     session.show(sections)
+    caption, second_caption = (audited.with_caveats(text) for text in (caption, second_caption))
     files = {**sweep.files(), **_figure_of_causes(name, caption, audited, found)}
     for protocol, table in tables.items():
         if table.fitted:

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.planning.plan import Column
@@ -12,7 +14,7 @@ from experiments.tables.findings import is_reproduction
 
 
 class Commentary:
-    """Remembers what it has said, so that no column and no explanation is printed twice."""
+    """Remembers what it has said, so that the end repeats no column, and a column no key."""
 
     def __init__(self, main_protocol: str) -> None:
         self._main_protocol = main_protocol
@@ -47,12 +49,15 @@ class Commentary:
         if rows.empty:
             return [], []
         scores = Scores(replace(sweep, rows=rows, pending=[]))
+        networks = _networks(rows)
         is_aside = sweep.fitted and sweep.protocol != self._main_protocol
         if is_aside and len(scores.judged):  # It supports no claim, so it gets a line.
-            return [], [f"{sweep.datasets[dataset]}: {beside.matches_line(scores)}"]
+            return [], [f"{sweep.datasets[dataset]}{networks}: {beside.matches_line(scores)}"]
         section = beside.column(scores)
-        if sweep.protocol != self._main_protocol:
-            section = replace(section, title=f"Under the {sweep.protocol} protocol")
+        is_second = sweep.protocol != self._main_protocol
+        if networks or is_second:
+            protocol = f", under the {sweep.protocol} protocol" if is_second else ""
+            section = replace(section, title=sweep.datasets[dataset] + networks + protocol)
         self._said -= set(scores.sweep.caveats())  # These go wherever the scores do.
         return [section], self._new(section.notes)
 
@@ -60,6 +65,12 @@ class Commentary:
         new = [note for note in notes if note not in self._said]
         self._said.update(new)
         return new
+
+
+def _networks(rows: pd.DataFrame) -> str:
+    """Say what a column of learned features stands on, since it comes again with each network."""
+    count = rows.reindex(columns=["network"]).network.nunique()
+    return {0: "", 1: " on its first network"}.get(count, f" on {count} networks")
 
 
 def _tests(scores: Scores) -> Shown:

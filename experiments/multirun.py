@@ -14,8 +14,10 @@ from experiments.tables.files import score_files
 
 
 def multirun_files(paths: Sequence[Path]) -> Files:
-    """`paths` are the `runs.csv` of the jobs."""
-    jobs = [Sweep.load(path) for path in paths]
+    """`paths` are the `runs.csv` of the jobs. One that has not ended is left out."""
+    jobs = [job for job in map(Sweep.load, paths) if not job.pending]
+    if not jobs:
+        return {}
     whole = gathered(jobs)
     parts = [Scores(sweep) for sweep in whole.by_protocol().values()]
     files: dict[str, Any] = whole.files()

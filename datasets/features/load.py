@@ -60,7 +60,9 @@ def load_collapsed(keep: float, **features: Any) -> Dataset:
     full = load_features(**features)
     assert full.y is not None
     means = np.array([full.X[full.y == code].mean(axis=0) for code in range(full.n_clusters)])
-    return labelled(means[full.y] + keep * (full.X - means[full.y]), full.y)
+    # The accuracies tell the tables that a network saw the labels.
+    accuracies = {name: value for name, value in full.notes.items() if name.endswith("accuracy")}
+    return labelled(means[full.y] + keep * (full.X - means[full.y]), full.y, **accuracies)
 
 
 def _require_extra() -> None:

@@ -102,6 +102,9 @@ class Sweep:
         """Return what must be said wherever these scores go."""
         return [*self.partial_notes(), *self.label_notes()]
 
+    def with_caveats(self, caption: str) -> str:
+        return " ".join([caption.strip(), *self.caveats()])
+
     def problems(self) -> list[str]:
         """Return a line if this is partial, and one for each missing set and each failed cell."""
         lines = self.partial_notes()
@@ -211,7 +214,6 @@ def merged(sweeps: list[Sweep]) -> Sweep:
     whole.environments = sorted({line for sweep in sweeps for line in sweep.environments})
     whole.lower_is_better = sorted({name for sweep in sweeps for name in sweep.lower_is_better})
     whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
-    whole.pending = list(dict.fromkeys(name for sweep in sweeps for name in sweep.pending))
     whole.command = sweeps[0].command
     whole.commit = sweeps[0].commit
     return whole

@@ -36,9 +36,10 @@ class NoAnswerError(Exception):
 def check_training(config: DictConfig, columns: Sequence[Column]) -> None:
     """Refuse to train where jobs are submitted, unless that is in a job or `device` asks for it."""
     submits = config.executor.get("launcher") == "submitit_slurm"
-    if not submits or "SLURM_JOB_ID" in os.environ or config.get("device"):
+    is_in_a_job = "SLURMD_NODENAME" in os.environ  # Unlike SLURM_JOB_ID, salloc does not set it.
+    if not submits or is_in_a_job or config.get("device"):
         return
-    names = {one.dataset.name: None for one in columns if untrained(one.versions[0].settings)}
+    names = {one.dataset.name: None for one in columns if untrained(one.settings)}
     if not names:
         return
     entries = ",".join(f"'{name}'" if " " in name else name for name in names)

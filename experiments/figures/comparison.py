@@ -40,7 +40,7 @@ def comparison_figures(scores: Scores) -> Files:
         caption += "The best is orange."
         if scores.cells.tuned.any():
             caption += f" {FAVOURED_NOTE}"
-    caption = " ".join([caption.strip(), *sweep.caveats()])
+    caption = sweep.with_caveats(caption)
     draw = partial(_scores, scores)
     return {
         **files_of(f"{sweep.name}_scores", draw, caption, sweep.protocols),
@@ -54,7 +54,7 @@ def rank_figure(scores: Scores) -> Files:
     caption = RANKS_CAPTION
     if scores.cells.tuned.any():
         caption += f" {FAVOURED_NOTE}"
-    caption = " ".join([caption, *scores.sweep.caveats()])
+    caption = scores.sweep.with_caveats(caption)
     name = f"{scores.sweep.name}_critical_difference"
     return files_of(name, partial(_ranks, scores), caption, scores.sweep.protocols)
 
@@ -64,7 +64,7 @@ def curve_figure(sweep: Sweep, setting: str, points: pd.DataFrame) -> Files:
         f"The scores against {setting}. A point is a mean over the seeds, and its bar one standard "
         "deviation either way."
     )
-    caption = " ".join([caption, *sweep.caveats()])
+    caption = sweep.with_caveats(caption)
     draw = partial(_curves, sweep, setting, points)
     return files_of(f"curve_{setting}", draw, caption, sweep.protocols, plotted=points)
 

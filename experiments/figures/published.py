@@ -28,8 +28,8 @@ def draw(session: Session, name: str, caption: str, source: str) -> Files:
         raise UsageError(f"{source} holds no score that the paper has.")
     styles = {algo: style_of(session, algo) for algo in plotted.algo.unique()}
     picture = partial(_by_metric, plotted, styles, sweep.metrics)
-    caption = " ".join([caption.strip(), *sweep.caveats()])
-    glance = " ".join([OVERVIEW_CAPTION, *sweep.caveats()])
+    caption = sweep.with_caveats(caption)
+    glance = sweep.with_caveats(OVERVIEW_CAPTION)
     return {
         **files_of(name, picture, caption, sweep.protocols, plotted=plotted),
         **files_of("overview", partial(_overview, plotted), glance, sweep.protocols),

@@ -29,7 +29,7 @@ def of_column(column: Column) -> float:
 
 def of_preparing(column: Column) -> float:
     """Return the cost of training, or of any other slow loading. It is 0 if there is none."""
-    about, settings = column.dataset.about, column.versions[0].settings
+    about, settings = column.dataset.about, column.settings
     if needs.is_learned(settings):
         minutes = about.get("minutes_to_prepare", 1) if needs.untrained(settings) else 0
     else:
@@ -51,7 +51,7 @@ def of_run(column: Column, algo: str) -> float:
 def _count_values(column: Column) -> int:
     """Return the size of the data. They are loaded for that only if that takes no waiting."""
     if column.n_values is None:
-        files = needs.remote_files(column.versions[0].settings)
+        files = needs.remote_files(column.settings)
         if files or of_preparing(column):
             column.n_values = sum(math.prod(file.shape) for file in files)
         else:

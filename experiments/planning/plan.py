@@ -72,9 +72,14 @@ class Column:
     missing: str = ""  # Why its data cannot be had.
     is_loaded: bool = False
 
+    @property
+    def settings(self) -> Settings:
+        """Those of its data or, if each seed draws its own, of the first draw."""
+        return self.versions[0].settings
+
     def load(self) -> None:
         """Load the data, which may mean downloading or training, and plan the `wanted` runs."""
-        if self.is_loaded or self.missing:
+        if self.is_loaded:
             return
         try:
             for version in self.versions:

@@ -49,15 +49,17 @@ class Forecast:
 
     @contextmanager
     def idle(self) -> Iterator[None]:
-        """Leave a wait out of the machine's pace."""
+        """Mark a wait, whose end is unknown, and which says nothing of the machine's pace."""
         began = time.monotonic()
+        self._end = began
         yield
         self._began += time.monotonic() - began
         self._revise()
 
-    def seconds_left(self) -> float:
-        """Any thread may ask."""
-        return max(self._end - time.monotonic(), 0.0)
+    def seconds_left(self) -> float | None:
+        """Return None if the end is overdue, and so unknown. Any thread may ask."""
+        left = self._end - time.monotonic()
+        return left if left > 0 else None
 
     def _revise(self) -> None:
         work_left = sum(guess * self._error(kind) for kind, guess in self._left.items())

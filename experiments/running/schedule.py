@@ -2,21 +2,21 @@
 
 import time
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from contextlib import closing
 
 from datasets.background import downloading
 from datasets.progress import Task, showing
 from evtkmeans._internal_api import allowed_threads
 from experiments.planning import costs, needs
+from experiments.planning.fingerprint import digest
 from experiments.planning.plan import Column, Run, runs_of
 from experiments.running import sweeps
 from experiments.running.forecast import Forecast, Job
 from experiments.running.runs import Outcome
 from experiments.running.store import Store
 
-# For this long from the start, a column keeps its turn while its files are on their way.
-GRACE_SECONDS = 10.0
+POLL_SECONDS = 0.2
 PREPARING = "preparing data"
 
 
@@ -37,15 +37,14 @@ class Schedule:
         self._forecast = Forecast(allowed_threads())
         self._task = Task("Starting", forecast=self._forecast.seconds_left)
         self._downloads: dict[Column, list[Future[None]]] = {}
-        self._grace_ends = time.monotonic() + GRACE_SECONDS
-        self._missing: dict[str, str] = {}
         for column in columns:
-            self._forecast.expect(column, Job(PREPARING, costs.of_preparing(column)))
+            job = Job(PREPARING, costs.of_preparing(column))
+            self._forecast.expect(digest(column.settings), job)
             self._expect_runs(column)
 
     def finished(self) -> Generator[Column, None, None]:
         """Yield each column once `outcomes` has all its runs, or its data prove to be missing."""
-        needed = {one: needs.downloads(one.versions[0].settings) for one in self._waiting}
+        needed = {one: needs.downloads(one.settings) for one in self._waiting}
         fetches = {name: fetch for some in needed.values() for name, fetch in some.items()}
         with showing(self._task), downloading(fetches) as futures:
             self._downloads = {one: [futures[name] for name in needed[one]] for one in needed}
@@ -54,7 +53,7 @@ class Schedule:
 
     def _next_batch(self) -> list[Column]:
         with self._forecast.idle():
-            first = self._first_ready()
+            first = self._next_column()
         is_in_turn = first is self._waiting[0]
         self._waiting.remove(first)
         batch = [self._loaded(first)]
@@ -63,22 +62,27 @@ class Schedule:
             batch.append(self._loaded(self._waiting.pop(0)))
         return batch
 
-    def _first_ready(self) -> Column:
-        self._task.description = "Waiting for data"
-        wait(self._downloads[self._waiting[0]], max(self._grace_ends - time.monotonic(), 0))
-        while True:
-            unfinished = {one: self._unfinished_downloads(one) for one in self._waiting}
-            for column, futures in unfinished.items():
-                if not futures:
-                    return column
-            # With a time limit, since on Windows Ctrl-C would not end the wait.
-            wait(set().union(*unfinished.values()), 1.0, FIRST_COMPLETED)
+    def _next_column(self) -> Column:
+        """Wait for the column whose turn it is, or for a later one that may pass it.
 
-    def _unfinished_downloads(self, column: Column) -> set[Future[None]]:
-        return {future for future in self._downloads[column] if not future.done()}
+        That one may if it should take less time than the downloads have so far. So a long column
+        does not hold up a short one whose files are only a little late.
+        """
+        self._task.description = "Waiting for data"
+        while True:
+            ready = next(filter(self._has_its_files, self._waiting), None)
+            if ready is self._waiting[0]:
+                return ready
+            waited = time.monotonic() - self._task.began
+            if ready and costs.of_column(ready) / allowed_threads() < waited:
+                return ready
+            time.sleep(POLL_SECONDS)
+
+    def _has_its_files(self, column: Column) -> bool:
+        return all(future.done() for future in self._downloads[column])
 
     def _is_at_hand(self, column: Column) -> bool:
-        return not self._unfinished_downloads(column) and not costs.of_preparing(column)
+        return self._has_its_files(column) and not costs.of_preparing(column)
 
     def _loaded(self, column: Column) -> Column:
         """Load a column's data, and put its real runs in the forecast for those expected."""
@@ -86,12 +90,10 @@ class Schedule:
         expected = runs_of(column.expected_rows())
         is_slow = costs.of_preparing(column) > 0
         began = time.monotonic()
-        column.missing = column.missing or self._missing.get(column.dataset.name, "")
         column.load()
-        if column.missing:  # It is not tried again for another network or protocol.
-            self._missing[column.dataset.name] = column.missing
         core_seconds = (time.monotonic() - began) * allowed_threads()
-        self._forecast.settle(column, core_seconds if is_slow and not column.missing else None)
+        was_prepared = is_slow and not column.missing
+        self._forecast.settle(digest(column.settings), core_seconds if was_prepared else None)
         for run in expected:
             self._forecast.settle(run.key)
         self._expect_runs(column)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from experiments.analysis.scores import Scores
-from experiments.analysis.summary import LEAST_TOLERANCE, is_evt
+from experiments.analysis.summary import LEAST_TOLERANCE, is_evt, published_scores
 from experiments.tables import scores as layout
 from experiments.tables.grid import Cell, Section, Table, number
 
@@ -39,11 +39,12 @@ def summary(scores: Scores, others: Sequence[Scores] = ()) -> Section:
     """Return a line for each data set, with its matches. `others` are under other protocols."""
     judged = scores.judged
     metric = judged.metric.iloc[0]
-    # The paper lists its foremost method last.
-    foremost = judged.algo.iloc[-1]
-    partners = [algo for algo in scores.sweep.pairs.get(foremost, []) if algo in set(judged.algo)]
-    featured = [*partners[:1], foremost]
+    algos = set(judged.algo)
     own = is_evt(judged.algo)
+    # The paper's own methods come last in its order, and the foremost of them last of all.
+    foremost = [algo for _, algo, _ in published_scores() if algo in algos][-1]
+    partners = [algo for algo in scores.sweep.pairs.get(foremost, []) if algo in algos]
+    featured = [*partners[:1], foremost]
     groups = {"EVT methods": judged[own], "Competitors": judged[~own]}
     groups = {title: cells for title, cells in groups.items() if len(cells)}
 
@@ -81,7 +82,7 @@ def matches_line(scores: Scores) -> str:
 
 
 def _matches(cells: pd.DataFrame) -> str:
-    return f"{(cells.verdict == 'matches').sum()} of {len(cells)}"
+    return f"{(cells.verdict == 'matches').sum()} of {(cells.verdict != '').sum()}"
 
 
 def _tables(scores: Scores, cells: pd.DataFrame, side_by_side: int, compact: bool) -> list[Table]:

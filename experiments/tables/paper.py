@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import are_plain, protocol_notes
-from experiments.tables.grid import Cell, Section, Table, number
+from experiments.tables.grid import Section, Table, number
 from experiments.tables.latex import escape
 from experiments.tables.scores import too_few_seeds
 
@@ -77,7 +77,7 @@ def scores_table(scores: Scores) -> str:
 def plain_table(name: str, title: str, table: Table, notes: Sequence[str]) -> str:
     """Return any table that fits a page, as it is."""
     columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
-    rows = map(_row_text, table.rows)
+    rows = _row_texts(table)
     header = " & ".join(map(_heading, table.header)) + r" \\"
     lines = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule", *rows]
     tabular = "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
@@ -93,15 +93,19 @@ def stacked_table(name: str, section: Section) -> str:
         titles = [rf"\textit{{{escape(group)}}}" for group in table.groups]
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{title}}}" for title in titles]
         lines += [r"\midrule", " & ".join(["", *spans]) + r" \\"]
-        lines += map(_row_text, table.rows)
+        lines += _row_texts(table)
     tabular = "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
     notes = [escape(note) for note in section.notes]
     return _floats(name, section.title, [tabular], notes, is_wide=True)
 
 
-def _row_text(row: list[Cell]) -> str:
-    texts = (re.sub(r"-(?=[.\d])", "−", cell.text) for cell in row)
-    return " & ".join(map(escape, texts)) + r" \\"
+def _row_texts(table: Table) -> list[str]:
+    lines = []
+    for row in table.rows:
+        names = [cell.text for cell in row[: table.n_labels]]
+        numbers = [cell.text.replace("-", "−") for cell in row[table.n_labels :]]
+        lines.append(" & ".join(map(escape, names + numbers)) + r" \\")
+    return lines
 
 
 def _blocks(

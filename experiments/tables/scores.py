@@ -45,7 +45,7 @@ def notes_of(scores: Scores) -> list[str]:
         notes.append(TUNED_NOTE)
     rows = scores.sweep.rows.reindex(columns=["dataset", "network"])
     for dataset, n_networks in rows.groupby("dataset", sort=False).network.nunique().items():
-        if n_networks:
+        if n_networks > 1:
             notes.append(f"{dataset} pools the runs on {n_networks} networks.")
     return notes
 

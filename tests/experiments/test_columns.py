@@ -13,9 +13,10 @@ from datasets import progress
 from datasets.remote import content_digest
 from experiments import output
 from experiments.analysis.sweep import Sweep
+from experiments.multirun import multirun_files
 from experiments.planning.costs import cheapest_first
 from experiments.planning.plan import plan_sweep
-from experiments.running import forecast, schedule
+from experiments.running import forecast
 from experiments.running.forecast import Forecast, Job
 from experiments.tables import terminal
 from tests.experiments import fakes
@@ -70,16 +71,15 @@ def test_each_column_is_on_disk_when_it_is_printed_and_no_training_holds_it_up(r
         (every, 2),
     ]
     assert (done.error, list(done.rows.dataset.unique())) == ("", every)
+    assert done.out.index("learned on its first network") < done.out.index("learned on 2 networks")
     assert "partial" not in Path("out/single.md").read_text("utf-8")
 
 
-@pytest.mark.full
-def test_a_column_passes_one_whose_download_has_stalled(run, add, seen, monkeypatch):
-    monkeypatch.setattr(schedule, "GRACE_SECONDS", 0)
+@pytest.fixture
+def far(add, monkeypatch):
+    """A tiny data set, whose server answers once its gate is opened."""
     table = np.column_stack([np.arange(8.0), np.arange(8) // 4])
     served = Served("".join(f"{x},{y}\n" for x, y in table).encode(), gate=threading.Event())
-    show = terminal.show
-    monkeypatch.setattr(terminal, "show", lambda *shown: (show(*shown), served.gate.set()))
     with serving(monkeypatch) as serve:
         file = {
             "_target_": "datasets.remote.RemoteFile",
@@ -89,9 +89,44 @@ def test_a_column_passes_one_whose_download_has_stalled(run, add, seen, monkeypa
             "digest": content_digest(table[:, :1], table[:, 1]),
         }
         add("dataset/far", json.dumps({"_target_": "datasets.published.load_table", "file": file}))
-        done = run("datasets=[far,'synthetic n=3001']", *SMALL)
+        yield served
+
+
+@pytest.mark.full
+def test_a_short_column_passes_one_whose_download_has_stalled(run, far, seen, monkeypatch):
+    show = terminal.show
+    monkeypatch.setattr(terminal, "show", lambda *shown: (show(*shown), far.gate.set()))
+    done = run("datasets=[far,'synthetic n=3001']", *SMALL)
     assert [name for name, *_ in seen] == ["synthetic (n=3001)", "far"]
-    assert (done.error, len(served.requests)) == ("", 1)
+    assert (done.error, len(far.requests)) == ("", 1)
+
+
+@pytest.mark.full
+def test_a_long_column_does_not_pass_one_whose_download_is_a_little_late(run, add, far, seen):
+    add("dataset/learned", LEARNED.replace("networks: 2", "minutes_to_prepare: 60"))
+    threading.Timer(2, far.gate.set).start()
+    run("datasets=[learned,far]", *SMALL)
+    assert [name for name, *_ in seen] == ["far", "learned"]
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("fault", [BrokenPipeError, SystemExit])
+def test_the_runs_go_on_when_a_column_cannot_be_printed(run, monkeypatch, fault):
+    def closed(*_):
+        raise fault
+
+    monkeypatch.setattr(terminal, "show", closed)
+    assert set(run("datasets=[iris,wine]", *SMALL).rows.dataset) == {"iris", "wine"}
+
+
+@pytest.mark.full
+def test_a_multirun_gathers_no_job_that_has_not_ended(run):
+    run("datasets=[iris,wine]", *SMALL)
+    whole = Path("out/runs.csv")
+    facts = json.loads(whole.with_suffix(".json").read_bytes()) | {"pending": ["digits"]}
+    assert "runs.csv" in multirun_files([whole])
+    whole.with_suffix(".json").write_text(json.dumps(facts))
+    assert multirun_files([whole]) == {}
 
 
 @pytest.mark.full
@@ -132,7 +167,7 @@ def test_ctrl_c_waits_until_all_files_are_written(monkeypatch):
 @pytest.mark.full
 def test_table_1_ends_with_ours_beside_the_papers_on_one_screen(run):
     paper_data("heart"), paper_data("sonar")
-    algos = "algos=[kmeans++,gpd_kmeans++]"
+    algos = "algos=[gpd_kmeans++,kmeans++]"
     lines = run("experiment=table1", "datasets=[sonar,heart]", algos).out.splitlines()
     start = lines.index("Fair protocol: 10 of 16 published scores match.")
     summary = [" ".join(line.split()) for line in lines[start:]]
@@ -166,6 +201,7 @@ def test_a_wrong_guess_is_corrected_for_its_kind_alone_and_a_wait_is_left_out(cl
         ahead.expect(key, Job("new", 100))
     ahead.expect("other", Job("known", 100))
     with ahead.idle():
+        assert ahead.seconds_left() is None
         clock[0] += 5000
     clock[0] += 1000
     ahead.settle(0, 1000)

@@ -62,7 +62,7 @@ def test_the_users_own_filters_do_not_hide_our_jobs(answer, running, monkeypatch
 
 
 def test_networks_are_not_trained_on_the_login_node(monkeypatch):
-    monkeypatch.delenv("SLURM_JOB_ID", raising=False)
+    monkeypatch.delenv("SLURMD_NODENAME", raising=False)
     columns = plan_sweep(SPECS, ["iris", "mnist_lenet recipe.epochs=2"], ["gmm"], [0]).columns
     with pytest.raises(UsageError, match="not trained yet") as raised:
         check_training(composed(["executor=slurm", "networks=2"]), columns)
@@ -73,7 +73,7 @@ def test_networks_are_not_trained_on_the_login_node(monkeypatch):
     check_training(composed(["executor=slurm", "device=cpu"]), columns)
     check_training(composed(["executor=submitit_local"]), columns)
     for column in columns[1:]:
-        settings = column.versions[0].settings
+        settings = column.settings
         path = features_path(create(settings["images"]), create(settings["recipe"]))
         path.parent.mkdir(exist_ok=True)
         path.touch()
