@@ -110,6 +110,11 @@ def test_rows_of_format_version_3_open_with_their_pairs():
     assert (len(sweep.rows), sweep.pairs["fcm m=1.1"], sweep.starts) == (80, ["fcm"], {})
 
 
+def test_rows_of_format_version_4_open_as_a_whole_table():
+    sweep = Sweep.load(RELEASED.with_name("results_v4") / "runs.csv")
+    assert (len(sweep.rows), sweep.pending, sweep.problems()) == (80, [], [])
+
+
 def test_tables_are_laid_out_again_from_the_rows_with_no_new_run(run):
     run("datasets=[iris,wine]", "algos=[gmm,kmeans]", "seeds=2", "output=first")
     done = run("replay=first/runs.csv", "against=gmm", "store=unused")
