@@ -158,7 +158,7 @@ def _publish(name: str, contest: Contest) -> None:
 
 
 def _shown(row: dict[str, Any], titles: dict[str, str]) -> dict[str, str]:
-    """Return a row of the table, with each fitter's quality in brackets after its time."""
+    """Return a row of the table, with each fitter's quality after its time."""
     case = CASES[row["case"]]
     settings = [f"{key}={value}" for key, value in case.settings.items()]
     cells = {
@@ -170,5 +170,5 @@ def _shown(row: dict[str, Any], titles: dict[str, str]) -> dict[str, str]:
     for name, title in titles.items():
         if f"{name}_quality" in row:
             time = f"{row[name]:.2f}" if name in row else f"{1e3 * row[f'{name}_s']:,.0f} ms"
-            cells[title] = f"{time} ({row[f'{name}_quality']:{form}})"
+            cells[title] = f"{time}; {row[f'{name}_quality']:{form}}"
     return cells
