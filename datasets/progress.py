@@ -15,7 +15,9 @@ from rich.table import Table
 from rich.text import Text
 
 LINE_SECONDS = 60.0
-BAR_WIDTH = 16
+# A line then leaves room in 80 columns for the echo of Ctrl-C, so that it can still be erased.
+BAR_WIDTH = 10
+DESCRIPTION_WIDTH = 35
 
 Item = TypeVar("Item")
 
@@ -125,6 +127,7 @@ def _clear_bars() -> None:
 
 def _drawn() -> Table:
     lines = Table.grid(padding=(0, 1))
+    lines.add_column(max_width=DESCRIPTION_WIDTH, no_wrap=True)
     for task in _tasks.copy():
         share = task.share_done()
         bar = ProgressBar(None if share is None else 1.0, share or 0.0, BAR_WIDTH)
