@@ -178,7 +178,10 @@ def _measure(
 
     wanted = functools.partial(leaves_blocks, least=min_blocks)
     sweeps = []
-    for (protocol, seeds), cells in needed.items():
+    # Protocol by protocol, which is the order in which a replay gives the rows.
+    protocols = [protocol for protocol, _ in needed]
+    for protocol, seeds in sorted(needed, key=lambda pair: protocols.index(pair[0])):
+        cells = needed[protocol, seeds]
         table = tables[protocol]
         if set(seeds) <= set(table.rows.seed):
             done = set(zip(table.rows.dataset, table.rows.algo, strict=True))
