@@ -39,15 +39,17 @@ def test_the_report_works_offline_at_any_width(browser, width):
     page.on("request", lambda request: requests.append(request.url))
     page.goto((ROOT / "results" / "report.html").as_uri())
     headings = page.locator("h2").all_inner_texts()
-    assert headings[:4] == ["Summary", "Contents", "What reproduced", "What did not"]
+    assert headings[:3] == ["Summary", "Contents", "Which published scores match?"]
     assert "of the 480 published scores" in page.inner_text("#summary")
     links = page.evaluate("[...document.querySelectorAll('nav a')].map(link => link.hash)")
     assert [page.locator(link).count() for link in links] == [1] * max(len(links), 10)
     cell = pd.read_csv(ROOT / "results" / "table1.csv").iloc[0]
+    beside = f"{cell['mean']:.3f} ({cell.paper:.4f})"
+    assert page.locator("#switch td:visible").first.inner_text() == beside
     for view, text in [
-        ("Published", f"{cell.paper:.4f}"),
         ("Difference", f"{cell.difference:+.3f} {cell.verdict}"),
         ("Measured", f"{cell['mean']:.3f} ± {cell.sd:.3f}"),
+        ("Beside the paper", beside),
     ]:
         page.click(f"label:text('{view}')")
         assert page.locator("#switch td:visible").first.inner_text() == text
@@ -117,7 +119,7 @@ def test_a_comparison_of_ones_own_opens_with_that_and_has_a_plot(run, monkeypatc
     run("dataset=iris", "algo=gmm", "against=kmeans", "seeds=2")
     page = Path("out/report.html").read_text("utf-8")
     assert re.search("<h2>(.*?)<", page)[1] == "Set by set"
-    assert "What reproduced" not in page
+    assert "Which published scores match?" not in page
     assert page.count('<img src="data:image/png') == 1
 
 
