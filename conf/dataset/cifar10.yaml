@@ -1,5 +1,5 @@
 # The network is fine-tuned on the labels of the very images that are clustered. The recipe was
-# chosen by its training accuracy and the Silhouette of the true classes, and by no clustering.
+# chosen so that the Silhouette of the true classes resembles the paper's scores, and by no clustering.
 defaults:
   - /images/cifar10@images
   - _self_
