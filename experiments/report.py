@@ -105,7 +105,8 @@ def _long_report(folder: Path, parts: list[Scores]) -> Files:
             f"The audit finds a possible cause for all but {cells.get(UNEXPLAINED, 0)} of the "
             f"{cells['all']} scores that differ under the {parts[0].sweep.protocol} protocol."
         )
-    summary += overall_findings(parts[0])[:1]
+    favoured = f" {layout.FAVOURED_NOTE}" if parts[0].cells.tuned.any() else ""
+    summary += [line + favoured for line in overall_findings(parts[0])[:1]]
     page = page_of(parts, _linked(opening), _linked(closing), audit, summary)
     pictures = {name: read for name, read in (opening | closing).items() if name.endswith(".png")}
     return pictures | {"report.html": page}
@@ -201,7 +202,7 @@ def _views(scores: Scores) -> dict[str, Section]:
     measured = {"Measured": layout.measured(scores)}
     if scores.judged.empty:
         return measured
-    side_by_side = {"Beside the paper": beside.table(scores, side_by_side=1)}
+    side_by_side = {"Beside the paper": beside.table(scores)}
     notes = [layout.VERDICT_NOTE, *layout.notes_of(scores)]
     gaps = {"Difference": Section("", layout.by_set(scores, scores.judged, difference), notes)}
     if is_reproduction(scores):
