@@ -40,8 +40,11 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
             layout.unsettled(scores),
         ]
     )
-    printed = [measured, untuned, ranks, friedman, verdicts, differences]
-    files[f"{name}.tex"] = latex.document(printed)
+    # With daggers, a page has no room for two sets across.
+    printed = layout.measured(scores) if scores.cells.tuned.any() else measured
+    files[f"{name}.tex"] = latex.document(
+        [printed, untuned, ranks, friedman, verdicts, differences]
+    )
     return files | publication_files(scores) | _beside_files(scores)
 
 

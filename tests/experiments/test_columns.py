@@ -133,8 +133,12 @@ def test_a_multirun_gathers_no_job_that_has_not_ended(run):
 def test_ctrl_c_leaves_a_table_that_says_it_is_partial_and_publishes_nothing(run, add, monkeypatch):
     add("dataset/learned", LEARNED)
     add("experiment/toy", TOY + "datasets: [learned, iris]")
+
+    def stopped(recipe):
+        raise KeyboardInterrupt
+
     with monkeypatch.context() as patch:
-        patch.setattr(fakes, "learned", lambda recipe: signal.raise_signal(signal.SIGINT))
+        patch.setattr(fakes, "learned", stopped)
         done = run("experiment=toy", "publish=results")
     assert (done.error, set(done.rows.dataset)) == ("130", {"iris"})
     assert "out holds the partial table" in done.err
