@@ -9,7 +9,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published step
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
 .PHONY: help install install-features data quick test test-full test-lowest lint table1 audit ablation beyond \
 	shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
-	block-sizes check check-full check-install bench
+	block-sizes check check-table1 check-full check-install bench
 
 help: ## List the targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "  %-17s %s\n", $$1, $$2}'
@@ -108,10 +108,14 @@ block-sizes: install-features ## Search for GEV's block sizes again
 	$(RUN) experiment=block_search publish=results
 	cp outputs/block_search/block_sizes.yaml conf/
 
-check: install ## Measure the cheap cells again, and check results/ and the docs
+check: install ## Run check=results on the quick cells, and check the tables and the docs
 	$(BIN)/python -m scripts.check $(ARGS)
 
-check-full: install-features .venv/with-bench ## The same, for every cell
+check-table1: install-features ## Measure every cell of the fair Table 1 again, with its first seed
+	$(BIN)/python run.py dataset=cifar10 algo=gpd_kmeans++
+	$(BIN)/python run.py check=results/table1 protocol=fair seeds=1 networks=1 $(ARGS)
+
+check-full: install-features .venv/with-bench ## The same for every cell of every table
 	$(BIN)/python -m scripts.check --full $(ARGS)
 
 check-install: install ## Install a wheel elsewhere, and try its commands

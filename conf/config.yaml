@@ -23,6 +23,10 @@ algos: null
 against: null  # Baselines. They are run too, and every other algorithm is tested against each.
 replay: null  # A folder with a runs.csv, whose tables and figures are laid out with no new run.
 
+check: null  # A folder of results, whose runs are measured again and compared with it.
+quick: false  # Check only the cells that each experiment names as quick.
+partial: false  # Let a check pass over data that cannot be had.
+
 # The harness writes its own output, so Hydra keeps no logs and makes no dated folders.
 hydra:
   output_subdir: null

@@ -25,6 +25,7 @@ from datasets import progress
 from datasets.dataset import DataUnavailableError
 from evtkmeans._internal_api import announcing_compilation
 from experiments import output
+from experiments.checking.command import check
 from experiments.errors import UsageError, one_line
 from experiments.multirun import multirun_files
 from experiments.planning import command
@@ -67,6 +68,9 @@ def _run(config: DictConfig, job: Any) -> None:
     expose_own_modules()
     overrides = list(job.overrides.task)
     choices = dict(job.runtime.choices)
+    if config.get("check") is not None:
+        check(config, choices, overrides)
+        return
     experiment = command.experiment_asked(config, choices, overrides)
     name = experiment["name"]
     session = _session(config, Specs(config, choices, overrides))

@@ -7,14 +7,15 @@ import sys
 import threading
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from evtkmeans._internal_api import replacing, write_text
+from experiments.planning import catalogue
 from experiments.session import Files
 
 # Says which files of a folder are ours, and from which command.
 MANIFEST = ".written.json"
-HEADLINE_TABLES = ("table1", "table2")
 
 
 def rendered(files: Files) -> dict[str, bytes]:
@@ -88,44 +89,31 @@ def _remove(folder: Path, names: Iterable[str]) -> None:
 
 @_holding_back_ctrl_c()
 def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
-    """Put the headline files at the top, and the rest in the experiment's own folder."""
-    headlines = _headlines(files)
-    own = {}
+    """Put some files at the top of `results`, and the rest in the experiment's own folder."""
+    at_the_top, own = {}, {}
     for name, place in places(results, experiment, files).items():
-        if name in headlines:
-            write_text(place, files[name].decode())
+        if place == results / name:
+            at_the_top[name] = files[name]
         else:
             own[name] = files[name]
+    if at_the_top:
+        write(results, at_the_top, keep=True)
     if own:
         write(results / experiment, own)
 
 
 def places(results: Path, experiment: str, names: Collection[str]) -> dict[str, Path]:
-    """Return where files are published.
-
-    A sweep's own page is not, since one report covers them all. Nor are that report's copies of
-    the pictures, which are in `results` already.
-    """
-    headlines = _headlines(names)
-    if experiment == "report":
-        published = [name for name in names if name == "report.html"]
-    else:
-        published = [name for name in names if name != "report.html"]
+    """Return where an experiment's config has its files published."""
+    about = catalogue.about(experiment)
     return {
-        name: results / name if name in headlines else results / experiment / name
-        for name in published
+        name: results / name if _matches(name, about.at_the_top) else results / experiment / name
+        for name in names
+        if not _matches(name, about.unpublished)
     }
 
 
-def _headlines(names: Iterable[str]) -> set[str]:
-    """Return the files that go at the top: the report, and the paper's tables by any protocol."""
-    tables = list(HEADLINE_TABLES)
-    for name in names:
-        second_protocol, _, file = name.rpartition("/")
-        if second_protocol and file == "runs.csv":
-            tables += [f"{table}_{second_protocol}" for table in HEADLINE_TABLES]
-    headlines = {f"{table}.{end}" for table in tables for end in ("md", "csv", "tex")}
-    return {"report.html", *headlines, *(f"{table}_beside.md" for table in tables)}
+def _matches(name: str, patterns: Iterable[str]) -> bool:
+    return any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
 def _digest(path: Path) -> str:

@@ -16,6 +16,9 @@ from experiments.analysis.sweep import load_tables
 from experiments.analysis.times import timing_frame
 from experiments.errors import UsageError
 from experiments.figures.comparison import comparison_figures
+from experiments.planning import catalogue
+from experiments.planning.configs import composed
+from experiments.replay import replayed
 from experiments.session import Files, Session
 from experiments.tables import beside, overall
 from experiments.tables import scores as layout
@@ -23,17 +26,6 @@ from experiments.tables.audit import overview
 from experiments.tables.findings import findings, is_reproduction, overall_findings
 from experiments.tables.grid import Cell, Section, number
 from experiments.tables.timing import timing_sections
-
-# The committed sweeps that have tables, in the order of the page.
-TABLES = [
-    "table1",
-    "table2",
-    "ablation",
-    "beyond",
-    "beyond_covering",
-    "embeddings",
-    "baseline_checks",
-]
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
@@ -44,11 +36,6 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-# The committed pictures that open the page, and those that close it.
-OPENING = ["figure_published/overview.png", "table1/table1_critical_difference.png"]
-CLOSING = ["audit/*.png", "ablation/*_critical_difference.png", "figure*/figure*.png"]
-
-
 class Picture(NamedTuple):
     source: str  # A relative address, or the picture itself as a data URL.
     caption: str
@@ -57,21 +44,11 @@ class Picture(NamedTuple):
 def report(session: Session, name: str, source: str) -> Files:
     """The experiment: turn the folder `source` into a page."""
     folder = Path(source)
-    paths = [folder / "runs.csv"]
-    for table in TABLES:
-        paths.append(folder / table / "runs.csv")
-        paths.append(folder / "runs" / f"{table}.csv")  # Where results were first published.
-    sweeps = {}
-    for path in filter(Path.exists, paths):
-        for protocol, sweep in load_tables(path).items():
-            sweeps[sweep.name, protocol] = sweep
-    if not sweeps:
-        raise UsageError(f"{folder} holds no runs.csv and no table1/runs.csv to report on.")
-    parts = [Scores(sweep) for sweep in sweeps.values()]
     if (folder / "runs.csv").exists():
+        parts = [Scores(sweep) for sweep in load_tables(folder / "runs.csv").values()]
         own = _pictures_in(folder, ["figure*.png", "curve_*.png"])
         return {"report.html": report_files(parts, own)["report.html"]}
-    return _long_report(folder, parts)
+    return _long_report(folder)
 
 
 def report_files(parts: Sequence[Scores], figures: Files | None = None) -> dict[str, Any]:
@@ -90,10 +67,22 @@ def report_files(parts: Sequence[Scores], figures: Files | None = None) -> dict[
     return files | {"report.html": page}
 
 
-def _long_report(folder: Path, parts: list[Scores]) -> Files:
+def _long_report(folder: Path) -> Files:
     """Return a page that links to its pictures, and copies of those to stand beside it."""
-    opening = _pictures_in(folder, OPENING)
-    closing = _pictures_in(folder, CLOSING)
+    shown = catalogue.in_the_report()
+    parts, printed = [], []
+    for name, about in shown.items():
+        if about.report.tables == "scores":
+            parts += _published_scores(folder, name)
+        elif about.report.tables == "printed" and (folder / name).is_dir():
+            printed += _printed_tables(folder / name, about.config)
+    if not parts:
+        raise UsageError(f"{folder} holds no runs.csv and no table1/runs.csv to report on.")
+    opening: dict[str, Any] = {}
+    closing: dict[str, Any] = {}
+    for name, about in shown.items():
+        opening |= _pictures_in(folder, [f"{name}/{file}" for file in about.report.opening])
+        closing |= _pictures_in(folder, [f"{name}/{file}" for file in about.report.closing])
     summary = [_matches(part) for part in parts if is_reproduction(part) and part.metrics]
     audit = []
     if (folder / "audit" / "audit_counts.csv").exists():
@@ -107,9 +96,22 @@ def _long_report(folder: Path, parts: list[Scores]) -> Files:
         )
     favoured = f" {layout.FAVOURED_NOTE}" if parts[0].cells.tuned.any() else ""
     summary += [line + favoured for line in overall_findings(parts[0])[:1]]
-    page = page_of(parts, _linked(opening), _linked(closing), audit, summary)
+    page = page_of(parts, _linked(opening), _linked(closing), audit, summary, printed)
     pictures = {name: read for name, read in (opening | closing).items() if name.endswith(".png")}
     return pictures | {"report.html": page}
+
+
+def _published_scores(results: Path, name: str) -> list[Scores]:
+    # The second is where the first release published them.
+    for path in (results / name / "runs.csv", results / "runs" / f"{name}.csv"):
+        if path.exists():
+            return [Scores(sweep) for sweep in load_tables(path).values()]
+    return []
+
+
+def _printed_tables(folder: Path, config: str) -> list[Section]:
+    _, session = replayed(composed([f"experiment={config}"]), folder)
+    return [section for sections, _ in session.summaries for section in sections]
 
 
 def _matches(scores: Scores) -> str:
@@ -149,6 +151,7 @@ def page_of(
     closing: Sequence[Picture] = (),
     audit: Sequence[Section] = (),
     summary: Sequence[str] = (),
+    last: Sequence[Section] = (),
 ) -> str:
     """Return the page. One with a `summary` is long, and so has a table of contents too."""
     main = parts[0]
@@ -163,7 +166,7 @@ def page_of(
         heading=main.sweep.title,
         all_are_published=len(main.judged) == len(main.cells),
         views=_views(main) if main.metrics else {},
-        sections=[section for section in sections if section.tables],
+        sections=[section for section in [*sections, *last] if section.tables],
         opening=opening,
         closing=closing,
         environments=sorted({line for part in parts for line in part.sweep.environments}),

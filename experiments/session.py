@@ -105,23 +105,34 @@ class Session:
         chosen = self.specs.metrics(metrics)
         for metric in chosen:
             contracts.check_metric(metric, scoring.RESERVED)
-        execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
-        networks, force = self.config.get("networks"), self.config.get("force")
-        tallies = {}
-        for protocol in protocols:
+        networks = self.config.get("networks")
+        tallies = []
+        for protocol in dict.fromkeys(protocols):
             specs = self.under(protocol).specs
             plan = plan_sweep(specs, datasets, algos, seeds or self.seeds, networks, **layout)
-            tallies[protocol] = Tally(name, specs, plan, chosen)
-        columns = [one for tally in tallies.values() for one in cheapest_first(tally.plan.columns)]
-        check_training(self.config, columns)
+            tallies.append(Tally(name, specs, plan, chosen))
+        has_several = sum(len(tally.plan.columns) for tally in tallies) > 1
 
-        schedule = Schedule(columns, self.store, execute, force)
+        def tell(column: Column) -> None:
+            if on_column and has_several:
+                on_column([tally.sweep() for tally in tallies], column)
+
+        self.complete(tallies, tell)
+        return [self._noted(tally.sweep()) for tally in tallies]
+
+    def complete(
+        self, tallies: Sequence[Tally], tell: Callable[[Column], None] = lambda column: None
+    ) -> None:
+        """Run and score the columns of each tally, and `tell` of each when it is done."""
+        execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
+        force = self.config.get("force")
+        owners = {one: tally for tally in tallies for one in cheapest_first(tally.plan.columns)}
+        check_training(self.config, list(owners))
+        schedule = Schedule(list(owners), self.store, execute, force)
         with closing(schedule.finished()) as finished:
             for column in finished:
-                tallies[column.protocol].add(column, schedule.outcomes, self.store, force)
-                if on_column and len(columns) > 1:
-                    on_column([tally.sweep() for tally in tallies.values()], column)
-        return [self._noted(tally.sweep()) for tally in tallies.values()]
+                owners[column].add(column, schedule.outcomes, self.store, force)
+                tell(column)
 
     def _timed(
         self, name: str, datasets: Sequence[str], algos: Sequence[str], seeds: Sequence[int]

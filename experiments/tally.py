@@ -9,7 +9,7 @@ from experiments.analysis.sweep import DECIMALS, Sweep
 from experiments.planning import protocols
 from experiments.planning.plan import Column, Plan, runs_of
 from experiments.planning.specs import Spec, Specs
-from experiments.running import environment, scoring
+from experiments.running import environment, provenance, scoring
 from experiments.running.runs import Outcome
 from experiments.running.store import Store
 
@@ -34,6 +34,7 @@ class Tally:
         done = [column for column in self.plan.columns if column in self.scored]
         pending = [column.dataset.name for column in self.plan.columns if column not in self.scored]
         algos = self.plan.algos.values()
+        targets = provenance.targets_of(self.plan.datasets.values(), [*algos, *self.metrics])
         sweep = Sweep(
             self._rows(done),
             datasets={dataset.name: dataset.label for dataset in self.plan.datasets.values()},
@@ -50,6 +51,9 @@ class Tally:
             commit=environment.commit(),
             overrides=self.specs.overrides(),
             pending=list(dict.fromkeys(pending)),
+            redrawn=self.plan.redrawn,
+            packages=provenance.packages(targets),
+            own_code=provenance.own_code(targets),
         )
         for column in done:
             _note_facts(sweep, column)

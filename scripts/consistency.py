@@ -8,12 +8,18 @@ import numpy as np
 import pandas as pd
 
 from experiments import output
+from experiments.planning import catalogue
 from scripts import quotes
-from scripts.layout import derived
+from scripts.layout import derived, experiments_in
 
 # Figures that are drawn from a fit are fitted again, and another processor rounds differently.
 FIT_TOLERANCE = 2e-3
 MOVED_LABELS = 0.01
+
+
+def in_everything(root: Path) -> list[str]:
+    tables = [line for name in experiments_in(root) for line in in_results(root, name)]
+    return [*added_files(root), *tables, *in_settings(root), *in_docs(root)]
 
 
 def in_settings(root: Path) -> list[str]:
@@ -24,28 +30,26 @@ def in_settings(root: Path) -> list[str]:
 
 
 def in_results(root: Path, name: str) -> list[str]:
-    """Check one folder: that nothing in it was edited, and that the code still makes it."""
-    results = root / "results"
-    problems = _edited_files(results, name)
-    files = {} if name == "bench" else derived(root, name)
-    for file, place in output.places(results, name, files).items():
+    """Check that the code still makes an experiment's files from its rows."""
+    files = derived(root, name)
+    is_refitted = catalogue.about(name).refitted
+    problems = []
+    for file, place in output.places(root / "results", name, files).items():
         text = files[file]
-        if isinstance(text, str) and not _agrees(place, text, is_refitted="figure" in name):
+        if isinstance(text, str) and not _agrees(place, text, is_refitted):
             problems.append(f"{place.relative_to(root)} does not follow from the runs")
     return problems
 
 
-def _edited_files(results: Path, name: str) -> list[str]:
-    """Return a line for each file that was changed, added or removed since it was published."""
-    folder = results / name
-    _, intact = output.recorded(folder)
-    paths = [path for path in folder.rglob("[!.]*") if path.is_file()]
-    present = {path.relative_to(folder).as_posix() for path in paths}
-    return [
-        f"results/{name}/{file} is not as it was published"
-        for file in sorted(intact.keys() | present)
-        if not intact.get(file)
-    ]
+def added_files(root: Path) -> list[str]:
+    """Return a line for each file in `results/` that no command published."""
+    results = root / "results"
+    known = {results / "README.md"}
+    for folder in [results, *results.iterdir()]:
+        _, files = output.recorded(folder)
+        known |= {folder / name for name in files}
+    present = {path for path in results.rglob("[!.]*") if path.is_file()}
+    return [f"{path.relative_to(root)} was not published" for path in sorted(present - known)]
 
 
 def _agrees(path: Path, text: str, is_refitted: bool) -> bool:

@@ -6,28 +6,32 @@ import tempfile
 from pathlib import Path
 
 from experiments import output
-from experiments.planning.configs import composed, plain
-from experiments.planning.contracts import callable_for
-from experiments.replay import Replay
+from experiments.planning import catalogue
+from experiments.planning.configs import composed
+from experiments.replay import replayed
 from experiments.session import Files, Session
 from scripts.quotes import ROOT
+
+TURNS = ["first", None, "last"]
 
 
 def experiments_in(root: Path) -> list[str]:
     """Return the published experiments, each after those whose files it reads."""
-    folders = {path.name for path in (root / "results").iterdir() if path.is_dir()}
-    return ["audit", *sorted(folders - {"audit", "bench"}), "report"]
+    published = {
+        name: about
+        for name, about in catalogue.experiments().items()
+        if (root / "results" / name).is_dir() or about.at_the_top
+    }
+    return sorted(published, key=lambda name: TURNS.index(published[name].laid_out))
 
 
 def derived(root: Path, name: str, store: str | None = None) -> Files:
     """Return an experiment's files. One that has no rows, such as Figure 1, is fitted again."""
-    config = composed([f"experiment={name}"])
-    folder = root / "results" / name
-    has_rows = (folder / "runs.csv").exists() or (folder / "trials.csv").exists()
+    config = composed([f"experiment={catalogue.about(name).config}"])
     with tempfile.TemporaryDirectory() as empty, contextlib.chdir(root):
         config.store = store or empty
-        session = Replay(config, None, folder) if has_rows else Session(config)
-        return callable_for(name, plain(config.experiment), 1)(session)
+        files, _ = replayed(config, root / "results" / name)
+        return files
 
 
 def main() -> None:

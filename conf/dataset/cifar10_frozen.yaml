@@ -3,6 +3,8 @@ defaults:
   - /images/cifar10@images
   - _self_
 
+about:
+  depends_on_processor: true
 _target_: datasets.features.load.load_features
 device: ${device}
 recipe:

@@ -1,3 +1,8 @@
+about:
+  quick_cells:
+    - {datasets: [heart]}
+    - {datasets: [sample/mnist_raw], algos: [kmeans++]}
+  report: {place: 5, tables: scores, closing: [ablation_critical_difference.png]}
 _target_: experiments.compare.compare
 name: ablation
 title: "Ablation: the method with one step changed"

@@ -1,3 +1,6 @@
+about:
+  quick_cells: [{datasets: [digits], algos: [fcm m=1.1]}]
+  report: {place: 9, tables: scores}
 _target_: experiments.compare.compare
 name: baseline_checks
 title: "Checks of two baselines: Nyström features, and a lower fuzzifier"

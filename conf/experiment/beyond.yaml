@@ -1,3 +1,8 @@
+about:
+  quick_cells:
+    - {datasets: [vehicle]}
+    - {datasets: [poker], algos: [kmeans++]}
+  report: {place: 6, tables: scores}
 _target_: experiments.compare.compare
 name: beyond
 title: "Past the paper: ties, restarts and label-free features"

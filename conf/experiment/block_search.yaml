@@ -2,6 +2,8 @@ defaults:
   - /lists/paper_datasets@_here_
   - _self_
 
+about:
+  quick_cells: [{datasets: [heart]}]
 _target_: experiments.block_search.search
 name: block_search
 algo: gev_kmeans++

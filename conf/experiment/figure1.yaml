@@ -1,3 +1,6 @@
+about:
+  refitted: true
+  report: {place: 21, closing: [figure1.png]}
 _target_: experiments.figures.margin.draw
 name: figure1
 dataset: synthetic n=150 k=3 sigma=0.25

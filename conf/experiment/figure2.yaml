@@ -1,3 +1,6 @@
+about:
+  refitted: true
+  report: {place: 22, closing: [figure2.png]}
 _target_: experiments.figures.covering.draw
 name: figure2
 dataset: synthetic n=1000 k=3 sigma=0.3

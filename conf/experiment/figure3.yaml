@@ -2,6 +2,9 @@ defaults:
   - /lists/all_algos@_here_
   - _self_
 
+about:
+  refitted: true
+  report: {place: 23, closing: [figure3.png]}
 _target_: experiments.figures.gallery.draw
 name: figure3
 dataset: synthetic n=1000 d=2 sigma=0.2

@@ -2,6 +2,9 @@ defaults:
   - /lists/all_algos@_here_
   - _self_
 
+about:
+  quick_cells: [{datasets: [synthetic n=200]}]
+  report: {place: 24, closing: [figure4.png]}
 _target_: experiments.figures.curves.draw
 name: figure4
 metric: ari

@@ -1,3 +1,7 @@
+about:
+  refitted: true
+  quick_cells: [{algos: [gpd_kmeans++ alpha=0.4]}]
+  report: {place: 25, closing: [figure5.png]}
 _target_: experiments.figures.fits.draw
 name: figure5
 dataset: synthetic n=1000 d=2 k=4 sigma=0.3

@@ -1,3 +1,7 @@
+about:
+  quick_cells:
+    - {datasets: [synthetic n=4000 d=50 k=50 sigma=2 noise_features=10], algos: [kmeans++]}
+  report: {place: 26, closing: [figure6.png]}
 _target_: experiments.figures.curves.draw
 name: figure6
 metric: acc

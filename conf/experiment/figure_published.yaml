@@ -1,3 +1,5 @@
+about:
+  report: {place: 1, opening: [overview.png], closing: [figure_published.png]}
 _target_: experiments.figures.published.draw
 name: figure_published
 source: results/table1/runs.csv

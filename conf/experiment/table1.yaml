@@ -3,6 +3,12 @@ defaults:
   - /lists/all_algos@_here_
   - _self_
 
+about:
+  at_the_top: [table1*.md, table1.csv, table1.tex, table1_reconstructed.csv, table1_reconstructed.tex]
+  quick_cells:
+    - {datasets: [sonar, heart, vehicle, fourclass]}
+    - {datasets: [usps], algos: [gpd_kmeans++], protocols: [fair]}
+  report: {place: 2, tables: scores, opening: [table1_critical_difference.png]}
 _target_: experiments.compare.compare
 name: table1
 title: "Table 1: scores on the paper's data sets"

@@ -1,8 +1,10 @@
 """Load learned features from the cache, or compute them once."""
 
+import ast
 import hashlib
 import json
 import sys
+from importlib import util
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -18,9 +20,9 @@ from datasets.features.recipe import Recipe
 from datasets.published import Cifar10, Images, Mnist
 from evtkmeans._internal_api import replacing
 
-# Raise this when a change to the networks or the training changes the features.
 FORMAT_VERSION = 1
 SILHOUETTE_ROWS = 10_000
+TRAINING_CODE = Path(__file__).with_name("training.py")
 EXTRA_MODULES = ("torch", "torchvision", "huggingface_hub", "safetensors")
 
 
@@ -30,17 +32,35 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = 
     `device` is where torch computes them if the cache lacks them; by default, the fastest.
     """
     path = features_path(images, recipe)
-    if not path.exists():
+    if not is_cached(images, recipe):
         _require_extra()
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock")):
-            if not path.exists():
+            if not is_cached(images, recipe):
                 _compute(images, recipe, device, path)
     with np.load(path) as stored:
         X, y, notes = stored["X"], stored["y"], json.loads(stored["notes"].item())
-    if "class_silhouette" not in notes:  # An earlier release cached these.
-        notes = _save(path, X, y, notes)
+        is_from_an_earlier_release = "code" not in stored
+    if is_from_an_earlier_release:
+        notes = _save(path, X, y, notes, recipe)
     return labelled(X, y, **notes)
+
+
+def is_cached(images: Mnist | Cifar10, recipe: Recipe) -> bool:
+    """Tell whether the cache holds these features, and other code did not train them."""
+    path = features_path(images, recipe)
+    if not path.exists():
+        return False
+    with np.load(path) as stored:
+        return "code" not in stored or stored["code"].item() == _code_digest(recipe)
+
+
+def _code_digest(recipe: Recipe) -> str:
+    """Digest the code of the network and of its training, without comments or layout."""
+    builder = util.find_spec(recipe.network.rpartition(":" if ":" in recipe.network else ".")[0])
+    files = [TRAINING_CODE, *([Path(builder.origin)] if builder and builder.origin else [])]
+    code = "".join(ast.unparse(ast.parse(file.read_bytes())) for file in files)
+    return hashlib.sha256(code.encode()).hexdigest()[:16]
 
 
 def features_path(images: Mnist | Cifar10, recipe: Recipe) -> Path:
@@ -80,19 +100,21 @@ def _compute(images: Mnist | Cifar10, recipe: Recipe, device: str | None, path: 
     )
     from datasets.features.training import learn_features
 
-    checkpoint = path.with_suffix(".checkpoint")
+    checkpoint = path.with_name(f"{path.stem}-{_code_digest(recipe)}.checkpoint")
     X, notes = learn_features(train, test, recipe, checkpoint, device)
-    notes = _save(path, X, train.classes, notes)
+    notes = _save(path, X, train.classes, notes, recipe)
     facts = ", ".join(f"{name.replace('_', ' ')} {value:.4f}" for name, value in notes.items())
     print(f"{path.stem}: {facts}", file=sys.stderr)
     checkpoint.unlink(missing_ok=True)
 
 
-def _save(path: Path, X: np.ndarray, y: np.ndarray, notes: dict[str, float]) -> dict[str, float]:
+def _save(
+    path: Path, X: np.ndarray, y: np.ndarray, notes: dict[str, float], recipe: Recipe
+) -> dict[str, float]:
     """Cache the features, and note how far they have collapsed onto their classes."""
     standardised = StandardScaler().fit_transform(X.astype(np.float64))
     silhouette = silhouette_score(standardised, y, sample_size=SILHOUETTE_ROWS, random_state=0)
     notes = notes | {"class_silhouette": round(float(silhouette), 4)}
     with replacing(path) as scratch:
-        np.savez(scratch, X=X, y=y, notes=json.dumps(notes))
+        np.savez(scratch, X=X, y=y, notes=json.dumps(notes), code=_code_digest(recipe))
     return notes

@@ -15,6 +15,7 @@ from experiments.errors import UsageError
 FORMAT_VERSION = 5
 DECIMALS = 6
 DEFAULT_PROTOCOL = "fair"  # That of stored runs which name none.
+REDRAWN = {"figure4", "figure5", "figure6"}  # Those of earlier versions, which do not say so.
 
 Protocols = dict[str, dict[str, Any]]  # Names, and what the outputs say of each.
 
@@ -45,6 +46,9 @@ class Sweep:
     overrides: dict[str, str] = field(default_factory=dict)  # Of the command, or of its one job.
     swept: list[str] = field(default_factory=list)  # Columns of numbers that a multirun varied.
     pending: list[str] = field(default_factory=list)  # Data sets whose runs are not all here yet.
+    redrawn: bool = False  # Whether each seed drew its own data.
+    packages: dict[str, str] = field(default_factory=dict)  # Versions, beyond the environments'.
+    own_code: dict[str, dict[str, str]] = field(default_factory=dict)  # The user's modules.
 
     def __post_init__(self) -> None:
         self.pairs = joined_pairs([self.pairs])
@@ -125,14 +129,21 @@ class Sweep:
     @classmethod
     def load(cls, path: Path) -> "Sweep":
         path = _current(path)
-        texts = dict.fromkeys(["dataset", "algo", "protocol", "error"], str)
         try:
-            facts = json.loads(path.with_suffix(".json").read_bytes())
-            rows = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+            return cls._read(path)
         except (OSError, ValueError) as error:
             raise UsageError(f"{path} holds no sweep: {error}") from error
-        if facts.pop("version", None) not in range(1, FORMAT_VERSION + 1):
+        except (LookupError, TypeError, AttributeError) as error:
+            raise UsageError(f"{path} holds no sweep that evtkmeans wrote.") from error
+
+    @classmethod
+    def _read(cls, path: Path) -> "Sweep":
+        texts = dict.fromkeys(["dataset", "algo", "protocol", "error", "data_digest"], str)
+        facts = json.loads(path.with_suffix(".json").read_bytes())
+        rows = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+        if facts.pop("version") not in range(1, FORMAT_VERSION + 1):
             raise UsageError(f"{path} was written by a newer release of evtkmeans.")
+        facts.setdefault("redrawn", facts.get("name") in REDRAWN)
         for column in ("dataset", "algo"):  # Undo the guard against formulas.
             guarded = {as_text(name): name for name in facts[f"{column}s"]}
             rows[column] = rows[column].replace(guarded)
@@ -210,12 +221,20 @@ def merged(sweeps: list[Sweep]) -> Sweep:
         whole.class_sizes |= sweep.class_sizes
         whole.starts |= sweep.starts
         whole.latex_labels |= sweep.latex_labels
+        whole.packages |= sweep.packages
+        whole.own_code |= sweep.own_code
+    whole.redrawn = any(sweep.redrawn for sweep in sweeps)
     whole.pairs = joined_pairs(sweep.pairs for sweep in sweeps)
     whole.environments = sorted({line for sweep in sweeps for line in sweep.environments})
     whole.lower_is_better = sorted({name for sweep in sweeps for name in sweep.lower_is_better})
     whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
     whole.command = sweeps[0].command
     whole.commit = sweeps[0].commit
+    whole.overrides = {
+        key: value
+        for key, value in sweeps[0].overrides.items()
+        if all(sweep.overrides.get(key) == value for sweep in sweeps)
+    }
     return whole
 
 

@@ -19,11 +19,12 @@ from experiments.planning.configs import (
     plain,
     warn_if_hidden,
 )
-from experiments.planning.targets import takes
+from experiments.planning.targets import parameters, takes
 
 DIGITS_OF_A_STEP = 9
 _HYDRAS_FOLDER = re.compile(r"^\+*hydra\.(run|sweep)\.dir=")
-_HARMLESS = {"executor", "output", "publish", "store", "force", "device"}
+OF_A_CHECK = ("check", "quick", "partial")
+_HARMLESS = {"executor", "output", "publish", "store", "force", "device", *OF_A_CHECK}
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
 
 
@@ -92,8 +93,8 @@ def _quoted(texts: list[str]) -> str:
 
 def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: list[str]) -> Any:
     """Return the experiment's settings, as the overrides narrow them. None may go unused."""
-    keys = [_key_of(override) for override in overrides]
-    experiment = plain(config.experiment)
+    keys = [key_of(override) for override in overrides]
+    experiment = settings_of(config)
     unresolved = plain(config, resolve=False)
     if "name" not in experiment:
         raise UsageError(f"the experiment {choices['experiment']} has no name.")
@@ -105,6 +106,9 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
         experiment["against"] = listed(config.against)
     if unresolved.get("replay") is not None:
         _refuse_new_runs(keys)
+    for key in OF_A_CHECK:
+        if config.get(key):
+            raise UsageError(f"{key} would have no effect without check=FOLDER.")
     if "seeds" in keys and "seeds" in experiment:
         raise UsageError(f"{experiment['name']} has seeds of its own. Set experiment.seeds.")
     _refuse_unknown_keys(overrides, unresolved)
@@ -112,7 +116,15 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
     return experiment
 
 
-def _key_of(override: str) -> str:
+def settings_of(config: DictConfig) -> dict[str, Any]:
+    """Return the settings of the experiment's target. Its `about` is for the harness."""
+    experiment = plain(config.experiment)
+    if "about" in experiment and "about" not in parameters(experiment):
+        del experiment["about"]
+    return experiment
+
+
+def key_of(override: str) -> str:
     return override.split("=")[0].lstrip("+~")
 
 
@@ -147,7 +159,7 @@ def _narrow(
 
 def _refuse_unknown_keys(overrides: list[str], unresolved: dict[str, Any]) -> None:
     """A key that the command adds at the top must be used by some `${...}`."""
-    added = [_key_of(override) for override in overrides if override.startswith("+")]
+    added = [key_of(override) for override in overrides if override.startswith("+")]
     if not added:  # Composing is slow.
         return
     known = plain(composed(), resolve=False).keys()
@@ -167,5 +179,6 @@ def alterations(config: DictConfig, experiment: Any, choices: dict[str, str]) ->
     shipped = is_shipped("experiment", experiment["name"])
     name = experiment["name"] if shipped else choices["experiment"]
     new = plain(config) | {"experiment": experiment}
-    old = plain(composed([f"experiment={name}"], shipped))
+    unaltered = composed([f"experiment={name}"], shipped)
+    old = plain(unaltered) | {"experiment": settings_of(unaltered)}
     return [key for key in differences(new, old) if key.split(".")[0] not in _HARMLESS | _NARROWING]

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -13,6 +13,8 @@ from hydra import compose, initialize_config_dir
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
 
 from experiments.errors import UsageError
 
@@ -50,6 +52,11 @@ def with_own_configs(folder: str | None) -> Iterator[None]:
 def runs_on_ours() -> bool:
     """Tell whether the project's configs are in use, and no copy that `--config-path` named."""
     return _folders("main") in ([], [CONF])
+
+
+def all_folders() -> list[Path]:
+    """Return the folders of configs, each before those that it hides."""
+    return [*(_folders("main") or [CONF]), *_folders("command-line")]
 
 
 def _folders(provider: str) -> list[Path]:
@@ -109,7 +116,9 @@ def differences(new: dict[str, Any], old: dict[str, Any], prefix: str = "") -> d
 
 
 def _as_override(value: Any) -> str:
-    """Return a word as it is, and any other value as JSON."""
+    """Return a word as it is, and any other value as JSON. Either can be read back."""
     if isinstance(value, str) and re.fullmatch(r"""[^\s"']+""", value):
-        return value
+        with suppress(YAMLError, OmegaConfBaseException):
+            if plain(OmegaConf.from_dotlist([f"key={value}"]), resolve=False)["key"] == value:
+                return value
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))

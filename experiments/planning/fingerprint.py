@@ -48,46 +48,68 @@ def _target_digest(target: str) -> str:
     found = {name: metadata.version(name) for name in NUMERICAL_PACKAGES}
     for file in _HARNESS_FILES:
         found[file], _ = _parse(Path(__file__).parents[1] / file)
+    for name, module in modules_behind(target).items():
+        found[name] = module_digest(module)
+    return digest(found)
+
+
+def modules_behind(target: str) -> dict[str, machinery.ModuleSpec]:
+    """Return the modules that a target imports, directly or not. An installed package is one."""
+    found: dict[str, machinery.ModuleSpec] = {}
     waiting = [target.replace(":", ".")]
     seen = set()
     while waiting:
         name = waiting.pop()
         seen.add(name)
         waiting += set(_visit(name, found)) - seen
-    return digest(found)
+    return found
 
 
-def _visit(name: str, found: dict[str, str]) -> Iterator[str]:
-    """Note the code that a dotted name stands for, and yield the names that this imports."""
+def module_digest(module: machinery.ModuleSpec) -> str:
+    """Digest an installed package whole, and any other module by itself."""
+    if is_installed(module.name):
+        places = _folders(module) or [str(module.origin)]
+        return _contents(Path(places[0]))
+    if str(module.origin).endswith(".py"):
+        tree, _ = _parse(Path(str(module.origin)), module.parent or "")
+        return tree
+    return _contents(Path(str(module.origin)))
+
+
+def _visit(name: str, found: dict[str, machinery.ModuleSpec]) -> Iterator[str]:
+    """Note the modules that a dotted name stands for, and yield the names that these import."""
     top = name.partition(".")[0]
     chain = _modules(name)
-    if _is_installed(name):
-        places = _folders(chain[0]) or [str(chain[0].origin)]
-        found[top] = _contents(Path(places[0]))
+    if is_installed(name):
+        found[top] = chain[0]
         return
-    if top in _OURS:
+    if is_ours(name):
         chain = chain[-1:]  # Of our own code, the packages around a module do not count.
     for spec in chain:
         if str(spec.origin).endswith(".py"):
-            tree, imports = _parse(Path(str(spec.origin)), spec.parent or "")
+            _, imports = _parse(Path(str(spec.origin)), spec.parent or "")
             attribute = name.removeprefix(f"{spec.name}.").partition(".")[0]
             sources = dict(imports)
             if spec.name in _FRONTS and attribute in sources:
                 yield sources[attribute]
                 continue
-            found[spec.name] = tree
+            found[spec.name] = spec
             for _, source in imports:
                 # Whether one of the library's extras is installed changes no result.
-                if top != "evtkmeans" or not _is_installed(source):
+                if top != "evtkmeans" or not is_installed(source):
                     yield source
         elif spec.has_location:
-            found[spec.name] = _contents(Path(str(spec.origin)))
+            found[spec.name] = spec
 
 
-def _is_installed(name: str) -> bool:
+def is_ours(name: str) -> bool:
+    return name.partition(".")[0] in _OURS
+
+
+def is_installed(name: str) -> bool:
     top = name.partition(".")[0]
     places = [str(place) for spec in _modules(top) for place in (spec.origin, *_folders(spec))]
-    return top not in _OURS and any(re.search("(site|dist)-packages", place) for place in places)
+    return not is_ours(top) and any(re.search("(site|dist)-packages", place) for place in places)
 
 
 def _modules(name: str) -> list[machinery.ModuleSpec]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from datasets.cache import is_offline
-from datasets.features.load import features_path, missing_modules
+from datasets.features.load import is_cached, missing_modules
 from datasets.features.recipe import Recipe
 from datasets.features.weights import fetch_weights
 from datasets.published import Cifar10, Mnist
@@ -26,7 +26,7 @@ def untrained(settings: Settings) -> list[Recipe]:
     return [
         create(part["recipe"])
         for part in _learned_parts(settings)
-        if not features_path(create(part["images"]), create(part["recipe"])).exists()
+        if not is_cached(create(part["images"]), create(part["recipe"]))
     ]
 
 

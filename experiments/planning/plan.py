@@ -120,6 +120,7 @@ class Plan:
     datasets: dict[str, Spec] = field(default_factory=dict)
     algos: dict[str, Spec] = field(default_factory=dict)
     pairs: dict[str, list[str]] = field(default_factory=dict)
+    redrawn: bool = False
 
 
 def plan_sweep(
@@ -137,7 +138,7 @@ def plan_sweep(
     With `redraw`, each seed draws its own data, if the set takes a `seed`. With `untuned`, an
     algorithm whose block size saw the labels also runs with its default.
     """
-    plan = Plan()
+    plan = Plan(redrawn=redraw)
     algos_on: dict[str, dict[str, Spec]] = {}
     for entry in datasets:
         dataset = specs.dataset(entry)

@@ -111,7 +111,12 @@ class Specs:
             )
         return [self._metric(name, given.get(name)) for name in names]
 
-    def _metric(self, name: str, node: Any) -> Spec:
+    def metric(self, entry: str) -> Spec:
+        """Resolve one metric by its name in results, which may carry settings."""
+        name, changes = _parsed(entry)
+        return self._metric(name, (self._config.get("metric") or {}).get(name), changes)
+
+    def _metric(self, name: str, node: Any, changes: Sequence[str] = ()) -> Spec:
         shipped = is_shipped("metric", name)
         warn_if_hidden("metric", name)
         picks = [f"metric={name}"] if shipped or not node else self._metric_picks
@@ -119,6 +124,7 @@ class Specs:
         node = node or in_file
         if not isinstance(node, dict):
             raise UsageError(f"a metric's settings go under its name, but {name} has none.")
+        node = _changed(node, changes)
         return _named(name, self._resolved_metric(node), self._resolved_metric(in_file))
 
     def _resolved_metric(self, node: Settings) -> Settings:
@@ -152,10 +158,7 @@ class Specs:
 
     def _unresolved(self, group: str, entry: str, dataset: str) -> tuple[str, dict[str, Any]]:
         """Return an entry's name and node. `dataset` is the one that an algorithm runs on."""
-        name, *changes = _WORD.findall(str(entry)) or [""]
-        for change in changes:
-            if "=" not in change:
-                raise UsageError(f"{change!r} in {entry!r} is not of the form setting=value.")
+        name, changes = _parsed(entry)
         pick = f"{group}={name}"
         config = self._config if self._chosen.get(group) == name else self._composed(pick)
         node = config[group]
@@ -165,8 +168,7 @@ class Specs:
         warn_if_hidden(group, name)
         if group == "algo":
             node = self._under_protocol(name, dataset, node, {key.split(".")[0] for key in altered})
-        if changes:
-            node = plain(OmegaConf.merge(node, OmegaConf.from_dotlist(changes)), resolve=False)
+        node = _changed(node, changes)
         if not isinstance(node.get("about", {}), dict):
             raise UsageError(f"the `about` of {name} must hold keys, such as `label`.")
         return name, node | {"about": node.get("about", {}) | {"name": name}}
@@ -195,6 +197,26 @@ class Specs:
         if picks not in self._files:
             self._files[picks] = plain(configs.composed(picks), resolve=False)
         return self._files[picks]
+
+
+def _parsed(entry: str) -> tuple[str, list[str]]:
+    """Return the config that an entry names, and its changes: `key=value`, or `~key` to remove."""
+    name, *changes = _WORD.findall(str(entry)) or [""]
+    for change in changes:
+        if "=" not in change and not change.startswith("~"):
+            raise UsageError(f"{change!r} in {entry!r} is not of the form setting=value.")
+    return name, changes
+
+
+def _changed(node: Settings, changes: Sequence[str]) -> Settings:
+    if not changes:
+        return node
+    settings = [change for change in changes if not change.startswith("~")]
+    merged = OmegaConf.merge(node, OmegaConf.from_dotlist(settings))
+    for removal in set(changes) - set(settings):
+        parent, _, key = removal[1:].rpartition(".")
+        OmegaConf.select(merged, parent, default={}).pop(key, None)
+    return plain(merged, resolve=False)
 
 
 @functools.cache

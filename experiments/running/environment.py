@@ -17,6 +17,7 @@ from experiments.planning.configs import CONF
 from experiments.planning.fingerprint import NUMERICAL_PACKAGES
 
 ARGUMENTS = "EVTKMEANS_ARGUMENTS"  # In the environment, which the jobs of a multirun inherit.
+CODE = ("baselines", "conf", "datasets", "evtkmeans", "experiments")  # The folders of the clone.
 
 
 @functools.cache
@@ -41,15 +42,27 @@ def command_line() -> list[str]:
 @functools.cache
 def commit() -> str:
     """Return the clone's commit, with "-dirty" if its code was edited. Elsewhere there is none."""
-    if not (CONF.parent / ".git").exists():
+    clone = CONF.parent
+    head = _git(clone, "rev-parse", "HEAD") if (clone / ".git").exists() else ""
+    is_edited = head and _git(clone, "status", "--porcelain", "--", *CODE)
+    return f"{head}-dirty" if is_edited else head
+
+
+def commit_of(file: Path) -> str:
+    """Return the commit of the repository around a file, if that commit holds the file as it is."""
+    is_tracked = _git(file.parent, "ls-files", "--", file.name)
+    if not is_tracked or _git(file.parent, "status", "--porcelain", "--", file.name):
         return ""
-    git = functools.partial(subprocess.check_output, cwd=CONF.parent, text=True)
+    return _git(file.parent, "rev-parse", "HEAD")
+
+
+def _git(folder: Path, *arguments: str) -> str:
+    """Return what git prints, or nothing if it is missing or fails."""
     try:
-        head = git(["git", "rev-parse", "HEAD"], stderr=subprocess.DEVNULL).strip()
-        edited = git(["git", "status", "--porcelain", "--untracked-files=no", ":!results"])
+        done = subprocess.run(["git", *arguments], cwd=folder, capture_output=True, check=True)
     except (OSError, subprocess.SubprocessError):
         return ""
-    return f"{head}-dirty" if edited else head
+    return done.stdout.decode().strip()
 
 
 def peak_memory_gb() -> float:

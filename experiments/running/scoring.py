@@ -17,7 +17,7 @@ from experiments.running.runs import Outcome
 from experiments.running.store import Store
 
 FIRST = ["dataset", "algo", "seed", "status"]
-LAST = ["error", "settings", "key"]
+LAST = ["error", "settings", "data_digest", "key"]
 MARKS = ["network", "tuned"]
 NOTES = ["clusters", "largest_share", "at_max_iter", "mle_seconds", "worker_peak_gb"]
 RESERVED = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST, "protocol"]
@@ -85,6 +85,7 @@ def _row(planned: Planned, outcome: Outcome) -> Row:
         "seconds": outcome.seconds,
         "error": outcome.error,
         "settings": " ".join(settings),
+        "data_digest": run.data_digest,
         "key": run.key,
     }
 

@@ -54,6 +54,21 @@ def test_training_learns_and_is_cached_by_its_settings(training, monkeypatch):
     np.testing.assert_array_equal(load.load_features(Stripes(), LENET).X, features.X)
 
 
+def test_features_are_learned_again_when_the_code_that_trains_changes(
+    training, monkeypatch, tmp_path
+):
+    load.load_features(Stripes(), LENET)
+    code, edited = load.TRAINING_CODE.read_text("utf-8"), tmp_path / "training.py"
+    monkeypatch.setattr(load, "TRAINING_CODE", edited)
+    edited.write_text(f"{code}# A comment changes nothing.", "utf-8")
+    assert load.is_cached(Stripes(), LENET)
+    edited.write_text(code.replace("/ 255", "/ 25"), "utf-8")
+    assert not load.is_cached(Stripes(), LENET)
+    monkeypatch.setattr(training, "_step", lambda *_: None)
+    assert load.load_features(Stripes(), LENET).notes["train_accuracy"] < 0.9
+    assert load.is_cached(Stripes(), LENET)
+
+
 def test_features_that_the_first_release_cached_need_no_training(monkeypatch):
     monkeypatch.setattr(load, "find_spec", lambda _: None)
     folder = cache_folder() / "features"

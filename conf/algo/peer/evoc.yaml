@@ -1,3 +1,4 @@
 about:
   label: EVōC
+  depends_on_processor: true
 _target_: baselines.embeddings.Evoc

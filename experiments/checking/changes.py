@@ -1,0 +1,74 @@
+"""What has changed since a cell was recorded, other than its scores."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from experiments.analysis.sweep import Sweep
+from experiments.checking.cells import Cell
+from experiments.checking.measuring import Measured
+from experiments.running import environment
+from experiments.running.provenance import NOT_COMMITTED
+
+SHORT_COMMIT = 7
+
+
+def changes(cell: Cell, measured: Measured) -> Iterator[str]:
+    """Yield a line for each change that the folder has recorded enough to show."""
+    before, now = cell.table.sweep, measured.sweep
+    yield from _in_the_runs(cell, measured)
+    for name, module in now.own_code.items():
+        recorded = before.own_code.get(name, module)
+        if recorded["digest"] != module["digest"]:
+            yield f"Your module {name} has changed. It was {_state(recorded['commit'])}."
+    for line in before.environments:
+        yield from _differences(_facts(line), _facts(environment.describe()))
+    yield from _differences(before.packages, now.packages)
+    if before.commit and now.commit and before.commit != now.commit:
+        yield f"evtkmeans was at commit {_short(before.commit)}, and is at {_short(now.commit)}."
+
+
+def ran_on_this_processor(sweep: Sweep) -> bool:
+    recorded = {_facts(line)["The processor"] for line in sweep.environments}
+    return recorded == {_facts(environment.describe())["The processor"]}
+
+
+def _in_the_runs(cell: Cell, measured: Measured) -> Iterator[str]:
+    if measured.runs.empty:
+        return
+    run = measured.runs.index[0]
+    before, now = cell.runs.reindex([run]).fillna("").iloc[0], measured.runs.fillna("").iloc[0]
+    if before.get("data_digest", "") not in ("", now.data_digest):
+        yield f"The data of {cell.dataset} are not the same."
+    was, is_now = _settings(before.settings), _settings(now.settings)
+    if was != is_now:
+        yield f"{cell.algo} had {_only_in(was, is_now)}, and has {_only_in(is_now, was)}."
+
+
+def _settings(text: str) -> list[str]:
+    return re.split(r" (?=\w+=)", text) if text else []
+
+
+def _only_in(some: Iterable[str], others: list[str]) -> str:
+    return " ".join(setting for setting in some if setting not in others) or "no such setting"
+
+
+def _facts(line: str) -> dict[str, str]:
+    """Read a line that `environment.describe` wrote."""
+    machine, _, software = line.partition("; ")
+    versions = (part.rpartition(" ") for part in software.split(", "))
+    processor = re.sub(r", \d+ cores.*", "", machine)
+    return {"The processor": processor} | {name: version for name, _, version in versions}
+
+
+def _differences(before: dict[str, str], now: dict[str, str]) -> Iterator[str]:
+    for name, was in before.items():
+        if now.get(name, was) != was:
+            yield f"{name} was {was}, and is {now[name]}."
+
+
+def _state(commit: str) -> str:
+    return commit if commit == NOT_COMMITTED else f"at commit {_short(commit)}"
+
+
+def _short(commit: str) -> str:
+    return commit[:SHORT_COMMIT] + (" with edits" if commit.endswith("-dirty") else "")

@@ -1,0 +1,85 @@
+"""The course of `check=FOLDER`."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from omegaconf import DictConfig
+
+from datasets import progress
+from experiments.analysis.sweep import Sweep, load_tables
+from experiments.checking import folders, selection, trials
+from experiments.checking.cells import Cell, cells_of
+from experiments.checking.findings import Findings, conclude
+from experiments.checking.runs import check_runs
+from experiments.checking.selection import Selection
+from experiments.errors import UsageError
+from experiments.planning import catalogue
+from experiments.planning.command import settings_of
+from experiments.planning.configs import composed
+from experiments.running.store import Store
+from experiments.session import Session
+
+
+def check(config: DictConfig, choices: dict[str, str], overrides: Sequence[str]) -> None:
+    """Raise an error if a result has drifted, was edited, or cannot be measured again."""
+    given = Path(str(config.check)).expanduser()
+    folder = given.parent if given.is_file() and given.stem == "runs" else given
+    paths = folders.results_in(folder)
+    asked = selection.asked(config, choices, overrides)
+    findings = Findings(problems=folders.edited_files(folder))
+    cells, of_trials = [], {}
+    for path in paths:
+        if not folders.lists_its_files(path.parent):
+            findings.notes.append(f"{path.parent} has no list of its files, so edits go unseen.")
+        if path.name != folders.TRIALS:
+            cells += _cells(path, asked, findings)
+        elif asked.names_cells:
+            findings.notes.append(f"{path} is left out, since it can only be checked whole.")
+        elif (name := trials.experiment_of(path)) == (asked.experiment or name):
+            of_trials[path] = catalogue.about(name)
+    if not cells and not of_trials:
+        raise UsageError(f"{folder} holds no scores of the runs that you ask for.")
+
+    with _with_an_empty_store(config) as session:
+        check_runs(session, cells, findings)
+        for path, about in of_trials.items():
+            own = config if asked.experiment else composed([f"experiment={about.config}"])
+            fewer = about.quick_settings if asked.is_quick else {}
+            trials.check_trials(session, path, settings_of(own) | fewer, not fewer, findings)
+    with progress.paused():
+        conclude(findings, may_be_partial=bool(config.get("partial")))
+
+
+def _cells(path: Path, asked: Selection, findings: Findings) -> list[Cell]:
+    sweeps = list(load_tables(path).values())
+    name = sweeps[0].name
+    if asked.experiment not in (None, name):
+        return []
+    about = catalogue.about(name)
+    if asked.is_quick and (absent := selection.absent_quick_cells(sweeps, about)):
+        raise UsageError(f"{name} names {', '.join(absent)} as quick, but {path} has no such runs.")
+    cells: list[Cell] = []
+    for sweep in sweeps:
+        title = str(path.parent if path.stem == "runs" else path)
+        if len(sweeps) > 1:
+            title += f", under the {sweep.protocol} protocol"
+        findings.notes += _gaps(title, sweep)
+        cells += cells_of(title, sweep, about, asked)
+    return cells
+
+
+def _gaps(title: str, sweep: Sweep) -> list[str]:
+    return [f"{title} lacks some scores. {problem}" for problem in sweep.problems()]
+
+
+@contextmanager
+def _with_an_empty_store(config: DictConfig) -> Iterator[Session]:
+    """It lies within the usual store, which a cluster's workers can reach."""
+    config.force = False  # Seeds that were measured in this check need not be measured twice.
+    session = Session(config)
+    session.store.folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="check-", dir=session.store.folder) as empty:
+        session.store = Store(Path(empty))
+        yield session

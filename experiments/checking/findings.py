@@ -1,0 +1,94 @@
+"""What a check has found, and how it is told."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from experiments.checking.rules import Drift, Verdict
+from experiments.errors import UsageError
+from experiments.tables import terminal
+from experiments.tables.grid import Cell, Section, Table, number
+
+HEADER = ["Data set", "Algorithm", "Score", "Was", "Is", "Allowed", "Runs moved"]
+
+
+class Place(NamedTuple):
+    table: str
+    dataset: str
+    algo: str
+
+
+@dataclass
+class Findings:
+    verdicts: list[tuple[Place, Verdict]] = field(default_factory=list)  # One for each cell.
+    networks: dict[Place, Drift] = field(default_factory=dict)  # Those that are trained wrongly.
+    changes: list[str] = field(default_factory=list)  # Which might explain a drift.
+    problems: list[str] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)  # Data sets, and why.
+    notes: list[str] = field(default_factory=list)
+
+
+def conclude(findings: Findings, may_be_partial: bool) -> None:
+    """Print the findings, and raise an error unless all is well."""
+    sections = drift_tables(findings)
+    terminal.show(sections, _once([*_changes(findings), *findings.notes, *_moves(findings)]))
+    problems = _once(findings.problems)
+    if findings.missing and not may_be_partial:
+        problems += [f"{name} cannot be checked: {why}" for name, why in findings.missing.items()]
+        problems.append("To check only what is here, pass partial=true.")
+    n_cells = len(findings.verdicts)
+    if n_drifted := sum(bool(verdict.drift) for _, verdict in findings.verdicts):
+        problems.append(f"{n_drifted:,} of {_count(n_cells, 'cell')} drifted.")
+    if names := _once([place.dataset for place in findings.networks]):
+        problems.append(f"The training of {' and '.join(names)} has drifted.")
+    if not problems and not n_cells:
+        problems.append("nothing could be measured again.")
+    if problems:
+        raise UsageError("\n".join(problems))
+
+    n_runs = sum(verdict.n_runs for _, verdict in findings.verdicts)
+    counts = f"{_count(n_runs, 'run')} of {_count(n_cells, 'cell')}"
+    if findings.missing:
+        lacking = ", ".join(findings.missing)
+        print(f"This was a partial check. It found no fault in {counts}, but lacked {lacking}.")
+    else:
+        print(f"Nothing has drifted, in {counts}.")
+
+
+def drift_tables(findings: Findings) -> list[Section]:
+    rows: dict[str, list[list[Cell]]] = {}
+    for place, drift in findings.networks.items():
+        rows.setdefault(place.table, []).append(_row(place, drift, ""))
+    for place, verdict in findings.verdicts:
+        if verdict.drift:
+            moved = f"{verdict.n_moved} of {verdict.n_runs}"
+            rows.setdefault(place.table, []).append(_row(place, verdict.drift, moved))
+    return [Section(title, [Table(HEADER, own, n_labels=3)]) for title, own in rows.items()]
+
+
+def _row(place: Place, drift: Drift, moved: str) -> list[Cell]:
+    was, now = number(drift.was, ".4f"), number(drift.now, ".4f")
+    texts = [place.dataset, place.algo, drift.score, was, now, drift.allowed, moved]
+    return [Cell(text) for text in texts]
+
+
+def _changes(findings: Findings) -> list[str]:
+    if findings.changes:
+        return ["What else has changed:", *(f"  {line}" for line in findings.changes)]
+    if drift_tables(findings):
+        return ["Nothing else that the folder records has changed."]
+    return []
+
+
+def _moves(findings: Findings) -> list[str]:
+    n_moved = sum(verdict.n_moved for _, verdict in findings.verdicts if not verdict.drift)
+    if not n_moved:
+        return []
+    return [f"In cells that kept to their allowance, {_count(n_moved, 'run')} moved."]
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _once(lines: list[str]) -> list[str]:
+    return list(dict.fromkeys(lines))

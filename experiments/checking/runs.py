@@ -1,0 +1,97 @@
+"""Check cells of runs: measure them, choose each one's rule, and add seeds where that is unsure."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from experiments.checking import changes, rules
+from experiments.checking.cells import Cell, facts_of_networks
+from experiments.checking.findings import Findings, Place
+from experiments.checking.measuring import Measured, measure
+from experiments.planning import needs
+from experiments.session import Session
+
+
+def check_runs(session: Session, cells: Sequence[Cell], findings: Findings) -> None:
+    while cells:
+        unsure = []
+        for cell, measured in measure(session, cells).items():
+            verdict = _verdict(cell, measured, findings)
+            if verdict and verdict.needs_more_runs:
+                cell.add_seeds()
+                unsure.append(cell)
+            elif verdict:
+                findings.verdicts.append((_place(cell), verdict))
+                if verdict.drift:
+                    findings.changes += changes.changes(cell, measured)
+        cells = unsure
+
+
+def _verdict(cell: Cell, measured: Measured, findings: Findings) -> rules.Verdict | None:
+    """Return a cell's verdict. If it can have none, the findings say why."""
+    sweep = cell.table.sweep
+    if measured.sweep.missing:
+        findings.missing |= measured.sweep.missing
+        return None
+    asked = cell.runs.index[cell.runs.index.isin(cell.seeds, level="seed")]
+    now = measured.runs.reindex(asked)
+    if (now.status == "failed").any():
+        error = now.error[now.status == "failed"].iloc[0]
+        findings.problems.append(f"{cell.algo} now fails on {cell.dataset}: {error}")
+        findings.changes += changes.changes(cell, measured)
+        return None
+    scores = now.reindex(columns=cell.scores).astype(float)
+
+    if _has_another_network(cell, measured):
+        if not _is_trained_well(cell, measured, findings):
+            return None
+        if sweep.fitted:
+            findings.notes.append(
+                f"The {sweep.protocol} protocol is not compared on {cell.dataset}. It was fitted "
+                "to the paper on the recorded network, and can score anything on another."
+            )
+            return None
+        reason = f"The network of {cell.dataset} came out differently"
+    elif name := _bound_to_another_processor(cell, measured):
+        reason = f"{name} depends on the processor, and this is another"
+    else:
+        return rules.run_by_run(_numbers(cell.runs, cell), scores)
+    findings.notes.append(f"{reason}, so its scores are held only to their recorded range.")
+    return rules.within_range(_numbers(cell.all_runs, cell), scores, len(asked) == len(cell.runs))
+
+
+def _has_another_network(cell: Cell, measured: Measured) -> bool:
+    recorded, now = _facts(cell, measured)
+    shared = recorded.columns.intersection(now.columns)
+    are_the_same = recorded[shared][: len(now)].equals(now[shared])
+    return needs.is_learned(measured.dataset.settings) and len(shared) > 0 and not are_the_same
+
+
+def _is_trained_well(cell: Cell, measured: Measured, findings: Findings) -> bool:
+    drift = rules.drift_of_a_network(*_facts(cell, measured))
+    if drift:
+        findings.networks[Place(cell.table.title, cell.dataset, "(the network)")] = drift
+        findings.changes += changes.changes(cell, measured)
+    return not drift
+
+
+def _facts(cell: Cell, measured: Measured) -> tuple[pd.DataFrame, pd.DataFrame]:
+    recorded = facts_of_networks(cell.table.sweep, cell.dataset)
+    return recorded, facts_of_networks(measured.sweep, measured.dataset.name)
+
+
+def _bound_to_another_processor(cell: Cell, measured: Measured) -> str | None:
+    """Return the data set or algorithm whose scores need not be the same on this processor."""
+    if changes.ran_on_this_processor(cell.table.sweep):
+        return None
+    parts = (measured.dataset, measured.algo)
+    return next((part.name for part in parts if part.about.get("depends_on_processor")), None)
+
+
+def _numbers(runs: pd.DataFrame, cell: Cell) -> pd.DataFrame:
+    """Return the scores. Text that someone has put in the place of one counts as undefined."""
+    return runs.reindex(columns=cell.scores).apply(pd.to_numeric, errors="coerce").astype(float)
+
+
+def _place(cell: Cell) -> Place:
+    return Place(cell.table.title, cell.dataset, cell.algo)

@@ -1,0 +1,64 @@
+"""What each experiment's config says, under `about`, of how it is published and checked."""
+
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, Literal
+
+import yaml
+
+from experiments.errors import blaming
+from experiments.planning.configs import all_folders
+
+
+@dataclass(frozen=True)
+class InTheReport:
+    """An experiment's part in the report on all published results."""
+
+    place: float = 0
+    tables: Literal["scores", "printed"] | None = None
+    opening: list[str] = field(default_factory=list)  # Patterns of its pictures.
+    closing: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class About:
+    """`docs/extending.md` explains each key."""
+
+    config: str  # What follows `experiment=`. As a rule it is the experiment's name too.
+    # A sweep's own page is left out, since one report covers all that is published.
+    unpublished: list[str] = field(default_factory=lambda: ["report.html"])
+    at_the_top: list[str] = field(default_factory=list)
+    report: InTheReport = field(default_factory=InTheReport)
+    quick_cells: list[dict[str, list[str]]] = field(default_factory=list)
+    quick_settings: dict[str, Any] = field(default_factory=dict)
+    refitted: bool = False
+    laid_out: Literal["first", "last"] | None = None
+
+
+def experiments() -> dict[str, About]:
+    """Return our experiments and the user's, by name."""
+    found: dict[str, About] = {}
+    for folder in all_folders():
+        for path in sorted(folder.glob("experiment/*.yaml")):
+            name, about = _read(path)
+            found.setdefault(name, about)
+    return found
+
+
+def about(name: str) -> About:
+    return experiments().get(name, About(name))
+
+
+def in_the_report() -> dict[str, About]:
+    """Return the experiments in the order of the report."""
+    return dict(sorted(experiments().items(), key=lambda item: item[1].report.place))
+
+
+def _read(path: Path) -> tuple[str, About]:
+    """Read the file alone, so that a config does not take over the `about` of one it extends."""
+    with blaming(str(path)):
+        config = yaml.safe_load(path.read_bytes()) or {}
+        given = config["about"] if isinstance(config.get("about"), dict) else {}
+        known = {one.name: given[one.name] for one in fields(About) if one.name in given}
+        report = InTheReport(**known.pop("report", {}))
+        return str(config.get("name", path.stem)), About(path.stem, report=report, **known)
