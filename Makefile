@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 RUN = $(BIN)/python run.py $(ARGS)
-PYTEST := pytest --numprocesses=2 --dist=loadfile
+PYTEST := pytest --numprocesses=2 --dist=worksteal
 FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published steps
 
 .DEFAULT_GOAL := help

@@ -39,6 +39,7 @@ CONTENTS = {
         "experiments",
         "analysis",
         "extending",
+        "checking",
         "systems",
         "../results/README",
     ],

@@ -32,7 +32,7 @@ def recorded(folder: Path) -> tuple[str, dict[str, bool]]:
         digests = record["files"]
         intact = {name: _digest(folder / name) == digest for name, digest in digests.items()}
         return record["command"], intact
-    except (OSError, ValueError, KeyError):
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return "", {}
 
 

@@ -51,6 +51,7 @@ def main() -> None:
         harness = commands / "evtkmeans-run"
         small = ["seeds=2", "output=out"]
         run(harness, *small, "datasets=[iris,wine]", "algos=[fcm,gpd_kmeans++]")
+        run(harness, "check=out")
         run(harness, "-m", *small, "hydra/launcher=joblib", "dataset=iris,wine", "algo=kmeans")
         run(commands / "python", "-c", FROM_PYTHON)
         run(commands / "evtkmeans", "cluster", "out/runs.csv", "-k", "2", "--columns", "acc,nmi")

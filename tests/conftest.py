@@ -22,7 +22,8 @@ def pytest_runtest_makereport(item):
     """CI has all that the full tests need, so there a skip would hide a test that never runs."""
     report = yield
     was_skipped = report.skipped and not hasattr(report, "wasxfail")
-    if was_skipped and os.environ.get("CI") and item.get_closest_marker("full"):
+    must_run = item.get_closest_marker("full") and not item.get_closest_marker("has_no_address")
+    if was_skipped and must_run and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"In CI, no skip: {report.longrepr[-1]}"
     return report
 

@@ -54,11 +54,12 @@ def follow(page, tmp_path):
 
 @pytest.mark.full
 @pytest.mark.parametrize(
-    "page", [f"docs/{x}.md" for x in ("cluster", "command", "texts", "reproduce")]
+    "page", [f"docs/{x}.md" for x in ("cluster", "command", "texts", "reproduce", "checking")]
 )
 def test_the_commands_run_and_print_what_the_page_shows(page, tmp_path):
     printed = follow(page, tmp_path)
     shown = [line.split() for block in blocks(page, "text") for line in block.splitlines()]
+    assert shown
     assert [line for line in shown if line not in printed] == []
 
 

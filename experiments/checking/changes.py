@@ -33,13 +33,15 @@ def ran_on_this_processor(sweep: Sweep) -> bool:
 
 
 def _in_the_runs(cell: Cell, measured: Measured) -> Iterator[str]:
-    if measured.runs.empty:
+    shared = cell.runs.index.intersection(measured.runs.index)
+    if shared.empty:
         return
-    run = measured.runs.index[0]
-    before, now = cell.runs.reindex([run]).fillna("").iloc[0], measured.runs.fillna("").iloc[0]
-    if before.get("data_digest", "") not in ("", now.data_digest):
+    before, now = (runs.loc[shared[0]].dropna() for runs in (cell.runs, measured.runs))
+    if "data_digest" not in before:
+        yield "The data may have changed. These results have no digest of them."
+    elif before.data_digest != now.data_digest:
         yield f"The data of {cell.dataset} are not the same."
-    was, is_now = _settings(before.settings), _settings(now.settings)
+    was, is_now = (_settings(run.get("settings", "")) for run in (before, now))
     if was != is_now:
         yield f"{cell.algo} had {_only_in(was, is_now)}, and has {_only_in(is_now, was)}."
 

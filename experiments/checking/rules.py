@@ -77,7 +77,8 @@ def within_range(recorded: pd.DataFrame, measured: pd.DataFrame, is_whole: bool)
 
 def drift_of_a_network(recorded: pd.DataFrame, measured: pd.DataFrame) -> Drift | None:
     """Judge the facts of networks, such as their accuracy. Each network has a row."""
-    for fact in recorded.columns.intersection(measured.columns):
+    facts = recorded.filter(regex="(accuracy|silhouette)$").columns
+    for fact in facts.intersection(measured.columns):
         allowance = SILHOUETTE_ALLOWANCE
         if fact.endswith("accuracy"):
             allowance = ERROR_ALLOWANCE + ERROR_SHARE * (1 - recorded[fact].mean())

@@ -37,6 +37,7 @@ def test_a_set_has_its_size_and_is_standardised(name):
 
 
 @pytest.mark.full
+@pytest.mark.has_no_address
 def test_the_filter_gives_libsvms_digits():
     path = Path(os.environ.get("EVTKMEANS_DATA", ""), "usps-pairs.npz")
     if not path.exists():
@@ -44,6 +45,10 @@ def test_the_filter_gives_libsvms_digits():
     with np.load(path) as pairs:
         sharp, libsvm = (pairs[form].reshape(-1, 256) for form in ("unsmoothed", "libsvm"))
     np.testing.assert_allclose(smoothed_as_in_libsvm(sharp), libsvm, atol=2e-6)
+
+
+@pytest.mark.full
+def test_usps_is_zip_train_through_that_filter():
     smoothed = smoothed_as_in_libsvm(paper_data("usps_unsmoothed").raw.X)
     np.testing.assert_array_equal(paper_data("usps").raw.X, smoothed)
 

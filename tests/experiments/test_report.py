@@ -54,7 +54,7 @@ def test_the_report_works_offline_at_any_width(browser, width):
         page.click(f"label:text('{view}')")
         assert page.locator("#switch td:visible").first.inner_text() == text
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert (len(widths), min(widths) > 0) == (12, True)
+    assert (len(widths), min(widths) > 0) == (13, True)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert all(url.startswith("file:") for url in requests)
 

@@ -6,6 +6,7 @@ import shlex
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from datasets.features.load import features_path
@@ -76,7 +77,7 @@ def test_networks_are_not_trained_on_the_login_node(monkeypatch):
         settings = column.settings
         path = features_path(create(settings["images"]), create(settings["recipe"]))
         path.parent.mkdir(exist_ok=True)
-        path.touch()
+        np.savez(path)
     check_training(composed(["executor=slurm"]), columns)
 
 

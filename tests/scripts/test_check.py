@@ -1,21 +1,19 @@
-"""`make check` passes on what is committed, and fails when it should."""
+"""`make check` also sees that our tables follow from their runs, and the docs from the tables."""
 
 import re
 import shutil
 import sys
 from contextlib import nullcontext
-from functools import partial
+from types import SimpleNamespace
 
 import pytest
-from joblib import parallel_config
 
-from evtkmeans._core.distributions import GPD
-from experiments import output
+from experiments.analysis import summary
 from experiments.analysis.sweep import Sweep
-from experiments.planning import data
+from experiments.checking.folders import edited_files, results_in
+from experiments.planning import catalogue
 from scripts import check
-from scripts.consistency import in_docs, in_results
-from scripts.drift import Cells, check_cells, drifts, measure_again, off_the_paper
+from scripts.consistency import added_files, in_docs, in_results
 from tests.support import ROOT
 
 pytestmark = pytest.mark.full
@@ -29,50 +27,46 @@ def copy(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("changed", [False, True])
-def test_a_change_to_the_algorithm_is_a_drift(changed, tmp_path, monkeypatch):
-    if changed:
-        monkeypatch.setattr(GPD, "has_threshold", False)  # Rows past the threshold now count.
-    committed = Sweep.load(ROOT / "results/quick/runs.csv")
-    measured = measure_again(committed, ["digits"], ["gpd_kmeans++"], tmp_path)
-    assert len(measured.rows) == 10
-    assert bool(drifts(committed, measured)) == changed
+def test_reconstructed_kernel_kmeans_has_the_published_scores_on_the_small_sets():
+    cells = summary.cells(Sweep.load(ROOT / "results/table1/reconstructed/runs.csv"))
+    is_small = cells.dataset.isin(["sonar", "heart", "vehicle", "fourclass"])
+    assert list(cells[is_small & (cells.algo == "kernel_kmeans")].exact) == [True] * 16
 
 
-def test_a_score_that_leaves_the_published_one_is_found():
-    sweep = Sweep.load(ROOT / "results/table1/reconstructed/runs.csv")
-    assert off_the_paper(sweep, ["sonar", "heart"], "kernel_kmeans") == []
-    sweep.rows["nmi"] += 0.0002
-    assert len(off_the_paper(sweep, ["sonar", "heart"], "kernel_kmeans")) == 2
+def test_every_published_experiment_names_its_quick_part():
+    abouts = [catalogue.about(path.parent.name) for path in results_in(ROOT / "results")]
+    assert len(abouts) > 10
+    assert [
+        about.config for about in abouts if not (about.quick_cells or about.quick_settings)
+    ] == []
 
 
 @pytest.mark.parametrize(
-    ("flags", "status", "said"),
-    [([], 1, "sonar could not be"), (["--partial"], 0, "partial check")],
+    ("flags", "status", "overrides"),
+    [([], 1, ["quick=true"]), (["--full", "--partial"], 0, ["seeds=1", "partial=true"])],
 )
-def test_a_check_without_its_data_fails_or_says_that_it_is_partial(
-    flags, status, said, monkeypatch, capsys
-):
-    monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
-    steps = [partial(check_cells, Cells("table1/reconstructed", ["sonar"], exact="kernel_kmeans"))]
-    monkeypatch.setattr(check, "_steps", lambda full: steps)
+def test_make_check_has_the_status_of_the_command(flags, status, overrides, monkeypatch):
+    commands = []
+
+    def start(command, cwd):
+        commands.append(command[1:])
+        return nullcontext(SimpleNamespace(returncode=status))
+
+    monkeypatch.setattr(check.subprocess, "Popen", start)
+    monkeypatch.setattr(check.consistency, "in_everything", lambda root: [])
+    monkeypatch.setattr(check, "in_streams", lambda *_: [])
     monkeypatch.setattr(sys, "argv", ["check", *flags])
-    data.forget()
-    with (
-        parallel_config("sequential"),
-        pytest.raises(SystemExit) if status else nullcontext() as stop,
-    ):
+    with pytest.raises(SystemExit) as stop:
         check.main()
-    printed = capsys.readouterr().out + (stop.value.code if status else "")
-    assert said in printed
-    assert "Nothing has drifted" not in printed
+    assert (stop.value.code, commands) == (status, [["run.py", "check=results", *overrides]])
 
 
-def test_a_table_or_a_cell_that_the_check_would_miss_is_named(copy):
-    assert check._unchecked_tables(copy) == []
-    shutil.copytree(copy / "results/quick", copy / "results/new")
-    assert "results/new" in check._unchecked_tables(copy)[0]
-    assert "no runs of renamed" in check_cells(Cells("quick", ["iris"], ["renamed"])).problems[0]
+def test_check_table1_runs_the_command_of_the_readme():
+    (command,) = re.findall(
+        r"`(python run.py dataset=.*?)`", (ROOT / "README.md").read_text("utf-8")
+    )
+    recipe = (ROOT / "Makefile").read_text("utf-8").partition("\ncheck-table1:")[2]
+    assert recipe.splitlines()[1] == f"\t$(BIN)/{command}"
 
 
 def change(path, pattern, new):
@@ -100,7 +94,6 @@ def test_other_words_in_the_docs_may_change(copy):
     assert in_docs(copy) == []
 
 
-@pytest.mark.parametrize("recorded", [False, True], ids=["by hand", "by other code"])
 @pytest.mark.parametrize(
     ("name", "old", "new", "named"),
     [
@@ -111,17 +104,18 @@ def test_other_words_in_the_docs_may_change(copy):
         ("figure5/figure5_quantiles.csv", r",-0\.\d", ",7.7", "figure5_quantiles.csv"),
     ],
 )
-def test_a_changed_result_is_found(copy, name, old, new, named, recorded):
-    path = copy / "results" / name
-    change(path, old, new)
-    folder = name.split("/")[0]
-    if recorded and ".." not in name:
-        output.write(path.parent, {path.name: path.read_bytes()}, keep=True)
-    assert any(named in problem for problem in in_results(copy, folder))
+def test_a_result_that_the_code_no_longer_makes_is_found(copy, name, old, new, named):
+    change(copy / "results" / name, old, new)
+    assert any(named in problem for problem in in_results(copy, name.split("/")[0]))
 
 
-@pytest.mark.parametrize("name", ["figure1/figure1.png", "bench/fits.csv"])
-def test_a_file_that_cannot_be_derived_is_held_to_its_digest(copy, name):
+@pytest.mark.parametrize("name", ["figure1/figure1.png", "bench/fits.csv", "table1.md"])
+def test_every_file_is_held_to_its_digest(copy, name):
     with (copy / "results" / name).open("ab") as file:
         file.write(b"1")
-    assert in_results(copy, name.split("/")[0]) == [f"results/{name} is not as it was published"]
+    assert edited_files(copy / "results") == [f"{copy / 'results' / name} was edited."]
+
+
+def test_a_file_that_no_command_published_is_found(copy):
+    (copy / "results/quick/better.csv").touch()
+    assert added_files(copy) == ["results/quick/better.csv was not published"]

@@ -1,0 +1,62 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from experiments.analysis.sweep import Sweep
+from experiments.checking import rules
+from experiments.checking.cells import by_run, facts_of_networks
+from tests.support import ROOT
+
+TEN = pd.DataFrame({"acc": np.linspace(0.5, 0.6, 10)})
+TABLE1 = Sweep.load(ROOT / "results/table1/runs.csv")
+
+
+def moved(runs, by, recorded=TEN):
+    measured = recorded.copy()
+    measured.iloc[:runs] += by
+    return measured
+
+
+@pytest.mark.parametrize(
+    ("measured", "score"),
+    [
+        (moved(10, 0.0019), None),
+        (moved(2, 0.1), None),
+        (moved(3, 0.003), "acc, seed"),
+        (moved(3, np.nan), "acc, seed"),
+        (moved(1, 0.4), "acc, mean"),
+    ],
+)
+def test_a_cell_drifts_if_many_runs_move_or_its_mean_does(measured, score):
+    drift = rules.run_by_run(TEN, measured).drift
+    assert drift is None if score is None else drift.score.startswith(score)
+
+
+def test_a_few_runs_decide_only_if_none_or_too_many_move():
+    verdicts = [rules.run_by_run(TEN, moved(runs, 0.1)[:3]) for runs in (0, 2, 3)]
+    outcomes = [(bool(verdict.drift), verdict.needs_more_runs) for verdict in verdicts]
+    assert outcomes == [(False, False), (False, True), (True, False)]
+
+
+def test_the_allowance_of_a_large_score_is_relative():
+    large = TEN * 1000
+    assert rules.run_by_run(large, moved(10, 0.5, large)).drift is None
+    assert rules.run_by_run(large, moved(10, 2, large)).drift
+
+
+def test_a_score_that_stays_undefined_has_not_moved():
+    undefined = moved(10, np.nan)
+    assert rules.run_by_run(undefined, undefined) == rules.Verdict(10)
+    assert rules.within_range(undefined, undefined, is_whole=True) == rules.Verdict(10)
+    assert rules.within_range(TEN, undefined, is_whole=True).drift
+
+
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_each_committed_lenet_passes_against_the_other_two(place):
+    facts = facts_of_networks(TABLE1, "mnist_lenet")
+    assert rules.drift_of_a_network(facts.drop(place), facts.loc[[place]]) is None
+    cells = TABLE1.rows[TABLE1.rows.dataset == "mnist_lenet"].groupby("algo")
+    assert len(cells) == 12
+    for _, rows in cells:
+        runs = by_run(rows)[list(TABLE1.metrics)]
+        assert rules.within_range(runs.drop(place), runs.loc[place], is_whole=True).drift is None
