@@ -1,6 +1,7 @@
 """One YAML file adds an algorithm, a data set or a metric, and a bad one gets one line."""
 
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -24,16 +25,22 @@ def test_the_examples_of_the_docs_work_together(run, add):
     page = (ROOT / "docs" / "extending.md").read_text("utf-8")
     examples = re.findall(r"```yaml\n# mine/(\S+)\.yaml\n(.*?)```", page, re.DOTALL)
     groups = [name.split("/")[0] for name, _ in examples]
-    assert groups == ["algo", "dataset", "metric", "protocol"]
+    assert groups == ["algo", "dataset", "metric", "protocol", "experiment"]
     for example in examples:
         add(*example)
-    command = re.search(r"python run.py --config-dir mine (.*)", page)[1]
+    command, *of_the_experiment = re.findall(r"python run.py --config-dir mine (.*)", page)
     done = run(*command.replace('"', "").split())
     assert done.rows.groupby("algo").size().to_dict() == {"kmeans++": 10, "ward": 1}
     paired = pd.read_csv("out/single_paired.csv").set_index("metric")
     assert paired.pairs.tolist() == [10, 10]
     worse = paired.difference.davies_bouldin > 0
     assert paired.outcome.davies_bouldin == ("worse" if worse else "better")
+    published, checked, reported = (run(*line.split()) for line in of_the_experiment)
+    assert (published.error, checked.out) == ("", "Nothing has drifted, in 1 run of 1 cell.\n")
+    assert (reported.error, "beside k-means" in Path("out/report.html").read_text("utf-8")) == (
+        "",
+        True,
+    )
 
 
 @pytest.mark.parametrize(
