@@ -27,8 +27,9 @@ def main() -> None:
         problems = [*consistency.in_everything(ROOT), *in_streams(not options.full, may_be_partial)]
     if problems:
         sys.exit("\n".join(problems))
+    if regression.returncode:
+        sys.exit(regression.returncode)
     print("The tables follow from their runs, and the docs quote them rightly.")
-    sys.exit(regression.returncode)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Helpers that several test modules share."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -15,6 +16,11 @@ from experiments.planning.specs import Specs
 
 ROOT = Path(__file__).resolve().parent.parent
 SPECS = Specs(composed(), {})
+WITH_BLANK_PICTURES = f"""
+import runpy, matplotlib.figure
+matplotlib.figure.Figure.savefig = lambda self, file, **_: file.write(b"blank")
+runpy.run_path({str(ROOT / "run.py")!r}, run_name="__main__")
+"""
 
 
 def paper_data(entry):
@@ -27,9 +33,18 @@ def paper_data(entry):
         pytest.skip(f"the files of {entry} are not in EVTKMEANS_DATA")
 
 
-def run_py(*overrides, **options):
-    command = [sys.executable, str(ROOT / "run.py"), *map(str, overrides)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+def on_one_core(**more):
+    """Return an environment in which a command starts no workers, which take seconds to load."""
+    return os.environ | {"OMP_NUM_THREADS": "1"} | more
+
+
+def run_py(*overrides, env=None, **options):
+    """Run the command in a process of its own. It draws its pictures blank."""
+    command = [sys.executable, "-c", WITH_BLANK_PICTURES, *map(str, overrides)]
+    environment = on_one_core(**env or {})
+    return subprocess.run(
+        command, env=environment, capture_output=True, text=True, timeout=600, **options
+    )
 
 
 def labels(rows):

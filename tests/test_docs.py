@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from scripts.quotes import pages
-from tests.support import ROOT, compile_paper, paper_data
+from tests.support import ROOT, compile_paper, on_one_core, paper_data
 
 
 def blocks(page, language):
@@ -29,9 +29,8 @@ def test_the_python_examples_run(page, tmp_path):
     examples = blocks(page, "python")
     assert examples
     (tmp_path / "example.py").write_text("\n".join(examples))
-    done = subprocess.run(
-        [sys.executable, "example.py"], cwd=tmp_path, capture_output=True, text=True
-    )
+    command = [sys.executable, "example.py"]
+    done = subprocess.run(command, cwd=tmp_path, env=on_one_core(), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
@@ -46,7 +45,7 @@ def follow(page, tmp_path):
         paper_data("heart")
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
-        ["sh", "-ec", script], cwd=tmp_path, env=os.environ | path, capture_output=True, text=True
+        ["sh", "-ec", script], cwd=tmp_path, env=on_one_core(**path), capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     return [line.split() for line in (done.stdout + done.stderr).splitlines()]

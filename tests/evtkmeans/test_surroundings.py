@@ -1,11 +1,14 @@
 """The library in processes that are set up oddly."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+from evtkmeans._kernels import summary
 from evtkmeans._kernels.notice import NOTICE
 
 pytestmark = pytest.mark.full
@@ -58,6 +61,13 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
 
 
 def test_the_command_says_once_that_it_compiles_and_not_again(tmp_path):
+    # Most kernels come from the usual cache, since compiling them all takes half a minute.
+    python(SUMMARISE, NUMBA_CACHE_DIR=str(tmp_path))
+    cache = next(tmp_path.rglob("*.nbi")).parent
+    for compiled in Path(summary.summarise._cache.cache_path).glob("*.nb[ic]"):
+        shutil.copy(compiled, cache)
+    for compiled in [*cache.glob("summary.*"), *cache.glob("sums.*")]:
+        compiled.unlink()
     table = tmp_path / "table.csv"
     table.write_text("a,b\n1,2\n2,1\n8,9\n9,8\n")
     line = ["cluster", str(table), "-k", "2"]

@@ -42,9 +42,8 @@ def test_a_fit_that_loaded_code_is_made_again_for_its_time(monkeypatch):
 @pytest.mark.full
 @pytest.mark.parametrize("encoding", ["cp1252", "cp932"])
 def test_any_label_can_be_printed_in_any_encoding(encoding):
-    environment = os.environ | {"PYTHONIOENCODING": encoding}
     asked = "dataset=iris", "algo=gmm", "algo.about.label=EVōC", "seeds=1"
-    done = run_py(*asked, env=environment, encoding=encoding)
+    done = run_py(*asked, env={"PYTHONIOENCODING": encoding}, encoding=encoding)
     assert (done.returncode, r"EV\u014dC" in done.stdout) == (0, True)
 
 

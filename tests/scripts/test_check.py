@@ -56,9 +56,9 @@ def test_make_check_has_the_status_of_the_command(flags, status, overrides, monk
     monkeypatch.setattr(check.consistency, "in_everything", lambda root: [])
     monkeypatch.setattr(check, "in_streams", lambda *_: [])
     monkeypatch.setattr(sys, "argv", ["check", *flags])
-    with pytest.raises(SystemExit) as stop:
+    with pytest.raises(SystemExit, match=str(status)) if status else nullcontext():
         check.main()
-    assert (stop.value.code, commands) == (status, [["run.py", "check=results", *overrides]])
+    assert commands == [["run.py", "check=results", *overrides]]
 
 
 def test_check_table1_runs_the_command_of_the_readme():
