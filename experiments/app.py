@@ -205,7 +205,9 @@ def main() -> None:
     except EXPECTED as error:
         sys.exit(message_of(error))
     except KeyboardInterrupt:
-        print("Stopped. What has been run is kept for the next command.", file=sys.stderr)
+        is_a_check = any(command.key_of(argument) == "check" for argument in sys.argv)
+        kept = "" if is_a_check else " What has been run is kept for the next command."
+        print(f"Stopped.{kept}", file=sys.stderr)
         sys.exit(130)
     finally:
         progress.stop()

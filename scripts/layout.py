@@ -12,8 +12,6 @@ from experiments.replay import replayed
 from experiments.session import Files, Session
 from scripts.quotes import ROOT
 
-TURNS = ["first", None, "last"]
-
 
 def experiments_in(root: Path) -> list[str]:
     """Return the published experiments, each after those whose files it reads."""
@@ -22,7 +20,7 @@ def experiments_in(root: Path) -> list[str]:
         for name, about in catalogue.experiments().items()
         if (root / "results" / name).is_dir() or about.at_the_top
     }
-    return sorted(published, key=lambda name: TURNS.index(published[name].laid_out))
+    return sorted(published, key=lambda name: catalogue.TURNS.index(published[name].laid_out))
 
 
 def derived(root: Path, name: str, store: str | None = None) -> Files:

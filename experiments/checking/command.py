@@ -8,14 +8,16 @@ from pathlib import Path
 from omegaconf import DictConfig
 
 from datasets import progress
-from experiments.analysis.sweep import Sweep, load_tables
+from experiments.analysis.sweep import load_tables
 from experiments.checking import folders, selection, trials
 from experiments.checking.cells import Cell, cells_of
 from experiments.checking.findings import Findings, conclude
 from experiments.checking.runs import check_runs
 from experiments.checking.selection import Selection
-from experiments.errors import UsageError
+from experiments.errors import UsageError, blaming
+from experiments.output import MANIFEST
 from experiments.planning import catalogue
+from experiments.planning.catalogue import About
 from experiments.planning.command import settings_of
 from experiments.planning.configs import composed
 from experiments.running.store import Store
@@ -29,16 +31,12 @@ def check(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
     paths = folders.results_in(folder)
     asked = selection.asked(config, choices, overrides)
     findings = Findings(problems=folders.edited_files(folder))
-    cells, of_trials = [], {}
     for path in paths:
-        if not folders.lists_its_files(path.parent):
-            findings.notes.append(f"{path.parent} has no list of its files, so edits go unseen.")
-        if path.name != folders.TRIALS:
-            cells += _cells(path, asked, findings)
-        elif asked.names_cells:
-            findings.notes.append(f"{path} is left out, since it can only be checked whole.")
-        elif (name := trials.experiment_of(path)) == (asked.experiment or name):
-            of_trials[path] = catalogue.about(name)
+        if not folders.is_listed(path):
+            findings.notes.append(f"{path.parent} lacks {MANIFEST}, so an edit may go unseen.")
+    of_runs = [path for path in paths if path.name != folders.TRIALS]
+    cells = [cell for path in of_runs for cell in _cells(path, asked, findings)]
+    of_trials = _trials([path for path in paths if path not in of_runs], asked, findings)
     if not cells and not of_trials:
         raise UsageError(f"{folder} holds no scores of the runs that you ask for.")
 
@@ -47,7 +45,8 @@ def check(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
         for path, about in of_trials.items():
             own = config if asked.experiment else composed([f"experiment={about.config}"])
             fewer = about.quick_settings if asked.is_quick else {}
-            trials.check_trials(session, path, settings_of(own) | fewer, not fewer, findings)
+            settings = settings_of(own) | fewer
+            trials.check_trials(session, path, settings, findings, is_whole=not fewer)
     with progress.paused():
         conclude(findings, may_be_partial=bool(config.get("partial")))
 
@@ -65,13 +64,23 @@ def _cells(path: Path, asked: Selection, findings: Findings) -> list[Cell]:
         title = str(path.parent if path.stem == "runs" else path)
         if len(sweeps) > 1:
             title += f", under the {sweep.protocol} protocol"
-        findings.notes += _gaps(title, sweep)
-        cells += cells_of(title, sweep, about, asked)
+        with blaming(f"{path} cannot be checked"):
+            findings.notes += [f"{title} lacks some scores. {line}" for line in sweep.problems()]
+            cells += cells_of(title, sweep, about, asked)
     return cells
 
 
-def _gaps(title: str, sweep: Sweep) -> list[str]:
-    return [f"{title} lacks some scores. {problem}" for problem in sweep.problems()]
+def _trials(paths: list[Path], asked: Selection, findings: Findings) -> dict[Path, About]:
+    """Return the files of trials that are asked for, each with its experiment."""
+    if asked.names_cells:
+        findings.notes += [f"{path} is left out, as it is checked only whole." for path in paths]
+        return {}
+    names = {path: trials.experiment_of(path) for path in paths}
+    return {
+        path: catalogue.about(name)
+        for path, name in names.items()
+        if asked.experiment in (None, name)
+    }
 
 
 @contextmanager

@@ -24,19 +24,30 @@ def results_in(folder: Path) -> list[Path]:
 
 def edited_files(folder: Path) -> list[str]:
     """Return a line for each file that was changed or removed since a command wrote it."""
-    lines = []
+    files = _listed_files(folder)
+    for child in _children(folder):
+        files |= _listed_files(child)
+    return [
+        f"{path} was {'edited' if path.exists() else 'removed'}."
+        for path, is_intact in files.items()
+        if not is_intact
+    ]
+
+
+def is_listed(path: Path) -> bool:
+    """Tell whether an edit to this file would be noticed."""
+    return path in _listed_files(path.parent)
+
+
+def _listed_files(folder: Path) -> dict[Path, bool]:
+    """Return the files that a command wrote in a folder, and whether each is intact."""
+    _, own = output.recorded(folder)
     # The list of a multirun's files lies above the folders of its jobs.
-    for place in [folder.resolve().parent, folder, *_children(folder)]:
-        _, files = output.recorded(place)
-        for path in (place / name for name, is_intact in files.items() if not is_intact):
-            if path.resolve().is_relative_to(folder.resolve()):
-                lines.append(f"{path} was {'edited' if path.exists() else 'removed'}.")
-    return lines
-
-
-def lists_its_files(folder: Path) -> bool:
-    """Tell whether an edit here can be noticed."""
-    return any(output.recorded(place)[1] for place in (folder, folder.resolve().parent))
+    whole = folder.resolve()
+    _, above = output.recorded(whole.parent)
+    prefix = f"{whole.name}/"
+    own |= {name.removeprefix(prefix): ok for name, ok in above.items() if name.startswith(prefix)}
+    return {folder / name: is_intact for name, is_intact in own.items()}
 
 
 def _rows_in(folder: Path) -> list[Path]:

@@ -111,6 +111,6 @@ def absent_quick_cells(sweeps: Sequence[Sweep], about: About) -> list[str]:
         str(name)
         for cells in about.quick_cells
         for kind, names in cells.items()
-        for name in listed(names)
-        if name not in present.get(kind, ())
+        for name in names
+        if name not in present[kind]
     ]

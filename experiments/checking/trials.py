@@ -30,9 +30,9 @@ def experiment_of(path: Path) -> str:
 
 
 def check_trials(
-    session: Session, path: Path, settings: dict[str, Any], is_whole: bool, findings: Findings
+    session: Session, path: Path, settings: dict[str, Any], findings: Findings, is_whole: bool
 ) -> None:
-    """Unless the settings are those of the `whole` experiment, some cells may stay unmeasured."""
+    """Unless the settings are those of the whole experiment, some cells may stay unmeasured."""
     recorded = _cells(path.read_text("utf-8"), path)
     try:
         files = callable_for(f"the experiment {settings['name']}", settings, 1)(session)

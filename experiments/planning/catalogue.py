@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import yaml
 
-from experiments.errors import blaming
-from experiments.planning.configs import all_folders
+from experiments.errors import UsageError, blaming
+from experiments.planning.configs import all_folders, listed
+
+TURNS = ["first", None, "last"]  # In which `make layout` takes the experiments.
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,7 @@ class InTheReport:
     """An experiment's part in the report on all published results."""
 
     place: float = 0
-    tables: Literal["scores", "printed"] | None = None
+    tables: str | None = None
     opening: list[str] = field(default_factory=list)  # Patterns of its pictures.
     closing: list[str] = field(default_factory=list)
 
@@ -32,7 +34,7 @@ class About:
     quick_cells: list[dict[str, list[str]]] = field(default_factory=list)
     quick_settings: dict[str, Any] = field(default_factory=dict)
     refitted: bool = False
-    laid_out: Literal["first", "last"] | None = None
+    laid_out: str | None = None
 
 
 def experiments() -> dict[str, About]:
@@ -60,5 +62,27 @@ def _read(path: Path) -> tuple[str, About]:
         config = yaml.safe_load(path.read_bytes()) or {}
         given = config["about"] if isinstance(config.get("about"), dict) else {}
         known = {one.name: given[one.name] for one in fields(About) if one.name in given}
-        report = InTheReport(**known.pop("report", {}))
-        return str(config.get("name", path.stem)), About(path.stem, report=report, **known)
+        report = InTheReport(**_with_lists(known.pop("report", {}), "opening", "closing"))
+        known = _with_lists(known, "unpublished", "at_the_top", "quick_cells")
+        about = About(path.stem, report=report, **known)
+        _check(about)
+        return str(config.get("name", path.stem)), about
+
+
+def _with_lists(settings: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """Let one item stand for a list of it."""
+    return settings | {key: listed(settings[key]) for key in keys if key in settings}
+
+
+def _check(about: About) -> None:
+    if about.report.tables not in ("scores", "printed", None):
+        raise UsageError("the report's tables must be scores or printed.")
+    if about.laid_out not in TURNS:
+        raise UsageError("laid_out must be first or last.")
+    for cells in about.quick_cells:
+        is_right = isinstance(cells, dict) and all(
+            key in ("datasets", "algos", "protocols") and isinstance(names, list)
+            for key, names in cells.items()
+        )
+        if not is_right:
+            raise UsageError("each of quick_cells holds lists of datasets, algos or protocols.")

@@ -55,8 +55,8 @@ def runs_on_ours() -> bool:
 
 
 def all_folders() -> list[Path]:
-    """Return the folders of configs, each before those that it hides."""
-    return [*(_folders("main") or [CONF]), *_folders("command-line")]
+    """Return our folder of configs, and then any that the command names."""
+    return list(dict.fromkeys([CONF, *_folders("main"), *_folders("command-line")]))
 
 
 def _folders(provider: str) -> list[Path]:

@@ -294,3 +294,27 @@ def test_a_new_published_experiment_is_one_file(run, add):
     config["about"]["quick_cells"] = [{"algos": ["renamed"]}]
     add("experiment/mine", json.dumps(config))
     assert "names renamed as quick" in run("check=kept", "quick=true").error
+
+
+@pytest.mark.parametrize(
+    "about", ["quick_cells: [iris]", "quick_cells: [{sets: [iris]}]", "report: {tables: all}"]
+)
+def test_a_mistake_under_about_gets_one_line_that_names_the_file(run, add, about):
+    add("experiment/mine", f"about:\n  {about}\n")
+    (line,) = run(f"check={ROOT}/results/quick").error.splitlines()
+    assert "mine.yaml: " in line
+
+
+@pytest.mark.parametrize("column", ["status", "seed"])
+def test_rows_that_were_spoilt_get_one_line(run, column):
+    shutil.copytree(ROOT / "results/quick", "spoilt")
+    pd.read_csv("spoilt/runs.csv").drop(columns=column).to_csv("spoilt/runs.csv")
+    (line,) = run("check=spoilt").error.splitlines()
+    assert "runs.csv cannot be checked" in line
+
+
+def test_one_job_of_a_multirun_is_held_to_the_list_of_files_above_it(run):
+    run("-m", "dataset=iris,wine", "algo=kmeans", "seeds=1", "metric=acc")
+    Path("out/1/single.md").write_text("Better scores")
+    assert run("check=out/0").out == "Nothing has drifted, in 1 run of 1 cell.\n"
+    assert "single.md was edited" in run("check=out/1").error
