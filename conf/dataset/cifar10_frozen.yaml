@@ -4,7 +4,7 @@ defaults:
   - _self_
 
 about:
-  depends_on_processor: true
+  depends_on_machine: true
 _target_: datasets.features.load.load_features
 device: ${device}
 recipe:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from experiments.analysis.sweep import Sweep
 from experiments.checking.cells import Cell
 from experiments.checking.measuring import Measured
 from experiments.running import environment
@@ -25,11 +24,6 @@ def changes(cell: Cell, measured: Measured) -> Iterator[str]:
     yield from _differences(before.packages, now.packages)
     if before.commit and now.commit and before.commit != now.commit:
         yield f"evtkmeans was at commit {_short(before.commit)}, and is at {_short(now.commit)}."
-
-
-def ran_on_this_processor(sweep: Sweep) -> bool:
-    recorded = {_facts(line)["The processor"] for line in sweep.environments}
-    return recorded == {_facts(environment.describe())["The processor"]}
 
 
 def _in_the_runs(cell: Cell, measured: Measured) -> Iterator[str]:

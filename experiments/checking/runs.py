@@ -52,10 +52,12 @@ def _verdict(cell: Cell, measured: Measured, findings: Findings) -> rules.Verdic
             )
             return None
         reason = f"The network of {cell.dataset} came out differently"
-    elif name := _bound_to_another_processor(cell, measured):
-        reason = f"{name} depends on the processor, and this is another"
     else:
-        return rules.run_by_run(_numbers(cell.runs, cell), scores)
+        verdict = rules.run_by_run(_numbers(cell.runs, cell), scores)
+        name = _depending_on_the_machine(measured)
+        if not name or not verdict.n_moved:
+            return verdict
+        reason = f"{name} depends on the machine"
     findings.notes.append(f"{reason}, so its scores are held only to their recorded range.")
     return rules.within_range(_numbers(cell.all_runs, cell), scores, len(asked) == len(cell.runs))
 
@@ -80,12 +82,10 @@ def _facts(cell: Cell, measured: Measured) -> tuple[pd.DataFrame, pd.DataFrame]:
     return recorded, facts_of_networks(measured.sweep, measured.dataset.name)
 
 
-def _bound_to_another_processor(cell: Cell, measured: Measured) -> str | None:
-    """Return the data set or algorithm whose scores need not be the same on this processor."""
-    if changes.ran_on_this_processor(cell.table.sweep):
-        return None
+def _depending_on_the_machine(measured: Measured) -> str | None:
+    """Return the data set or algorithm whose config says so."""
     parts = (measured.dataset, measured.algo)
-    return next((part.name for part in parts if part.about.get("depends_on_processor")), None)
+    return next((part.name for part in parts if part.about.get("depends_on_machine")), None)
 
 
 def _numbers(runs: pd.DataFrame, cell: Cell) -> pd.DataFrame:

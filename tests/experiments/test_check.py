@@ -10,7 +10,6 @@ import pytest
 
 from evtkmeans._core.distributions import GPD
 from experiments import output
-from experiments.checking import changes
 from experiments.planning import fingerprint
 from experiments.running import provenance
 from tests.support import ROOT
@@ -233,12 +232,12 @@ def test_trials_are_measured_again(run):
     assert "drifted" in run("check=out", *asked, "experiment.training_rows=60").error
 
 
-def test_what_depends_on_the_processor_is_held_to_a_range_only_on_another(run, add, monkeypatch):
-    add("algo/ward", WARD.format("ward") + "about: {depends_on_processor: true}\n")
+def test_what_depends_on_the_machine_is_held_only_to_a_range(run, add):
+    add("algo/ward", WARD.format("ward"))
     run("dataset=iris", "algo=ward", "metric=acc")
     rewrite("out", "acc = acc + 0.1")
     assert "drifted" in run("check=out").error
-    monkeypatch.setattr(changes.environment, "describe", lambda: "Abacus, 1 cores; Python 3")
+    add("algo/ward", WARD.format("ward") + "about: {depends_on_machine: true}\n")
     done = run("check=out")
     assert (done.error, "held only to their recorded range" in done.out) == ("", True)
     rewrite("out", "acc = acc + 0.2")

@@ -1,4 +1,4 @@
 about:
   label: EVōC
-  depends_on_processor: true
+  depends_on_machine: true
 _target_: baselines.embeddings.Evoc
