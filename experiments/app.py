@@ -85,8 +85,9 @@ def _run(config: DictConfig, job: Any) -> None:
     perform = callable_for(f"the experiment {name}", experiment, 1)
     try:
         files = output.rendered(perform(session))
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interrupt:
         progress.stop()
+        interrupt.add_note("What has been run is kept for the next command.")
         if interim.has_written:
             place = folder / job_folder
             print(f"\n{place} holds the partial table. Nothing is published.", file=sys.stderr)
@@ -204,10 +205,8 @@ def main() -> None:
         run_job()
     except EXPECTED as error:
         sys.exit(message_of(error))
-    except KeyboardInterrupt:
-        is_a_check = any(command.key_of(argument) == "check" for argument in sys.argv)
-        kept = "" if is_a_check else " What has been run is kept for the next command."
-        print(f"Stopped.{kept}", file=sys.stderr)
+    except KeyboardInterrupt as error:
+        print("Stopped.", *getattr(error, "__notes__", []), file=sys.stderr)
         sys.exit(130)
     finally:
         progress.stop()

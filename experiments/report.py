@@ -70,12 +70,12 @@ def report_files(parts: Sequence[Scores], figures: Files | None = None) -> dict[
 def _long_report(folder: Path) -> Files:
     """Return a page that links to its pictures, and copies of those to stand beside it."""
     shown = catalogue.in_the_report()
-    parts, printed = [], []
+    parts, other_tables = [], []
     for name, about in shown.items():
         if about.report.tables == "scores":
             parts += _published_scores(folder, name)
         elif about.report.tables == "printed" and (folder / name).is_dir():
-            printed += _printed_tables(folder / name, about.config)
+            other_tables += _printed_tables(folder / name, about.config)
     if not parts:
         raise UsageError(f"{folder} holds no runs.csv and no table1/runs.csv to report on.")
     opening: dict[str, Any] = {}
@@ -96,7 +96,7 @@ def _long_report(folder: Path) -> Files:
         )
     favoured = f" {layout.FAVOURED_NOTE}" if parts[0].cells.tuned.any() else ""
     summary += [line + favoured for line in overall_findings(parts[0])[:1]]
-    page = page_of(parts, _linked(opening), _linked(closing), audit, summary, printed)
+    page = page_of(parts, _linked(opening), _linked(closing), audit, summary, other_tables)
     pictures = {name: read for name, read in (opening | closing).items() if name.endswith(".png")}
     return pictures | {"report.html": page}
 
@@ -151,7 +151,7 @@ def page_of(
     closing: Sequence[Picture] = (),
     audit: Sequence[Section] = (),
     summary: Sequence[str] = (),
-    last: Sequence[Section] = (),
+    other_tables: Sequence[Section] = (),
 ) -> str:
     """Return the page. One with a `summary` is long, and so has a table of contents too."""
     main = parts[0]
@@ -166,7 +166,7 @@ def page_of(
         heading=main.sweep.title,
         all_are_published=len(main.judged) == len(main.cells),
         views=_views(main) if main.metrics else {},
-        sections=[section for section in [*sections, *last] if section.tables],
+        sections=[section for section in [*sections, *other_tables] if section.tables],
         opening=opening,
         closing=closing,
         environments=sorted({line for part in parts for line in part.sweep.environments}),

@@ -57,8 +57,11 @@ def is_cached(images: Mnist | Cifar10, recipe: Recipe) -> bool:
 
 def _code_digest(recipe: Recipe) -> str:
     """Digest the code of the network and of its training, without comments or layout."""
-    builder = util.find_spec(recipe.network.rpartition(":" if ":" in recipe.network else ".")[0])
-    files = [TRAINING_CODE, *([Path(builder.origin)] if builder and builder.origin else [])]
+    files = [TRAINING_CODE]
+    separator = ":" if ":" in recipe.network else "."
+    module = util.find_spec(recipe.network.rpartition(separator)[0])
+    if module and module.origin:
+        files.append(Path(module.origin))
     code = "".join(ast.unparse(ast.parse(file.read_bytes())) for file in files)
     return hashlib.sha256(code.encode()).hexdigest()[:16]
 

@@ -38,10 +38,10 @@ class Cell:
     @property
     def scores(self) -> list[str]:
         """The columns to compare. Times belong to one machine, so there the iterations count."""
-        names = [name + end for end in ("", UNTUNED) for name in self.table.metrics]
-        is_tuned = self.all_runs.filter(like=UNTUNED).notna().any(axis=None)
-        kept = [name for name in names if is_tuned or not name.endswith(UNTUNED)]
-        return [name for name in kept if name in self.all_runs] or ["n_iter"]
+        names = list(self.table.metrics)
+        if self.all_runs.filter(like=UNTUNED).notna().any(axis=None):
+            names += [metric + UNTUNED for metric in self.table.metrics]
+        return [name for name in names if name in self.all_runs] or ["n_iter"]
 
     def add_seeds(self) -> None:
         """Ask for twice as many seeds again."""

@@ -30,7 +30,8 @@ class Findings:
 def conclude(findings: Findings, may_be_partial: bool) -> None:
     """Print the findings, and raise an error unless all is well."""
     sections = drift_tables(findings)
-    terminal.show(sections, _once([*_changes(findings), *findings.notes, *_moves(findings)]))
+    changes = _changes(findings, has_drifted=bool(sections))
+    terminal.show(sections, _once([*changes, *findings.notes, *_moves(findings)]))
     problems = _once(findings.problems)
     if findings.missing and not may_be_partial:
         problems += [f"{name} cannot be checked: {why}" for name, why in findings.missing.items()]
@@ -71,10 +72,10 @@ def _row(place: Place, drift: Drift, moved: str) -> list[Cell]:
     return [Cell(text) for text in texts]
 
 
-def _changes(findings: Findings) -> list[str]:
+def _changes(findings: Findings, has_drifted: bool) -> list[str]:
     if findings.changes:
         return ["What else has changed:", *(f"  {line}" for line in findings.changes)]
-    if drift_tables(findings):
+    if has_drifted:
         return ["Nothing else that the folder records has changed."]
     return []
 

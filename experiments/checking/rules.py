@@ -51,7 +51,8 @@ def run_by_run(recorded: pd.DataFrame, measured: pd.DataFrame) -> Verdict:
         seed = run[-1] if isinstance(run, tuple) else run
         allowed = f"± {allowances.loc[run, score]:.3g}"
         drift = Drift(f"{score}, seed {seed}", was[score][run], measured[score][run], allowed)
-    return Verdict(len(measured), n_moved, drift, n_moved > 0 and not drift and not is_whole)
+    is_unsure = n_moved > 0 and not drift and not is_whole
+    return Verdict(len(measured), n_moved, drift, needs_more_runs=is_unsure)
 
 
 def _drift_of_a_mean(recorded: pd.DataFrame, measured: pd.DataFrame) -> Drift | None:

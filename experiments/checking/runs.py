@@ -29,7 +29,6 @@ def check_runs(session: Session, cells: Sequence[Cell], findings: Findings) -> N
 
 def _verdict(cell: Cell, measured: Measured, findings: Findings) -> rules.Verdict | None:
     """Return a cell's verdict. If it can have none, the findings say why."""
-    sweep = cell.table.sweep
     if measured.sweep.missing:
         findings.missing |= measured.sweep.missing
         return None
@@ -40,26 +39,41 @@ def _verdict(cell: Cell, measured: Measured, findings: Findings) -> rules.Verdic
         findings.problems.append(f"{cell.algo} now fails on {cell.dataset}: {error}")
         findings.changes += changes.changes(cell, measured)
         return None
-    scores = now.reindex(columns=cell.scores).astype(float)
+    judge = _on_another_network if _has_another_network(cell, measured) else _on_the_same_data
+    return judge(cell, measured, _numbers(now, cell), findings)
 
-    if _has_another_network(cell, measured):
-        if not _is_trained_well(cell, measured, findings):
-            return None
-        if sweep.fitted:
-            findings.notes.append(
-                f"The {sweep.protocol} protocol is not compared on {cell.dataset}. It was fitted "
-                "to the paper on the recorded network, and can score anything on another."
-            )
-            return None
-        reason = f"The network of {cell.dataset} came out differently"
-    else:
-        verdict = rules.run_by_run(_numbers(cell.runs, cell), scores)
-        name = _depending_on_the_machine(measured)
-        if not name or not verdict.n_moved:
-            return verdict
-        reason = f"{name} depends on the machine"
+
+def _on_the_same_data(
+    cell: Cell, measured: Measured, scores: pd.DataFrame, findings: Findings
+) -> rules.Verdict:
+    verdict = rules.run_by_run(_numbers(cell.runs, cell), scores)
+    name = _depending_on_the_machine(measured)
+    if name and verdict.n_moved:
+        return _by_range(cell, scores, f"{name} depends on the machine", findings)
+    return verdict
+
+
+def _on_another_network(
+    cell: Cell, measured: Measured, scores: pd.DataFrame, findings: Findings
+) -> rules.Verdict | None:
+    sweep = cell.table.sweep
+    if drift := rules.drift_of_a_network(*_facts(cell, measured)):
+        findings.networks[Place(cell.table.title, cell.dataset, "(the network)")] = drift
+        findings.changes += changes.changes(cell, measured)
+        return None
+    if sweep.fitted:
+        findings.notes.append(
+            f"The {sweep.protocol} protocol is not compared on {cell.dataset}. It was fitted "
+            "to the paper on the recorded network, and can score anything on another."
+        )
+        return None
+    return _by_range(cell, scores, f"The network of {cell.dataset} came out differently", findings)
+
+
+def _by_range(cell: Cell, scores: pd.DataFrame, reason: str, findings: Findings) -> rules.Verdict:
     findings.notes.append(f"{reason}, so its scores are held only to their recorded range.")
-    return rules.within_range(_numbers(cell.all_runs, cell), scores, len(asked) == len(cell.runs))
+    is_whole = len(scores) == len(cell.runs)
+    return rules.within_range(_numbers(cell.all_runs, cell), scores, is_whole)
 
 
 def _has_another_network(cell: Cell, measured: Measured) -> bool:
@@ -67,14 +81,6 @@ def _has_another_network(cell: Cell, measured: Measured) -> bool:
     shared = recorded.columns.intersection(now.columns)
     are_the_same = recorded[shared][: len(now)].equals(now[shared])
     return needs.is_learned(measured.dataset.settings) and len(shared) > 0 and not are_the_same
-
-
-def _is_trained_well(cell: Cell, measured: Measured, findings: Findings) -> bool:
-    drift = rules.drift_of_a_network(*_facts(cell, measured))
-    if drift:
-        findings.networks[Place(cell.table.title, cell.dataset, "(the network)")] = drift
-        findings.changes += changes.changes(cell, measured)
-    return not drift
 
 
 def _facts(cell: Cell, measured: Measured) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -11,6 +11,7 @@ from experiments.errors import UsageError
 from experiments.planning.catalogue import About
 from experiments.planning.command import OF_A_CHECK, key_of
 from experiments.planning.configs import listed
+from experiments.planning.plan import checked_networks
 from experiments.planning.specs import Spec, Specs
 from experiments.session import seeds_of
 
@@ -71,8 +72,6 @@ def asked(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
         listed_seeds = seeds_of(config.seeds)
         seeds = config.seeds if isinstance(config.seeds, int) else listed_seeds
     networks = config.get("networks")
-    if networks is not None and (type(networks) is not int or networks < 1):
-        raise UsageError(f"networks must be a count of at least 1, got {networks!r}.")
     return Selection(
         experiment=config.experiment.name if "experiment" in groups else None,
         datasets=names("dataset", specs.dataset),
@@ -80,7 +79,7 @@ def asked(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
         protocols=[specs.protocol["name"]] if "protocol" in keys else [],
         metrics=list(config.metric) if "metric" in keys else [],
         seeds=seeds,
-        networks=networks,
+        networks=None if networks is None else checked_networks(networks),
         is_quick=bool(config.get("quick")),
     )
 

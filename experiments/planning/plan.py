@@ -207,7 +207,10 @@ def _count_networks(dataset: Spec, asked: int | None) -> int:
     own = dataset.about.get("networks")
     if own is None:  # Its features are not learned.
         return 1
-    count = own if asked is None else asked
+    return checked_networks(own if asked is None else asked)
+
+
+def checked_networks(count: object) -> int:
     if type(count) is not int or count < 1:
         raise UsageError(f"networks must be a count of at least 1, got {count!r}.")
     return count
