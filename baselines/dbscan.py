@@ -17,19 +17,23 @@ QUERY_ROWS = 4096
 
 @dataclass
 class AutoDBSCAN:
-    """`min_samples` is twice the features, within 4 to 20.
+    """With "auto", `min_samples` is twice the features, within 4 to 20.
 
     The candidates for `eps` make 10% to 99% of the rows core rows, and go on to twice the last.
     The winner is that whose `n_clusters` largest clusters are most even and hold most rows. The
-    usual rule, one high share, leaves a single cluster on most of the paper's sets.
+    usual rule, one high share, leaves a single cluster on most of the paper's sets. A number as
+    `core_share` is that rule.
     """
 
     n_clusters: int
     # Every neighbourhood is held at once, so their mean size must be bounded.
     max_mean_neighbours: int = 500
+    min_samples: int | str = "auto"
+    core_share: float | str = "auto"
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
-        min_samples = min(int(np.clip(2 * X.shape[1], 4, 20)), len(X))
+        wanted = np.clip(2 * X.shape[1], 4, 20) if self.min_samples == "auto" else self.min_samples
+        min_samples = min(int(wanted), len(X))
         radii = self._candidates(X, min_samples)
         graph = _neighbour_graph(X, radii[-1])
         labellings = [
@@ -58,8 +62,12 @@ class AutoDBSCAN:
             closest = np.append(closest, distances)
             if len(closest) > most_pairs:
                 closest = np.partition(closest, most_pairs - 1)[:most_pairs]
-        radii = np.quantile(np.concatenate(reaches), CORE_SHARES)
-        radii = np.minimum(np.append(radii, radii[-1] * np.array(MULTIPLES)), closest.max())
+        if self.core_share == "auto":
+            radii = np.quantile(np.concatenate(reaches), CORE_SHARES)
+            radii = np.append(radii, radii[-1] * np.array(MULTIPLES))
+        else:
+            radii = np.quantile(np.concatenate(reaches), [float(self.core_share)])
+        radii = np.minimum(radii, closest.max())
         # The margin keeps rounding from deciding about pairs that lie exactly `eps` apart.
         return np.unique(np.maximum(radii * (1.0 + 1e-9), 1e-6))
 

@@ -15,6 +15,7 @@ class GMM:
     max_iter: int = 100
     random_state: int | None = None
     covariance_type: str = "auto"
+    reg_covar: float = 1e-6
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         n_rows, n_features = X.shape
@@ -25,6 +26,7 @@ class GMM:
         model = GaussianMixture(
             self.n_clusters,
             covariance_type=kind,
+            reg_covar=self.reg_covar,
             max_iter=self.max_iter,
             random_state=self.random_state,
         )

@@ -18,8 +18,8 @@ CHUNK_ROWS = 4096
 class KernelKMeans:
     """Exact up to `max_exact_rows`, and on Nyström features above. Both start from one labelling.
 
-    The kernel's gamma is one over the summed variance of the features. `single_moves` goes on from
-    the exact kernel's fixed point by Hartigan's rule.
+    The kernel's gamma is `gamma_factor` over the summed variance of the features. `single_moves`
+    goes on from the exact kernel's fixed point by Hartigan's rule.
     """
 
     n_clusters: int
@@ -28,12 +28,13 @@ class KernelKMeans:
     max_iter: int = 300
     random_state: int | None = None
     single_moves: bool = False
+    gamma_factor: float = 1.0
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
         rng = random_generator(self.random_state)
         seeds = seed_rows(X, self.n_clusters, "k-means++", rng)
         labels = pairwise_distances_argmin(X, X[seeds])
-        gamma = 1.0 / (X.var(axis=0).sum() or 1.0)
+        gamma = self.gamma_factor / (X.var(axis=0).sum() or 1.0)
         exact = len(X) <= self.max_exact_rows
         self.notes_ = {"exact_kernel": float(exact)}
         if not exact:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from sklearn.metrics import pairwise_distances_argmin
+from sklearn.metrics import pairwise_distances_argmin, pairwise_distances_argmin_min
 
 from evtkmeans._internal_api import random_generator, seed_rows
 
@@ -23,25 +23,37 @@ class KMedoids:
     init: str | Sequence[int] = "k-means++"  # A seeding, or the indices of the first medoids.
     max_iter: int = 300
     random_state: int | None = None
+    n_init: int = 1  # The start that ends with the least sum of distances is kept.
 
     def fit_predict(self, X: np.ndarray) -> np.ndarray:
+        rng = random_generator(self.random_state)
         if isinstance(self.init, str):
-            medoids = seed_rows(X, self.n_clusters, self.init, random_generator(self.random_state))
+            starts = [seed_rows(X, self.n_clusters, self.init, rng) for _ in range(self.n_init)]
         else:
-            medoids = np.array(self.init)
+            starts = [np.array(self.init)]
+        fits = [self._alternate(X, start) for start in starts]
+        self.medoid_indices_, labels, self.n_iter_ = min(fits, key=lambda fit: _cost(X, fit[0]))
+        return labels
+
+    def _alternate(self, X: np.ndarray, medoids: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+        """Return the medoids, the labels and the number of iterations."""
         labels = pairwise_distances_argmin(X, X[medoids])
         previous = np.full(len(X), -1)
-        self.n_iter_ = 0
-        while (labels != previous).any() and self.n_iter_ < self.max_iter:
-            self.n_iter_ += 1
+        n_iter = 0
+        while (labels != previous).any() and n_iter < self.max_iter:
+            n_iter += 1
             moved = labels != previous
             changed_clusters = np.intersect1d(labels, np.append(labels[moved], previous[moved]))
             for cluster in changed_clusters:
                 medoids[cluster] = _medoid(X, np.flatnonzero(labels == cluster), medoids[cluster])
             previous = labels
             labels = pairwise_distances_argmin(X, X[medoids])
-        self.medoid_indices_ = medoids
-        return labels
+        return medoids, labels, n_iter
+
+
+def _cost(X: np.ndarray, medoids: np.ndarray) -> float:
+    _, distances = pairwise_distances_argmin_min(X, X[medoids])
+    return float(distances.sum())
 
 
 def _medoid(X: np.ndarray, members: np.ndarray, current: int) -> int:

@@ -4,6 +4,7 @@ about:
   shared_starts: true
   paired_with: kmeans
   style: {color: "#0072B2", marker: "d", linestyle: "--", markerfacecolor: white}
+  grid: {block_size: [2, 5, 10, 20, 50, 100]}
 _target_: evtkmeans.GEVKMeans
 init: random
 block_size: ${oc.select:block_sizes.${dataset.about.name},auto}

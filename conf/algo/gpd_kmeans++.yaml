@@ -4,6 +4,7 @@ about:
   shared_starts: true
   paired_with: kmeans++
   style: {color: "#D55E00", marker: "*"}
+  grid: {alpha: [0.05, 0.1, 0.15, 0.2, 0.3, 0.4]}
 _target_: evtkmeans.GPDKMeans
 init: d2
 alpha: 0.2

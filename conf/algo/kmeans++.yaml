@@ -3,6 +3,8 @@ about:
   latex: $k$-means++
   shared_starts: true
   style: {color: "#000000", marker: "s"}
+  # It has nothing to tune, so it gets a start for each candidate of the others.
+  grid: {n_init: [6]}
 _target_: baselines.kmeans.PairedKMeans
 init: d2
 n_init: 1
