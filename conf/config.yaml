@@ -21,6 +21,10 @@ publish: null  # A folder that takes the outcome, but only of a whole, unaltered
 datasets: null
 algos: null
 against: null  # Baselines. They are run too, and every other algorithm is tested against each.
+tune: null  # A metric, by which each algorithm's settings are chosen from its `about.grid`.
+tune_seeds: 5  # The seeds of that choice: a list, or a count of unreported seeds from 100 up.
+standardise: null  # false keeps the features in their own units. By default, the data set decides.
+text_width: null  # For LaTeX tables in a journal of one column: its \textwidth, in points.
 replay: null  # A folder with a runs.csv, whose tables and figures are laid out with no new run.
 
 check: null  # A folder of results, whose runs are measured again and compared with it.

@@ -36,3 +36,9 @@ def first_rows(dataset: Dataset, rows: int | None) -> Dataset:
 def unscaled(dataset: Dataset, rows: int | None = None) -> Dataset:
     """Return a data set, or its first rows, in its own units."""
     return replace(first_rows(dataset, rows), standardise=False)
+
+
+def drawn_rows(dataset: Dataset, rows: int) -> Dataset:
+    """Return a random sample, the same on every call. `k` stays, even if a class is missed."""
+    kept = np.sort(np.random.RandomState(0).permutation(len(dataset.X))[:rows])
+    return replace(dataset, X=dataset.X[kept], y=None if dataset.y is None else dataset.y[kept])

@@ -43,9 +43,13 @@ def load_file(
     missing: str = "error",
     categories: bool = False,
     log: bool = False,
+    standardise: bool | None = None,
     **reading: Any,
 ) -> Dataset:
-    """`label` names the column of classes. `k` is by default their number."""
+    """`label` names the column of classes. `k` is by default their number.
+
+    Unless `standardise` says otherwise, every column is standardised but those of a vector.
+    """
     if path is None:
         raise DataUnavailableError("name the file with dataset.path=FILE")
     reading["na_values"] = _listed(reading.get("na_values"))
@@ -68,12 +72,17 @@ def load_file(
     n_clusters = len(np.unique(y)) if k is None and y is not None else k
     if type(n_clusters) is not int or not 1 <= n_clusters <= X.shape[0]:
         raise DataUnavailableError(f"k must lie between 1 and the {X.shape[0]} rows, got {k!r}")
-    _say_once(_in_config_terms("\n".join([*table.notes, *features.describe()])))
+    lines = [*table.notes, *features.describe()]
     X = X.toarray() if sparse.issparse(X) else X
-    if features.elements:  # These keep their own scale.
+    if features.elements and standardise is None:
         vectors = X[:, features.elements]
         X = scale(X)
         X[:, features.elements] = vectors
+        if len(features.elements) < X.shape[1]:
+            lines.append(
+                "The columns beside the vectors are standardised, unless standardise=false."
+            )
+    _say_once(_in_config_terms("\n".join(lines)))
     return Dataset(X, y, n_clusters, standardise=not features.elements)
 
 

@@ -27,7 +27,7 @@ from evtkmeans._internal_api import announcing_compilation
 from experiments import output
 from experiments.checking.command import check
 from experiments.errors import UsageError, one_line
-from experiments.multirun import multirun_files
+from experiments.multirun import jobs_in, multirun_files
 from experiments.planning import command
 from experiments.planning.configs import CONF, expose_own_modules
 from experiments.planning.contracts import callable_for
@@ -41,6 +41,7 @@ from experiments.tables.grid import Section
 CONFIG_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 EXPECTED = (DataUnavailableError, OSError, UsageError, *CONFIG_ERRORS)
 COMMAND = "EVTKMEANS_COMMAND"  # Tells the jobs of one multirun from those of an earlier one.
+HYDRAS_FILE = "multirun.yaml"
 NAMED_FILES = {
     "Runs:  ": "runs.csv",
     "Figure:": ".png",
@@ -92,6 +93,8 @@ def _run(config: DictConfig, job: Any) -> None:
             place = folder / job_folder
             print(f"\n{place} holds the partial table. Nothing is published.", file=sys.stderr)
         raise
+    if isinstance(session, Replay) and session.jobs:
+        files |= _files_of_jobs(session.folder)  # The curves are drawn from them.
     written = []
     if files or earlier_files:
         source = Path(experiment.get("source", "/")).resolve()
@@ -160,7 +163,10 @@ def _refusal_to_publish(session: Session, experiment: Any, choices: dict[str, st
 def _session(config: DictConfig, specs: Specs) -> Session:
     if config.get("replay") is None:
         return Session(config, specs)
-    return Replay(config, specs, Path(str(config.replay)).expanduser())
+    session = Replay(config, specs, Path(str(config.replay)).expanduser())
+    if (session.folder / HYDRAS_FILE).exists():
+        session.jobs = jobs_in(session.folder)
+    return session
 
 
 def _write(
@@ -175,22 +181,21 @@ def _write(
     command_id = os.environ.get(COMMAND, "unknown")
     files = {job_folder + name: contents for name, contents in files.items()}
     with FileLock(folder / ".lock"):
-        hydras_file = folder / "multirun.yaml"
+        hydras_file = folder / HYDRAS_FILE
         if job_folder and hydras_file.exists():
             files[hydras_file.name] = hydras_file.read_bytes()
         output.write(folder, files, command_id, keep)
-        if job_folder and has_ended and (gathered := multirun_files(_runs_of_jobs(folder))):
+        if job_folder and has_ended and (gathered := multirun_files(jobs_in(folder))):
             files = output.rendered(gathered)
             output.write(folder, files, command_id, keep=True)
     return list(files)
 
 
-def _runs_of_jobs(folder: Path) -> list[Path]:
-    """Return the `runs.csv` of each job, in the order of the jobs' numbers."""
+def _files_of_jobs(folder: Path) -> dict[str, bytes]:
+    """Return what the jobs of a multirun wrote, and nobody has edited."""
     _, files = output.recorded(folder)
-    names = [name for name in files if name.endswith("/runs.csv")]
-    names.sort(key=lambda name: (len(name), name))
-    return [folder / name for name in names]
+    names = [name for name in files if name.partition("/")[0].isdigit() or name == HYDRAS_FILE]
+    return {name: (folder / name).read_bytes() for name in names if files[name]}
 
 
 def main() -> None:

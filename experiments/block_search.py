@@ -1,11 +1,12 @@
-"""Choose GEV's block size for each set by a grid search, as the paper does. It sees the labels."""
+"""Tune GEV's block size by accuracy, as the paper does, and write the winners as a config."""
 
 import functools
 
-from experiments.analysis.summary import cells
 from experiments.planning import data
+from experiments.planning.grids import Grid
 from experiments.planning.specs import Spec
-from experiments.session import Files, Session
+from experiments.session import Files, Session, seeds_of
+from experiments.tuning import winner
 
 HEADER = "# Written by `make block-sizes`: the best mean ACC on seeds that no table uses.\n"
 
@@ -23,15 +24,16 @@ def search(
     algo: str,
     grid: list[int],
     min_blocks: int,
-    seeds: list[int],
+    seeds: int | list[int],
 ) -> Files:
     """Return the rows, and the config file of the winners. On a tie the smaller size wins."""
-    entries = {size: f"{algo} block_size={size}" for size in sorted(grid)}
+    sizes = Grid(algo, {"block_size": sorted(grid)})
+    candidates = list(sizes.candidates().values())
     wanted = functools.partial(leaves_blocks, least=min_blocks)
-    sweep = session.sweep(name, datasets, list(entries.values()), ["acc"], seeds, wanted=wanted)
-    means = cells(sweep).dropna(subset="mean")
-    best = means.loc[means.groupby("dataset", sort=False)["mean"].idxmax()]
-    sizes = {session.specs.algo(entry).name: size for size, entry in entries.items()}
-    lines = "".join(f"  {row.dataset}: {sizes[row.algo]}\n" for row in best.itertuples())
+    sweep = session.sweep(name, datasets, candidates, ["acc"], seeds_of(seeds), wanted=wanted)
+    lines = ""
+    for dataset in sweep.rows.dropna(subset="acc").dataset.unique():
+        chosen = winner(session.specs, sizes, sweep, dataset, "acc")
+        lines += f"  {dataset}: {chosen.removeprefix('block_size=')}\n"
     session.show([], lines.splitlines())
     return sweep.files() | {"block_sizes.yaml": f"{HEADER}block_sizes:\n{lines}"}

@@ -10,6 +10,7 @@ from experiments.planning.plan import Column
 from experiments.session import Session, Shown
 from experiments.tables import beside, overall
 from experiments.tables import scores as layout
+from experiments.tables.choices import chosen_settings
 from experiments.tables.findings import is_reproduction
 
 
@@ -31,8 +32,8 @@ class Commentary:
         for scores in parts:
             sweep = scores.sweep
             if len(sweep.datasets) == len(sweep.algos) == 1:
-                cell = layout.one_cell(scores)
-                session.show([cell], cell.notes)
+                cell, chosen = layout.one_cell(scores), chosen_settings(scores)
+                session.show([cell, chosen], [*cell.notes, *chosen.notes])
                 continue
             for dataset in sweep.rows.dataset.unique():
                 if (sweep.protocol, dataset) not in self._shown:
@@ -59,7 +60,8 @@ class Commentary:
             protocol = f", under the {sweep.protocol} protocol" if is_second else ""
             section = replace(section, title=sweep.datasets[dataset] + networks + protocol)
         self._said -= set(scores.sweep.caveats())  # These go wherever the scores do.
-        return [section], self._new(section.notes)
+        chosen = chosen_settings(scores)
+        return [section, chosen], self._new([*section.notes, *chosen.notes])
 
     def _new(self, notes: list[str]) -> list[str]:
         new = [note for note in notes if note not in self._said]

@@ -1,21 +1,23 @@
 """The experiment behind most configs: score algorithms on data sets, and tabulate."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from experiments.analysis.causes import known_causes
+from experiments.analysis.choices import tuned_names, tuned_pairs
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, are_plain, pairs_against
 from experiments.commentary import Commentary
 from experiments.errors import UsageError
+from experiments.multirun import curve_files
 from experiments.planning.configs import listed
-from experiments.planning.plan import Column
-from experiments.planning.specs import Spec
+from experiments.planning.plan import Column, Wanted
 from experiments.report import page_of, report_files
-from experiments.session import Files, Session
+from experiments.session import Files, Session, seeds_of
 from experiments.tables.files import score_files
+from experiments.tuning import Tuner
 
 
 def compare(
@@ -30,10 +32,11 @@ def compare(
     skip: dict[str, list[str]] | None = None,
     causes: str | None = None,
     second_protocol: str | None = None,
-    seeds: int | None = None,
+    seeds: int | list[int] | None = None,
     against: list[str] | None = None,
     overall_against: list[str] | None = None,
     causes_protocol: str | None = None,
+    tune: str | list[str] | None = None,
 ) -> Files:
     """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`.
 
@@ -43,9 +46,12 @@ def compare(
     `causes_protocol` is that of the audited table, since the causes hold for no other. By default
     it is the protocol that changes nothing.
     `second_protocol` gives a second table, whose files have that protocol's name.
+    `tune` is a metric, or several, by which each algorithm's settings are chosen.
     """
-    if seeds:
-        session.seeds = list(range(seeds))
+    if seeds is not None:
+        session.seeds = seeds_of(seeds)
+    if tune and session.specs.protocol.get("fitted"):
+        raise UsageError(f"the {session.protocol} protocol is fitted, and so cannot be tuned.")
     protocols = list(dict.fromkeys([session.protocol, *listed(second_protocol or None)]))
     commentary = Commentary(session.protocol)
 
@@ -78,14 +84,26 @@ def compare(
         files = tables_of(parts) | {"report.html": page_of(parts)} if parts else {}
         session.interim(files, *commentary.on_column(sweeps, column))
 
-    layout = {"wanted": _unless_skipped(session, protocols, skip or {}), "untuned": True}
+    wanted = _unless_skipped(session, protocols, skip or {})
     entries = [*algos, *listed(against)]
-    sweeps = session.sweeps(name, protocols, datasets, entries, metrics, None, on_column, **layout)
+    tuner = Tuner(datasets, entries, listed(tune), wanted)
+    sweeps = session.sweeps(
+        name,
+        protocols,
+        datasets,
+        entries,
+        metrics,
+        None,
+        on_column,
+        tuner,
+        wanted=wanted,
+        untuned=True,
+    )
     if any(sweep.rows.empty for sweep in sweeps):
         return {}
     parts = [analysed(sweep) for sweep in sweeps]
     commentary.at_the_end(session, parts)
-    return tables_of(parts) | report_files(parts)
+    return tables_of(parts) | report_files(parts, curve_files(session.jobs))
 
 
 def _was_audited(sweep: Sweep, causes_protocol: str | None) -> bool:
@@ -107,14 +125,12 @@ def _choose_tests(
         sweep.pairs = pairs_against(sweep.algos, sweep.baselines)
         return
     if pairs:
-        sweep.pairs = _named_pairs(session, pairs)
+        sweep.pairs = tuned_pairs(_named_pairs(session, pairs), sweep.tuning)
     if overall_against:
-        sweep.baselines = [session.specs.algo(entry).name for entry in overall_against]
+        sweep.baselines = _names(session, sweep, overall_against)
 
 
-def _unless_skipped(
-    session: Session, protocols: list[str], skip: dict[str, list[str]]
-) -> Callable[[Spec, Spec], bool]:
+def _unless_skipped(session: Session, protocols: list[str], skip: dict[str, list[str]]) -> Wanted:
     skipped = set()
     for protocol in protocols:
         specs = session.under(protocol).specs
@@ -125,11 +141,16 @@ def _unless_skipped(
 
 
 def _baselines(session: Session, sweep: Sweep, entries: list[str]) -> list[str]:
-    names = list(dict.fromkeys(session.specs.algo(entry).name for entry in entries))
+    names = _names(session, sweep, entries)
     for name in names:
         if name not in sweep.algos:
             raise UsageError(f"{name} is not among these runs: {', '.join(sweep.algos)}.")
     return names
+
+
+def _names(session: Session, sweep: Sweep, entries: list[str]) -> list[str]:
+    plain = dict.fromkeys(session.specs.algo(entry).name for entry in entries)
+    return [name for one in plain for name in tuned_names(one, sweep.tuning)]
 
 
 def _named_pairs(session: Session, pairs: dict[str, str | list[str]]) -> dict[str, list[str]]:

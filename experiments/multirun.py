@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from experiments import output
 from experiments.analysis.multirun import curve, gathered, swept_numbers
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
@@ -13,20 +14,34 @@ from experiments.session import Files
 from experiments.tables.files import score_files
 
 
-def multirun_files(paths: Sequence[Path]) -> Files:
-    """`paths` are the `runs.csv` of the jobs. One that has not ended is left out."""
-    jobs = [job for job in map(Sweep.load, paths) if not job.pending]
+def jobs_in(folder: Path) -> list[Sweep]:
+    """Return the sweeps of the jobs that have ended, in the order of their numbers."""
+    _, files = output.recorded(folder)
+    names = [name for name in files if name.endswith("/runs.csv")]
+    names.sort(key=lambda name: (len(name), name))
+    jobs = [Sweep.load(folder / name) for name in names]
+    return [job for job in jobs if not job.pending]
+
+
+def multirun_files(jobs: Sequence[Sweep]) -> Files:
     if not jobs:
         return {}
     whole = gathered(jobs)
     parts = [Scores(sweep) for sweep in whole.by_protocol().values()]
     files: dict[str, Any] = whole.files()
-    curves: dict[str, Any] = {}
     if whole.metrics:  # A table of times has none.
         for scores in parts:
             files |= score_files(scores)
-        for key, column in swept_numbers(jobs).items():
-            points = curve(jobs, key)
-            if points["mean"].notna().any():
-                curves |= curve_figure(whole, column, points)
-    return files | report_files(parts, curves)
+    return files | report_files(parts, curve_files(jobs))
+
+
+def curve_files(jobs: Sequence[Sweep]) -> Files:
+    if not any(job.metrics for job in jobs):
+        return {}
+    whole = gathered(jobs)
+    curves: dict[str, Any] = {}
+    for key, column in swept_numbers(jobs).items():
+        points = curve(jobs, key)
+        if points["mean"].notna().any():
+            curves |= curve_figure(whole, column, points)
+    return curves

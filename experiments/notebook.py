@@ -21,7 +21,7 @@ from experiments.session import Session
 def dataset(entry: str, config_dir: str | None) -> tuple:
     with with_own_configs(config_dir):
         spec = Specs(composed(), {}).dataset(entry)
-        contracts.callable_for(f"the data set {spec.name}", spec.settings)
+        contracts.check_dataset(spec)
         loaded = data.load(spec.settings)
     return loaded.X.copy(), loaded.raw.y, loaded.raw.n_clusters, loaded.raw.scored
 

@@ -13,7 +13,7 @@ from datasets.progress import track
 from experiments.analysis.sweep import csv_text, protocol_notes
 from experiments.planning import data
 from experiments.planning.targets import Settings, build
-from experiments.session import Files, Session
+from experiments.session import Files, Session, seeds_of
 from experiments.tables import markdown
 from experiments.tables.outliers import outlier_sections
 
@@ -39,7 +39,7 @@ def outliers(
     session: Session,
     name: str,
     title: str,
-    seeds: int,
+    seeds: int | list[int],
     training_rows: int,
     levels: list[float],
     algos: list[str],
@@ -49,6 +49,7 @@ def outliers(
     wild_rows: list[str],
 ) -> Files:
     """The last three arguments list the data sets for each kind of trial."""
+    seeds = seeds_of(seeds)
     work = [(_fresh_rows, entry) for entry in calibration]
     work += [(_unseen_classes, entry) for entry in unseen_class]
     work += [(_planted_outliers, entry) for entry in wild_rows]
@@ -68,7 +69,7 @@ def outliers(
     trials = session.trials(name, measure)
     cells = trials.groupby(["task", "dataset", "algo", "fact"], sort=False).value
     summary = cells.agg(["mean", "min", "max"]).reset_index()
-    sections = outlier_sections(title, summary, training_rows, seeds)
+    sections = outlier_sections(title, summary, training_rows, len(seeds))
     notes = protocol_notes(session.protocols)
     sections[0].notes.extend(notes)
     session.show(sections, notes)
@@ -114,13 +115,13 @@ def _split(X: np.ndarray, size: int, seed: int) -> tuple[np.ndarray, np.ndarray]
     return X[order[:size]], X[order[size : size + MOST_FRESH_ROWS]]
 
 
-def _fresh_rows(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case]:
-    for seed in range(seeds):
+def _fresh_rows(loaded: data.Loaded, size: int, seeds: list[int]) -> Iterator[Case]:
+    for seed in seeds:
         training, fresh = _split(loaded.X, size, seed)
         yield Case("fresh", training, fresh, None, loaded.raw.n_clusters, seed)
 
 
-def _unseen_classes(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case]:
+def _unseen_classes(loaded: data.Loaded, size: int, seeds: list[int]) -> Iterator[Case]:
     """Leave each class out in turn. Its number is the seed."""
     n_classes = loaded.raw.n_clusters
     for unseen in range(n_classes):
@@ -130,9 +131,9 @@ def _unseen_classes(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case
         yield Case("unseen", training, fresh, is_unseen, n_classes - 1, unseen)
 
 
-def _planted_outliers(loaded: data.Loaded, size: int, seeds: int) -> Iterator[Case]:
+def _planted_outliers(loaded: data.Loaded, size: int, seeds: list[int]) -> Iterator[Case]:
     for task in ("scattered", "clump"):
-        for seed in range(seeds):
+        for seed in seeds:
             X, _ = _split(loaded.X, size, seed)
             is_planted = np.arange(len(X)) < OUTLIER_SHARE * len(X)
             directions = np.random.default_rng(seed).normal(size=X[is_planted].shape)

@@ -29,8 +29,9 @@ class Replay(Session):
         sweeps = Sweep.load(path).by_protocol()
         if self.protocol not in sweeps:
             raise UsageError(f"{path} has no runs of this protocol, only of {', '.join(sweeps)}.")
-        self.problems += sweeps[self.protocol].problems()
-        return sweeps[self.protocol]
+        sweep = sweeps[self.protocol]
+        sweep.text_width = self.text_width or sweep.text_width
+        return self._noted(sweep)
 
     def sweeps(
         self, name: str, protocols: Sequence[str], *arguments: Any, **options: Any

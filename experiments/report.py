@@ -23,6 +23,7 @@ from experiments.session import Files, Session
 from experiments.tables import beside, overall
 from experiments.tables import scores as layout
 from experiments.tables.audit import overview
+from experiments.tables.choices import chosen_settings
 from experiments.tables.findings import findings, is_reproduction, overall_findings
 from experiments.tables.grid import Cell, Section, number
 from experiments.tables.timing import timing_sections
@@ -94,7 +95,7 @@ def _long_report(folder: Path) -> Files:
             f"The audit finds a possible cause for all but {cells.get(UNEXPLAINED, 0)} of the "
             f"{cells['all']} scores that differ under the {parts[0].sweep.protocol} protocol."
         )
-    favoured = f" {layout.FAVOURED_NOTE}" if parts[0].cells.tuned.any() else ""
+    favoured = f" {layout.FAVOURED_NOTE}" if len(parts[0].favoured) else ""
     summary += [line + favoured for line in overall_findings(parts[0])[:1]]
     page = page_of(parts, _linked(opening), _linked(closing), audit, summary, other_tables)
     pictures = {name: read for name, read in (opening | closing).items() if name.endswith(".png")}
@@ -180,6 +181,7 @@ def _sections(scores: Scores, is_main: bool) -> list[Section]:
         return timing_sections(scores.sweep, timing_frame(scores.sweep))
     if is_main:
         return [
+            chosen_settings(scores),
             layout.untuned(scores),
             layout.ranks(scores),
             overall.friedman(scores),
@@ -190,7 +192,9 @@ def _sections(scores: Scores, is_main: bool) -> list[Section]:
             layout.unsettled(scores),
         ]
     second = layout.verdicts(scores) if scores.sweep.fitted else layout.differences(scores)
-    return [layout.measured(scores), replace(second, title=f"{second.title} ({scores.sweep.name})")]
+    others = [chosen_settings(scores), second]
+    named = [replace(one, title=f"{one.title} ({scores.sweep.name})") for one in others]
+    return [layout.measured(scores), *named]
 
 
 def _views(scores: Scores) -> dict[str, Section]:

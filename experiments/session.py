@@ -13,14 +13,14 @@ import pandas as pd
 from omegaconf import DictConfig, ListConfig
 
 from datasets.cache import cache_folder
-from experiments.analysis.sweep import DECIMALS, Protocols, Sweep
+from experiments.analysis.sweep import DECIMALS, Protocols, Sweep, entry_of
 from experiments.errors import UsageError
 from experiments.executors import local
 from experiments.executors.slurm import check_training
 from experiments.planning import contracts, protocols
 from experiments.planning.configs import plain
 from experiments.planning.costs import cheapest_first
-from experiments.planning.plan import Column, plan_sweep, runs_of
+from experiments.planning.plan import Column, Wanted, plan_sweep, runs_of
 from experiments.planning.specs import Spec, Specs
 from experiments.running import scoring, sweeps
 from experiments.running.schedule import Schedule
@@ -28,6 +28,7 @@ from experiments.running.store import Store
 from experiments.tally import Tally
 
 LOCAL_EXECUTOR = "experiments.executors.local.execute"
+LEAST_TEXT_WIDTH = 200  # A smaller number is likely to be in inches or millimetres.
 # What an experiment returns: names, and their text or a function that renders them.
 Files = Mapping[str, str | Callable[[], bytes]]
 Shown = tuple[Sequence[Any], Sequence[str]]  # Sections, and the notes below them.
@@ -42,6 +43,8 @@ class Session:
         self.specs = specs or Specs(config, {})
         self.store = Store(Path(str(config.store or cache_folder() / "runs")).expanduser())
         self.seeds = seeds_of(config.seeds)
+        self.text_width = _checked_width(config.get("text_width"))
+        self.jobs: list[Sweep] = []  # Those of a multirun that is laid out again.
         self.problems: list[str] = []
         self.summaries: list[Shown] = []
         self.conclusions: list[Shown] = []
@@ -99,18 +102,24 @@ class Session:
         metrics: Sequence[str] | None = None,
         seeds: Sequence[int] | None = None,
         on_column: OnColumn | None = None,
+        prepare: Callable[[Self, Tally], None] | None = None,
         **layout: Any,
     ) -> list[Sweep]:
-        """Return a sweep for each protocol. They are run a column at a time, cheapest first."""
+        """Return a sweep for each protocol. They are run a column at a time, cheapest first.
+
+        `prepare` may change each plan before it is run, as tuning does.
+        """
         chosen = self.specs.metrics(metrics)
         for metric in chosen:
             contracts.check_metric(metric, scoring.RESERVED)
         networks = self.config.get("networks")
         tallies = []
         for protocol in dict.fromkeys(protocols):
-            specs = self.under(protocol).specs
-            plan = plan_sweep(specs, datasets, algos, seeds or self.seeds, networks, **layout)
-            tallies.append(Tally(name, specs, plan, chosen))
+            under = self.under(protocol)
+            plan = plan_sweep(under.specs, datasets, algos, seeds or self.seeds, networks, **layout)
+            tallies.append(Tally(name, under.specs, plan, chosen, self.text_width))
+            if prepare:
+                prepare(under, tallies[-1])
         has_several = sum(len(tally.plan.columns) for tally in tallies) > 1
 
         def tell(column: Column) -> None:
@@ -121,14 +130,17 @@ class Session:
         return [self._noted(tally.sweep()) for tally in tallies]
 
     def complete(
-        self, tallies: Sequence[Tally], tell: Callable[[Column], None] = lambda column: None
+        self,
+        tallies: Sequence[Tally],
+        tell: Callable[[Column], None] = lambda column: None,
+        purpose: str = "",
     ) -> None:
         """Run and score the columns of each tally, and `tell` of each when it is done."""
         execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
         force = self.config.get("force")
         owners = {one: tally for tally in tallies for one in cheapest_first(tally.plan.columns)}
         check_training(self.config, list(owners))
-        schedule = Schedule(list(owners), self.store, execute, force)
+        schedule = Schedule(list(owners), self.store, execute, force, purpose)
         with closing(schedule.finished()) as finished:
             for column in finished:
                 owners[column].add(column, schedule.outcomes, self.store, force)
@@ -137,7 +149,8 @@ class Session:
     def _timed(
         self, name: str, datasets: Sequence[str], algos: Sequence[str], seeds: Sequence[int]
     ) -> Sweep:
-        tally = Tally(name, self.specs, plan_sweep(self.specs, datasets, algos, seeds, 1), [])
+        plan = plan_sweep(self.specs, datasets, algos, seeds, 1)
+        tally = Tally(name, self.specs, plan, [], self.text_width)
         self._note_that_it_runs_here(name)
         for column in tally.plan.columns:
             column.load()
@@ -156,7 +169,8 @@ class Session:
             entry = row.dataset
             if not math.isnan(network):
                 entry += f" recipe.seed={network:.0f}"
-            plan = plan_sweep(self.specs, [entry], [row.algo], [int(row.seed)], networks=1)
+            algo = entry_of(row.algo, getattr(row, "chosen", None))
+            plan = plan_sweep(self.specs, [entry], [algo], [int(row.seed)], networks=1)
             (column,) = plan.columns
             schedule = Schedule([column], self.store, local.execute, force=False)
             list(schedule.finished())
@@ -182,7 +196,7 @@ class Session:
         cells: Iterable[tuple[str, str]],
         metrics: Sequence[str],
         seeds: Sequence[int],
-        wanted: Callable[[Spec, Spec], bool] = lambda dataset, algo: True,
+        wanted: Wanted = lambda dataset, algo: True,
         redraw: bool = False,
     ) -> Sweep:
         """Sweep just these pairs of the names of a data set and an algorithm."""
@@ -197,10 +211,16 @@ class Session:
         return self.sweep(name, datasets, algos, metrics, whole_seeds, wanted=among, redraw=redraw)
 
 
-def seeds_of(value: Any) -> list[int]:
+def seeds_of(value: Any, key: str = "seeds") -> list[int]:
     """Return the seeds that a count or a list stands for."""
     seeds = list(range(value)) if type(value) is int else value
     listed = isinstance(seeds, list | ListConfig) and len(seeds) > 0
     if not listed or any(type(seed) is not int or seed < 0 for seed in seeds):
-        raise UsageError(f"seeds must be a count of at least 1 or a list of seeds, got {value!r}.")
+        raise UsageError(f"{key} must be a count of at least 1 or a list of seeds, got {value!r}.")
     return list(dict.fromkeys(seeds))
+
+
+def _checked_width(width: Any) -> float | None:
+    if width is not None and (type(width) not in (int, float) or width < LEAST_TEXT_WIDTH):
+        raise UsageError(f"text_width is in points, such as 345, but is {width!r}.")
+    return width

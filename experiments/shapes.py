@@ -12,7 +12,7 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, csv_text, protocol_notes
 from experiments.figures.comparison import rank_figure
 from experiments.figures.shapes import picture
-from experiments.session import Files, Session
+from experiments.session import Files, Session, seeds_of
 from experiments.tables import markdown, overall
 from experiments.tables.files import publication_files
 from experiments.tables.grid import Cell, Section, Table, number
@@ -24,7 +24,7 @@ def shapes(
     session: Session,
     name: str,
     title: str,
-    seeds: int,
+    seeds: int | list[int],
     algos: list[str],
     optional: dict[str, str],
     pictures: dict[str, dict[str, list[str]]],
@@ -39,7 +39,7 @@ def shapes(
         for labelling in range(counts.get(suite_name, 1)):
             dataset = session.specs.dataset(f"suite name={suite_name} labelling={labelling}")
             entries[dataset.name] = suite_name
-    sweep = session.sweep(name, list(entries), algos, ["ari"], range(seeds))
+    sweep = session.sweep(name, list(entries), algos, ["ari"], seeds_of(seeds))
     if session.problems:
         return {}
     sweep.title = title

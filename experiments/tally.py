@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from experiments.analysis.choices import tuned_pairs
 from experiments.analysis.summary import paper_datasets
-from experiments.analysis.sweep import DECIMALS, Sweep
+from experiments.analysis.sweep import DECIMALS, Sweep, Tuning
 from experiments.planning import protocols
 from experiments.planning.plan import Column, Plan, runs_of
 from experiments.planning.specs import Spec, Specs
@@ -22,6 +23,9 @@ class Tally:
     specs: Specs
     plan: Plan
     metrics: list[Spec]
+    text_width: float | None = None
+    tuning: Tuning = field(default_factory=dict)
+    search: Sweep | None = None
     scored: dict[Column, list[scoring.Row]] = field(default_factory=dict)
     environments: set[str] = field(default_factory=set)
 
@@ -40,7 +44,7 @@ class Tally:
             datasets={dataset.name: dataset.label for dataset in self.plan.datasets.values()},
             algos={algo.name: algo.label for algo in algos},
             metrics={metric.name: metric.label for metric in self.metrics},
-            pairs=self.plan.pairs,
+            pairs=tuned_pairs(self.plan.pairs, self.tuning),
             environments=sorted(self.environments - {""}),
             name=self.name,
             lower_is_better=[x.name for x in self.metrics if x.about.get("better") == "lower"],
@@ -54,6 +58,9 @@ class Tally:
             redrawn=self.plan.redrawn,
             packages=provenance.packages(targets),
             own_code=provenance.own_code(targets),
+            text_width=self.text_width,
+            tuning=self.tuning,
+            search=self.search,
         )
         for column in done:
             _note_facts(sweep, column)

@@ -8,7 +8,8 @@ import pandas as pd
 from experiments.analysis import summary
 from experiments.analysis.sweep import Sweep, merged
 
-NO_SETTINGS = {"seeds", "networks", "executor", "output", "store"}  # They change no method or data.
+# These change no method or data.
+NO_SETTINGS = {"seeds", "tune_seeds", "networks", "executor", "output", "store", "text_width"}
 RUN = ["protocol", "dataset", "algo"]
 
 

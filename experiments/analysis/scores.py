@@ -1,8 +1,10 @@
 """All that follows from the scores of a sweep, computed once."""
 
+import numpy as np
 import pandas as pd
 
 from experiments.analysis import summary
+from experiments.analysis.choices import choices
 from experiments.analysis.overall import overall_tests
 from experiments.analysis.paired import paired_tests
 from experiments.analysis.sweep import Sweep
@@ -20,9 +22,14 @@ class Scores:
         self.diagnostics = summary.diagnostics(sweep)
         self.networks = summary.by_network(sweep, self.cells)
         self.ranks = summary.mean_ranks(self.cells, sweep)
+        self.choices = choices(sweep)
+        # The cells whose block size saw the labels in `make block-sizes`, and not by `tune`.
+        by_tune = [algo for algo, facts in sweep.tuning.items() if facts.get("saw_labels")]
+        self.favoured = self.cells[self.cells.tuned & ~self.cells.algo.isin(by_tune)]
         defined = [metric for metric in sweep.metrics if sweep.rows[metric].notna().any()]
         self.metrics = defined or list(sweep.metrics)
-        merits = summary.merit(self.cells, "mean", sweep).round(3)
+        places = self.cells.metric.map(sweep.places)
+        merits = summary.merit(self.cells, "mean", sweep).combine(places, np.round)
         best = merits == merits.groupby([self.cells.dataset, self.cells.metric]).transform("max")
         self.is_best = best
         if sweep.fitted or len(sweep.algos) < 2:

@@ -16,8 +16,11 @@ FORMAT_VERSION = 5
 DECIMALS = 6
 DEFAULT_PROTOCOL = "fair"  # That of stored runs which name none.
 REDRAWN = {"figure4", "figure5", "figure6"}  # Those of earlier versions, which do not say so.
+TUNED_BY = " tune="  # Joins the name of an algorithm to that of the metric which tuned it.
+SEARCH = "tuning.csv"  # Holds the runs of the candidates, beside `runs.csv`.
 
 Protocols = dict[str, dict[str, Any]]  # Names, and what the outputs say of each.
+Tuning = dict[str, dict[str, Any]]  # Algorithms, and how each was tuned.
 
 
 @dataclass
@@ -49,6 +52,9 @@ class Sweep:
     redrawn: bool = False  # Whether each seed drew its own data.
     packages: dict[str, str] = field(default_factory=dict)  # Versions, beyond the environments'.
     own_code: dict[str, dict[str, str]] = field(default_factory=dict)  # The user's modules.
+    text_width: float | None = None  # In points, if LaTeX tables are for a page of one column.
+    tuning: Tuning = field(default_factory=dict)
+    search: "Sweep | None" = None  # The runs from which `tune` chose.
 
     def __post_init__(self) -> None:
         self.pairs = joined_pairs([self.pairs])
@@ -91,20 +97,60 @@ class Sweep:
 
     def label_notes(self) -> list[str]:
         """Return a line if features saw the labels, as those did that have a training accuracy."""
-        shown = set(self.rows.dataset)
-        names = [
-            self.datasets.get(name, name)
-            for name, facts in self.data_notes.items()
-            if name in shown and any(fact.startswith("train_accuracy") for fact in facts)
-        ]
+        names = self._datasets_with("train_accuracy")
         if not names:
             return []
         networks = "a network" if len(names) == 1 else "networks"
         return [f"The features of {' and '.join(names)} come from {networks} that saw the labels."]
 
+    def scaling_notes(self) -> list[str]:
+        """Return a line if data of the user's own were standardised."""
+        names = " and ".join(self._datasets_with("standardised"))
+        note = f"The features of {names} were standardised. standardise=false keeps their units."
+        return [note] if names else []
+
+    def _datasets_with(self, fact: str) -> list[str]:
+        shown = set(self.rows.dataset)
+        return [
+            self.datasets.get(name, name)
+            for name, facts in self.data_notes.items()
+            if name in shown and any(one.startswith(fact) for one in facts)
+        ]
+
+    def tuning_notes(self) -> list[str]:
+        """Return a line for each metric that chose settings, and one for what had no grid."""
+        notes = []
+        untuned = []
+        for algo in self.rows.algo.unique():
+            facts = self.tuning.get(algo)
+            if facts and not facts["grid"]:
+                untuned.append(self.algos[algo])
+            elif facts and facts["seeds"]:
+                mark, sees = ("† ", "the") if facts["saw_labels"] else ("", "no")
+                notes.append(
+                    f"{mark}Settings were chosen for each data set by {facts['metric']}, which "
+                    f"sees {sees} labels, on the seeds {', '.join(map(str, facts['seeds']))}."
+                )
+        if untuned:
+            notes.append(f"Not tuned, for want of a grid: {'; '.join(untuned)}.")
+        return list(dict.fromkeys(notes))
+
+    def time_notes(self) -> list[str]:
+        if "seconds" not in self.metrics:
+            return []
+        notes = ["Seconds are those of one fit when it was run, perhaps beside other runs."]
+        if len(self.environments) > 1:
+            notes.append("They come from several machines or releases, so compare them with care.")
+        return notes
+
+    def places(self, metric: str) -> int:
+        """Return the decimals with which a metric is shown. A fit can take under a millisecond."""
+        return 4 if metric == "seconds" else 3
+
     def caveats(self) -> list[str]:
         """Return what must be said wherever these scores go."""
-        return [*self.partial_notes(), *self.label_notes()]
+        notes = [*self.partial_notes(), *self.label_notes()]
+        return [*notes, *self.tuning_notes(), *self.time_notes()]
 
     def with_caveats(self, caption: str) -> str:
         return " ".join([caption.strip(), *self.caveats()])
@@ -119,12 +165,16 @@ class Sweep:
             lines.append(f"{algo} failed on {dataset} (seeds {seeds}): {error}")
         return lines
 
-    def files(self) -> dict[str, str]:
-        """Return the rows as CSV, and the rest as JSON."""
+    def files(self, stem: str = "runs") -> dict[str, str]:
+        """Return the rows as CSV and the rest as JSON, and the same for any runs of a tuning."""
         facts = {"version": FORMAT_VERSION} | vars(self)
-        del facts["rows"]
+        del facts["rows"], facts["search"]
+        for optional in ("text_width", "tuning"):
+            if not facts[optional]:
+                del facts[optional]
         text = json.dumps(facts, indent=1, ensure_ascii=False) + "\n"
-        return {"runs.csv": csv_text(self.rows), "runs.json": text}
+        files = {f"{stem}.csv": csv_text(self.rows), f"{stem}.json": text}
+        return files | (self.search.files(Path(SEARCH).stem) if self.search else {})
 
     @classmethod
     def load(cls, path: Path) -> "Sweep":
@@ -138,7 +188,9 @@ class Sweep:
 
     @classmethod
     def _read(cls, path: Path) -> "Sweep":
-        texts = dict.fromkeys(["dataset", "algo", "protocol", "error", "data_digest"], str)
+        texts = dict.fromkeys(
+            ["dataset", "algo", "protocol", "error", "data_digest", "chosen"], str
+        )
         facts = json.loads(path.with_suffix(".json").read_bytes())
         rows = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
         if facts.pop("version") not in range(1, FORMAT_VERSION + 1):
@@ -149,7 +201,14 @@ class Sweep:
             rows[column] = rows[column].replace(guarded)
         if "protocol" not in rows:
             rows["protocol"] = DEFAULT_PROTOCOL
+        if facts.get("tuning") and path.with_name(SEARCH).exists():
+            facts["search"] = cls.load(path.with_name(SEARCH))
         return cls(rows.fillna({"error": ""}), **facts)
+
+
+def entry_of(algo: str, chosen: Any) -> str:
+    """Return the entry that makes a row's run again. `chosen` is its cell of that column."""
+    return f"{algo.rpartition(TUNED_BY)[0]} {chosen}" if isinstance(chosen, str) else algo
 
 
 def beside(runs: Path, protocol: str) -> Path:
@@ -223,6 +282,7 @@ def merged(sweeps: list[Sweep]) -> Sweep:
         whole.latex_labels |= sweep.latex_labels
         whole.packages |= sweep.packages
         whole.own_code |= sweep.own_code
+        whole.tuning |= sweep.tuning
     whole.redrawn = any(sweep.redrawn for sweep in sweeps)
     whole.pairs = joined_pairs(sweep.pairs for sweep in sweeps)
     whole.environments = sorted({line for sweep in sweeps for line in sweep.environments})
@@ -230,6 +290,7 @@ def merged(sweeps: list[Sweep]) -> Sweep:
     whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
     whole.command = sweeps[0].command
     whole.commit = sweeps[0].commit
+    whole.text_width = sweeps[0].text_width
     whole.overrides = {
         key: value
         for key, value in sweeps[0].overrides.items()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import Sweep, entry_of
 from experiments.checking.selection import Selection, is_among
 from experiments.planning.catalogue import About
 
@@ -36,6 +36,11 @@ class Cell:
         return self.all_runs[self.all_runs.index.get_level_values("place") < self.n_networks]
 
     @property
+    def entry(self) -> str:
+        """What was run. A tuned algorithm is measured again with the settings that were chosen."""
+        return entry_of(self.algo, self.all_runs.iloc[0].get("chosen"))
+
+    @property
     def scores(self) -> list[str]:
         """The columns to compare. Times belong to one machine, so there the iterations count."""
         names = list(self.table.metrics)
@@ -54,7 +59,7 @@ def cells_of(title: str, sweep: Sweep, about: About, selection: Selection) -> It
     metrics = [name for name in sweep.metrics if is_among(name, selection.metrics)]
     if selection.metrics and not metrics:
         return
-    table = Recorded(title, sweep, metrics)
+    table = Recorded(title, sweep, [metric for metric in metrics if metric != "seconds"])
     for (dataset, algo), rows in selection.rows_of(sweep, about).groupby(
         ["dataset", "algo"], sort=False
     ):

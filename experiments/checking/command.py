@@ -67,6 +67,8 @@ def _cells(path: Path, asked: Selection, findings: Findings) -> list[Cell]:
         with blaming(f"{path} cannot be checked"):
             findings.notes += [f"{title} lacks some scores. {line}" for line in sweep.problems()]
             cells += cells_of(title, sweep, about, asked)
+            if sweep.search:
+                cells += cells_of(f"{title}, tuning", sweep.search, about, asked)
     return cells
 
 

@@ -52,7 +52,7 @@ def measure(session: Session, cells: Sequence[Cell]) -> dict[Cell, Measured]:
         sweep = tally.sweep()
         (dataset,) = tally.plan.datasets.values()
         for cell in group:
-            algo = tally.specs.algo(cell.algo, cell.dataset)  # Its name may have changed.
+            algo = tally.specs.algo(cell.entry, cell.dataset)  # Its name may have changed.
             runs = by_run(sweep.rows[sweep.rows.algo == algo.name])
             measured[cell] = Measured(runs, sweep, dataset, algo)
     return measured
@@ -63,7 +63,7 @@ def _tally(specs: Specs, group: list[Cell]) -> Tally:
     plan = plan_sweep(
         specs,
         [first.dataset],
-        [cell.algo for cell in group],
+        [cell.entry for cell in group],
         first.seeds,
         first.n_networks,
         redraw=first.table.sweep.redrawn,

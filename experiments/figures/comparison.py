@@ -38,7 +38,7 @@ def comparison_figures(scores: Scores) -> Files:
     caption = "The scores. A point is a mean over the seeds, and its bar their range. "
     if scores.is_best.any():
         caption += "The best is orange."
-        if scores.cells.tuned.any():
+        if len(scores.favoured):
             caption += f" {FAVOURED_NOTE}"
     caption = sweep.with_caveats(caption)
     draw = partial(_scores, scores)
@@ -52,7 +52,7 @@ def rank_figure(scores: Scores) -> Files:
     if not scores.overall.ranks:
         return {}
     caption = RANKS_CAPTION
-    if scores.cells.tuned.any():
+    if len(scores.favoured):
         caption += f" {FAVOURED_NOTE}"
     caption = scores.sweep.with_caveats(caption)
     name = f"{scores.sweep.name}_critical_difference"

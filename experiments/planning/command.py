@@ -24,8 +24,9 @@ from experiments.planning.targets import parameters, takes
 DIGITS_OF_A_STEP = 9
 _HYDRAS_FOLDER = re.compile(r"^\+*hydra\.(run|sweep)\.dir=")
 OF_A_CHECK = ("check", "quick", "partial")
-_HARMLESS = {"executor", "output", "publish", "store", "force", "device", *OF_A_CHECK}
+_HARMLESS = {"executor", "output", "publish", "store", "force", "device", "text_width", *OF_A_CHECK}
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
+_OF_NEW_RUNS = {"seeds", "metric", "networks", "force", "tune", "tune_seeds", "standardise"}
 
 
 def for_hydra(arguments: list[str]) -> list[str]:
@@ -100,10 +101,13 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
         raise UsageError(f"the experiment {choices['experiment']} has no name.")
     for group in ("dataset", "algo"):
         _narrow(experiment, group, unresolved, choices, keys)
-    if unresolved.get("against") is not None:
-        if not takes(experiment, "against"):
-            raise UsageError(f"against would have no effect on {experiment['name']}.")
-        experiment["against"] = listed(config.against)
+    for key in ("against", "tune"):
+        if unresolved.get(key) is not None:
+            if not takes(experiment, key):
+                raise UsageError(f"{key} would have no effect on {experiment['name']}.")
+            experiment[key] = listed(config[key])
+    if "tune_seeds" in keys and not experiment.get("tune"):
+        raise UsageError("tune_seeds would have no effect without tune=METRIC.")
     if unresolved.get("replay") is not None:
         _refuse_new_runs(keys)
     for key in OF_A_CHECK:
@@ -170,7 +174,7 @@ def _refuse_unknown_keys(overrides: list[str], unresolved: dict[str, Any]) -> No
 
 def _refuse_new_runs(keys: list[str]) -> None:
     for key in keys:
-        if key.split(".")[0] in _NARROWING | {"seeds", "metric", "networks", "force"}:
+        if key.split(".")[0] in _NARROWING | _OF_NEW_RUNS:
             raise UsageError(f"{key} would have no effect, since replay makes no new run.")
 
 

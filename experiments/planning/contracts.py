@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from experiments.errors import UsageError, blaming
-from experiments.planning import metrics, needs, targets
+from experiments.planning import data, metrics, needs, targets
 from experiments.planning.configs import is_shipped
 from experiments.planning.specs import Spec
 from experiments.planning.targets import Settings, nodes
@@ -36,8 +36,12 @@ def callable_for(what: str, settings: Settings, n_supplied: int = 0) -> Callable
 
 def check_dataset(dataset: Spec) -> None:
     what = f"the data set {dataset.name}"
-    callable_for(what, dataset.settings)
     with blaming(what):
+        settings = data.of_the_loader(dataset.settings)
+    callable_for(what, settings)
+    with blaming(what):
+        if not isinstance(dataset.settings.get(data.STANDARDISE), bool | None):
+            raise UsageError("standardise must be true or false.")
         needs.remote_files(dataset.settings)
         needs.untrained(dataset.settings)
         if not isinstance(dataset.about.get("minutes_to_prepare", 0), numbers.Real):
@@ -57,6 +61,8 @@ def check_algo(algo: Spec) -> None:
 
 
 def check_metric(metric: Spec, reserved: Sequence[str]) -> None:
+    if metrics.is_the_time(metric):
+        return
     with blaming(f"the metric {metric.name}"):
         _check_targets(metric.settings)
         if metric.name in reserved:

@@ -14,7 +14,9 @@ from sklearn.utils import check_array
 from datasets.dataset import Dataset, DataUnavailableError, labelled
 from experiments.errors import UsageError, one_line
 from experiments.planning.fingerprint import digest
-from experiments.planning.targets import Settings, create
+from experiments.planning.targets import Settings, create, parameters
+
+STANDARDISE = "standardise"  # Any data set's config may have this key. It outranks the loader.
 
 
 @dataclass
@@ -43,7 +45,7 @@ def load(settings: Settings) -> Loaded:
 def _load(text: str) -> Loaded:
     settings = json.loads(text)
     try:
-        given = create(settings)
+        given = create(of_the_loader(settings))
     except DataUnavailableError:
         raise
     except Exception as error:
@@ -53,7 +55,16 @@ def _load(text: str) -> Loaded:
     except (TypeError, ValueError) as error:
         reason = str(error).partition("\n")[0]
         raise UsageError(f"{settings['_target_']} gave no usable data set: {reason}") from error
+    if settings.get(STANDARDISE) is not None:
+        raw = replace(raw, standardise=settings[STANDARDISE])
     return Loaded(raw, digest(raw.X, raw.y, raw.n_clusters, raw.standardise, raw.scored))
+
+
+def of_the_loader(settings: Settings) -> Settings:
+    """Return the settings without `standardise`, unless the loader has a parameter of that name."""
+    if STANDARDISE not in settings or STANDARDISE in parameters(settings):
+        return settings
+    return {key: value for key, value in settings.items() if key != STANDARDISE}
 
 
 def _as_dataset(given: Any) -> Dataset:

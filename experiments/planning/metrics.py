@@ -15,6 +15,15 @@ OF_MANY = ["X", "labellings"]  # It scores many labellings in one call.
 INPUTS = (OF_CLASSES, OF_ROWS, OF_MANY)
 
 
+def is_the_time(metric: Spec) -> bool:
+    """Tell whether this is the time of the fit, which a run records and no function computes."""
+    return metric.name == "seconds" and not metric.settings
+
+
+def sees_labels(metric: Spec) -> bool:
+    return not is_the_time(metric) and inputs_of(metric) == OF_CLASSES
+
+
 def inputs_of(metric: Spec) -> list[str]:
     """Return what a metric declares that it takes or, failing that, what it seems to."""
     if metric.about.get("internal"):

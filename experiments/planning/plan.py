@@ -4,17 +4,19 @@ import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from datasets.dataset import Dataset, DataUnavailableError
 from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
-from experiments.planning.configs import listed
+from experiments.planning.configs import is_shipped, listed
 from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.specs import Spec, Specs
 from experiments.planning.targets import Settings, parameters, supplied
+
+Wanted = Callable[[Spec, Spec], bool]  # Tells whether a data set gets an algorithm.
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Planned(NamedTuple):
     dataset: str
     algo: str
     run: Run
-    marks: dict[str, int]
+    marks: dict[str, Any]
     untuned: Run | None
 
 
@@ -64,7 +66,7 @@ class Column:
     versions: list[Version]
     algos: list[Spec]
     untuned: bool
-    wanted: Callable[[Spec, Spec], bool]
+    wanted: Wanted
     rows: list[Planned] = field(default_factory=list)
     notes: dict[str, float] = field(default_factory=dict)  # Such as the accuracy of a network.
     class_sizes: list[int] | None = None
@@ -106,10 +108,18 @@ class Column:
 
     def _note_facts(self, version: Version, raw: Dataset) -> None:
         whose = f" of network {version.marks['network']}" if "network" in version.marks else ""
-        self.notes |= {fact + whose: value for fact, value in raw.notes.items()}
+        facts = dict(raw.notes)
+        if raw.standardise and _is_the_users(self.dataset):  # Of ours, the manual says so.
+            facts["standardised"] = 1
+        self.notes |= {fact + whose: value for fact, value in facts.items()}
         self.n_values = raw.X.size
         if raw.y is not None:
             self.class_sizes = np.bincount(raw.y).tolist()
+
+
+def _is_the_users(dataset: Spec) -> bool:
+    config = dataset.about["name"]
+    return config == "file" or not is_shipped("dataset", config)
 
 
 @dataclass
@@ -131,7 +141,7 @@ def plan_sweep(
     networks: int | None = None,
     redraw: bool = False,
     untuned: bool = False,
-    wanted: Callable[[Spec, Spec], bool] = lambda dataset, algo: True,
+    wanted: Wanted = lambda dataset, algo: True,
 ) -> Plan:
     """Plan each `wanted` algorithm on each set, and check all names. No data are loaded.
 
@@ -165,7 +175,7 @@ def _rows(
 ) -> list[Planned]:
     """Plan one algorithm on one version of a data set."""
     runs = _runs(version, data_digest, algo.settings)
-    marks = dict(version.marks)
+    marks = version.marks | algo.marks
     defaults = []
     if algo.untuned:
         marks["tuned"] = 1

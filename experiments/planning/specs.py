@@ -9,7 +9,7 @@ import functools
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
@@ -18,6 +18,7 @@ from omegaconf.errors import OmegaConfBaseException
 from experiments.errors import UsageError
 from experiments.planning import configs, protocols
 from experiments.planning.configs import is_shipped, plain, warn_if_hidden
+from experiments.planning.data import STANDARDISE
 from experiments.planning.targets import Settings, parameters
 
 ABOUT_A_METRIC = ("label", "better", "inputs", "internal")
@@ -34,6 +35,7 @@ class Spec:
     settings: Settings
     about: dict[str, Any]
     untuned: Settings | None = None  # Without the block size that a search chose by the labels.
+    marks: dict[str, Any] = field(default_factory=dict)  # Further columns of its rows.
 
     @property
     def latex_label(self) -> list[str] | None:
@@ -98,6 +100,15 @@ class Specs:
             if untuned != spec.settings:
                 spec = replace(spec, untuned=untuned)
         return spec
+
+    def fixed_keys(self, entry: str) -> set[str]:
+        """Return the settings that an algorithm's entry or the command gives, default or not."""
+        name, changes = _parsed(entry)
+        _, altered = _parsed(self.algo(entry).name)
+        keys = {change.lstrip("~").partition("=")[0] for change in [*changes, *altered]}
+        if self._chosen.get("algo") == name:
+            keys |= {key.removeprefix("algo.") for key in self.overrides() if "algo." in key}
+        return keys
 
     def metrics(self, wanted: Sequence[str] | None = None) -> list[Spec]:
         """Return the metrics that the command chose or, failing that, those that are `wanted`."""
@@ -168,6 +179,8 @@ class Specs:
         warn_if_hidden(group, name)
         if group == "algo":
             node = self._under_protocol(name, dataset, node, {key.split(".")[0] for key in altered})
+        elif self._config.get(STANDARDISE) is not None:
+            node = node | {STANDARDISE: self._config[STANDARDISE]}
         node = _changed(node, changes)
         if not isinstance(node.get("about", {}), dict):
             raise UsageError(f"the `about` of {name} must hold keys, such as `label`.")

@@ -28,8 +28,14 @@ class Schedule:
     """
 
     def __init__(
-        self, columns: Sequence[Column], store: Store, execute: sweeps.Executor, force: bool
+        self,
+        columns: Sequence[Column],
+        store: Store,
+        execute: sweeps.Executor,
+        force: bool,
+        purpose: str = "",  # For the progress bar, if the runs are not those that are reported.
     ) -> None:
+        self._purpose = purpose
         self.outcomes: dict[str, Outcome] = {}
         self._waiting = list(columns)
         self._store, self._execute, self._force = store, execute, force
@@ -135,6 +141,8 @@ class Schedule:
             parts.append(f"network {column.network + 1}")
         if self._names_protocols:
             parts.append(f"{column.protocol} protocol")
+        if self._purpose:
+            parts.append(self._purpose)
         self._task.description = ", ".join(parts)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from experiments.errors import UsageError, blaming
 from experiments.planning import data
 from experiments.planning.fingerprint import code_digest, digest
-from experiments.planning.metrics import apply, inputs_of
+from experiments.planning.metrics import apply, inputs_of, is_the_time
 from experiments.planning.plan import Planned, Run
 from experiments.planning.specs import Spec
 from experiments.running.runs import Outcome
@@ -18,7 +18,7 @@ from experiments.running.store import Store
 
 FIRST = ["dataset", "algo", "seed", "status"]
 LAST = ["error", "settings", "data_digest", "key"]
-MARKS = ["network", "tuned"]
+MARKS = ["network", "tuned", "chosen"]
 NOTES = ["clusters", "largest_share", "at_max_iter", "mle_seconds", "worker_peak_gb"]
 RESERVED = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST, "protocol"]
 
@@ -41,10 +41,10 @@ def scored_rows(
 
 def table_of(rows: list[Row], metrics: Sequence[Spec]) -> pd.DataFrame:
     """Return the rows with the columns of `runs.csv`."""
-    measures = [*(metric.name for metric in metrics), "n_iter", "seconds"]
+    measures = list(dict.fromkeys([*(metric.name for metric in metrics), "n_iter", "seconds"]))
     notes = sorted({name for row in rows for name in row} - {*FIRST, *measures, *LAST})
     table = pd.DataFrame(rows, columns=[*FIRST, *measures, *notes, *LAST])
-    return table.astype(dict.fromkeys([*measures, *notes], float))
+    return table.astype({name: float for name in [*measures, *notes] if name != "chosen"})
 
 
 def _rows_on_one_set(
@@ -57,15 +57,20 @@ def _rows_on_one_set(
     """Score all labellings of one data set together, since a metric may share work among them."""
     rows = [_row(planned, outcomes[planned.run.key]) for planned in group]
     labellings = []
+    times = []
     places = []  # For each labelling, its row and the end of its columns' names.
     for row, planned in zip(rows, group, strict=True):
         for run, suffix in ((planned.run, ""), (planned.untuned, "_untuned")):
-            labels = outcomes[run.key].labels if run else None
-            if labels is not None:
-                labellings.append(labels)
+            outcome = outcomes[run.key] if run else Outcome()
+            if outcome.labels is not None:
+                labellings.append(outcome.labels)
+                times.append(outcome.seconds)
                 places.append((row, suffix))
     for metric in metrics:
-        scores = _scores(metric, group[0].run, labellings, store, force)
+        if is_the_time(metric):
+            scores = times
+        else:
+            scores = _scores(metric, group[0].run, labellings, store, force)
         for (row, suffix), score in zip(places, scores, strict=True):
             row[metric.name + suffix] = score
     return rows

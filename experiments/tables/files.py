@@ -8,6 +8,7 @@ from experiments.analysis.summary import CELL, COLUMNS
 from experiments.analysis.sweep import csv_text
 from experiments.tables import beside, latex, markdown, overall, paper
 from experiments.tables import scores as layout
+from experiments.tables.choices import chosen_settings
 
 
 def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str, str]:
@@ -20,6 +21,7 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     differences = layout.differences(scores)
     verdicts = layout.verdicts(scores)
     untuned = layout.untuned(scores)
+    chosen = chosen_settings(scores)
 
     frames = _frames(scores, causes)
     if not ranks.tables:
@@ -30,6 +32,7 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     files[f"{name}.md"] = markdown.document(
         [
             measured,
+            chosen,
             untuned,
             ranks,
             friedman,
@@ -43,7 +46,7 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     # With daggers, a page has no room for two sets across.
     printed = layout.measured(scores) if scores.cells.tuned.any() else measured
     files[f"{name}.tex"] = latex.document(
-        [printed, untuned, ranks, friedman, verdicts, differences]
+        [printed, chosen, untuned, ranks, friedman, verdicts, differences]
     )
     return files | publication_files(scores) | _beside_files(scores)
 
@@ -81,7 +84,8 @@ def _frames(scores: Scores, causes: pd.DataFrame | None) -> dict[str, pd.DataFra
         "_ranks": scores.ranks,
         "_verdicts": scores.verdicts,
         "_networks": scores.networks,
-        "_untuned": cells.loc[cells.tuned, [*CELL, "mean", "untuned"]],
+        "_untuned": scores.favoured[[*CELL, "mean", "untuned"]],
+        "_choices": scores.choices,
     }
 
 

@@ -48,7 +48,7 @@ def overall_findings(scores: Scores) -> list[str]:
             f"{means.min():.1f}, of {leaders}. The ranks {differ} (Friedman's p "
             f"{p_value(test.p, '= ')}).{pairs}"
         )
-    if lines and scores.cells.tuned.any():
+    if lines and len(scores.favoured):
         lines.append(FAVOURED_NOTE)
     return lines
 
@@ -71,7 +71,7 @@ def _paired(scores: Scores) -> list[str]:
     lines = []
     metric = scores.paired.metric.iloc[0]
     tests = scores.paired[scores.paired.metric == metric]
-    tuned = scores.cells[scores.cells.tuned]
+    tuned = scores.favoured
     for (algo, against), part in tests.groupby(["algo", "against"], sort=False):
         marked = set(tuned.dataset[tuned.algo.isin([algo, against])])
         outcomes = []

@@ -47,7 +47,7 @@ def pairwise(scores: Scores) -> Section:
             f"No p is shown, because with so many pairs p < 0.05 takes {tests.sets_needed.max()} "
             "data sets or more. Add sets, or test fewer pairs: against= names the baselines."
         )
-    if scores.cells.tuned.any():
+    if len(scores.favoured):
         notes.append(FAVOURED_NOTE)
     return Section("Wins, ties and losses", [Table(header, rows)] if rows else [], notes)
 

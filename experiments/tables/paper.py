@@ -13,7 +13,7 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import are_plain, protocol_notes
 from experiments.tables.grid import Section, Table, number
 from experiments.tables.latex import escape
-from experiments.tables.scores import too_few_seeds
+from experiments.tables.scores import form_of, too_few_seeds
 
 # In points, for IEEE's journals, in which the paper appeared, and their \footnotesize.
 COLUMN_WIDTH = 252
@@ -147,14 +147,15 @@ def _entry(
 ) -> Entry:
     if cell.failed:
         return Entry("failed", width=_width("failed"))
-    text = number(cell.mean)
+    form = form_of(scores, cell.metric)
+    text = number(cell.mean, form)
     score = escape(text.replace("-", "−"))
     if scores.is_best[cell.Index]:
         score = rf"\textbf{{{score}}}"
     above = letters[cell.dataset, cell.algo, cell.metric, "better"]
     below = letters[cell.dataset, cell.algo, cell.metric, "worse"]
     marks = rf"$^{{\mathrm{{{above}}}}}_{{\mathrm{{{below}}}}}$" if above or below else ""
-    spread = f"±{cell.sd:.3f}" if with_spread and not math.isnan(cell.sd) else ""
+    spread = f"±{cell.sd:{form}}" if with_spread and not math.isnan(cell.sd) else ""
     dagger = "†" if cell.tuned else ""
     width = _width(text + spread + dagger + max(above, below, key=len))
     return Entry(score, escape(spread + dagger) + marks, width)
@@ -273,7 +274,7 @@ def _notes(scores: Scores, letters: dict[str, str], has_spread: bool) -> list[st
         notes.append(f"Only these were tested: {tested}.")
     if (scores.paired.outcome == TOO_FEW_SEEDS).any():
         notes.append(too_few_seeds(scores.paired))
-    if scores.cells.tuned.any():
+    if len(scores.favoured):
         notes.append("† The block size was chosen with the labels.")
     notes += scores.sweep.caveats()
     if not are_plain(scores.sweep.protocols):

@@ -41,21 +41,26 @@ def notes_of(scores: Scores) -> list[str]:
     notes = [*scores.sweep.caveats(), *protocol_notes(scores.sweep.protocols)]
     if scores.sweep.fitted and scores.cells.exact.any():
         notes.append(EXACT_NOTE)
-    if scores.cells.tuned.any():
+    if len(scores.favoured):
         notes.append(TUNED_NOTE)
     rows = scores.sweep.rows.reindex(columns=["dataset", "network"])
     for dataset, n_networks in rows.groupby("dataset", sort=False).network.nunique().items():
         if n_networks > 1:
             notes.append(f"{dataset} pools the runs on {n_networks} networks.")
-    return notes
+    return [*notes, *scores.sweep.scaling_notes()]
+
+
+def form_of(scores: Scores, metric: str) -> str:
+    return f".{scores.sweep.places(metric)}f"
 
 
 def measured_cell(scores: Scores, cell: Any) -> Cell:
     if cell.failed:
         return Cell(f"{cell.failed} failed", tone="failed")
-    spread = "" if math.isnan(cell.sd) else f" ± {cell.sd:.3f}"
+    form = form_of(scores, cell.metric)
+    spread = "" if math.isnan(cell.sd) else f" ± {cell.sd:{form}}"
     dagger = "†" if cell.tuned else ""
-    text = number(cell.mean) + spread + exact_mark(scores, cell) + dagger
+    text = number(cell.mean, form) + spread + exact_mark(scores, cell) + dagger
     return Cell(text, scores.is_best[cell.Index], cell.verdict)
 
 
@@ -95,7 +100,11 @@ def measured(scores: Scores, side_by_side: int = 1) -> Section:
 def untuned(scores: Scores) -> Section:
     """Return the scores that the tuned algorithms have with their default block size."""
     cells = scores.cells[scores.cells.untuned.notna()]
-    tables = by_set(scores, cells, lambda cell: Cell(number(cell.untuned)), side_by_side=2)
+
+    def show(cell: Any) -> Cell:
+        return Cell(number(cell.untuned, form_of(scores, cell.metric)))
+
+    tables = by_set(scores, cells, show, side_by_side=2)
     note = "Means over the same seeds, with a block size that saw no labels."
     return Section("With the default block size", tables, [note, *scores.sweep.caveats()])
 
@@ -143,9 +152,8 @@ def differences(scores: Scores) -> Section:
     """Return the paired tests, with a row for each algorithm and baseline."""
 
     def show(test: Any) -> Cell:
-        low = number(test.low, "+.3f")
-        mean = number(test.difference, "+.3f")
-        high = number(test.high, "+.3f")
+        form = f"+{form_of(scores, test.metric)}"
+        low, mean, high = (number(value, form) for value in (test.low, test.difference, test.high))
         if test.pairs == 1:
             return Cell(mean)
         if test.outcome == TOO_FEW_SEEDS:
@@ -181,7 +189,7 @@ def paired_notes(scores: Scores) -> list[str]:
         notes.append(f"Only these pairs are known to run from the same starts: {named}.")
     if "seeds_needed" in tests:
         notes.append(too_few_seeds(tests))
-    if scores.cells.tuned.any():
+    if len(scores.favoured):
         notes.append(FAVOURED_NOTE)
     return notes
 
@@ -208,7 +216,7 @@ def ranks(scores: Scores) -> Section:
         rows.append(row)
     table = Table(["Algorithm", *(scores.sweep.metrics[metric] for metric in means)], rows)
     notes = ["Over the sets. 1 is the best; no score ranks last."]
-    if scores.cells.tuned.any():
+    if len(scores.favoured):
         notes.append(FAVOURED_NOTE)
     return Section("Mean ranks", [table], notes)
 
@@ -244,20 +252,21 @@ def one_cell(scores: Scores) -> Section:
     header = ["Metric", "Mean ± sd", "Range"]
     if is_published:
         header += ["Paper", "Verdict"]
-    is_tuned = scores.cells.tuned.any()
+    is_tuned = len(scores.favoured) > 0
     if is_tuned:
         header.append("Untuned")
     rows = []
     for cell in scores.cells[scores.cells.metric.isin(scores.metrics)].itertuples():
+        form = form_of(scores, cell.metric)
         row = [
             Cell(scores.sweep.metrics[cell.metric]),
             measured_cell(scores, cell),
-            Cell(f"{number(cell.min)} to {number(cell.max)}"),
+            Cell(f"{number(cell.min, form)} to {number(cell.max, form)}"),
         ]
         if is_published:
             row += [Cell(number(cell.paper, ".4f")), Cell(cell.verdict, tone=cell.verdict)]
         if is_tuned:
-            row.append(Cell(number(cell.untuned)))
+            row.append(Cell(number(cell.untuned, form)))
         rows.append(row)
 
     runs = scores.sweep.rows

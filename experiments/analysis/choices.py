@@ -1,0 +1,58 @@
+"""What `tune` chooses, and the names under which tuned algorithms go."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from experiments.analysis.sweep import DECIMALS, Sweep, Tuning
+
+
+def best(search: Sweep, dataset: str, candidates: Sequence[str], metric: str) -> str:
+    """Return the candidate with the best mean, and the first of those that tie.
+
+    A score that is undefined on some seeds would have its mean from the others alone. So the
+    share of defined scores counts first.
+    """
+    sign = -1 if metric in search.lower_is_better else 1
+    runs = search.rows[search.rows.dataset == dataset]
+
+    def merit(candidate: str) -> tuple[float, float]:
+        scores = runs[metric][runs.algo == candidate]
+        if not scores.count():
+            return 0.0, 0.0
+        return scores.count() / len(scores), round(sign * scores.mean(), DECIMALS)
+
+    return max(candidates, key=merit)
+
+
+def choices(sweep: Sweep) -> pd.DataFrame:
+    """Return the settings chosen in each cell, and those of them that lie at an end of the grid."""
+    cells = sweep.rows.reindex(columns=["dataset", "algo", "chosen"]).dropna().drop_duplicates()
+    at_an_end = [
+        ", ".join(_at_an_end(cell.chosen, sweep.tuning[cell.algo]["ends"]))
+        for cell in cells.itertuples()
+    ]
+    return cells.assign(at_an_end=at_an_end)
+
+
+def _at_an_end(chosen: str, ends: dict[str, str]) -> list[str]:
+    return [f"{ends[one]} {one.partition('=')[0]}" for one in chosen.split() if one in ends]
+
+
+def tuned_names(name: str, tuning: Tuning) -> list[str]:
+    """Return an algorithm's name as it was tuned by each metric, or else as it is."""
+    return [tuned for tuned, facts in tuning.items() if facts["algo"] == name] or [name]
+
+
+def tuned_pairs(pairs: dict[str, list[str]], tuning: Tuning) -> dict[str, list[str]]:
+    """Rename who is tested against whom. Two that are tuned must be so by the same metric."""
+
+    def are_alike(*names: str) -> bool:
+        return len({tuning.get(name, {}).get("metric") for name in names} - {None}) < 2
+
+    renamed = {}
+    for algo, baselines in pairs.items():
+        partners = [tuned for one in baselines for tuned in tuned_names(one, tuning)]
+        for name in tuned_names(algo, tuning):
+            renamed[name] = [partner for partner in partners if are_alike(name, partner)]
+    return renamed
