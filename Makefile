@@ -8,7 +8,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published step
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
 .PHONY: help install install-features data quick test test-full test-lowest lint table1 audit ablation beyond \
-	shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
+	tuned shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
 	block-sizes check check-table1 check-full check-install bench
 
 help: ## List the targets
@@ -64,6 +64,9 @@ audit: install-features ## Try what the authors may have done, and give Table 1 
 ablation: install .venv/with-bench ## Change one step of the method at a time, and compare
 	$(RUN) experiment=ablation publish=results
 
+tuned: install ## Tune every algorithm on the same budget, by accuracy and by Silhouette
+	$(RUN) experiment=tuned publish=results
+
 beyond: install-features ## Measure the tables past the paper
 	$(RUN) experiment=beyond publish=results
 	$(RUN) experiment=beyond_covering publish=results
@@ -101,7 +104,7 @@ site: .venv/with-site ## Build the manual as a web site, in outputs/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . outputs/site
 	@echo "Open outputs/site/index.html"
 
-paper: table1 audit ablation beyond table2 figures report docs ## Measure all that bears on the paper
+paper: table1 audit ablation tuned beyond table2 figures report docs ## Measure all that bears on the paper
 	$(RUN) experiment=quick publish=results
 
 block-sizes: install-features ## Search for GEV's block sizes again

@@ -39,6 +39,7 @@ CONTENTS = {
         "experiments",
         "analysis",
         "extending",
+        "tuning",
         "checking",
         "systems",
         "../results/README",

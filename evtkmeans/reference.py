@@ -49,6 +49,9 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
         As in `GPDKMeans`.
     distributions_ : list
         Each cluster's tail, as `fit_tail` returned it.
+    thresholds_ : ndarray of shape (n_clusters,)
+        Each cluster's threshold, as `select_extremes` returned it, for minus the distance. All
+        are `-inf` if the clusters share one tail. During a fit, a step can read the current ones.
     notes_ : dict
         `"fallback_share"` is the share of the iterations that were k-means, for want of a tail.
     """
@@ -121,6 +124,7 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
         """Return the cluster that is most likely to cover each row (Eq. 9).
 
         Both arguments have a row for each row of the data, and a column for each cluster.
+        `self.thresholds_` holds the clusters' thresholds.
         """
         is_best = log_odds >= log_odds.max(axis=1, keepdims=True) - ROUNDING
         if self.ties == "first":
@@ -204,16 +208,21 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
     def _fit_tails(self, distances: np.ndarray) -> list[Any] | None:
         """Return each cluster's tail, or None unless all can be fitted."""
         groups = _nearest(distances)
+        self.thresholds_ = np.full(self.n_clusters, -np.inf)
         if not self._needs_tails or groups.min() == groups.max():  # That group has no outsiders.
             return None
-        tails = []
+        tails, thresholds = [], []
         for cluster, values in enumerate(-distances.T):
             extremes, threshold = self.select_extremes(values, groups != cluster)
             extremes = np.ascontiguousarray(extremes, np.float64)
             if not can_be_fitted(extremes, ROUNDING * np.abs(extremes).max(initial=0.0)):
                 return None
             tails.append(self.fit_tail(extremes, threshold))
-        return None if any(tail is None for tail in tails) else tails
+            thresholds.append(threshold)
+        if any(tail is None for tail in tails):
+            return None
+        self.thresholds_ = np.array(thresholds)
+        return tails
 
     def _equal_tails(self) -> list[Any]:
         """Return the same tail for every cluster, so that the nearest centre wins."""

@@ -52,11 +52,11 @@ def labels(rows):
     return [int(row["cluster"]) for row in rows]
 
 
-def compile_paper(body, folder):
+def compile_paper(body, folder, kind="[journal]{IEEEtran}"):
     """Typeset a document of the paper's own kind, in which nothing may overflow."""
     if not shutil.which("pdflatex") or subprocess.run(["kpsewhich", "IEEEtran.cls"]).returncode:
         pytest.skip("pdflatex with the class IEEEtran is not installed")
-    preamble = r"\documentclass[journal]{IEEEtran}\usepackage{booktabs,graphicx}\begin{document}"
+    preamble = rf"\documentclass{kind}\usepackage{{booktabs,graphicx}}\begin{{document}}"
     (folder / "paper.tex").write_text(f"{preamble}\nText.\n{body}\n\\end{{document}}", "utf-8")
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, encoding="latin-1")

@@ -74,6 +74,13 @@ def test_the_method_can_be_changed_as_the_tutorial_says(tmp_path):
     compile_paper(latex, tmp_path)
 
 
+@pytest.mark.full
+def test_a_grid_is_tuned_as_the_page_says(tmp_path):
+    printed = follow("docs/tuning.md", tmp_path)
+    assert printed.count(["Chosen", "settings"]) == 3
+    assert any("linkage=ward" in line for line in printed)
+
+
 @pytest.mark.parametrize("page", pages(ROOT), ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))

@@ -11,6 +11,7 @@ from experiments.analysis.summary import merit
 from experiments.analysis.sweep import DECIMALS, Sweep
 
 LEVEL = 0.05
+MOST_EXACT_PAIRS = 200  # Above this, Wilcoxon's p is from the normal approximation.
 UNCLEAR = "no clear difference"
 TOO_FEW_SEEDS = "too few seeds"
 NOT_TESTED = "not tested"
@@ -99,11 +100,12 @@ def wilcoxon(gaps: np.ndarray) -> float:
     gaps = gaps[gaps != 0]
     if len(gaps) < 2:
         return 1.0
-    if len(gaps) > 13:
-        return float(stats.wilcoxon(gaps).pvalue)
-    # The same exact test as `stats.wilcoxon`, which is a hundred times slower when gaps are tied.
-    ranks = stats.rankdata(np.abs(gaps))
-    sums = np.zeros(1)  # Of the signed ranks, for every choice of their signs.
+    if len(gaps) > MOST_EXACT_PAIRS:
+        return float(stats.wilcoxon(gaps, method="approx").pvalue)
+    # With tied gaps, `stats.wilcoxon` is exact only up to 13 pairs.
+    ranks = np.rint(2 * stats.rankdata(np.abs(gaps))).astype(int)  # Ties leave halves.
+    chances = np.ones(1)  # Of each sum of the positive ranks, if every sign is a coin's toss.
     for rank in ranks:
-        sums = np.append(sums - rank, sums + rank)
-    return float(np.mean(np.abs(sums) >= abs(np.sign(gaps) @ ranks)))
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    smaller_sum = min(ranks[gaps > 0].sum(), ranks[gaps < 0].sum())
+    return min(2 * float(chances[: smaller_sum + 1].sum()), 1.0)

@@ -6,16 +6,24 @@ from experiments.analysis.summary import PAPER
 from experiments.analysis.sweep import Sweep
 
 
+def is_kmeans(algos: pd.Series) -> pd.Series:
+    """Tell which names are those of the baselines to which the times are compared."""
+    return algos.str.fullmatch(r"(lloyd|kmeans)(\+\+)?( .*)?")
+
+
 def timing_frame(sweep: Sweep) -> pd.DataFrame:
     """Return our times and ratios, with the paper's in columns that start with `paper_`."""
     runs = sweep.rows[sweep.rows.status == "ok"].fillna({"n_iter": 1})
-    runs = runs.assign(total_s=runs.seconds, mle_total_s=runs.get("mle_seconds", 0.0))
-    runs = runs.fillna({"mle_total_s": 0.0})
+    # Only an algorithm that reports its time in the solvers has one, but k-means has no solver.
+    mle = runs.reindex(columns=["mle_seconds"]).mle_seconds.mask(is_kmeans(runs.algo), 0.0)
+    runs = runs.assign(total_s=runs.seconds, mle_total_s=mle)
     runs["cluster_total_s"] = runs.total_s - runs.mle_total_s
+    runs["per_iter_s"] = runs.total_s / runs.n_iter
     for part in ("mle", "cluster"):
         runs[f"{part}_per_iter_s"] = runs[f"{part}_total_s"] / runs.n_iter
     paper = pd.read_csv(PAPER / "table2.csv").replace({"algo": {"^kmeans": "lloyd"}}, regex=True)
     paper = paper.set_index(["dataset", "algo"])
+    paper["per_iter_s"] = paper.mle_per_iter_s + paper.cluster_per_iter_s
     ours = runs.groupby(["dataset", "algo"], sort=False)[[*paper, "n_iter"]].mean()
     return _with_ratios(ours).join(_with_ratios(paper).add_prefix("paper_")).reset_index().round(6)
 
@@ -26,10 +34,9 @@ def _with_ratios(times: pd.DataFrame) -> pd.DataFrame:
         alike = [(dataset, f"{name}++" if "++" in algo else name) for dataset, algo in times.index]
         return times.reindex(alike).set_axis(times.index)
 
-    iteration_seconds = times.mle_per_iter_s + times.cluster_per_iter_s
-    return times.assign(
+    return times.drop(columns="per_iter_s").assign(
         mle_share=times.mle_total_s / times.total_s,
         over_kmeans=times.total_s / baseline("lloyd").total_s,
-        over_kmeans_per_iter=iteration_seconds / baseline("lloyd").cluster_per_iter_s,
+        over_kmeans_per_iter=times.per_iter_s / baseline("lloyd").cluster_per_iter_s,
         over_sklearn=times.total_s / baseline("kmeans").total_s,
     )

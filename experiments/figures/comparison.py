@@ -14,12 +14,14 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.figures import common
 from experiments.figures.common import COLUMN, PAGE, files_of, lettered, new_figure
+from experiments.figures.times import time_figure
 from experiments.session import Files
 from experiments.tables.grid import p_value
 from experiments.tables.scores import FAVOURED_NOTE
 
 PANELS_ACROSS = 5
 LINE_INCHES = 0.135  # The height of a line of text, with its leading.
+COLUMN_HEIGHT = 7.5  # In inches, which leaves room for a caption.
 MOST_TICKS = 8
 MOST_TICKS_IN_A_NARROW_PANEL = 5
 LOG_SCALE_RATIO = 20  # Values that span more than this factor are drawn on a logarithmic scale.
@@ -31,7 +33,7 @@ RANKS_CAPTION = (
 
 
 def comparison_figures(scores: Scores) -> Files:
-    """Return the plot of the scores and, if there are enough data sets, that of the ranks."""
+    """Return the plot of the scores and, where there are such, of the ranks and the times."""
     sweep = scores.sweep
     if not scores.metrics or scores.cells["mean"].isna().all():
         return {}
@@ -45,6 +47,7 @@ def comparison_figures(scores: Scores) -> Files:
     return {
         **files_of(f"{sweep.name}_scores", draw, caption, sweep.protocols),
         **rank_figure(scores),
+        **time_figure(scores),
     }
 
 
@@ -110,9 +113,10 @@ def _ranks(scores: Scores) -> Figure:
     labels = scores.sweep.algos
     names = {algo: textwrap.fill(label, 21) for algo, label in labels.items()}
     n_lines = math.ceil(len(names) / 2) * max(name.count("\n") + 1 for name in names.values())
-    n_columns = 2 if len(tests) > 2 else 1
+    height = 1.1 + LINE_INCHES * n_lines
+    n_columns = 2 if len(tests) > 1 and len(tests) * height > COLUMN_HEIGHT else 1
     n_rows = math.ceil(len(tests) / n_columns)
-    figure = new_figure(PAGE if n_columns > 1 else COLUMN, n_rows * (1.1 + LINE_INCHES * n_lines))
+    figure = new_figure(PAGE if n_columns > 1 else COLUMN, n_rows * height)
     for place, test in enumerate(tests.itertuples()):
         ax = figure.add_subplot(n_rows, n_columns, place + 1)
         ranks = scores.overall.ranks[test.metric]

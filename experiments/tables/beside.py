@@ -16,10 +16,10 @@ DIFFERS = "≠"
 KEY_NOTE = f"Our mean, and the paper's score in brackets. {DIFFERS} marks a pair that do not match."
 
 
-def table(scores: Scores, compact: bool = False) -> Section:
+def table(scores: Scores, compact: bool = False, side_by_side: int = 2) -> Section:
     """Return every published score with ours, in the paper's layout. `compact` saves width."""
     notes = [KEY_NOTE, layout.VERDICT_NOTE, *layout.notes_of(scores), *scores.sweep.problems()]
-    tables = _tables(scores, scores.judged, side_by_side=2, compact=compact)
+    tables = _tables(scores, scores.judged, side_by_side, compact)
     title = f"{scores.sweep.title}, beside the published ones"
     return Section(title, tables, list(dict.fromkeys(notes)))
 

@@ -55,9 +55,11 @@ def _beside_files(scores: Scores) -> dict[str, str]:
     if scores.judged.empty:
         return {}
     name = f"{scores.sweep.name}_beside"
+    has_one_column = bool(scores.sweep.text_width)
+    printed = beside.table(scores, compact=True, side_by_side=1 if has_one_column else 2)
     return {
         f"{name}.md": markdown.document([beside.table(scores), layout.verdicts(scores)]),
-        f"{name}_table.tex": paper.stacked_table(name, beside.table(scores, compact=True)),
+        f"{name}_table.tex": paper.stacked_table(name, printed, has_one_column),
     }
 
 

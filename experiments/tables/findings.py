@@ -81,7 +81,7 @@ def _paired(scores: Scores) -> list[str]:
                 outcomes.append(f"{outcome} on {_names(datasets, sweep.datasets, marked)}")
         who = f"{sweep.algos[algo]} against {sweep.algos[against]}"
         lines.append(f"{who}, by {sweep.metrics[metric]}: {'; '.join(outcomes)}.")
-    if any("†" in line for line in lines):
+    if len(tuned) and any("†" in line for line in lines):
         lines.append(f"† {FAVOURED_NOTE}")
     if (tests.outcome == TOO_FEW_SEEDS).any():
         lines.append(too_few_seeds(tests))

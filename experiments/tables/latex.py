@@ -1,9 +1,9 @@
 """Write tables as a LaTeX document, from which a `tabular` can be copied."""
 
-import unicodedata
 from collections.abc import Sequence
 
 from experiments.tables.grid import Cell, Section, Table
+from experiments.tables.latex_text import escape
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=10mm]{geometry}
@@ -14,37 +14,6 @@ PREAMBLE = r"""\documentclass{article}
 \begin{document}"""
 
 LONG_CELL = 24  # Four cells longer than this need the smallest type.
-
-_SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # After a line break, a bracket or a star would be read as its argument.
-    "*": "{*}",
-    "±": r"$\pm$",
-    "≠": r"${\neq}$",
-    "×": r"$\times$",
-    "–": "--",
-    "−": "$-$",
-    "†": r"$\dagger$",
-    "‡": r"$\ddagger$",
-}
-
-
-def escape(text: str) -> str:
-    characters = " ".join(text.split())
-    return "".join(_SPECIAL.get(character) or _printable(character) for character in characters)
-
-
-def _printable(character: str) -> str:
-    """Keep what pdfLaTeX's basic fonts can set, and name the rest by its code point."""
-    letter = unicodedata.normalize("NFD", character)[0]
-    if character.isprintable() and letter.isascii():
-        return character if ord(character) < 256 else _SPECIAL.get(letter, letter)
-    return f"(U+{ord(character):04X})"
 
 
 def _tabular(table: Table) -> str:

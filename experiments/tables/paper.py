@@ -1,4 +1,4 @@
-"""A table of scores to `\\input` in a two-column paper. It needs only the package booktabs."""
+"""A table of scores to `\\input` in a paper. It needs only the package booktabs."""
 
 import math
 import re
@@ -12,15 +12,17 @@ from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import are_plain, protocol_notes
 from experiments.tables.grid import Section, Table, number
-from experiments.tables.latex import escape
+from experiments.tables.latex_text import escape
 from experiments.tables.scores import form_of, too_few_seeds
 
 # In points, for IEEE's journals, in which the paper appeared, and their \footnotesize.
 COLUMN_WIDTH = 252
 PAGE_WIDTH = 516
 FONT_SIZE = 8
+WIDER_TYPE = 1.1  # Other journals' type, such as Computer Modern, is so much wider than Times.
 GAP = 7  # Between two columns.
 MOST_LINES = 62  # Of one page, with room for the caption and the notes.
+MOST_LINES_OF_ONE_COLUMN = 42  # Such a page is shorter too.
 WIDEST_NAME = 130  # A longer name of an algorithm is broken into lines.
 WIDEST_HEADING = 56  # A longer heading is broken into lines.
 
@@ -60,17 +62,18 @@ def scores_table(scores: Scores) -> str:
     algos = list(dict.fromkeys(scores.cells.algo))
     letters = dict(zip(scores.paired.against.unique(), ascii_lowercase, strict=False))
     name_width = min(max(_width(f"{sweep.algos[algo]} (a)") for algo in algos), WIDEST_NAME)
-    room = PAGE_WIDTH - name_width
+    room = (sweep.text_width / WIDER_TYPE if sweep.text_width else PAGE_WIDTH) - name_width
     blocks = _blocks(scores, algos, letters, with_spread=True)
     has_spread = all(_total_width(block) <= room for block in blocks)
     if not has_spread:
         blocks = _blocks(scores, algos, letters, with_spread=False)
     blocks = [part for block in blocks for part in _narrowed(block, room)]
     names = [_name(scores, algo, letters, name_width) for algo in algos]
-    is_wide = name_width + max(map(_total_width, blocks)) > COLUMN_WIDTH
+    is_wide = not sweep.text_width and name_width + max(map(_total_width, blocks)) > COLUMN_WIDTH
     notes = _notes(scores, letters, has_spread)
     lines_per_name = [_count_lines(sweep.algos[algo]) for algo in algos]
-    pages = _pages(blocks, names, lines_per_name)
+    most_lines = MOST_LINES_OF_ONE_COLUMN if sweep.text_width else MOST_LINES
+    pages = _pages(blocks, names, lines_per_name, most_lines)
     return _floats(sweep.name, sweep.title, [_tabular(page) for page in pages], notes, is_wide)
 
 
@@ -84,19 +87,27 @@ def plain_table(name: str, title: str, table: Table, notes: Sequence[str]) -> st
     return _floats(name, title, [tabular], [escape(note) for note in notes], is_wide=True)
 
 
-def stacked_table(name: str, section: Section) -> str:
+def stacked_table(name: str, section: Section, has_one_column: bool = False) -> str:
     """Return tables of the same columns as one, with their groups' names above each."""
-    widest = section.tables[0]
+    tables = section.tables
+    per_page = len(tables)
+    if has_one_column:
+        per_page = max(MOST_LINES_OF_ONE_COLUMN // (len(tables[0].rows) + 2), 1)
+    pages = [_stacked(tables[at : at + per_page]) for at in range(0, len(tables), per_page)]
+    notes = [escape(note) for note in section.notes]
+    return _floats(name, section.title, pages, notes, is_wide=not has_one_column)
+
+
+def _stacked(tables: list[Table]) -> str:
+    widest = tables[0]
     lines = [rf"\scriptsize\begin{{tabular}}{{@{{}}l{'r' * (len(widest.header) - 1)}@{{}}}}"]
     lines += [r"\toprule", " & ".join(map(escape, widest.header)) + r" \\"]
-    for table in section.tables:
+    for table in tables:
         titles = [rf"\textit{{{escape(group)}}}" for group in table.groups]
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{title}}}" for title in titles]
         lines += [r"\midrule", " & ".join(["", *spans]) + r" \\"]
         lines += _row_texts(table)
-    tabular = "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
-    notes = [escape(note) for note in section.notes]
-    return _floats(name, section.title, [tabular], notes, is_wide=True)
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 
 
 def _row_texts(table: Table) -> list[str]:
@@ -191,17 +202,19 @@ def _narrowed(block: Block, room: float) -> list[Block]:
 Page = list[tuple[Block, list[str]]]  # Blocks, each with the names of its rows.
 
 
-def _pages(blocks: list[Block], names: list[str], lines_per_name: list[int]) -> Iterator[Page]:
+def _pages(
+    blocks: list[Block], names: list[str], lines_per_name: list[int], most_lines: int
+) -> Iterator[Page]:
     """Deal the blocks to pages. One that is longer than a page is split by its rows."""
     heading_lines = 3
-    step = max(1, (MOST_LINES - heading_lines) // max(lines_per_name))
+    step = max(1, (most_lines - heading_lines) // max(lines_per_name))
     page: Page = []
     used = 0
     for block in blocks:
         for start in range(0, len(names), step):
             rows = slice(start, start + step)
             needed = heading_lines + sum(lines_per_name[rows])
-            if page and used + needed > MOST_LINES:
+            if page and used + needed > most_lines:
                 yield page
                 page = []
                 used = 0

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from experiments.analysis.sweep import Sweep, protocol_notes
+from experiments.analysis.times import is_kmeans
 from experiments.tables.grid import Cell, Section, Table, number
 
 
@@ -47,9 +48,11 @@ TIMES_NOTE = (
 def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
     marked = sweep.rows.reindex(columns=["dataset", "algo", "tuned"]).dropna()
     tuned = set(zip(marked.dataset, marked.algo, strict=True))
-    ratios = _table(sweep, frame[frame.mle_total_s > 0], RATIOS, tuned)
+    ratios = _table(sweep, frame[~is_kmeans(frame.algo)], RATIOS, tuned)
     times = _table(sweep, frame, TIMES, tuned)
     notes = [*protocol_notes(sweep.protocols), RATIOS_NOTE]
+    if frame.mle_total_s.isna().any():
+        notes.append("A dash for the MLE means that the algorithm does not report that time.")
     if tuned:
         notes.append(TUNED_NOTE)
     return [

@@ -183,3 +183,22 @@ def test_a_peers_noise_takes_the_label_of_the_nearest_clustered_row():
     assert model.labels_[-2:].tolist() == [-1, -1]
     assert labels[-2:].tolist() == [labels[0], labels[40]] != [labels[0]] * 2
     assert without_noise(X, np.full(len(X), -1)).tolist() == [-1] * len(X)
+
+
+def test_more_starts_of_kmedoids_keep_the_least_sum_of_distances():
+    X = np.random.default_rng(0).normal(size=(200, 2))
+    costs = []
+    for n_init in range(1, 7):
+        model = KMedoids(8, random_state=0, n_init=n_init)
+        labels = model.fit_predict(X)
+        costs.append(np.linalg.norm(X - X[model.medoid_indices_[labels]], axis=1).sum())
+    assert costs == sorted(costs, reverse=True)
+    assert costs[-1] < costs[0]
+
+
+def test_dbscans_core_share_is_the_share_of_core_rows():
+    X = np.random.default_rng(0).normal(size=(400, 2))
+    model = AutoDBSCAN(2, min_samples=7, core_share=0.3)
+    model.fit_predict(X)
+    reaches = np.sort(np.linalg.norm(X[:, None] - X, axis=2))[:, 6]
+    assert np.mean(reaches <= model.notes_["eps"]) == pytest.approx(0.3, abs=0.01)

@@ -109,3 +109,15 @@ def test_a_step_that_returns_nonsense_is_named(blobs, step, result):
     broken = type("Broken", (EVTKMeans,), {step: lambda *_: result})
     with pytest.raises(ValueError, match=step):
         broken(4).fit(blobs[0])
+
+
+def test_a_rule_for_assigning_can_read_the_thresholds():
+    class MostExcess(EVTKMeans):
+        def assign(self, distances, log_odds):
+            return (-distances - self.thresholds_).argmax(axis=1)
+
+    X = np.random.default_rng(0).normal(size=(300, 3))
+    model = MostExcess(3, random_state=0).fit(X)
+    assert model.thresholds_.tolist() == [tail.support()[0] for tail in model.distributions_]
+    distances = np.linalg.norm(X[:, None] - model.cluster_centers_, axis=2)
+    assert (model.predict(X) == (-distances - model.thresholds_).argmax(axis=1)).all()

@@ -42,3 +42,13 @@ def test_the_command_and_the_commit_are_recorded(run):
     facts = json.loads(Path("out/runs.json").read_bytes())
     assert facts["command"][-5:] == [*FEW, "dataset=iris", "algo=gmm,fcm"]
     assert (facts["commit"], facts["swept"]) == (commit(), [])
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_a_replay_draws_the_curves_again_and_keeps_the_jobs(run):
+    run(*FEW, "dataset=iris", "algo.alpha=0.1,0.2")
+    before = {path: path.read_bytes() for path in Path("out").rglob("*.csv")}
+    Path("out/curve_alpha.csv").unlink()
+    assert not run("replay=out").error
+    assert {path: path.read_bytes() for path in Path("out").rglob("*.csv")} == before
+    assert "The scores against alpha" in Path("out/report.html").read_text("utf-8")

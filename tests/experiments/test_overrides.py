@@ -99,3 +99,10 @@ def test_an_archive_of_x_and_y_is_a_data_set(run, blobs):
     assert "Columns used (5)" in done.err
     np.savez("two.npz", train=blobs[0], test=blobs[0][:9])
     assert "train (900, 5), test (9, 5)" in run("dataset=file", "dataset.path=two.npz").error
+
+
+@pytest.mark.full
+@pytest.mark.usefixtures("blank_pictures")
+def test_an_experiment_takes_a_list_of_seeds(run):
+    rows = run("experiment=quick", "dataset=iris", "algo=lloyd", "+experiment.seeds=[3,4]").rows
+    assert rows.seed.tolist() == [3, 4]

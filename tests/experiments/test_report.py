@@ -11,8 +11,10 @@ from experiments.analysis import summary
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.figures.common import COLUMN, PAGE
+from experiments.figures.comparison import rank_figure
 from experiments.report import page_of
 from experiments.tables.files import score_files
+from experiments.tables.latex_text import escape
 from tests.support import ROOT, compile_paper
 
 pytestmark = pytest.mark.full
@@ -129,3 +131,28 @@ def test_a_figure_has_no_type_3_font_and_is_as_wide_as_a_column_or_the_page(path
     assert b"/Type3" not in contents
     width = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", contents)[1]) / 72
     assert width in (pytest.approx(COLUMN), pytest.approx(PAGE))
+
+
+@pytest.mark.usefixtures("blank_pictures")
+def test_table_1_can_be_laid_out_for_a_journal_of_one_column(run, tmp_path):
+    assert not run(f"replay={ROOT / 'results/table1'}", "text_width=345").error
+    compile_paper(r"\input{out/table1_table}\input{out/table1_beside_table}", tmp_path, "{article}")
+    assert "table*" not in (tmp_path / "out/table1_table.tex").read_text("utf-8")
+    assert "in points" in run("text_width=4.8").error
+
+
+def test_latex_sets_accents_and_greek_and_warns_of_what_it_cannot_set(capsys, tmp_path):
+    text = escape("Łukasiewicz, Dvořák, Erdős, Gauß, λΣ")
+    assert text == r"{\L}ukasiewicz, Dvo\v{r}\'{a}k, Erd\H{o}s, Gau{\ss}, $\lambda$$\Sigma$"
+    assert not capsys.readouterr().err
+    assert escape("龘") == "(U+9F98)"
+    assert "lack '龘'" in capsys.readouterr().err
+    compile_paper(" ".join(map(escape, map(chr, range(0xA1, 0x400)))), tmp_path)
+
+
+def test_the_ranks_by_three_metrics_fit_one_column(tmp_path):
+    sweep = Sweep.load(ROOT / "results/table1/runs.csv")
+    del sweep.metrics["silhouette"]
+    picture = rank_figure(Scores(sweep))["table1_critical_difference.pdf"]
+    (tmp_path / "ranks.pdf").write_bytes(picture())
+    compile_paper(r"\begin{figure}\includegraphics{ranks}\caption{Ranks.}\end{figure}", tmp_path)

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import stats
 from sklearn.metrics import silhouette_score
 
 from experiments.analysis import summary
-from experiments.analysis.paired import holm, paired_tests
+from experiments.analysis.paired import holm, paired_tests, wilcoxon
 from experiments.analysis.sweep import Sweep
 from experiments.silhouette import silhouette_scores
 
@@ -92,3 +93,14 @@ def test_seeds_that_could_show_nothing_are_called_too_few(n_tests, needed):
     short = table(needed - 1)
     assert (set(short.outcome), set(short.seeds_needed)) == ({"too few seeds"}, {needed})
     assert set(table(needed).outcome) == {"better"}
+
+
+def test_wilcoxons_test_is_exact_with_ties_on_many_pairs():
+    assert wilcoxon(np.repeat([0.1, 0.2], 7)) == 2 / 2**14
+    gaps = np.random.default_rng(0).integers(1, 5, 16) * np.repeat([1.0, -1.0], [11, 5])
+    ranks = stats.rankdata(np.abs(gaps))
+    signs = np.array(list(itertools.product([-1, 1], repeat=len(gaps))))
+    assert wilcoxon(gaps) == np.mean(np.abs(signs @ ranks) >= abs(np.sign(gaps) @ ranks))
+    many = np.random.default_rng(0).normal(0.1, 1, 201)
+    assert wilcoxon(many[:200]) == pytest.approx(stats.wilcoxon(many[:200]).pvalue, rel=0.02)
+    assert wilcoxon(many) == stats.wilcoxon(many).pvalue
