@@ -4,12 +4,11 @@ import hashlib
 import os
 import re
 import sys
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from sklearn.preprocessing import scale
 
 from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError
@@ -17,16 +16,15 @@ from evtkmeans._internal_api import (
     LABELS,
     InputError,
     Options,
-    Recoding,
     Table,
     check_size,
-    choose_features,
     find_columns,
+    prepare,
+    printable,
     quoted,
     read_bytes,
     read_table,
     replacing,
-    resolve_missing,
 )
 
 # Kept in the environment, which the workers inherit.
@@ -38,11 +36,6 @@ def load_file(
     path: str | None,
     label: str | None = None,
     k: int | None = None,
-    columns: Sequence[str] | None = None,
-    ignore: Sequence[str] = (),
-    missing: str = "error",
-    categories: bool = False,
-    log: bool = False,
     standardise: bool | None = None,
     **reading: Any,
 ) -> Dataset:
@@ -52,38 +45,33 @@ def load_file(
     """
     if path is None:
         raise DataUnavailableError("name the file with dataset.path=FILE")
-    reading["na_values"] = _listed(reading.get("na_values"))
-    options = Options(**reading)
-    labels = _listed(label)
     try:
+        options = Options.of_settings(reading)
         table = read_table(_spooled_input() if path == "-" else str(path), options)
-        labels = labels or _classes_beside_matrix(table)
+        labels = _classes_beside_matrix(table) if label is None else [str(label)]
         if not labels and k is None:
             raise InputError("give dataset.label=COLUMN or, with no classes, dataset.k=N")
-        use = _listed(columns) or None
-        unused = _listed(ignore) + labels
-        features = choose_features(table, use, unused, options.decimal, categories=bool(categories))
-        X, kept = resolve_missing(table, features, missing)
-        X = Recoding.chosen(table, features, X, log).apply(table, features, X, kept)
+        rows = prepare(table, replace(options, ignore=[*options.ignore, *labels]))
+        X = rows.recoded
         check_size(*X.shape)  # The baselines need dense rows.
-        y = _classes(table, labels[0], kept) if labels else None
+        y = _classes(table, labels[0], rows.kept) if labels else None
+        has_others = len(rows.features.coordinates) < X.shape[1]
+        is_scaled = has_others if standardise is None else standardise
+        if is_scaled:
+            X = rows.scaler(scales_vectors=bool(standardise)).transform(X)
     except InputError as error:
         raise DataUnavailableError(f"{path}: {_in_config_terms(str(error))}") from error
     n_clusters = len(np.unique(y)) if k is None and y is not None else k
     if type(n_clusters) is not int or not 1 <= n_clusters <= X.shape[0]:
         raise DataUnavailableError(f"k must lie between 1 and the {X.shape[0]} rows, got {k!r}")
-    lines = [*table.notes, *features.describe()]
-    X = X.toarray() if sparse.issparse(X) else X
-    if features.elements and standardise is None:
-        vectors = X[:, features.elements]
-        X = scale(X)
-        X[:, features.elements] = vectors
-        if len(features.elements) < X.shape[1]:
-            lines.append(
-                "The columns beside the vectors are standardised, unless standardise=false."
-            )
-    _say_once(_in_config_terms("\n".join(lines)))
-    return Dataset(X, y, n_clusters, standardise=not features.elements)
+    lines = [*table.notes, *rows.features.describe()]
+    if rows.features.vectors and standardise is None:
+        lines.append("A vector keeps its own scale, unless standardise=true.")
+    _say_once("\n".join(printable(_in_config_terms(line)) for line in lines))
+    notes = {"standardised": 1.0} if is_scaled else {}
+    return Dataset(
+        X.toarray() if sparse.issparse(X) else X, y, n_clusters, notes, standardise=False
+    )
 
 
 def _say_once(description: str) -> None:
@@ -93,13 +81,6 @@ def _say_once(description: str) -> None:
     if mark not in said:
         os.environ[_DESCRIBED] = f"{said} {mark}"
         print(description, file=sys.stderr)
-
-
-def _listed(names: Any) -> list[str]:
-    if names is None:
-        return []
-    given = names if isinstance(names, list | tuple) else [names]
-    return [str(name) for name in given]
 
 
 def _classes_beside_matrix(table: Table) -> list[str]:
@@ -131,7 +112,8 @@ def _spooled_input() -> str:
 def _in_config_terms(message: str) -> str:
     """Name the command's options as this config does."""
     message = message.replace("--header or --no-header", "dataset.header=true or false")
+    message = message.replace("--no-standardise", "standardise=false")
     message = message.replace("--no-header", "dataset.header=false")
-    message = re.sub(r"--(categories|keep-totals)", r"--\1=true", message)
+    message = re.sub(r"--(categories|keep-totals|transpose)", r"--\1=true", message)
     message = re.sub(r"--(missing|decimal|delimiter|orient) (?=\S)(?!for)", r"dataset.\1=", message)
     return re.sub(r"(?<= )--([a-z-]+)", lambda m: "dataset." + m[1].replace("-", "_"), message)

@@ -1,23 +1,10 @@
+defaults:
+  - /options_for_reading@_here_  # Those of `evtkmeans cluster`, which `--cfg job` lists.
+  - _self_
+
 about:
   label: ${dataset.path}
 _target_: datasets.file.load_file
 path: null
 label: null  # The column of classes. Without one, give k: the score is then the Silhouette.
 k: null
-
-# As the options of `evtkmeans cluster`.
-columns: null
-ignore: []
-missing: error
-categories: false
-log: false
-header: null
-skip_rows: null
-skip_footer: null
-keep_totals: false
-delimiter: null
-decimal: null
-encoding: null
-sheet: null
-orient: null
-na_values: []

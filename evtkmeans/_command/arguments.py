@@ -1,15 +1,13 @@
 """The command's arguments. Nothing here may import NumPy, so that a mistake is told at once."""
 
 import argparse
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
 from evtkmeans import __version__
-from evtkmeans._files.options import POLICIES, Options
+from evtkmeans._files.options import COLUMNS, DECLARED, READING, Options, flag, whole
 
 MOST_KS = 200
 USUAL_LEVEL = 0.01
@@ -39,7 +37,7 @@ def parsed(argv: Sequence[str]) -> argparse.Namespace:
     arguments.words = words
     for name, methods in APPLY_TO.items():
         if getattr(arguments, name, None) is not None and arguments.method not in methods:
-            top.error(f"--{name.replace('_', '-')} does not apply to --method {arguments.method}")
+            top.error(f"{flag(name)} does not apply to --method {arguments.method}")
     if getattr(arguments, "resolution", None) and arguments.k and len(arguments.k) == 1:
         top.error("--resolution steers the choice of k, so pass -k auto or a range")
     return arguments
@@ -66,8 +64,8 @@ def parser() -> argparse.ArgumentParser:
     add("--report", type=Path, metavar="FILE.html", help="explain the clusters on one page")
     _add_outliers(cluster)
     _add_method(cluster)
-    _add_columns(cluster)
-    _add_reading(cluster, "error")
+    _add_declared(cluster, COLUMNS)
+    _add_declared(cluster, READING)
 
     predict = commands.add_parser(
         "predict", help="label rows with a saved model", allow_abbrev=False
@@ -75,13 +73,13 @@ def parser() -> argparse.ArgumentParser:
     predict.add_argument("model", type=Path, metavar="MODEL", help="a file from `cluster --save`")
     _add_files(predict)
     _add_outliers(predict)
-    _add_reading(predict, "as when the model was made")
+    _add_declared(predict, READING)
     return top
 
 
-def reading_options(arguments: argparse.Namespace, **settled: Any) -> Options:
-    given: dict[str, Any] = {"known_names": ()} | vars(arguments) | settled
-    return Options(**{field.name: given[field.name] for field in fields(Options)})
+def reading_options(arguments: argparse.Namespace, **defaults: Any) -> Options:
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    return Options(**defaults | {name: given[name] for name in DECLARED.keys() & given.keys()})
 
 
 def _add_method(cluster: argparse.ArgumentParser) -> None:
@@ -124,9 +122,9 @@ def _add_method(cluster: argparse.ArgumentParser) -> None:
         metavar="R",
         help="covering: above 1, -k auto finds more clusters, and below 1 fewer (default: 1)",
     )
-    add("--seed", type=_whole(0), default=0, metavar="N", help="(default: 0)")
+    add("--seed", type=whole(0), default=0, metavar="N", help="(default: 0)")
     starts = "keep the best of N starts (default: 10); covering: combine N searches (default: 4)"
-    add("--starts", type=_whole(1), metavar="N", help=starts)
+    add("--starts", type=whole(1), metavar="N", help=starts)
     add(
         "--no-standardise",
         "--no-standardize",
@@ -136,17 +134,12 @@ def _add_method(cluster: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_columns(cluster: argparse.ArgumentParser) -> None:
-    add = cluster.add_argument_group("columns").add_argument
-    add(
-        "--columns",
-        action="append",
-        metavar="A,B",
-        help="use just these (default: all measurements)",
-    )
-    add("--ignore", action="append", default=[], metavar="A,B", help="leave these out")
-    add("--categories", action="store_true", help="use text columns of few values too")
-    add("--log", action="store_true", help="take logarithms of skewed columns")
+def _add_declared(command: argparse.ArgumentParser, title: str) -> None:
+    group = command.add_argument_group(title)
+    for name, option in DECLARED.items():
+        rules = dict(option.metadata)
+        if rules.pop("group") == title:
+            group.add_argument(flag(name), default=None, **rules)
 
 
 def _add_outliers(command: argparse.ArgumentParser) -> None:
@@ -167,48 +160,13 @@ def _add_files(command: argparse.ArgumentParser) -> None:
     command.add_argument("-o", "--output", type=_output, metavar="OUT", help=written)
 
 
-def _add_reading(command: argparse.ArgumentParser, missing_default: str) -> None:
-    add = command.add_argument_group("reading (each is detected unless given)").add_argument
-    add(
-        "--missing", choices=POLICIES, help=f"for cells with no number (default: {missing_default})"
-    )
-    add(
-        "--na-values",
-        action="extend",
-        type=lambda text: [value.strip() for value in text.split(",")],
-        default=[],
-        metavar="A,B",
-        help="more values that mean missing, such as -99,-999",
-    )
-    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
-    add("--skip-rows", type=_whole(0), metavar="N", help="lines above the table")
-    add("--skip-footer", type=_whole(0), metavar="N", help="lines of notes under the table")
-    add("--keep-totals", action="store_true", help="cluster rows that are sums of others too")
-    add("--delimiter", type=_delimiter, metavar="C", help="one character, `tab` or `space`")
-    add("--decimal", choices=[".", ","], metavar="C", help="the decimal mark, . or ,")
-    add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the key of a JSON table")
-    add("--orient", choices=["columns", "index"], help="what the outer keys of a JSON object name")
-
-
-def _whole(least: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if not re.fullmatch("[0-9]{1,10}", text) or not least <= int(text) < 2**32:
-            raise argparse.ArgumentTypeError(
-                f"{text!r} is not a whole number from {least} to 2**32 - 1"
-            )
-        return int(text)
-
-    return parse
-
-
 def _cluster_counts(text: str) -> range | None:
     if text == "auto":
         return None
     if ":" not in text:
-        k = _whole(1)(text)
+        k = whole(1)(text)
         return range(k, k + 1)
-    low, high = map(_whole(2), text.split(":", 1))
+    low, high = map(whole(2), text.split(":", 1))
     if not 0 <= high - low < MOST_KS:
         raise argparse.ArgumentTypeError(f"{text!r} must rise, and span at most {MOST_KS} values")
     return range(low, high + 1)
@@ -239,14 +197,7 @@ def _share(text: str) -> float:
 
 
 def _count_or_auto(text: str) -> int | str:
-    return text if text == "auto" else _whole(1)(text)
-
-
-def _delimiter(text: str) -> str:
-    mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
-    if len(mark) != 1 or mark in '"\r\n':
-        raise argparse.ArgumentTypeError(f"{text!r} is not one character, `tab` or `space`")
-    return mark
+    return text if text == "auto" else whole(1)(text)
 
 
 def _output(text: str) -> Path | None:

@@ -1,7 +1,6 @@
 """What the command has to say of a grouping, in the terminal and in the report alike."""
 
 from argparse import Namespace
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from evtkmeans._command.advice import Stability, rare_flags, stability_of, suggestions
@@ -10,15 +9,7 @@ from evtkmeans._command.labelling import Labelled
 from evtkmeans._command.profiles import Comparison, Profile, profile_lines, profiles_of
 from evtkmeans._command.steering import Alternative, alternatives
 from evtkmeans._command.words import Texts, texts_of
-from evtkmeans._files.columns.recoding import Recoding
-
-
-class Stages(NamedTuple):
-    """The rows that were clustered, at each stage on their way."""
-
-    read: Any
-    recoded: Any
-    scaled: Any  # As the estimator measures their distances.
+from evtkmeans._files.prepared import Prepared
 
 
 class Findings(NamedTuple):
@@ -36,24 +27,18 @@ class Findings(NamedTuple):
         return lines
 
 
-def findings_of(
-    arguments: Namespace,
-    outcome: Labelled,
-    recoding: Recoding,
-    rows: Stages,
-    ignored: Sequence[int],
-) -> Findings:
-    """No description is taken from the table's `ignored` columns."""
-    table, features = outcome.table, outcome.features
+def findings_of(arguments: Namespace, outcome: Labelled, rows: Prepared, scaled: Any) -> Findings:
+    """`scaled` holds the rows as the estimator measures their distances."""
+    table, features, recoding = rows.table, rows.features, rows.recoding
     comparison = Comparison(outcome, recoding, rows.read, rows.recoded)
-    texts = texts_of(outcome, rows.scaled, ignored)
-    stability = stability_of(outcome, rows.scaled, arguments.seed)
+    texts = texts_of(outcome, scaled)
+    stability = stability_of(outcome, scaled, arguments.seed)
     advice = [
         *suspect_values(features, rows.read),
         *long_format(table, features),
         *(stability.warnings() if stability else []),
         *rare_flags(outcome, recoding, comparison, rows.recoded),
-        *suggestions(outcome, arguments, rows.read, rows.scaled),
+        *suggestions(outcome, arguments, rows.read, scaled),
     ]
     is_weak = stability is not None and stability.is_weak
     better = alternatives(arguments, features, rows.read, is_weak)

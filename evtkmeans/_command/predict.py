@@ -2,6 +2,7 @@
 
 import math
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,12 @@ from evtkmeans._files.columns.features import Features, choose_features
 from evtkmeans._files.columns.missing import resolve_missing
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import InputError, check_size
+from evtkmeans._files.options import Options
 from evtkmeans._files.reader import read_table
 from evtkmeans._files.table import Table, listed
 from evtkmeans._persistence.saved_models import damage_named, read_model
+
+KEPT_OPTIONS = ("missing", "transpose")  # As the model was made, unless they are given.
 
 
 def predict(arguments: Namespace) -> None:
@@ -30,12 +34,12 @@ def predict(arguments: Namespace) -> None:
     recoding = _recoding(arguments.model, reading, names, estimator.n_features_in_)
     is_named = names is not None and reading.get("has_header", True)
     known = [*recoding.numbers, *recoding.categories] if is_named else []
-    na_values = [*reading.get("na_values", []), *arguments.na_values]
-    options = reading_options(arguments, known_names=known, na_values=na_values)
+    as_before = {name: reading[name] for name in KEPT_OPTIONS if name in reading}
+    options = reading_options(arguments, known_names=known, **as_before)
+    options = replace(options, na_values=[*reading.get("na_values", []), *options.na_values])
     table = read_table(arguments.file, options)
     features = _matched(table, recoding, names is not None, reading, arguments.decimal)
-    policy = arguments.missing or reading.get("missing", "error")
-    X, kept = resolve_missing(table, features, policy, reading.get("fill"))
+    X, kept = resolve_missing(table, features, options.missing, reading.get("fill"))
     doubts = suspect_values(features, X) + other_units(features, X, reading.get("magnitudes"))
     X = recoding.apply(table, features, X, kept)
     if scalers and kept.any():
@@ -59,6 +63,7 @@ def _recoding(path: Path, reading: dict[str, Any], names: Any, width: int) -> Re
         texts += [reading.get("units", []), reading.get("na_values", [])]
         if not all(map(_is_list_of_text, texts)):
             raise ValueError("its columns, categories and units must be lists of text")
+        Options.of_settings({name: reading.get(name) for name in KEPT_OPTIONS})
         knees = recoding.log.items()
         logs_fit = all(name in recoding.numbers and 0 < knee < math.inf for name, knee in knees)
         level_fits = 0 < (reading.get("outliers") or 0.5) < 1

@@ -13,9 +13,10 @@ from scipy import sparse
 from evtkmeans._command.arguments import APPLY_TO
 from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.columns.features import Features
+from evtkmeans._files.options import flag
 from evtkmeans._files.table import listed
 
-METHOD_OPTIONS = ["--method", "--starts", *(f"--{name.replace('_', '-')}" for name in APPLY_TO)]
+METHOD_OPTIONS = ["--method", "--starts", *map(flag, APPLY_TO)]
 MOST_CORRELATION = 0.05  # Between principal components, after rounding or the loss of some rows.
 _COMPONENT = re.compile(r"(?i)(x_)?(pca?|pco|comp(onent)?|svd|lsi)[ _.-]?\d+")
 
@@ -65,7 +66,7 @@ def _for_vectors(arguments: Namespace, features: Features) -> list[Alternative]:
 
 def _are_components(features: Features, X: Any) -> bool:
     """Recognise columns of falling variance that are named as components, or are uncorrelated."""
-    if sparse.issparse(X) or features.elements or min(X.shape) < 2:
+    if sparse.issparse(X) or features.vectors or min(X.shape) < 2:
         return False
     is_named = [bool(_COMPONENT.fullmatch(name)) for name in features.names]
     if sum(is_named) > 1:

@@ -1,7 +1,6 @@
 """Describe clusters by a column of text: their most telling words, and some typical rows."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from sklearn.metrics import euclidean_distances
 
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._data.sampling import sample_indices
+from evtkmeans._files.columns.features import IGNORED
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import LIST, as_strings
 
@@ -71,7 +71,7 @@ class Texts:
         return [text for text in dict.fromkeys(texts) if text][:MOST_EXAMPLES]
 
 
-def texts_of(outcome: Labelled, X: Any, ignored: Sequence[int]) -> Texts | None:
+def texts_of(outcome: Labelled, X: Any) -> Texts | None:
     """Take the column of text with the most words, if it is free text or names vectors."""
     table, features = outcome.table, outcome.features
     if table.sparse is not None:
@@ -80,7 +80,8 @@ def texts_of(outcome: Labelled, X: Any, ignored: Sequence[int]) -> Texts | None:
     some = rows[sample_indices(len(rows), 500, 0)]
     lengths = {}
     for index, column in enumerate(table.columns):
-        is_other = index in ignored or table.declared.get(index) == LIST
+        is_ignored = features.left_out.get(table.names[index]) == IGNORED
+        is_other = is_ignored or table.declared.get(index) == LIST
         if is_text(column) and not is_other and not table.parsed[index].is_numeric():
             texts = [text for text in _texts_at(column, some) if text]
             if 10 * len(texts) >= len(some):

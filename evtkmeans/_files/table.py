@@ -63,6 +63,12 @@ class Table:
         """Name a row as a user would count it."""
         return f"row {row + 1}" + ("" if self.lines is None else f" (line {self.lines[row]})")
 
+    def split_names(self, given: Sequence[str]) -> list[str]:
+        """Split lists of names at their commas, unless the whole is a column's name."""
+        whole = {*map(folded, self.names)}
+        parts = ([text] if folded(text) in whole else text.split(",") for text in given)
+        return [name for names in parts for name in names]
+
     def set_values(self, index: int, values: list[Any]) -> None:
         """Give a column its values' type, if they are all numbers, dates or lists of numbers."""
         kinds = set(map(type, values)) - {type(None)}

@@ -11,14 +11,21 @@ from typing import Any, cast
 
 from hydra import compose, initialize_config_dir
 from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
+from evtkmeans._internal_api import DECLARED
 from experiments.errors import UsageError
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
+
+# For conf/dataset/file.yaml, so that the options are declared in the library alone.
+ConfigStore.instance().store(
+    "options_for_reading", {name: option.default for name, option in DECLARED.items()}
+)
 
 
 def composed(overrides: Sequence[str] = (), shipped: bool = False) -> DictConfig:

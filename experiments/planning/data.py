@@ -16,7 +16,7 @@ from experiments.errors import UsageError, one_line
 from experiments.planning.fingerprint import digest
 from experiments.planning.targets import Settings, create, parameters
 
-STANDARDISE = "standardise"  # Any data set's config may have this key. It outranks the loader.
+STANDARDISE = "standardise"  # Any data set's config may have it. A loader that takes it applies it.
 
 
 @dataclass
@@ -45,7 +45,8 @@ def load(settings: Settings) -> Loaded:
 def _load(text: str) -> Loaded:
     settings = json.loads(text)
     try:
-        given = create(of_the_loader(settings))
+        its_settings = of_the_loader(settings)
+        given = create(its_settings)
     except DataUnavailableError:
         raise
     except Exception as error:
@@ -55,7 +56,7 @@ def _load(text: str) -> Loaded:
     except (TypeError, ValueError) as error:
         reason = str(error).partition("\n")[0]
         raise UsageError(f"{settings['_target_']} gave no usable data set: {reason}") from error
-    if settings.get(STANDARDISE) is not None:
+    if settings.get(STANDARDISE) is not None and STANDARDISE not in its_settings:
         raw = replace(raw, standardise=settings[STANDARDISE])
     return Loaded(raw, digest(raw.X, raw.y, raw.n_clusters, raw.standardise, raw.scored))
 

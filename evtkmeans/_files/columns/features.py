@@ -20,6 +20,7 @@ from evtkmeans._files.table import CATEGORIES, ELEMENT, LIST, Table, find_column
 
 ADDED_COLUMNS = ("cluster", "covering_probability")
 OUTLIER_COLUMNS = ("outlier_pvalue", "outlier")
+IGNORED = "ignored"
 _VECTORS = LIST, ELEMENT
 
 
@@ -34,7 +35,6 @@ class Features:
     spelling: dict[str, Any] = field(default_factory=dict)  # The decimal mark, delimiter and units.
     categories: dict[str, Categories] = field(default_factory=dict)  # Of all rows but totals.
     unused_categories: list[str] = field(default_factory=list)
-    elements: list[int] = field(default_factory=list)  # The features that keep their own scale.
     vectors: dict[str, list[int]] = field(default_factory=dict)  # The features that form each.
 
     @cached_property
@@ -45,6 +45,11 @@ class Features:
             for position in positions:
                 titles[position] = name
         return titles
+
+    @cached_property
+    def coordinates(self) -> list[int]:
+        """The features that belong to a vector, and so keep their own scale."""
+        return [place for places in self.vectors.values() for place in places]
 
     @cached_property
     def scalars(self) -> list[int]:
@@ -99,7 +104,7 @@ def choose_features(
     for index in constant:
         reasons[index] = "the same in every row"
     for index in ignored:
-        reasons[index] = "ignored"
+        reasons[index] = IGNORED
     taken = {*chosen, *as_categories}
     left_out = {
         names[index]: str(why)
@@ -122,7 +127,7 @@ def choose_features(
     elements = [place for place, index in enumerate(chosen) if table.declared.get(index) == ELEMENT]
     used = [names[index] for index in chosen]
     vectors = vectors_among(used, X, elements)
-    return Features(X, used, left_out, chosen, spelling, grouped, unused, elements, vectors)
+    return Features(X, used, left_out, chosen, spelling, grouped, unused, vectors)
 
 
 def _categories(

@@ -10,7 +10,6 @@ from scipy import sparse
 
 from evtkmeans._files.columns.features import Features
 from evtkmeans._files.errors import InputError, quoted
-from evtkmeans._files.options import POLICIES
 from evtkmeans._files.parsing.numbers import looks_numeric
 from evtkmeans._files.table import Table, as_strings, listed
 
@@ -27,8 +26,6 @@ def resolve_missing(
     table: Table, features: Features, policy: str, fill: np.ndarray | None = None
 ) -> tuple[Any, np.ndarray]:
     """Return the rows that can be clustered, and a mask of which they are."""
-    if policy not in POLICIES:
-        raise InputError(f"missing must be one of {', '.join(POLICIES)}, got {policy!r}")
     X = features.X
     kept = table.is_ordinary
     if policy == "impute" and features.sources and not features.categories:

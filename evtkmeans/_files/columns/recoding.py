@@ -92,7 +92,7 @@ def skewed_columns(X: Any, features: Features, least: float) -> dict[str, float]
     if sparse.issparse(sample):
         sample = sample.tocsc()
     found = {}
-    for place in sorted({*range(X.shape[1])} - {*features.elements}):
+    for place in sorted({*range(X.shape[1])} - {*features.coordinates}):
         values = dense(sample[:, [place]]).ravel()
         if len(values) >= 30:  # One extreme value is an outlier, not a tail.
             values = np.sort(values)[1:-1]
