@@ -18,7 +18,6 @@ from evtkmeans._internal_api import (
     Options,
     Table,
     check_size,
-    find_columns,
     prepare,
     printable,
     quoted,
@@ -67,7 +66,7 @@ def load_file(
     lines = [*table.notes, *rows.features.describe()]
     if rows.features.vectors and standardise is None:
         lines.append("A vector keeps its own scale, unless standardise=true.")
-    _say_once("\n".join(printable(_in_config_terms(line)) for line in lines))
+    _say_once("\n".join(map(_in_config_terms, lines)))
     notes = {"standardised": 1.0} if is_scaled else {}
     return Dataset(
         X.toarray() if sparse.issparse(X) else X, y, n_clusters, notes, standardise=False
@@ -90,7 +89,7 @@ def _classes_beside_matrix(table: Table) -> list[str]:
 
 
 def _classes(table: Table, label: str, kept: np.ndarray) -> np.ndarray:
-    column = table.columns[find_columns([label], table.names)[0]]
+    column = table.columns[table.find([label])[0]]
     classes = np.array(["" if c is None or c != c else str(c).strip() for c in column.to_pylist()])
     blank = np.flatnonzero((classes == "") & kept)
     if len(blank):
@@ -111,7 +110,7 @@ def _spooled_input() -> str:
 
 def _in_config_terms(message: str) -> str:
     """Name the command's options as this config does."""
-    message = message.replace("--header or --no-header", "dataset.header=true or false")
+    message = printable(message).replace("--header or --no-header", "dataset.header=true or false")
     message = message.replace("--no-standardise", "standardise=false")
     message = message.replace("--no-header", "dataset.header=false")
     message = re.sub(r"--(categories|keep-totals|transpose)", r"--\1=true", message)

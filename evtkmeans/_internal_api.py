@@ -8,13 +8,13 @@ from evtkmeans._core.seeding import seed_rows
 from evtkmeans._covering.codebook import Codebook, Cover
 from evtkmeans._data.sampling import random_generator
 from evtkmeans._data.threads import allowed_threads, threads_for
-from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.errors import InputError, check_size, printable, quoted
 from evtkmeans._files.formulas import as_text
 from evtkmeans._files.options import DECLARED, Options
 from evtkmeans._files.parsing.source import read_bytes
 from evtkmeans._files.prepared import prepare
 from evtkmeans._files.reader import read_table
-from evtkmeans._files.table import LABELS, Table, find_columns, printable
+from evtkmeans._files.table import LABELS, Table
 from evtkmeans._kernels.compiler import allocating
 from evtkmeans._kernels.notice import announcing_compilation, timing_compilation
 from evtkmeans.plot import _covering_grid as covering_grid

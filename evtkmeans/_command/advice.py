@@ -12,10 +12,11 @@ from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._command.profiles import Comparison
+from evtkmeans._command.wild_rows import Selection
 from evtkmeans._data.matrices import dense
 from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.columns.recoding import Recoding, skewed_columns
-from evtkmeans._files.table import listed, printable
+from evtkmeans._files.table import listed
 
 SAMPLE_ROWS = 4000
 SAMPLE_ROWS_PER_CLUSTER = 10
@@ -57,11 +58,12 @@ class Stability(NamedTuple):
         return lines
 
 
-def stability_of(outcome: Labelled, X: Any, seed: int) -> Stability | None:
+def stability_of(outcome: Labelled, X: Any, regular: Selection, seed: int) -> Stability | None:
     """Fit again, to a sample and to rows that spread as far but evenly."""
     k = len(outcome.sizes)
     rng = np.random.default_rng(seed)
-    some = sample_indices(X.shape[0], max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * k), seed)
+    rows = np.arange(X.shape[0])[regular]
+    some = rows[sample_indices(len(rows), max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * k), seed)]
     X, labels = X[some], outcome.labels[some]
     few = sample_indices(len(some), max(SILHOUETTE_ROWS, 2 * k), seed)
     if not 1 < len(np.unique(labels[few])) < len(labels[few]):
@@ -115,7 +117,7 @@ def rare_flags(outcome: Labelled, recoding: Recoding, comparison: Comparison, X:
         is_flagged = values == np.median(values[is_member])
         overlap = np.sum(is_flagged & is_member) / np.sum(is_flagged | is_member)
         if overlap >= LEAST_OVERLAP and len(np.unique(values)) == 2:
-            name = printable(titles[column])
+            name = titles[column]
             lines.append(
                 f"Warning: cluster {cluster} is only the {sizes[cluster]:,} rows with the rare "
                 f"value of the yes-or-no column {name}. To group them by the other columns, "

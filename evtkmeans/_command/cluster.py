@@ -14,6 +14,7 @@ from evtkmeans._command.findings import findings_of
 from evtkmeans._command.fitting import best_fit
 from evtkmeans._command.labelling import Labelled, labelled
 from evtkmeans._command.outputs import deliver
+from evtkmeans._command.wild_rows import ALL, regular_rows
 from evtkmeans._data.matrices import unit_rows
 from evtkmeans._files.columns.missing import typical_values
 from evtkmeans._files.columns.recoding import Recoding
@@ -29,18 +30,20 @@ def cluster(arguments: Namespace) -> None:
     rows = prepare(table, options)
     recoding = rows.recoding
     is_cosine = arguments.metric == "cosine"
+    is_choosing = not arguments.k or len(arguments.k) > 1
+    regular = regular_rows(rows, arguments.standardise) if is_choosing and not is_cosine else ALL
     scalers, scaled = [], rows.recoded
     if arguments.standardise and is_cosine:
         table.notes.append("The columns were not standardised, which would change the directions.")
     elif arguments.standardise:
-        scalers = [rows.scaler()]
+        scalers = [rows.scaler(regular)]
         scaled = scalers[0].transform(rows.recoded)
 
-    choice = best_fit(arguments, scaled, table.notes)
+    choice = best_fit(arguments, scaled, regular, table.notes)
     outcome = labelled(table, rows.features, rows.kept, choice.fitted, scaled, arguments.outliers)
     if is_cosine:
         scaled = unit_rows(scaled)
-    findings = findings_of(arguments, outcome, rows, scaled)
+    findings = findings_of(arguments, outcome, rows, scaled, regular)
 
     extras: dict[Path, Callable[[Path], Any]] = {}
     if arguments.save:
@@ -70,6 +73,8 @@ def _reading(
         reading["fill"] = np.nan_to_num(typical_values(features.X[table.is_ordinary]))
     if features.sources and not is_cosine:
         reading["magnitudes"] = magnitudes_of(features.X[outcome.kept])
+    if options.transpose:
+        reading["transpose"] = True
     if options.na_values:
         reading["na_values"] = options.na_values
     if not recoding.is_plain():

@@ -8,6 +8,7 @@ from evtkmeans._command.doubts import long_format, suspect_values
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._command.profiles import Comparison, Profile, profile_lines, profiles_of
 from evtkmeans._command.steering import Alternative, alternatives
+from evtkmeans._command.wild_rows import Selection
 from evtkmeans._command.words import Texts, texts_of
 from evtkmeans._files.prepared import Prepared
 
@@ -23,16 +24,18 @@ class Findings(NamedTuple):
     def lines(self) -> list[str]:
         lines = [*profile_lines(self.profiles, self.comparison, self.texts), *self.advice]
         for reason, command in self.alternatives:
-            lines += [reason, f"  {command if command.isprintable() else repr(command)}"]
+            lines += [reason, f"  {command}"]
         return lines
 
 
-def findings_of(arguments: Namespace, outcome: Labelled, rows: Prepared, scaled: Any) -> Findings:
+def findings_of(
+    arguments: Namespace, outcome: Labelled, rows: Prepared, scaled: Any, regular: Selection
+) -> Findings:
     """`scaled` holds the rows as the estimator measures their distances."""
     table, features, recoding = rows.table, rows.features, rows.recoding
-    comparison = Comparison(outcome, recoding, rows.read, rows.recoded)
+    comparison = Comparison(outcome, rows, regular)
     texts = texts_of(outcome, scaled)
-    stability = stability_of(outcome, scaled, arguments.seed)
+    stability = stability_of(outcome, scaled, regular, arguments.seed)
     advice = [
         *suspect_values(features, rows.read),
         *long_format(table, features),

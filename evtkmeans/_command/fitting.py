@@ -13,12 +13,14 @@ from sklearn.base import clone
 from sklearn.metrics import silhouette_score
 
 from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans
-from evtkmeans._command.arguments import APPLY_TO
+from evtkmeans._command.arguments import APPLY_TO, MOST_KS
+from evtkmeans._command.wild_rows import Selection, few
 from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.errors import MAX_CELLS, InputError
 
 SILHOUETTE_ROWS = 10_000
 MOST_AUTO_K = 10
+RISING_STEPS = 3
 # Each method's estimator, and its usual starts.
 METHODS: dict[str, tuple[Any, int]] = {
     "gpd": (GPDKMeans, 10),
@@ -48,19 +50,39 @@ def estimator_for(arguments: Namespace) -> Any:
     return kind(n_init=arguments.starts or starts, random_state=arguments.seed, **settings)
 
 
-def best_fit(arguments: Namespace, X: Any, notes: list[str]) -> Choice:
-    """Fit one `k`, or choose among several."""
+def best_fit(arguments: Namespace, X: Any, regular: Selection, notes: list[str]) -> Choice:
+    """Fit one `k`, or choose among several by the `regular` rows."""
     estimator = estimator_for(arguments)
     ks = arguments.k
     _check_room(X, ks[-1] if ks else 2)
-    if isinstance(estimator, CoveringClustering):
-        return _by_own_score(estimator, X, ks, notes)
-    ks = ks or range(2, max(2, min(MOST_AUTO_K, X.shape[0] - 1)) + 1)
-    _check_room(X, ks[-1])
-    fit = partial(_fitted if arguments.reach else _fitted_within_reach, estimator, X)
-    if len(ks) > 1:
-        return _by_silhouette(fit, X, ks, arguments.seed, notes)
-    return Choice(fit(notes, n_clusters=ks[0]), ks[0])
+    if isinstance(estimator, CoveringClustering):  # It tells wild rows from a far group itself.
+        choice = _by_own_score(estimator, X, ks, notes)
+    else:
+        X = X[regular]
+        ks = ks or range(2, max(2, min(MOST_AUTO_K, X.shape[0] - 1)) + 1)
+        _check_room(X, ks[-1])
+        fit = partial(_fitted if arguments.reach else _fitted_within_reach, estimator, X)
+        if len(ks) == 1:
+            return Choice(fit(notes, n_clusters=ks[0]), ks[0])
+        choice = _by_silhouette(fit, X, ks, arguments.seed, notes)
+    if ks and choice.scores:
+        notes += _at_an_end(choice, ks, X.shape[0])
+    return choice
+
+
+def _at_an_end(choice: Choice, ks: range, n_rows: int) -> list[str]:
+    """Warn if a better number may lie outside the range, and name a wider one."""
+    first, last = ks[0], ks[-1]
+    final = [choice.scores.get(k, np.nan) for k in range(last - RISING_STEPS, last + 1)]
+    # Silhouettes are noisy, so in a long range the last but one is as good as the end.
+    end = last - 1 if len(ks) > 2 * RISING_STEPS else last
+    if (choice.k >= end or (np.diff(final) > 0).all()) and last < n_rows - 1:
+        wider = f"{first}:{min(3 * last, first + MOST_KS - 1, n_rows - 1)}"
+        return [f"Warning: the score is still high at k = {last}, the range's end. Try -k {wider}."]
+    if choice.k == first > 2:
+        wider = f"{max(2, last - MOST_KS + 1)}:{last}"
+        return [f"Warning: the best is k = {first}, where the range starts. Try -k {wider}."]
+    return []
 
 
 def _check_room(X: Any, k: int) -> None:
@@ -126,8 +148,11 @@ def _by_silhouette(
         its_notes: list[str] = []
         fitted = fit(its_notes, n_clusters=k)
         labels = fitted.labels_[sample]
-        if not np.bincount(fitted.labels_, minlength=k).all():
+        sizes = np.bincount(fitted.labels_, minlength=k)
+        if not sizes.all():
             shown = "a cluster is empty"
+        elif sizes.sum() - sizes.max() < few(sizes.sum()):
+            shown = "only a few rows are set apart"
         elif not 1 < len(np.unique(labels)) < len(sample):
             shown = "undefined"
         else:

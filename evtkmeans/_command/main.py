@@ -12,7 +12,7 @@ from typing import NoReturn
 from evtkmeans._atomic import remove_scratches
 from evtkmeans._command.arguments import parsed
 from evtkmeans._command.paths import check_paths
-from evtkmeans._files.errors import InputError
+from evtkmeans._files.errors import InputError, printable
 
 
 @contextmanager
@@ -62,5 +62,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str) -> int:
-    print("evtkmeans: error:", *message.split(), file=sys.stderr)
+    print("evtkmeans: error:", *map(printable, message.split()), file=sys.stderr)
     return 1

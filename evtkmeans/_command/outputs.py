@@ -14,6 +14,7 @@ import pyarrow as pa
 from evtkmeans._atomic import replacing
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._files.columns.features import ADDED_COLUMNS, OUTLIER_COLUMNS, Features
+from evtkmeans._files.errors import printable
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import ELEMENT, Table, distinct
 from evtkmeans._files.writer import write_delimited, writer_for
@@ -40,13 +41,14 @@ def deliver(
             is_cut_short = not _printed(result)
     if is_cut_short:
         raise BrokenPipeError
-    print(*table.notes, *outcome.summary(), *remarks, sep="\n", file=sys.stderr)
+    lines = [*table.notes, *outcome.summary(), *remarks]
+    print(*map(printable, lines), sep="\n", file=sys.stderr)
 
 
 def _printed(table: Table) -> bool:
     """Write to standard output, and tell whether its reader took all. Any other failure raises."""
     try:
-        write_delimited(table, sys.stdout.buffer)
+        write_delimited(table, sys.stdout.buffer, is_shown=sys.stdout.isatty())
         sys.stdout.flush()
     except OSError as error:
         # Python would try again when it ends, and complain.

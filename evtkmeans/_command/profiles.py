@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._command.labelling import Labelled
+from evtkmeans._command.wild_rows import Selection
 from evtkmeans._command.words import Texts
 from evtkmeans._data.matrices import dense
-from evtkmeans._files.columns.recoding import Recoding
-from evtkmeans._files.table import printable
+from evtkmeans._files.prepared import Prepared
 
 LEAST_GAP = 0.25  # In standard deviations. With less, a profile lists noise.
 MOST_PROFILES = 200
@@ -42,22 +42,25 @@ class Profile(NamedTuple):
 class Comparison:
     """Each cluster's mean in each recoded column, beside that of all rows.
 
-    `X` holds the rows as they were read, and `recoded` as `recoding` made them.
+    Only the `regular` rows count, since one wild row would outweigh the rest.
     """
 
-    def __init__(self, outcome: Labelled, recoding: Recoding, X: Any, recoded: Any) -> None:
-        self._labels = outcome.labels
+    def __init__(self, outcome: Labelled, prepared: Prepared, regular: Selection) -> None:
+        recoding, recoded = prepared.recoding, prepared.recoded[regular]
+        self._labels = outcome.labels[regular]
+        self._counts = np.bincount(self._labels, minlength=len(outcome.sizes))
         self._recoding = recoding
-        self._X = X
+        self._X = prepared.read[regular]
         self._units = outcome.features.spelling.get("units") or [""] * len(recoding.numbers)
         self._indicators = [(name, x) for name, own in recoding.categories.items() for x in own]
         self._medians: dict[int, tuple[np.ndarray, float]] = {}
         self.sizes = outcome.sizes
         rows = np.arange(len(self._labels))
         shape = len(self.sizes), len(rows)
-        members = sparse.csr_array((1.0 / self.sizes[self._labels], (self._labels, rows)), shape)
+        members = sparse.csr_array((1.0 / self._counts[self._labels], (self._labels, rows)), shape)
         self.means = dense(members @ recoded)
         self.overall, self._spread = moments(recoded)
+        self.means[self._counts == 0] = self.overall
         self.gaps = np.zeros_like(self.means)
         np.divide(self.means - self.overall, self._spread, out=self.gaps, where=self._spread > 0)
         # A vector's coordinates mean nothing one by one.
@@ -94,7 +97,7 @@ class Comparison:
     def _medians_of(self, column: int) -> tuple[np.ndarray, float]:
         if column not in self._medians:
             values = dense(self._X[:, [column]]).ravel()
-            groups = np.split(values[np.argsort(self._labels)], np.cumsum(self.sizes)[:-1])
+            groups = np.split(values[np.argsort(self._labels)], np.cumsum(self._counts)[:-1])
             medians = np.array([np.median(own) if len(own) else np.nan for own in groups])
             self._medians[column] = medians, float(np.median(values))
         return self._medians[column]
@@ -122,12 +125,12 @@ def profile_lines(
     if has_columns:
         lines.append("What sets each cluster apart, with the value for all rows in brackets:")
     if texts:
-        lines.append(f"Telling words and typical rows, from {printable(texts.name)}:")
+        lines.append(f"Telling words and typical rows, from {texts.name}:")
     if not lines:
         return []
     largest = sorted(profiles, key=lambda profile: -profile.size)[:PRINTED_CLUSTERS]
     for profile in sorted(largest, key=lambda profile: profile.cluster):
-        parts = [", ".join(profile.words)] if profile.words else []
+        parts = [", ".join(profile.words) or "no word beats chance"] if texts else []
         parts += [
             f"{_label(x.name)} {x.own} ({x.overall})" for x in profile.traits[:PRINTED_TRAITS]
         ]
@@ -135,7 +138,7 @@ def profile_lines(
             parts = ["near the overall means"]
         rows = "1 row" if profile.size == 1 else f"{profile.size:,} rows"
         heading = f"  Cluster {profile.cluster} ({rows}, {profile.share:.0%}):"
-        lines.append(f"{heading} {'; '.join(map(printable, parts))}".rstrip())
+        lines.append(f"{heading} {'; '.join(parts)}".rstrip())
         lines += [f"    - {_one_line(text)}" for text in profile.examples]
     if len(profiles) > PRINTED_CLUSTERS:
         lines.append(f"  These are the {PRINTED_CLUSTERS} largest. For more, pass --report.")
@@ -143,8 +146,7 @@ def profile_lines(
 
 
 def _one_line(text: str) -> str:
-    """Return a user's text without the characters that would control a terminal."""
-    text = "".join(x if x.isprintable() else "\ufffd" for x in " ".join(text.split()))
+    text = " ".join(text.split())
     return text if len(text) <= PRINTED_CHARACTERS else text[: PRINTED_CHARACTERS - 3] + "..."
 
 

@@ -15,6 +15,7 @@ from evtkmeans._command.profiles import Comparison, Trait, moments
 from evtkmeans._command.report_map import MAP_ROWS, colour_of, map_of
 from evtkmeans._data.matrices import dense
 from evtkmeans._files.columns.recoding import Recoding
+from evtkmeans._files.errors import printable
 from evtkmeans._files.table import as_strings
 
 MOST_OUTLIERS = 15
@@ -51,7 +52,7 @@ def page_of(
         for position in positions:
             axis_names[position] = name
     environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+        autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined, finalize=_shown
     )
     environment.filters["short"] = _shortened
     template = Path(__file__).with_suffix(".html").read_bytes().decode()
@@ -73,6 +74,10 @@ def page_of(
         map=map_of(X, outcome.labels, strongest, axis_names, named),
         colour=colour_of,
     )
+
+
+def _shown(value: Any) -> Any:
+    return printable(value, kept="\t\r\n") if isinstance(value, str) else value
 
 
 def _shortened(text: str) -> str:

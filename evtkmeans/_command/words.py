@@ -1,13 +1,12 @@
 """Describe clusters by a column of text: their most telling words, and some typical rows."""
 
-import re
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, CountVectorizer
 from sklearn.metrics import euclidean_distances
 
+from evtkmeans._command.keywords import Keywords, words_in
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._data.sampling import sample_indices
 from evtkmeans._files.columns.features import IGNORED
@@ -19,13 +18,6 @@ MOST_EXAMPLES = 3
 SAMPLE_ROWS = 30_000
 READ_CHARACTERS = 1000  # Of each cell.
 LEAST_WORDS_PER_CELL = 2.5  # Names and labels have fewer.
-LEAST_LIFT = 1.5  # A telling word is so many times as common in its cluster as in the others.
-
-_UNSPACED = "\u3040-\u30ff\u3400-\u9fff"  # Chinese and Japanese, which are taken in pairs of signs.
-_MARKS = "\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0966-\u0e4e"  # Some are no \w.
-_WORD = re.compile(
-    rf"(?=([{_UNSPACED}]{{2}}))|([^\W\d_{_UNSPACED}](?:[^\W{_UNSPACED}]|[{_MARKS}])+)"
-)
 
 
 class Texts:
@@ -37,28 +29,10 @@ class Texts:
         self._labels = labels
         self._X = X
         sample = sample_indices(len(labels), SAMPLE_ROWS, 0)
-        self._sample_labels = labels[sample]
-        texts = _texts_at(cells, sample)
-        vectoriser = CountVectorizer(analyzer=_keywords, binary=True)
-        self._vocabulary = np.empty(0, object)
-        if any(map(_keywords, texts)):
-            self._counts = vectoriser.fit_transform(texts)
-            self._totals = self._counts.sum(axis=0).A1
-            self._vocabulary = vectoriser.get_feature_names_out()
+        self._keywords = Keywords(_texts_at(cells, sample), labels[sample])
 
     def telling_words(self, cluster: int) -> list[str]:
-        """Rank words by their share of the cluster's rows, times the log of how unusual that is."""
-        is_member = self._sample_labels == cluster
-        if not len(self._vocabulary) or not is_member.any():
-            return []
-        counts = self._counts[is_member].sum(axis=0).A1
-        inside = counts / is_member.sum()
-        outside = (self._totals - counts) / max((~is_member).sum(), 1)
-        telling = np.flatnonzero((counts > 1) & (inside >= LEAST_LIFT * outside))
-        overall = self._totals[telling] / len(is_member)
-        scores = inside[telling] * np.log(inside[telling] / overall)
-        ranked = np.lexsort((-inside[telling], -scores))
-        return self._vocabulary[telling[ranked[:MOST_WORDS]]].tolist()
+        return self._keywords.telling(cluster, MOST_WORDS)
 
     def typical_rows(self, cluster: int) -> list[str]:
         """Return the different texts of the rows that lie nearest to the cluster's mean."""
@@ -85,7 +59,7 @@ def texts_of(outcome: Labelled, X: Any) -> Texts | None:
         if is_text(column) and not is_other and not table.parsed[index].is_numeric():
             texts = [text for text in _texts_at(column, some) if text]
             if 10 * len(texts) >= len(some):
-                lengths[index] = np.mean([len(_WORD.findall(text)) for text in texts])
+                lengths[index] = np.mean([len(words_in(text)) for text in texts])
     if not lengths:
         return None
     index = max(lengths, key=lengths.__getitem__)
@@ -96,8 +70,3 @@ def texts_of(outcome: Labelled, X: Any) -> Texts | None:
 
 def _texts_at(column: pa.ChunkedArray, rows: np.ndarray) -> list[str]:
     return [text.strip()[:READ_CHARACTERS] for text in as_strings(column.take(rows)).to_pylist()]
-
-
-def _keywords(text: str) -> list[str]:
-    words = (pair or word for pair, word in _WORD.findall(text.lower()))
-    return [word for word in words if word not in ENGLISH_STOP_WORDS]

@@ -4,22 +4,20 @@ from collections.abc import Iterator
 
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.formats.arff import is_arff, read_arff
-from evtkmeans._files.formats.arrays import read_npy, read_npz, read_parquet
+from evtkmeans._files.formats.arrays import read_npy, read_npz
 from evtkmeans._files.formats.delimited import read_delimited
 from evtkmeans._files.formats.json_tables import is_json, read_json
 from evtkmeans._files.formats.libsvm import is_libsvm, read_libsvm
 from evtkmeans._files.formats.lists import spread_lists
-from evtkmeans._files.formats.sparse_matrices import (
-    is_matrix_market,
-    is_sparse_npz,
-    read_matrix_market,
-    read_sparse_npz,
-)
+from evtkmeans._files.formats.matrix_market import is_matrix_market, read_matrix_market
+from evtkmeans._files.formats.parquet import read_parquet
+from evtkmeans._files.formats.sparse_matrices import is_sparse_npz, read_sparse_npz
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing import source
 from evtkmeans._files.parsing.encodings import find_encoding
 from evtkmeans._files.parsing.totals import mark_totals
 from evtkmeans._files.table import Table
+from evtkmeans._files.transposing import transposed
 
 
 def read_table(path: str, options: Options) -> Table:
@@ -34,9 +32,21 @@ def parse(raw: bytes, options: Options) -> Table:
         raise InputError("it has no rows of data")
     table.na_values = options.na_values
     spread_lists(table)
+    _mark_totals(table, options)
+    if options.transpose:
+        table = transposed(table, options.ignore)
+        _mark_totals(table, options)
+    elif table.matrix_width is not None:
+        table.notes.append(
+            f"The matrix's {table.n_rows:,} rows are clustered. For its {table.matrix_width:,} "
+            "columns, pass --transpose."
+        )
+    return table
+
+
+def _mark_totals(table: Table, options: Options) -> None:
     if not options.keep_totals and table.sparse is None:
         mark_totals(table, options.decimal)
-    return table
 
 
 def _parse(raw: bytes, options: Options) -> Table:
@@ -45,9 +55,9 @@ def _parse(raw: bytes, options: Options) -> Table:
     if raw.startswith(b"\x93NUMPY"):
         return read_npy(raw)
     if source.is_zip(raw) and source.is_npz(raw):
-        return read_sparse_npz(raw) if is_sparse_npz(raw) else read_npz(raw)
+        return read_sparse_npz(raw) if is_sparse_npz(raw) else read_npz(raw, options)
     if is_matrix_market(raw):
-        return read_matrix_market(raw)
+        return read_matrix_market(raw, options.decimal)
     if source.is_zip(raw):
         from evtkmeans._files.formats.xlsx import read_workbook  # openpyxl is slow to import.
 

@@ -34,6 +34,9 @@ class Table:
     delimiter: str | None = None
     sparse: Any = None  # A sparse file's features, with a column for each of `sparse_names`.
     sparse_names: list[str] = field(default_factory=list)
+    matrix_width: int | None = None  # A sparse matrix's columns, with those that never occur.
+    former_titles: list[str] = field(default_factory=list)  # One of two rows that were joined.
+    turned_away: list[str] = field(default_factory=list)  # Columns that --transpose left behind.
     notes: list[str] = field(default_factory=list)
     declared: dict[int, str] = field(default_factory=dict)  # What the file says a column is.
     stored: dict[int, list[Any]] = field(default_factory=dict)  # The cells of mixed columns.
@@ -47,7 +50,7 @@ class Table:
     @cached_property
     def names(self) -> list[str]:
         """The titles, trimmed and made distinct."""
-        return distinct([t.strip() or f"column{i + 1}" for i, t in enumerate(self.titles)])
+        return _names_of(self.titles)
 
     @cached_property
     def parsed(self) -> list[ParsedColumn]:
@@ -62,6 +65,15 @@ class Table:
     def place(self, row: int) -> str:
         """Name a row as a user would count it."""
         return f"row {row + 1}" + ("" if self.lines is None else f" (line {self.lines[row]})")
+
+    def find(self, wanted: Sequence[str]) -> list[int]:
+        """Return where each column stands. A joined name also answers to one of its rows alone."""
+        if not self.former_titles:
+            return find_columns(wanted, self.names)
+        known = {*map(folded, self.names)}
+        pairs = zip(_names_of(self.former_titles), self.names, strict=False)
+        now = {folded(former): name for former, name in pairs if folded(former) not in known}
+        return find_columns([now.get(folded(name), name) for name in wanted], self.names)
 
     def split_names(self, given: Sequence[str]) -> list[str]:
         """Split lists of names at their commas, unless the whole is a column's name."""
@@ -79,6 +91,10 @@ class Table:
                 self.columns[index] = pa.chunked_array([values])
         elif kinds - {str}:
             self.stored[index] = values
+
+
+def _names_of(titles: list[str]) -> list[str]:
+    return distinct([title.strip() or f"column{i + 1}" for i, title in enumerate(titles)])
 
 
 def as_strings(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -134,12 +150,8 @@ def find_columns(wanted: Sequence[str], names: Sequence[str]) -> list[int]:
     return found
 
 
-def printable(text: str) -> str:
-    return text if text.isprintable() else quoted(text)
-
-
 def listed(names: Sequence[str], most: int = 30) -> str:
-    shown = ", ".join(map(printable, names[:most]))
+    shown = ", ".join(names[:most])
     return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from evtkmeans._files.errors import InputError, quoted
+from evtkmeans._files.errors import MAX_SHEET_ROWS, InputError, printable, quoted
 from evtkmeans._files.formulas import FORMULA_START, HARMLESS
 from evtkmeans._files.table import Table, as_strings, distinct
 
@@ -24,7 +24,6 @@ _PLAIN_NUMBER = r"^(-?[0-9.]+(e[+-]?[0-9]+)?)?$"
 _NOT_IN_XML = re.compile("[\\0-\\x08\\x0b\\x0c\\x0e-\\x1f\\ufffe\\uffff]")
 _BATCH_ROWS = 50_000
 # Excel's limits.
-_SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
 _CELL_CHARACTERS = 32_767
 
@@ -48,14 +47,20 @@ def writer_for(path: Path) -> Writer:
     return write
 
 
-def write_delimited(table: Table, file: IO[bytes], delimiter: str = ",") -> None:
-    """Write UTF-8, with an apostrophe before each cell that would be taken for a formula."""
+def write_delimited(
+    table: Table, file: IO[bytes], delimiter: str = ",", is_shown: bool = False
+) -> None:
+    """Write UTF-8, with an apostrophe before each cell that would be taken for a formula.
+
+    What `is_shown` in a terminal has its control characters spelt out.
+    """
     guarded = 0
     for columns in _header_and_batches(table):
         cells, counts = zip(*map(_csv_cells, columns), strict=True)
         guarded += sum(counts)
         lines = pc.binary_join_element_wise(*cells, _text(delimiter))
-        file.write(("\n".join(lines.to_pylist()) + "\n").encode())
+        text = "\n".join(lines.to_pylist()) + "\n"
+        file.write((printable(text, kept="\t\n") if is_shown else text).encode())
     if guarded:
         table.notes.append(
             f"Cells given a leading ' so that no spreadsheet runs them: {guarded:,}."
@@ -98,7 +103,7 @@ def _write_workbook(table: Table, target: Path) -> None:
     import openpyxl  # Slow to import.
     from openpyxl.cell.cell import WriteOnlyCell
 
-    if table.n_rows >= _SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
+    if table.n_rows >= MAX_SHEET_ROWS or len(table.columns) > _SHEET_COLUMNS:
         raise InputError("the table is larger than a sheet can be; write CSV or Parquet")
     columns = [[title, *_sheet_values(table, index)] for index, title in enumerate(table.titles)]
     for text in (value for column in columns for value in column if isinstance(value, str)):

@@ -21,7 +21,7 @@ from evtkmeans._persistence import fitted_parts
 from evtkmeans._persistence.fitted_parts import Document, numbers
 
 FORMAT = "evtkmeans-model"
-FORMAT_VERSION = 4  # Earlier versions lack only keys that may be left out.
+FORMAT_VERSION = 5  # Earlier versions lack only keys that may be left out.
 MAX_BYTES = 1 << 30
 _ESTIMATORS = {
     kind.__name__: kind for kind in (GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering)

@@ -93,7 +93,7 @@ def test_words_of_other_scripts_stay_whole(command, subjects):
     TICKETS.assign(text=np.array(subjects)[TOPICS]).to_parquet("in.parquet")
     found = re.findall(r"33%\): (\S+?)[,\n]", command("cluster in.parquet -k 3")[2])
     assert len(found) == 3
-    assert all(word in subjects or (len(word) == 2 and word in "".join(subjects)) for word in found)
+    assert sorted(found) == sorted(subjects)
 
 
 def test_under_cosine_a_row_and_its_multiples_get_one_label(command):

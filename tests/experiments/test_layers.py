@@ -14,8 +14,8 @@ LIBRARY = """
     _kmeans _minibatch _covering _persistence tails reference metrics plot __init__
     _files.errors _files.options _files.formulas
     _files.parsing.numbers _files.parsing.units _files.parsing.cells
-    _files.table _files.parsing _files.formats _files.reader _files.columns _files.prepared
-    _files.writer
+    _files.table _files.vectors _files.parsing _files.formats _files.columns.roles
+    _files.transposing _files.reader _files.columns _files.prepared _files.writer
     _command _internal_api
 """.split()  # noqa: SIM905
 

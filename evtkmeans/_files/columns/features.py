@@ -13,10 +13,10 @@ from scipy import sparse
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
 from evtkmeans._files.columns.roles import DOUBTS, reason_to_leave_out
 from evtkmeans._files.columns.values import values_of
-from evtkmeans._files.columns.vectors import vectors_among
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import numbers_among
-from evtkmeans._files.table import CATEGORIES, ELEMENT, LIST, Table, find_columns, listed
+from evtkmeans._files.table import CATEGORIES, ELEMENT, LIST, Table, folded, listed
+from evtkmeans._files.vectors import LEAST_LENGTH, SAMPLE_ROWS, vectors_among
 
 ADDED_COLUMNS = ("cluster", "covering_probability")
 OUTLIER_COLUMNS = ("outlier_pvalue", "outlier")
@@ -85,7 +85,8 @@ def choose_features(
     if table.sparse is not None:
         return _sparse_features(table, use, ignore)
     names = table.names
-    ignored = set(_places(table, ignore))
+    gone = {*map(folded, table.turned_away)}
+    ignored = set(_places(table, [name for name in ignore if folded(name) not in gone]))
     if use is None:
         reasons = _reasons(table)
         wanted = [index for index, why in enumerate(reasons) if why in {None, *DOUBTS, ELEMENT}]
@@ -95,12 +96,14 @@ def choose_features(
     wanted = [index for index in dict.fromkeys(wanted) if index not in ignored]
 
     grouped, unused = _categories(table, categories, reasons, wanted, ignored)
-    as_categories = set(find_columns([*grouped], names))
+    as_categories = set(table.find([*grouped]))
     chosen = [index for index in wanted if index not in as_categories]
     constant = {index for index in chosen if use is None and _is_constant(table, index)}
     if grouped or len(constant) < len(chosen):  # Otherwise nothing would be left.
         chosen = [index for index in chosen if index not in constant]
 
+    if use is None and _keys_a_vector(table, chosen):
+        reasons[chosen.pop(0)] = "names the vectors"
     for index in constant:
         reasons[index] = "the same in every row"
     for index in ignored:
@@ -124,10 +127,25 @@ def choose_features(
             )
 
     X, spelling = values_of(table, chosen, decimal, before or {})
-    elements = [place for place, index in enumerate(chosen) if table.declared.get(index) == ELEMENT]
     used = [names[index] for index in chosen]
-    vectors = vectors_among(used, X, elements)
+    vectors = _vectors(table, chosen, X)
     return Features(X, used, left_out, chosen, spelling, grouped, unused, vectors)
+
+
+def _vectors(table: Table, chosen: list[int], X: np.ndarray) -> dict[str, list[int]]:
+    elements = [place for place, index in enumerate(chosen) if table.declared.get(index) == ELEMENT]
+    return vectors_among([table.names[index] for index in chosen], X, elements)
+
+
+def _keys_a_vector(table: Table, chosen: list[int]) -> bool:
+    """Recognise a first column of different whole numbers, with nothing beside it but a vector."""
+    if len(chosen) <= LEAST_LENGTH or chosen[0] != 0:
+        return False
+    keys = table.parsed[0].values()
+    if (keys % 1 != 0).any() or len(np.unique(keys)) < len(keys):
+        return False
+    X = np.column_stack([table.parsed[index].values()[:SAMPLE_ROWS] for index in chosen[1:]])
+    return [*map(len, _vectors(table, chosen[1:], X).values())] == [X.shape[1]]
 
 
 def _categories(
@@ -139,7 +157,7 @@ def _categories(
 ) -> tuple[dict[str, Categories], list[str]]:
     """Return the columns that are taken as categories, and the names of others that could be."""
     if not isinstance(asked, bool):
-        places = zip(asked, find_columns(asked, table.names), strict=True)
+        places = zip(asked, table.find(asked), strict=True)
         return {name: _as_categories(table, index, np.inf) for name, index in places}, []
     found = {}
     rows = table.is_ordinary
@@ -159,7 +177,7 @@ def _categories(
 def _places(table: Table, wanted: Sequence[str]) -> list[int]:
     """Find columns by name. A list stands for its elements."""
     places = []
-    for place in find_columns(wanted, table.names):
+    for place in table.find(wanted):
         if table.declared.get(place) == LIST:
             start = f"{table.names[place]}["
             places += [index for index in table.declared if table.names[index].startswith(start)]

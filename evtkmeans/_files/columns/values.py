@@ -9,7 +9,7 @@ from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import ParsedColumn
 from evtkmeans._files.parsing.numbers import MARKS
 from evtkmeans._files.parsing.units import same_unit
-from evtkmeans._files.table import Table, listed, printable
+from evtkmeans._files.table import Table, listed
 
 
 def values_of(
@@ -40,9 +40,7 @@ def _check_unit(name: str, column: ParsedColumn, models_unit: str | None) -> Non
             f"column {name} mixes units, as in {column.conflict}; convert them, or pass --ignore"
         )
     if column.unit and models_unit and not same_unit(column.unit, models_unit):
-        raise InputError(
-            f"column {name} is in {column.unit}, but the model's was in {printable(models_unit)}"
-        )
+        raise InputError(f"column {name} is in {column.unit}, but the model's was in {models_unit}")
 
 
 def _note_assumptions(table: Table, parsed: dict[int, ParsedColumn]) -> None:
@@ -51,7 +49,7 @@ def _note_assumptions(table: Table, parsed: dict[int, ParsedColumn]) -> None:
         for remark in column.remarks:
             names_by_remark.setdefault(remark, []).append(table.names[index])
     for remark, names in names_by_remark.items():
-        table.notes.append(f"In {listed(names, 5)}, {printable(remark)}.")
+        table.notes.append(f"In {listed(names, 5)}, {remark}.")
 
 
 def _decimal_mark(table: Table, index: int, shown: set[Any], before: dict[str, Any]) -> str:

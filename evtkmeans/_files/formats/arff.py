@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice, starmap
 
-from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.errors import InputError, check_filled, check_size, quoted
 from evtkmeans._files.formats.libsvm import SparseRow, sparse_table
 from evtkmeans._files.parsing.layout import columns_of
 from evtkmeans._files.table import CATEGORIES, Table
@@ -41,6 +41,7 @@ def read_arff(lines: Iterator[str]) -> Table:
 
         titles = [*(names[index] for index in worded), "features"]
         return sparse_table(starmap(sparse, rows), titles, names.__getitem__)
+    check_filled(len(rows), len(names), sum(len(line) for _, line in rows))
     records = ((number, _row(number, line, zeros)) for number, line in rows)
     columns, numbers = columns_of(records, len(names), padded=False)
     nominal = {index: CATEGORIES for index, kind in enumerate(kinds) if kind.startswith("{")}

@@ -1,4 +1,4 @@
-"""Read Parquet, `.npy` and `.npz` files, whose columns have types."""
+"""Read `.npy` and `.npz` files, whose columns have types."""
 
 import io
 from collections.abc import Iterator
@@ -6,40 +6,11 @@ from contextlib import contextmanager
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from evtkmeans._files.errors import InputError, check_size, check_unpacked
+from evtkmeans._files.errors import InputError, check_filled, check_size
+from evtkmeans._files.formats import orientation
+from evtkmeans._files.options import Options
 from evtkmeans._files.table import INDEX, LABELS, Table, listed
-
-PARQUET_BATCH_ROWS = 1024
-
-
-def read_parquet(raw: bytes) -> Table:
-    try:
-        file = pq.ParquetFile(pa.BufferReader(raw))
-        facts = file.metadata
-        check_size(facts.num_rows, facts.num_columns)
-        stated = sum(facts.row_group(i).total_byte_size for i in range(facts.num_row_groups))
-        check_unpacked(len(raw), stated)
-        # The stated size is that of the encoded values, so count again while decoding them.
-        batches, unpacked = [], 0
-        for batch in file.iter_batches(PARQUET_BATCH_ROWS):
-            unpacked += batch.nbytes
-            check_unpacked(len(raw), unpacked)
-            batches.append(batch)
-        table = pa.Table.from_batches(batches, file.schema_arrow)
-        index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise InputError(f"it is not a readable Parquet file ({error})") from error
-    declared = {place: INDEX for place, name in enumerate(table.column_names) if name in index}
-    return Table(table.column_names, [*map(_decoded, table.columns)], declared=declared)
-
-
-def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
-    # Few of Arrow's functions take views.
-    plain = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
-    return column.cast(plain.get(kind, kind))
 
 
 def read_npy(raw: bytes) -> Table:
@@ -55,7 +26,7 @@ def table_of_array(values: np.ndarray) -> Table:
     return Table(titles, columns, has_header=bool(names))
 
 
-def read_npz(raw: bytes) -> Table:
+def read_npz(raw: bytes, options: Options) -> Table:
     """Set an archive's arrays side by side. Beside a matrix `X`, a vector `y` is no feature."""
     with loading(".npz"), np.load(io.BytesIO(raw), allow_pickle=False) as archive:
         arrays = {name: np.asarray(archive[name]) for name in archive.files}
@@ -64,6 +35,13 @@ def read_npz(raw: bytes) -> Table:
     if len({len(values) for values in arrays.values()}) != 1:
         shapes = listed([f"{name} {values.shape}" for name, values in arrays.items()])
         raise InputError(f"its arrays differ in their rows: {shapes}; save those of one table")
+    keys, vectors = [*arrays], [*arrays.values()]
+    are_lists = all(values.ndim == 1 and values.dtype.kind in "iuf" for values in vectors)
+    if are_lists and orientation.of_lists(keys, vectors, options) == "index":
+        lists = pa.chunked_array([[values.astype(float) for values in vectors]])
+        table = Table(["vector", "index"], [lists, pa.chunked_array([keys])], declared={1: INDEX})
+        table.notes.append(orientation.told(keys[0], "index"))
+        return table
     columns = {name: _columns_of(values, f"its array {name}") for name, values in arrays.items()}
     check_size(len(next(iter(arrays.values()))), sum(map(len, columns.values())))
     has_matrix = any(len(own) > 1 for own in columns.values())
@@ -95,7 +73,8 @@ def _columns_of(values: np.ndarray, what: str) -> list[pa.ChunkedArray]:
     names = values.dtype.names
     if values.ndim not in ((1,) if names else (1, 2)):
         raise InputError(f"{what} has the shape {values.shape}, and not rows by columns")
-    check_size(len(values), len(names) if names else int(np.prod(values.shape[1:])))
+    width = len(names) if names else int(np.prod(values.shape[1:]))
+    check_filled(len(values), width, values.nbytes)  # A type may take no bytes.
     columns = [values[name] for name in names] if names else list(np.atleast_2d(values.T))
     try:
         native = [column.astype(column.dtype.newbyteorder("=")) for column in columns]

@@ -12,7 +12,7 @@ from evtkmeans._files.errors import MAX_LINE_CHARACTERS, InputError, SplittingEr
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.header import Record
 from evtkmeans._files.parsing.layout import HEAD_RECORDS, to_table
-from evtkmeans._files.parsing.numbers import is_word, looks_numeric, number_in
+from evtkmeans._files.parsing.numbers import is_spelt_list, is_word, looks_numeric, number_in
 from evtkmeans._files.parsing.splitting import SPACES, Splitter
 from evtkmeans._files.table import Table
 
@@ -121,7 +121,8 @@ def _find_delimiter(head: list[str], options: Options) -> str:
         # Split at its spaces, any text yields pieces that could be numbers with units.
         is_number = looks_numeric if delimiter == SPACES else number_in
         if 2 * len(split) > len(records) and not is_decimal and not outbid:
-            scores[delimiter] = sum(len(c) for cells in split for c in cells if is_number(c))
+            numbers = (c for cells in split for c in cells if is_number(c) or is_spelt_list(c))
+            scores[delimiter] = sum(map(len, numbers))
     # With no score it is one column, or a comma is the delimiter and, in quotes, the decimal mark.
     usual = "," if any('"' in line for line in head) or options.decimal != "," else ";"
     best = max(scores, key=scores.__getitem__, default=usual)

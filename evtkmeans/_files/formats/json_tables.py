@@ -2,15 +2,15 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from evtkmeans._files import errors
-from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.errors import InputError, check_filled, check_size, quoted
+from evtkmeans._files.formats import orientation
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.layout import to_table
 from evtkmeans._files.table import INDEX, Table, listed, text_of
@@ -18,8 +18,6 @@ from evtkmeans._files.table import INDEX, Table, listed, text_of
 # A header such as `[mm],[kg]` or `[1],[2]` is not JSON.
 _START = re.compile(r"""\s*(?:\{\s*(?:"|\}|$)|\[\s*(?:[\[{]|$|\]\s*$|(?:"[^"]*"|[-\d.eE]+)\s*,))""")
 _SPACE = re.compile(r"[\s\x1e]*")
-# Keys that number rows or give their times. A year could as well name a column.
-_ROW_KEY = re.compile(r"(?!(?:19|20)\d\d$)-?\d+|\d{4}-\d\d-\d\dT.*")
 _TOO_DEEP = f"its JSON is nested deeper than the limit of {errors.MAX_NESTING}"
 
 
@@ -45,17 +43,29 @@ def read_json(raw: bytes, encoding: str, options: Options) -> Table:
 
 
 def _values(text: str) -> Iterator[Any]:
-    decoder = json.JSONDecoder()
+    decoder = json.JSONDecoder(object_pairs_hook=_object)
     place = 0
     while (place := _SPACE.match(text, place).end()) < len(text):  # type: ignore[union-attr]
         value, place = decoder.raw_decode(text, place)
         yield value
 
 
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Python would keep the last of a key's values, and say nothing."""
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        for key, value in pairs:
+            if value is not found[key] and value != found[key]:
+                raise InputError(f"one of its objects gives the key {quoted(key)} two values")
+    return found
+
+
 def _check_nesting(level: list[Any]) -> None:
+    nested = {dict, list}
     for _ in range(errors.MAX_NESTING + 1):
-        parts = (x.values() if type(x) is dict else x for x in level if type(x) in (dict, list))
-        level = [inner for part in parts for inner in part if type(inner) in (dict, list)]
+        parts = (x.values() if type(x) is dict else x for x in level if type(x) in nested)
+        deeper = (part for part in parts if not nested.isdisjoint(map(type, part)))
+        level = [inner for part in deeper for inner in part if type(inner) in nested]
     if level:
         raise InputError(_TOO_DEEP)
 
@@ -87,8 +97,8 @@ def _table_of_object(value: dict[str, Any], options: Options) -> Table:
         declared = {place: INDEX for place, title in enumerate(table.titles) if title in keys}
         return replace(table, declared=declared)
     parts = list(value.values())
-    if _holds(parts, list) and len({*map(len, parts)}) == 1 and not all(map(_is_rows, parts)):
-        return _from_columns([*value], parts)
+    if _are_equal_lists(parts) and not all(map(_is_rows, parts)):
+        return _table_of_lists(value, options)
     if _holds(parts, dict) and not any(_is_rows(x) for part in parts for x in part.values()):
         return _table_of_nested_objects(value, options)
     return _inner_table(value, options)
@@ -97,47 +107,24 @@ def _table_of_object(value: dict[str, Any], options: Options) -> Table:
 def _table_of_nested_objects(value: dict[str, dict[str, Any]], options: Options) -> Table:
     outer, parts = list(value), list(value.values())
     inner = [*dict.fromkeys(key for part in parts for key in part)]
-    check_size(len(inner) * len(outer), 1)
+    check_filled(max(len(inner), len(outer)), min(len(inner), len(outer)), sum(map(len, parts)))
     cells = [[*map(part.get, inner)] for part in parts]
-    if (options.orient or _orientation(outer, inner, cells)) == "columns":
-        table = _from_columns(outer, cells, inner)
-        what = "a column"
-    else:
-        table = _from_records(parts, outer)
-        what = "a row"
-    table.notes.append(f"Each key like {quoted(outer[0])} names {what} (see --orient).")
+    orient = options.orient or orientation.of_objects(outer, inner, cells)
+    is_of_columns = orient == "columns"
+    table = _from_columns(outer, cells, inner) if is_of_columns else _from_records(parts, outer)
+    table.notes.append(orientation.told(outer[0], orient))
     return table
 
 
-def _orientation(outer: list[str], inner: list[str], cells: list[list[Any]]) -> str:
-    """Tell whether the outer keys name `columns` or the `index`, as pandas calls them, or ask."""
-    kinds = [[float if type(cell) is int else type(cell) for cell in line] for line in cells]
-    outer_mixes = _mixes_types(kinds)
-    inner_mixes = _mixes_types(zip(*kinds, strict=True))
-    if outer_mixes != inner_mixes:  # A column holds one type.
-        return "index" if outer_mixes else "columns"
-    outer_is_numbered = all(map(_ROW_KEY.fullmatch, outer))
-    inner_is_numbered = all(map(_ROW_KEY.fullmatch, inner))
-    if inner_is_numbered and not outer_is_numbered:
-        return "columns"
-    if outer_is_numbered and not inner_is_numbered and len(outer) >= len(inner):
-        return "index"
-    are_numbers = all({*line} == {float} for line in kinds)
-    if are_numbers and not outer_is_numbered and not inner_is_numbered:
-        # Many rows, in a few columns that each have a size of their own.
-        sizes = np.log1p(np.abs(np.clip(np.array(cells, object), -1e300, 1e300).astype(float)))
-        for axis, orient in ((1, "columns"), (0, "index")):
-            between, within = sizes.mean(axis).var(), sizes.var(axis).mean()
-            if sizes.shape[axis] >= max(12, 3 * sizes.shape[1 - axis]) and between > within:
-                return orient
-    raise InputError(
-        f"its keys {listed(outer, 3)} may name columns or rows; pass --orient columns or "
-        "--orient index"
-    )
-
-
-def _mixes_types(lines: Iterable[Iterable[type]]) -> bool:
-    return any(len({*line} - {type(None)}) > 1 for line in lines)
+def _table_of_lists(value: dict[str, list[Any]], options: Options) -> Table:
+    keys, lists = list(value), list(value.values())
+    orient = orientation.of_lists(keys, lists, options)
+    if orient == "columns":
+        table = _from_columns(keys, lists)
+    else:
+        table = _from_columns(["vector"], [lists], keys)
+    table.notes.append(orientation.told(keys[0], orient))
+    return table
 
 
 def _inner_table(parts: dict[str, Any], options: Options) -> Table:
@@ -161,14 +148,22 @@ def _is_rows(value: Any) -> bool:
     return _holds(value, dict | list) and len(value) > 1
 
 
+def _are_equal_lists(parts: list[Any]) -> bool:
+    return _holds(parts, list) and len({*map(len, parts)}) == 1
+
+
 def _has_rows(value: Any) -> bool:
-    return _is_rows(value) or (isinstance(value, dict) and any(map(_has_rows, value.values())))
+    if not isinstance(value, dict):
+        return _is_rows(value)
+    parts = list(value.values())
+    is_keyed = len(parts) >= orientation.LEAST_ROWS and _are_equal_lists(parts)
+    return is_keyed or any(map(_has_rows, parts))
 
 
 def _from_records(records: list[dict[str, Any]], index: list[str] | None = None) -> Table:
     flat = [_flattened(record) for record in records]
     names = [*dict.fromkeys(name for record in flat for name in record)]
-    check_size(len(flat), len(names))
+    check_filled(len(flat), len(names), sum(map(len, flat)))
     return _from_columns(names, [[record.get(name) for record in flat] for name in names], index)
 
 
@@ -196,11 +191,15 @@ def _from_columns(names: list[str], columns: list[Any], index: Any = None) -> Ta
         table.set_values(place, [*values])
         if table.columns[place] is None:
             table.columns[place] = pa.chunked_array([[*map(_text, values)]], pa.large_string())
-    if isinstance(index, list) and 0 < len(index) == n_rows and str(index[-1]) != str(n_rows - 1):
+    if isinstance(index, list) and 0 < len(index) == n_rows and not _counts(index):
         table.declared[len(names)] = INDEX
         table.titles = [*names, "index"]
         table.columns.append(pa.chunked_array([[*map(_text, index)]], pa.large_string()))
     return table
+
+
+def _counts(index: list[Any]) -> bool:
+    return all(str(key) == str(row) for row, key in enumerate(index))
 
 
 def _text(value: Any) -> str:

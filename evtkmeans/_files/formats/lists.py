@@ -3,12 +3,10 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from evtkmeans._files.errors import check_size
-from evtkmeans._files.parsing.cells import is_text
+from evtkmeans._files.errors import check_filled, check_size
+from evtkmeans._files.parsing.cells import is_blank, is_text
+from evtkmeans._files.parsing.numbers import SPELT_LIST, is_spelt_list
 from evtkmeans._files.table import ELEMENT, LIST, Table
-
-LEAST_LENGTH = 24  # Where the file has no type for a vector. Fewer numbers may be measurements.
-_SPELT_LIST = r"^\s*\[[-+0-9.eE,\s]+\]\s*$"
 
 
 def spread_lists(table: Table) -> None:
@@ -16,8 +14,9 @@ def spread_lists(table: Table) -> None:
     for place, (name, column) in enumerate(zip(table.names, [*table.columns], strict=True)):
         lists = _spelt_lists(column) if is_text(column) else column
         length = _common_length(lists)
-        if length >= (LEAST_LENGTH if is_text(column) else 1):
+        if length >= (2 if is_text(column) else 1):  # In text, [1] is a footnote's mark.
             check_size(table.n_rows, len(table.columns) + length)
+            check_filled(table.n_rows, length, (table.n_rows - lists.null_count) * length)
             table.declared[place] = LIST
             for element in range(length):
                 table.declared[len(table.columns)] = ELEMENT
@@ -28,10 +27,11 @@ def spread_lists(table: Table) -> None:
 
 def _spelt_lists(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """Read cells such as "[0.1, 0.2]", in which CSV holds lists. Leave other text as it is."""
+    if is_blank(column) or not all(map(is_spelt_list, filter(None, column[:10].to_pylist()))):
+        return column  # Most columns fail on their first cells, which is quick to see.
     cells = pc.if_else(pc.equal(column, ""), None, column)
-    for some in (cells[:10], cells):  # Most columns fail on their first cells.
-        if not pc.all(pc.match_substring_regex(some, _SPELT_LIST), min_count=0).as_py():
-            return column
+    if not pc.all(pc.match_substring_regex(cells, SPELT_LIST)).as_py():
+        return column
     numbers = pc.split_pattern_regex(pc.utf8_trim(cells, "[] \t\r\n"), r"\s*,\s*|\s+")
     try:
         return numbers.cast(pa.list_(pa.float64()))

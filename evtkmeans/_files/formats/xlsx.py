@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 import openpyxl
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.worksheet._reader import WorkSheetParser
 
-from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.errors import MAX_SHEET_ROWS, InputError, check_filled, quoted
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.layout import to_table
 from evtkmeans._files.parsing.numbers import number_in
@@ -19,6 +21,8 @@ from evtkmeans._files.table import Table, find_columns, listed, text_of
 
 SAMPLE_ROWS = 1000
 TABLE_ROWS = 8  # A cover sheet has fewer, and under half as many as the table behind it.
+
+Cell = dict[str, Any]  # As openpyxl's parser gives it.
 
 
 def read_workbook(raw: bytes, options: Options) -> Table:
@@ -35,8 +39,9 @@ def _read(raw: bytes, options: Options) -> Table:
     book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True)
     notes: list[str] = []
     name = _first_table(book, notes) if options.sheet is None else _sheet_named(book, options.sheet)
-    stored = dict(_values(raw, book, name))
-    records = ((line, [*map(_text, row)]) for line, row in stored.items())
+    stored = _values(book, name)
+    lines = range(1, max(stored, default=0) + 1)
+    records = ((line, [*map(_text, stored.get(line, ()))]) for line in lines)
     table = to_table(records, options, padded=True)
     rows = [stored[line] for line in np.asarray(table.lines)]
     for index in range(len(table.columns)):
@@ -69,17 +74,23 @@ def _sheet_named(book: Any, wanted: str) -> str:
         raise InputError(str(error).replace("column", "sheet")) from error
 
 
-def _rows(book: Any, name: str) -> Iterator[tuple[Any, ...]]:
+def _rows(book: Any, name: str, results: bool = False) -> Iterator[tuple[int, list[Cell]]]:
+    """Yield each row's number and cells, with the formulas' saved `results` or their text.
+
+    openpyxl's `iter_rows` makes a cell for every gap, and drops those that are out of order.
+    """
     sheet = book[name]
-    sheet.reset_dimensions()  # Some writers state them wrongly.
-    return iter(sheet.iter_rows())
+    dates = book.epoch, book._date_formats, book._timedelta_formats
+    with sheet._get_source() as source:
+        for line, cells in WorkSheetParser(source, sheet._shared_strings, results, *dates).parse():
+            yield line, [cell for cell in cells if cell["value"] is not None or results]
 
 
 def _table_size(book: Any, name: str) -> float:
     """Count a sheet's first rows of numbers. Rows of words count for less, and lone cells least."""
     size = 0.0
-    for row in islice(_rows(book, name), SAMPLE_ROWS):
-        cells = [_text(cell.value) for cell in row if cell.value is not None]
+    for _, row in islice(_rows(book, name), SAMPLE_ROWS):
+        cells = [_text(cell["value"]) for cell in row]
         has_number = any(number_in(cell) or cell.startswith("=") for cell in cells)
         if has_number:
             size += 1.0
@@ -90,30 +101,43 @@ def _table_size(book: Any, name: str) -> float:
     return size
 
 
-def _values(raw: bytes, book: Any, name: str) -> Iterator[tuple[int, list[Any]]]:
-    """Yield the rows by line. A formula gives its saved result or, lacking one, its own text."""
-    results = None  # The rows of the sheet with the formulas' results, once they are needed.
-    cells_seen = 0
-    for line, row in enumerate(_rows(book, name), 1):
-        cells_seen += max(len(row), 1)
-        check_size(cells_seen, 1)
-        saved = row
-        if any(cell.data_type == "f" for cell in row):
-            if results is None:
-                computed = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-                results = enumerate(_rows(computed, name), 1)
-            saved = next(cells for number, cells in results if number == line)
-        yield line, [_value(cell, result) for cell, result in zip(row, saved, strict=True)]
+def _values(book: Any, name: str) -> dict[int, list[Any]]:
+    """Return the rows by line. A formula gives its saved result or, lacking one, its own text."""
+    rows: dict[int, list[Any]] = {}
+    sheet = book[name]
+    formulas = set()
+    width = n_values = 0
+    for line, cells in _rows(book, name):
+        if not cells:
+            continue
+        if not 0 < line <= MAX_SHEET_ROWS:
+            raise InputError(f"it has a row {line:,}, past a sheet's limit of {MAX_SHEET_ROWS:,}")
+        own_width = max(cell["column"] for cell in cells)
+        width, n_values = max(width, own_width), n_values + len(cells)
+        check_filled(len(rows) + 1, width, n_values)
+        row = rows.setdefault(line, [])
+        row += [None] * (own_width - len(row))
+        for cell in cells:
+            row[cell["column"] - 1] = _value(sheet, cell)
+            if cell["data_type"] == "f":
+                formulas.add((line, cell["column"]))
+    for line, cells in _rows(book, name, results=True) if formulas else ():
+        for cell in cells:
+            # An empty text is a result too.
+            has_result = cell["value"] is not None or cell["data_type"] == "str"
+            if has_result and (line, cell["column"]) in formulas:
+                rows[line][cell["column"] - 1] = _value(sheet, cell)
+    return rows
 
 
-def _value(cell: Any, result: Any) -> Any:
-    if result.value is not None or result.data_type == "str":  # An empty text is a result too.
-        cell = result
-    value = cell.value
+def _value(sheet: Any, cell: Cell) -> Any:
+    value = cell["value"]
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date()
-    if type(value) is int and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))
+    if type(value) is int and re.fullmatch(
+        "00+", form := ReadOnlyCell(sheet, **cell).number_format
+    ):
+        return str(value).zfill(len(form))
     return getattr(value, "text", value)
 
 

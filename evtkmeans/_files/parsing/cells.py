@@ -50,6 +50,10 @@ def is_text(column: pa.ChunkedArray) -> bool:
     return pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
 
 
+def is_blank(texts: pa.ChunkedArray) -> bool:
+    return not pc.max(pc.binary_length(texts)).as_py()
+
+
 def parse_column(column: pa.ChunkedArray, na_values: Sequence[str] = ()) -> ParsedColumn:
     """Read a column of any type. One of dates, flags or lists has no numbers."""
     if na_values:
@@ -61,6 +65,8 @@ def parse_column(column: pa.ChunkedArray, na_values: Sequence[str] = ()) -> Pars
         absent = np.isin(own.values(), numbers_among(na_values))
         by_mark = {mark: np.where(absent, np.nan, values) for mark, values in own.by_mark.items()}
         return own._replace(by_mark=by_mark, missing=own.missing | absent)
+    if is_text(column) and is_blank(column):  # One stray cell in a sheet makes thousands of these.
+        column = pa.nulls(len(column))
     if is_text(column):
         return _read_text(pc.utf8_trim_whitespace(column.fill_null("")))
     kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal
@@ -68,7 +74,7 @@ def parse_column(column: pa.ChunkedArray, na_values: Sequence[str] = ()) -> Pars
         values = column.cast(pa.float64(), safe=False).to_numpy()
         return ParsedColumn(dict.fromkeys(MARKS, finite(values)), np.isnan(values))
     nothing = np.full(len(column), np.nan)
-    return ParsedColumn(dict.fromkeys(MARKS, nothing), column.is_null().to_numpy())
+    return ParsedColumn(dict.fromkeys(MARKS, nothing), np.array(column.is_null()))
 
 
 def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:

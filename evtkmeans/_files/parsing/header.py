@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.options import Options
-from evtkmeans._files.parsing.numbers import is_word, looks_numeric, number_in
+from evtkmeans._files.parsing.numbers import is_spelt_list, is_word, looks_numeric, number_in
 from evtkmeans._files.table import folded
 
 Record = tuple[int, list[str]]  # A line number, and the cells.
@@ -114,7 +114,7 @@ def is_header(head: list[Record], options: Options, notes: list[str]) -> bool:
         return True
     numeric = numeric_columns(below[:20], len(first))
     if not numeric:
-        return not any(map(looks_numeric, first))
+        return not any(looks_numeric(cell) or is_spelt_list(cell) for cell in first)
     tops = [first[index].strip() for index in numeric]
     columns = [_column(below, index) for index in numeric]
     named = [_is_name(top, cells) for top, cells in zip(tops, columns, strict=True)]

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -12,8 +13,10 @@ from evtkmeans._files.options import Options
 from evtkmeans._files.parsing import header
 from evtkmeans._files.parsing.footer import without_footer
 from evtkmeans._files.parsing.header import Record, left_out, used, usual_width
+from evtkmeans._files.parsing.joined_names import are_two_rows, joined
+from evtkmeans._files.parsing.numbers import is_word
 from evtkmeans._files.parsing.stacked import of_one_table
-from evtkmeans._files.table import Table
+from evtkmeans._files.table import INDEX, Table
 
 HEAD_RECORDS = 100
 BATCH_CELLS = 200_000
@@ -31,12 +34,15 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     head = list(islice(filled, HEAD_RECORDS))
     if not head:
         raise InputError("it has no rows above those of --skip-footer")
-    if options.skip_rows is None:
-        head = _without_title(head, options, notes)
+    is_counted = options.skip_rows is None and header.starts_with_counts([x for _, x in head])
+    if is_counted:
+        notes.append(left_out([counts := head.pop(0)], "the counts of rows and columns"))
+        options = replace(options, skip_rows=0, header=bool(options.header))
+    head, former = _from_the_header(head, options, padded, notes)
     if not padded and options.header is not False and header.has_row_names([x for _, x in head]):
         head[0] = head[0][0], ["", *head[0][1]]
         notes.append("The header is one cell short, so the first column holds the rows' names.")
-    has_header = header.is_header(head, options, notes)
+    has_header = bool(former) or header.is_header(head, options, notes)
     usual = usual_width([cells for _, cells in head])
     widest = max(used(cells) for _, cells in head)
     width = widest if padded else max(used(head[0][1]), min(len(head[0][1]), widest))
@@ -47,7 +53,8 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
         )
     if has_header:
         titles = (head.pop(0)[1] + [""] * width)[:width]
-        more = header.more_headers([cells for _, cells in head])
+        # On its side, a row of words is a column of text.
+        more = 0 if options.transpose else header.more_headers([cells for _, cells in head])
         if more:
             notes.append(left_out(head[:more], "more of the header"))
             head = head[more:]
@@ -55,21 +62,42 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
         titles = [f"column{index + 1}" for index in range(width)]
         notes.append("The first row holds data, so the columns are numbered (see --header).")
     rows: Iterator[Record] = chain(head, filled)
-    if has_header:
+    if has_header and not options.transpose:
         rows = of_one_table(rows, titles, options.na_values)
     columns, lines = columns_of(rows, width, padded)
-    return Table(titles, columns, has_header, lines, notes=notes)
+    table = Table(titles, columns, has_header, lines, former_titles=former, notes=notes)
+    if is_counted:
+        table.declared[0] = INDEX
+        if counts[1][0] != str(table.n_rows):
+            notes.append(
+                f"Warning: it has {table.n_rows:,} rows, not the {counts[1][0]} it counts."
+            )
+    return table
 
 
-def _without_title(head: list[Record], options: Options, notes: list[str]) -> list[Record]:
+def _from_the_header(
+    head: list[Record], options: Options, padded: bool, notes: list[str]
+) -> tuple[list[Record], list[str]]:
+    """Leave out a title, and join two rows of names. Also return the one that could stand alone."""
     records = [cells for _, cells in head]
-    if header.starts_with_counts(records):
-        notes.append(left_out(head[:1], "the counts of rows and columns"))
-        return head[1:]
-    length = header.title_length(records, options)
-    if length:
-        notes.append(left_out(head[:length], "a title", " (see --skip-rows)"))
-    return head[length:]
+    start = header.title_length(records, options) if options.skip_rows is None else 0
+    width = max(map(used, records[start:]))
+    tops = [] if options.header is False or options.transpose else [start - 1, start]
+    for top in (x for x in tops if x >= 0 and (padded or len(records[x]) >= width)):
+        if are_two_rows(records[top:], width, could_be_a_title=top < start):
+            (first, upper), (second, lower), *rows = head[top:]
+            _note_title(head[:top], notes)
+            notes.append(f"The names join lines {first} and {second}.")
+            if used(rows[0][1]) == 1 and is_word(rows[0][1][0]):  # pandas names its index so.
+                notes.append(left_out([rows.pop(0)], "more of the header"))
+            return [(first, joined(upper, lower, width)), *rows], records[start]
+    _note_title(head[:start], notes)
+    return head[start:], []
+
+
+def _note_title(title: list[Record], notes: list[str]) -> None:
+    if title:
+        notes.append(left_out(title, "a title", " (see --skip-rows)"))
 
 
 def _without_empty(records: Iterator[Record], skip: int, notes: list[str]) -> Iterator[Record]:

@@ -10,6 +10,7 @@ MISSING = ["", "na", "n/a", "nan", "null", "none", "?", "-", "–", "--", ".", "
 MISSING += [":", "..", "...", "…", "—"]  # Those of statistical offices.
 MARKS = (".", ",")
 SPACERS = " '’\xa0\u202f\u2009"
+SPELT_LIST = r"^\s*\[[-+0-9.eE,\s]+\]\s*$"
 
 _SIGNS = "^'|[$€£¥%][ \xa0\u202f]?|[ \xa0\u202f][$€£¥%]"
 _MEASURE = re.compile(
@@ -20,7 +21,7 @@ _MEASURE = re.compile(
 def _pattern(decimal: str, group: str) -> str:
     grouped = f"[1-9][0-9]{{0,2}}(?:(?:[{group}][0-9]{{2}})*[{group}{SPACERS}][0-9]{{3}})+"
     digits = f"(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
-    return f"^[+-]?{digits}(?:[eE][+-]?[0-9]+)?$"
+    return f"^[+-]?{digits}(?:(?:[eE][+-]?|[dD][+-])[0-9]+)?$"  # Fortran writes 1.5D+03.
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
@@ -32,6 +33,10 @@ def looks_numeric(cell: str) -> bool:
     return len(cell) < 400 and bool(
         _ANY_NUMBER.match(re.sub(_SIGNS, "", cell.strip().replace("−", "-")))
     )
+
+
+def is_spelt_list(cell: str) -> bool:
+    return bool(re.match(SPELT_LIST, cell))
 
 
 def number_in(cell: str) -> str:
@@ -63,7 +68,11 @@ def values_under(cells: pa.ChunkedArray, mark: str) -> np.ndarray:
     grouping = f"[{',' if mark == '.' else '.'}{SPACERS}]"
     if pc.any(pc.match_substring_regex(numbers, grouping)).as_py():
         numbers = pc.replace_substring_regex(numbers, grouping, "")
-    return finite(pc.replace_substring(numbers, ",", ".").cast(pa.float64()).to_numpy())
+    numbers = pc.replace_substring(numbers, ",", ".")
+    try:
+        return finite(numbers.cast(pa.float64()).to_numpy())
+    except pa.ArrowInvalid:
+        return finite(pc.replace_substring_regex(numbers, "[dD]", "e").cast("f8").to_numpy())
 
 
 def finite(values: np.ndarray) -> np.ndarray:

@@ -60,9 +60,12 @@ def is_npz(raw: bytes) -> bool:
 def _drain(stream: IO[bytes], packed: io.BytesIO | None = None) -> bytes:
     """Read to the end, judging the growth by how much of `packed` has been used so far."""
     whole = io.BytesIO()
+    n_lines = 0
     while piece := stream.read(_PIECE):
         whole.write(piece)
-        check_unpacked((packed or whole).tell(), whole.tell())
+        if packed:
+            n_lines += max(piece.count(b"\n"), piece.count(b"\r"))
+        check_unpacked((packed or whole).tell(), whole.tell(), n_lines)
     return whole.getvalue()
 
 

@@ -12,7 +12,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from evtkmeans import load_model
 from evtkmeans._files import errors, reader
 from evtkmeans._files.columns.features import choose_features
 from evtkmeans._files.columns.missing import resolve_missing
@@ -104,22 +103,6 @@ def test_a_table_in_long_format_gets_a_warning(run):
     assert "a row for each 'indicator'" in run("cluster long-format.csv -k 3")[2]
     SHOPS[["area"]].assign(town=[*"abc"] * 8, kind=[*"xy"] * 12).to_csv("in.csv")
     assert "pivot" not in run("cluster in.csv -k 3")[2]
-
-
-@pytest.mark.parametrize("name", ["in.parquet", "in.json"])
-def test_a_vector_keeps_its_scale_and_comes_out_whole(command, name):
-    frame = pd.DataFrame({"size": SHOPS.area.tolist(), "vector": SHOPS.to_numpy().tolist()})
-    frame.to_parquet(name) if "parquet" in name else frame.to_json(name, orient="records")
-    command(f"cluster {name} -k 3 --save m.json -o out.parquet")
-    assert load_model("m.json")[0].scale_.tolist() == [
-        pytest.approx(SHOPS.area.std(ddof=0)),
-        1,
-        1,
-        1,
-    ]
-    assert [*pd.read_parquet("out.parquet")] == [*frame, "cluster", "covering_probability"]
-    assert "used (1)" in command(f"cluster {name} -k 3 --ignore vector")[2]
-    assert "used (3)" in command(f"cluster {name} -k 3 --columns vector")[2]
 
 
 @pytest.mark.parametrize("orient", ["columns", "index"])
