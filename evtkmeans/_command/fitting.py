@@ -97,6 +97,7 @@ def _check_room(X: Any, k: int) -> None:
 def _fitted(estimator: Any, X: Any, notes: list[str], **settings: Any) -> Any:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        warnings.simplefilter("ignore", ResourceWarning)  # Of whatever is collected meanwhile.
         fitted = clone(estimator).set_params(**settings).fit(X)
     notes += [f"Warning: {warning.message}".replace("reach=", "--reach ") for warning in caught]
     return fitted
