@@ -3,7 +3,7 @@ about:
     - datasets: [suite name=sipu/aggregation, suite name=wut/x2, suite name=sipu/r15]
       algos: [covering, covering n_clusters=auto, peer/spectral, peer/mixture, sklearn_kmeans]
     - {datasets: [suite name=sipu/aggregation, suite name=wut/x2], algos: [peer/hdbscan]}
-    # These clusters lie so far apart that the covering takes those of k-means without judging.
+    # These clusters lie so far apart that a clean gap decides, and not the score.
     - {datasets: [suite name=sipu/r15 labelling=2], algos: [covering]}
   report: {place: 10, tables: printed, closing: [gallery.png]}
 _target_: experiments.shapes.shapes

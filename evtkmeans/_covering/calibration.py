@@ -6,7 +6,7 @@ import numpy as np
 
 from evtkmeans._core.model import open_rows
 from evtkmeans._covering.convex import lloyd
-from evtkmeans._covering.tuning import LEAST_MEAN_SIZE, PLACING_SHARE, PLACING_STEPS
+from evtkmeans._covering.tuning import PLACING_SHARE, PLACING_STEPS, Tuning
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix
 from evtkmeans._pvalues.calibration import Calibration, calibrated
@@ -29,7 +29,7 @@ def calibration_of(
     placing = placing[~in_tiny_piece[placing]]
     if not len(placing):
         placing = others
-    count = max(1, min(math.isqrt(n_rows), len(placing) // LEAST_MEAN_SIZE))
+    count = max(1, min(math.isqrt(n_rows), len(placing) // Tuning.least_size))
     with open_rows(sample[placing], coords, count) as rows:
         centres = lloyd(rows, rows.take(np.arange(count)), PLACING_STEPS, least=1)
     return calibrated(sample[others], coords, centres)

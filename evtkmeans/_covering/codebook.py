@@ -5,9 +5,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from evtkmeans._covering.tuning import COVERS_PER_ROW, LEAST_OWN_CHANCE
 from evtkmeans._data.rows import Rows
 from evtkmeans._kernels import cover, gpd
+
+# A saved model is read by these two rules, so they belong to its format and must not change.
+COVERS_PER_ROW = 10  # The prototypes that share a row. More would outvote a small cluster.
+LEAST_OWN_CHANCE = 1e-3  # A row that no prototype covers still goes to the nearest.
 
 
 class Cover(NamedTuple):

@@ -15,11 +15,6 @@ from evtkmeans._covering.merging import merged
 from evtkmeans._covering.modularity import Louvain, at_least
 from evtkmeans._covering.neighbours import Neighbours
 from evtkmeans._covering.proposer import Candidate, Suggestion
-from evtkmeans._covering.tuning import (
-    COMMUNITY_ADVANTAGE,
-    RESOLUTION,
-    SPARE_PIECES,
-)
 
 
 class Communities:
@@ -33,24 +28,25 @@ class Communities:
 
     def propose(self, k: int) -> list[Candidate]:
         """Merge down to `k` from some more communities than that."""
+        tuning = self._neighbours.tuning
         if k in self._suggested:
-            return [Candidate(self._suggested[k], COMMUNITY_ADVANTAGE)]
+            return [Candidate(self._suggested[k], tuning.community_advantage)]
         graph = self._graph_for(k)
         rng = np.random.default_rng(self._seed)
-        most = math.ceil(SPARE_PIECES * k)
-        finest, resolution = at_least(most, graph, RESOLUTION / 2, rng)
+        most = math.ceil(tuning.spare_pieces * k)
+        finest, resolution = at_least(most, graph, tuning.resolution / 2, rng)
         cores = Louvain(resolution).cores(graph, self._n_runs - 1, rng)
         cores = intersected(cores, finest)
-        enough, resolution = at_least(most, between(graph, cores), RESOLUTION / 2, rng)
+        enough, resolution = at_least(most, between(graph, cores), tuning.resolution / 2, rng)
         pieces = Louvain(resolution).from_cores(graph, cores, self._n_runs, rng)
         if pieces.max() + 1 < k:
             pieces = enough[cores]
         labels = self._joined(graph, pieces, k, min(resolution, 1.0))
-        return [Candidate(labels, COMMUNITY_ADVANTAGE)]
+        return [Candidate(labels, tuning.community_advantage)]
 
-    def suggest(self, ks: range, resolution: float) -> Iterator[Suggestion]:
+    def suggest(self, ks: range) -> Iterator[Suggestion]:
         """Double the resolution, for as long as that gives more and more compact communities."""
-        resolution *= RESOLUTION
+        resolution = self._neighbours.tuning.resolution
         if ks.start == 1:
             # Large pieces, because between small ones valleys come by chance.
             pieces, labels = self._natural(resolution / 2, 1)
@@ -86,5 +82,6 @@ class Communities:
         self, graph: sparse.csr_array, pieces: np.ndarray, k: int, resolution: float | None
     ) -> np.ndarray:
         weights = between(graph, pieces).toarray()
-        groups = merged(self._neighbours.points, pieces, weights, k, resolution)
-        return Louvain(RESOLUTION).refined(graph, groups)
+        tuning = self._neighbours.tuning
+        groups = merged(self._neighbours.points, pieces, weights, k, resolution, tuning)
+        return Louvain(tuning.resolution).refined(graph, groups)

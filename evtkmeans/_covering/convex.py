@@ -14,21 +14,14 @@ from evtkmeans._covering.groups import means_of
 from evtkmeans._covering.mixture import Mixture
 from evtkmeans._covering.neighbours import Neighbours
 from evtkmeans._covering.proposer import Candidate, Suggestion, steepest_rises
-from evtkmeans._covering.tuning import (
-    CHANCE_GAP,
-    CONVEX_ADVANTAGE,
-    LEAST_NEIGHBOURS,
-    MIXTURE_ROWS,
-    MOST_MIXTURE_SIZE,
-    MOST_STEPS,
-)
+from evtkmeans._covering.tuning import CHANCE_GAP
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.rows import Rows
 from evtkmeans._kernels.graphs import cut_tree
 
 
 class Ward:
-    """Ward's method, on the means of small pieces. It gives a small, far group its own cluster."""
+    """Ward's method, on the means of small pieces. From its clusters, k-means finds far groups."""
 
     def __init__(self, points: np.ndarray, pieces: np.ndarray) -> None:
         self._pieces = pieces
@@ -42,11 +35,11 @@ class Ward:
             return []
         return [Candidate(cut_tree(self._tree, k)[self._pieces])]
 
-    def suggest(self, ks: range, resolution: float) -> Iterator[Suggestion]:
+    def shortlist(self, ks: range) -> list[int]:
+        """Return a few of `ks` at which the tree has its widest gaps."""
         # Among a few pieces for each cluster, wide gaps come by chance.
         closeness = 1 / np.append(1.0, self._heights[: len(self._heights) // 2 + 2])
-        for k in steepest_rises(closeness, ks):
-            yield Suggestion(k, self.propose(k)[0].labels)
+        return steepest_rises(closeness, ks)
 
     def gap(self, k: int) -> float:
         """Return by how much, beyond chance, merging two of `k` costs more than two of `k + 1`."""
@@ -66,26 +59,26 @@ class KMeans:
         self._seed = seed
 
     def propose(self, k: int) -> list[Candidate]:
+        tuning = self._neighbours.tuning
         rng = np.random.RandomState(self._seed)
         with self._rows(k) as rows:
             starts = [means_of(self._points, one.labels) for one in self._ward.propose(k)]
             starts.append(rows.take(seeds(rows, k, "k-means++", rng)))
-            fits = [_kmeans(rows, start) for start in starts]
+            fits = [_kmeans(rows, start, tuning.most_steps) for start in starts]
         best = min(fits, key=lambda fit: fit.inertia)
-        # Clusters that are both compact and separated leave nothing to judge.
-        if not self._neighbours.crossings(best.labels, LEAST_NEIGHBOURS, least_size=2).any():
-            return [Candidate(best.labels, math.inf, best.centres)]
-        candidates = [Candidate(best.labels, CONVEX_ADVANTAGE, best.centres)]
-        if k * self._points.shape[1] <= MOST_MIXTURE_SIZE:
-            some = rng.permutation(len(self._points))[:MIXTURE_ROWS]
-            mixture = Mixture(self._points[some], np.ones(len(some)), best.labels[some], k)
-            candidates.append(Candidate(mixture.labels(self._points), CONVEX_ADVANTAGE))
+        candidates = [Candidate(best.labels, tuning.convex_advantage, best.centres, is_convex=True)]
+        if k * self._points.shape[1] <= tuning.most_mixture_size:
+            some = rng.permutation(len(self._points))[: tuning.mixture_rows]
+            mixture = Mixture(self._points[some], np.ones(len(some)), best.labels[some], k, tuning)
+            labels = mixture.labels(self._points)
+            candidates.append(Candidate(labels, tuning.convex_advantage, is_convex=True))
         return candidates
 
-    def suggest(self, ks: range, resolution: float) -> Iterator[Suggestion]:
-        for k, labels, _ in self._ward.suggest(ks, resolution):
+    def suggest(self, ks: range) -> Iterator[Suggestion]:
+        for k in self._ward.shortlist(ks):
+            start = means_of(self._points, self._ward.propose(k)[0].labels)
             with self._rows(k) as rows:
-                labels = _kmeans(rows, means_of(self._points, labels)).labels
+                labels = _kmeans(rows, start, self._neighbours.tuning.most_steps).labels
             yield Suggestion(k, labels)
 
     def _rows(self, k: int) -> AbstractContextManager[Rows]:
@@ -98,8 +91,8 @@ class _Fit(NamedTuple):
     inertia: float
 
 
-def _kmeans(rows: Rows, start: np.ndarray) -> _Fit:
-    centres = lloyd(rows, start, MOST_STEPS, least=len(start))
+def _kmeans(rows: Rows, start: np.ndarray, steps: int) -> _Fit:
+    centres = lloyd(rows, start, steps, least=len(start))
     labels = rows.nearest(centres)
     return _Fit(labels.astype(np.int64), centres, rows.sum(rows.residuals(centres, labels)))
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 
 from evtkmeans._covering import modularity
@@ -13,13 +12,10 @@ from evtkmeans._covering.groups import between, edges_of, means_of
 from evtkmeans._covering.neighbours import Neighbours
 from evtkmeans._covering.proposer import Candidate, Suggestion, steepest_rises
 from evtkmeans._covering.tuning import (
-    CLEAN_CUT,
     EXTRA_PIECES,
     ISOLATED_NCUT,
     MOST_SINGLE_ROWS,
     PIECE_RESOLUTION,
-    PRIOR_CUT,
-    SPARE_PIECES,
 )
 from evtkmeans._kernels import graphs
 
@@ -35,22 +31,23 @@ class Cuts:
         rng = np.random.default_rng(seed)
         self.pieces = np.arange(graph.shape[0])
         if len(self.pieces) > MOST_SINGLE_ROWS:
-            wanted = math.ceil(SPARE_PIECES * k)
+            wanted = math.ceil(neighbours.tuning.spare_pieces * k)
             self.pieces = modularity.at_least(wanted, graph, PIECE_RESOLUTION, rng)[0]
         gaps = squareform(pdist(means_of(neighbours.points, self.pieces), "sqeuclidean"))
-        self._of_pieces = Graph(between(graph, self.pieces), gaps)
+        self._of_pieces = Graph(between(graph, self.pieces), neighbours.tuning.prior_cut, gaps)
 
     def propose(self, k: int) -> list[Candidate]:
         if k > self._of_pieces.n_nodes:
             return []
-        graph = self._neighbours.graph(self._count)
-        return [Candidate(_refined(graph, cut[self.pieces])) for cut in self._of_pieces.cuts(k)]
+        return [Candidate(self._refined(cut[self.pieces])) for cut in self._of_pieces.cuts(k)]
 
-    def suggest(self, ks: range, resolution: float) -> Iterator[Suggestion]:
+    def suggest(self, ks: range) -> Iterator[Suggestion]:
         graph = self._of_pieces
         ncuts = np.ones(min(ks.stop, graph.n_nodes // 2) + 1)
         for k in range(max(ks.start, 2), len(ncuts)):
-            ncuts[k] = graph.ncuts(graph.cut(k)).mean() + CLEAN_CUT
+            ncuts[k] = (
+                graph.ncuts(graph.cut(k), graph.prior).mean() + self._neighbours.tuning.clean_cut
+            )
         for k in steepest_rises(ncuts, ks):
             for candidate in self.propose(k):
                 yield Suggestion(k, candidate.labels)
@@ -61,8 +58,8 @@ class Cuts:
         is_isolated = self._of_pieces.ncuts(groups, prior=0.0) < ISOLATED_NCUT
         return np.where(is_isolated, is_isolated.cumsum(), 0)[groups[self.pieces]]
 
-
-def _refined(graph: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
-    volumes = graph.sum(axis=1) + 1e-12
-    graphs.refine(*edges_of(graph), volumes, labels, labels.max() + 1, PRIOR_CUT)
-    return labels
+    def _refined(self, labels: np.ndarray) -> np.ndarray:
+        graph = self._neighbours.graph(self._count)
+        volumes = graph.sum(axis=1) + 1e-12
+        graphs.refine(*edges_of(graph), volumes, labels, labels.max() + 1, self._of_pieces.prior)
+        return labels

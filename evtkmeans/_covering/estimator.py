@@ -13,12 +13,13 @@ from evtkmeans._base import Clusterer
 from evtkmeans._covering.calibration import calibration_of
 from evtkmeans._covering.codebook import Codebook
 from evtkmeans._covering.columns import UsedColumns
+from evtkmeans._covering.levels import k_scores
 from evtkmeans._covering.neighbours import Neighbours
 from evtkmeans._covering.pool import Pool
 from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.sample import originals
 from evtkmeans._covering.sample_prototypes import Cuttable, SamplePrototypes
-from evtkmeans._covering.tuning import SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER
+from evtkmeans._covering.tuning import SAMPLE_ROWS, Tuning
 from evtkmeans._covering.voting import Covering, Covers, covers_of
 from evtkmeans._data import validation
 from evtkmeans._data.matrices import Matrix, is_lazy, unit_rows
@@ -32,7 +33,7 @@ MOST_CLUSTERS = 2000
 class CoveringClustering(Clusterer):
     """Clusters of any shape in tables, embeddings and images, with their number given or chosen.
 
-    Graph communities, graph cuts, Ward's method and k-means each propose clusters for a sample of
+    Graph communities, graph cuts, k-means and a mixture each propose clusters for a sample of
     the rows, and one judge takes the best. No extreme value distribution has a part in that. Rows
     of the sample then serve as prototypes, each of which covers the rows around it by a generalised
     Pareto distribution, and a row joins the cluster whose prototypes cover it most.
@@ -46,7 +47,8 @@ class CoveringClustering(Clusterer):
     max_clusters : int or None, default=None
         The most that "auto" may choose. None leaves only the limit of 2,000.
     resolution : float, default=1.0
-        Above 1, "auto" prefers more and finer clusters, and below 1 fewer. Try factors of 2.
+        Has "auto" find about so many times as many clusters as it does at 1. It takes a good
+        number within a factor of 1.4 of that. More never gives fewer.
     metric : {"euclidean", "cosine"}, default="euclidean"
         With "cosine", only a row's direction counts: each is scaled to unit length.
     n_init : int, default=4
@@ -62,7 +64,8 @@ class CoveringClustering(Clusterer):
         The number of clusters.
     k_scores_ : dict of int to float
         The numbers of clusters that "auto" weighed, each with its score. The highest was chosen,
-        and one within about 0.5 of it is nearly as good. It is empty if `n_clusters` was given.
+        and one within about 0.5 of it is nearly as good. One that a clean gap picked is put 1
+        above the others. It is empty if `n_clusters` was given.
 
     Examples
     --------
@@ -121,7 +124,8 @@ class CoveringClustering(Clusterer):
         X = self._validated_lazily(X, reset=True) if lazy else self._validated(X, reset=True)
         validation.check_enough_rows(X.shape[0], 1 if self.n_clusters == "auto" else ks.start)
         rng = random_generator(self.random_state)
-        size = min(max(SAMPLE_ROWS, SAMPLE_ROWS_PER_CLUSTER * ks.start), MOST_SAMPLE_ROWS)
+        enough = (Tuning.most_neighbours + 1) * ks.start  # For a row's neighbours to be its kin.
+        size = min(max(SAMPLE_ROWS, enough), MOST_SAMPLE_ROWS)
         sample = gathered(X, sample_indices(X.shape[0], size, rng))
         self._columns = UsedColumns.of(sample)
         if self._columns is not None:
@@ -162,8 +166,13 @@ class CoveringClustering(Clusterer):
         projection = Projection.of(sample, ks.start, rng)
         with projection.rows(sample) as rows:
             distinct, copies = originals(rows, ks.start, rng)
-            pool = Pool(Neighbours(distinct), ks.start, self.n_init, rng.randint(2**31 - 1))
-            self.k_scores_ = pool.k_scores(ks, self.resolution) if self.n_clusters == "auto" else {}
+            is_auto = self.n_clusters == "auto"
+            neighbours = Neighbours(distinct)
+            least_size = neighbours.tuning.least_size
+            if distinct.n_rows >= least_size * ks.start:  # Otherwise each row may be needed.
+                neighbours.tame_wild_rows(least_size if is_auto else 2)
+            pool = Pool(neighbours, ks.start, self.n_init, rng.randint(2**31 - 1))
+            self.k_scores_ = k_scores(pool, ks, self.resolution) if is_auto else {}
             k = max(self.k_scores_, key=self.k_scores_.__getitem__, default=ks.start)
             k = min(k, distinct.n_rows)
             prototypes = SamplePrototypes(pool, k, rows, self._codebook_class)

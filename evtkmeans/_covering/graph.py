@@ -7,15 +7,22 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._covering.groups import edges_of, renumbered
-from evtkmeans._covering.tuning import PRIOR_CUT
 from evtkmeans._kernels import graphs
 
 
 class Graph:
     """A graph of up to a few thousand nodes, which can be cut into any number of groups."""
 
-    def __init__(self, weights: sparse.csr_array, gaps: np.ndarray | None = None) -> None:
-        """`gaps` are squared distances between the nodes, by which unconnected groups merge."""
+    prior = 0.3  # That of the pickles which lack it.
+
+    def __init__(
+        self, weights: sparse.csr_array, prior: float, gaps: np.ndarray | None = None
+    ) -> None:
+        """`prior` is added to each group's volume.
+
+        `gaps` are squared distances between the nodes, by which unconnected groups merge.
+        """
+        self.prior = prior
         weights.sort_indices()
         self._edges = edges_of(weights)
         self._volumes = weights.sum(axis=1) + 1e-12
@@ -40,14 +47,14 @@ class Graph:
             return [self.cut(k)]
         pieces = self.cut(n_pieces)
         between = graphs.between_groups(*self._edges, pieces, n_pieces)
-        owners = graphs.merge_greedily(between, between.sum(axis=1), k, PRIOR_CUT)
+        owners = graphs.merge_greedily(between, between.sum(axis=1), k, self.prior)
         return [self.cut(k), self._refined(renumbered(owners)[pieces])]
 
-    def ncuts(self, groups: np.ndarray, prior: float = PRIOR_CUT) -> np.ndarray:
+    def ncuts(self, groups: np.ndarray, prior: float) -> np.ndarray:
         """Return each group's normalised cut, with `prior` added to its volume."""
         inside = graphs.within_groups(*self._edges, groups, groups.max() + 1)
         return 1.0 - inside / (np.bincount(groups, self._volumes) + prior)
 
     def _refined(self, groups: np.ndarray) -> np.ndarray:
-        graphs.refine(*self._edges, self._volumes, groups, groups.max() + 1, PRIOR_CUT)
+        graphs.refine(*self._edges, self._volumes, groups, groups.max() + 1, self.prior)
         return groups

@@ -8,17 +8,7 @@ from sklearn.utils import gen_batches
 
 from evtkmeans._covering.groups import means_of
 from evtkmeans._covering.neighbours import Neighbours
-from evtkmeans._covering.tuning import (
-    BALANCE_WEIGHT,
-    CLEAN_CUT,
-    DETAIL_WEIGHT,
-    JUDGE_NEIGHBOURS,
-    LEAST_MEAN_SIZE,
-    SILHOUETTE_WEIGHT,
-    SPLINTER_SIZE,
-    SPLINTER_WEIGHT,
-    VALLEY_SUPPORT,
-)
+from evtkmeans._covering.tuning import BALANCE_WEIGHT, DETAIL_WEIGHT, Tuning
 
 _DISTANCES_AT_ONCE = 1 << 18
 
@@ -30,19 +20,19 @@ class Verdict(NamedTuple):
     cut: float  # The share of the edges' weight between clusters, over what chance would give.
     balance: float  # The entropy of the clusters' sizes, over that of equal ones.
     silhouette: float
-    splinters: float = 0.0  # The normalised cuts of the tiny clusters, over `k`.
+    splinters: float  # The normalised cuts of the tiny clusters, over `k`.
+    tuning: Tuning
 
     @property
     def separation(self) -> float:
         """How little is cut. Unequal sizes count against a cut only so far as it is not clean."""
-        return -math.log(CLEAN_CUT + self.cut / self.balance**2)
+        return -math.log(self.tuning.clean_cut + self.cut / self.balance**2)
 
     @property
     def merit(self) -> float:
         """The score among partitions into the same number of clusters."""
-        return (
-            self.separation + SILHOUETTE_WEIGHT * self.silhouette - SPLINTER_WEIGHT * self.splinters
-        )
+        compactness = self.tuning.silhouette_weight * self.silhouette
+        return self.separation + compactness - self.tuning.splinter_weight * self.splinters
 
     def merit_of_k(self, has_valleys: bool) -> float:
         """Return the score among partitions into different numbers of clusters.
@@ -50,22 +40,29 @@ class Verdict(NamedTuple):
         Where the density falls between each two clusters, more of them are more detail.
         """
         score = self.separation + BALANCE_WEIGHT * self.balance
-        if has_valleys or self.cut < CLEAN_CUT * self.balance**2:
-            score += VALLEY_SUPPORT + DETAIL_WEIGHT * max(self.silhouette, 0.0) * math.log(self.k)
+        if has_valleys or self.cut < self.tuning.clean_cut * self.balance**2:
+            score += self.tuning.valley_support
+            score += DETAIL_WEIGHT * max(self.silhouette, 0.0) * math.log(self.k)
         return score
 
 
 def judged(neighbours: Neighbours, labels: np.ndarray) -> Verdict:
+    tuning = neighbours.tuning
     shares = np.bincount(labels) / len(labels)
     k = len(shares)
     if k == 1:
-        return Verdict(k, cut=1.0, balance=1.0, silhouette=0.0)
-    count = min(JUDGE_NEIGHBOURS, neighbours.count_for(k))
-    outgoing = neighbours.outgoing(labels, count, LEAST_MEAN_SIZE)
+        return Verdict(k, cut=1.0, balance=1.0, silhouette=0.0, splinters=0.0, tuning=tuning)
+    # Between the counts of the two cuts, so that the judge sees what neither was fitted to.
+    between = math.isqrt(tuning.least_neighbours * tuning.most_neighbours)
+    count = neighbours.count_for(k)
+    if neighbours.can_have_shapes:
+        count = min(between, count)
+    outgoing = neighbours.outgoing(labels, count, tuning.least_size)
     cut = relative_cut(outgoing, labels)
-    splinters = float((outgoing / shares)[k * shares < SPLINTER_SIZE].sum() / k)
+    # A splinter is too small to hold the neighbours of one of its rows.
+    splinters = float((outgoing / shares)[shares * len(labels) <= count].sum() / k)
     balance = -(shares @ np.log(shares)) / math.log(k)
-    return Verdict(k, cut, float(balance), silhouette(neighbours.points, labels), splinters)
+    return Verdict(k, cut, float(balance), silhouette(neighbours.points, labels), splinters, tuning)
 
 
 def relative_cut(outgoing: np.ndarray, labels: np.ndarray) -> float:

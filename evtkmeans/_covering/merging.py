@@ -3,13 +3,18 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from evtkmeans._covering.tuning import LEAST_AXES, LEAST_DENSITY, TOUCHING, VALLEY_WIDTH
+from evtkmeans._covering.tuning import Tuning
 
 _PLACES = np.linspace(0.0, 1.0, 11)  # Where the density is counted, from one mean to the other.
 
 
 def merged(
-    points: np.ndarray, pieces: np.ndarray, weights: np.ndarray, k: int, resolution: float | None
+    points: np.ndarray,
+    pieces: np.ndarray,
+    weights: np.ndarray,
+    k: int,
+    resolution: float | None,
+    tuning: Tuning,
 ) -> np.ndarray:
     """Merge down to `k` groups or, without a `resolution`, only pairs with no valley between.
 
@@ -23,12 +28,14 @@ def merged(
     alive = np.triu(np.ones(weights.shape, bool), 1)  # The pairs that can still be merged.
     means = np.array([points[own].mean(axis=0) for own in members])
     gaps = cdist(means, means)
+    leading = points[:, : tuning.least_axes]
     for _ in range(len(members) - k):
-        touching = alive & (weights > TOUCHING * np.minimum.outer(volumes, volumes))
+        touching = alive & (weights > tuning.touching * np.minimum.outer(volumes, volumes))
         for a, b in np.argwhere(touching & np.isnan(tested)):
-            first, second = points[members[a], :LEAST_AXES], points[members[b], :LEAST_AXES]
-            tested[a, b] = density_between(first, second)
-        is_cloud = touching & (tested > LEAST_DENSITY)
+            tested[a, b] = density_between(
+                leading[members[a]], leading[members[b]], tuning.valley_width
+            )
+        is_cloud = touching & (tested > tuning.least_density)
         if is_cloud.any():
             merits = np.where(is_cloud, tested, -np.inf)
         elif resolution is None:
@@ -51,7 +58,7 @@ def merged(
     return groups
 
 
-def density_between(first: np.ndarray, second: np.ndarray) -> float:
+def density_between(first: np.ndarray, second: np.ndarray, width: float) -> float:
     """Return the least density between the means, over the lower peak, on Fisher's discriminant."""
     means = first.mean(axis=0), second.mean(axis=0)
     centred = np.vstack([first - means[0], second - means[1]])
@@ -62,9 +69,7 @@ def density_between(first: np.ndarray, second: np.ndarray) -> float:
     length = (means[1] - means[0]) @ direction or 1.0
     places = (np.append(first @ direction, second @ direction) - means[0] @ direction) / length
     places.sort()
-    starts, stops = np.searchsorted(
-        places, [_PLACES - VALLEY_WIDTH / 2, _PLACES + VALLEY_WIDTH / 2]
-    )
+    starts, stops = np.searchsorted(places, [_PLACES - width / 2, _PLACES + width / 2])
     counts = stops - starts
     peaks = np.minimum(np.maximum.accumulate(counts), np.maximum.accumulate(counts[::-1])[::-1])
     # A valley must be deeper than the counts' noise.

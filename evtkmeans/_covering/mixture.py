@@ -7,8 +7,9 @@ import numpy as np
 from scipy.special import logsumexp
 from sklearn.utils import gen_batches
 
-from evtkmeans._covering.tuning import MIXTURE_ROWS, MOST_STEPS
+from evtkmeans._covering.tuning import Tuning
 
+_ROWS_AT_ONCE = 2000
 _LAST_GAIN = 1e-4  # In the mean log-likelihood.
 _POOLED_ROWS = 2.0  # Each covariance borrows this many rows from the pooled one, to be invertible.
 
@@ -16,10 +17,12 @@ _POOLED_ROWS = 2.0  # Each covariance borrows this many rows from the pooled one
 class Mixture:
     """Fitted by expectation maximisation. `likelihood` is the mean of its logarithm."""
 
-    def __init__(self, points: np.ndarray, weights: np.ndarray, groups: np.ndarray, k: int) -> None:
+    def __init__(
+        self, points: np.ndarray, weights: np.ndarray, groups: np.ndarray, k: int, tuning: Tuning
+    ) -> None:
         responsibilities = np.eye(k)[:, groups]
         self.likelihood = -np.inf
-        for _ in range(MOST_STEPS):
+        for _ in range(tuning.most_steps):
             self._maximise(points, responsibilities * weights)
             logs = self._log_densities(points)
             totals = logsumexp(logs, axis=0)
@@ -31,7 +34,7 @@ class Mixture:
 
     def labels(self, points: np.ndarray) -> np.ndarray:
         """Return the likeliest component of each point."""
-        parts = gen_batches(len(points), MIXTURE_ROWS)
+        parts = gen_batches(len(points), _ROWS_AT_ONCE)
         return np.concatenate([self._log_densities(points[part]).argmax(axis=0) for part in parts])
 
     def _maximise(self, points: np.ndarray, responsibilities: np.ndarray) -> None:

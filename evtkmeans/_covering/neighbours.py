@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._covering.sample import visit_distances
-from evtkmeans._covering.tuning import LEAST_NEIGHBOURS, MOST_NEIGHBOURS
+from evtkmeans._covering.tuning import JUMP, Tuning
 from evtkmeans._data.rows import Rows
 from evtkmeans._kernels.communities import nearest_neighbours
 
@@ -15,9 +15,12 @@ class Neighbours:
     """Rows, and the nearest others of each. A distance is infinite where there are too few."""
 
     def __init__(self, rows: Rows) -> None:
-        self.points = rows.X
+        self.tuning = Tuning()
+        self.points = rows.X.copy()  # The rows may be the caller's, which can change after the fit.
         own = np.arange(rows.n_rows)
-        self.indices = np.repeat(own.astype(np.int32)[:, None], MOST_NEIGHBOURS + 1, axis=1)
+        self.indices = np.repeat(
+            own.astype(np.int32)[:, None], self.tuning.most_neighbours + 1, axis=1
+        )
         squared = np.full(self.indices.shape, np.inf)
 
         def keep(part: slice, distances: np.ndarray) -> None:
@@ -27,9 +30,28 @@ class Neighbours:
         self.distances = np.sqrt(squared, out=squared)
         self._graphs: dict[int, sparse.csr_array] = {}
 
+    def tame_wild_rows(self, least_size: int) -> None:
+        """Put each far group of under `least_size` rows in the place of the nearest other rows.
+
+        One such row would move its cluster's mean, and so sway every measure of distance.
+        """
+        past_the_group = least_size - 2
+        hosts = self.indices[:, past_the_group]
+        hosts_radii = self.distances[hosts, self.tuning.least_neighbours - 1]
+        wild = np.flatnonzero(self.distances[:, past_the_group] > JUMP * hosts_radii)
+        hosts = hosts[wild]
+        for values in (self.points, self.indices, self.distances):
+            values[wild] = values[hosts]
+
+    @property
+    def can_have_shapes(self) -> bool:
+        """In one column, clusters are mere intervals, and chance leaves many gaps."""
+        return bool(self.points.shape[1] > 1)
+
     def count_for(self, k: int) -> int:
         """Return the neighbours that suit `k` clusters: a third of the rows of an average one."""
-        return int(np.clip(len(self.points) // (3 * k), LEAST_NEIGHBOURS, MOST_NEIGHBOURS))
+        count = len(self.points) // (3 * k)
+        return int(np.clip(count, self.tuning.least_neighbours, self.tuning.most_neighbours))
 
     def weights(self, count: int) -> np.ndarray:
         """Return the weight of each row's edges to its `count` nearest, which sum to 1.

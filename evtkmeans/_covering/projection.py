@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.utils.extmath import randomized_svd
 
 from evtkmeans._core.model import open_rows
-from evtkmeans._covering.tuning import LEAST_AXES, MOST_AXES
+from evtkmeans._covering.tuning import MOST_AXES, Tuning
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix, dense
 from evtkmeans._data.rows import Rows
@@ -30,7 +30,7 @@ class Projection(Renames):
     @classmethod
     def of(cls, sample: Matrix, n_clusters: int, rng: np.random.RandomState) -> Self:
         """Choose a space with room for so many clusters."""
-        count = min(max(LEAST_AXES, n_clusters), MOST_AXES)
+        count = min(max(Tuning.least_axes, n_clusters), MOST_AXES)
         axes = None
         if sample.shape[1] > count:
             sample = sample.astype(np.float64, copy=False)

@@ -17,6 +17,7 @@ class Candidate(NamedTuple):
     labels: np.ndarray
     advantage: float = 0.0
     centres: np.ndarray | None = None
+    is_convex: bool = False  # Whether it is of k-means or the mixture, which never saw the graph.
 
 
 class Suggestion(NamedTuple):
@@ -33,7 +34,7 @@ class Proposer(Protocol):
     def propose(self, k: int) -> list[Candidate]:
         """Return partitions into `k` clusters, or none if it cannot make so many."""
 
-    def suggest(self, ks: range, resolution: float) -> Iterable[Suggestion]:
+    def suggest(self, ks: range) -> Iterable[Suggestion]:
         """Return the numbers among `ks` for which it sees most reason."""
 
 

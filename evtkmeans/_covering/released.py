@@ -19,6 +19,7 @@ from evtkmeans._covering.merging import merged
 from evtkmeans._covering.mixture import Mixture
 from evtkmeans._covering.modularity import Louvain, modularity, raised
 from evtkmeans._covering.neighbours import excesses_within, row_shares, symmetric_graph
+from evtkmeans._covering.released_pool import VALUES
 from evtkmeans._covering.voting import Covers, Partition, with_every_cluster
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._kernels.graphs import cut_tree
@@ -91,7 +92,7 @@ class Ensemble(Renames):
             (values.ravel(), columns.ravel(), starts), (len(values), firsts[-1])
         )
         shares.eliminate_zeros()
-        cuts = Graph(sparse.csr_array(shares.T @ shares)).cuts(k)
+        cuts = Graph(sparse.csr_array(shares.T @ shares), 0.3).cuts(k)
         for groups, advantage in zip(cuts, (min(1.0 + 8.0 * ncut, 1.4), 1.0), strict=False):
             agreed = {index: groups[firsts[index] + own] for index, own in enumerate(pieces)}
             found.append(_Candidate(Partition(agreed, k), advantage))
@@ -113,7 +114,9 @@ class Ensemble(Renames):
         if n_features <= 50 and k * n_features <= 500:
             labels = best_cut.labels(self.covers)
             as_cut = np.vstack([_shares_by_cluster(x, labels, k) for x in self.covers.values()])
-            mixtures = [Mixture(points, weights, x, k) for x in (found[0], as_cut.argmax(axis=1))]
+            mixtures = [
+                Mixture(points, weights, x, k, VALUES) for x in (found[0], as_cut.argmax(axis=1))
+            ]
             found.append(max(mixtures, key=lambda mixture: mixture.likelihood).labels(points))
         ends = np.cumsum([len(own) for own in owned])[:-1]
         splits = (np.split(groups.astype(np.int64), ends) for groups in found)
@@ -121,7 +124,7 @@ class Ensemble(Renames):
 
 
 def _lowest_ncut(graph: Graph, k: int) -> float:
-    return min(graph.ncuts(groups).mean() for groups in graph.cuts(k))
+    return min(graph.ncuts(groups, 0.3).mean() for groups in graph.cuts(k))
 
 
 def _shares_by_cluster(cover: Cover, labels: np.ndarray, k: int) -> np.ndarray:
@@ -159,7 +162,7 @@ class NeighbourGraph:
                     resolution = raised(resolution, pieces.max() + 1, wanted)
                     pieces = self._communities(graph, resolution, n_runs)
             weights = between(graph, pieces).toarray()
-            groups = merged(self.points, pieces, weights, k, min(resolution, 1.0))
+            groups = merged(self.points, pieces, weights, k, min(resolution, 1.0), VALUES)
             found.append(Louvain(0.85, revisits_all=True).refined(graph, groups))
         return max(found, key=lambda groups: modularity(graph, groups, 0.85))
 

@@ -5,13 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evtkmeans._covering.tuning import (
-    LEAST_LEVELS,
-    LEAST_ORIGINALS,
-    LEAST_PEAK,
-    NEAR_COPY_GAP,
-    PROBES,
-)
+from evtkmeans._covering.tuning import JUMP, LEAST_LEVELS, LEAST_ORIGINALS, LEAST_PEAK, PROBES
 from evtkmeans._data.copies import distinct_rows
 from evtkmeans._data.rows import Rows
 
@@ -79,9 +73,9 @@ def _probed_distances(rows: Rows) -> np.ndarray:
 def _copy_tolerance(nearest: np.ndarray) -> float:
     """Return a distance within the gap that sets near-copies off, or 0 if few rows have one."""
     before, after = nearest[:, :-1], nearest[:, 1:]
-    is_gap = after > NEAR_COPY_GAP * before
+    is_gap = after > JUMP * before
     # On a line, one row in so many has such a gap by chance.
-    if is_gap.any(axis=1).mean() <= 2 / NEAR_COPY_GAP:
+    if is_gap.any(axis=1).mean() <= 2 / JUMP:
         return 0.0
     return float(np.median(np.sqrt(before[is_gap] * after[is_gap])))
 

@@ -9,12 +9,12 @@ from sklearn.utils import gen_batches
 
 from evtkmeans._covering.codebook import Codebook, Cover
 from evtkmeans._covering.projection import Projection
-from evtkmeans._covering.tuning import LEAST_AXES
 from evtkmeans._data.matrices import Matrix
 from evtkmeans._kernels.cover import add_votes
 from evtkmeans._pickles import Renames
 
 _VALUES_AT_ONCE = 1 << 22
+_LEAST_WIDTH = 64  # A narrow row takes about so many values while it is covered.
 
 
 Covers = Mapping[int, Cover]  # By the index of the codebook.
@@ -96,7 +96,7 @@ def covers_of(X: Matrix, codebooks: dict[int, Codebook], projection: Projection)
 
 
 def _values_per_row(X: Matrix) -> int:
-    return max(X.size // max(X.shape[0], 1), LEAST_AXES)
+    return max(X.size // max(X.shape[0], 1), _LEAST_WIDTH)
 
 
 def _batches(n_rows: int, width: int) -> list[slice]:

@@ -142,8 +142,8 @@ def test_resolution_steers_auto(command):
     places = [(60 * group + 9 * i, 9 * j) for group in range(3) for i in range(2) for j in range(2)]
     np.save("in.npy", make_blobs(480, centers=places, random_state=0)[0])
     line = "cluster in.npy --method covering --no-standardise -k"
-    assert "Best: k = 3" in command(f"{line} auto --resolution 0.1")[2]
-    assert "Best: k = 12" in command(f"{line} auto --resolution 4")[2]
+    assert "Best: k = 3" in command(f"{line} auto --resolution 0.25")[2]
+    assert "Best: k = 12" in command(f"{line} auto")[2]
     assert "pass -k auto" in command(f"{line} 3 --resolution 4")[2]
 
 

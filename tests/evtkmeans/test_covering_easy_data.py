@@ -7,8 +7,9 @@ import pytest
 from scipy import sparse
 from scipy.spatial.distance import pdist
 from sklearn.cluster import KMeans
-from sklearn.datasets import load_digits, make_blobs
+from sklearn.datasets import load_digits, load_wine, make_blobs
 from sklearn.metrics import adjusted_rand_score
+from sklearn.preprocessing import scale
 
 from evtkmeans import CoveringClustering, load_model, save_model
 
@@ -88,10 +89,61 @@ def test_unused_sparse_columns_cost_nothing(tmp_path):
         assert same.outlier_pvalues(wide + elsewhere).argmin() == 0
 
 
-def test_resolution_steers_auto_between_groups_and_subgroups():
+@pytest.mark.parametrize("k", [4, "auto"])
+@pytest.mark.parametrize(("width", "wild"), [(2, [9999]), (2, [150]), (20, [1e6, -4e4, 900])])
+def test_wild_cells_merge_no_blobs(k, width, wild):
+    for seed in range(3):
+        X, y = blobs([200] * 4, width, gap=10, seed=seed)
+        X[: len(wild), 0] = wild
+        assert adjusted_rand_score(y[3:], fit(X, k, seed).labels_[3:]) == 1
+
+
+@pytest.mark.parametrize(
+    ("sizes", "width", "gap", "decimals"),
+    [([950, 50], 2, 6, 9), ([950, 50], 5, 6, 9), ([100] * 3, 1, 4, 9), ([300] * 3, 2, 5, 0)],
+)
+def test_blobs_that_touch_are_found_as_kmeans_finds_them(sizes, width, gap, decimals):
+    for seed in range(4):
+        X, y = blobs(sizes, width, gap, seed)
+        X = X.round(decimals)
+        theirs = KMeans(len(sizes), n_init=10, random_state=0).fit_predict(X)
+        ours = fit(X, len(sizes), seed).labels_
+        assert adjusted_rand_score(y, ours) > adjusted_rand_score(y, theirs) - 0.04
+
+
+@pytest.mark.parametrize("width", [3, 20])
+def test_auto_gives_a_small_far_group_its_own_cluster(width):
+    X, y = blobs([990, 990, 20], width, gap=12)
+    assert adjusted_rand_score(y, fit(X, "auto").labels_) == 1
+
+
+def test_a_narrow_gap_outranks_compact_halves():
+    X = np.random.default_rng(0).uniform(-10, 10, (5000, 2))
+    radii = np.hypot(*X.T)
+    kept = (radii < 10) & (np.abs(radii - 5) > 0.2)
+    assert adjusted_rand_score(radii[kept] < 5, fit(X[kept], 2).labels_) > 0.98
+
+
+def test_auto_goes_down_to_groups_that_lie_apart_and_resolution_visits_each_level():
     places = [(60 * group + 9 * i, 9 * j) for group in range(3) for i in range(2) for j in range(2)]
     X = make_blobs(720, centers=places, random_state=0)[0]
-    assert [fit(X, "auto", resolution=r).n_clusters_ for r in (1 / 16, 16)] == [3, 12]
+    found = [fit(X, "auto", resolution=r).n_clusters_ for r in (1e-9, 0.25, 0.5, 0.8, 1, 1.2, 1e9)]
+    assert found == [2, 3, 6, 12, 12, 12, 720 // 5]
+
+
+def test_more_resolution_never_gives_fewer_clusters():
+    X = load_wine().data
+    found = [fit(scale(X), "auto", resolution=r).n_clusters_ for r in np.geomspace(0.25, 16, 25)]
+    assert found == sorted(found)
+    assert {2, 3, 4} <= set(found)
+
+
+def test_a_cut_does_not_follow_what_the_caller_does_to_its_rows():
+    X = blobs([100] * 4, 2, gap=8)[0]
+    model = fit(X, 4)
+    before = model.cut(3)
+    np.random.default_rng(0).shuffle(X)
+    np.testing.assert_array_equal(model.cut(3), before)
 
 
 @pytest.mark.full

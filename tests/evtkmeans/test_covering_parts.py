@@ -23,7 +23,7 @@ from evtkmeans._covering.mixture import Mixture
 from evtkmeans._covering.modularity import Louvain, at_least, modularity
 from evtkmeans._covering.neighbours import Neighbours
 from evtkmeans._covering.projection import Projection
-from evtkmeans._covering.tuning import LEAST_AXES, LEAST_DENSITY
+from evtkmeans._covering.tuning import Tuning
 from evtkmeans._data.coordinates import Coordinates
 
 X, CLASSES = make_blobs(450, centers=[(0, 0), (9, 0), (0, 9)], random_state=0)
@@ -60,7 +60,7 @@ def test_the_projection_keeps_what_principal_components_keep():
     wide = rng.normal(size=(300, 200)) * 0.9 ** np.arange(200)
     with Projection.of(wide, 2, rng).rows(wide) as rows:
         ours = cdist(rows.X, rows.X)
-    theirs = PCA(LEAST_AXES, svd_solver="full").fit_transform(wide)
+    theirs = PCA(Tuning.least_axes, svd_solver="full").fit_transform(wide)
     theirs = cdist(theirs, theirs)
     np.testing.assert_allclose(ours / ours.max(), theirs / theirs.max(), atol=2e-3)
 
@@ -84,7 +84,7 @@ def test_the_resolution_rises_until_there_are_enough_communities():
 def test_the_paris_linkage_joins_the_pair_with_most_weight_for_its_volumes():
     weights = np.random.default_rng(0).random((12, 12))
     weights = np.triu(weights, 1) + np.triu(weights, 1).T
-    graph, groups = Graph(sparse.csr_array(weights)), np.arange(12)
+    graph, groups = Graph(sparse.csr_array(weights), Tuning.prior_cut), np.arange(12)
     for k in range(11, 1, -1):
         members = np.eye(12)[groups][:, np.unique(groups)]
         between = members.T @ weights @ members
@@ -96,7 +96,7 @@ def test_the_paris_linkage_joins_the_pair_with_most_weight_for_its_volumes():
 
 def test_the_normalised_cut_of_cliques_is_their_share_of_outside_edges():
     weights, cliques = ring_of_cliques(5, 6)
-    graph = Graph(weights)
+    graph = Graph(weights, Tuning.prior_cut)
     assert all(same(cut, cliques) for cut in graph.cuts(5))
     np.testing.assert_allclose(graph.ncuts(cliques, prior=0.0), 2 / 32)
 
@@ -116,21 +116,25 @@ def test_the_mixture_is_scikit_learns():
     rng = np.random.default_rng(0)
     cross = np.vstack([rng.normal((0, 0), (5, 0.5), (600, 2)), rng.normal(2, (0.5, 5), (600, 2))])
     start = (np.abs(cross[:, 1]) > np.abs(cross[:, 0] - 2)).astype(int)
-    ours = Mixture(cross, np.ones(len(cross)), start, 2).labels(cross)
+    ours = Mixture(cross, np.ones(len(cross)), start, 2, Tuning()).labels(cross)
     theirs = mixture.GaussianMixture(2, n_init=3, tol=1e-5, random_state=0).fit_predict(cross)
     assert adjusted_rand_score(ours, theirs) > 0.95
 
 
 def test_a_valley_lies_between_blobs_and_not_between_the_halves_of_one():
     cloud = np.random.default_rng(0).normal(size=(2000, 3))
-    assert density_between(cloud[cloud[:, 0] < 0], cloud[cloud[:, 0] >= 0]) > LEAST_DENSITY
-    assert density_between(cloud, cloud + np.array([4, 0, 0])) < LEAST_DENSITY
+    width = Tuning.valley_width
+    assert (
+        density_between(cloud[cloud[:, 0] < 0], cloud[cloud[:, 0] >= 0], width)
+        > Tuning.least_density
+    )
+    assert density_between(cloud, cloud + np.array([4, 0, 0]), width) < Tuning.least_density
 
 
 def test_pieces_merge_until_only_valleys_lie_between_them():
     points, classes = make_blobs(3000, centers=[(0, 0), (9, 0), (0, 9)], random_state=0)
     halves = 2 * classes + (points[:, 0] > 9 * (classes == 1))
-    assert same(merged(points, halves, np.ones((6, 6)), 1, None), classes)
+    assert same(merged(points, halves, np.ones((6, 6)), 1, None, Tuning()), classes)
 
 
 def test_the_silhouette_is_scikit_learns_with_root_mean_square_distances():
@@ -147,17 +151,16 @@ def test_the_judge_finds_no_cut_between_blobs_and_that_of_chance_in_shuffled_lab
     assert true.merit > shuffled.merit
 
 
-@pytest.mark.parametrize("name", ["communities", "cuts", "ward", "kmeans"])
+@pytest.mark.parametrize("name", ["communities", "cuts", "kmeans"])
 def test_each_proposer_alone_finds_and_counts_blobs(name):
     neighbours, ward = neighbours_of(X), Ward(X, np.arange(len(X)))
     proposer = {
         "communities": Communities(neighbours, n_runs=2, seed=0),
         "cuts": Cuts(neighbours, count=10, k=2, seed=0),
-        "ward": ward,
         "kmeans": KMeans(neighbours, ward, seed=0),
     }[name]
     assert same(proposer.propose(3)[0].labels, CLASSES)
-    assert next(iter(proposer.suggest(range(2, 20), 0.5))).k == 3
+    assert next(iter(proposer.suggest(range(2, 20)))).k == 3
 
 
 def test_the_cuts_follow_shapes_that_are_not_convex():

@@ -2,15 +2,19 @@
 
 import copy
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.base import clone
+from sklearn.metrics import adjusted_rand_score
 
-from evtkmeans import GPDKMeans, load_model, save_model
+from evtkmeans import CoveringClustering, GPDKMeans, load_model, save_model
 from evtkmeans._pickles import renamed
+from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 
@@ -104,3 +108,65 @@ def test_a_covering_of_either_former_branch_answers_as_it_did(branch, tmp_path):
             np.testing.assert_allclose(found, answers[f"{branch}.{method}"], rtol=1e-6)
     for k, labels in enumerate(answers[f"{branch}.cut"], start=1):
         np.testing.assert_array_equal(repickled.cut(k), labels)
+
+
+COVERINGS = ["moons", "wide", "blobs"]
+
+
+@pytest.mark.parametrize("name", [*NAMES[:3], *COVERINGS])
+def test_a_model_of_release_1_0_answers_as_it_did(name, tmp_path):
+    folder = RELEASED / "a423a9a"
+    answers = np.load(folder / "answers.npz")
+    pickled = pickle.loads((folder / f"{name}.pickle").read_bytes())
+    repickled = pickle.loads(pickle.dumps(pickled))
+    save_model(pickled, tmp_path / "again.json")
+    loaded = load_model(folder / f"{name}.json"), load_model(tmp_path / "again.json")
+    shares = "predict_proba" if name in COVERINGS else "covering_probability"
+    for model in (pickled, repickled, *loaded):
+        for method in ("predict", "outlier_pvalues", shares):
+            found = getattr(model, method)(answers[f"{name}.new"])
+            np.testing.assert_allclose(found, answers[f"{name}.{method}"], rtol=1e-6)
+    for k, labels in enumerate(answers.get(f"{name}.cut", []), start=1):
+        found = repickled.cut(k)  # Processors number clusters of one size in different orders.
+        assert adjusted_rand_score(found, labels) == 1
+        np.testing.assert_array_equal(np.bincount(found), np.bincount(labels))
+
+
+# Loads the package with every tuned value tripled, and prints what the pickles answer.
+RETUNED = """
+import ast, importlib.util, pickle, sys, types
+from pathlib import Path
+
+source = Path(importlib.util.find_spec("evtkmeans").origin).parent / "_covering" / "tuning.py"
+tree = ast.parse(source.read_bytes())
+for node in ast.walk(tree):
+    if isinstance(node, ast.Assign | ast.AnnAssign):
+        node.value = ast.BinOp(node.value, ast.Mult(), ast.Constant(3))
+tuning = sys.modules["evtkmeans._covering.tuning"] = types.ModuleType("evtkmeans._covering.tuning")
+exec(ast.unparse(tree), vars(tuning))
+assert tuning.Tuning().least_neighbours > 6
+"""
+ANSWER = """
+import pickle, sys
+import numpy as np
+
+for path in sys.argv[1:]:
+    model = pickle.load(open(path, "rb"))
+    rows = np.random.default_rng(0).normal(size=(20, model.n_features_in_))
+    print(model.predict_proba(rows).tolist(), [model.cut(k).tolist() for k in (2, 3, 4, 7)])
+"""
+
+
+@pytest.mark.full
+def test_no_tuned_value_changes_what_a_pickle_answers(tmp_path):
+    X = np.random.default_rng(0).normal(size=(600, 3))
+    (tmp_path / "new.pickle").write_bytes(pickle.dumps(CoveringClustering(5).fit(X)))
+    paths = [tmp_path / "new.pickle", RELEASED / "3267196" / "CoveringClustering.pickle"]
+    paths += RELEASED.glob("27ab808/*.pickle")
+    paths += [RELEASED / "a423a9a" / f"{name}.pickle" for name in COVERINGS]
+    usual, retuned = (
+        subprocess.check_output([sys.executable, "-c", script, *paths], cwd=ROOT)
+        for script in (ANSWER, RETUNED + ANSWER)
+    )
+    assert len(usual.splitlines()) == 7
+    assert usual == retuned

@@ -1,0 +1,106 @@
+"""Tell whether a clean gap lies between the clusters of a partition."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from evtkmeans._covering.groups import between
+from evtkmeans._covering.neighbours import Neighbours
+from evtkmeans._covering.proposer import Candidate
+
+_LINE_OR_PLANE = 1.5  # In dimensions.
+
+
+def are_apart(neighbours: Neighbours, labels: np.ndarray) -> bool:
+    """Tell whether each two clusters are joined by almost no edge, or lie far from each other.
+
+    Almost none means less weight than one row has. It is no share of the clusters, since any
+    slice of a large cloud has a small share. Rows along a line leave narrow gaps by chance, so
+    there only wide ones count.
+    """
+    tuning = neighbours.tuning
+    few, many = tuning.least_neighbours, tuning.most_neighbours
+    sizes = np.bincount(labels)
+    narrow = _borders(neighbours, labels, few)
+    for a, b, weight in _touching(neighbours, labels):
+        first, second = labels == a, labels == b
+        # A smaller group is cut off by chance too often, and cannot fill its rows' neighbours.
+        if min(sizes[a], sizes[b]) > many and neighbours.can_have_shapes:
+            if weight < 1.0:
+                continue
+            is_narrow_gap = narrow[a, b] < few / many
+            if is_narrow_gap and not (_is_thin(neighbours, first) or _is_thin(neighbours, second)):
+                continue
+        if distance(neighbours.points[first], neighbours.points[second]) < tuning.far_distance:
+            return False
+    return True
+
+
+def are_blobs(neighbours: Neighbours, labels: np.ndarray) -> bool:
+    """Tell whether each two clusters lie farther apart than the halves of one cloud could."""
+    points, least = neighbours.points, neighbours.tuning.blob_distance
+    pairs = _touching(neighbours, labels)
+    return all(distance(points[labels == a], points[labels == b]) > least for a, b, _ in pairs)
+
+
+def along_a_narrow_gap(neighbours: Neighbours, ranked: list[Candidate]) -> Candidate | None:
+    """Return the candidate that cuts least, if that is almost nothing and is no chance.
+
+    A long gap has a few edges across it, however clean it is. A search finds a low cut in any
+    cloud, but not one far below that of k-means, nor one that is low among more neighbours too.
+    """
+    tuning = neighbours.tuning
+    few, many = tuning.least_neighbours, tuning.most_neighbours
+    cuts = np.array([_mean_cut(neighbours, one.labels, few) for one in ranked])
+    by_chance = cuts[[one.is_convex for one in ranked]].min(initial=np.inf)
+    if not cuts.argmin() or cuts.min() >= min(tuning.narrow_cut, by_chance / tuning.narrow_lead):
+        return None
+    best = ranked[cuts.argmin()]
+    own, first = (_mean_cut(neighbours, one.labels, many) for one in (best, ranked[0]))
+    sizes = np.bincount(best.labels)
+    if own >= first or sizes.min() <= many:
+        return None
+    is_thin = any(_is_thin(neighbours, best.labels == cluster) for cluster in range(len(sizes)))
+    return None if is_thin else best
+
+
+def _mean_cut(neighbours: Neighbours, labels: np.ndarray, count: int) -> float:
+    """Return the clusters' mean normalised cut, on the graph of `count` neighbours."""
+    outgoing = neighbours.outgoing(labels, count, neighbours.tuning.least_size)
+    return float(np.mean(outgoing * len(labels) / np.bincount(labels)))
+
+
+def distance(first: np.ndarray, second: np.ndarray) -> float:
+    """Return how far apart two groups' means lie, over the wider one's spread along that line.
+
+    The means of a few rows lie apart by chance, and the more so in many dimensions. That part of
+    the distance is taken off.
+    """
+    if min(len(first), len(second)) < 2:
+        return 0.0
+    line = second.mean(axis=0) - first.mean(axis=0)
+    by_chance = sum(rows.var(axis=0, ddof=1).sum() / len(rows) for rows in (first, second))
+    length = math.sqrt(max(line @ line - by_chance, 0.0))
+    spread = max(np.std(rows @ line) for rows in (first, second))
+    return float(length * np.linalg.norm(line) / max(spread, 1e-300))
+
+
+def _borders(neighbours: Neighbours, labels: np.ndarray, count: int) -> sparse.csr_array:
+    """Return the weight of the edges between each two clusters. Each row has a weight of 1."""
+    return 2 * between(neighbours.graph(count), labels)
+
+
+def _touching(neighbours: Neighbours, labels: np.ndarray) -> Iterator[tuple[int, int, float]]:
+    """Yield the pairs that any edge joins, and its weight. The heaviest is likeliest to fail."""
+    borders = sparse.triu(_borders(neighbours, labels, neighbours.tuning.most_neighbours), 1)
+    for pair in np.argsort(-borders.data, kind="stable"):
+        yield borders.row[pair], borders.col[pair], borders.data[pair]
+
+
+def _is_thin(neighbours: Neighbours, rows: np.ndarray) -> bool:
+    """In `d` dimensions, twice as many neighbours lie within `2 ** (1 / d)` times the radius."""
+    few = neighbours.tuning.least_neighbours
+    near, far = neighbours.distances[rows][:, [few - 1, 2 * few - 1]].T
+    return bool(np.mean(far > near * 2 ** (1 / _LINE_OR_PLANE)) > 0.5)
