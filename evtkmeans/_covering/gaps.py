@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 
-from evtkmeans._covering.groups import between
 from evtkmeans._covering.neighbours import Neighbours
 from evtkmeans._covering.proposer import Candidate
 
@@ -23,14 +21,13 @@ def are_apart(neighbours: Neighbours, labels: np.ndarray) -> bool:
     tuning = neighbours.tuning
     few, many = tuning.least_neighbours, tuning.most_neighbours
     sizes = np.bincount(labels)
-    narrow = _borders(neighbours, labels, few)
     for a, b, weight in _touching(neighbours, labels):
         first, second = labels == a, labels == b
         # A smaller group is cut off by chance too often, and cannot fill its rows' neighbours.
         if min(sizes[a], sizes[b]) > many and neighbours.can_have_shapes:
             if weight < 1.0:
                 continue
-            is_narrow_gap = narrow[a, b] < few / many
+            is_narrow_gap = 2 * (neighbours.graph(few) @ second) @ first < few / many
             if is_narrow_gap and not (_is_thin(neighbours, first) or _is_thin(neighbours, second)):
                 continue
         if distance(neighbours.points[first], neighbours.points[second]) < tuning.far_distance:
@@ -87,16 +84,16 @@ def distance(first: np.ndarray, second: np.ndarray) -> float:
     return float(length * np.linalg.norm(line) / max(spread, 1e-300))
 
 
-def _borders(neighbours: Neighbours, labels: np.ndarray, count: int) -> sparse.csr_array:
-    """Return the weight of the edges between each two clusters. Each row has a weight of 1."""
-    return 2 * between(neighbours.graph(count), labels)
-
-
 def _touching(neighbours: Neighbours, labels: np.ndarray) -> Iterator[tuple[int, int, float]]:
     """Yield the pairs that any edge joins, and its weight. The heaviest is likeliest to fail."""
-    borders = sparse.triu(_borders(neighbours, labels, neighbours.tuning.most_neighbours), 1)
-    for pair in np.argsort(-borders.data, kind="stable"):
-        yield borders.row[pair], borders.col[pair], borders.data[pair]
+    graph = neighbours.graph(neighbours.tuning.most_neighbours)
+    k = int(labels.max()) + 1
+    own, other = np.repeat(labels, np.diff(graph.indptr)), labels[graph.indices]
+    crosses = own < other
+    pairs, places = np.unique(own[crosses] * k + other[crosses], return_inverse=True)
+    weights = 2 * np.bincount(places, graph.data[crosses])  # Each row has a weight of 1.
+    for pair in np.argsort(-weights, kind="stable"):
+        yield pairs[pair] // k, pairs[pair] % k, weights[pair]
 
 
 def _is_thin(neighbours: Neighbours, rows: np.ndarray) -> bool:
