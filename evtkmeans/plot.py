@@ -163,7 +163,9 @@ def _quantiles(estimator: Any, X: Any, cluster: int) -> tuple[np.ndarray, np.nda
         distances = np.empty((1, rows.n_rows), rows.dtype)
         rows.measure(centres[[cluster]], distances)
     tail = tails[[cluster]]
-    values, counts = family.take_extremes(distances, groups, cluster, rows.coords.resolution, tail)
+    values, counts, _ = family.take_extremes(
+        distances, groups, cluster, rows.coords.resolution, tail
+    )
     observed = np.sort(values[0, : counts[0]])
     if family.has_threshold:  # The values are excesses.
         observed += tail[0, 0]

@@ -38,10 +38,19 @@ class Outsiders(NamedTuple):
 
 
 class Extremes(NamedTuple):
-    """A row of `values` for each cluster, of which the first `counts` are filled."""
+    """A row of `values` for each cluster, of which the first `counts` are filled.
+
+    A count of 0 says that no tail can be fitted. Any `weights` have a mean of 1 in each row.
+    """
 
     values: np.ndarray
     counts: np.ndarray
+    weights: np.ndarray | None = None
+
+    @classmethod
+    def of_one(cls, values: np.ndarray, weights: np.ndarray, tolerance: float) -> Self:
+        count = len(values) if extremes.can_be_fitted(values, tolerance) else 0
+        return cls(values[None], np.array([count], np.int64), weights[None])
 
     @classmethod
     def blank(cls, n_clusters: int, size: int) -> Self:
@@ -82,18 +91,18 @@ class Distribution(ABC):
         """Return the extremes among each row of squared distances, and set any threshold."""
 
     @abstractmethod
+    def take_weighted_extremes(
+        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tails: np.ndarray
+    ) -> Extremes:
+        """Do the same for one centre's squared distances from weighted rows."""
+
+    @abstractmethod
     def solve(self, taken: Extremes, tails: np.ndarray) -> None:
         """Refit `tails` to the extremes."""
 
     @abstractmethod
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         """Return how many of the nearest outsiders bear on the fit."""
-
-    @abstractmethod
-    def fit_weighted(
-        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tail: np.ndarray
-    ) -> None:
-        """Refit `tail` to one centre's squared distances from weighted rows."""
 
 
 class GPD(Distribution):
@@ -123,31 +132,28 @@ class GPD(Distribution):
         taken = Extremes.blank(len(distances), int(self.alpha * len(groups)))
         space = np.empty((2, len(groups)), distances.dtype)
         extremes.peaks_over_threshold(
-            distances, groups, first_cluster, resolution, *taken, space, self.alpha, tails
+            distances, groups, first_cluster, resolution, *taken[:2], space, self.alpha, tails
         )
         return taken
 
     def solve(self, taken: Extremes, tails: np.ndarray) -> None:
-        gpd.solve_gpd_rows(taken.values, taken.counts, tails)
+        gpd.solve_gpd_rows(*taken, tails)
 
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         return int(self.alpha * n_outsiders) + 1
 
-    def fit_weighted(
-        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tail: np.ndarray
-    ) -> None:
+    def take_weighted_extremes(
+        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tails: np.ndarray
+    ) -> Extremes:
         groups, cluster, weights, n_outsiders, n_rows = outsiders
-        loc, scale, shape = tail
+        loc = tails[0, 0]
         depth = self.depth(n_outsiders, n_rows)
         guess = np.inf if np.isnan(loc) else 1.1 * loc**2  # A little past the last threshold.
         radius, excesses, excess_weights = extremes.weighted_peaks(
             distances, groups, cluster, weights, depth, resolution, guess
         )
-        if extremes.can_be_fitted(excesses, resolution * radius):
-            scale, shape = gpd.solve_gpd(excesses, excess_weights, scale, shape)
-            tail[:] = -radius, scale, shape
-        else:
-            tail[:] = np.nan
+        tails[0, 0] = -radius
+        return Extremes.of_one(excesses, excess_weights, resolution * radius)
 
 
 class GEV(Distribution):
@@ -190,33 +196,24 @@ class GEV(Distribution):
     ) -> Extremes:
         taken = Extremes.blank(len(distances), math.ceil(len(groups) / self.block_size))
         space = np.empty((2, len(groups)), distances.dtype)
+        blocks = self.blocks(len(groups))
         extremes.block_maxima(
-            distances, groups, first_cluster, resolution, *taken, space, self.blocks(len(groups))
+            distances, groups, first_cluster, resolution, *taken[:2], space, blocks
         )
         return taken
 
     def solve(self, taken: Extremes, tails: np.ndarray) -> None:
-        gev.solve_gev_rows(taken.values, taken.counts, tails)
+        gev.solve_gev_rows(*taken, tails)
 
     def depth(self, n_outsiders: int, n_rows: int) -> int:
         # Less than half a block is expected to have its nearest outsider farther out.
         share = 1.0 - min(1.0, 0.5 * self.block_size / n_rows) ** (1.0 / self.block_size)
         return min(n_outsiders, max(1, math.ceil(share * n_rows)))
 
-    def fit_weighted(
-        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tail: np.ndarray
-    ) -> None:
-        maxima, chances = self._possible_maxima(distances, outsiders)
-        has_peak = False
-        if len(maxima) and extremes.can_be_fitted(maxima, -resolution * maxima[-1]):
-            tail[:], has_peak = gev.solve_gev(maxima, chances / chances.mean(), tuple(tail))
-        if not has_peak:
-            tail[:] = np.nan
-
-    def _possible_maxima(
-        self, distances: np.ndarray, outsiders: Outsiders
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return minus each near distance, and its chance of being the least in a random block."""
+    def take_weighted_extremes(
+        self, distances: np.ndarray, outsiders: Outsiders, resolution: float, tails: np.ndarray
+    ) -> Extremes:
+        """Return minus each near distance, weighed by its chance of being a block's least."""
         groups, cluster, weights, n_outsiders, n_rows = outsiders
         is_outside = groups != cluster
         squared = distances[is_outside].astype(np.float64)
@@ -225,4 +222,7 @@ class GEV(Distribution):
         is_used = np.diff(n_as_near, prepend=0.0) > 0
         share_farther = np.maximum(1.0 - n_as_near[is_used] / n_rows, 0.0)
         chances = -np.diff(share_farther**self.block_size, prepend=1.0)
-        return -np.sqrt(squared[order][is_used]), chances
+        maxima = -np.sqrt(squared[order][is_used])
+        if not len(maxima):
+            return Extremes.of_one(maxima, chances, 0.0)
+        return Extremes.of_one(maxima, chances / chances.mean(), -resolution * maxima[-1])

@@ -1,10 +1,11 @@
 """Fit every cluster's tail to rows that are in memory."""
 
+from collections.abc import Iterator
 from time import perf_counter
 
 import numpy as np
 
-from evtkmeans._core.distributions import Distribution, Outsiders
+from evtkmeans._core.distributions import Distribution, Extremes, Outsiders
 from evtkmeans._data.rows import Rows
 from evtkmeans._data.weights import copies_of
 
@@ -12,6 +13,8 @@ from evtkmeans._data.weights import copies_of
 WORK_SPACE_BYTES = 1 << 30
 # The extremes of this many distances are fitted while they are still in the cache.
 SOLVE_BATCH = 1 << 18
+
+Parts = Iterator[tuple[Extremes, np.ndarray]]  # A few clusters' extremes, with their tails.
 
 
 class TailFitter:
@@ -51,44 +54,42 @@ class TailFitter:
     def _fit_batch(self, distances: np.ndarray, first_cluster: int, tails: np.ndarray) -> None:
         """Share the clusters out among the threads."""
         is_weighted = self.rows.weights is not None and self._copies is None
-        fit = self._fit_weighted if is_weighted else self._fit_unweighted
+        extremes = self._weighted_extremes if is_weighted else self._extremes
 
         def fit_share(first: int, last: int) -> float:
-            return fit(distances[first:last], first_cluster + first, tails[first:last])
+            seconds = 0.0
+            share = slice(first, last)
+            for taken, own in extremes(distances[share], first_cluster + first, tails[share]):
+                began = perf_counter()
+                self.family.solve(taken, own)
+                seconds += perf_counter() - began
+            return seconds
 
         work = distances.size + self.family.solver_work(distances.size)
         seconds = self.rows.threads.for_work(work).split(fit_share, len(distances))
         self.mle_seconds += sum(seconds) / len(seconds)
 
-    def _fit_unweighted(
-        self, distances: np.ndarray, first_cluster: int, tails: np.ndarray
-    ) -> float:
-        """Refit some clusters' tails, and return the seconds that the solver took."""
+    def _extremes(self, distances: np.ndarray, first_cluster: int, tails: np.ndarray) -> Parts:
         copies = self._copies
         groups = self.groups if copies is None else self.groups[copies]
         resolution = self.rows.coords.resolution
         step = max(1, SOLVE_BATCH // len(groups))
-        seconds = 0.0
         for start in range(0, len(distances), step):
             part = slice(start, start + step)
             squared = distances[part] if copies is None else distances[part].take(copies, axis=1)
-            cluster = first_cluster + start
-            taken = self.family.take_extremes(squared, groups, cluster, resolution, tails[part])
-            began = perf_counter()
-            self.family.solve(taken, tails[part])
-            seconds += perf_counter() - began
-        return seconds
+            cluster, own = first_cluster + start, tails[part]
+            yield self.family.take_extremes(squared, groups, cluster, resolution, own), own
 
-    def _fit_weighted(self, distances: np.ndarray, first_cluster: int, tails: np.ndarray) -> float:
-        """Refit some clusters' tails, and return the seconds that it took."""
+    def _weighted_extremes(
+        self, distances: np.ndarray, first_cluster: int, tails: np.ndarray
+    ) -> Parts:
         weights = self.rows.weights
         assert weights is not None
         masses = self.rows.masses(self.groups, self.n_clusters)
         total = masses.sum()
-        began = perf_counter()
-        for index, tail in enumerate(tails):
-            cluster = first_cluster + index
+        resolution = self.rows.coords.resolution
+        for index, squared in enumerate(distances):
+            cluster, own = first_cluster + index, tails[index : index + 1]
             n_outsiders = round(total - masses[cluster])
             outsiders = Outsiders(self.groups, cluster, weights, n_outsiders, round(total))
-            self.family.fit_weighted(distances[index], outsiders, self.rows.coords.resolution, tail)
-        return perf_counter() - began
+            yield self.family.take_weighted_extremes(squared, outsiders, resolution, own), own

@@ -64,7 +64,7 @@ class Codebook:
     @staticmethod
     def solve(excesses: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
         """Fit each tail's scale and shape."""
-        gpd.solve_gpd_rows(excesses, counts, tails)
+        gpd.solve_gpd_rows(excesses, counts, None, tails)
 
     def likeliest(self, distances: np.ndarray, nearest: np.ndarray, out: Cover) -> None:
         """Write the prototypes that most likely cover each row, and how likely."""

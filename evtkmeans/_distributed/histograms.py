@@ -80,5 +80,6 @@ def solve(
         used = counts > 0
         groups = np.full(used.sum(), NO_CLUSTER, np.int32)
         outsiders = Outsiders(groups, cluster, counts[used], n_outsiders[cluster], n_rows)
-        family.fit_weighted(sums[used] / counts[used], outsiders, resolution, tails[cluster])
+        means, tail = sums[used] / counts[used], tails[cluster : cluster + 1]
+        family.solve(family.take_weighted_extremes(means, outsiders, resolution, tail), tail)
     return tails

@@ -154,10 +154,13 @@ def solve_gev(x: np.ndarray, weights: np.ndarray | None, start: Triple) -> tuple
 
 
 @kernel
-def solve_gev_rows(values: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
+def solve_gev_rows(
+    values: np.ndarray, counts: np.ndarray, weights: np.ndarray | None, tails: np.ndarray
+) -> None:
     """Refit each row of `tails` to the front of its row of `values`, or mark it NaN."""
     for j in range(counts.size):
         fit, found = (tails[j, 0], tails[j, 1], tails[j, 2]), False
         if counts[j]:
-            fit, found = solve_gev(values[j, : counts[j]], None, fit)
+            own_weights = None if weights is None else weights[j]
+            fit, found = solve_gev(values[j, : counts[j]], own_weights, fit)
         tails[j, 0], tails[j, 1], tails[j, 2] = fit if found else (np.nan, np.nan, np.nan)

@@ -180,10 +180,13 @@ def _peak_or_bound(t: float, scale: float, largest: float) -> tuple[float, float
 
 
 @kernel
-def solve_gpd_rows(values: np.ndarray, counts: np.ndarray, tails: np.ndarray) -> None:
+def solve_gpd_rows(
+    values: np.ndarray, counts: np.ndarray, weights: np.ndarray | None, tails: np.ndarray
+) -> None:
     """Refit each row of `tails` to the front of its row of `values`, or mark it NaN."""
     for j in range(counts.size):
         scale = shape = np.nan
         if counts[j]:
-            scale, shape = solve_gpd(values[j, : counts[j]], None, tails[j, 1], tails[j, 2])
+            own_weights = None if weights is None else weights[j]
+            scale, shape = solve_gpd(values[j, : counts[j]], own_weights, tails[j, 1], tails[j, 2])
         tails[j, 1], tails[j, 2] = scale, shape
