@@ -10,6 +10,8 @@ _MOVED = {
     "_core.outliers.Calibration": "_pvalues.calibration:Calibration",
     "_covering.communities.Communities": "_covering.released:Communities",
     "_covering.communities.NeighbourGraph": "_covering.released:NeighbourGraph",
+    "_covering.convex.KMeans": "_covering.convex_search:ConvexSearch",
+    "_covering.convex.Ward": "_covering.convex_search:Ward",
     "_covering.ensemble.Ensemble": "_covering.released:Ensemble",
     "_covering.model.Ballot": "_covering.voting:Partition",
     "_covering.model.Covering": "_covering.voting:Covering",
@@ -24,13 +26,18 @@ _MOVED = {
     "_outliers.Gauge": "_pvalues.calibration:Calibration",
     "_reservoir.Reservoir": "_streaming:Reservoir",
 }
-# For each class, the attributes that had other names up to the release at 3267196.
+# For each class, the attributes that had other names before release 1.0.
 _RENAMED = {
     "Calibration": {"frame": "coords"},
     "CentreClusterer": {"_frame": "_coords", "_law": "_family"},
     "Clusterer": {"_gauge": "_calibration"},
     "Covering": {"ballot": "partition", "draws": "codebooks", "space": "projection"},
-    "CoveringClustering": {"_clearness": "k_scores_", "_structure": "_prototypes"},
+    "CoveringClustering": {
+        "_clearness": "k_scores_",
+        "_ensemble": "_prototypes",
+        "_k_scores": "k_scores_",
+        "_structure": "_prototypes",
+    },
     "Ensemble": {"draws": "codebooks"},
     "MiniBatchGPDKMeans": {"_stream": "_rng"},
     "Projection": {"frame": "coords"},

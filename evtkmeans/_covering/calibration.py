@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from evtkmeans._core.model import open_rows
-from evtkmeans._covering.convex import lloyd
+from evtkmeans._covering.convex_search import lloyd
 from evtkmeans._covering.tuning import PLACING_SHARE, PLACING_STEPS, Tuning
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix

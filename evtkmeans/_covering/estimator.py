@@ -25,6 +25,7 @@ from evtkmeans._data import validation
 from evtkmeans._data.matrices import Matrix, is_lazy, unit_rows
 from evtkmeans._data.sampling import gathered, random_generator, sample_indices
 from evtkmeans._data.threads import threads_for
+from evtkmeans._pickles import renamed
 
 MOST_SAMPLE_ROWS = 60_000  # Any of them may be a prototype, whose index has 16 bits.
 MOST_CLUSTERS = 2000
@@ -277,10 +278,7 @@ class CoveringClustering(Clusterer):
         return self._prototypes.relative_cut()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "resolution" not in state:  # Such pickles have two attributes under other names.
-            names = {"_ensemble": "_prototypes", "_k_scores": "k_scores_"}
-            state = {names.get(name, name): value for name, value in state.items()}
-        super().__setstate__(state)
+        super().__setstate__(state if "resolution" in state else renamed(type(self), state))
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()

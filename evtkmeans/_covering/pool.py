@@ -4,7 +4,7 @@ import numpy as np
 
 from evtkmeans._covering import gaps
 from evtkmeans._covering.community_search import Communities
-from evtkmeans._covering.convex import KMeans, Ward
+from evtkmeans._covering.convex_search import ConvexSearch, Ward
 from evtkmeans._covering.cuts import Cuts
 from evtkmeans._covering.judge import judged
 from evtkmeans._covering.neighbours import Neighbours
@@ -22,7 +22,7 @@ class Pool:
         self._proposers: list[Proposer] = [
             Communities(neighbours, n_runs, seed),
             *self.cuts,
-            KMeans(neighbours, self.ward, seed),
+            ConvexSearch(neighbours, self.ward, seed),
         ]
 
     def best(self, k: int) -> Candidate:

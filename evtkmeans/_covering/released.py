@@ -12,7 +12,7 @@ from scipy import sparse
 
 from evtkmeans._core.model import open_rows
 from evtkmeans._covering.codebook import Codebook, Cover
-from evtkmeans._covering.convex import lloyd
+from evtkmeans._covering.convex_search import lloyd
 from evtkmeans._covering.graph import Graph
 from evtkmeans._covering.groups import between
 from evtkmeans._covering.merging import merged

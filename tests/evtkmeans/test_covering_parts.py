@@ -14,7 +14,7 @@ from sklearn.neighbors import NearestNeighbors
 
 from evtkmeans._core.model import open_rows
 from evtkmeans._covering.community_search import Communities
-from evtkmeans._covering.convex import KMeans, Ward
+from evtkmeans._covering.convex_search import ConvexSearch, Ward
 from evtkmeans._covering.cuts import Cuts
 from evtkmeans._covering.graph import Graph
 from evtkmeans._covering.judge import judged, silhouette
@@ -108,7 +108,7 @@ def test_wards_method_is_scikit_learns(k):
 
 
 def test_kmeans_ends_where_scikit_learns_would_stay():
-    ours = KMeans(neighbours_of(X), Ward(X, np.arange(len(X))), seed=0).propose(5)[0]
+    ours = ConvexSearch(neighbours_of(X), Ward(X, np.arange(len(X))), seed=0).propose(5)[0]
     assert same(ours.labels, cluster.KMeans(5, init=ours.centres, n_init=1).fit_predict(X))
 
 
@@ -157,7 +157,7 @@ def test_each_proposer_alone_finds_and_counts_blobs(name):
     proposer = {
         "communities": Communities(neighbours, n_runs=2, seed=0),
         "cuts": Cuts(neighbours, count=10, k=2, seed=0),
-        "kmeans": KMeans(neighbours, ward, seed=0),
+        "kmeans": ConvexSearch(neighbours, ward, seed=0),
     }[name]
     assert same(proposer.propose(3)[0].labels, CLASSES)
     assert next(iter(proposer.suggest(range(2, 20)))).k == 3

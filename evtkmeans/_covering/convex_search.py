@@ -49,7 +49,7 @@ class Ward:
         return max(rise * math.sqrt(k) - CHANCE_GAP, 0.0)
 
 
-class KMeans:
+class ConvexSearch:
     """k-means from Ward's clusters and from k-means++, and a Gaussian mixture from the better."""
 
     def __init__(self, neighbours: Neighbours, ward: Ward, seed: int) -> None:
