@@ -3,7 +3,7 @@
 import numpy as np
 
 from evtkmeans import CoveringClustering
-from evtkmeans._internal_api import Codebook, Cover
+from evtkmeans._internal_api import Codebook, Cover, with_codebook
 
 
 def exponential_tail(n_clusters: int, random_state: int | None = None) -> CoveringClustering:
@@ -16,7 +16,7 @@ def exponential_tail(n_clusters: int, random_state: int | None = None) -> Coveri
                 tail[1] = own[:count].mean() if count else np.nan  # The scale.
                 tail[2] = 0.0  # The shape.
 
-    return _with(Exponential, n_clusters, random_state)
+    return with_codebook(CoveringClustering(n_clusters, random_state=random_state), Exponential)
 
 
 def gaussian_kernel(
@@ -36,10 +36,4 @@ def gaussian_kernel(
             out.prototypes[:, :count] = chosen
             out.shares[:, :count] = np.exp(-0.5 * gaps / (width * self.tails[nearest, :1]) ** 2)
 
-    return _with(Gaussian, n_clusters, random_state)
-
-
-def _with(kind: type[Codebook], n_clusters: int, random_state: int | None) -> CoveringClustering:
-    estimator = CoveringClustering(n_clusters, random_state=random_state)
-    estimator._codebook_class = kind
-    return estimator
+    return with_codebook(CoveringClustering(n_clusters, random_state=random_state), Gaussian)

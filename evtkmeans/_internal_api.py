@@ -6,6 +6,7 @@ Keep this to imports: a run's key then covers only the module behind each name t
 from evtkmeans._atomic import replacing, write_text
 from evtkmeans._core.seeding import seed_rows
 from evtkmeans._covering.codebook import Codebook, Cover
+from evtkmeans._covering.estimator import with_codebook
 from evtkmeans._data.sampling import random_generator
 from evtkmeans._data.threads import allowed_threads, threads_for
 from evtkmeans._files.errors import InputError, check_size, printable, quoted
@@ -17,6 +18,7 @@ from evtkmeans._files.reader import read_table
 from evtkmeans._files.table import LABELS, Table
 from evtkmeans._kernels.compiler import allocating
 from evtkmeans._kernels.notice import announcing_compilation, timing_compilation
+from evtkmeans._kmeans import solver_seconds
 from evtkmeans.plot import _covering_grid as covering_grid
 from evtkmeans.plot import _quantiles as quantiles
 from evtkmeans.plot import _scatter as scatter

@@ -392,3 +392,8 @@ class GEVKMeans(_EVTKMeans):
     def _make_family(self, n_rows: int, rng: np.random.RandomState | None) -> Distribution:
         size = block_size_for(n_rows, self.block_size)
         return GEV(size, int(rng.randint(2**31 - 1)) if rng else 0)
+
+
+def solver_seconds(estimator: Any) -> float | None:
+    """Return the time that a fit spent in maximum likelihood, if the estimator recorded it."""
+    return getattr(estimator, "_mle_seconds", None)

@@ -12,7 +12,7 @@ from experiments.analysis.sweep import Sweep, are_plain, pairs_against
 from experiments.commentary import Commentary
 from experiments.errors import UsageError
 from experiments.multirun import curve_files
-from experiments.planning.configs import listed
+from experiments.planning.configs import as_list
 from experiments.planning.plan import Column, Wanted
 from experiments.report import page_of, report_files
 from experiments.session import Files, Session, seeds_of
@@ -52,13 +52,13 @@ def compare(
         session.seeds = seeds_of(seeds)
     if tune and session.specs.protocol.get("fitted"):
         raise UsageError(f"the {session.protocol} protocol is fitted, and so cannot be tuned.")
-    protocols = list(dict.fromkeys([session.protocol, *listed(second_protocol or None)]))
+    protocols = list(dict.fromkeys([session.protocol, *as_list(second_protocol or None)]))
     commentary = Commentary(session.protocol)
 
     def analysed(sweep: Sweep) -> Scores:
         sweep = replace(sweep, title=title, notes=list(notes))
         under = session.under(sweep.protocol)
-        _choose_tests(under, sweep, pairs, listed(against), listed(overall_against))
+        _choose_tests(under, sweep, pairs, as_list(against), as_list(overall_against))
         if sweep.protocol == second_protocol:
             sweep.name = f"{name}_{sweep.protocol}"
             sweep.title += f", {sweep.protocol}"
@@ -85,8 +85,8 @@ def compare(
         session.interim(files, *commentary.on_column(sweeps, column))
 
     wanted = _unless_skipped(session, protocols, skip or {})
-    entries = [*algos, *listed(against)]
-    tuner = Tuner(datasets, entries, listed(tune), wanted)
+    entries = [*algos, *as_list(against)]
+    tuner = Tuner(datasets, entries, as_list(tune), wanted)
     sweeps = session.sweeps(
         name,
         protocols,
@@ -155,6 +155,6 @@ def _names(session: Session, sweep: Sweep, entries: list[str]) -> list[str]:
 
 def _named_pairs(session: Session, pairs: dict[str, str | list[str]]) -> dict[str, list[str]]:
     return {
-        session.specs.algo(algo).name: [session.specs.algo(one).name for one in listed(others)]
+        session.specs.algo(algo).name: [session.specs.algo(one).name for one in as_list(others)]
         for algo, others in pairs.items()
     }

@@ -1,6 +1,5 @@
 """The clustering suite: each algorithm's best score over a set's labellings, and a gallery."""
 
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from importlib.util import find_spec
@@ -32,7 +31,10 @@ def shapes(
     sets: list[str] | None = None,
 ) -> Files:
     """The others are compared with the first algorithm. `sets` are by default all of the suite."""
-    algos = _installed(session, algos, optional)
+    absent = [algo for algo in algos if algo in optional and not find_spec(optional[algo])]
+    if absent:
+        session.specs.altered.add("the list of algorithms")
+        algos = [algo for algo in algos if algo not in absent]
     counts = count_labellings()
     entries = {}  # The name of each labelling as a data set, and that of its set in the suite.
     for suite_name in sets or counts:
@@ -43,7 +45,7 @@ def shapes(
     if session.problems:
         return {}
     sweep.title = title
-    sweep.notes = list(notes)
+    sweep.notes = [*notes, *(f"{x} is left out, since {optional[x]} is absent." for x in absent)]
     scores = Scores(_best_labellings(sweep, entries))
     by_set = _by_set(scores.sweep)
     summary = _summary(by_set)
@@ -65,18 +67,6 @@ def shapes(
     for picture_name, shown in pictures.items():
         files |= picture(session, sweep, entries, picture_name, **shown)
     return files
-
-
-def _installed(session: Session, algos: list[str], optional: dict[str, str]) -> list[str]:
-    """Leave out each algorithm whose `optional` package is absent."""
-    kept = []
-    for algo in algos:
-        if algo in optional and not find_spec(optional[algo]):
-            print(f"{algo} is left out, since {optional[algo]} is not installed.", file=sys.stderr)
-            session.specs.altered.add("the list of algorithms")
-        else:
-            kept.append(algo)
-    return kept
 
 
 def _best_labellings(sweep: Sweep, entries: dict[str, str]) -> Sweep:

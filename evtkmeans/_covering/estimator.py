@@ -300,6 +300,12 @@ class CoveringClustering(Clusterer):
         return hasattr(self, "_covering")
 
 
+def with_codebook(estimator: CoveringClustering, kind: type[Codebook]) -> CoveringClustering:
+    """Have an estimator label its rows by other tails, for an ablation."""
+    estimator._codebook_class = kind
+    return estimator
+
+
 def _on_used_columns(
     method: Callable[..., np.ndarray], columns: UsedColumns, model: Any, X: Matrix
 ) -> np.ndarray:

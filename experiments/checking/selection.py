@@ -10,7 +10,7 @@ from experiments.analysis.sweep import Sweep
 from experiments.errors import UsageError
 from experiments.planning.catalogue import About
 from experiments.planning.command import OF_A_CHECK, key_of
-from experiments.planning.configs import listed
+from experiments.planning.configs import as_list
 from experiments.planning.plan import checked_networks
 from experiments.planning.specs import Spec, Specs
 from experiments.session import seeds_of
@@ -63,7 +63,7 @@ def asked(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
     specs = Specs(config, choices, overrides)
 
     def names(group: str, resolve: Callable[[str], Spec]) -> list[str]:
-        entries = listed(config.get(f"{group}s"))
+        entries = as_list(config.get(f"{group}s"))
         entries += [choices[group]] if group in groups else []
         return [resolve(entry).name for entry in entries]
 

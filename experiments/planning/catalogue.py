@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from experiments.errors import UsageError, blaming
-from experiments.planning.configs import all_folders, listed
+from experiments.planning.configs import all_folders, as_list
 
 TURNS = ["first", None, "last"]  # In which `make layout` takes the experiments.
 
@@ -71,7 +71,7 @@ def _read(path: Path) -> tuple[str, About]:
 
 def _with_lists(settings: dict[str, Any], *keys: str) -> dict[str, Any]:
     """Let one item stand for a list of it."""
-    return settings | {key: listed(settings[key]) for key in keys if key in settings}
+    return settings | {key: as_list(settings[key]) for key in keys if key in settings}
 
 
 def _check(about: About) -> None:

@@ -12,10 +12,10 @@ from omegaconf import DictConfig
 
 from experiments.errors import UsageError
 from experiments.planning.configs import (
+    as_list,
     composed,
     differences,
     is_shipped,
-    listed,
     plain,
     warn_if_hidden,
 )
@@ -105,7 +105,7 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
         if unresolved.get(key) is not None:
             if not takes(experiment, key):
                 raise UsageError(f"{key} would have no effect on {experiment['name']}.")
-            experiment[key] = listed(config[key])
+            experiment[key] = as_list(config[key])
     if "tune_seeds" in keys and not experiment.get("tune"):
         raise UsageError("tune_seeds would have no effect without tune=METRIC.")
     if unresolved.get("replay") is not None:

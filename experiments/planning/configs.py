@@ -102,7 +102,7 @@ def plain(node: Any, resolve: bool = True) -> dict[str, Any]:
     return cast(dict[str, Any], OmegaConf.to_container(node, resolve=resolve))
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """Return a setting that may be null, one item or a list, as a list."""
     if value is None:
         return []

@@ -11,7 +11,7 @@ import numpy as np
 from datasets.dataset import Dataset, DataUnavailableError
 from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
-from experiments.planning.configs import is_shipped, listed
+from experiments.planning.configs import as_list, is_shipped
 from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.specs import Spec, Specs
 from experiments.planning.targets import Settings, parameters, supplied
@@ -189,7 +189,7 @@ def _rows(
 
 def _note_partners(plan: Plan, specs: Specs, algo: Spec) -> None:
     """Add whom an entry is tested against. Two entries of one algorithm may name different ones."""
-    for entry in listed(algo.about.get("paired_with")):
+    for entry in as_list(algo.about.get("paired_with")):
         with blaming(f"the paired_with of {algo.name}"):
             partner = specs.algo(entry).name
         if partner not in plan.pairs.setdefault(algo.name, []):

@@ -13,7 +13,7 @@ from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
 from datasets.dataset import DataUnavailableError
-from evtkmeans._internal_api import timing_compilation
+from evtkmeans._internal_api import solver_seconds, timing_compilation
 from experiments.errors import one_line
 from experiments.planning import data
 from experiments.planning.plan import Run
@@ -107,6 +107,6 @@ def _notes(algorithm: Any, labels: np.ndarray, n_iter: int | None) -> dict[str, 
     max_iter = getattr(algorithm, "max_iter", None)
     if n_iter is not None and max_iter:
         notes["at_max_iter"] = not getattr(algorithm, "converged_", n_iter < max_iter)
-    if hasattr(algorithm, "_mle_seconds"):
-        notes["mle_seconds"] = algorithm._mle_seconds
+    if (seconds := solver_seconds(algorithm)) is not None:
+        notes["mle_seconds"] = seconds
     return {name: float(value) for name, value in notes.items()}

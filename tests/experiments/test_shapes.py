@@ -43,7 +43,7 @@ def test_a_set_scores_its_best_labelling_without_its_noise(run):
         "experiment.optional={peer/genie: not_installed}",
     )
     assert result.error == ""
-    assert "peer/genie is left out" in result.err
+    assert "peer/genie is left out" in result.out
     by_set = pd.read_csv("out/shapes_sets.csv", index_col="set")
     zigzag = result.rows[result.rows.dataset.str.contains("zigzag")].groupby("algo").ari
     assert list(zigzag.size()) == [2, 2]
