@@ -34,6 +34,7 @@ from evtkmeans._pvalues.calibration import SAMPLE_ROWS, deferred
 SEEDING_ROWS = 2000
 SEEDING_ROWS_PER_CLUSTER = 20
 AUTO_ROWS_PER_CLUSTER = 256  # As in faiss. A centre is then placed to a sixteenth of its spread.
+LEAST_CALIBRATION_ROWS = 30  # For each cluster. With a smaller sample, all rows serve.
 
 
 class _EVTKMeans(CentreClusterer):
@@ -104,18 +105,23 @@ class _EVTKMeans(CentreClusterer):
         validation.check_enough_rows(n_rows, self.n_clusters, weighted=n_rows < X.shape[0])
 
         kept, weights = self._rows_to_fit(X, weighting, n_rows)
+        is_sample = n_rows > self._sample_size()
         if is_lazy(kept):
             best = self._fit_on_dask(kept, weights)
         else:
-            best = self._fit_in_memory(kept, weights, is_sample=kept.shape[0] < n_rows)
+            best = self._fit_in_memory(kept, weights, is_sample)
         model, coords = best.model, best.model.coords
         outcome = best.outcome if kept is X else _evaluated(model, X, weighting.counts)
 
+        # A few rows for each cluster lie almost on its centre, and say nothing of fresh ones.
+        if is_sample and kept.shape[0] < LEAST_CALIBRATION_ROWS * self.n_clusters:
+            kept, weights, masses = X, weighting.counts, outcome.counts
+        else:
+            masses = best.outcome.counts
         sample = gathered(kept, spread_sample(weights, kept.shape[0], SAMPLE_ROWS))
         if sample is X:  # The caller may change it before the calibration is made.
             sample = sample.copy()
-        centres = coords.enter_centres(model.centres)
-        self._calibration = deferred(sample, coords, centres, best.outcome.counts)
+        self._calibration = deferred(sample, coords, coords.enter_centres(model.centres), masses)
         self._adopt(model)
         self.labels_ = outcome.labels
         self.inertia_ = outcome.inertia * coords.unit * coords.unit * weighting.unit

@@ -32,7 +32,8 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
     """EVT k-means, with each step as a method that a subclass can replace.
 
     The steps are `select_extremes`, `fit_tail`, `log_odds`, `assign` and `update_centres`. As they
-    stand, they give the labels of `GPDKMeans` or `GEVKMeans` on dense rows in float64.
+    stand, they give the labels of `GPDKMeans` or `GEVKMeans` on dense rows in float64. They can
+    differ where a likelihood has two peaks, since those start each fit from the last one.
 
     Parameters
     ----------

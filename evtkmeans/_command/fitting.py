@@ -1,5 +1,6 @@
 """Fit the estimator that the options ask for, and choose `k` if they leave that open."""
 
+import re
 import sys
 import warnings
 from argparse import Namespace
@@ -99,7 +100,7 @@ def _fitted(estimator: Any, X: Any, notes: list[str], **settings: Any) -> Any:
         warnings.simplefilter("always")
         warnings.simplefilter("ignore", ResourceWarning)  # Of whatever is collected meanwhile.
         fitted = clone(estimator).set_params(**settings).fit(X)
-    notes += [f"Warning: {warning.message}".replace("reach=", "--reach ") for warning in caught]
+    notes += [re.sub(r"(reach|alpha)=", r"--\1 ", f"Warning: {x.message}") for x in caught]
     return fitted
 
 

@@ -5,13 +5,14 @@ from scripts.bench.covering import covering
 from scripts.bench.fits import fits, samples
 from scripts.bench.machines import record_machine, this_machine
 from scripts.bench.out_of_core import out_of_core
+from scripts.bench.quantiser import quantiser
 from scripts.bench.scaling import scaling
 from scripts.bench.startup import startup
 from scripts.bench.streams import streams
 
 PARTS = {
     part.__name__: part
-    for part in (fits, samples, scaling, covering, startup, streams, out_of_core)
+    for part in (fits, samples, quantiser, scaling, covering, startup, streams, out_of_core)
 }
 EARLIER_NAMES = {"iterations": "fits", "convergence": "fits"}
 

@@ -61,8 +61,8 @@ def fits() -> None:
 
 
 def samples() -> None:
-    """Fit to a sample and label all rows, in float32, as faiss does."""
-    titles = {"faiss": "faiss", "gpd": "GPD", "gev": "GEV"}
+    """Fit to a sample and label all rows, in float32, as faiss and SuperKMeans do."""
+    titles = {"faiss": "faiss", "superkmeans": "SuperKMeans", "gpd": "GPD", "gev": "GEV"}
     _publish("samples", Contest(_fitters_of_a_sample, titles, np.float32, n_seeds=10))
 
 
@@ -81,8 +81,10 @@ def _fitters_of_all_rows(settings: dict[str, Any]) -> dict[str, Fitter]:
 
 
 def _fitters_of_a_sample(settings: dict[str, Any]) -> dict[str, Fitter]:
-    return {
-        "faiss": _labels_by_faiss,
+    peers: dict[str, Fitter] = {"faiss": _labels_by_faiss}
+    if find_spec("superkmeans"):
+        peers["superkmeans"] = _labels_by_superkmeans
+    return peers | {
         "gpd": partial(_labels, GPDKMeans, max_samples="auto", **settings),
         "gev": partial(_labels, GEVKMeans, max_samples="auto", **settings),
     }
@@ -98,6 +100,13 @@ def _labels_by_faiss(X: np.ndarray, k: int, seed: int) -> np.ndarray:
     model = faiss.Kmeans(X.shape[1], k, seed=seed, min_points_per_centroid=1)  # With no warning.
     model.train(X)
     return model.assign(X)[1]
+
+
+def _labels_by_superkmeans(X: np.ndarray, k: int, seed: int) -> np.ndarray:
+    from superkmeans import SuperKMeans
+
+    model = SuperKMeans(k, X.shape[1], seed=seed, n_threads=allowed_threads())
+    return model.assign_training_points(X, model.train(X))
 
 
 def _rows_and_classes(name: str) -> tuple[np.ndarray, np.ndarray | None]:
@@ -140,12 +149,15 @@ def _measure(case: Case, contest: Contest) -> dict[str, Any]:
 
     times = pd.DataFrame(rounds)
     first, *others = fitters
+    fastest_peer = times.drop(columns=["gpd", "gev"]).median().idxmin()
     return {
         "shape": "{:,} × {}".format(*X.shape),
         "k": case.k,
         "quality": "squared error" if classes is None else "accuracy",
         f"{first}_s": times[first].median() / contest.n_seeds,
         **{name: (times[name] / times[first]).median() for name in others},
+        "fastest_peer": fastest_peer,
+        "gpd_over_fastest": (times.gpd / times[fastest_peer]).median(),
         **{f"{name}_quality": np.mean(qualities[name]) for name in fitters},
     }
 

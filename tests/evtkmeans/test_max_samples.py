@@ -102,3 +102,10 @@ def test_a_sample_that_wanders_is_given_up_with_a_warning(monkeypatch):
     with pytest.warns(ConvergenceWarning, match="still moved after 4 iterations"):
         model = GPDKMeans(8, max_samples="auto", random_state=0).fit(rows)
     assert (model.n_iter_, model.converged_) == (4, False)
+
+
+@pytest.mark.parametrize("size", [8, 16, 24, 80])
+def test_a_tiny_sample_leaves_the_pvalues_calibrated(size):
+    X, _ = make_blobs(9000, 10, centers=8, random_state=0)
+    model = GPDKMeans(8, max_samples=size, random_state=0).fit(X[:3000])
+    assert 0.003 < np.mean(model.outlier_pvalues(X[3000:]) < 0.01) < 0.02

@@ -55,3 +55,14 @@ def test_skewed_rows_settle_with_it_and_the_warning_says_so():
     assert (
         np.median([fit.inertia_ for fit in fits]) < 1.2 * KMeans(5, random_state=0).fit(X).inertia_
     )
+
+
+def test_with_many_clusters_the_warning_names_alpha_and_its_remedies_work():
+    X = np.random.default_rng(0).lognormal(size=(3000, 3))
+    with pytest.warns(ConvergenceWarning, match=r"about 20 others.*alpha=0\.01.*reach=1\.1"):
+        error = GPDKMeans(100, max_iter=20, random_state=0).fit(X).inertia_
+    for remedy in ({"alpha": 0.01}, {"reach": 1.1}):
+        with warnings.catch_warnings(action="ignore"):
+            assert (
+                GPDKMeans(100, max_iter=20, random_state=0, **remedy).fit(X).inertia_ < 0.9 * error
+            )
