@@ -46,7 +46,7 @@ CONTENTS = {
     ],
     "docs/cluster": ["command", "texts", "api", "covering", "outliers", "scale", "performance"],
     "results/README": ["table*", "*/*"],
-    "CONTRIBUTING": ["docs/architecture", "docs/stability"],
+    "CONTRIBUTING": ["docs/architecture", "docs/stability", "CHANGELOG"],
 }
 
 myst_enable_extensions = ["dollarmath"]

@@ -272,6 +272,8 @@ class GPDKMeans(_EVTKMeans):
     max_samples : int, "auto" or None, default=None
         Fit to a random sample of this many rows, and then label every row in one pass. "auto"
         means 256 for each cluster. A cluster too rare for the sample is missed. None uses all rows.
+
+        .. versionadded:: 1.0
     random_state : int, RandomState or None, default=None
         The source of randomness. None draws a seed from NumPy's global generator.
     verbose : int, default=0

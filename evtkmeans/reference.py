@@ -35,6 +35,8 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
     stand, they give the labels of `GPDKMeans` or `GEVKMeans` on dense rows in float64. They can
     differ where a likelihood has two peaks, since those start each fit from the last one.
 
+    .. versionadded:: 1.0
+
     Parameters
     ----------
     n_clusters : int, default=8
@@ -53,6 +55,8 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
     thresholds_ : ndarray of shape (n_clusters,)
         Each cluster's threshold, as `select_extremes` returned it, for minus the distance. All
         are `-inf` if the clusters share one tail. During a fit, a step can read the current ones.
+
+        .. versionadded:: 1.1
     notes_ : dict
         `"fallback_share"` is the share of the iterations that were k-means, for want of a tail.
     """

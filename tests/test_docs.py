@@ -32,6 +32,16 @@ def test_the_python_examples_run(page, tmp_path):
     command = [sys.executable, "example.py"]
     done = subprocess.run(command, cwd=tmp_path, env=on_one_core(), capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    for shown in "".join(blocks(page, "pycon")).splitlines():
+        assert any(agree(shown, line) for line in done.stdout.splitlines()), (shown, done.stdout)
+
+
+def agree(shown, printed):
+    """Scores have two decimals, and may differ in the last from one processor to the next."""
+    score = re.compile(r"0\.\d+")
+    ours, theirs = ([*map(float, score.findall(line))] for line in (shown, printed))
+    is_alike = score.sub("", shown) == score.sub("", printed)
+    return is_alike and ours == pytest.approx(theirs, abs=0.015)
 
 
 def follow(page, tmp_path):

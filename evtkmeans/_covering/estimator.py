@@ -50,6 +50,10 @@ class CoveringClustering(Clusterer):
     resolution : float, default=1.0
         Has "auto" find about so many times as many clusters as it does at 1. It takes a good
         number within a factor of 1.4 of that. More never gives fewer.
+
+        .. versionadded:: 1.0
+        .. versionchanged:: 1.1
+           It multiplies the number of clusters.
     metric : {"euclidean", "cosine"}, default="euclidean"
         With "cosine", only a row's direction counts: each is scaled to unit length.
     n_init : int, default=4
