@@ -8,6 +8,7 @@ FREE_BYTES = 16 << 20
 LINE_BYTES = 32  # What a line of an archive counts for, beyond its characters.
 FREE_CELLS = 4_000_000
 MAX_CELLS_PER_VALUE = 100  # In a table that is past FREE_CELLS, and mostly empty.
+MAX_CELLS_PER_BYTE = 30  # Of Parquet, past FREE_CELLS. That is MAX_PACKING, for floats.
 ROW_CELLS = 8  # What a row of a sparse matrix counts for.
 MAX_CELLS = 250_000_000
 MAX_COLUMNS = 100_000

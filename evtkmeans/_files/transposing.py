@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from evtkmeans._files.columns.roles import DOUBTS, reason_to_leave_out
+from evtkmeans._files.columns.roles import DOUBTS, could_be_keys, reason_to_leave_out
 from evtkmeans._files.errors import InputError, check_size, check_sparse_rows, quoted
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import ELEMENT, INDEX, LIST, Table, as_strings, folded, listed, text_of
@@ -71,7 +71,7 @@ def _of_dense(table: Table, ignore: Sequence[str]) -> Table:
     ]
     if lost:
         turned.notes.append(f"These of its columns became no rows: {listed(lost)}.")
-    if reasons[0] in DOUBTS:
+    if naming is None and table.has_header and could_be_keys(table.parsed[0]) and 0 in taken:
         turned.notes.append(
             f"Warning: its first column, {quoted(table.names[0])}, may hold codes, but became a "
             "row. If it is no measurement, pass --ignore."
@@ -80,13 +80,13 @@ def _of_dense(table: Table, ignore: Sequence[str]) -> Table:
 
 
 def _reason(table: Table, place: int, ignored: set[str]) -> str | None:
-    """Return why a column is to be no row, or None. Only the first may be numbers that name."""
+    """Return why a column is to be no row, or None. Numbers name rows only before any others."""
     if folded(table.names[place]) in ignored:
         return "ignored"
     if place in table.declared:
         return table.declared[place]
     parsed = table.parsed[place]
-    if place and parsed.is_numeric():
+    if place and parsed.is_numeric() and table.parsed[place - 1].is_numeric():
         return None
     return reason_to_leave_out(table.titles[place], table.columns[place], parsed, table.is_ordinary)
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
-from evtkmeans._files.columns.roles import DOUBTS, reason_to_leave_out
+from evtkmeans._files.columns.roles import DOUBTS, could_be_keys, reason_to_leave_out
 from evtkmeans._files.columns.values import values_of
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import numbers_among
@@ -102,8 +102,10 @@ def choose_features(
     if grouped or len(constant) < len(chosen):  # Otherwise nothing would be left.
         chosen = [index for index in chosen if index not in constant]
 
-    if use is None and _keys_a_vector(table, chosen):
-        reasons[chosen.pop(0)] = "names the vectors"
+    key = _key_of_a_vector(table, chosen) if use is None else None
+    if key is not None:
+        chosen.remove(key)
+        reasons[key] = "names the vectors; see --columns"
     for index in constant:
         reasons[index] = "the same in every row"
     for index in ignored:
@@ -137,15 +139,14 @@ def _vectors(table: Table, chosen: list[int], X: np.ndarray) -> dict[str, list[i
     return vectors_among([table.names[index] for index in chosen], X, elements)
 
 
-def _keys_a_vector(table: Table, chosen: list[int]) -> bool:
-    """Recognise a first column of different whole numbers, with nothing beside it but a vector."""
-    if len(chosen) <= LEAST_LENGTH or chosen[0] != 0:
-        return False
-    keys = table.parsed[0].values()
-    if (keys % 1 != 0).any() or len(np.unique(keys)) < len(keys):
-        return False
-    X = np.column_stack([table.parsed[index].values()[:SAMPLE_ROWS] for index in chosen[1:]])
-    return [*map(len, _vectors(table, chosen[1:], X).values())] == [X.shape[1]]
+def _key_of_a_vector(table: Table, chosen: list[int]) -> int | None:
+    """Return a column of different whole numbers, if nothing stands beside it but a vector."""
+    if len(chosen) <= LEAST_LENGTH:
+        return None
+    X = np.column_stack([table.parsed[index].values()[:SAMPLE_ROWS] for index in chosen])
+    coordinates = {place for places in _vectors(table, chosen, X).values() for place in places}
+    others = [index for place, index in enumerate(chosen) if place not in coordinates]
+    return others[0] if len(others) == 1 and could_be_keys(table.parsed[others[0]]) else None
 
 
 def _categories(

@@ -94,6 +94,11 @@ def _kind_of_whole_numbers(name: str, values: np.ndarray) -> str | None:
     return _ORDERED if _follows_the_rows(values) else None
 
 
+def could_be_keys(parsed: ParsedColumn) -> bool:
+    values = parsed.values()
+    return bool((values % 1 == 0).all()) and _all_differ(values)
+
+
 def _all_differ(values: np.ndarray) -> bool:
     return len(np.unique(values)) == len(values)
 

@@ -55,6 +55,8 @@ def read_npz(raw: bytes, options: Options) -> Table:
                 table.declared[len(table.titles)] = LABELS
             table.titles.append(name)
         table.columns += own
+    if are_lists:
+        table.notes.append(orientation.told(keys[0], "columns"))
     if scalars:
         table.notes.append(f"Single values in the archive were passed over: {listed(scalars)}.")
     return table

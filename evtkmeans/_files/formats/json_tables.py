@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -99,9 +100,19 @@ def _table_of_object(value: dict[str, Any], options: Options) -> Table:
     parts = list(value.values())
     if _are_equal_lists(parts) and not all(map(_is_rows, parts)):
         return _table_of_lists(value, options)
+    _check_no_list_is_odd(value)
     if _holds(parts, dict) and not any(_is_rows(x) for part in parts for x in part.values()):
         return _table_of_nested_objects(value, options)
     return _inner_table(value, options)
+
+
+def _check_no_list_is_odd(value: dict[str, Any]) -> None:
+    """Refuse many lists of one length beside anything else. They would pass for a single row."""
+    lengths = {key: len(x) for key, x in value.items() if isinstance(x, list) and not _is_rows(x)}
+    for length, count in Counter(lengths.values()).most_common(1):
+        if count >= orientation.LEAST_ROWS and 2 * count > len(value):
+            odd = next(key for key in value if lengths.get(key) != length)
+            raise InputError(f"most keys hold a list of {length:,}, but {quoted(odd)} does not")
 
 
 def _table_of_nested_objects(value: dict[str, dict[str, Any]], options: Options) -> Table:

@@ -7,6 +7,7 @@ from evtkmeans._files.errors import check_filled, check_size
 from evtkmeans._files.parsing.cells import is_blank, is_text
 from evtkmeans._files.parsing.numbers import SPELT_LIST, is_spelt_list
 from evtkmeans._files.table import ELEMENT, LIST, Table
+from evtkmeans._files.vectors import LEAST_LENGTH
 
 
 def spread_lists(table: Table) -> None:
@@ -14,7 +15,7 @@ def spread_lists(table: Table) -> None:
     for place, (name, column) in enumerate(zip(table.names, [*table.columns], strict=True)):
         lists = _spelt_lists(column) if is_text(column) else column
         length = _common_length(lists)
-        if length >= (2 if is_text(column) else 1):  # In text, [1] is a footnote's mark.
+        if length and (length >= LEAST_LENGTH or not is_text(column) or _has_fractions(column)):
             check_size(table.n_rows, len(table.columns) + length)
             check_filled(table.n_rows, length, (table.n_rows - lists.null_count) * length)
             table.declared[place] = LIST
@@ -23,6 +24,11 @@ def spread_lists(table: Table) -> None:
                 table.titles.append(f"{name}[{element}]")
                 table.columns.append(pc.list_element(lists, element))
     del table.names
+
+
+def _has_fractions(cells: pa.ChunkedArray) -> bool:
+    """In text, a few whole numbers in brackets are more often footnotes or citations."""
+    return bool(pc.any(pc.match_substring(cells, ".")).as_py())
 
 
 def _spelt_lists(column: pa.ChunkedArray) -> pa.ChunkedArray:

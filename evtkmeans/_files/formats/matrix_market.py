@@ -35,9 +35,11 @@ def read_matrix_market(raw: bytes, decimal: str | None) -> Table:
         raise InputError("it is cut short: no line gives the matrix's size")
     head = _BANNER.sub(b"%%MatrixMarket", raw[: found.end()], count=1)
     with loading("Matrix Market"):
-        _, _, n_entries, layout, kind, _ = mminfo(io.BytesIO(head))
+        n_rows, n_columns, n_entries, layout, kind, symmetry = mminfo(io.BytesIO(head))
     if kind == "complex":
         raise InputError("it holds no matrix of real numbers")
+    if not n_rows or not n_columns or (symmetry != "general" and n_rows != n_columns):
+        raise InputError(f"a {symmetry} matrix cannot have {n_rows} rows and {n_columns} columns")
     check_size(n_entries, 1)
     if n_entries > 2 * len(raw):  # A symmetric matrix gives only half of them.
         raise InputError(f"it is cut short: its header promises {n_entries:,} values")
@@ -45,6 +47,10 @@ def read_matrix_market(raw: bytes, decimal: str | None) -> Table:
     body = raw[found.end() :].replace(b",", b".") if decimal == "," else raw[found.end() :]
     fields = [r"\d+"] * 2 * (layout == "coordinate") + [_NUMBER] * (kind != "pattern")
     _check_lines(body, fields, first_line=raw.count(b"\n", 0, found.end()) + 1)
+    if layout == "array" and symmetry != "general":  # SciPy would fill it up with zeros.
+        n_wanted = n_rows * (n_rows - 1 if symmetry == "skew-symmetric" else n_rows + 1) // 2
+        if (n_given := len(body.split())) != n_wanted:
+            raise InputError(f"it has {n_given:,} values, but its triangle has {n_wanted:,}")
     if any(sign in body for sign in (b"d", b"D", b"+")):
         body = body.translate(_AS_SCIPY_READS)
     # Programs write fractions and exponents under a banner that promises whole numbers.

@@ -50,10 +50,12 @@ def of_lists(keys: list[str], lists: Sequence[Any], options: Options) -> str:
     values = _floats([own[:SAMPLE_ROWS] for own in lists[:SAMPLE_ROWS]])
     if np.isnan(values).all(axis=1).any():  # A list of text is no vector.
         return "columns"
-    if len(keys) <= length and _differ_in_size(values):
+    are_vectors = are_coordinates(values)
+    fits_a_table = length >= (TALL if are_vectors else 1) * len(keys)
+    if fits_a_table and _differ_in_size(values):
         return "columns"
-    could_be_a_table = length >= (1 if _count_up(keys) else TALL) * len(keys)
-    if are_coordinates(values) and not could_be_a_table:
+    # Standardised columns look like vectors too, but have far more rows than keys.
+    if are_vectors and length < (1 if _count_up(keys) else TALL / 2) * len(keys):
         return "index"
     raise _question(keys)
 

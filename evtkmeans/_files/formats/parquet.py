@@ -6,11 +6,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from evtkmeans._files.errors import InputError, check_size, check_unpacked, most_unpacked
+from evtkmeans._files.errors import (
+    FREE_CELLS,
+    MAX_CELLS_PER_BYTE,
+    InputError,
+    check_size,
+    check_unpacked,
+    most_unpacked,
+)
 from evtkmeans._files.table import INDEX, Table
 
 BATCH_ROWS = 1 << 16
-VALUE_BYTES = 8
+VALUE_BYTES = 8  # A wider value counts as several cells.
 # Few of Arrow's functions take views.
 _PLAIN = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
 
@@ -34,8 +41,12 @@ def _read(raw: bytes) -> pa.Table:
     groups = [facts.row_group(index) for index in range(facts.num_row_groups)]
     chunks = [group.column(index) for group in groups for index in range(facts.num_columns)]
     check_unpacked(len(raw), sum(group.total_byte_size for group in groups))
-    widths = [max(leaf.length, VALUE_BYTES) for leaf in file.schema] * len(groups)
-    check_unpacked(len(raw), sum(x.num_values * n for x, n in zip(chunks, widths, strict=True)))
+    weights = [max(leaf.length // VALUE_BYTES, 1) for leaf in file.schema] * len(groups)
+    n_cells = sum(x.num_values * weight for x, weight in zip(chunks, weights, strict=True))
+    if n_cells > FREE_CELLS + MAX_CELLS_PER_BYTE * len(raw):
+        raise InputError(
+            f"it claims over {MAX_CELLS_PER_BYTE} cells for each byte, which is the limit"
+        )
 
     # Texts are read as dictionaries, which hold each once. One encoding cannot be read so, and
     # there we take so few rows at a time that even the longest possible texts would fit.
@@ -51,7 +62,7 @@ def _read(raw: bytes) -> pa.Table:
     batches, unpacked = [], 0
     for group in range(len(groups)):  # Each has its own dictionaries.
         for batch in compact.iter_batches(batch_rows, [group]):
-            unpacked += sum(map(_decoded_bytes, batch.columns))
+            unpacked += sum(map(_text_bytes, batch.columns))
             check_unpacked(len(raw), unpacked)
             batches.append(batch.cast(schema))
     return pa.Table.from_batches(batches, schema)
@@ -65,10 +76,12 @@ def _plain(kind: Any) -> Any:
     return _PLAIN.get(kind, kind)
 
 
-def _decoded_bytes(values: Any) -> int:
+def _text_bytes(values: Any) -> int:
     if isinstance(values, pa.DictionaryArray):
         lengths = pc.binary_length(values.dictionary).take(values.indices)
-        return pc.sum(lengths, min_count=0).as_py() + VALUE_BYTES * len(values)
+        return pc.sum(lengths, min_count=0).as_py()
     if isinstance(values, pa.StructArray):
-        return sum(map(_decoded_bytes, values.flatten()))
-    return _decoded_bytes(values.values) if hasattr(values, "values") else values.nbytes
+        return sum(map(_text_bytes, values.flatten()))
+    if hasattr(values, "values"):  # A list or a map.
+        return _text_bytes(values.values)
+    return 0 if pa.types.is_primitive(values.type) else values.nbytes

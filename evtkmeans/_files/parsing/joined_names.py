@@ -13,13 +13,16 @@ def are_two_rows(records: list[list[str]], width: int, could_be_a_title: bool) -
     upper, lower = (_padded(cells, width) for cells in records[:2])
     numeric = numeric_columns(records[2:32], width)
     names = [lower[place] for place in numeric if lower[place]]
-    if len(names) < 2 or not all(map(_is_name, names)) or not any(map(is_word, names)):
-        return False
-    if upper[0].startswith("#") or not all(map(_is_name, filter(None, upper))):
+    is_comment = upper[0].startswith("#") and upper[0] != "#"
+    if len(names) < 2 or is_comment or not all(map(_is_name, filter(None, upper))):
         return False
     spanning = _spread_right(upper)
     n_spans = len({spanning[a] for a, b in pairwise(numeric) if spanning[a] == spanning[b]} - {""})
     if sum(map(bool, upper)) < 2 or not n_spans:
+        return False
+    # Numbers are names too, if each span repeats them and no row's name stands before them.
+    repeats = n_spans > 1 and names == [*dict.fromkeys(names)] * n_spans and not lower[0]
+    if not (repeats or (all(map(_is_name, names)) and any(map(is_word, names)))):
         return False
     # A line such as "Source,ONS,,," spans too, but then the names below it need no help.
     return not could_be_a_title or n_spans > 1 or len({*names}) < len(names)

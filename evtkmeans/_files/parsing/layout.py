@@ -38,7 +38,7 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     if is_counted:
         notes.append(left_out([counts := head.pop(0)], "the counts of rows and columns"))
         options = replace(options, skip_rows=0, header=bool(options.header))
-    head, former = _from_the_header(head, options, padded, notes)
+    head, former = _from_the_header(head, options, notes)
     if not padded and options.header is not False and header.has_row_names([x for _, x in head]):
         head[0] = head[0][0], ["", *head[0][1]]
         notes.append("The header is one cell short, so the first column holds the rows' names.")
@@ -76,15 +76,15 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
 
 
 def _from_the_header(
-    head: list[Record], options: Options, padded: bool, notes: list[str]
+    head: list[Record], options: Options, notes: list[str]
 ) -> tuple[list[Record], list[str]]:
     """Leave out a title, and join two rows of names. Also return the one that could stand alone."""
     records = [cells for _, cells in head]
     start = header.title_length(records, options) if options.skip_rows is None else 0
     width = max(map(used, records[start:]))
     tops = [] if options.header is False or options.transpose else [start - 1, start]
-    for top in (x for x in tops if x >= 0 and (padded or len(records[x]) >= width)):
-        if are_two_rows(records[top:], width, could_be_a_title=top < start):
+    for top in tops:
+        if top >= 0 and are_two_rows(records[top:], width, could_be_a_title=top < start):
             (first, upper), (second, lower), *rows = head[top:]
             _note_title(head[:top], notes)
             notes.append(f"The names join lines {first} and {second}.")

@@ -21,7 +21,8 @@ _MEASURE = re.compile(
 def _pattern(decimal: str, group: str) -> str:
     grouped = f"[1-9][0-9]{{0,2}}(?:(?:[{group}][0-9]{{2}})*[{group}{SPACERS}][0-9]{{3}})+"
     digits = f"(?:(?:{grouped}|[0-9]+)(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
-    return f"^[+-]?{digits}(?:(?:[eE][+-]?|[dD][+-])[0-9]+)?$"  # Fortran writes 1.5D+03.
+    fortrans = f"[0-9]*[{decimal}][0-9]+[dD][+-]?[0-9]+"
+    return f"^[+-]?(?:{digits}(?:[eE][+-]?[0-9]+)?|{fortrans})$"
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}

@@ -70,8 +70,21 @@ def test_what_scipy_writes_comes_back(kind, values):
     assert numbers(saved(lambda to: mmwrite(to, kind(np.array(values))))) == values
 
 
+@pytest.mark.parametrize(
+    "rest", ["general\n0 3\n", "symmetric\n2 2\n1\n2\n", "symmetric\n1 2\n1\n"]
+)
+def test_an_array_must_hold_what_it_claims(rest):
+    with pytest.raises(InputError, match=r"cannot have|triangle has 3"):
+        numbers(f"%%MatrixMarket matrix array real {rest}")
+
+
+def test_parquet_that_packs_well_is_read():
+    flags = {f"f{i}": (np.arange(20_000) // 200 == i).astype(int) for i in range(110)}
+    assert reader.parse(saved(lambda to: pq.write_table(pa.table(flags), to)), Options()).n_rows
+
+
 def test_fortrans_exponents_are_no_unit_in_a_text_file():
-    assert numbers("a,b\n1.5D+03,2\n2.5D+03,9\n") == [[1500, 2], [2500, 9]]
+    assert numbers("a,b\n1.5D+03,2\n2.5D03,9\n") == [[1500, 2], [2500, 9]]
 
 
 def test_a_key_that_json_gives_two_values_is_refused():
@@ -129,6 +142,7 @@ SMALL_FILES = {
     "one long text": lambda: parquet(REPEATED),
     "one long text, untyped": lambda: parquet(REPEATED, store_schema=False),
     "one long text, in a list": lambda: parquet(pa.ListArray.from_arrays([0, 2000], REPEATED)),
+    "one value": lambda: parquet(np.zeros(20_000_000, np.int8)),
     "empty lines": lambda: gzip.compress(b"\n" * 15_000_000),
     "empty cells": lambda: gzip.compress((b"," * 9999 + b"\n") * 5000),
     "keys that all differ": lambda: json.dumps([{f"k{i}": 1} for i in range(15_000)]).encode(),

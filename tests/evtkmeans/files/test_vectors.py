@@ -101,6 +101,14 @@ def test_a_short_list_gives_ordinary_columns(writer):
     np.testing.assert_allclose(rows.scaler().scale_, X[:, :2].std(axis=0))
 
 
+def test_citations_stay_text_and_one_odd_list_is_named():
+    write_text('x,cited\n1.5,"[3, 7]"\n4,"[2, 9]"\n')
+    assert read().features.names == ["x"]
+    write_text(json.dumps(keyed(WORDS, X) | {"short": [1.5]}))
+    with pytest.raises(InputError, match="but 'short' does not"):
+        read()
+
+
 def test_numbered_measurements_in_their_own_units_are_no_vector():
     write_with(lambda to: np.save(to, X * np.geomspace(0.01, 1000, 32)))
     assert not read().features.vectors
@@ -130,7 +138,7 @@ def test_lists_under_keys_are_columns_unless_they_are_vectors_and_in_doubt_it_as
         write_text(json.dumps(keyed(keys, values)))
         np.testing.assert_array_equal(read().read, values.T)
         np.testing.assert_array_equal(read(orient="index").read, values)
-    for values in (np.tile(X, 12), np.abs(X), X[:, :2]):
+    for values in (np.tile(X, 2), np.abs(X), X[:, :2]):
         write_text(json.dumps(keyed(WORDS, values)))
         with pytest.raises(InputError, match="--orient"):
             read()
@@ -146,6 +154,9 @@ SIDEWAYS = {
     "R": lambda: GENES.to_csv("in", sep="\t", index_label=False),
     "annotated": lambda: GENES.assign(kind="coding").to_csv("in"),
     "a total": lambda: pd.concat([GENES, GENES.sum().to_frame("Total").T.round(1)]).to_csv("in"),
+    "numbered": lambda: GENES.set_index(
+        pd.Index([8, 3, 9, 1, 7, 2], name="id"), append=True
+    ).to_csv("in"),
     "no names": lambda: np.savetxt("in", COUNTS.T),
     "xlsx": lambda: write_with(GENES.to_excel),
     "Parquet": lambda: GENES.to_parquet("in"),
@@ -220,6 +231,8 @@ BODY = lines(WORDS, X[:, :4]).replace(" ", ",")
         (",Size,,Mass,\nwho,low,high,mean,sd", "Size low,Size high,Mass mean,Mass sd"),
         ("Who,Age,Score,,Total\n,,A,B,", "Age,Score A,Score B,Total"),
         ("Region,2020,2020,2021,2021\n,m,f,m,f", "2020 m,2020 f,2021 m,2021 f"),
+        ("Who,Men,,Women\n,2019,2020,2019,2020", "Men 2019,Men 2020,Women 2019,Women 2020"),
+        ("#,Shop,,Site\n,a,b,a,b", "Shop a,Shop b,Site a,Site b"),
         ("Source,ONS,,,\nwho,a,b,c,d", "a,b,c,d"),
         ("who,a,b,c,d\n,kg,m,s,h", "a,b,c,d"),
     ],
