@@ -266,7 +266,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         before = self._means.copy()
         with open_rows(self._reservoir.rows, model.coords, k) as sample:
             rows = rows_in(model.coords, batch, sample.threads.for_work(work_of(batch, k)), weights)
-            labels = model.rule.assign(rows, *model.inside(rows.coords)).labels
+            labels = model.rule.assign(rows, *model.inside(rows.coords))
             sums, counts = rows.totals(labels, k)
             self._counts = self._counts + unit * counts
             pull = (sums - counts[:, None] * rows.coords.enter_centres(self._means)) * unit

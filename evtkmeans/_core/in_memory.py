@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from evtkmeans._core.iteration import Totals, total_variance, unfitted
-from evtkmeans._core.model import Model, Outcome, Rule
+from evtkmeans._core.model import Measured, Model, Outcome, Rule
 from evtkmeans._core.tail_fitting import TailFitter
 from evtkmeans._data.rows import Rows
 from evtkmeans._kernels import hashing, sums
@@ -34,7 +34,7 @@ class InMemory:
 
     def labels(self, centres: np.ndarray, tails: np.ndarray) -> np.ndarray:
         """Do as `assign`, but return the labels, and leave the totals behind."""
-        self._labels = self.rule.assign(self.rows, centres, tails, self._measured()).labels
+        self._labels = self.rule.assign(self.rows, centres, tails, self._measured())
         return self._labels
 
     def assign(self, centres: np.ndarray, tails: np.ndarray) -> Totals:
@@ -50,11 +50,12 @@ class InMemory:
         return farthest_rows(self.rows, centres, self._labels, count)
 
     def finish(self, model: Model, as_predict: bool) -> Outcome:
-        rows = self.rows.in_float64() if as_predict else self.rows
-        measured = self._measured() if rows is self.rows else None
-        return self.rule.evaluate(rows, *model.inside(self.coords), measured)
+        centres, tails = model.inside(self.coords)
+        assign = self.rule.predict if as_predict else self.rule.assign
+        labels = assign(self.rows, centres, tails, self._measured())
+        return self.rule.outcome(self.rows, centres, tails, labels)
 
-    def _measured(self) -> tuple[np.ndarray, np.ndarray] | None:
+    def _measured(self) -> Measured:
         """Return the rows' squared distances and groups, if fitting the tails has left those."""
         fitter = self.fitter
         if fitter and fitter.holds_all and fitter.rows is self.rows:

@@ -17,16 +17,15 @@ from evtkmeans._data.rows import Rows, rows_in
 from evtkmeans._data.threads import Threads, threads_for
 from evtkmeans._data.weights import part_of
 from evtkmeans._kernels import assignment
-from evtkmeans._kernels.distances import TILE
+from evtkmeans._kernels.distances import TILE, find_nearest, rounding_errors
 
 BATCH_VALUES = 1 << 21  # Fewer cost more in Python, and more fall out of the cache.
+LEAST_WIDTH_FOR_TWO_PASSES = (
+    100  # With fewer features, a second assignment costs more than float64.
+)
 
-
-class Assignment(NamedTuple):
-    """Each row's cluster and, if asked for, the level at which that cluster covers it."""
-
-    labels: np.ndarray
-    levels: np.ndarray
+# The rows' squared distances and nearest centres, if those are known.
+Measured = tuple[np.ndarray, np.ndarray] | None
 
 
 class Outcome(NamedTuple):
@@ -51,45 +50,69 @@ class Rule:
         return np.inf if self.reach is None else float(self.reach) ** 2 * (1.0 + coords.resolution)
 
     def assign(
-        self,
-        rows: Rows,
-        centres: np.ndarray,
-        tails: np.ndarray,
-        measured: tuple[np.ndarray, np.ndarray] | None = None,
-        with_levels: bool = False,
-    ) -> Assignment:
-        """Assign all rows. `measured` are their squared distances and nearest centres, if known."""
+        self, rows: Rows, centres: np.ndarray, tails: np.ndarray, measured: Measured = None
+    ) -> np.ndarray:
+        """Return the rows' labels."""
         labels = np.empty(rows.n_rows, np.int32)
-        levels = np.empty(rows.n_rows if with_levels else 0)
-        terms = assignment.prepared(tails, self.family.has_threshold, rows.coords.resolution)
-        nearest_wins = self.ties == "nearest"
-        reach = self.squared_reach(rows.coords)
+        label = self.labeller(tails, rows.coords)
         distances, groups = measured or (None, np.empty(rows.n_rows, np.int32))
-
-        def assign(span: slice, source: np.ndarray, column: int = 0) -> None:
-            assignment.assign(
-                source, column, groups[span], terms, nearest_wins, reach, labels[span], levels[span]
-            )
-
         if distances is None:
-            rows.scan(centres, assign, groups)
+            rows.scan(centres, lambda at, chunk: label(chunk, 0, groups[at], labels[at]), groups)
         else:
             threads = rows.threads.for_work(distances.size)
-            rows.share_out(lambda span: assign(span, distances, span.start), threads)
-        return Assignment(labels, levels)
+            rows.share_out(lambda at: label(distances, at.start, groups[at], labels[at]), threads)
+        return labels
 
-    def evaluate(
-        self,
-        rows: Rows,
-        centres: np.ndarray,
-        tails: np.ndarray,
-        measured: tuple[np.ndarray, np.ndarray] | None = None,
-    ) -> Outcome:
-        """Assign the rows, and return the sums by which that is judged."""
-        labels, levels = self.assign(rows, centres, tails, measured, with_levels=True)
-        inertia = rows.sum(rows.residuals(centres, labels))
-        objective = -rows.sum(self.family.probability(levels))
-        return Outcome(labels, rows.masses(labels, len(centres)), inertia, objective)
+    def predict(
+        self, rows: Rows, centres: np.ndarray, tails: np.ndarray, measured: Measured = None
+    ) -> np.ndarray:
+        """Return the labels that sums in float64 give, as for any answer to the caller.
+
+        Wide rows in float32 are summed in that first. A label stands if it still wins when the
+        rounding is held against it as far as it can go. A reach would spoil that test.
+        """
+        exact = rows.in_float64()
+        if exact is rows:
+            return self.assign(rows, centres, tails, measured)
+        if self.reach is not None or rows.n_features < LEAST_WIDTH_FOR_TWO_PASSES:
+            return self.assign(exact, centres, tails)
+        labels, at_worst, groups = (np.empty(rows.n_rows, np.int32) for _ in range(3))
+        label = self.labeller(tails, rows.coords)
+        errors = rounding_errors(rows.norms, centres)
+
+        def label_twice(span: slice, chunk: np.ndarray) -> None:
+            label(chunk, 0, groups[span], labels[span])
+            assignment.handicap(chunk, labels[span], errors[span])
+            find_nearest(chunk, 0, rows.coords.resolution, np.empty_like(chunk[0]), groups[span])
+            label(chunk, 0, groups[span], at_worst[span])
+
+        rows.scan(centres, label_twice, groups)
+        doubtful = np.flatnonzero(labels != at_worst)
+        for part in np.array_split(doubtful, 1 + len(doubtful) * rows.n_features // BATCH_VALUES):
+            labels[part] = self.assign(rows.subset(part).in_float64(), centres, tails)
+        return labels
+
+    def outcome(self, rows: Rows, centres: np.ndarray, tails: np.ndarray, labels: Any) -> Outcome:
+        """Return the sums by which an assignment is judged."""
+        squared = rows.residuals(centres, labels)
+        objective = -rows.sum(self.own_probabilities(squared, labels, tails, rows.coords))
+        return Outcome(labels, rows.masses(labels, len(centres)), rows.sum(squared), objective)
+
+    def own_probabilities(
+        self, squared: np.ndarray, labels: np.ndarray, tails: np.ndarray, coords: Coordinates
+    ) -> np.ndarray:
+        """Return each row's covering probability, from its squared distance to its own centre."""
+        levels = np.empty(len(labels))
+        assignment.own_levels(squared, labels, self.terms(tails, coords).exact, levels)
+        return self.family.probability(levels)
+
+    def terms(self, tails: np.ndarray, coords: Coordinates) -> assignment.Terms:
+        return assignment.prepared(tails, self.family.has_threshold, coords.resolution)
+
+    def labeller(self, tails: np.ndarray, coords: Coordinates) -> Callable[..., None]:
+        """Return `label(distances, column, groups, labels)`, which fills `labels`."""
+        settings = self.terms(tails, coords), self.ties == "nearest", self.squared_reach(coords)
+        return partial(assignment.assign, *settings)
 
 
 def work_of(X: Matrix, n_clusters: int) -> int:
@@ -119,12 +142,6 @@ class Model:
         """Return the centres and the tails in `coords`."""
         return coords.enter_centres(self.centres), coords.enter_tails(self.tails)
 
-    def assign(self, X: Matrix, with_levels: bool = False) -> Assignment:
-        """Return each row's cluster, and its level if asked."""
-        with open_rows(X, self.coords, len(self.centres)) as rows:
-            centres, tails = self.inside(rows.coords)
-            return self.rule.assign(rows.in_float64(), centres, tails, with_levels=with_levels)
-
     def evaluate(self, X: Matrix, weights: Weights = None) -> Outcome:
         """Assign the rows, and return the sums by which that is judged. It refuses NaN.
 
@@ -152,22 +169,34 @@ class Model:
         except ValueError:
             assert_all_finite(X[batch], input_name="X")  # If that is the cause, it says so better.
             raise
-        return self.rule.evaluate(rows.in_float64(), *self.inside(rows.coords))
+        centres, tails = self.inside(rows.coords)
+        return self.rule.outcome(rows, centres, tails, self.rule.predict(rows, centres, tails))
 
     def labels(self, X: Matrix) -> np.ndarray:
         """Return each row's cluster."""
-        return self.assign(X).labels
+        with open_rows(X, self.coords, len(self.centres)) as rows:
+            return self.rule.predict(rows, *self.inside(rows.coords))
 
     def best_probabilities(self, X: Matrix) -> np.ndarray:
         """Return each row's largest covering probability."""
-        levels = self.assign(X, with_levels=True).levels
-        return self.rule.family.probability(levels).astype(X.dtype, copy=False)
+        labels, groups = np.empty((2, X.shape[0]), np.int32)
+        squared = np.empty(X.shape[0])
+
+        def keep_own(span: slice, chunk: np.ndarray) -> None:
+            label(chunk, 0, groups[span], labels[span])
+            squared[span] = chunk[labels[span], np.arange(chunk.shape[1])]
+
+        with open_rows(X, self.coords, len(self.centres)) as rows:
+            centres, tails = self.inside(rows.coords)
+            label = self.rule.labeller(tails, rows.coords)
+            rows.in_float64().scan(centres, keep_own, groups)
+        found = self.rule.own_probabilities(squared, labels, tails, rows.coords)
+        return found.astype(X.dtype, copy=False)
 
     def probabilities(self, X: Matrix) -> np.ndarray:
         """Return the covering probabilities, rows by clusters."""
         family = self.rule.family
-        tails = self.coords.enter_tails(self.tails)
-        exact = assignment.prepared(tails, family.has_threshold, self.coords.resolution).exact
+        exact = self.rule.terms(self.coords.enter_tails(self.tails), self.coords).exact
 
         def of_squared(chunk: np.ndarray) -> np.ndarray:
             levels = np.empty(chunk.shape)

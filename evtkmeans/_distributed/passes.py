@@ -63,7 +63,7 @@ class OnDask:
         self._last_assignment = centres, tails
 
         def totals(rows: Rows, first_row: int) -> Totals:
-            labels = rule.assign(rows, centres, tails).labels
+            labels = rule.assign(rows, centres, tails)
             return Totals(*rows.totals(labels, len(centres)), int(fingerprint(labels, first_row)))
 
         return self._reduce(totals, _merge_totals)
@@ -73,9 +73,7 @@ class OnDask:
         last_centres, last_tails = self._last_assignment
 
         def find(rows: Rows, _: int) -> tuple[np.ndarray, np.ndarray]:
-            return farthest_rows(
-                rows, centres, rule.assign(rows, last_centres, last_tails).labels, count
-            )
+            return farthest_rows(rows, centres, rule.assign(rows, last_centres, last_tails), count)
 
         def merge(parts: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
             rows, squared = map(np.concatenate, zip(*parts, strict=True))
@@ -93,7 +91,7 @@ def evaluated(model: Model, X: da.Array, weights: Weights) -> Outcome:
     centres, tails = model.inside(model.coords)
 
     def measure(rows: Rows, _: int) -> tuple[np.ndarray, float, float]:
-        outcome = model.rule.evaluate(rows.in_float64(), centres, tails)
+        outcome = model.rule.outcome(rows, centres, tails, model.rule.predict(rows, centres, tails))
         return outcome.counts, outcome.inertia, outcome.objective
 
     sums = reduce_rows(X, functools.partial(_on_rows, measure, model.coords, weights), _add_fields)

@@ -120,33 +120,21 @@ def fill_levels(distances: np.ndarray, exact: np.ndarray, levels: np.ndarray) ->
 
 
 def assign(
-    distances: np.ndarray,
-    column: int,
-    groups: np.ndarray,
     terms: Terms,
     nearest_wins: bool,
     squared_reach: float,
+    distances: np.ndarray,
+    column: int,
+    groups: np.ndarray,
     labels: np.ndarray,
-    levels: np.ndarray,
 ) -> None:
-    """Write the labels, and any `levels`, of the rows whose distances start at `column`.
+    """Write the labels of the rows whose distances start at `column`.
 
     `groups` are their nearest centres.
     """
     space = np.empty((3, _SPAN), np.float32)
     limits = np.empty(_SPAN, distances.dtype)
-    _assign(
-        distances,
-        column,
-        groups,
-        *terms,
-        nearest_wins,
-        squared_reach,
-        labels,
-        levels,
-        space,
-        limits,
-    )
+    _assign(distances, column, groups, *terms, nearest_wins, squared_reach, labels, space, limits)
 
 
 @kernel
@@ -163,7 +151,6 @@ def _assign(
     nearest_wins: bool,
     squared_reach: float,
     labels: np.ndarray,
-    levels: np.ndarray,
     space: np.ndarray,
     limits: np.ndarray,
 ) -> None:
@@ -194,25 +181,32 @@ def _assign(
                 found[i] = _exact_label(
                     row, limits[i], exact, rough, cap, bar, resolution, nearest_wins
                 )
-        _write_own_levels(distances, first, exact, found, levels[start : start + _SPAN])
 
 
-@inlined
-def _write_own_levels(
-    distances: np.ndarray, first: int, exact: np.ndarray, labels: np.ndarray, levels: np.ndarray
+@kernel
+def own_levels(
+    distances: np.ndarray, labels: np.ndarray, exact: np.ndarray, levels: np.ndarray
 ) -> None:
-    """Write each row's level in its own cluster.
+    """Write each row's level in its own cluster, from which it has these squared distances.
 
     Looking up a row's cluster keeps a loop from being vectorised, so the logarithms get their own.
     """
     for i in range(levels.size):
-        cluster = np.int64(labels[i])
-        levels[i] = _shape_times_z(distances[cluster, first + i], exact, cluster)
+        levels[i] = _shape_times_z(distances[i], exact, np.int64(labels[i]))
     for i in range(levels.size):
         levels[i] = log1p(levels[i])
     for i in range(levels.size):
-        cluster = np.int64(labels[i])
-        levels[i] = _level_from_log(levels[i], distances[cluster, first + i], exact, cluster)
+        levels[i] = _level_from_log(levels[i], distances[i], exact, np.int64(labels[i]))
+
+
+@kernel
+def handicap(distances: np.ndarray, labels: np.ndarray, errors: np.ndarray) -> None:
+    """Move each row away from its own centre by its error, and as much nearer to all others."""
+    zero = distances.dtype.type(0)
+    for j in range(distances.shape[0]):
+        for i in range(labels.size):
+            shift = errors[i] if labels[i] == j else -errors[i]
+            distances[j, i] = max(distances[j, i] + shift, zero)
 
 
 @inlined

@@ -92,6 +92,6 @@ def test_rough_levels_never_overrule_exact_ones(has_threshold, shape, spread):
     terms, levels = assignment.prepared(tails, has_threshold, 0.0), np.empty(squared.shape)
     assignment.fill_levels(squared, terms.exact, levels)
     labels, nearest = np.empty(3000, np.int32), squared.argmin(axis=0).astype(np.int32)
-    assignment.assign(squared, 0, nearest, terms, True, np.inf, labels, np.empty(0))
+    assignment.assign(terms, True, np.inf, squared, 0, nearest, labels)
     expected = np.where(levels == levels.max(axis=0), squared, np.inf).argmin(axis=0)
     np.testing.assert_array_equal(labels, expected)
