@@ -21,6 +21,7 @@ def are_apart(neighbours: Neighbours, labels: np.ndarray) -> bool:
     tuning = neighbours.tuning
     few, many = tuning.least_neighbours, tuning.most_neighbours
     sizes = np.bincount(labels)
+    needs_distance = False
     for a, b, weight in _touching(neighbours, labels):
         first, second = labels == a, labels == b
         # A smaller group is cut off by chance too often, and cannot fill its rows' neighbours.
@@ -32,14 +33,26 @@ def are_apart(neighbours: Neighbours, labels: np.ndarray) -> bool:
                 continue
         if distance(neighbours.points[first], neighbours.points[second]) < tuning.far_distance:
             return False
-    return True
+        needs_distance = True
+    return not needs_distance or _mean_cut(neighbours, labels, few) < _overlap(tuning.far_distance)
 
 
 def are_blobs(neighbours: Neighbours, labels: np.ndarray) -> bool:
     """Tell whether each two clusters lie farther apart than the halves of one cloud could."""
-    points, least = neighbours.points, neighbours.tuning.blob_distance
-    pairs = _touching(neighbours, labels)
-    return all(distance(points[labels == a], points[labels == b]) > least for a, b, _ in pairs)
+    points, tuning = neighbours.points, neighbours.tuning
+    crossing = neighbours.outgoing(labels, tuning.least_neighbours, tuning.least_size).sum()
+    return crossing < _overlap(tuning.blob_distance) and all(
+        distance(points[labels == a], points[labels == b]) > tuning.blob_distance
+        for a, b, _ in _touching(neighbours, labels)
+    )
+
+
+def _overlap(sigmas: float) -> float:
+    """Return about the share of edges that cross between two Gaussians so far apart.
+
+    With many features, one line can part two means widely while far more of the rows mingle.
+    """
+    return math.erfc(sigmas / 2 / math.sqrt(2))
 
 
 def along_a_narrow_gap(neighbours: Neighbours, ranked: list[Candidate]) -> Candidate | None:

@@ -161,3 +161,9 @@ def test_auto_shows_its_runners_up_and_agrees_from_seed_to_seed(width):
         assert max(scores, key=scores.get) == 5
         assert len(scores) >= 3
     assert fit(X, 5).k_scores_ == {}
+
+
+def test_a_rare_flag_among_many_columns_is_no_clean_gap():
+    X, y = blobs([150, 150], 12, gap=3.5)
+    flag = np.random.default_rng(0).random(300) < 0.15
+    assert adjusted_rand_score(y, fit(scale(np.column_stack([X, flag])), 2).labels_) > 0.6
