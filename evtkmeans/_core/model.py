@@ -1,5 +1,6 @@
 """A fitted model, applied to rows."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.utils import assert_all_finite, gen_batches
+from sklearn.utils import assert_all_finite, gen_even_slices
 
 from evtkmeans._core.distributions import Distribution
 from evtkmeans._data.coordinates import Coordinates
@@ -151,7 +152,9 @@ class Model:
         size = max(BATCH_VALUES // (X.size // n_rows + 16), TILE)
         if sparse.issparse(X):  # Each batch turns the centres, which are dense, anew.
             size = max(size, n_features)
-        batches = list(gen_batches(n_rows, size))
+        # An even number of equal batches keeps two threads equally busy.
+        count = 1 if n_rows <= size else 2 * math.ceil(n_rows / size / 2)
+        batches = list(gen_even_slices(n_rows, count))
         with threads_for(work_of(X, len(self.centres))) as threads:
             within_batch = threads if len(batches) == 1 else threads.for_work(0)
             evaluate = partial(self._evaluate_batch, X, weights, within_batch)

@@ -11,6 +11,7 @@ from evtkmeans._data.matrices import Matrix
 from evtkmeans._data.rows import Rows
 from evtkmeans._data.validation import SEEDINGS, check_choice, checked_centres, checked_init
 from evtkmeans._data.weights import copies_of
+from evtkmeans._kernels.selection import rows_at_places
 
 
 def seed_rows(X: Matrix, n_clusters: int, seeding: str, rng: np.random.RandomState) -> np.ndarray:
@@ -62,21 +63,27 @@ def _kmeans_plusplus(rows: Rows, k: int, n_trials: int, rng: np.random.RandomSta
     chosen = []
     while True:
         squared = space[: len(candidates)]
-        rows.measure(rows.take(candidates), squared)
-        np.minimum(squared, least, out=squared)
+        _measure_at_most(rows, candidates, least, squared)
         potentials = squared.astype(dtype, copy=False) @ weights[:, None]
         best = potentials.argmin()
         chosen.append(candidates[best])
         if len(chosen) == k:
             return np.array(chosen)
         least[:] = squared[best]
-        ends = (least if rows.weights is None else least * weights).cumsum()
         places = rng.uniform(size=n_trials) * potentials[best]
-        candidates = np.minimum(_search(ends, places), rows.n_rows - 1)
+        masses = least if rows.weights is None else least * weights
+        candidates = np.empty(n_trials, np.int64)
+        rows_at_places(masses, places, np.argsort(places), candidates)
 
 
-def _search(ends: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Do as `searchsorted`, which would first copy all of `ends` to the places' float64."""
-    rounded = places.astype(ends.dtype)
-    left, right = np.searchsorted(ends, rounded), np.searchsorted(ends, rounded, "right")
-    return np.where(rounded < places, right, left)
+def _measure_at_most(
+    rows: Rows, candidates: np.ndarray, least: np.ndarray, out: np.ndarray
+) -> None:
+    """Write each row's squared distance from each candidate, or its `least` if that is less."""
+    measure = rows.distance_function(rows.take(candidates))
+
+    def measure_share(span: slice) -> None:
+        measure(span, out, span.start)
+        np.minimum(out[:, span], least[span], out=out[:, span])
+
+    rows.share_out(measure_share)

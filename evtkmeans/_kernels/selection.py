@@ -3,7 +3,7 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from evtkmeans._kernels.compiler import helper
+from evtkmeans._kernels.compiler import helper, kernel
 from evtkmeans._kernels.vectors import WORD, bits_between
 
 # These are no literals, because Numba would compile a kernel again for each literal that it gets.
@@ -64,3 +64,17 @@ def keep_between(
             out[count] = values[i]
             count += np.uint64(1)
     return np.intp(count)  # type: ignore[return-value]
+
+
+@kernel
+def rows_at_places(
+    masses: np.ndarray, places: np.ndarray, order: np.ndarray, out: np.ndarray
+) -> None:
+    """Do as `searchsorted(masses.cumsum(), places)`, up to the last row. `order` sorts them."""
+    row, total = 0, masses[0]
+    for index in range(order.size):
+        place = places[order[index]]
+        while total < place and row < masses.size - 1:
+            row += 1
+            total += masses[row]
+        out[order[index]] = row

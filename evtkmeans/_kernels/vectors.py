@@ -29,6 +29,8 @@ def _has_avx512() -> bool:
 # AVX-512 it takes ten to keep the multipliers busy. The results are the same.
 PANEL_BYTES = 64
 BLOCK = 10 if _has_avx512() else 5
+# Fewer rows, as in seeding, take the least of these blocks that holds them.
+_BLOCKS = (4, 7, 10) if BLOCK == 10 else (2, 5)
 WORD = 64
 
 
@@ -94,26 +96,42 @@ def multiply_panel(
         )
 
         last_row = builder.sub(n_rows, number(1))
-        row_starts, totals = [], []
-        for j in range(BLOCK):
-            row = add(first_row, number(j))
-            row = builder.select(builder.icmp_signed("<", row, last_row), row, last_row)
-            row_starts.append(times(row, width))
-            totals.append(cgutils.alloca_once_value(builder, vector(None)))
 
-        with cgutils.for_range(builder, width) as feature:
-            at = times(add(times(index, width), feature.index), number(lanes))
-            values = builder.load(_address(context, builder, panels, columns, at, lanes), align=1)
-            for row_start, total in zip(row_starts, totals, strict=True):
-                address = _address(context, builder, A, rows, add(row_start, feature.index))
-                factor = context.cast(builder, builder.load(address), A.dtype, out.dtype)
-                terms = [_repeated(builder, factor, lanes), values, builder.load(total)]
-                builder.store(builder.call(multiply_add, terms), total)
+        def multiply(block: int) -> None:
+            row_starts, totals = [], []
+            for j in range(block):
+                row = add(first_row, number(j))
+                row = builder.select(builder.icmp_signed("<", row, last_row), row, last_row)
+                row_starts.append(times(row, width))
+                totals.append(cgutils.alloca_once_value(builder, vector(None)))
 
-        for j, total in enumerate(totals):
-            at = add(times(add(first_out, number(j)), out_width), times(index, number(lanes)))
-            address = _address(context, builder, out, products, at, lanes)
-            builder.store(builder.load(total), address, align=1)
+            with cgutils.for_range(builder, width) as feature:
+                at = times(add(times(index, width), feature.index), number(lanes))
+                panel_row = _address(context, builder, panels, columns, at, lanes)
+                values = builder.load(panel_row, align=1)
+                for row_start, total in zip(row_starts, totals, strict=True):
+                    address = _address(context, builder, A, rows, add(row_start, feature.index))
+                    factor = context.cast(builder, builder.load(address), A.dtype, out.dtype)
+                    terms = [_repeated(builder, factor, lanes), values, builder.load(total)]
+                    builder.store(builder.call(multiply_add, terms), total)
+
+            for j, total in enumerate(totals):
+                at = add(times(add(first_out, number(j)), out_width), times(index, number(lanes)))
+                address = _address(context, builder, out, products, at, lanes)
+                builder.store(builder.load(total), address, align=1)
+
+        def multiply_least_of(blocks: tuple[int, ...]) -> None:
+            if len(blocks) == 1:
+                multiply(blocks[0])
+                return
+            fits = builder.icmp_signed("<=", builder.sub(n_rows, first_row), number(blocks[0]))
+            with builder.if_else(fits) as (then, otherwise):
+                with then:
+                    multiply(blocks[0])
+                with otherwise:
+                    multiply_least_of(blocks[1:])
+
+        multiply_least_of(_BLOCKS)
         return context.get_dummy_value()
 
     return types.void(A, types.intp, panels, types.intp, out, types.intp), build
