@@ -21,6 +21,7 @@ from evtkmeans._kernels import assignment
 from evtkmeans._kernels.distances import TILE, find_nearest, rounding_errors
 
 BATCH_VALUES = 1 << 21  # Fewer cost more in Python, and more fall out of the cache.
+ROW_VALUES = 48  # What a row takes besides its features, while it is evaluated.
 LEAST_WIDTH_FOR_TWO_PASSES = (
     100  # With fewer features, a second assignment costs more than float64.
 )
@@ -149,7 +150,7 @@ class Model:
         It takes a batch at a time, which stays in the cache, so that memory is read only once.
         """
         n_rows, n_features = X.shape
-        size = max(BATCH_VALUES // (X.size // n_rows + 16), TILE)
+        size = max(BATCH_VALUES // (X.size // n_rows + ROW_VALUES), TILE)
         if sparse.issparse(X):  # Each batch turns the centres, which are dense, anew.
             size = max(size, n_features)
         # An even number of equal batches keeps two threads equally busy.
