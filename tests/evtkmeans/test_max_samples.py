@@ -109,3 +109,18 @@ def test_a_tiny_sample_leaves_the_pvalues_calibrated(size):
     X, _ = make_blobs(9000, 10, centers=8, random_state=0)
     model = GPDKMeans(8, max_samples=size, random_state=0).fit(X[:3000])
     assert 0.003 < np.mean(model.outlier_pvalues(X[3000:]) < 0.01) < 0.02
+
+
+@pytest.mark.parametrize("ties", ["nearest", "first"])
+def test_rows_on_a_border_get_the_labels_of_sums_in_float64(kind, ties, monkeypatch):
+    X = make_blobs(600, 300, centers=6, cluster_std=30, random_state=0)[0].astype(np.float32)
+    model = kind(6, ties=ties, random_state=0).fit(X)
+    near, far = X[:300].copy(), X[300:].copy()
+    for _ in range(24):  # Bisect toward the border between each pair's clusters.
+        middle = (near + far) / 2
+        is_near = (model.predict(middle) == model.predict(near))[:, None]
+        near, far = np.where(is_near, middle, near), np.where(is_near, far, middle)
+    rows = np.vstack([X, near, far])
+    found = model.predict(rows)
+    monkeypatch.setattr("evtkmeans._core.model.LEAST_WIDTH_FOR_TWO_PASSES", np.inf)
+    np.testing.assert_array_equal(found, model.predict(rows))
