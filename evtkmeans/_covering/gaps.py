@@ -14,27 +14,25 @@ _LINE_OR_PLANE = 1.5  # In dimensions.
 def are_apart(neighbours: Neighbours, labels: np.ndarray) -> bool:
     """Tell whether each two clusters are joined by almost no edge, or lie far from each other.
 
-    Almost none means less weight than one row has. It is no share of the clusters, since any
-    slice of a large cloud has a small share. Rows along a line leave narrow gaps by chance, so
-    there only wide ones count.
+    Almost none means less weight than one row on each side has. It is no share of the clusters,
+    since any slice of a large cloud has a small share. The edges are those to many neighbours,
+    since among a few, chance leaves gaps across any narrow band.
     """
     tuning = neighbours.tuning
-    few, many = tuning.least_neighbours, tuning.most_neighbours
     sizes = np.bincount(labels)
     needs_distance = False
     for a, b, weight in _touching(neighbours, labels):
         first, second = labels == a, labels == b
         # A smaller group is cut off by chance too often, and cannot fill its rows' neighbours.
-        if min(sizes[a], sizes[b]) > many and neighbours.can_have_shapes:
-            if weight < 1.0:
-                continue
-            is_narrow_gap = 2 * (neighbours.graph(few) @ second) @ first < few / many
-            if is_narrow_gap and not (_is_thin(neighbours, first) or _is_thin(neighbours, second)):
+        if min(sizes[a], sizes[b]) > tuning.most_neighbours and neighbours.can_have_shapes:
+            is_thin = _is_thin(neighbours, first) or _is_thin(neighbours, second)
+            if weight < (1.0 if is_thin else 2.0):  # A line has half the border.
                 continue
         if distance(neighbours.points[first], neighbours.points[second]) < tuning.far_distance:
             return False
         needs_distance = True
-    return not needs_distance or _mean_cut(neighbours, labels, few) < _overlap(tuning.far_distance)
+    cut = _mean_cut(neighbours, labels, tuning.least_neighbours) if needs_distance else 0.0
+    return cut < _overlap(tuning.far_distance)
 
 
 def are_blobs(neighbours: Neighbours, labels: np.ndarray) -> bool:

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 from scipy.spatial.distance import pdist
 from sklearn.cluster import KMeans
-from sklearn.datasets import load_digits, load_wine, make_blobs
+from sklearn.datasets import load_digits, load_wine, make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
@@ -167,3 +167,10 @@ def test_a_rare_flag_among_many_columns_is_no_clean_gap():
     X, y = blobs([150, 150], 12, gap=3.5)
     flag = np.random.default_rng(0).random(300) < 0.15
     assert adjusted_rand_score(y, fit(scale(np.column_stack([X, flag])), 2).labels_) > 0.6
+
+
+@pytest.mark.parametrize(("n_rows", "noise"), [(600, 0.05), (900, 0.05), (1500, 0.02)])
+def test_a_gap_that_chance_leaves_in_a_band_parts_no_clusters(n_rows, noise):
+    for seed in range(3):
+        X, _ = make_moons(n_rows, noise=noise, random_state=seed)
+        assert fit(X, "auto", seed).n_clusters_ == 2
