@@ -106,7 +106,8 @@ def _labels_by_superkmeans(X: np.ndarray, k: int, seed: int) -> np.ndarray:
     from superkmeans import SuperKMeans
 
     model = SuperKMeans(k, X.shape[1], seed=seed, n_threads=allowed_threads())
-    return model.assign_training_points(X, model.train(X))
+    # Its assign_training_points cannot prune at these sizes, and falls back on this.
+    return model.assign(X, model.train(X))
 
 
 def _rows_and_classes(name: str) -> tuple[np.ndarray, np.ndarray | None]:
