@@ -13,7 +13,7 @@ from datasets import progress
 from datasets.remote import content_digest
 from experiments import output
 from experiments.analysis.sweep import Sweep
-from experiments.multirun import multirun_files
+from experiments.multirun import jobs_in, multirun_files
 from experiments.planning.costs import cheapest_first
 from experiments.planning.plan import plan_sweep
 from experiments.running import forecast
@@ -122,11 +122,12 @@ def test_the_runs_go_on_when_a_column_cannot_be_printed(run, monkeypatch, fault)
 @pytest.mark.full
 def test_a_multirun_gathers_no_job_that_has_not_ended(run):
     run("datasets=[iris,wine]", *SMALL)
-    whole = Path("out/runs.csv")
-    facts = json.loads(whole.with_suffix(".json").read_bytes()) | {"pending": ["digits"]}
-    assert "runs.csv" in multirun_files([whole])
-    whole.with_suffix(".json").write_text(json.dumps(facts))
-    assert multirun_files([whole]) == {}
+    job = {f"0/{name}": Path("out", name).read_bytes() for name in ("runs.csv", "runs.json")}
+    output.write(Path("jobs"), job)
+    assert "runs.csv" in multirun_files(jobs_in(Path("jobs")))
+    facts = json.loads(job["0/runs.json"]) | {"pending": ["digits"]}
+    Path("jobs/0/runs.json").write_text(json.dumps(facts))
+    assert jobs_in(Path("jobs")) == []
 
 
 @pytest.mark.full

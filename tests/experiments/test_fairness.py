@@ -49,7 +49,8 @@ def test_any_number_of_networks_can_be_asked_for(run, add, asked, networks):
     done = run("datasets=[learned,iris]", "algo=gmm", f"networks={asked}", "seeds=2")
     assert done.rows.network.dropna().tolist() == np.repeat(networks, 2).tolist()
     assert done.rows.key.nunique() == len(done.rows) == 2 * len(networks) + 2
-    assert pd.read_csv("out/single_data.csv").value.tolist() == networks
+    facts = pd.read_csv("out/single_data.csv")
+    assert facts[~facts.fact.str.startswith("standardised")].value.tolist() == networks
     assert f"network_{networks[-1]}" in pd.read_csv("out/single_networks.csv")
     assert "networks must be" in run("dataset=learned", "networks=0").error
 

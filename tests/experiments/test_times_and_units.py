@@ -47,7 +47,7 @@ def test_standardise_decides_for_any_data_set_and_shows_in_its_name(entry, setti
 @pytest.mark.usefixtures("blank_pictures")
 def test_the_notes_say_that_a_file_was_standardised_and_how_to_stop_that(run):
     y = np.arange(200) % 2
-    noise = np.random.default_rng(0).normal(0, 0.01, (200, 300))
+    noise = np.random.default_rng(0).normal(1, 0.01, (200, 300))
     noise[:, 1:] += noise[:, [1]]  # Standardised, this outweighs the one telling column.
     np.savez("mine.npz", X=np.column_stack([y, noise]), y=y)
     arguments = "dataset=file", "dataset.path=mine.npz", "algo=kmeans++", "seeds=2", "metric=acc"
