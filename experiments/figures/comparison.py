@@ -84,16 +84,20 @@ def _scores(scores: Scores) -> Figure:
     n_rows = math.ceil(len(panels) / n_columns)
     labels = [textwrap.fill(sweep.algos[algo], 32) for algo in algos]
     n_lines = len(algos) * max(label.count("\n") + 1 for label in labels)
+    titles = [
+        textwrap.fill(lettered(place, sweep.datasets[dataset]), 18)
+        for place, ((dataset, _), _) in enumerate(panels)
+    ]
+    n_lines += max(0, *(title.count("\n") - 1 for title in titles))  # Two lines have room anyway.
     figure = new_figure(PAGE if n_columns > 1 else COLUMN, n_rows * (0.8 + LINE_INCHES * n_lines))
-    for place, ((dataset, metric), own) in enumerate(panels):
+    for place, ((_, metric), own) in enumerate(panels):
         ax = figure.add_subplot(n_rows, n_columns, place + 1)
         rows = own.algo.map(algos.index)
         ax.hlines(rows, own["min"], own["max"], "0.6", linewidth=0.8)
         colours = np.where(scores.is_best[own.index], "#D55E00", "#0072B2")
         ax.scatter(own["mean"], rows, s=10, c=colours, zorder=3)
         ax.set_yticks(range(len(algos)), labels if place % n_columns == 0 else [""] * len(algos))
-        title = textwrap.fill(lettered(place, sweep.datasets[dataset]), 18)
-        ax.set(title=title, xlabel=sweep.metrics[metric], ylim=(len(algos) - 0.5, -0.5))
+        ax.set(title=titles[place], xlabel=sweep.metrics[metric], ylim=(len(algos) - 0.5, -0.5))
         ax.locator_params(axis="x", nbins=2)
         _thin_long_ticks(ax)
         ax.grid(axis="y", alpha=0.4)
