@@ -9,7 +9,7 @@ from sklearn.metrics import euclidean_distances
 from evtkmeans._command.keywords import Keywords, words_in
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._data.sampling import sample_indices
-from evtkmeans._files.columns.features import IGNORED
+from evtkmeans._files.columns.roles import IGNORED
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import LIST, as_strings
 

@@ -132,7 +132,15 @@ class GPD(Distribution):
         taken = Extremes.blank(len(distances), int(self.alpha * len(groups)))
         space = np.empty((2, len(groups)), distances.dtype)
         extremes.peaks_over_threshold(
-            distances, groups, first_cluster, resolution, *taken[:2], space, self.alpha, tails
+            distances,
+            groups,
+            first_cluster,
+            resolution,
+            taken.values,
+            taken.counts,
+            space,
+            self.alpha,
+            tails,
         )
         return taken
 
@@ -198,7 +206,7 @@ class GEV(Distribution):
         space = np.empty((2, len(groups)), distances.dtype)
         blocks = self.blocks(len(groups))
         extremes.block_maxima(
-            distances, groups, first_cluster, resolution, *taken[:2], space, blocks
+            distances, groups, first_cluster, resolution, taken.values, taken.counts, space, blocks
         )
         return taken
 

@@ -22,9 +22,8 @@ from evtkmeans._kernels.distances import TILE, find_nearest, rounding_errors
 
 BATCH_VALUES = 1 << 21  # Fewer cost more in Python, and more fall out of the cache.
 ROW_VALUES = 48  # What a row takes besides its features, while it is evaluated.
-LEAST_WIDTH_FOR_TWO_PASSES = (
-    100  # With fewer features, a second assignment costs more than float64.
-)
+# With fewer features, a second assignment costs more than sums in float64 do.
+LEAST_WIDTH_FOR_TWO_PASSES = 100
 
 # The rows' squared distances and nearest centres, if those are known.
 Measured = tuple[np.ndarray, np.ndarray] | None
@@ -70,8 +69,8 @@ class Rule:
     ) -> np.ndarray:
         """Return the labels that sums in float64 give, as for any answer to the caller.
 
-        Wide rows in float32 are summed in that first. A label stands if it still wins when the
-        rounding is held against it as far as it can go. A reach would spoil that test.
+        Wide rows in float32 are first labelled by sums in float32. A label stands if it still wins
+        under the worst rounding error, and other rows are summed again. A reach spoils that test.
         """
         exact = rows.in_float64()
         if exact is rows:

@@ -63,9 +63,10 @@ def along_a_narrow_gap(neighbours: Neighbours, ranked: list[Candidate]) -> Candi
     few, many = tuning.least_neighbours, tuning.most_neighbours
     cuts = np.array([_mean_cut(neighbours, one.labels, few) for one in ranked])
     by_chance = cuts[[one.is_convex for one in ranked]].min(initial=np.inf)
-    if not cuts.argmin() or cuts.min() >= min(tuning.narrow_cut, by_chance / tuning.narrow_lead):
-        return None
     best = ranked[cuts.argmin()]
+    most = min(tuning.narrow_cut, by_chance / tuning.narrow_lead)
+    if best is ranked[0] or cuts.min() >= most:
+        return None
     own, first = (_mean_cut(neighbours, one.labels, many) for one in (best, ranked[0]))
     sizes = np.bincount(best.labels)
     if own >= first or sizes.min() <= many:

@@ -28,7 +28,8 @@ def k_scores(pool: Pool, ks: range, resolution: float) -> dict[int, float]:
     if scores.get(usual) != highest:
         scores[usual] = highest + 1.0
     if resolution != 1:
-        scores = _near(min(max(usual * resolution, 1.0), 2.0 * ks.stop), pool, scores, ks)
+        target = min(max(usual * resolution, 1.0), 2.0 * ks.stop)
+        scores = _near(target, pool, scores, ks)
     return dict(sorted(scores.items()))
 
 

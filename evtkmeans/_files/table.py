@@ -159,3 +159,8 @@ def folded(name: str) -> str:
     """Return text without its letter case and spacing."""
     # The apostrophe is one that we may have written, to keep the name from being a formula.
     return " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("'").split())
+
+
+def has_all(names: Sequence[str], wanted: Sequence[str]) -> bool:
+    """Tell whether any names are wanted, and all are there in some letter case and spacing."""
+    return bool(wanted) and {*map(folded, wanted)} <= {*map(folded, names)}

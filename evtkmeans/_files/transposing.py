@@ -1,18 +1,21 @@
 """Turn a table on its side, for `--transpose`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from evtkmeans._files.columns.roles import DOUBTS, could_be_keys, reason_to_leave_out
-from evtkmeans._files.errors import InputError, check_size, check_sparse_rows, quoted
+from evtkmeans._files.columns.roles import DOUBTS, IGNORED, could_be_keys, reason_to_leave_out
+from evtkmeans._files.errors import InputError, check_size, quoted
+from evtkmeans._files.formats.sparse_matrices import table_of_sparse
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import ELEMENT, INDEX, LIST, Table, as_strings, folded, listed, text_of
 
 TITLE = "column"  # Of the new first column, which says where each row comes from.
+_BECOME_ROWS = {None, ELEMENT, *DOUBTS}  # The reasons that leave no column out.
 
 
 def transposed(table: Table, ignore: Sequence[str]) -> Table:
@@ -27,31 +30,27 @@ def transposed(table: Table, ignore: Sequence[str]) -> Table:
 
 def _of_sparse(table: Table) -> Table:
     entries = table.sparse.tocoo()
-    names: list[str] | np.ndarray = table.sparse_names
-    rows = entries.col
+    rows, n_rows = entries.col, len(table.sparse_names)
     if table.matrix_width is not None:  # Its empty columns become rows too, so that none shifts.
-        check_sparse_rows(table.matrix_width, entries.nnz)
-        names = np.arange(1, table.matrix_width + 1)
-        rows = np.array(table.sparse_names, np.int64)[rows] - 1
-    present, positions = np.unique(entries.row, return_inverse=True)
-    return Table(
-        [TITLE],
-        [pa.chunked_array([names])],
-        sparse=sparse.csr_array((entries.data, (rows, positions)), (len(names), len(present))),
-        sparse_names=[str(row + 1) for row in present],
-    )
+        rows, n_rows = np.array(table.sparse_names, np.int64)[rows] - 1, table.matrix_width
+    matrix = sparse.coo_array((entries.data, (rows, entries.row)), (n_rows, table.n_rows))
+    turned = replace(table_of_sparse(matrix), titles=[TITLE], matrix_width=None)
+    if table.matrix_width is None:
+        turned.columns = [pa.chunked_array([table.sparse_names])]
+    return turned
 
 
 def _of_dense(table: Table, ignore: Sequence[str]) -> Table:
     check_size(len(table.columns), table.n_rows)
     ignored = {*map(folded, table.split_names(ignore))}
     reasons = [_reason(table, place, ignored) for place in range(len(table.columns))]
-    taken = [place for place, why in enumerate(reasons) if why in {None, ELEMENT, *DOUBTS}]
+    taken = [place for place, why in enumerate(reasons) if why in _BECOME_ROWS]
     if not taken:
         raise InputError("it has no numeric column, so --transpose leaves no row")
-    others = [place for place, why in enumerate(reasons) if why not in {None, ELEMENT, *DOUBTS}]
-    could_name = [place for place in others if reasons[place] not in {"empty", "ignored", LIST}]
-    naming = min(could_name, key=lambda place: reasons[place] != INDEX, default=None)
+    others = [place for place, why in enumerate(reasons) if why not in _BECOME_ROWS]
+    could_name = [place for place in others if reasons[place] not in {"empty", IGNORED, LIST}]
+    indices = [place for place in could_name if reasons[place] == INDEX]
+    naming = next(iter(indices or could_name), None)
 
     titles = [f"row{row + 1}" for row in range(table.n_rows)]
     if naming is not None:
@@ -82,7 +81,7 @@ def _of_dense(table: Table, ignore: Sequence[str]) -> Table:
 def _reason(table: Table, place: int, ignored: set[str]) -> str | None:
     """Return why a column is to be no row, or None. Numbers name rows only before any others."""
     if folded(table.names[place]) in ignored:
-        return "ignored"
+        return IGNORED
     if place in table.declared:
         return table.declared[place]
     parsed = table.parsed[place]

@@ -10,9 +10,8 @@ from string import digits
 import numpy as np
 
 LEAST_LENGTH = 24  # Fewer numbers may be measurements, or the coordinates of a place.
-MOST_SIZE = (
-    3.0  # Of a large coordinate, over the median. Measurements in their own units vary more.
-)
+# Of a large coordinate, over the median. Measurements in their own units vary more.
+MOST_SIZE = 3.0
 SAMPLE_ROWS = 1000
 
 

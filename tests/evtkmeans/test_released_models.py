@@ -92,14 +92,24 @@ def test_an_old_name_applies_only_to_the_class_that_had_it():
     assert renamed(Mine, state) == {"_family": 1, "_stream": 2, "frame": 3}
 
 
+def reopened(folder, name, tmp_path):
+    """Return a model from its pickle, from that pickled again, from its JSON, and saved again."""
+    pickled = pickle.loads((folder / f"{name}.pickle").read_bytes())
+    repickled = pickle.loads(pickle.dumps(pickled))
+    save_model(pickled, tmp_path / "again.json")
+    return (
+        pickled,
+        repickled,
+        load_model(folder / f"{name}.json"),
+        load_model(tmp_path / "again.json"),
+    )
+
+
 @pytest.mark.parametrize("branch", ["cuts", "communities"])
 def test_a_covering_of_either_former_branch_answers_as_it_did(branch, tmp_path):
     folder = RELEASED / "27ab808"
     answers = np.load(folder / "answers.npz")
-    pickled = pickle.loads((folder / f"{branch}.pickle").read_bytes())
-    repickled = pickle.loads(pickle.dumps(pickled))
-    save_model(pickled, tmp_path / "again.json")
-    loaded = load_model(folder / f"{branch}.json"), load_model(tmp_path / "again.json")
+    pickled, repickled, *loaded = reopened(folder, branch, tmp_path)
     for model in (pickled, repickled, *loaded):
         labels = model.predict(answers[f"{branch}.X"])
         np.testing.assert_array_equal(labels, answers[f"{branch}.labels_"])
@@ -117,10 +127,7 @@ COVERINGS = ["moons", "wide", "blobs"]
 def test_a_model_of_release_1_0_answers_as_it_did(name, tmp_path):
     folder = RELEASED / "a423a9a"
     answers = np.load(folder / "answers.npz")
-    pickled = pickle.loads((folder / f"{name}.pickle").read_bytes())
-    repickled = pickle.loads(pickle.dumps(pickled))
-    save_model(pickled, tmp_path / "again.json")
-    loaded = load_model(folder / f"{name}.json"), load_model(tmp_path / "again.json")
+    pickled, repickled, *loaded = reopened(folder, name, tmp_path)
     shares = "predict_proba" if name in COVERINGS else "covering_probability"
     for model in (pickled, repickled, *loaded):
         for method in ("predict", "outlier_pvalues", shares):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
-from evtkmeans._files.columns.roles import DOUBTS, could_be_keys, reason_to_leave_out
+from evtkmeans._files.columns.roles import DOUBTS, IGNORED, could_be_keys, reason_to_leave_out
 from evtkmeans._files.columns.values import values_of
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import numbers_among
@@ -20,7 +20,6 @@ from evtkmeans._files.vectors import LEAST_LENGTH, SAMPLE_ROWS, vectors_among
 
 ADDED_COLUMNS = ("cluster", "covering_probability")
 OUTLIER_COLUMNS = ("outlier_pvalue", "outlier")
-IGNORED = "ignored"
 _VECTORS = LIST, ELEMENT
 
 

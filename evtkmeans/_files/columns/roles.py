@@ -19,6 +19,7 @@ _NAMED = "the name suggests that"
 _SAME_LENGTH = "the values all differ and are whole numbers of one length"
 _ORDERED = "the values rise or fall with the rows"
 DOUBTS = (_CONSECUTIVE, _NAMED, _SAME_LENGTH, _ORDERED)
+IGNORED = "ignored"  # The reason for a column that the user leaves out.
 
 MIN_COUNTED = 10  # Fewer numbers than this can rise by ones, or all differ, by chance.
 IN_ORDER = 0.85  # Of the steps. Ten shuffled values have so many one way once in 10,000 times.

@@ -17,6 +17,7 @@ from evtkmeans._files.table import Table
 
 _BANNER = re.compile(rb"(?i)(?:\xef\xbb\xbf)?\s*%%?MatrixMarket\b")
 _TO_THE_SIZES = re.compile(rb"(?:[ \t\r]*+(?:%[^\n]*+)?\n)*+[^\n]*+\n")
+_INDEX = r"\d+"
 _NUMBER = r"(?:[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?|-?(?i:nan|inf|infinity))"
 _AS_SCIPY_READS = bytes.maketrans(b"dD+", b"ee0")  # It takes no D, and no leading +.
 
@@ -45,8 +46,8 @@ def read_matrix_market(raw: bytes, decimal: str | None) -> Table:
         raise InputError(f"it is cut short: its header promises {n_entries:,} values")
 
     body = raw[found.end() :].replace(b",", b".") if decimal == "," else raw[found.end() :]
-    fields = [r"\d+"] * 2 * (layout == "coordinate") + [_NUMBER] * (kind != "pattern")
-    _check_lines(body, fields, first_line=raw.count(b"\n", 0, found.end()) + 1)
+    first_line = raw.count(b"\n", 0, found.end()) + 1
+    _check_lines(body, *_entry_of(layout, kind), first_line)
     if layout == "array" and symmetry != "general":  # SciPy would fill it up with zeros.
         n_wanted = n_rows * (n_rows - 1 if symmetry == "skew-symmetric" else n_rows + 1) // 2
         if (n_given := len(body.split())) != n_wanted:
@@ -65,7 +66,16 @@ def read_matrix_market(raw: bytes, decimal: str | None) -> Table:
     return table
 
 
-def _check_lines(body: bytes, fields: list[str], first_line: int) -> None:
+def _entry_of(layout: str, kind: str) -> tuple[list[str], str]:
+    """Return the pattern of each field in a line, and what a message calls such a line."""
+    if layout != "coordinate":
+        return [_NUMBER], "one number"
+    if kind == "pattern":
+        return [_INDEX, _INDEX], "a row and a column"
+    return [_INDEX, _INDEX, _NUMBER], "a row, a column and a number"
+
+
+def _check_lines(body: bytes, fields: list[str], wanted: str, first_line: int) -> None:
     between = r"[ \t]+"
     line = rf"[ \t]*(?:{between.join(fields)}[ \t]*)?\r?\n"
     ends = pa.py_buffer(np.array([0, len(body)], np.int64))
@@ -75,12 +85,8 @@ def _check_lines(body: bytes, fields: list[str], first_line: int) -> None:
     start = re.match(f"(?:{line})*+".encode(), body).end()  # type: ignore[union-attr]
     text = body[start : start + 200].partition(b"\n")[0].decode(errors="replace").strip()
     number = first_line + body.count(b"\n", 0, start)
-    wanted = {1: "one number", 2: "a row and a column"}.get(len(fields))
     advice = "; for decimal commas, pass --decimal ," if "," in text else ""
-    raise InputError(
-        f"line {number} holds {quoted(text)}, which is not "
-        f"{wanted or 'a row, a column and a number'}{advice}"
-    )
+    raise InputError(f"line {number} holds {quoted(text)}, which is not {wanted}{advice}")
 
 
 def _refuse_a_repeat(entries: Any) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.options import Options
-from evtkmeans._files.table import folded, listed
+from evtkmeans._files.table import has_all, listed
 from evtkmeans._files.vectors import SAMPLE_ROWS, are_coordinates
 
 LEAST_ROWS = 12  # Fewer keys hardly name rows that are to be clustered.
@@ -43,19 +43,20 @@ def of_lists(keys: list[str], lists: Sequence[Any], options: Options) -> str:
     """Judge keys that each hold a list, all of one length."""
     if options.orient:
         return options.orient
-    is_known = options.known_names and {*map(folded, options.known_names)} <= {*map(folded, keys)}
     length = len(lists[0])
-    if is_known or len(keys) < LEAST_ROWS or not length:
+    if has_all(keys, options.known_names) or len(keys) < LEAST_ROWS or not length:
         return "columns"
     values = _floats([own[:SAMPLE_ROWS] for own in lists[:SAMPLE_ROWS]])
     if np.isnan(values).all(axis=1).any():  # A list of text is no vector.
         return "columns"
     are_vectors = are_coordinates(values)
-    fits_a_table = length >= (TALL if are_vectors else 1) * len(keys)
-    if fits_a_table and _differ_in_size(values):
+    rows_per_column = length / len(keys)  # If the keys name columns.
+    could_be_a_table = rows_per_column >= (TALL if are_vectors else 1)
+    if could_be_a_table and _differ_in_size(values):
         return "columns"
     # Standardised columns look like vectors too, but have far more rows than keys.
-    if are_vectors and length < (1 if _count_up(keys) else TALL / 2) * len(keys):
+    too_few_rows = rows_per_column < (1 if _count_up(keys) else TALL / 2)
+    if are_vectors and too_few_rows:
         return "index"
     raise _question(keys)
 

@@ -121,7 +121,9 @@ def _values(book: Any, name: str) -> dict[int, list[Any]]:
             row[cell["column"] - 1] = _value(sheet, cell)
             if cell["data_type"] == "f":
                 formulas.add((line, cell["column"]))
-    for line, cells in _rows(book, name, results=True) if formulas else ():
+    if not formulas:
+        return rows
+    for line, cells in _rows(book, name, results=True):
         for cell in cells:
             # An empty text is a result too.
             has_result = cell["value"] is not None or cell["data_type"] == "str"
@@ -134,10 +136,10 @@ def _value(sheet: Any, cell: Cell) -> Any:
     value = cell["value"]
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date()
-    if type(value) is int and re.fullmatch(
-        "00+", form := ReadOnlyCell(sheet, **cell).number_format
-    ):
-        return str(value).zfill(len(form))
+    if type(value) is int:
+        form = ReadOnlyCell(sheet, **cell).number_format
+        if re.fullmatch("00+", form):
+            return str(value).zfill(len(form))
     return getattr(value, "text", value)
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing.numbers import is_spelt_list, is_word, looks_numeric, number_in
-from evtkmeans._files.table import folded
+from evtkmeans._files.table import has_all
 
 Record = tuple[int, list[str]]  # A line number, and the cells.
 
@@ -110,7 +110,7 @@ def is_header(head: list[Record], options: Options, notes: list[str]) -> bool:
     below = [cells for _, cells in head[1:]]
     if options.header is not None:
         return options.header
-    if options.known_names and {*map(folded, options.known_names)} <= {*map(folded, first)}:
+    if has_all(first, options.known_names):
         return True
     numeric = numeric_columns(below[:20], len(first))
     if not numeric:

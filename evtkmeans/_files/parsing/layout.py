@@ -36,7 +36,8 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
         raise InputError("it has no rows above those of --skip-footer")
     is_counted = options.skip_rows is None and header.starts_with_counts([x for _, x in head])
     if is_counted:
-        notes.append(left_out([counts := head.pop(0)], "the counts of rows and columns"))
+        notes.append(left_out(head[:1], "the counts of rows and columns"))
+        _, (stated_rows, *_) = head.pop(0)
         options = replace(options, skip_rows=0, header=bool(options.header))
     head, former = _from_the_header(head, options, notes)
     if not padded and options.header is not False and header.has_row_names([x for _, x in head]):
@@ -68,10 +69,8 @@ def to_table(records: Iterator[Record], options: Options, padded: bool = False) 
     table = Table(titles, columns, has_header, lines, former_titles=former, notes=notes)
     if is_counted:
         table.declared[0] = INDEX
-        if counts[1][0] != str(table.n_rows):
-            notes.append(
-                f"Warning: it has {table.n_rows:,} rows, not the {counts[1][0]} it counts."
-            )
+        if stated_rows != str(table.n_rows):
+            notes.append(f"Warning: it has {table.n_rows:,} rows, not the {stated_rows} it counts.")
     return table
 
 
