@@ -34,18 +34,20 @@ def shapes(
     absent = [algo for algo in algos if algo in optional and not find_spec(optional[algo])]
     if absent:
         session.specs.altered.add("the list of algorithms")
-        algos = [algo for algo in algos if algo not in absent]
+    runnable = [algo for algo in algos if algo not in absent]
     counts = count_labellings()
     entries = {}  # The name of each labelling as a data set, and that of its set in the suite.
     for suite_name in sets or counts:
         for labelling in range(counts.get(suite_name, 1)):
             dataset = session.specs.dataset(f"suite name={suite_name} labelling={labelling}")
             entries[dataset.name] = suite_name
-    sweep = session.sweep(name, list(entries), algos, ["ari"], seeds_of(seeds))
+    sweep = session.sweep(name, list(entries), runnable, ["ari"], seeds_of(seeds))
     if session.problems:
         return {}
     sweep.title = title
-    sweep.notes = [*notes, *(f"{x} is left out, since {optional[x]} is absent." for x in absent)]
+    # The rows say what was left out, since they may be laid out again with other packages.
+    left_out = [algo for algo in algos if algo in optional and algo not in sweep.algos]
+    sweep.notes = [*notes, *(f"{x} is left out, since {optional[x]} is absent." for x in left_out)]
     scores = Scores(_best_labellings(sweep, entries))
     by_set = _by_set(scores.sweep)
     summary = _summary(by_set)

@@ -109,6 +109,12 @@ def test_a_result_that_the_code_no_longer_makes_is_found(copy, name, old, new, n
     assert any(named in problem for problem in in_results(copy, name.split("/")[0]))
 
 
+@pytest.mark.parametrize("is_installed", [True, False])
+def test_a_table_follows_from_its_rows_whichever_peers_are_installed(is_installed, monkeypatch):
+    monkeypatch.setattr("experiments.shapes.find_spec", lambda package: is_installed)
+    assert in_results(ROOT, "shapes") == []
+
+
 @pytest.mark.parametrize("name", ["figure1/figure1.png", "bench/fits.csv", "table1.md"])
 def test_every_file_is_held_to_its_digest(copy, name):
     with (copy / "results" / name).open("ab") as file:
