@@ -1,13 +1,12 @@
 """Share work among threads, within the limits that the user has set.
 
 The kernels release the GIL and run on plain Python threads. Unlike Numba's own pool, these are safe
-under `fork` and under concurrent fits, and they sleep when idle instead of spinning against BLAS.
+under `fork` and under concurrent fits, and they end with the call, so none spins against BLAS.
 """
 
 import functools
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -16,6 +15,8 @@ import joblib
 import numba
 import scipy.linalg  # noqa: F401  Loads SciPy's own BLAS, so that it can be found.
 from threadpoolctl import ThreadpoolController
+
+from evtkmeans._data.helpers import Helper
 
 T = TypeVar("T")
 
@@ -95,15 +96,15 @@ _SHARED_LIMIT = _SharedLimit()
 
 
 class Threads:
-    """The calling thread and `count - 1` helpers."""
+    """The calling thread and its helpers."""
 
-    def __init__(self, count: int, pool: ThreadPoolExecutor) -> None:
-        self.count = count
-        self._pool = pool
+    def __init__(self, helpers: list[Helper]) -> None:
+        self.count = 1 + len(helpers)
+        self._helpers = helpers
 
     def for_work(self, work: int) -> "Threads":
         """Return as many of these threads as `work` distances merit."""
-        return Threads(max(1, min(self.count, work // MIN_WORK_PER_THREAD)), self._pool)
+        return Threads(self._helpers[: _merited(work) - 1])
 
     def split(self, task: Callable[[int, int], T], n_items: int) -> list[T]:
         """Call `task(start, stop)` on even shares of `range(n_items)`, all at once."""
@@ -111,7 +112,10 @@ class Threads:
         if shares <= 1:
             return [task(0, n_items)]
         first, *others = pairwise(n_items * share // shares for share in range(shares + 1))
-        results = [self._begin(task, span) for span in others]
+        results = [
+            helper.begin(functools.partial(task, *span))
+            for helper, span in zip(self._helpers, others, strict=False)
+        ]
         return [task(*first), *(result() for result in results)]
 
     def map(self, function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
@@ -119,11 +123,9 @@ class Threads:
         shares = self.split(lambda first, last: [*map(function, items[first:last])], len(items))
         return [result for share in shares for result in share]
 
-    def _begin(self, task: Callable[[int, int], T], span: tuple[int, int]) -> Callable[[], T]:
-        try:
-            return self._pool.submit(task, *span).result
-        except RuntimeError:  # The main thread has ended, so this one does the work itself.
-            return functools.partial(task, *span)
+
+def _merited(work: int) -> int:
+    return max(1, work // MIN_WORK_PER_THREAD)
 
 
 def allowed_threads() -> int:
@@ -136,13 +138,13 @@ def allowed_threads() -> int:
 @contextmanager
 def threads_for(work: int) -> Iterator[Threads]:
     """Yield as many threads as are allowed and as `work` distances merit, with BLAS at one."""
-    count = allowed_threads() if work >= MIN_WORK_TO_START else 1
+    count = min(allowed_threads(), _merited(work)) if work >= MIN_WORK_TO_START else 1
     earlier_limits = _limit(shared=False)
-    helpers = ThreadPoolExecutor(
-        max(1, count - 1), "evtkmeans", initializer=functools.partial(_limit, shared=False)
-    )
+    helpers = [Helper(functools.partial(_limit, shared=False)) for _ in range(count - 1)]
     try:
-        with _SHARED_LIMIT.held(), helpers:
-            yield Threads(count, helpers).for_work(work)
+        with _SHARED_LIMIT.held():
+            yield Threads(helpers)
     finally:
+        for helper in helpers:
+            helper.stop()
         _restore(earlier_limits)
