@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evtkmeans._kernels.compiler import allocating, helper, kernel, reduction
-from evtkmeans._kernels.vectors import BLOCK, PANEL_BYTES, multiply_panel
+from evtkmeans._kernels.vectors import BLOCK, PANEL_BYTES, multiply_panel, prefetch
 
 TILE = 384  # The most rows that are measured at once. Threads share the rows out by tiles.
 _TILE_BYTES = 1 << 17
@@ -173,6 +173,8 @@ def _distances_of_panels(
         for j in range(centre_norms.size):
             if j % BLOCK == 0:
                 for panel in range((tile_norms.size + lanes - 1) // lanes):
+                    for ahead in range(j, min(j + BLOCK, centre_norms.size)):
+                        prefetch(out, ahead * out.shape[1] + column + start + panel * lanes)
                     multiply_panel(centres, j, tile_panels, panel, products, 0)
             dots, target = products[j % BLOCK], out[j, column + start :]
             _store(dots, tile_norms, centre_norms[j], j, resolution, target, best, tile_groups)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from evtkmeans._kernels.compiler import allocating, helper, kernel
-from evtkmeans._kernels.selection import NONE, keep_between, select
+from evtkmeans._kernels.selection import keep_between, select
 
 MIN_DISTINCT = 5
 _BINS = 2048
@@ -42,12 +42,11 @@ def _bracket(
     if 4 * size > n or expected < slack or expected + slack >= size:
         return 0.0, np.inf
     row, stride = 0, int(n * _GOLDEN_RATIO)
+    sample, twin = spare[:size], spare[size : 2 * size]
     for index in range(size):
-        spare[index] = distances[row] if groups[row] != cluster else np.inf
+        sample[index] = twin[index] = distances[row] if groups[row] != cluster else np.inf
         row = row + stride if row + stride < n else row + stride - n
-    upper_rank = int(expected + slack)
-    high = select(spare[:size], upper_rank)
-    return select(spare[: upper_rank + 1], int(expected - slack)), high
+    return select(sample, int(expected - slack)), select(twin, int(expected + slack))
 
 
 @helper
@@ -62,14 +61,21 @@ def _nearest_outsiders(
     """Keep at least the outsiders up to this rank. Return how many, and that one's distance."""
     low, high = _bracket(distances, groups, cluster, rank, spare)
     while True:
-        n_near = keep_between(distances, 0.0, high, groups, cluster, kept)
+        n_near = keep_between(distances, 0.0, high, kept, groups, cluster)
         if n_near <= rank:
             low, high = high, np.inf
             continue
-        n_band = keep_between(kept[:n_near], low, np.inf, groups, NONE, spare)
+        n_band = keep_between(kept[:n_near], low, np.inf, spare)
         if n_near - n_band > rank:
-            n_band = keep_between(kept[:n_near], 0.0, np.inf, groups, NONE, spare)
+            n_band = keep_between(kept[:n_near], 0.0, np.inf, spare)
         return n_near, select(spare[:n_band], rank - (n_near - n_band))
+
+
+@helper
+def _rounded_down(value: float, like: np.ndarray) -> float:
+    """Return the largest number of the array's dtype that is at most `value`."""
+    rounded = like.dtype.type(value)
+    return rounded if rounded <= value else np.nextafter(rounded, -rounded)
 
 
 @kernel
@@ -103,13 +109,10 @@ def peaks_over_threshold(
         )
         if squared_radius == 0.0:
             continue
-        edge = squared_radius * (1.0 - resolution)
-        count = np.uint64(0)
-        for i in range(n_near):  # Nearly all are kept, for which this way is the quicker.
-            spare[count] = kept[i]
-            count += np.uint64(kept[i] <= edge)
+        edge = _rounded_down(squared_radius * (1.0 - resolution), kept)
+        count = keep_between(kept[:n_near], 0.0, edge, spare)
         radius = math.sqrt(np.float64(squared_radius))
-        excesses = values[j, : np.intp(count)]
+        excesses = values[j, :count]
         for i in range(excesses.size):
             excesses[i] = radius - math.sqrt(np.float64(spare[i]))
         tails[j, 0] = -radius
@@ -197,7 +200,7 @@ def block_maxima(
         for i in range(row.size):
             block = blocks[i]
             least[block] = min(least[block], outside[i])
-        filled = keep_between(least, 0.0, np.finfo(least.dtype).max, groups, NONE, least)
+        filled = keep_between(least, 0.0, np.finfo(least.dtype).max, least)
         maxima = values[j, :filled]
         for i in range(filled):
             maxima[i] = -math.sqrt(np.float64(least[i]))

@@ -1,6 +1,6 @@
-"""Two steps on whole vectors, which the compiler does not find in plain loops.
+"""Steps on whole vectors, which the compiler does not find in plain loops.
 
-They are written in LLVM's portable terms, and check no bounds.
+They are written in LLVM's terms, and check no bounds.
 """
 
 from typing import Any
@@ -25,10 +25,11 @@ def _has_avx512() -> bool:
         return False
 
 
+HAS_AVX512 = _has_avx512()
 # A panel is a cache line wide. With a block of five, its sums fill the registers of AVX2. With
 # AVX-512 it takes ten to keep the multipliers busy. The results are the same.
 PANEL_BYTES = 64
-BLOCK = 10 if _has_avx512() else 5
+BLOCK = 10 if HAS_AVX512 else 5
 # Fewer rows, as in seeding, take the least of these blocks that holds them.
 _BLOCKS = (4, 7, 10) if BLOCK == 10 else (2, 5)
 WORD = 64
@@ -54,6 +55,22 @@ def _repeated(builder: Any, value: Any, lanes: int) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, values: Any, index: Any) -> Any:
+    """Start to bring an element into the cache. It may lie past the end of the array."""
+
+    @relying_on_numba()
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, values, *arguments), cgutils.voidptr_t)
+        settings = [ir.IntType(32)(x) for x in (0, 3, 1)]  # To read, into all levels, as data.
+        kind = ir.FunctionType(ir.VoidType(), [x.type for x in (address, *settings)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *settings])
+        return context.get_dummy_value()
+
+    return types.void(values, types.intp), build
+
+
+@intrinsic
 def bits_between(_: Any, values: Any, start: Any, low: Any, high: Any) -> Any:
     """Return a bit for each of the 64 values from `start` on: whether it lies in [low, high]."""
 
@@ -68,6 +85,38 @@ def bits_between(_: Any, values: Any, start: Any, low: Any, high: Any) -> Any:
         return builder.bitcast(inside, ir.IntType(WORD))
 
     return types.uint64(values, types.intp, values.dtype, values.dtype), build
+
+
+@intrinsic
+def compress(_: Any, values: Any, start: Any, marks: Any, out: Any, count: Any) -> Any:
+    """Append the marked ones of 64 values to `out[:count]`, and return the new count.
+
+    It needs AVX-512, and may overwrite all of `out[count : count + 64]`.
+    """
+    bits = values.dtype.bitwidth
+    lanes = 8 * PANEL_BYTES // bits
+
+    @relying_on_numba()
+    def build(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        source, first, all_marks, target, end = arguments
+        vector = ir.VectorType(context.get_data_type(values.dtype), lanes)
+        flags = ir.VectorType(ir.IntType(1), lanes)
+        # LLVM's portable form compresses straight to memory, which is very slow on AMD.
+        in_register = cgutils.get_or_insert_function(
+            builder.module,
+            ir.FunctionType(vector, [vector, vector, flags]),
+            f"llvm.x86.avx512.mask.compress.v{lanes}f{bits}",
+        )
+        for offset in map(first.type, range(0, WORD, lanes)):
+            address = _address(context, builder, values, source, builder.add(first, offset), lanes)
+            part = builder.load(address, align=1)
+            own = builder.trunc(builder.lshr(all_marks, offset), ir.IntType(lanes))
+            packed = builder.call(in_register, [part, part, builder.bitcast(own, flags)])
+            builder.store(packed, _address(context, builder, out, target, end, lanes), align=1)
+            end = builder.add(end, builder.ctpop(builder.zext(own, end.type)))
+        return end
+
+    return types.uint64(values, types.intp, types.uint64, out, types.uint64), build
 
 
 @intrinsic
