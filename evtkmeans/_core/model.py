@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from sklearn.utils import assert_all_finite, gen_even_slices
+from sklearn.utils import assert_all_finite
 
 from evtkmeans._core.distributions import Distribution
 from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.rows import Rows, rows_in
-from evtkmeans._data.threads import Threads, threads_for
+from evtkmeans._data.threads import Threads, even_slices, threads_for
 from evtkmeans._data.weights import part_of
 from evtkmeans._kernels import assignment
 from evtkmeans._kernels.distances import TILE, find_nearest, rounding_errors
@@ -89,7 +89,9 @@ class Rule:
 
         rows.scan(centres, label_twice, groups)
         doubtful = np.flatnonzero(labels != at_worst)
-        for part in np.array_split(doubtful, 1 + len(doubtful) * rows.n_features // BATCH_VALUES):
+        size = max(1, BATCH_VALUES // rows.n_features)
+        for start in range(0, len(doubtful), size):
+            part = doubtful[start : start + size]
             labels[part] = self.assign(rows.subset(part).in_float64(), centres, tails)
         return labels
 
@@ -154,7 +156,7 @@ class Model:
             size = max(size, n_features)
         # An even number of equal batches keeps two threads equally busy.
         count = 1 if n_rows <= size else 2 * math.ceil(n_rows / size / 2)
-        batches = list(gen_even_slices(n_rows, count))
+        batches = even_slices(n_rows, count)
         with threads_for(work_of(X, len(self.centres))) as threads:
             within_batch = threads if len(batches) == 1 else threads.for_work(0)
             evaluate = partial(self._evaluate_batch, X, weights, within_batch)

@@ -111,17 +111,22 @@ class Threads:
         shares = min(self.count, n_items)
         if shares <= 1:
             return [task(0, n_items)]
-        first, *others = pairwise(n_items * share // shares for share in range(shares + 1))
+        first, *others = even_slices(n_items, shares)
         results = [
-            helper.begin(functools.partial(task, *span))
+            helper.begin(functools.partial(task, span.start, span.stop))
             for helper, span in zip(self._helpers, others, strict=False)
         ]
-        return [task(*first), *(result() for result in results)]
+        return [task(first.start, first.stop), *(result() for result in results)]
 
     def map(self, function: Callable[[Any], T], items: Sequence[Any]) -> list[T]:
         """Call `function` on each item, with an even share of the items on each thread."""
         shares = self.split(lambda first, last: [*map(function, items[first:last])], len(items))
         return [result for share in shares for result in share]
+
+
+def even_slices(n_items: int, count: int) -> list[slice]:
+    """Cut `range(n_items)` into `count` parts. scikit-learn's way takes as long as a short pass."""
+    return [slice(*ends) for ends in pairwise(n_items * i // count for i in range(count + 1))]
 
 
 def _merited(work: int) -> int:
