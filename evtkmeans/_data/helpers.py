@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from evtkmeans._kernels.waiting import spin_until
+from evtkmeans._kernels.waiting import CAN_SPIN, spin_until
 
 T = TypeVar("T")
 
@@ -31,30 +31,28 @@ class _Channel:
 
     def receive(self) -> Any:
         self._n_received += 1
-        spin_until(self._n_sent, self._n_received)
+        if CAN_SPIN:
+            spin_until(self._n_sent, self._n_received)
         return self._queue.get()
 
 
 class Helper:
-    """A thread that calls `prepare`, and then each task that it is given."""
+    """A thread that does the tasks that it is given, one at a time."""
 
-    def __init__(self, prepare: Callable[[], Any]) -> None:
+    def __init__(self) -> None:
         self._tasks, self._answers = _Channel(), _Channel()
-        self._thread = threading.Thread(
-            target=self._serve, args=[prepare], name="evtkmeans", daemon=True
-        )
+        self._busy = threading.Lock()
+        self._thread = threading.Thread(target=self._serve, name="evtkmeans", daemon=True)
         with suppress(RuntimeError):  # None can start while Python shuts down.
             self._thread.start()
-        self._is_busy = False
 
     def begin(self, task: Callable[[], T]) -> Callable[[], T]:
         """Return a function that waits for the task's result.
 
         If the thread is busy or has ended, that function does the task itself.
         """
-        if self._is_busy or not self._thread.is_alive():
+        if not self._thread.is_alive() or not self._busy.acquire(blocking=False):
             return task
-        self._is_busy = True
         self._tasks.send(task)
         return self._result
 
@@ -66,13 +64,12 @@ class Helper:
 
     def _result(self) -> Any:
         result, error = self._answers.receive()
-        self._is_busy = False
+        self._busy.release()
         if error is not None:
             raise error
         return result
 
-    def _serve(self, prepare: Callable[[], Any]) -> None:
-        prepare()
+    def _serve(self) -> None:
         while task := self._tasks.receive():
             try:
                 self._answers.send((task(), None))

@@ -145,8 +145,10 @@ def threads_for(work: int) -> Iterator[Threads]:
     """Yield as many threads as are allowed and as `work` distances merit, with BLAS at one."""
     count = min(allowed_threads(), _merited(work)) if work >= MIN_WORK_TO_START else 1
     earlier_limits = _limit(shared=False)
-    helpers = [Helper(functools.partial(_limit, shared=False)) for _ in range(count - 1)]
+    helpers = [Helper() for _ in range(count - 1)]
     try:
+        for helper in helpers:
+            helper.begin(functools.partial(_limit, shared=False))()
         with _SHARED_LIMIT.held():
             yield Threads(helpers)
     finally:

@@ -173,6 +173,7 @@ def _distances_of_panels(
         for j in range(centre_norms.size):
             if j % BLOCK == 0:
                 for panel in range((tile_norms.size + lanes - 1) // lanes):
+                    # The places for these distances arrive from memory during the products.
                     for ahead in range(j, min(j + BLOCK, centre_norms.size)):
                         prefetch(out, ahead * out.shape[1] + column + start + panel * lanes)
                     multiply_panel(centres, j, tile_panels, panel, products, 0)

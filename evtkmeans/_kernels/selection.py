@@ -54,7 +54,8 @@ def keep_between(
             marks &= ~bits_between(groups, start, cluster, cluster)
         count = _append_marked(values, start, marks, out, count)
     for i in range(np.uint64(whole), np.uint64(values.size)):
-        value = out[count] = values[i]
+        value = values[i]
+        out[count] = value  # The next one overwrites it, unless it is kept.
         is_outside = True if groups is None else groups[i] != cluster
         count += np.uint64((low <= value) & (value <= high) & is_outside)
     return np.intp(count)  # type: ignore[return-value]
@@ -68,14 +69,14 @@ def select(values: np.ndarray, rank: int) -> float:
         size = values.size
         a, b, c = values[size // 4], values[size // 2], values[3 * size // 4]
         pivot = max(min(a, b), min(max(a, b), c))
-        n_below = n_up_to = np.int32(0)
+        n_below = n_up_to = np.int32(0)  # Narrow, so that the loop takes more at a time.
         for i in range(size):
             n_below = np.int32(n_below + (values[i] < pivot))
             n_up_to = np.int32(n_up_to + (values[i] <= pivot))
         if rank < n_below:
             low, high = -top, np.nextafter(pivot, -top)
         elif rank >= n_up_to:
-            low, high, rank = np.nextafter(pivot, top), top, rank - n_up_to
+            low, high, rank = np.nextafter(pivot, top), top, rank - int(n_up_to)
         else:
             return pivot
         values = values[: keep_between(values, low, high, values)]

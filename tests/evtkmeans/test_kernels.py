@@ -17,6 +17,7 @@ def callable_from_python(helper):
 log1p, exp, rough_log, select = map(
     callable_from_python, [vecmath.log1p, vecmath.exp, vecmath.rough_log, selection.select]
 )
+rounded_down = callable_from_python(extremes._rounded_down)
 
 
 @given(st.floats(-1 + 1e-15, 1e300, allow_subnormal=False))
@@ -29,10 +30,29 @@ def test_exp_is_within_its_stated_error(x):
     assert exp(x) == pytest.approx(math.exp(x), rel=1e-13, abs=0)
 
 
-@given(st.lists(st.integers(0, 9), min_size=1, max_size=200), st.data())
+@given(st.lists(st.integers(0, 9) | st.just(math.inf), min_size=1, max_size=200), st.data())
 def test_selection_agrees_with_sorting(values, data):
     rank = data.draw(st.integers(0, len(values) - 1))
     assert select(np.array(values, float), rank) == sorted(values)[rank]
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("way", ["_append_marked", "_append_one_by_one"])
+def test_marked_values_are_appended_in_order_on_any_processor(way, dtype):
+    append = callable_from_python(getattr(selection, way))
+    values = np.arange(70, dtype=dtype)
+    for share in (0.0, 0.3, 1.0):
+        is_marked = np.random.default_rng(0).random(64) < share
+        marks = np.packbits(is_marked, bitorder="little").view("<u8")[0]
+        out = np.full(67, -1, dtype)
+        count = append(values, 6, marks, out, np.uint64(3))
+        np.testing.assert_array_equal(out[:count], [-1, -1, -1, *values[6:][is_marked]])
+
+
+@given(st.floats(1e-30, 1e30))
+def test_an_edge_is_never_rounded_up(value):
+    rounded = np.float32(rounded_down(value, np.empty(0, np.float32)))
+    assert float(rounded) <= value < float(np.nextafter(rounded, np.float32(np.inf)))
 
 
 @pytest.mark.parametrize("alpha", [0.01, 0.2, 0.99])

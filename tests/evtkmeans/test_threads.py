@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from evtkmeans import GEVKMeans, GPDKMeans
 from evtkmeans._core.distributions import GEV
+from evtkmeans._data import helpers
 from evtkmeans._data.threads import allowed_threads, threads_for
 
 # Two fits overlap, and the one that began first ends first.
@@ -45,6 +46,36 @@ def test_one_thread_equals_two(kind, digits, dtype):
             fits.append(kind(10, random_state=0).fit(digits[0].astype(dtype)))
     assert_array_equal(fits[0].labels_, fits[1].labels_)
     assert_array_equal(fits[0].tails_, fits[1].tails_)
+
+
+@pytest.fixture
+def three_threads(monkeypatch):
+    monkeypatch.setattr("evtkmeans._data.threads.allowed_threads", lambda: 3)
+    return threads_for(10**9)
+
+
+@pytest.mark.parametrize("can_spin", [False, helpers.CAN_SPIN])
+def test_helpers_take_their_shares_and_end_with_the_call(three_threads, can_spin, monkeypatch):
+    monkeypatch.setattr(helpers, "CAN_SPIN", can_spin)
+    with three_threads as threads:
+        workers = threads.map(lambda _: threading.current_thread(), range(3))
+    assert len(set(workers)) == 3
+    assert [worker.is_alive() for worker in workers] == [True, False, False]
+    assert threads.map(abs, [-1, -2, -3]) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("failing", range(3))
+def test_an_error_reaches_the_caller_and_spoils_no_later_answer(three_threads, failing):
+    with three_threads as threads:
+        with pytest.raises(ZeroDivisionError):
+            threads.map(lambda item: 1 / (item - failing), range(3))
+        assert threads.map(abs, [-1, -2, -3]) == [1, 2, 3]
+
+
+def test_a_task_may_share_out_its_own_work(three_threads):
+    with three_threads as threads:
+        products = threads.map(lambda a: threads.map(lambda b: a * b, [1, 2, 3]), [1, 10, 100])
+    assert products == [[1, 2, 3], [10, 20, 30], [100, 200, 300]]
 
 
 @pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"])
