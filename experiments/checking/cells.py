@@ -8,6 +8,7 @@ import pandas as pd
 from experiments.analysis.sweep import Sweep, entry_of
 from experiments.checking.selection import Selection, is_among
 from experiments.planning.catalogue import About
+from experiments.planning.plan import OF_NETWORK
 
 UNTUNED = "_untuned"
 
@@ -82,7 +83,7 @@ def facts_of_networks(sweep: Sweep, dataset: str) -> pd.DataFrame:
     """Return a row for each network of a data set, in order, with facts such as its accuracy."""
     networks: dict[str, dict[str, float]] = {}
     for note, value in sweep.data_notes.get(dataset, {}).items():
-        fact, _, network = note.partition(" of network ")
+        fact, _, network = note.partition(OF_NETWORK)
         networks.setdefault(network, {})[fact] = value
     return pd.DataFrame(list(networks.values()))
 

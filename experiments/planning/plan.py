@@ -16,6 +16,8 @@ from experiments.planning.fingerprint import code_digest, digest
 from experiments.planning.specs import Spec, Specs
 from experiments.planning.targets import Settings, parameters, supplied
 
+OF_NETWORK = " of network "  # Joins a fact about learned features to the number of their network.
+
 Wanted = Callable[[Spec, Spec], bool]  # Tells whether a data set gets an algorithm.
 
 
@@ -107,7 +109,7 @@ class Column:
         return [row for part in parts for row in part]
 
     def _note_facts(self, version: Version, raw: Dataset) -> None:
-        whose = f" of network {version.marks['network']}" if "network" in version.marks else ""
+        whose = f"{OF_NETWORK}{version.marks['network']}" if "network" in version.marks else ""
         facts = dict(raw.notes)
         if raw.standardise and _is_the_users(self.dataset):  # Of ours, the manual says so.
             facts["standardised"] = 1
