@@ -105,6 +105,7 @@ def _labels_by_faiss(X: np.ndarray, k: int, seed: int) -> np.ndarray:
 def _labels_by_superkmeans(X: np.ndarray, k: int, seed: int) -> np.ndarray:
     from superkmeans import SuperKMeans
 
+    # On china.jpg it warns of its own default, a hierarchy, but has twice the error without one.
     model = SuperKMeans(k, X.shape[1], seed=seed, n_threads=allowed_threads())
     # Its assign_training_points cannot prune at these sizes, and falls back on this.
     return model.assign(X, model.train(X))
@@ -136,30 +137,31 @@ def _measure(case: Case, contest: Contest) -> dict[str, Any]:
     for fit in fitters.values():
         timed(partial(fit, X[:40_000], min(case.k, 16), 0))  # Compiles, or loads, the kernels.
 
-    qualities: dict[str, list[float]] = {name: [] for name in fitters}
-    rounds: list[dict[str, float]] = []
-    while len(rounds) < MOST_ROUNDS and pd.DataFrame(rounds).to_numpy().sum() < ENOUGH_SECONDS:
-        totals = dict.fromkeys(fitters, 0.0)
+    runs: list[dict[str, Any]] = []
+    for round_ in range(MOST_ROUNDS):
         for seed in range(contest.n_seeds):
             for name, fit in fitters.items():  # In turns, so that a slow spell falls on all alike.
                 labels, seconds = timed(partial(fit, X, case.k, seed))
-                totals[name] += seconds
-                if not rounds:
-                    qualities[name].append(_quality(X, classes, labels))
-        rounds.append(totals)
+                quality = _quality(X, classes, labels) if round_ == 0 else np.nan
+                runs.append({"fitter": name, "seed": seed, "seconds": seconds, "quality": quality})
+        if sum(run["seconds"] for run in runs) >= ENOUGH_SECONDS:
+            break
 
-    times = pd.DataFrame(rounds)
+    # Other work on the machine only ever adds time, and adds most to the peers' short fits.
+    by_seed = pd.DataFrame(runs).groupby(["fitter", "seed"])
+    means = by_seed.agg({"seconds": "min", "quality": "first"}).groupby("fitter").mean()
+    times = means.seconds
     first, *others = fitters
-    fastest_peer = times.drop(columns=["gpd", "gev"]).median().idxmin()
+    fastest_peer = times.drop(["gpd", "gev"]).idxmin()
     return {
         "shape": "{:,} × {}".format(*X.shape),
         "k": case.k,
         "quality": "squared error" if classes is None else "accuracy",
-        f"{first}_s": times[first].median() / contest.n_seeds,
-        **{name: (times[name] / times[first]).median() for name in others},
+        f"{first}_s": times[first],
+        **{name: times[name] / times[first] for name in others},
         "fastest_peer": fastest_peer,
-        "gpd_over_fastest": (times.gpd / times[fastest_peer]).median(),
-        **{f"{name}_quality": np.mean(qualities[name]) for name in fitters},
+        "gpd_over_fastest": times.gpd / times[fastest_peer],
+        **{f"{name}_quality": means.quality[name] for name in fitters},
     }
 
 
