@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from scipy.ndimage import gaussian_filter
 
 from datasets.dataset import Dataset, labelled
 from datasets.remote import RemoteFile
+
+SHIPPED = Path(__file__).with_name("shipped")
 
 
 class Images(NamedTuple):
@@ -58,6 +61,12 @@ class Cifar10:
         assert classes is not None
         cut = len(pixels) * 5 // 6
         return Images(pixels[:cut], classes[:cut]), Images(pixels[cut:], classes[cut:])
+
+
+def load_shipped(name: str) -> Dataset:
+    """Load a set that is part of this package. `shipped/README.md` credits its makers."""
+    table = np.loadtxt(SHIPPED / f"{name}.csv", delimiter=",", skiprows=1)
+    return labelled(table[:, 1:], table[:, 0])
 
 
 def load_table(file: RemoteFile) -> Dataset:

@@ -20,7 +20,7 @@ extensions = [
 ]
 
 root_doc = "README"
-include_patterns = ["*.md", "docs/**", "results/**.md"]
+include_patterns = ["*.md", "datasets/shipped/*.md", "docs/**", "results/**.md"]
 exclude_patterns = [".*", "build", "outputs", "results/bench", "docs/gallery/*.ipynb"]
 # The pages under each page. They are listed here, so that the Markdown stays plain.
 CONTENTS = {
@@ -42,6 +42,7 @@ CONTENTS = {
         "tuning",
         "checking",
         "systems",
+        "../datasets/shipped/README",
         "../results/README",
     ],
     "docs/cluster": ["command", "texts", "api", "covering", "outliers", "scale", "performance"],

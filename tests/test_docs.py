@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from scripts.quotes import pages
-from tests.support import ROOT, compile_paper, on_one_core, paper_data
+from tests.support import ROOT, compile_paper, on_one_core
 
 
 def blocks(page, language):
@@ -51,8 +51,6 @@ def follow(page, tmp_path):
             (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / named[1]).write_text(block, "utf-8")
     script = "\n".join(blocks(page, "sh")).replace("run.py", str(ROOT / "run.py"))
-    if "dataset=heart" in script:
-        paper_data("heart")
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
         ["sh", "-ec", script], cwd=tmp_path, env=on_one_core(**path), capture_output=True, text=True

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 from datasets.published import smoothed_as_in_libsvm
+from datasets.remote import content_digest
 from datasets.synthetic import make_gaussians
-from tests.support import paper_data
+from experiments.planning import data
+from tests.support import SPECS, paper_data
 
 SIZES = {
     "digits": (1797, 64, 10),
@@ -34,6 +36,21 @@ def test_a_set_has_its_size_and_is_standardised(name):
     assert (*loaded.X.shape, loaded.raw.n_clusters) == SIZES[name]
     np.testing.assert_allclose(loaded.X.mean(axis=0), 0, atol=1e-9)
     np.testing.assert_allclose(loaded.X.std(axis=0), np.ptp(loaded.raw.X, axis=0) > 0, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "digest"),  # Of LIBSVM's files, on which the committed results were measured.
+    [
+        ("sonar", "d0c8cde86f3f9d7f99a12dc9f36270a5"),
+        ("heart", "c7fd2b5577bc2839df7ce021150ede80"),
+        ("vehicle", "1057470b9e8627e129ba102eddd66c6d"),
+    ],
+)
+def test_a_shipped_set_needs_no_data_folder_and_has_libsvms_values(name, digest, monkeypatch):
+    monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
+    loaded = data.load(SPECS.dataset(name).settings).raw
+    libsvms_classes = np.array([1, 2, 3, 4] if name == "vehicle" else [-1, 1])
+    assert content_digest(loaded.X, libsvms_classes[loaded.y]) == digest
 
 
 @pytest.mark.full

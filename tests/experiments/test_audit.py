@@ -9,7 +9,7 @@ from evtkmeans.metrics import clustering_accuracy
 from experiments.analysis import bounds, causes, summary
 from experiments.analysis.hypotheses import Hypothesis, judge
 from experiments.analysis.sweep import Sweep
-from tests.support import ROOT, paper_data
+from tests.support import ROOT
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -157,7 +157,6 @@ def test_one_hypothesis_runs_from_the_committed_table(run):
 
 @pytest.mark.full
 def test_a_retired_hypothesis_still_runs_by_its_name(run):
-    paper_data("sonar")
     source = f"experiment.source={ROOT / 'results/table1/runs.csv'}"
     narrowed = "+experiment.trials.tie_rule.datasets=[sonar]"
     done = run("experiment=audit", source, "experiment.only=[tie_rule]", narrowed)

@@ -21,7 +21,7 @@ from experiments.running.forecast import Forecast, Job
 from experiments.tables import terminal
 from tests.experiments import fakes
 from tests.file_server import Served, serving
-from tests.support import SPECS, paper_data
+from tests.support import SPECS
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -171,7 +171,6 @@ def test_ctrl_c_waits_until_all_files_are_written(monkeypatch):
 
 @pytest.mark.full
 def test_table_1_ends_with_ours_beside_the_papers_on_one_screen(run):
-    paper_data("heart"), paper_data("sonar")
     algos = "algos=[gpd_kmeans++,kmeans++]"
     lines = run("experiment=table1", "datasets=[sonar,heart]", algos).out.splitlines()
     start = lines.index("Fair protocol: 10 of 16 published scores match.")

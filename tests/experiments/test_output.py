@@ -77,9 +77,9 @@ def test_only_the_unaltered_experiment_is_published(run, add, overrides, publish
 
 def test_a_missing_set_spares_the_others_and_the_published_results(run, add, monkeypatch):
     monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
-    add("experiment/toy", TOY + "[sonar, wine]")
+    add("experiment/toy", TOY + "[fourclass, wine]")
     done = run("experiment=toy", "publish=results")
-    assert "sonar is missing: sonar_scale is needed" in done.error
+    assert "fourclass is missing: fourclass_scale is needed" in done.error
     assert (set(done.rows.dataset), Path("results").exists()) == ({"wine"}, False)
 
 
