@@ -5,11 +5,25 @@ from pathlib import Path
 
 import platformdirs
 
+OFFLINE = "EVTKMEANS_OFFLINE switches downloads off"
+
 
 def cache_folder() -> Path:
     """Return `EVTKMEANS_CACHE`, or the user's cache folder."""
     chosen = os.environ.get("EVTKMEANS_CACHE")
     return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("evtkmeans")
+
+
+def downloads_folder() -> Path:
+    return cache_folder() / "downloads"
+
+
+def find_file(name: str | Path) -> Path | None:
+    """Return a file from the folder that `EVTKMEANS_DATA` names, or else from the downloads."""
+    supplied = os.environ.get("EVTKMEANS_DATA")
+    folders = [Path(supplied).expanduser()] if supplied else []
+    paths = [folder / name for folder in [*folders, downloads_folder()]]
+    return next((path for path in paths if path.exists()), None)
 
 
 def is_offline() -> bool:

@@ -25,6 +25,15 @@ def libsvm(path: Path) -> Parsed:
     return X.toarray(), y
 
 
+def libsvm_or_tabs(path: Path) -> Parsed:
+    """Parse cod-rna, one of whose addresses has the label first, tabs and decimal commas."""
+    text = _contents(path).decode()
+    if ":" in text:
+        return libsvm(path)
+    table = np.loadtxt(text.replace(",", ".").splitlines(), ndmin=2)
+    return table[:, 1:], table[:, 0]
+
+
 def commas_label_last(path: Path) -> Parsed:
     """Parse UCI's comma-separated layout."""
     table = np.loadtxt(_contents(path).decode().splitlines(), delimiter=",", ndmin=2)

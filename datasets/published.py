@@ -10,6 +10,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from datasets.dataset import Dataset, labelled
+from datasets.missing import all_of
 from datasets.remote import RemoteFile
 
 SHIPPED = Path(__file__).with_name("shipped")
@@ -37,12 +38,21 @@ class Mnist:
 
     def train(self) -> Images:
         """Load the 60,000 training images."""
-        return Images(self.train_images.load()[0][:, None], self.train_labels.load()[0])
+        return _images(self.train_images, self.train_labels)
+
+    def test(self) -> Images:
+        """Load the 10,000 test images."""
+        return _images(self.test_images, self.test_labels)
 
     def splits(self) -> tuple[Images, Images]:
         """Load the training and the test images."""
-        test = Images(self.test_images.load()[0][:, None], self.test_labels.load()[0])
-        return self.train(), test
+        train, test = all_of([self.train, self.test])
+        return train, test
+
+
+def _images(pixels_file: RemoteFile, classes_file: RemoteFile) -> Images:
+    (pixels, _), (classes, _) = all_of([pixels_file.load, classes_file.load])
+    return Images(pixels[:, None], classes)
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,26 @@
 """Find an upstream file in the data folder, the cache or at its addresses, and verify it."""
 
 import hashlib
-import os
-import sys
-import tarfile
-import zlib
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 from filelock import FileLock
 
 from datasets.background import await_download
-from datasets.cache import cache_folder, is_offline
+from datasets.cache import OFFLINE, cache_folder, downloads_folder, find_file, is_offline
 from datasets.dataset import DataUnavailableError
-from datasets.download import DownloadError, SlowError, discard, download
+from datasets.download import DownloadError, download
 from datasets.formats import Parsed
+from datasets.missing import MissingError, MissingFile
+from datasets.progress import Task, showing
+
+# Seconds before each further try. GitHub asks for a minute after a 429 that names no time.
+PAUSES = 2, 10, 60
 
 
 class WrongContentError(Exception):
@@ -45,15 +48,16 @@ class RemoteFile:
     digest: str
     class_counts: Sequence[int] | None = None
     folder: str = ""  # Within the data folder and the cache.
-    mirrors: Sequence[str] = ()  # More addresses, tried in order when one fails or is slow.
+    mirrors: Sequence[str] = ()  # More addresses, tried in order when `url` fails.
+    name: str = ""  # On disk. By default it is the end of `url`.
 
     @property
-    def name(self) -> str:
-        """The file's upstream name."""
-        return self.url.rsplit("/", 1)[-1]
+    def path(self) -> Path:
+        """Its place within the data folder and the cache."""
+        return Path(self.folder, self.name or self.url.rsplit("/", 1)[-1])
 
     def is_on_disk(self) -> bool:
-        return self._in_data_folder() is not None or self._cached().exists()
+        return find_file(self.path) is not None
 
     def load(self) -> Parsed:
         """Return the verified contents, downloading the file if it is nowhere on disk."""
@@ -62,36 +66,31 @@ class RemoteFile:
 
     def fetch(self) -> Parsed:
         """Do as `load`, but wait for no download in the background. Such a download calls this."""
-        local = self._in_data_folder()
-        if local:
+        damage = ""
+        if found := find_file(self.path):
             try:
-                return self._read(local)
+                return self._read(found)
             except WrongContentError as error:
-                raise self._unavailable(f"{local} is not the expected data: {error}") from error
-        state = "it is not on disk"
-        if self._cached().exists():
-            try:
-                return self._read(self._cached())
-            except WrongContentError as error:
-                state = f"the cached copy is damaged ({error})"
-        if is_offline():
-            raise self._unavailable(f"{state}, and EVTKMEANS_OFFLINE switches downloads off")
+                damage = f"{found} is not the expected data: {error}."
+            if found != self._cached():  # The user's own file is never replaced.
+                raise DataUnavailableError(damage)
         try:
             return self._download_once()
+        except DownloadError as error:
+            home = [self.url, *self.mirrors][-1]
+            file = MissingFile(self.path.as_posix(), home, str(error))
+            raise (MissingError(file, damage) if damage else MissingError(file)) from error
         except OSError as error:
-            raise self._unavailable(f"it cannot be saved: {error}") from error
-
-    def _in_data_folder(self) -> Path | None:
-        folder = os.environ.get("EVTKMEANS_DATA")
-        path = Path(folder).expanduser() / self.folder / self.name if folder else None
-        return path if path and path.exists() else None
+            raise DataUnavailableError(f"{self.path} cannot be saved: {error}") from error
 
     def _cached(self) -> Path:
-        return cache_folder() / "downloads" / self.folder / self.name
+        return downloads_folder() / self.path
 
     def _download_once(self) -> Parsed:
         """Download the file, unless another process turns out to have been doing so."""
-        lock = cache_folder() / "locks" / self.folder / f"{self.name}.lock"
+        if is_offline():
+            raise DownloadError(OFFLINE)
+        lock = cache_folder() / "locks" / f"{self.path}.lock"
         for path in (lock, self._cached()):
             path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(lock):
@@ -100,55 +99,43 @@ class RemoteFile:
             return self._from_any_address()
 
     def _from_any_address(self) -> Parsed:
-        """Try the addresses in turn. If the good ones are all slow, go back to the least slow."""
-        untried = [self.url, *self.mirrors]
-        slow: dict[str, float] = {}  # The seconds that each would still need.
-        failures = []
-        while untried or slow:
-            url = untried.pop(0) if untried else min(slow, key=slow.__getitem__)
-            is_second_try = slow.pop(url, None) is not None
-            if is_second_try:
-                _say(f"No address of {self.name} is faster, so we go on with {url}.")
-            try:
-                return self._from(url, patient=is_second_try or not (untried or slow))
-            except SlowError as error:
-                slow[url] = error.seconds_left
-                moving_on = f", so we try {untried[0]}" if untried else ""
-                _say(f"{url} is slow ({error}){moving_on}.")
-            except DownloadError as error:
-                failures.append(f"the download from {url} failed: {error}")
-            except WrongContentError as error:
-                failures.append(f"the download from {url} is not the expected data: {error}")
-        raise self._unavailable("; and ".join(failures))
+        """Try the addresses in order. If all fail, wait, and try those whose fault may pass."""
+        addresses = [self.url, *self.mirrors]
+        failures: dict[str, DownloadError] = {}
+        pauses = list(PAUSES)
+        while True:
+            for url in addresses:
+                try:
+                    return self._from(url)
+                except DownloadError as error:
+                    failures[url] = error
+            addresses = [url for url in addresses if failures[url].may_pass]
+            if not addresses or not pauses:
+                raise DownloadError(_reason_of(failures))
+            asked = min(max(failures[url].pause for url in addresses), max(PAUSES))
+            with showing(Task(f"Waiting to ask again for {self.path.name}")):
+                time.sleep(max(pauses.pop(0), asked))
 
-    def _from(self, url: str, patient: bool, may_start_again: bool = True) -> Parsed:
-        unfinished = self._unfinished(url)
-        was_joined = download(url, unfinished, patient)
+    def _from(self, url: str) -> Parsed:
+        unfinished = self._cached().with_name(f"{self.path.name}.unfinished")
         try:
+            download(url, unfinished)
             contents = self._read(unfinished)
-        except WrongContentError:
-            discard(unfinished)
-            # The file may have changed between two replies, at a server that does not say so.
-            if was_joined and may_start_again:
-                return self._from(url, patient, may_start_again=False)
-            raise
-        unfinished.replace(self._cached())
-        for address in (self.url, *self.mirrors):
-            discard(self._unfinished(address))
+            unfinished.replace(self._cached())
+        except WrongContentError as error:
+            raise DownloadError(f"the reply is not the expected data ({error})") from error
+        finally:
+            unfinished.unlink(missing_ok=True)
         return contents
-
-    def _unfinished(self, url: str) -> Path:
-        address = hashlib.sha256(url.encode()).hexdigest()[:8]  # Mirrors differ in their bytes.
-        return self._cached().with_name(f"{self.name}.{address}.unfinished")
 
     def _read(self, path: Path) -> Parsed:
         try:
             with path.open("rb") as stream:
                 if stream.read(512).lstrip().startswith(b"<"):
-                    raise WrongContentError("it is an HTML page")
+                    raise ValueError("it is an HTML page")
             values, labels = self.parse(path)
-        except (ValueError, EOFError, OSError, tarfile.TarError, zlib.error) as error:
-            raise WrongContentError(f"it cannot be parsed ({str(error)[:200]})") from error
+        except Exception as error:  # Given the wrong bytes, a parser may raise anything.
+            raise WrongContentError(f"it cannot be parsed: {str(error)[:200]}") from error
         if values.shape != tuple(self.shape):
             raise WrongContentError(f"its shape is {values.shape}, not {tuple(self.shape)}")
         if self.class_counts is not None and labels is not None:
@@ -160,15 +147,9 @@ class RemoteFile:
             raise WrongContentError(f"its values have the digest {found}, not {self.digest}")
         return values, labels
 
-    def _unavailable(self, reason: str) -> DataUnavailableError:
-        inside = f"{self.folder} within " if self.folder else ""
-        addresses = " or ".join([self.url, *self.mirrors])
-        downloads = self._cached().parent
-        return DataUnavailableError(
-            f"{self.name} is needed, but {reason}. Fetch it from {addresses} and put it, under "
-            f"that name, in {downloads}, or in {inside}a folder that EVTKMEANS_DATA names."
-        )
 
-
-def _say(line: str) -> None:
-    print(line, file=sys.stderr, flush=True)
+def _reason_of(failures: dict[str, DownloadError]) -> str:
+    reasons = {str(error) for error in failures.values()}
+    if len(reasons) == 1:
+        return reasons.pop()
+    return ", and ".join(f"at {urlsplit(url).netloc} {error}" for url, error in failures.items())

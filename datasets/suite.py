@@ -3,10 +3,9 @@
 import csv
 from pathlib import Path
 
-import numpy as np
-
 from datasets import formats
 from datasets.dataset import Dataset, DataUnavailableError
+from datasets.missing import all_of
 from datasets.remote import RemoteFile
 
 FOLDER = "clustering-data-v1"
@@ -36,11 +35,13 @@ def load_suite(name: str, labelling: int = 0) -> Dataset:
     if labelling not in range(len(digests)):
         raise DataUnavailableError(f"the labellings of {name} go from 0 to {len(digests) - 1}")
 
-    def load(kind: str, n_columns: int, digest: str) -> np.ndarray:
+    def file(kind: str, n_columns: int, digest: str) -> RemoteFile:
         url = f"{UPSTREAM}/{name}.{kind}.gz"
         folder = f"{FOLDER}/{name.partition('/')[0]}"
-        return RemoteFile(url, formats.spaces, (n_rows, n_columns), digest, folder=folder).load()[0]
+        return RemoteFile(url, formats.spaces, (n_rows, n_columns), digest, folder=folder)
 
-    X = load("data", int(entry["columns"]), entry["digest"])
-    y = load(f"labels{labelling}", 1, digests[labelling]).ravel().astype(int)
+    rows = file("data", int(entry["columns"]), entry["digest"])
+    classes = file(f"labels{labelling}", 1, digests[labelling])
+    (X, _), (y, _) = all_of([rows.load, classes.load])
+    y = y.ravel().astype(int)
     return Dataset(X, y, int(y.max()), standardise=False, scored=y > 0)

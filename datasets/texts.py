@@ -11,6 +11,7 @@ import numpy as np
 
 from datasets.cache import cache_folder, is_offline
 from datasets.dataset import Dataset, DataUnavailableError, labelled, unscaled
+from datasets.download import DownloadError
 from datasets.hub import hub_file
 from datasets.remote import RemoteFile
 from evtkmeans._internal_api import replacing
@@ -40,7 +41,10 @@ def _pretrained(kind: Any, model: str) -> Any:
     revision = REVISIONS.get(model)
     if is_offline() and not Path(model).is_dir():
         # Given a name, `transformers` may ask the hub about it. Given a folder, it does not.
-        return kind.from_pretrained(hub_file(model, "config.json", revision).parent)
+        try:
+            return kind.from_pretrained(hub_file(model, "config.json", revision).parent)
+        except DownloadError as error:
+            raise DataUnavailableError(f"the hub's cache lacks {model}, and {error}.") from error
     return kind.from_pretrained(model, revision=revision)
 
 

@@ -28,7 +28,7 @@ from experiments import output
 from experiments.checking.command import check
 from experiments.errors import UsageError, one_line
 from experiments.multirun import jobs_in, multirun_files
-from experiments.planning import command
+from experiments.planning import catalogue, command
 from experiments.planning.configs import CONF, expose_own_modules
 from experiments.planning.contracts import callable_for
 from experiments.planning.specs import Specs
@@ -42,12 +42,7 @@ CONFIG_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 EXPECTED = (DataUnavailableError, OSError, UsageError, *CONFIG_ERRORS)
 COMMAND = "EVTKMEANS_COMMAND"  # Tells the jobs of one multirun from those of an earlier one.
 HYDRAS_FILE = "multirun.yaml"
-NAMED_FILES = {
-    "Runs:  ": "runs.csv",
-    "Figure:": ".png",
-    "Table: ": "_beside.md",
-    "Report:": "report.html",
-}
+NAMED_FILES = {"Runs:  ": "runs.csv", "Figure:": ".png", "Table: ": "_beside.md"}
 
 
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
@@ -116,8 +111,11 @@ def _run(config: DictConfig, job: Any) -> None:
         for sections, notes in session.conclusions:
             print()
             terminal.show(sections, notes)
+        if "report.html" in written:
+            print("Report:", folder / "report.html")
+        sys.stdout.flush()  # In a log too, an error then comes last.
     if session.problems:
-        raise UsageError("\n".join(dict.fromkeys(session.problems)))
+        raise UsageError("\n".join(session.problems))
 
 
 @dataclass
@@ -153,6 +151,8 @@ def _print_outcome(session: Session, folder: Path, written: list[str]) -> None:
 
 
 def _refusal_to_publish(session: Session, experiment: Any, choices: dict[str, str]) -> str:
+    if "*" in catalogue.about(experiment["name"]).unpublished:
+        return f"{experiment['name']} publishes nothing"
     changed = command.alterations(session.config, experiment, choices)
     changed += sorted(session.specs.altered)
     if changed:

@@ -24,7 +24,7 @@ class Commentary:
 
     def on_column(self, sweeps: list[Sweep], column: Column) -> Shown:
         if column.missing:
-            return [], self._new([f"Going on without {column.dataset.name}: {column.missing}"])
+            return [], self._new([f"Going on without {column.dataset.name}."])
         sweep = next(sweep for sweep in sweeps if sweep.protocol == column.protocol)
         return self._column(sweep, column.dataset.name)
 

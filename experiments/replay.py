@@ -31,7 +31,7 @@ class Replay(Session):
             raise UsageError(f"{path} has no runs of this protocol, only of {', '.join(sweeps)}.")
         sweep = sweeps[self.protocol]
         sweep.text_width = self.text_width or sweep.text_width
-        return self._noted(sweep)
+        return self.noted(sweep)
 
     def sweeps(
         self, name: str, protocols: Sequence[str], *arguments: Any, **options: Any

@@ -13,6 +13,7 @@ import pandas as pd
 from omegaconf import DictConfig, ListConfig
 
 from datasets.cache import cache_folder
+from datasets.missing import Causes, explanation
 from experiments.analysis.sweep import DECIMALS, Protocols, Sweep, entry_of
 from experiments.errors import UsageError
 from experiments.executors import local
@@ -23,6 +24,7 @@ from experiments.planning.costs import cheapest_first
 from experiments.planning.plan import Column, Wanted, plan_sweep, runs_of
 from experiments.planning.specs import Spec, Specs
 from experiments.running import scoring, sweeps
+from experiments.running.runs import Outcome
 from experiments.running.schedule import Schedule
 from experiments.running.store import Store
 from experiments.tally import Tally
@@ -45,7 +47,8 @@ class Session:
         self.seeds = seeds_of(config.seeds)
         self.text_width = _checked_width(config.get("text_width"))
         self.jobs: list[Sweep] = []  # Those of a multirun that is laid out again.
-        self.problems: list[str] = []
+        self.failures: list[str] = []
+        self.missing: dict[str, Causes] = {}  # Data sets, and why.
         self.summaries: list[Shown] = []
         self.conclusions: list[Shown] = []
         # Takes what is done so far: files, and then tables and notes. By default nobody listens.
@@ -59,12 +62,17 @@ class Session:
     def protocols(self) -> Protocols:
         return protocols.described(self.specs.protocol)
 
+    @property
+    def problems(self) -> list[str]:
+        """The lines that say why the outcome is not whole."""
+        return [*dict.fromkeys(self.failures), *explanation(self.missing)]
+
     def show(self, sections: Sequence[Any], notes: Sequence[str] = ()) -> None:
         """Have tables and notes printed, once the experiment's files are written."""
         self.summaries.append((sections, notes))
 
     def conclude(self, sections: Sequence[Any], notes: Sequence[str] = ()) -> None:
-        """Have tables and notes printed last of all, after the names of the files."""
+        """Have tables and notes printed at the very end, before only the path of the report."""
         self.conclusions.append((sections, notes))
 
     def under(self, protocol: str) -> Self:
@@ -127,7 +135,7 @@ class Session:
                 on_column([tally.sweep() for tally in tallies], column)
 
         self.complete(tallies, tell)
-        return [self._noted(tally.sweep()) for tally in tallies]
+        return [self.noted(tally.sweep()) for tally in tallies]
 
     def complete(
         self,
@@ -143,7 +151,7 @@ class Session:
         schedule = Schedule(list(owners), self.store, execute, force, purpose)
         with closing(schedule.finished()) as finished:
             for column in finished:
-                owners[column].add(column, schedule.outcomes, self.store, force)
+                self._add(owners[column], column, schedule.outcomes, force)
                 tell(column)
 
     def _timed(
@@ -154,11 +162,19 @@ class Session:
         self._note_that_it_runs_here(name)
         for column in tally.plan.columns:
             column.load()
-            tally.add(column, sweeps.timed(runs_of(column.rows)), self.store, force=False)
-        return self._noted(tally.sweep())
+            self._add(tally, column, sweeps.timed(runs_of(column.rows)), force=False)
+        return self.noted(tally.sweep())
 
-    def _noted(self, sweep: Sweep) -> Sweep:
-        self.problems += sweep.problems()
+    def _add(self, tally: Tally, column: Column, outcomes: dict[str, Outcome], force: bool) -> None:
+        tally.add(column, outcomes, self.store, force)
+        if column.missing:
+            self.missing[column.dataset.name] = column.missing
+
+    def noted(self, sweep: Sweep) -> Sweep:
+        """Note a sweep's problems. One that was read from a folder has its causes only as text."""
+        self.failures += [*sweep.partial_notes(), *sweep.failures()]
+        for name, why in sweep.missing.items():
+            self.missing.setdefault(name, (why,))
         return sweep
 
     def labels(self, row: Any) -> np.ndarray:
@@ -175,7 +191,7 @@ class Session:
             schedule = Schedule([column], self.store, local.execute, force=False)
             list(schedule.finished())
             if column.missing:
-                raise UsageError(f"{row.dataset} is missing: {column.missing}")
+                raise UsageError("\n".join(explanation({row.dataset: column.missing})))
             outcome = schedule.outcomes[column.rows[0].run.key]
         if outcome.labels is None:
             raise UsageError(f"{row.algo} failed on {row.dataset}: {outcome.error}")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from datasets.missing import in_brief
 from experiments.analysis.choices import tuned_pairs
 from experiments.analysis.summary import paper_datasets
 from experiments.analysis.sweep import DECIMALS, Sweep, Tuning
@@ -78,7 +79,7 @@ class Tally:
 def _note_facts(sweep: Sweep, column: Column) -> None:
     name = column.dataset.name
     if column.missing:
-        sweep.missing[name] = column.missing
+        sweep.missing[name] = in_brief(column.missing)
     if column.notes:
         sweep.data_notes[name] = sweep.data_notes.get(name, {}) | column.notes
     if column.class_sizes and name in paper_datasets():

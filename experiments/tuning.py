@@ -81,7 +81,7 @@ class Tuner:
         tally = Tally(name, specs, plan, metrics)
         session.complete([tally], purpose="tuning")
         search = replace(tally.sweep(), title="The candidates of the tuning", pairs={})
-        session.problems += search.problems()
+        session.noted(search)
         _refuse_undefined(search)
         return search
 

@@ -23,13 +23,14 @@ def main() -> None:
     command += options.overrides
     print("python", *command, flush=True)
     with subprocess.Popen([sys.executable, *command], cwd=ROOT) as regression:
-        may_be_partial = "partial=true" in command
-        problems = [*consistency.in_everything(ROOT), *in_streams(not options.full, may_be_partial)]
+        problems = consistency.in_everything(ROOT)
+        if not problems:
+            print("The tables follow from their runs, and the docs quote them rightly.", flush=True)
+        problems += in_streams(not options.full, may_be_partial="partial=true" in command)
     if problems:
         sys.exit("\n".join(problems))
     if regression.returncode:
         sys.exit(regression.returncode)
-    print("The tables follow from their runs, and the docs quote them rightly.")
 
 
 if __name__ == "__main__":

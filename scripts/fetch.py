@@ -2,8 +2,9 @@
 
 import sys
 
-from datasets.cache import cache_folder
+from datasets.cache import downloads_folder
 from datasets.dataset import DataUnavailableError
+from datasets.missing import all_of
 from datasets.remote import RemoteFile
 from datasets.suite import count_labellings, load_suite
 from experiments.planning.configs import CONF, composed
@@ -17,14 +18,17 @@ def main() -> None:
     for config in sorted((CONF / "dataset").glob("*.yaml")):
         files |= {file.url: file for file in remote_files(specs.dataset(config.stem).settings)}
     try:
-        for file in files.values():
-            file.load()
-        for name, count in count_labellings().items():
-            for labelling in range(count):
-                load_suite(name, labelling)
+        all_of([*(file.load for file in files.values()), _fetch_suite])
     except DataUnavailableError as error:
-        sys.exit(f"error: {error}")
-    print(f"What EVTKMEANS_DATA lacked is now in {cache_folder() / 'downloads'}")
+        sys.exit(f"error: some files are missing.\n{error}")
+    print(f"What EVTKMEANS_DATA lacked is now in {downloads_folder()}")
+
+
+def _fetch_suite() -> None:
+    """Stop at the first set that fails, since the suite's many files share one server."""
+    for name, count in count_labellings().items():
+        for labelling in range(count):
+            load_suite(name, labelling)
 
 
 if __name__ == "__main__":

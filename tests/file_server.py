@@ -1,75 +1,58 @@
-"""A server of files on 127.0.0.1 that takes ranges, and can be slow, short or held up."""
+"""A server on 127.0.0.1 that gives the replies that a test has listed."""
 
-import hashlib
 import threading
-import time
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 
 @dataclass
-class Served:
-    contents: bytes
-    most_bytes: int | None = None  # Of a range. The reply says truly which part it holds.
-    cut_after: int | None = None  # The next reply breaks off after this many bytes.
-    pause: float = 0.0  # The seconds before each 4,096 bytes.
-    has_tag: bool = True
-    obeys_if_range: bool = True
-    gate: threading.Event | None = None  # No reply is sent until this is set.
-    requests: list = field(default_factory=list)  # Their Range and If-Range.
-
-    @property
-    def tag(self):
-        return f'"{hashlib.sha256(self.contents).hexdigest()[:8]}"'
+class Reply:
+    body: bytes = b""
+    status: int = 200
+    headers: dict = field(default_factory=dict)  # By default, Content-Length is the body's.
+    gate: threading.Event | None = None  # Nothing is sent until this is set.
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        file = self.server.files[self.path[1:]]
-        asked, condition = self.headers["Range"], self.headers["If-Range"]
-        file.requests.append((asked, condition))
-        if file.gate:
-            file.gate.wait(300)
-        is_part = asked and (condition in {None, file.tag} or not file.obeys_if_range)
-        start = int(asked[6:-1]) if is_part else 0
-        body = file.contents[start:][: file.most_bytes if is_part else None]
-        self.send_response(206 if is_part else 200)
-        self.send_header("Accept-Ranges", "bytes")
-        self.send_header("Content-Length", str(len(body)))
-        if is_part:
-            span = f"{start}-{start + len(body) - 1}"
-            self.send_header("Content-Range", f"bytes {span}/{len(file.contents)}")
-        if file.has_tag:
-            self.send_header("ETag", file.tag)
-        self.end_headers()
-        body, file.cut_after = body[: file.cut_after], None
-        with suppress(OSError):  # The client may leave.
-            for offset in range(0, len(body), 4096):
-                time.sleep(file.pause)
-                self.wfile.write(body[offset : offset + 4096])
+        self.server.asked.append(self.path[1:])
+        replies = self.server.replies[self.path[1:]]
+        reply = replies.pop(0) if len(replies) > 1 else replies[0]
+        if reply.gate:
+            self.server.gates.append(reply.gate)
+            reply.gate.wait(300)
+        with suppress(OSError):  # The client may have left.
+            self.send_response(reply.status)
+            for name, value in ({"Content-Length": len(reply.body)} | reply.headers).items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(reply.body)
 
     def log_message(self, *_):
         pass
 
 
+class Server(ThreadingHTTPServer):
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), Handler)
+        self.replies, self.asked, self.gates = {}, [], []
+
+    def serve(self, name, *replies):
+        """Return an address that gives these replies in turn, and the last from then on."""
+        self.replies[name] = list(replies)
+        return f"http://127.0.0.1:{self.server_port}/{name}"
+
+
 @contextmanager
 def serving(monkeypatch):
-    """Yield a function that serves a file under a name, and returns its address."""
     monkeypatch.delenv("EVTKMEANS_OFFLINE")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.files = {}
+    with Server() as server:
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-
-        def serve(name, file):
-            server.files[name] = file
-            return f"http://127.0.0.1:{server.server_port}/{name}"
-
         try:
-            yield serve
+            yield server
         finally:
-            for file in server.files.values():
-                if file.gate:
-                    file.gate.set()
+            for gate in server.gates:
+                gate.set()
             server.shutdown()

@@ -2,9 +2,9 @@
 _target_: datasets.published.load_table
 file:
   _target_: datasets.remote.RemoteFile
-  url: https://hastie.su.domains/ElemStatLearn/datasets/zip.train.gz
+  url: https://raw.githubusercontent.com/robintux/Datasets4StackOverFlowQuestions/57a571f9d984e0bd730683dfa014751fbc28b1b7/zip.train.gz
   mirrors:
-    - https://raw.githubusercontent.com/robintux/Datasets4StackOverFlowQuestions/57a571f9d984e0bd730683dfa014751fbc28b1b7/zip.train.gz
+    - https://hastie.su.domains/ElemStatLearn/datasets/zip.train.gz
   parse: {_target_: datasets.formats.spaces_label_first, _partial_: true}
   shape: [7291, 256]
   class_counts: [1194, 1005, 731, 658, 652, 556, 664, 645, 542, 644]

@@ -1,10 +1,10 @@
 _target_: datasets.published.Cifar10
 archive:
   _target_: datasets.remote.RemoteFile
-  url: https://www.cs.toronto.edu/~kriz/cifar-10-binary.tar.gz
+  url: https://storage.googleapis.com/s4tf-hosted-binaries/datasets/CIFAR10/cifar-10-binary.tar.gz
   mirrors:
-    - https://storage.googleapis.com/s4tf-hosted-binaries/datasets/CIFAR10/cifar-10-binary.tar.gz
     - https://mindspore-website.obs.cn-north-4.myhuaweicloud.com/notebook/datasets/cifar-10-binary.tar.gz
+    - https://www.cs.toronto.edu/~kriz/cifar-10-binary.tar.gz
   parse: {_target_: datasets.formats.cifar_binary, _partial_: true}
   shape: [60000, 3, 32, 32]
   class_counts: [6000, 6000, 6000, 6000, 6000, 6000, 6000, 6000, 6000, 6000]

@@ -4,6 +4,7 @@ import ast
 import hashlib
 import json
 import sys
+from functools import partial
 from importlib import util
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,6 +18,8 @@ from sklearn.preprocessing import StandardScaler
 from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError, labelled
 from datasets.features.recipe import Recipe
+from datasets.features.weights import weights_file
+from datasets.missing import all_of
 from datasets.published import Cifar10, Images, Mnist
 from evtkmeans._internal_api import replacing
 
@@ -33,7 +36,6 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = 
     """
     path = features_path(images, recipe)
     if not is_cached(images, recipe):
-        _require_extra()
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock")):
             if not is_cached(images, recipe):
@@ -89,18 +91,17 @@ def load_collapsed(keep: float, **features: Any) -> Dataset:
 
 
 def _require_extra() -> None:
-    missing = missing_modules()
-    if missing:
+    if missing_modules():
         raise DataUnavailableError(
-            f"learned features need {', '.join(missing)}. Install the `features` extra: "
-            'run `pip install ".[features]"` or `make install-features` in the checkout.'
+            "learned features need PyTorch and the rest of the `features` extra. "
+            'Run `make install-features` or `pip install ".[features]"` in the checkout.'
         )
 
 
 def _compute(images: Mnist | Cifar10, recipe: Recipe, device: str | None, path: Path) -> None:
-    train, test = (
-        Images(*(part[: recipe.max_images] for part in split)) for split in images.splits()
-    )
+    weights = [partial(weights_file, recipe.pretrained)] if recipe.pretrained else []
+    splits, *_ = all_of([images.splits, *weights, _require_extra])
+    train, test = (Images(*(part[: recipe.max_images] for part in split)) for split in splits)
     from datasets.features.training import learn_features
 
     checkpoint = path.with_name(f"{path.stem}-{_code_digest(recipe)}.checkpoint")

@@ -5,8 +5,11 @@ import re
 from pathlib import Path
 
 from datasets.background import await_download
+from datasets.cache import find_file
 from datasets.dataset import DataUnavailableError
+from datasets.download import DownloadError
 from datasets.hub import hub_file
+from datasets.missing import MissingError, MissingFile
 from datasets.progress import Task, showing
 
 FILE = "model.safetensors"
@@ -20,15 +23,16 @@ def fetch_weights(model: str) -> None:
     """Download the file in the background, where the hub's own bar would garble ours."""
     from huggingface_hub.utils import disable_progress_bars
 
+    if find_file(f"{model}/{FILE}"):
+        return
     disable_progress_bars()
     with showing(Task(f"Downloading {model}")):
         hub_file(model, FILE)
 
 
 def weights_file(model: str) -> Path:
-    """Return the verified file in the hub's cache, downloading it unless that is switched off."""
-    await_download(model)
-    path = hub_file(model, FILE)
+    """Return the verified file: the one that the user has supplied, or else the hub's."""
+    path = find_file(f"{model}/{FILE}") or _from_the_hub(model)
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
     # Where the hub can make links, the first leads to a file that is named by its SHA-256. That
@@ -41,3 +45,12 @@ def weights_file(model: str) -> Path:
             f"Delete {path.resolve()} to fetch them again."
         )
     return path
+
+
+def _from_the_hub(model: str) -> Path:
+    try:
+        await_download(model)
+        return hub_file(model, FILE)
+    except DownloadError as error:
+        address = f"https://huggingface.co/{model}/resolve/main/{FILE}"
+        raise MissingError(MissingFile(f"{model}/{FILE}", address, str(error))) from error

@@ -157,8 +157,11 @@ class Sweep:
 
     def problems(self) -> list[str]:
         """Return a line if this is partial, and one for each missing set and each failed cell."""
-        lines = self.partial_notes()
-        lines += [f"{name} is missing: {why}" for name, why in self.missing.items()]
+        missing = [f"{name} is missing: {why}" for name, why in self.missing.items()]
+        return [*self.partial_notes(), *missing, *self.failures()]
+
+    def failures(self) -> list[str]:
+        lines = []
         failed = self.rows[self.rows.status != "ok"]
         for (dataset, algo, error), runs in failed.groupby(["dataset", "algo", "error"]):
             seeds = ", ".join(map(str, runs.seed.unique()))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from datasets.missing import Causes, explanation
 from experiments.checking.rules import Drift, Verdict
 from experiments.errors import UsageError
 from experiments.tables import terminal
@@ -23,7 +24,7 @@ class Findings:
     networks: dict[Place, Drift] = field(default_factory=dict)  # Those that are trained wrongly.
     changes: list[str] = field(default_factory=list)  # Which might explain a drift.
     problems: list[str] = field(default_factory=list)
-    missing: dict[str, str] = field(default_factory=dict)  # Data sets, and why.
+    missing: dict[str, Causes] = field(default_factory=dict)  # Data sets, and why.
     notes: list[str] = field(default_factory=list)
 
 
@@ -33,9 +34,6 @@ def conclude(findings: Findings, may_be_partial: bool) -> None:
     changes = _changes(findings, has_drifted=bool(sections))
     terminal.show(sections, _once([*changes, *findings.notes, *_moves(findings)]))
     problems = _once(findings.problems)
-    if findings.missing and not may_be_partial:
-        problems += [f"{name} cannot be checked: {why}" for name, why in findings.missing.items()]
-        problems.append("To check only what is here, pass partial=true.")
     n_cells = len(findings.verdicts)
     if n_drifted := sum(bool(verdict.drift) for _, verdict in findings.verdicts):
         problems.append(f"{n_drifted:,} of {_count(n_cells, 'cell')} drifted.")
@@ -43,16 +41,22 @@ def conclude(findings: Findings, may_be_partial: bool) -> None:
         problems.append(f"The training of {' and '.join(names)} has drifted.")
     if not problems and not n_cells:
         problems.append("nothing could be measured again.")
+    if not problems:
+        print(_no_fault(findings, names_the_missing=may_be_partial), flush=True)
+    if findings.missing and not may_be_partial:
+        problems += explanation(findings.missing, with_addresses=False)
+        problems.append("To check only what is here, pass partial=true.")
     if problems:
         raise UsageError("\n".join(problems))
 
+
+def _no_fault(findings: Findings, names_the_missing: bool) -> str:
     n_runs = sum(verdict.n_runs for _, verdict in findings.verdicts)
-    counts = f"{_count(n_runs, 'run')} of {_count(n_cells, 'cell')}"
-    if findings.missing:
-        lacking = ", ".join(findings.missing)
-        print(f"This was a partial check. It found no fault in {counts}, but lacked {lacking}.")
-    else:
-        print(f"Nothing has drifted, in {counts}.")
+    counts = f"{_count(n_runs, 'run')} of {_count(len(findings.verdicts), 'cell')}"
+    if not findings.missing:
+        return f"Nothing has drifted, in {counts}."
+    lacking = ", ".join(findings.missing) if names_the_missing else "some data"
+    return f"This was a partial check. It found no fault in {counts}, but lacked {lacking}."
 
 
 def drift_tables(findings: Findings) -> list[Section]:

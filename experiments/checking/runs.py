@@ -25,12 +25,12 @@ def check_runs(session: Session, cells: Sequence[Cell], findings: Findings) -> N
                 if verdict.drift:
                     findings.changes += changes.changes(cell, measured)
         cells = unsure
+    findings.missing |= session.missing
 
 
 def _verdict(cell: Cell, measured: Measured, findings: Findings) -> rules.Verdict | None:
-    """Return a cell's verdict. If it can have none, the findings say why."""
+    """Return a cell's verdict. Without its data, or if a run fails, it has none."""
     if measured.sweep.missing:
-        findings.missing |= measured.sweep.missing
         return None
     asked = cell.runs.index[cell.runs.index.isin(cell.seeds, level="seed")]
     now = measured.runs.reindex(asked)

@@ -37,7 +37,7 @@ def check_trials(
     try:
         files = callable_for(f"the experiment {settings['name']}", settings, 1)(session)
     except DataUnavailableError as error:
-        findings.missing[str(path)] = str(error)
+        findings.missing[str(path)] = error.args
         return
     measured = _cells(files[path.name], path)
     for cell, before in recorded.items():

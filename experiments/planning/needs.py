@@ -33,10 +33,12 @@ def untrained(settings: Settings) -> list[Recipe]:
 def downloads(settings: Settings) -> dict[str, Callable[[], object]]:
     """Return a function for each thing to fetch, by the name under which its loader awaits it."""
     recipes = untrained(settings)
-    would_be_unused = is_learned(settings) and (not recipes or missing_modules())
-    if is_offline() or would_be_unused:
+    is_trained = is_learned(settings) and not recipes
+    if is_offline() or is_trained:
         return {}
     files = {file.url: file.fetch for file in remote_files(settings) if not file.is_on_disk()}
+    if missing_modules():
+        return {**files}
     models = [recipe.pretrained for recipe in recipes if recipe.pretrained]
     return {**files, **{model: partial(fetch_weights, model) for model in models}}
 

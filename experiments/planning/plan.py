@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from datasets.dataset import Dataset, DataUnavailableError
+from datasets.missing import Causes
 from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
 from experiments.planning.configs import as_list, is_shipped
@@ -73,7 +74,7 @@ class Column:
     notes: dict[str, float] = field(default_factory=dict)  # Such as the accuracy of a network.
     class_sizes: list[int] | None = None
     n_values: int | None = None
-    missing: str = ""  # Why its data cannot be had.
+    missing: Causes = ()  # Why its data cannot be had.
     is_loaded: bool = False
 
     @property
@@ -92,7 +93,7 @@ class Column:
                 self.rows += self._planned(version, loaded.digest, algos)
                 self._note_facts(version, loaded.raw)
         except DataUnavailableError as error:
-            self.missing = str(error)
+            self.missing = error.args
         self.is_loaded = True
 
     def expected_rows(self) -> list[Planned]:

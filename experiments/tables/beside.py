@@ -70,8 +70,7 @@ def summary(scores: Scores, others: Sequence[Scores] = ()) -> Section:
         notes.append(layout.TUNED_NOTE)
     notes += scores.sweep.caveats()
     notes += [matches_line(other) for other in others if len(other.judged)]
-    title = matches_line(scores)
-    return Section(title, [Table(header, rows)], notes)
+    return Section("Beside the paper", [Table(header, rows)], [*notes, matches_line(scores)])
 
 
 def matches_line(scores: Scores) -> str:

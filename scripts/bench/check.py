@@ -19,8 +19,9 @@ def in_streams(is_quick: bool, may_be_partial: bool) -> list[str]:
     for dataset, estimator in [QUICK_CELL] if is_quick else cells:
         try:
             loaded = load(dataset)
-        except DataUnavailableError as error:
-            problems += [] if may_be_partial else [f"{dataset} cannot be checked: {error}"]
+        except DataUnavailableError:
+            if not may_be_partial:
+                problems.append(f"The benchmark of streams cannot be checked without {dataset}.")
             continue
         recorded = cells[dataset, estimator][streams.SCORES]
         runs = [streams.one_run(loaded, estimator, seed) for seed in recorded.index]
@@ -28,4 +29,4 @@ def in_streams(is_quick: bool, may_be_partial: bool) -> list[str]:
         if drift := rules.run_by_run(recorded, measured).drift:
             change = f"{drift.score} was {drift.was:.4f}, and is {drift.now:.4f}"
             problems.append(f"The benchmark of {estimator} on {dataset} has drifted: {change}")
-    return problems
+    return list(dict.fromkeys(problems))

@@ -7,7 +7,7 @@ import pytest
 
 from datasets.cache import cache_folder
 from datasets.dataset import DataUnavailableError
-from datasets.features import load
+from datasets.features import load, weights
 from datasets.features.recipe import Recipe
 from datasets.published import Images
 from tests.support import paper_data
@@ -168,7 +168,6 @@ def test_a_gpu_that_fails_gives_way_to_the_cpu_unless_it_was_asked_for(training,
 
 @pytest.mark.parametrize("model", ["timm/resnet18.a1_in1k", "any/other"])
 def test_weights_are_not_fetched_offline_and_are_verified(training, model, monkeypatch, tmp_path):
-    weights = pytest.importorskip("datasets.features.weights")
     monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
     monkeypatch.setattr("socket.socket.connect", lambda *_: pytest.fail("went online"))
     with pytest.raises(DataUnavailableError, match="EVTKMEANS_OFFLINE"):
@@ -192,10 +191,21 @@ def cached_weights(cache, model, contents, named_for):
 
 
 def test_weights_that_xet_served_are_accepted(training, monkeypatch, tmp_path):
-    weights = pytest.importorskip("datasets.features.weights")
     monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
     cached_weights(tmp_path, "any/other", b"weights", named_for=b"weights")
     assert weights.weights_file("any/other").read_bytes() == b"weights"
+
+
+def test_weights_can_be_supplied_as_a_data_file_is_and_are_verified(monkeypatch, tmp_path):
+    monkeypatch.setenv("EVTKMEANS_DATA", str(tmp_path))
+    monkeypatch.setitem(weights.SHA256, "any/other", sha256(b"weights").hexdigest())
+    file = tmp_path / "any/other/model.safetensors"
+    file.parent.mkdir(parents=True)
+    file.write_bytes(b"weights")
+    assert weights.weights_file("any/other") == file
+    file.write_bytes(b"damaged")
+    with pytest.raises(DataUnavailableError, match="have the digest"):
+        weights.weights_file("any/other")
 
 
 def test_training_that_resumes_in_another_layout_takes_the_same_step(training, tmp_path):

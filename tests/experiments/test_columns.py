@@ -4,6 +4,7 @@ import json
 import signal
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from experiments.running import forecast
 from experiments.running.forecast import Forecast, Job
 from experiments.tables import terminal
 from tests.experiments import fakes
-from tests.file_server import Served, serving
+from tests.file_server import Reply, serving
 from tests.support import SPECS
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
@@ -79,17 +80,17 @@ def test_each_column_is_on_disk_when_it_is_printed_and_no_training_holds_it_up(r
 def far(add, monkeypatch):
     """A tiny data set, whose server answers once its gate is opened."""
     table = np.column_stack([np.arange(8.0), np.arange(8) // 4])
-    served = Served("".join(f"{x},{y}\n" for x, y in table).encode(), gate=threading.Event())
-    with serving(monkeypatch) as serve:
+    reply = Reply("".join(f"{x},{y}\n" for x, y in table).encode(), gate=threading.Event())
+    with serving(monkeypatch) as server:
         file = {
             "_target_": "datasets.remote.RemoteFile",
-            "url": serve("tiny", served),
+            "url": server.serve("tiny", reply),
             "parse": {"_target_": "datasets.formats.commas_label_last", "_partial_": True},
             "shape": [8, 1],
             "digest": content_digest(table[:, :1], table[:, 1]),
         }
         add("dataset/far", json.dumps({"_target_": "datasets.published.load_table", "file": file}))
-        yield served
+        yield SimpleNamespace(gate=reply.gate, requests=server.asked)
 
 
 @pytest.mark.full
@@ -173,7 +174,9 @@ def test_ctrl_c_waits_until_all_files_are_written(monkeypatch):
 def test_table_1_ends_with_ours_beside_the_papers_on_one_screen(run):
     algos = "algos=[gpd_kmeans++,kmeans++]"
     lines = run("experiment=table1", "datasets=[sonar,heart]", algos).out.splitlines()
-    start = lines.index("Fair protocol: 10 of 16 published scores match.")
+    assert lines[-2] == "Fair protocol: 10 of 16 published scores match."
+    assert lines[-1] == f"Report: {Path('out/report.html')}"
+    start = lines.index("Beside the paper")
     summary = [" ".join(line.split()) for line in lines[start:]]
     assert "heart 0.792 (0.8207) ≠ 0.808 (0.8463) 1 of 4 4 of 4" in summary
     assert max(len(line.rstrip()) for line in lines[start:]) <= 80

@@ -79,7 +79,7 @@ def test_a_missing_set_spares_the_others_and_the_published_results(run, add, mon
     monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
     add("experiment/toy", TOY + "[fourclass, wine]")
     done = run("experiment=toy", "publish=results")
-    assert "fourclass is missing: fourclass_scale is needed" in done.error
+    assert done.error.startswith("error: fourclass is missing.")
     assert (set(done.rows.dataset), Path("results").exists()) == ({"wine"}, False)
 
 
