@@ -32,7 +32,7 @@ jobs:
           cache: pip
       - run: python -m pip install --editable ".[dev]"
       - run: python -m pytest --numprocesses=2 --dist=worksteal -m "not full"
-      - run: python run.py experiment=quick seeds=2
+      - run: python run.py experiment=quick
 
   package:
     runs-on: ubuntu-latest
@@ -58,7 +58,7 @@ jobs:
         env:
           FILES: ${{ hashFiles('conf/dataset/**', 'conf/images/**', 'datasets/suite.csv') }}
       - id: downloads
-        uses: actions/cache@v5
+        uses: actions/cache/restore@v5
         with:
           path: outputs/cache/downloads
           key: ${{ steps.key.outputs.key }}
@@ -67,8 +67,17 @@ jobs:
         uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - if: steps.downloads.outputs.cache-hit != 'true'
+      - id: fetch
+        if: steps.downloads.outputs.cache-hit != 'true'
         run: make data
+      # After a failed download the rest is saved under another key, so that the next run goes on from it.
+      - if: always() && steps.fetch.outcome != 'skipped'
+        uses: actions/cache/save@v5
+        with:
+          path: outputs/cache/downloads
+          key: >-
+            ${{ steps.fetch.outcome == 'success' && steps.key.outputs.key
+            || format('data-part-{0}-{1}', github.run_id, github.run_attempt) }}
 
   # Only the downloads are kept between runs, so each run trains the networks anew.
   measure:
@@ -93,6 +102,11 @@ jobs:
           path: outputs/cache/downloads
           key: ${{ needs.data.outputs.key }}
           fail-on-cache-miss: true
+      # On Linux the usual PyTorch is built for CUDA, and would take most of the runner's disk.
+      - if: matrix.targets != 'check'
+        run: |
+          make package
+          .venv/bin/pip install torch torchvision --index-url https://download.pytorch.org/whl/cpu
       # In CI a test that would be skipped fails. The runner has a browser, but no LaTeX.
       - if: contains(matrix.targets, 'test-full')
         run: |
