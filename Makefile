@@ -7,7 +7,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published step
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help install install-features data quick test test-full test-lowest lint table1 audit ablation beyond \
+.PHONY: help package install install-features data quick test test-full test-lowest lint table1 audit ablation beyond \
 	tuned shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
 	block-sizes check check-table1 check-full check-install bench
 
@@ -22,21 +22,23 @@ $(BIN)/python:
 	$(call need_python,$(PYTHON),Name one that is: make $(MAKECMDGOALS) PYTHON=python3.12)
 	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
 
+# The % is one of pyproject.toml's extras.
 .venv/with-%: pyproject.toml | $(BIN)/python
 	$(call need_python,$(BIN)/python,Delete .venv and run: make $(MAKECMDGOALS) PYTHON=python3.12)
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --editable ".$(filter-out [no-extra],[$*])"
 	@touch $@
 
-install: .venv/with-dev ## Set up .venv; the other targets do so as needed
+package: .venv/with-no-extra
+install: .venv/with-dev ## Set up .venv, with the tools for tests; the other targets set up what they need
 install-features: .venv/with-features ## Add torch, for the learned features
 
-data: install ## Download every data set now; the other targets do so as needed
+data: package ## Download every data set now; the other targets do so as needed
 	$(BIN)/python -m scripts.fetch
 
-quick: install ## Run all algorithms on the sets that need no download
+quick: package ## Measure Table 1 on the three data sets that need no download
 	$(RUN) experiment=quick
 
-test: install ## Run the quick tests, which need no data set and no torch
+test: install ## Run the quick tests, which need no download and no torch
 	$(BIN)/python -m $(PYTEST) -m "not full" $(ARGS)
 
 test-full: install ## Run the other tests
@@ -55,16 +57,18 @@ lint: install ## Run ruff on all code and mypy on the source
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-table1: install-features ## Measure Table 1, under both protocols
+# PyTorch is a large download, of no use without images. If it cannot be installed, the rest still runs.
+table1: package ## Measure Table 1, under both protocols
+	-@if $(BIN)/python -m scripts.has_images; then $(MAKE) --no-print-directory install-features; fi
 	$(RUN) experiment=table1 publish=results
 
 audit: install-features ## Try what the authors may have done, and give Table 1 its causes
 	$(RUN) experiment=audit publish=results
 
-ablation: install .venv/with-bench ## Change one step of the method at a time, and compare
+ablation: .venv/with-bench ## Change one step of the method at a time, and compare
 	$(RUN) experiment=ablation publish=results
 
-tuned: install ## Tune every algorithm on the same budget, by accuracy and by Silhouette
+tuned: package ## Tune every algorithm on the same budget, by accuracy and by Silhouette
 	$(RUN) experiment=tuned publish=results
 
 beyond: install-features ## Measure the tables past the paper
@@ -72,13 +76,13 @@ beyond: install-features ## Measure the tables past the paper
 	$(RUN) experiment=beyond_covering publish=results
 	$(RUN) experiment=baseline_checks publish=results
 
-shapes: install .venv/with-bench ## Run a public suite of clusters of any shape, and draw a gallery
+shapes: .venv/with-bench ## Run a public suite of clusters of any shape, and draw a gallery
 	$(RUN) experiment=shapes publish=results
 
-embeddings: install .venv/with-bench ## Cluster sentence embeddings and images, beside UMAP and Leiden
+embeddings: .venv/with-bench ## Cluster sentence embeddings and images, beside UMAP and Leiden
 	$(RUN) experiment=embeddings publish=results
 
-outliers: install ## Measure the outlier p-values' calibration, and detection beside two peers
+outliers: package ## Measure the outlier p-values' calibration, and detection beside two peers
 	$(RUN) experiment=outliers publish=results
 
 table2: install-features ## Time the fits of Table 2; keep the machine quiet
@@ -86,16 +90,16 @@ table2: install-features ## Time the fits of Table 2; keep the machine quiet
 
 figures: $(FIGURES) ## Draw all figures; for one, make figure1 ... figure6, figure_published or steps
 
-$(FIGURES): install
+$(FIGURES): package
 	$(RUN) experiment=$@ publish=results
 
-layout: install ## Write the tables and figures of results/ again, from their committed rows
+layout: package ## Write the tables and figures of results/ again, from their committed rows
 	$(BIN)/python -m scripts.layout $(ARGS)
 
-report: install ## Write results/report.html
+report: package ## Write results/report.html
 	$(RUN) experiment=report publish=results
 
-docs: install ## Bring the numbers quoted in the docs up to date with results/
+docs: package ## Bring the numbers quoted in the docs up to date with results/
 	$(BIN)/python -m scripts.quotes
 
 pin-docs: docs
@@ -105,13 +109,13 @@ site: .venv/with-site ## Build the manual as a web site, in outputs/site
 	@echo "Open outputs/site/index.html"
 
 paper: table1 audit ablation tuned beyond table2 figures report docs ## Measure all that bears on the paper
-	$(RUN) experiment=quick publish=results
+	$(RUN) experiment=toy_sets publish=results
 
 block-sizes: install-features ## Search for GEV's block sizes again
 	$(RUN) experiment=block_search publish=results
 	cp outputs/block_search/block_sizes.yaml conf/
 
-check: install ## Run check=results on the quick cells, and check the tables and the docs
+check: package ## Run check=results on the quick cells, and check the tables and the docs
 	$(BIN)/python -m scripts.check $(ARGS)
 
 check-table1: install-features ## Measure every cell of the fair Table 1 again, with its first seed

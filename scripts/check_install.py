@@ -31,7 +31,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         clean = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-        environment = clean | {"EVTKMEANS_CACHE": str(folder / "cache")}
+        clean.pop("EVTKMEANS_DATA", None)
+        environment = clean | {"EVTKMEANS_CACHE": str(folder / "cache"), "EVTKMEANS_OFFLINE": "1"}
 
         def run(*command: str | Path) -> None:
             subprocess.run(
@@ -52,6 +53,7 @@ def main() -> None:
         small = ["seeds=2", "output=out"]
         run(harness, *small, "datasets=[iris,wine]", "algos=[fcm,gpd_kmeans++]")
         run(harness, "check=out")
+        run(harness, "experiment=quick")
         run(harness, "-m", *small, "hydra/launcher=joblib", "dataset=iris,wine", "algo=kmeans")
         run(commands / "python", "-c", FROM_PYTHON)
         run(commands / "evtkmeans", "cluster", "out/runs.csv", "-k", "2", "--columns", "acc,nmi")

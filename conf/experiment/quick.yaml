@@ -3,10 +3,10 @@ defaults:
   - _self_
 
 about:
-  quick_cells:
-    - {datasets: [iris, wine, breast_cancer, synthetic], algos: [kmeans++, gev_kmeans++, gpd_kmeans++]}
-    - {datasets: [digits], algos: [gev_kmeans++, gpd_kmeans++]}
+  unpublished: ["*"]  # It repeats a part of results/table1.
 _target_: experiments.compare.compare
 name: quick
-title: All algorithms on the sets that need no download
-datasets: [digits, iris, wine, breast_cancer, synthetic]
+title: "Table 1 on the three data sets that ship with the package"
+datasets: [sonar, heart, vehicle]
+notes:
+  - DBSCAN's noise counts as one more label.

@@ -94,7 +94,7 @@ def test_the_users_code_and_its_packages_are_recorded_and_a_change_is_named(run,
 
 
 def test_a_change_to_our_algorithm_is_a_drift(run, monkeypatch):
-    asked = f"check={ROOT}/results/quick", "dataset=digits", "algo=gpd_kmeans++", "metric=acc"
+    asked = f"check={ROOT}/results/toy_sets", "dataset=digits", "algo=gpd_kmeans++", "metric=acc"
     assert "in 10 runs of 1 cell" in run(*asked).out
     monkeypatch.setattr(GPD, "has_threshold", False)  # Rows past the threshold now count.
     done = run(*asked, "seeds=1")
@@ -300,13 +300,13 @@ def test_a_new_published_experiment_is_one_file(run, add):
 )
 def test_a_mistake_under_about_gets_one_line_that_names_the_file(run, add, about):
     add("experiment/mine", f"about:\n  {about}\n")
-    (line,) = run(f"check={ROOT}/results/quick").error.splitlines()
+    (line,) = run(f"check={ROOT}/results/toy_sets").error.splitlines()
     assert "mine.yaml: " in line
 
 
 @pytest.mark.parametrize("column", ["status", "seed"])
 def test_rows_that_were_spoilt_get_one_line(run, column):
-    shutil.copytree(ROOT / "results/quick", "spoilt")
+    shutil.copytree(ROOT / "results/toy_sets", "spoilt")
     pd.read_csv("spoilt/runs.csv").drop(columns=column).to_csv("spoilt/runs.csv")
     (line,) = run("check=spoilt").error.splitlines()
     assert "runs.csv cannot be checked" in line

@@ -50,13 +50,15 @@ def test_the_user_outranks_the_protocol_and_that_shows_in_the_name(override, nam
 @pytest.mark.full
 @pytest.mark.parametrize("protocol", ["fair", "reconstructed"])
 def test_every_output_names_its_protocol_and_a_fitted_one_compares_nothing(run, protocol):
-    done = run("experiment=quick", "datasets=[iris,wine]", "seeds=2", f"protocol={protocol}")
+    done = run("experiment=toy_sets", "datasets=[iris,wine]", "seeds=2", f"protocol={protocol}")
     assert (done.error, set(done.rows.protocol)) == ("", {protocol})
-    pages = [Path("out", x).read_text("utf-8") for x in ("quick.md", "quick.tex", "report.html")]
+    pages = [
+        Path("out", x).read_text("utf-8") for x in ("toy_sets.md", "toy_sets.tex", "report.html")
+    ]
     for text in (done.out, *pages):
         assert f"Protocol: {protocol}." in text
         assert ("Mean ranks" in text) == (protocol == "fair")
-    assert ("**" in pages[0]) == Path("out/quick_paired.csv").exists() == (protocol == "fair")
+    assert ("**" in pages[0]) == Path("out/toy_sets_paired.csv").exists() == (protocol == "fair")
     assert run("experiment=figure2", f"protocol={protocol}").error == ""
     assert f"Protocol: {protocol}." in Path("out/figure2.txt").read_text("utf-8")
 

@@ -123,5 +123,5 @@ def test_every_file_is_held_to_its_digest(copy, name):
 
 
 def test_a_file_that_no_command_published_is_found(copy):
-    (copy / "results/quick/better.csv").touch()
-    assert added_files(copy) == ["results/quick/better.csv was not published"]
+    (copy / "results/toy_sets/better.csv").touch()
+    assert added_files(copy) == ["results/toy_sets/better.csv was not published"]
