@@ -83,7 +83,7 @@ def _list(files: FilesByReason) -> list[str]:
 
 def _sentences(files: FilesByReason) -> list[str]:
     return [
-        f"{', '.join(file.name for file in group)} could not be downloaded, because {reason}."
+        f"{', '.join(sorted(x.name for x in group))} could not be downloaded, because {reason}."
         for reason, group in files.items()
     ]
 

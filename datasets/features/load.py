@@ -4,7 +4,6 @@ import ast
 import hashlib
 import json
 import sys
-from functools import partial
 from importlib import util
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,8 +17,8 @@ from sklearn.preprocessing import StandardScaler
 from datasets.cache import cache_folder
 from datasets.dataset import Dataset, DataUnavailableError, labelled
 from datasets.features.recipe import Recipe
-from datasets.features.weights import weights_file
-from datasets.missing import all_of
+from datasets.features.weights import missing_weights
+from datasets.missing import MissingError
 from datasets.published import Cifar10, Images, Mnist
 from evtkmeans._internal_api import replacing
 
@@ -99,8 +98,11 @@ def _require_extra() -> None:
 
 
 def _compute(images: Mnist | Cifar10, recipe: Recipe, device: str | None, path: Path) -> None:
-    weights = [partial(weights_file, recipe.pretrained)] if recipe.pretrained else []
-    splits, *_ = all_of([images.splits, *weights, _require_extra])
+    try:
+        splits = images.splits()
+    except DataUnavailableError as error:  # Name the weights too, so that one list has all.
+        raise MissingError(*error.args, *missing_weights(recipe.pretrained)) from error
+    _require_extra()
     train, test = (Images(*(part[: recipe.max_images] for part in split)) for split in splits)
     from datasets.features.training import learn_features
 

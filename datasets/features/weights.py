@@ -9,7 +9,7 @@ from datasets.cache import find_file
 from datasets.dataset import DataUnavailableError
 from datasets.download import DownloadError
 from datasets.hub import hub_file
-from datasets.missing import MissingError, MissingFile
+from datasets.missing import Causes, MissingError, MissingFile
 from datasets.progress import Task, showing
 
 FILE = "model.safetensors"
@@ -45,6 +45,16 @@ def weights_file(model: str) -> Path:
             f"Delete {path.resolve()} to fetch them again."
         )
     return path
+
+
+def missing_weights(model: str | None) -> Causes:
+    """Return why a model's weights cannot be had, if they cannot."""
+    try:
+        if model:
+            weights_file(model)
+    except DataUnavailableError as error:
+        return error.args
+    return ()
 
 
 def _from_the_hub(model: str) -> Path:

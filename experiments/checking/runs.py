@@ -25,7 +25,7 @@ def check_runs(session: Session, cells: Sequence[Cell], findings: Findings) -> N
                 if verdict.drift:
                     findings.changes += changes.changes(cell, measured)
         cells = unsure
-    findings.missing |= session.missing
+    findings.missing |= sorted(session.missing.items())
 
 
 def _verdict(cell: Cell, measured: Measured, findings: Findings) -> rules.Verdict | None:

@@ -124,8 +124,8 @@ def test_the_centre_loss_draws_the_classes_together(training):
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(load, "find_spec", lambda _: None)
-    with pytest.raises(DataUnavailableError, match=r"pip install \"\.\[features\]\""):
-        load.load_features(Stripes(), LENET)
+    with pytest.raises(DataUnavailableError, match=r"^learned.*pip install \"\.\[features\]\".*$"):
+        load.load_features(Stripes(), replace(LENET, pretrained="any/other"))
 
 
 def test_apples_gpu_gets_neither_channels_last_nor_autocast(training, monkeypatch):

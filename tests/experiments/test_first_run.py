@@ -64,7 +64,7 @@ def test_table_1_gives_the_shipped_columns_and_then_each_missing_file_once(run):
     assert lines[0].endswith(" are missing.")
     assert sorted(line.split()[0] for line in lines if line[0] == " ") == sorted(OTHER_FILES)
     assert done.error.count(str(downloads_folder())) == 1
-    assert len(lines) == len(OTHER_FILES) + 4
+    assert len(lines) == len(OTHER_FILES) + 3
     assert "https://" not in done.out + done.err
     assert str(downloads_folder()) not in Path("out/table1.md").read_text("utf-8")
 
@@ -73,7 +73,7 @@ def test_a_check_measures_the_shipped_sets_and_then_says_briefly_what_it_lacked(
     done = run(f"check={TABLE1}", "algo=kmeans", "seeds=1", "protocol=fair", "networks=1")
     assert "It found no fault in 3 runs of 3 cells" in done.out
     assert all(done.error.count(name) == 1 for name in OTHER_FILES)
-    assert len(done.error.splitlines()) == 5
+    assert len(done.error.splitlines()) == 4
 
 
 def commands_of_make(target, failing):
