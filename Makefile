@@ -3,12 +3,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUN = $(BIN)/python run.py $(ARGS)
 PYTEST := pytest --numprocesses=2 --dist=worksteal
+INSTALL_FEATURES := $(MAKE) --no-print-directory .venv/with-features
 FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published steps
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help package install install-features data quick test test-full test-lowest lint table1 audit ablation beyond \
-	tuned shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
+.PHONY: help package install install-features data quick test test-full test-lowest lint table1 audit \
+	ablation beyond tuned shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
 	block-sizes check check-table1 check-full check-install bench
 
 help: ## List the targets
@@ -59,7 +60,7 @@ lint: install ## Run ruff on all code and mypy on the source
 
 # PyTorch is a large download, of no use without images. If it cannot be installed, the rest still runs.
 table1: package ## Measure Table 1, under both protocols
-	-@if $(BIN)/python -m scripts.has_images; then $(MAKE) --no-print-directory install-features; fi
+	-@if [ -e .venv/with-features ] || $(BIN)/python -m scripts.has_images; then $(INSTALL_FEATURES); fi
 	$(RUN) experiment=table1 publish=results
 
 audit: install-features ## Try what the authors may have done, and give Table 1 its causes

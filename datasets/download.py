@@ -4,13 +4,15 @@ from pathlib import Path
 
 import pooch
 import requests
-from urllib3.exceptions import InvalidHeader, MaxRetryError
+from requests.exceptions import ChunkedEncodingError
+from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
 from datasets.progress import Task, showing
 
 TIMEOUT_SECONDS = 15, 30  # To connect, and between two pieces of the reply.
 UNREACHABLE = "the server cannot be reached"
+BROKEN_CONNECTION = requests.ConnectionError, requests.Timeout, ChunkedEncodingError
 
 
 class DownloadError(Exception):
@@ -29,7 +31,7 @@ def download(url: str, target: Path) -> None:
         except requests.HTTPError as error:
             raise _refusal(error.response) from error
         except requests.RequestException as error:
-            raise _breakdown(error) from error
+            raise _breakdown(error, has_begun=bar.total is not None) from error
         except ValueError as error:
             raise DownloadError(f"the reply is malformed ({error})") from error
 
@@ -58,11 +60,11 @@ def _refusal(reply: requests.Response) -> DownloadError:
     return DownloadError(reason, is_busy, pause)
 
 
-def _breakdown(error: requests.RequestException) -> DownloadError:
+def _breakdown(error: requests.RequestException, has_begun: bool) -> DownloadError:
     if "CERTIFICATE_VERIFY_FAILED" in str(error):  # OpenSSL's name for it.
         return DownloadError("the server's certificate could not be verified")
-    if error.args and isinstance(error.args[0], MaxRetryError):  # No connection was made.
-        return DownloadError(UNREACHABLE)
-    if isinstance(error, ValueError):  # As requests marks a bad address or header.
+    if not isinstance(error, BROKEN_CONNECTION):
         return DownloadError(f"the address or its reply is malformed ({error})")
-    return DownloadError("the connection was cut or timed out", may_pass=True)
+    if has_begun or isinstance(error, requests.ReadTimeout):
+        return DownloadError("the reply was cut or timed out", may_pass=True)
+    return DownloadError(UNREACHABLE)  # As behind a firewall, where waiting would not help.

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import numpy as np
 from filelock import FileLock
@@ -66,20 +65,20 @@ class RemoteFile:
 
     def fetch(self) -> Parsed:
         """Do as `load`, but wait for no download in the background. Such a download calls this."""
-        damage = ""
+        damage = []
         if found := find_file(self.path):
             try:
                 return self._read(found)
             except WrongContentError as error:
-                damage = f"{found} is not the expected data: {error}."
+                damage.append(f"{found} is not the expected data: {error}.")
             if found != self._cached():  # The user's own file is never replaced.
-                raise DataUnavailableError(damage)
+                raise DataUnavailableError(*damage)
         try:
             return self._download_once()
         except DownloadError as error:
             home = [self.url, *self.mirrors][-1]
             file = MissingFile(self.path.as_posix(), home, str(error))
-            raise (MissingError(file, damage) if damage else MissingError(file)) from error
+            raise MissingError(file, *damage) from error
         except OSError as error:
             raise DataUnavailableError(f"{self.path} cannot be saved: {error}") from error
 
@@ -152,4 +151,4 @@ def _reason_of(failures: dict[str, DownloadError]) -> str:
     reasons = {str(error) for error in failures.values()}
     if len(reasons) == 1:
         return reasons.pop()
-    return ", and ".join(f"at {urlsplit(url).netloc} {error}" for url, error in failures.items())
+    return ", and ".join(f"at {url} {error}" for url, error in failures.items())

@@ -4,7 +4,7 @@ import sys
 
 from datasets.cache import downloads_folder
 from datasets.dataset import DataUnavailableError
-from datasets.missing import all_of
+from datasets.missing import MissingError, all_of
 from datasets.remote import RemoteFile
 from datasets.suite import count_labellings, load_suite
 from experiments.planning.configs import CONF, composed
@@ -26,9 +26,13 @@ def main() -> None:
 
 def _fetch_suite() -> None:
     """Stop at the first set that fails, since the suite's many files share one server."""
-    for name, count in count_labellings().items():
-        for labelling in range(count):
-            load_suite(name, labelling)
+    try:
+        for name, count in count_labellings().items():
+            for labelling in range(count):
+                load_suite(name, labelling)
+    except DataUnavailableError as error:
+        untried = f"The suite's sets after {name} were not tried. datasets/suite.csv lists them."
+        raise MissingError(*error.args, untried) from error
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from experiments.tables import terminal
 from experiments.tables.grid import Cell, Section, Table, number
 
 HEADER = ["Data set", "Algorithm", "Score", "Was", "Is", "Allowed", "Runs moved"]
+HOW_TO_GO_ON = "A run on a missing set lists its addresses. partial=true checks only what is here."
 
 
 class Place(NamedTuple):
@@ -43,9 +44,9 @@ def conclude(findings: Findings, may_be_partial: bool) -> None:
         problems.append("nothing could be measured again.")
     if not problems:
         print(_no_fault(findings, names_the_missing=may_be_partial), flush=True)
-    if findings.missing and not may_be_partial:
+    if findings.missing and not (may_be_partial and n_cells):
         problems += explanation(findings.missing, with_addresses=False)
-        problems.append("To check only what is here, pass partial=true.")
+        problems.append(HOW_TO_GO_ON)
     if problems:
         raise UsageError("\n".join(problems))
 

@@ -98,6 +98,8 @@ def test_the_same_values_in_other_bytes_are_accepted(file_at, reply):
         (Reply(status=404), "404", 1),
         (Reply(TEXT, headers={"Content-Length": "3, 4"}), "malformed", 1),
         (Reply(TEXT, headers={"Content-Length": "many"}), "malformed", 1),
+        (Reply(TEXT, headers={"Content-Encoding": "gzip"}), "malformed", 1),
+        (Reply(status=302, headers={"Location": "toy.data"}), "30 redirects", 31),
         (Reply(b"<!DOCTYPE html><p>Sign in"), "HTML page", 1),
         (Reply(TEXT[:-6]), "shape", 1),
         (Reply(TEXT.replace(b"4,1", b"4,0")), "class counts", 1),
@@ -151,7 +153,7 @@ def test_a_body_that_overflows_the_parser_gives_way_to_the_next_address(file_at)
 
 
 def test_each_address_has_its_failure_named(file_at):
-    with pytest.raises(DataUnavailableError, match=r"at 127\S+ .*404.*, and at 127\S+ .*digest"):
+    with pytest.raises(DataUnavailableError, match=r"at http\S+ .*404.*, and at http\S+ .*digest"):
         file_at([Reply(status=404)], [OTHER_VALUES]).load()
 
 

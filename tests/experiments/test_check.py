@@ -146,7 +146,7 @@ def test_data_that_cannot_be_had_fail_unless_the_check_may_be_partial(run, monke
     monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
     asked = f"check={ROOT}/results/baseline_checks", "algo=fcm", "seeds=1"
     done = run(*asked)
-    assert "usps cannot be checked" in done.error
+    assert "usps is missing" in done.error
     assert "Nothing has drifted" not in done.out
     done = run(*asked, "partial=true")
     assert (done.error, "partial check" in done.out, "lacked usps" in done.out) == ("", True, True)

@@ -76,6 +76,11 @@ def test_a_check_measures_the_shipped_sets_and_then_says_briefly_what_it_lacked(
     assert len(done.error.splitlines()) == 4
 
 
+def test_a_partial_check_that_has_no_data_at_all_fails_and_names_them(run):
+    error = run(f"check={TABLE1}", "dataset=fourclass", "algo=kmeans", "partial=true").error
+    assert "nothing could be measured again.\nfourclass is missing." in error
+
+
 def commands_of_make(target, failing):
     """Run a target with a Python that only notes its arguments, and fails on `failing`."""
     for name in ("Makefile", "pyproject.toml"):
