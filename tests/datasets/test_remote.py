@@ -32,6 +32,7 @@ OTHER_VALUES = Reply(TEXT.replace(b"1.5", b"1.6"))
 
 @pytest.fixture
 def server(monkeypatch):
+    monkeypatch.delenv("EVTKMEANS_DATA", raising=False)  # A file there would not be asked for.
     with serving(monkeypatch) as server:
         yield server
 
