@@ -54,7 +54,7 @@ def test_make_check_has_the_status_of_the_command(flags, status, overrides, monk
 
     monkeypatch.setattr(check.subprocess, "Popen", start)
     monkeypatch.setattr(check.consistency, "in_everything", lambda root: [])
-    monkeypatch.setattr(check, "in_streams", lambda *_: [])
+    monkeypatch.setattr(check, "in_streams", lambda is_quick, may_be_partial: [])
     monkeypatch.setattr(sys, "argv", ["check", *flags])
     with pytest.raises(SystemExit, match=str(status)) if status else nullcontext():
         check.main()
