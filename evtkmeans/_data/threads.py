@@ -5,9 +5,12 @@ under `fork` and under concurrent fits, and they end with the call, so none spin
 """
 
 import functools
+import os
+import subprocess
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -32,7 +35,15 @@ def _native_pools() -> ThreadpoolController:
 
 @functools.cache
 def _cores() -> int:
-    return int(joblib.cpu_count())
+    """Count the cores, but not Apple's slow ones, for whose equal shares the others would wait."""
+    count = int(joblib.cpu_count())
+    if sys.platform == "darwin":
+        with suppress(OSError, ValueError):  # Before macOS 12, the answer is empty.
+            asked = subprocess.run(
+                ["sysctl", "-n", "hw.perflevel0.logicalcpu"], capture_output=True
+            )
+            count = min(count, int(asked.stdout))
+    return count
 
 
 @functools.cache
@@ -68,8 +79,14 @@ class _SharedLimit:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._holders = 0
+        self._holders: list[int] = []  # The thread of each fit.
         self._found: dict[Any, int] = {}
+        if hasattr(os, "register_at_fork"):  # Windows cannot fork.
+            os.register_at_fork(
+                before=self._lock.acquire,
+                after_in_parent=self._lock.release,
+                after_in_child=self._forget_other_threads,
+            )
 
     def counts(self) -> list[int]:
         """Return the libraries' thread counts, as they are when no fit runs."""
@@ -78,18 +95,28 @@ class _SharedLimit:
 
     @contextmanager
     def held(self) -> Iterator[None]:
+        thread = threading.get_ident()
         with self._lock:
             if not self._holders:
                 self._found = _limit(shared=True)
-            self._holders += 1
+            self._holders.append(thread)
         try:
             yield
         finally:
             with self._lock:
-                self._holders -= 1
-                if not self._holders:
-                    _restore(self._found)
-                    self._found = {}
+                self._holders.remove(thread)
+                self._restore_if_unheld()
+
+    def _forget_other_threads(self) -> None:
+        """A fork's child has only the thread that forked, so the others' fits will never end."""
+        self._holders = [holder for holder in self._holders if holder == threading.get_ident()]
+        self._restore_if_unheld()
+        self._lock.release()
+
+    def _restore_if_unheld(self) -> None:
+        if not self._holders:
+            _restore(self._found)
+            self._found = {}
 
 
 _SHARED_LIMIT = _SharedLimit()

@@ -4,6 +4,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from evtkmeans import GEVKMeans, GPDKMeans
 from evtkmeans._core.distributions import GEV
 from evtkmeans._data import helpers
-from evtkmeans._data.threads import allowed_threads, threads_for
+from evtkmeans._data.threads import _cores, allowed_threads, threads_for
 
 # Two fits overlap, and the one that began first ends first.
 OVERLAP = """
@@ -29,6 +30,25 @@ with ThreadPoolExecutor(1) as other:
     first.__exit__(None, None, None)
     other.submit(second.__exit__, None, None, None).result()
     assert threadpool_info() == other.submit(threadpool_info).result() == before
+"""
+FORK = """
+import os
+from concurrent.futures import ThreadPoolExecutor
+from threadpoolctl import threadpool_info, threadpool_limits
+from evtkmeans._data.threads import threads_for
+
+threadpool_limits(2)
+before, fit = threadpool_info(), threads_for(0)
+with ThreadPoolExecutor(1) as other:
+    other.submit(fit.__enter__).result()
+    if not os.fork():
+        is_restored = threadpool_info() == before
+        with threads_for(0):
+            pass
+        os._exit(0 if is_restored and threadpool_info() == before else 1)
+    assert os.wait()[1] == 0
+    other.submit(fit.__exit__, None, None, None).result()
+assert threadpool_info() == before
 """
 
 
@@ -135,3 +155,16 @@ def test_many_blocks_merit_threads_where_the_distances_do_not(monkeypatch, block
     X = np.random.default_rng(0).normal(size=(12_000, 4))
     GEVKMeans(10, block_size=block_size, max_iter=1, random_state=0).fit(X)
     assert len(solvers) == expected
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="This system cannot fork")
+def test_the_child_of_a_fork_during_another_threads_fit_gets_its_limits_back():
+    subprocess.run([sys.executable, "-c", FORK], check=True, timeout=120)
+
+
+@pytest.mark.parametrize(("answer", "expected"), [(b"4\n", 4), (b"12\n", 10), (b"", 10)])
+def test_on_apples_processors_only_the_fast_cores_count(answer, expected, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    monkeypatch.setattr("joblib.cpu_count", lambda: 10)
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: SimpleNamespace(stdout=answer))
+    assert _cores.__wrapped__() == expected
