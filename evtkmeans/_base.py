@@ -23,8 +23,6 @@ from evtkmeans._data.weights import checked_weights
 from evtkmeans._pickles import renamed
 from evtkmeans._pvalues.calibration import Calibration
 
-MOST_CLUSTERS_IN_A_TAIL = 10  # Past this, it says little of the border with a cluster's neighbours.
-
 
 class Clusterer(ClusterMixin, BaseEstimator):
     """Checks rows, and applies a model to them. On Dask, each method returns a lazy array."""
@@ -124,7 +122,7 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
 
     n_clusters: int
     ties: str
-    reach: float | None = None  # Defaults of the class serve pickles from before a parameter.
+    reach: float | None = None  # A pickle from before this parameter has the paper's rule.
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> np.ndarray:
         """Cluster the rows, and return their labels.
@@ -205,7 +203,8 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
         Returns
         -------
         probabilities : ndarray of shape (n_samples, n_clusters)
-            A row's values do not sum to 1: several clusters may cover it, or none.
+            A row's values do not sum to 1: several clusters may cover it, or none. That of a
+            cluster beyond `reach` is 0.
         """
         return self._apply(Model.probabilities, X)
 
@@ -267,7 +266,6 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
         if not converged:
             after = f"max_iter={max_iter}" if n_iter >= max_iter else str(n_iter)
             message = f"The centres still moved after {after} iterations."
-            message += self._likely_cause()
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
         found = np.count_nonzero(counts)
         if found < self.n_clusters:
@@ -276,18 +274,6 @@ class CentreClusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Cluster
                 "has fewer distinct rows than that, or one cluster lost all its rows to others."
             )
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
-
-    def _likely_cause(self) -> str:
-        if self.reach is not None:
-            return ""
-        n_in_a_tail = getattr(self, "alpha", 0.0) * self.n_clusters
-        if n_in_a_tail <= MOST_CLUSTERS_IN_A_TAIL:
-            return " Remote clusters may be capturing rows: try reach=1.25."
-        return (
-            f" With so many clusters, each tail takes in about {n_in_a_tail:.0f} others, so some "
-            f"clusters capture rows and others starve: try alpha={1 / self.n_clusters:.2g}, which "
-            "is 1 / n_clusters, or reach=1.1."
-        )
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "cluster_centers_")

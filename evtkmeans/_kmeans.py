@@ -245,6 +245,9 @@ class GPDKMeans(_EVTKMeans):
     Each cluster fits a GPD to its distances from the nearest rows of the other clusters (peaks
     over threshold), and each row joins the cluster that is most likely to cover it.
 
+    That is the rule of Zheng et al., which `reach=None` gives. Under it, a remote cluster can
+    capture rows. So the default is a rule of ours, in which only the nearby clusters compete.
+
     Parameters
     ----------
     n_clusters : int, default=8
@@ -263,9 +266,12 @@ class GPDKMeans(_EVTKMeans):
         Stop when the centres' squared shift is below this share of the mean feature variance.
     ties : {"nearest", "first"}, default="nearest"
         Among clusters of equal probability, take the nearest centre or the lowest index.
-    reach : float or None, default=None
+    reach : float or None, default=1.25
         A row may join only a centre at most this many times as far as its nearest. None is the
-        paper's rule, and 1 is k-means. Try 1.25 on few features, skewed ones or outliers.
+        paper's rule, which has no such limit, and 1 is k-means.
+
+        .. versionchanged:: 2.0
+           The default was None. Pass that for the labels of earlier releases.
     max_tail_rows : int or None, default=None
         Fit the distributions to a sample of this many rows, which saves time and memory with many
         clusters. None is the exact method.
@@ -316,7 +322,7 @@ class GPDKMeans(_EVTKMeans):
         max_iter: int = 300,
         tol: float = 1e-4,
         ties: str = "nearest",
-        reach: float | None = None,
+        reach: float | None = 1.25,
         max_tail_rows: int | None = None,
         max_samples: int | str | None = None,
         random_state: Any = None,
@@ -354,10 +360,19 @@ class GEVKMeans(_EVTKMeans):
     nearest row of another cluster in each block (block maxima). The other parameters and the
     attributes are those of `GPDKMeans`.
 
+    `reach=None` gives the rule of Zheng et al. The default is a rule of ours, in which only the
+    nearby clusters compete for a row.
+
     Parameters
     ----------
     block_size : int or "auto", default="auto"
         The rows in a block. "auto" means 10, or fewer where that would leave under 30 blocks.
+    reach : float or None, default=1.1
+        A row may join only a centre at most this many times as far as its nearest. None is the
+        paper's rule, which has no such limit, and 1 is k-means.
+
+        .. versionchanged:: 2.0
+           The default was None. Pass that for the labels of earlier releases.
     """
 
     def __init__(
@@ -370,7 +385,7 @@ class GEVKMeans(_EVTKMeans):
         max_iter: int = 300,
         tol: float = 1e-4,
         ties: str = "nearest",
-        reach: float | None = None,
+        reach: float | None = 1.1,
         max_tail_rows: int | None = None,
         max_samples: int | str | None = None,
         random_state: Any = None,

@@ -85,7 +85,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         max_iter: int = 100,
         tol: float = 1e-2,
         ties: str = "nearest",
-        reach: float | None = None,
+        reach: float | None = 1.25,
         random_state: Any = None,
         verbose: int = 0,
     ) -> None:

@@ -32,8 +32,9 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
     """EVT k-means, with each step as a method that a subclass can replace.
 
     The steps are `select_extremes`, `fit_tail`, `log_odds`, `assign` and `update_centres`. As they
-    stand, they give the labels of `GPDKMeans` or `GEVKMeans` on dense rows in float64. They can
-    differ where a likelihood has two peaks, since those start each fit from the last one.
+    stand, they are the paper's rule, and give the labels of `GPDKMeans(reach=None)` or
+    `GEVKMeans(reach=None)` on dense rows in float64. They can differ where a likelihood has two
+    peaks, since those start each fit from the last one.
 
     .. versionadded:: 1.0
 

@@ -9,6 +9,7 @@ _target_: evtkmeans.GEVKMeans
 init: d2
 block_size: ${oc.select:block_sizes.${dataset.about.name},auto}
 ties: nearest
+reach: null  # The paper's rule. The estimator's own default is not.
 n_init: 1
 max_iter: 300
 tol: 1.0e-4

@@ -9,6 +9,7 @@ _target_: evtkmeans.GPDKMeans
 init: d2
 alpha: 0.2
 ties: nearest
+reach: null  # The paper's rule. The estimator's own default is not.
 n_init: 1
 max_iter: 300
 tol: 1.0e-4

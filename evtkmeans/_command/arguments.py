@@ -102,7 +102,7 @@ def _add_method(cluster: argparse.ArgumentParser) -> None:
         type=_reach,
         metavar="C",
         help="gpd, gev: a row joins only a centre at most C times as far as its nearest; `none` is "
-        "the paper's rule (default: none, unless remote clusters capture rows)",
+        "the paper's rule (default: 1.25 for gpd, 1.1 for gev)",
     )
     add(
         "--max-samples",

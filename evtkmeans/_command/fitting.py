@@ -1,12 +1,9 @@
 """Fit the estimator that the options ask for, and choose `k` if they leave that open."""
 
-import re
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,10 +25,6 @@ METHODS: dict[str, tuple[Any, int]] = {
     "gev": (GEVKMeans, 10),
     "covering": (CoveringClustering, 4),
 }
-# A fit of more squared error than this, over that of k-means, is made again with the next reach.
-# A lower limit would overrule the paper's rule where it only draws other boundaries.
-MOST_ERROR = 1.2
-REACHES = (1.25, 1.1, 1.0)
 
 
 @dataclass
@@ -47,7 +40,9 @@ class Choice:
 def estimator_for(arguments: Namespace) -> Any:
     kind, starts = METHODS[arguments.method]
     given = {name: getattr(arguments, name) for name in APPLY_TO}
-    settings = {name: value for name, value in given.items() if value not in {None, "none"}}
+    settings = {name: value for name, value in given.items() if value is not None}
+    if arguments.reach == "none":
+        settings["reach"] = None
     return kind(n_init=arguments.starts or starts, random_state=arguments.seed, **settings)
 
 
@@ -62,10 +57,9 @@ def best_fit(arguments: Namespace, X: Any, regular: Selection, notes: list[str])
         X = X[regular]
         ks = ks or range(2, max(2, min(MOST_AUTO_K, X.shape[0] - 1)) + 1)
         _check_room(X, ks[-1])
-        fit = partial(_fitted if arguments.reach else _fitted_within_reach, estimator, X)
         if len(ks) == 1:
-            return Choice(fit(notes, n_clusters=ks[0]), ks[0])
-        choice = _by_silhouette(fit, X, ks, arguments.seed, notes)
+            return Choice(_fitted(estimator, X, notes, n_clusters=ks[0]), ks[0])
+        choice = _by_silhouette(estimator, X, ks, arguments.seed, notes)
     if ks and choice.scores:
         notes += _at_an_end(choice, ks, X.shape[0])
     return choice
@@ -100,29 +94,7 @@ def _fitted(estimator: Any, X: Any, notes: list[str], **settings: Any) -> Any:
         warnings.simplefilter("always")
         warnings.simplefilter("ignore", ResourceWarning)  # Of whatever is collected meanwhile.
         fitted = clone(estimator).set_params(**settings).fit(X)
-    notes += [re.sub(r"(reach|alpha)=", r"--\1 ", f"Warning: {x.message}") for x in caught]
-    return fitted
-
-
-def _fitted_within_reach(estimator: Any, X: Any, notes: list[str], n_clusters: int) -> Any:
-    """Keep the paper's rule, unless remote clusters capture rows under it."""
-    its_notes: list[str] = []
-    by_the_paper = _fitted(estimator, X, its_notes, n_clusters=n_clusters)
-    # With a reach of 1 the tails have no say, so a few rows do for them.
-    as_kmeans = {"reach": 1.0, "n_init": min(estimator.n_init, 3), "max_tail_rows": 100}
-    least_error = _fitted(estimator, X, [], n_clusters=n_clusters, **as_kmeans).inertia_
-    fitted = by_the_paper
-    for reach in REACHES:
-        if least_error > 0 and fitted.inertia_ > MOST_ERROR * least_error:
-            its_notes = []
-            fitted = _fitted(estimator, X, its_notes, n_clusters=n_clusters, reach=reach)
-    notes += its_notes
-    if fitted is not by_the_paper:
-        notes.append(
-            f"Remote clusters captured rows, for {by_the_paper.inertia_ / least_error:.1f} times "
-            f"the squared error of k-means, so --reach {fitted.reach:g} was used. For the paper's "
-            "rule, pass --reach none."
-        )
+    notes += [f"Warning: {warning.message}" for warning in caught]
     return fitted
 
 
@@ -137,9 +109,7 @@ def _by_own_score(estimator: Any, X: Any, ks: range | None, notes: list[str]) ->
     return Choice(fitted, fitted.n_clusters_, fitted.k_scores_, "Score")
 
 
-def _by_silhouette(
-    fit: Callable[..., Any], X: Any, ks: range, seed: int, notes: list[str]
-) -> Choice:
+def _by_silhouette(estimator: Any, X: Any, ks: range, seed: int, notes: list[str]) -> Choice:
     sample = sample_indices(X.shape[0], SILHOUETTE_ROWS, seed)
     scope = f" (of {len(sample):,} random rows)" if len(sample) < X.shape[0] else ""
     print(f"   k  Silhouette{scope}", file=sys.stderr)
@@ -148,7 +118,7 @@ def _by_silhouette(
     best_notes: list[str] = []
     for k in ks:
         its_notes: list[str] = []
-        fitted = fit(its_notes, n_clusters=k)
+        fitted = _fitted(estimator, X, its_notes, n_clusters=k)
         labels = fitted.labels_[sample]
         sizes = np.bincount(fitted.labels_, minlength=k)
         if not sizes.all():

@@ -171,7 +171,10 @@ def _model_from(document: dict[str, Any]) -> Any:
 
 
 def _estimator_from(document: dict[str, Any]) -> Any:
-    estimator = _ESTIMATORS[document["estimator"]](**document["parameters"])
+    kind, parameters = _ESTIMATORS[document["estimator"]], document["parameters"]
+    if kind is not CoveringClustering:
+        parameters = {"reach": None} | parameters  # A file from before it has the paper's rule.
+    estimator = kind(**parameters)
     estimator._check_parameters()
     if isinstance(estimator, CoveringClustering):
         covering = fitted_parts.covering_from(document)

@@ -53,6 +53,11 @@ def test_the_rows_come_back_in_order_with_two_more_columns(run):
     [
         ("", [StandardScaler(), GPDKMeans(4, n_init=10, random_state=0)], "abc"),
         (
+            "--reach none",
+            [StandardScaler(), GPDKMeans(4, reach=None, n_init=10, random_state=0)],
+            "abc",
+        ),
+        (
             "--alpha 0.4 --seed 3 --starts 2 --no-standardise --ignore B",
             [GPDKMeans(4, alpha=0.4, n_init=2, random_state=3)],
             "ac",
@@ -65,7 +70,7 @@ def test_the_rows_come_back_in_order_with_two_more_columns(run):
     ],
 )
 def test_the_options_reach_the_library(run, options, model, columns):
-    _, rows, _ = run(f"cluster in.csv -k 4 --reach none {options}")
+    _, rows, _ = run(f"cluster in.csv -k 4 {options}")
     data = FRAME[list(columns)]
     expected = make_pipeline(*model).fit(data)
     assert labels(rows) == expected.predict(data).tolist()

@@ -121,8 +121,7 @@ def test_help_and_mistakes_import_nothing_slow(run, words):
 def test_remote_clusters_capture_no_rows_unless_that_is_asked_for(command):
     errors = []
     for reach in ("", "--reach none", "--reach 1"):
-        messages = command(f"cluster {HEAVY_TAIL} -k 5 {reach} --save m.json")[2]
-        assert ("--reach 1.25 was used" in messages) == (not reach)
+        command(f"cluster {HEAVY_TAIL} -k 5 {reach} --save m.json")
         errors.append(load_model("m.json")[-1].inertia_)
     assert errors[0] < 1.2 * errors[2] < errors[1] / 10
 

@@ -13,7 +13,7 @@ from tests.support import paper_data
 
 def test_the_outputs_follow_from_the_centres_and_tails(kind, blobs):
     X, _ = blobs
-    model = kind(4, random_state=0).fit(X)
+    model = kind(4, reach=None, random_state=0).fit(X)
     distances, (loc, scale, shape) = cdist(X, model.cluster_centers_), model.tails_.T
     law = (
         stats.genpareto(shape, loc, scale)

@@ -24,7 +24,7 @@ def test_the_qq_plot_of_a_good_fit_follows_the_diagonal(kind, blobs, ax):
 
 def test_a_contour_lies_at_its_probability(kind, blobs, ax):
     X = blobs[0][:, :2]
-    model = kind(3, random_state=0).fit(X)
+    model = kind(3, reach=None, random_state=0).fit(X)
     plot_covering(model, X, levels=[0.5], ax=ax)
     contours = [artist for artist in ax.collections if isinstance(artist, ContourSet)]
     assert len(contours) == 3

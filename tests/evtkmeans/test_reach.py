@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn.cluster import KMeans
 from sklearn.datasets import load_sample_image, make_blobs
-from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
 from evtkmeans import GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
@@ -46,23 +46,18 @@ def test_a_photographs_colours_come_out_nearly_as_under_k_means(photograph, reac
     assert ours.fit(X).inertia_ < 1.15 * theirs.fit(X).inertia_
 
 
-def test_skewed_rows_settle_with_it_and_the_warning_says_so():
+@pytest.mark.parametrize("kind", [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans])
+def test_blobs_of_unequal_sizes_are_found_by_default(kind):
+    for seed in range(20):
+        X, y = make_blobs([1000, 300, 100, 30], 5, random_state=seed)
+        one_of_each = X[np.unique(y, return_index=True)[1]]
+        theirs = adjusted_rand_score(y, KMeans(4, init=one_of_each).fit_predict(X))
+        ours = adjusted_rand_score(y, kind(4, init=one_of_each, random_state=0).fit_predict(X))
+        assert ours > theirs - 0.03
+
+
+def test_skewed_rows_settle_by_default(kind):
     X = scale(np.random.default_rng(0).lognormal(size=(3000, 3)))
-    with pytest.warns(ConvergenceWarning, match="try reach="):
-        GEVKMeans(5, max_iter=5, random_state=0).fit(X)
     with warnings.catch_warnings(action="error"):
-        fits = [GEVKMeans(5, reach=1.25, random_state=seed).fit(X) for seed in range(5)]
-    assert (
-        np.median([fit.inertia_ for fit in fits]) < 1.2 * KMeans(5, random_state=0).fit(X).inertia_
-    )
-
-
-def test_with_many_clusters_the_warning_names_alpha_and_its_remedies_work():
-    X = np.random.default_rng(0).lognormal(size=(3000, 3))
-    with pytest.warns(ConvergenceWarning, match=r"about 20 others.*alpha=0\.01.*reach=1\.1"):
-        error = GPDKMeans(100, max_iter=20, random_state=0).fit(X).inertia_
-    for remedy in ({"alpha": 0.01}, {"reach": 1.1}):
-        with warnings.catch_warnings(action="ignore"):
-            assert (
-                GPDKMeans(100, max_iter=20, random_state=0, **remedy).fit(X).inertia_ < 0.9 * error
-            )
+        errors = [kind(5, random_state=seed).fit(X).inertia_ for seed in range(5)]
+    assert np.median(errors) < 1.2 * KMeans(5, random_state=0).fit(X).inertia_

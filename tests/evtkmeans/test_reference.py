@@ -21,7 +21,7 @@ AWKWARD = {
 
 def both(kind, X, k, **settings):
     family = "gpd" if kind is GPDKMeans else "gev"
-    return kind(k, **settings).fit(X), EVTKMeans(k, family, **settings).fit(X)
+    return kind(k, reach=None, **settings).fit(X), EVTKMeans(k, family, **settings).fit(X)
 
 
 @pytest.mark.parametrize("ties", ["nearest", "first"])
@@ -62,7 +62,8 @@ def test_scipys_own_solver_gives_nearly_the_same_labels(blobs):
             return stats.genpareto(*stats.genpareto.fit(extremes, floc=threshold))
 
     X, _ = blobs
-    ours, theirs = (kind(4, init=X[:4]).fit_predict(X) for kind in (GPDKMeans, OnSciPy))
+    ours = GPDKMeans(4, init=X[:4], reach=None).fit_predict(X)
+    theirs = OnSciPy(4, init=X[:4]).fit_predict(X)
     assert np.mean(ours == theirs) > 0.995
 
 

@@ -57,6 +57,7 @@ def test_a_file_of_format_version_1_opens():
     rows = pd.DataFrame({"x": [0.0, 10.0, 5.0], "y": [0.0, 0.0, 40.0]})
     assert model.predict(rows).tolist()[:2] == [1, 0]
     np.testing.assert_allclose(model.score_samples(rows), [1.0, 1.0, 0.0])
+    assert model[-1].reach is None  # The file is older than the parameter.
     with pytest.raises(ValueError, match="need a new fit"):
         model[-1].outlier_pvalues(rows)
 
@@ -67,6 +68,7 @@ def test_pickles_of_the_first_release_predict_as_they_did(tmp_path):
     for model, labels, scores in fits:
         save_model(model, tmp_path / "m.json")
         for same in (model, load_model(tmp_path / "m.json")):
+            assert same.reach is None
             np.testing.assert_array_equal(same.predict(X), labels)
             np.testing.assert_allclose(same.score_samples(X), scores)
             with pytest.raises(ValueError, match="need a new fit"):

@@ -1,5 +1,6 @@
 import inspect
 import pkgutil
+import re
 from pathlib import Path
 
 import pytest
@@ -54,3 +55,10 @@ def test_the_twelve_algorithms_look_different():
     algos = composed(["experiment=table1"]).experiment.algos
     markers = {SPECS.algo(name, "iris").about["style"]["marker"] for name in algos}
     assert len(markers) == len(algos) == 12
+
+
+@pytest.mark.parametrize("name", [name for name in names("algo") if re.search("gpd|gev", name)])
+@pytest.mark.parametrize("protocol", ["fair", "reconstructed"])
+def test_the_papers_methods_have_the_papers_rule(name, protocol):
+    settings = SPECS.under(protocol).algo(name, "iris").settings
+    assert build(settings, 3, 0).reach is None

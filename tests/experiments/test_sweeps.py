@@ -56,7 +56,7 @@ def test_one_cell_prints_its_scores_and_writes_its_runs():
     done = run_py("seeds=3", "algo.alpha=0.3", "output=out")
     runs, digits = pd.read_csv("out/runs.csv"), paper_data("digits")
     assert list(runs)[:10] == [*SCORES, "seconds"]
-    labels = GPDKMeans(10, alpha=0.3, init="d2", random_state=2).fit_predict(digits.X)
+    labels = GPDKMeans(10, alpha=0.3, init="d2", reach=None, random_state=2).fit_predict(digits.X)
     assert runs.acc[2] == pytest.approx(clustering_accuracy(digits.raw.y, labels), abs=1e-6)
     assert f"{runs.acc.mean():.3f} ± {runs.acc.std():.3f}" in done.stdout
     assert (done.returncode, done.stderr, os.listdir()) == (0, "", ["out"])  # noqa: PTH208
