@@ -19,6 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from evtkmeans._core.distributions import Distribution
 from evtkmeans._core.model import Model, Rule
 from evtkmeans._data.matrices import Matrix, is_lazy
+from evtkmeans._data.validation import check_unmasked
 from evtkmeans._data.weights import checked_weights
 from evtkmeans._pickles import renamed
 from evtkmeans._pvalues.calibration import Calibration
@@ -74,6 +75,7 @@ class Clusterer(ClusterMixin, BaseEstimator):
             raise ValueError(
                 "This would gather a whole Dask collection. Pass a sample or its chunks."
             )
+        check_unmasked("X", X)
         X = validate_data(
             self,
             X,

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
+from evtkmeans._data.validation import check_unmasked
+
 __all__ = ["clustering_accuracy"]
 
 
@@ -37,6 +39,7 @@ def clustering_accuracy(labels_true: Iterable[Hashable], labels_pred: Iterable[H
 
 
 def _codes(labels: Iterable[Hashable], name: str) -> np.ndarray:
+    check_unmasked(name, labels)
     # As objects, or NumPy would make one label of 1 and "1".
     values = np.asarray(labels, dtype=object)
     if values.ndim != 1 or not values.size:

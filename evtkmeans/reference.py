@@ -150,6 +150,7 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Repeat the steps on the rows of `X` until the centres settle, and return the model."""
         self._check_parameters()
+        validation.check_unmasked("X", X)
         given = validate_data(self, X, dtype=[np.float64, np.float32])
         validation.check_enough_rows(len(given), self.n_clusters)
         rng = random_generator(self.random_state)
@@ -208,6 +209,7 @@ class EVTKMeans(ClusterMixin, BaseEstimator):
 
     def _distances(self, X: Any) -> np.ndarray:
         check_is_fitted(self)
+        validation.check_unmasked("X", X)
         X = validate_data(self, X, dtype=np.float64, reset=False)
         return _euclidean(X - self._origin, self.cluster_centers_ - self._origin)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from evtkmeans._data.validation import check_unmasked
 from evtkmeans._kernels.gev import solve_gev
 from evtkmeans._kernels.gpd import solve_gpd, solve_tied_gpd
 
@@ -61,8 +62,11 @@ def fit_gpd(sample: ArrayLike, loc: float = 0.0) -> Tail:
 def fit_gev(sample: ArrayLike) -> Tail:
     """Fit a generalised extreme value distribution, with a shape of at least -1.
 
-    On a handful of values, or tied ones, the likelihood may have no peak and rise without end as
-    the shape grows. The result is then the highest point reached, which has a large shape.
+    On a handful of values, or where many equal the least, the likelihood may have no peak and rise
+    without end as the shape grows. Such a sample is refused.
+
+    .. versionchanged:: 2.0
+       It was given a large shape, which meant nothing.
 
     Parameters
     ----------
@@ -77,11 +81,20 @@ def fit_gev(sample: ArrayLike) -> Tail:
     values = _checked(sample, min_distinct=3)
     centre = float(np.median(values))
     unit = float(np.ptp(values))
-    (loc, scale, shape), _ = solve_gev((values - centre) / unit, None, (np.nan, np.nan, np.nan))
+    no_start = np.nan, np.nan, np.nan
+    (loc, scale, shape), has_peak = solve_gev((values - centre) / unit, None, no_start)
+    if not has_peak:
+        n_least = np.count_nonzero(values == values.min())
+        raise ValueError(
+            "The likelihood has no peak, because the sample has too few values or too many ties: "
+            f"its least value is {n_least} of its {len(values)}. More values, or less rounded "
+            "ones, are needed."
+        )
     return Tail(centre + loc * unit, scale * unit, shape)
 
 
 def _checked(sample: ArrayLike, min_distinct: int) -> np.ndarray:
+    check_unmasked("The sample", sample)
     values = np.asarray(sample, np.float64)
     if values.ndim != 1:
         raise ValueError(f"The sample must have one dimension, got the shape {values.shape}.")

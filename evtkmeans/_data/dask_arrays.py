@@ -8,6 +8,8 @@ import dask.array as da
 import numpy as np
 from sklearn.utils import check_array
 
+from evtkmeans._data.validation import check_unmasked
+
 T = TypeVar("T")
 
 FAN_IN = 8
@@ -34,7 +36,8 @@ def in_row_chunks(X: Any) -> da.Array:
 
 
 def checked(chunk: np.ndarray) -> np.ndarray:
-    """Refuse NaN and infinity, as the estimators do in memory."""
+    """Refuse NaN, infinity and masked values, as the estimators do in memory."""
+    check_unmasked("X", chunk)
     return check_array(chunk, ensure_min_samples=0, input_name="X")
 
 

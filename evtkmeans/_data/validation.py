@@ -54,6 +54,12 @@ def check_reach(reach: Any) -> None:
         raise ValueError(f"reach must be None or a finite number of at least 1, got {reach!r}.")
 
 
+def check_unmasked(name: str, values: Any) -> None:
+    """Refuse masked values, which would lose their mask in a conversion and then count as data."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise ValueError(f"{name} contains masked values. Leave them out or fill them in first.")
+
+
 def check_enough_rows(n_rows: int, n_clusters: int, weighted: bool = False) -> None:
     """Require a row for each cluster."""
     if n_rows < n_clusters:
@@ -76,6 +82,7 @@ def checked_init(init: Any, n_clusters: int, n_features: int) -> Any:
 
 def checked_centres(init: Any, n_clusters: int, n_features: int) -> np.ndarray:
     """Return starting centres of the right shape."""
+    check_unmasked("init", init)
     centres = check_array(dense(init), dtype=np.float64, input_name="init")
     if centres.shape != (n_clusters, n_features):
         raise ValueError(

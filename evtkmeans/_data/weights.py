@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.utils import check_array
 
 from evtkmeans._data.matrices import Matrix, Weights
+from evtkmeans._data.validation import check_unmasked
 
 # Random draws treat a whole weight as so many rows, unless the weights sum to over this and
 # average over ten.
@@ -30,6 +31,7 @@ def checked_weights(sample_weight: Any, n_rows: int, may_be_zero: bool = False) 
     """Check the weights. Whole ones are counts, and others are scaled to a mean of 1."""
     if sample_weight is None:
         return SampleWeights(None)
+    check_unmasked("sample_weight", sample_weight)
     given = np.full(n_rows, sample_weight) if np.isscalar(sample_weight) else sample_weight
     try:
         loose = {"ensure_2d": False, "ensure_min_samples": 0, "allow_nd": True}

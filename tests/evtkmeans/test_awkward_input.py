@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from evtkmeans import CoveringClustering, GEVKMeans, GPDKMeans, MiniBatchGPDKMeans
 from evtkmeans.metrics import clustering_accuracy
+from evtkmeans.reference import EVTKMeans
 
 
 @pytest.mark.parametrize("init", ["k-means++", "random"])
@@ -215,3 +216,31 @@ def test_sparse_rows_may_have_wide_indices(estimator, blobs):
     labels = [estimator(4, random_state=0).fit_predict(X) for X in (narrow, wide)]
     np.testing.assert_array_equal(*labels)
     assert wide.indices.dtype == np.int64
+
+
+def masked(values):
+    return np.ma.masked_array(values, np.arange(values.size).reshape(values.shape) == 3)
+
+
+@pytest.mark.parametrize(
+    "kind", [GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering, EVTKMeans]
+)
+def test_masked_rows_are_refused_and_a_mask_that_hides_nothing_is_not(kind, blobs):
+    X = blobs[0][:100]
+    model = kind(2, random_state=0).fit(np.ma.masked_array(X, False))
+    assert_array_equal(model.labels_, kind(2, random_state=0).fit_predict(X))
+    for method in (model.predict, model.fit):
+        with pytest.raises(ValueError, match="X contains masked values"):
+            method(masked(X))
+
+
+def test_other_masked_values_are_refused(blobs):
+    X, y = blobs
+    calls = {
+        "sample_weight": lambda: GPDKMeans(2).fit(X, sample_weight=masked(np.ones(len(X)))),
+        "init": lambda: GPDKMeans(2, init=masked(X[:2])).fit(X),
+        "labels_pred": lambda: clustering_accuracy(y, masked(y)),
+    }
+    for name, call in calls.items():
+        with pytest.raises(ValueError, match=f"{name} contains masked values"):
+            call()

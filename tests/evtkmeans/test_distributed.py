@@ -119,6 +119,7 @@ def test_bad_arrays_are_named():
     X[4321, 2] = np.nan
     for array, cause in [
         (uneven(X), "NaN"),
+        (da.ma.masked_greater(uneven(X[:4000]), 1.0), "masked"),
         (da.ones(9), "2D"),
         (da.ones((1, 2)), "more clusters"),
     ]:

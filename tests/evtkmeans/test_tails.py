@@ -97,6 +97,7 @@ def test_gpd_starts_at_the_given_location():
         ([], "distinct"),
         ([2, 2, 2], "distinct"),
         ([1, 2, np.nan], "NaN"),
+        (np.ma.masked_greater([1, 2, 3, 4, 9999], 100), "masked"),
         ([[1, 2, 3]], "dimension"),
     ],
 )
@@ -121,3 +122,15 @@ def test_no_rounded_sample_ends_on_the_spike(n, scale, shape):
             tail = fit_gpd(sample)
             assert tail.shape < 3
             assert tail.scale > scale / 20
+
+
+def test_rounded_maxima_give_a_regular_peak_or_an_error():
+    shapes, errors = [], []
+    for seed in range(200):
+        try:
+            shapes.append(fit_gev(np.random.default_rng(seed).gumbel(size=30).round()).shape)
+        except ValueError as error:
+            errors.append(str(error))
+    assert max(shapes) < 1
+    assert 0 < len(errors) < 15
+    assert all("no peak" in error for error in errors)
