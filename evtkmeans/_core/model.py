@@ -70,25 +70,32 @@ class Rule:
         """Return the labels that sums in float64 give, as for any answer to the caller.
 
         Wide rows in float32 are first labelled by sums in float32. A label stands if it still wins
-        under the worst rounding error, and other rows are summed again. A reach spoils that test.
+        under the worst rounding error, and that error could move no centre into or out of reach.
+        The other rows are summed again.
         """
         exact = rows.in_float64()
         if exact is rows:
             return self.assign(rows, centres, tails, measured)
-        if self.reach is not None or rows.n_features < LEAST_WIDTH_FOR_TWO_PASSES:
+        if rows.n_features < LEAST_WIDTH_FOR_TWO_PASSES:
             return self.assign(exact, centres, tails)
         labels, at_worst, groups = (np.empty(rows.n_rows, np.int32) for _ in range(3))
         label = self.labeller(tails, rows.coords)
         errors = rounding_errors(rows.norms, centres)
+        squared_reach = self.squared_reach(rows.coords)
+        is_at_reach = np.zeros(rows.n_rows, bool)
 
         def label_twice(span: slice, chunk: np.ndarray) -> None:
             label(chunk, 0, groups[span], labels[span])
+            if self.reach is not None:
+                limits = chunk.min(axis=0) * squared_reach
+                margins = errors[span] * (1.0 + squared_reach)
+                is_at_reach[span] = (np.abs(chunk - limits) <= margins).any(axis=0)
             assignment.handicap(chunk, labels[span], errors[span])
             find_nearest(chunk, 0, rows.coords.resolution, np.empty_like(chunk[0]), groups[span])
             label(chunk, 0, groups[span], at_worst[span])
 
         rows.scan(centres, label_twice, groups)
-        doubtful = np.flatnonzero(labels != at_worst)
+        doubtful = np.flatnonzero((labels != at_worst) | is_at_reach)
         size = max(1, BATCH_VALUES // rows.n_features)
         for start in range(0, len(doubtful), size):
             part = doubtful[start : start + size]

@@ -112,9 +112,10 @@ def test_a_tiny_sample_leaves_the_pvalues_calibrated(size):
 
 
 @pytest.mark.parametrize("ties", ["nearest", "first"])
-def test_rows_on_a_border_get_the_labels_of_sums_in_float64(kind, ties, monkeypatch):
+@pytest.mark.parametrize("reach", [None, 1.25, 1.02, 1])
+def test_rows_on_a_border_get_the_labels_of_sums_in_float64(kind, ties, reach, monkeypatch):
     X = make_blobs(600, 300, centers=6, cluster_std=30, random_state=0)[0].astype(np.float32)
-    model = kind(6, ties=ties, random_state=0).fit(X)
+    model = kind(6, ties=ties, reach=reach, random_state=0).fit(X)
     near, far = X[:300].copy(), X[300:].copy()
     for _ in range(24):  # Bisect toward the border between each pair's clusters.
         middle = (near + far) / 2
