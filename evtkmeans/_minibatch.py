@@ -20,13 +20,11 @@ from evtkmeans._data.sampling import random_generator
 from evtkmeans._data.weights import SampleWeights, checked_weights, rows_at, total_of
 from evtkmeans._kmeans import GPDKMeans
 from evtkmeans._pvalues.calibration import Calibration, calibrated
-from evtkmeans._streaming import Drift, Reservoir
+from evtkmeans._streaming import BETTER_ERROR, Drift, Reservoir
 
 SAMPLE_ROWS_PER_CLUSTER = 10
-# When a stream drifts, a fresh fit takes over if its inertia is below this share of the model's.
-# Nearer to 1, it mends more, and moves the centres for less.
-RESTART_INERTIA = 0.95
 RESTART_STARTS = 3
+ROWS_PER_TEST_ROW = 5  # Of the sample, one row in so many is held back to judge a fresh fit.
 
 
 class _Step(NamedTuple):
@@ -34,8 +32,7 @@ class _Step(NamedTuple):
 
     shift: float  # The centres' squared shift.
     sample: InMemory
-    counts: np.ndarray  # Each cluster's rows in the batch,
-    sample_counts: np.ndarray  # and in the sample.
+    sample_labels: np.ndarray
 
 
 class MiniBatchGPDKMeans(CentreClusterer):
@@ -43,8 +40,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
 
     The centres start from a full fit to a uniform sample of the rows, and go on as running means.
     After each batch the tails are refitted to the sample, so they follow the moving centres.
-    When the batches stop looking like the sample, a fresh fit to it takes over if it is better.
-    The other parameters and attributes are those of `GPDKMeans`.
+    When the sample's squared error rises, a fresh fit to it takes over if it is better, and each
+    cluster keeps its number. The other parameters and attributes are those of `GPDKMeans`.
 
     Parameters
     ----------
@@ -56,6 +53,12 @@ class MiniBatchGPDKMeans(CentreClusterer):
         The most passes of `fit` over the data.
     tol : float, default=1e-2
         `fit` stops when a step's squared shift is below this share of the mean feature variance.
+    reach : float or None, default=1.25
+        A row may join only a centre at most this many times as far as its nearest. That limit is
+        ours. None is the rule of Zheng et al., which has none, and 1 is k-means.
+
+        .. versionchanged:: 2.0
+           The default was None.
 
     Attributes
     ----------
@@ -128,7 +131,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         ends = None if weights is None else weights.cumsum()
         self._begin()
         self._reservoir.add(kept, weights, weighting.unit)
-        self._fit_sample()
+        self._fit_sample(self.init)
         self.converged_ = n_rows <= self._reservoir.size and self._sample_fit_converged
         variance = 0.0
         while not self.converged_ and self.n_steps_ * self.batch_size < self.max_iter * n_rows:
@@ -150,8 +153,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Learn from one batch of any size.
 
-        The model is fitted once it has seen `n_clusters` rows. Until the sample is full it starts
-        afresh each time the rows seen have doubled, so the clusters' numbers may still change.
+        The model is fitted once it has seen `n_clusters` rows. Until the sample is full, it is
+        fitted again each time the rows seen have doubled.
 
         Parameters
         ----------
@@ -187,14 +190,18 @@ class MiniBatchGPDKMeans(CentreClusterer):
         sample.add(kept, weights, weighting.unit)
         if sample.seen < self.n_clusters:
             return self
+        if not self._started_from:
+            self._fit_sample(self.init)
+        known_centres = self.cluster_centers_
         next_start = min(2 * self._started_from, sample.size)
         if self._started_from < sample.size and sample.seen >= next_start:
-            self._fit_sample()
+            self._restart_if_better(known_centres)
+            self._fit_sample(self.cluster_centers_)
         if sample.seen > self._started_from:
             step = self._step(kept, weights, weighting.unit)
             self.converged_ = step.shift * X.shape[1] <= self.tol * step.sample.variance
-            if self._drift and self._drift.notices(step.counts, step.sample_counts, sample.seen):
-                self._restart_if_better()
+            if self._drift and self._drift.notices(self._error_after(step)):
+                self._restart_if_better(known_centres)
         else:
             self.n_steps_ += 1
             self.converged_ = self._sample_fit_converged
@@ -221,7 +228,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self._reservoir = Reservoir(size, self._rng)
         self._started_from = 0  # The rows that had been seen at the last full fit to the sample.
         self.n_steps_ = 0
-        self._drift = Drift(self.n_clusters)
+        self._drift = Drift()
 
     def _current_calibration(self) -> Calibration | None:
         if self._drift is None:  # Loaded from a file, or pickled before there were p-values.
@@ -230,12 +237,14 @@ class MiniBatchGPDKMeans(CentreClusterer):
         masses = self._counts / self._reservoir.unit
         return calibrated(self._reservoir.rows, self._coords, centres, masses)
 
-    def _fit_sample(self) -> None:
+    def _fit_sample(self, init: Any) -> None:
         sample = self._reservoir
-        fit = self._full_estimator().set_params(random_state=self._rng)._fit_in_memory(sample.rows)
+        full = self._full_estimator().set_params(init=init, random_state=self._rng)
+        fit = full._fit_in_memory(sample.rows)
         self._start_from(fit)
         self._started_from = min(sample.seen, sample.size)
         self._sample_fit_converged = fit.converged
+        self._watch_anew()
 
     def _start_from(self, fit: Fit, order: np.ndarray | slice = slice(None)) -> None:
         model, sample = fit.model, self._reservoir
@@ -244,20 +253,31 @@ class MiniBatchGPDKMeans(CentreClusterer):
         share = min(1.0, sample.seen / sample.rows.shape[0])
         self._counts = fit.outcome.counts[order] * sample.unit * share
 
-    def _restart_if_better(self) -> None:
-        """Running means cannot leave clusters that are merged or split, but a new start can."""
+    def _restart_if_better(self, known_centres: np.ndarray) -> None:
+        """Running means cannot leave clusters that are merged or split, but a new start can.
+
+        Its clusters take the numbers of `known_centres`, by which the earlier rows were labelled.
+        """
         X = self._reservoir.rows
-        model = self._model()
-        full = self._full_estimator()
-        full.set_params(init="k-means++", n_init=RESTART_STARTS, random_state=self.n_steps_)
-        fit = full._fit_in_memory(X)
-        ratio = fit.model.coords.unit / model.coords.unit
-        if fit.outcome.inertia * ratio * ratio < RESTART_INERTIA * model.evaluate(X).inertia:
-            old_centres = model.coords.enter_centres(model.centres)
-            new_centres = model.coords.enter_centres(fit.model.centres)
-            # Matched to the old centres, so that the clusters keep their numbers.
-            _, order = linear_sum_assignment(cdist(old_centres, new_centres))
-            self._start_from(fit, order)
+        # On its own rows, a new fit would win by chance wherever each cluster has few.
+        test, train = np.split(self._rng.permutation(X.shape[0]), [X.shape[0] // ROWS_PER_TEST_ROW])
+        if len(test) and len(train) >= self.n_clusters:
+            full = self._full_estimator()
+            full.set_params(init="k-means++", n_init=RESTART_STARTS, random_state=self._rng)
+            fit = full._fit_in_memory(X[train])
+            if _error_on(X[test], fit.model) < BETTER_ERROR * _error_on(X[test], self._model()):
+                self._start_from(fit, _matched(known_centres, fit.model))
+        self._watch_anew()
+
+    def _watch_anew(self) -> None:
+        if self._drift:
+            self._drift.least_error = _error_on(self._reservoir.rows, self._model())
+
+    def _error_after(self, step: _Step) -> float:
+        """Do as `_error_on` for the sample, whose labels the step has left."""
+        rows = step.sample.rows
+        squared = rows.residuals(rows.coords.enter_centres(self._means), step.sample_labels)
+        return math.sqrt(squared.mean()) * rows.coords.unit
 
     def _step(self, batch: Matrix, weights: Weights, unit: float) -> _Step:
         """Move the running means by one batch, and have the tails follow."""
@@ -274,17 +294,18 @@ class MiniBatchGPDKMeans(CentreClusterer):
             self._means = self._means + pull * rows.coords.unit / masses
             has_tails = has_more_distinct_rows(sample.X, k)
             data = InMemory(sample, model.rule, k, sample if has_tails else None)
-            sample_counts = self._follow_centres(model, data)
+            sample_labels = self._follow_centres(model, data)
         self.n_steps_ += 1
         shift = float(np.square((self._means - before) / model.coords.unit).sum())
-        return _Step(shift, data, counts, sample_counts)
+        return _Step(shift, data, sample_labels)
 
     def _follow_centres(self, model: Model, data: InMemory) -> np.ndarray:
-        """Refit the tails to the sample, revive dead clusters, and return the sample's counts."""
+        """Refit the tails to the sample, revive dead clusters, and return the sample's labels."""
         k, coords = self.n_clusters, data.coords
         centres = coords.enter_centres(self._means)
         tails = with_fallback(data.fit_tails(centres, unfitted(k)), data)
-        counts = np.bincount(data.labels(centres, tails), minlength=k)
+        labels = data.labels(centres, tails)
+        counts = np.bincount(labels, minlength=k)
         if refill_empty(data, centres, counts):
             self._means[counts == 0] = centres[counts == 0] * coords.unit + coords.origin
             self._counts[counts == 0] = self._reservoir.unit
@@ -292,7 +313,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self._adopt(
             replace(model, centres=coords.leave_centres(centres), tails=coords.leave_tails(tails))
         )
-        return counts
+        return labels
 
     def _label(self, X: Matrix, weighting: SampleWeights) -> None:
         model = self._model()
@@ -300,3 +321,16 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self.labels_ = outcome.labels
         self.inertia_ = outcome.inertia * model.coords.unit * model.coords.unit * weighting.unit
         self.objective_ = outcome.objective * weighting.unit
+
+
+def _error_on(X: Matrix, model: Model) -> float:
+    """Return the rows' root mean square distance from their centres, in the caller's unit."""
+    return math.sqrt(model.evaluate(X).inertia / X.shape[0]) * model.coords.unit
+
+
+def _matched(known_centres: np.ndarray, model: Model) -> np.ndarray:
+    """Return the model's cluster for each known centre."""
+    coords = model.coords
+    distances = cdist(coords.enter_centres(known_centres), coords.enter_centres(model.centres))
+    # By the roots, one long move costs less than a chain of short ones, which would renumber many.
+    return linear_sum_assignment(np.sqrt(distances))[1]

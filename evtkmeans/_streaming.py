@@ -1,5 +1,7 @@
 """What a fit to a stream keeps: a sample of bounded size, and a detector of drift."""
 
+import math
+
 import numpy as np
 from scipy import sparse
 
@@ -7,10 +9,9 @@ from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.weights import copies_of, rows_at, total_of
 from evtkmeans._pickles import Renames
 
-# Lower limits notice a drift sooner, and pay for more fresh fits that come to nothing.
-LEAST_ROWS = 200
-LEAST_SHIFT = 0.25  # The share of the rows that fall into other clusters than they used to.
-LEAST_GROWTH = 1.02  # Of the rows seen between two alarms, so that alarms cost little in all.
+# A fresh fit takes over if its error is below this share of the model's, which is 5% less in
+# squared terms. Nearer to 1, it mends more, and moves the centres for less.
+BETTER_ERROR = 0.975
 
 
 class Reservoir(Renames):
@@ -82,25 +83,11 @@ def _stacked(top: Matrix, bottom: Matrix) -> Matrix:
 
 
 class Drift:
-    """Compares the clusters' shares in the latest rows with those in the sample of all rows."""
+    """Watches the *error*: the root mean square distance of the sample from the centres."""
 
-    def __init__(self, n_clusters: int) -> None:
-        self._recent = np.zeros(n_clusters)
-        self._alarmed_at = 0
+    least_error = math.inf  # Since a fresh fit was last tried.
 
-    def notices(self, batch_counts: np.ndarray, sample_counts: np.ndarray, seen: int) -> bool:
-        """Take in a batch's counts, and tell whether they differ by far more than chance."""
-        self._recent += batch_counts
-        n_rows, k = self._recent.sum(), len(batch_counts)
-        if n_rows < LEAST_ROWS:
-            return False
-        shift = 0.5 * np.abs(self._recent / n_rows - sample_counts / sample_counts.sum()).sum()
-        # By chance alone the shift is at most some 0.4 times this.
-        noise = np.sqrt(k / n_rows + k / sample_counts.sum())
-        if shift <= noise and noise > LEAST_SHIFT and n_rows < sample_counts.sum():
-            return False  # Too few rows to tell.
-        self._recent[:] = 0.0
-        if shift <= max(LEAST_SHIFT, noise) or seen < LEAST_GROWTH * self._alarmed_at:
-            return False
-        self._alarmed_at = seen
-        return True
+    def notices(self, error: float) -> bool:
+        """Take in the error, and tell whether a fit as good as the last could now take over."""
+        self.least_error = min(self.least_error, error)
+        return self.least_error < BETTER_ERROR * error

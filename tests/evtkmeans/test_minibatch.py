@@ -109,13 +109,41 @@ def test_a_stream_that_is_sorted_by_class_ends_with_every_class(k, d, size, seed
 
 
 @pytest.mark.parametrize(("k", "size"), [(3, 20), (40, 300), (150, 1000)])
-def test_a_steady_stream_never_starts_again(k, size, monkeypatch):
-    restarts, rng = [], np.random.default_rng(0)
-    monkeypatch.setattr(MiniBatchGPDKMeans, "_restart_if_better", restarts.append)
+def test_a_steady_stream_never_starts_again(k, size):
+    rng = np.random.default_rng(0)
     model = MiniBatchGPDKMeans(k, sample_size=400, random_state=0)
-    for _ in range(60):
-        model.partial_fit(rng.standard_t(4, (size, 6)))
-    assert restarts == []
+    probes = rng.normal(size=(2000, 6))
+    labels = model.partial_fit(probes).predict(probes)
+    for _ in range(40):
+        before, labels = labels, model.partial_fit(rng.normal(size=(size, 6))).predict(probes)
+        assert np.mean(labels == before) > 0.75
+
+
+@pytest.mark.parametrize("size", [100, 1000])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cluster_keeps_its_number(size, seed):
+    X, _ = make_blobs(6000, n_features=8, centers=5, random_state=seed)
+    model = MiniBatchGPDKMeans(5, random_state=seed)
+    labels = [model.partial_fit(batch).labels_ for batch in np.split(X, len(X) // size)]
+    np.testing.assert_array_equal(np.concatenate(labels), model.predict(X))
+
+
+@pytest.mark.parametrize("share", [1 / 6, 0.02])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_blob_that_joins_later_is_found_and_the_others_keep_their_numbers(share, seed):
+    rng = np.random.default_rng(seed)
+    centres = rng.uniform(-10, 10, (6, 8))
+    model = MiniBatchGPDKMeans(6, random_state=seed)
+
+    def learn(share_of_the_sixth):
+        y = rng.choice(6, 1000, p=[(1 - share_of_the_sixth) / 5] * 5 + [share_of_the_sixth])
+        return y, model.partial_fit(rng.normal(centres[y])).labels_
+
+    early_y, early_labels = [learn(0.0) for _ in range(20)][-1]
+    y, labels = [learn(share) for _ in range(20)][-1]
+    assert adjusted_rand_score(y, labels) == 1
+    for blob, number in enumerate(model.predict(centres[:5])):
+        assert number in early_labels[early_y == blob]
 
 
 def test_a_stream_tells_whether_it_has_settled(blobs):
