@@ -40,11 +40,14 @@ def synthetic(n=6000):
 
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("name", ["synthetic", "float32 far away", "usps"])
-def test_gpd_agrees_with_the_fit_in_memory(name, seed):
+# Under a reach one start passes a saddle, at which the least difference stops only one of the fits.
+@pytest.mark.parametrize("settings", [{"reach": None}, {"max_iter": 10}], ids=str)
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_gpd_agrees_with_the_fit_in_memory(name, seed, settings):
     X, k = (paper_data("usps").X, 10) if name == "usps" else (synthetic()[0], 5)
     X = np.float32(X + 1e4) if name.startswith("float32") else X
     start = X[np.random.default_rng(seed).choice(len(X), k, replace=False)]
-    local, spread = (GPDKMeans(k, init=start).fit(Z) for Z in (X, uneven(X)))
+    local, spread = (GPDKMeans(k, init=start, **settings).fit(Z) for Z in (X, uneven(X)))
     assert isinstance(spread.labels_, da.Array)
     assert np.mean(spread.labels_.compute() == local.labels_) >= 0.99
     assert spread.inertia_ == pytest.approx(local.inertia_, rel=1e-3)
