@@ -8,7 +8,7 @@ from sklearn.utils import gen_batches
 
 from evtkmeans._covering.groups import means_of
 from evtkmeans._covering.neighbours import Neighbours
-from evtkmeans._covering.tuning import BALANCE_WEIGHT, DETAIL_WEIGHT, Tuning
+from evtkmeans._covering.tuning import BALANCE_WEIGHT, DETAIL_WEIGHT, SMALL_SIZE, Tuning
 
 _DISTANCES_AT_ONCE = 1 << 18
 
@@ -21,6 +21,7 @@ class Verdict(NamedTuple):
     balance: float  # The entropy of the clusters' sizes, over that of equal ones.
     silhouette: float
     splinters: float  # The normalised cuts of the tiny clusters, over `k`.
+    heaping: float  # See `heaping`.
     tuning: Tuning
 
     @property
@@ -32,7 +33,8 @@ class Verdict(NamedTuple):
     def merit(self) -> float:
         """The score among partitions into the same number of clusters."""
         compactness = self.tuning.silhouette_weight * self.silhouette
-        return self.separation + compactness - self.tuning.splinter_weight * self.splinters
+        chipping = self.tuning.splinter_weight * self.splinters + self.heaping
+        return self.separation + compactness - chipping
 
     def merit_of_k(self, has_valleys: bool) -> float:
         """Return the score among partitions into different numbers of clusters.
@@ -48,10 +50,11 @@ class Verdict(NamedTuple):
 
 def judged(neighbours: Neighbours, labels: np.ndarray) -> Verdict:
     tuning = neighbours.tuning
-    shares = np.bincount(labels) / len(labels)
+    sizes = np.bincount(labels)
+    shares = sizes / len(labels)
     k = len(shares)
     if k == 1:
-        return Verdict(k, cut=1.0, balance=1.0, silhouette=0.0, splinters=0.0, tuning=tuning)
+        return Verdict(k, cut=1, balance=1, silhouette=0, splinters=0, heaping=0, tuning=tuning)
     # Between the counts of the two cuts, so that the judge sees what neither was fitted to.
     between = math.isqrt(tuning.least_neighbours * tuning.most_neighbours)
     count = neighbours.count_for(k)
@@ -59,10 +62,27 @@ def judged(neighbours: Neighbours, labels: np.ndarray) -> Verdict:
         count = min(between, count)
     outgoing = neighbours.outgoing(labels, count, tuning.least_size)
     cut = relative_cut(outgoing, labels)
-    # A splinter is too small to hold the neighbours of one of its rows.
-    splinters = float((outgoing / shares)[shares * len(labels) <= count].sum() / k)
-    balance = -(shares @ np.log(shares)) / math.log(k)
-    return Verdict(k, cut, float(balance), silhouette(neighbours.points, labels), splinters, tuning)
+    ncuts = outgoing / shares
+    is_splinter = sizes <= count  # It is too small to hold the neighbours of one of its rows.
+    return Verdict(
+        k,
+        cut,
+        balance=float(-(shares @ np.log(shares)) / math.log(k)),
+        silhouette=silhouette(neighbours.points, labels),
+        splinters=float(ncuts[is_splinter].sum() / k),
+        heaping=heaping(sizes, np.where(is_splinter, 0.0, ncuts)),
+        tuning=tuning,
+    )
+
+
+def heaping(sizes: np.ndarray, ncuts: np.ndarray) -> float:
+    """Return the cost of spending a cluster on a small group while others are left in a heap.
+
+    It is the highest normalised cut of a small cluster, for each time that the largest doubles
+    the average size. So a small group that is cleanly apart costs nothing.
+    """
+    is_small = sizes < SMALL_SIZE * sizes.mean()
+    return float(ncuts[is_small].max(initial=0.0) * math.log2(sizes.max() / sizes.mean()))
 
 
 def relative_cut(outgoing: np.ndarray, labels: np.ndarray) -> float:

@@ -21,6 +21,9 @@ LEAST_PEAK = 3.0  # So does one whose commonest value is not this many times its
 PIECE_RESOLUTION = 20.0  # Of the modularity. It gives a few hundred pieces.
 MOST_SINGLE_ROWS = 500  # Up to so many, each row is a piece, which cuts more finely.
 
+# The judge, of a heap.
+SMALL_SIZE = 0.2  # Of the average size. Chipping off less is cheap, and leaves others in a heap.
+
 # The judge, among numbers of clusters.
 SHORTLIST = 4  # The numbers that each hierarchy suggests. Those further down are seldom chosen.
 BALANCE_WEIGHT = 3.1  # Without it, one odd group against all the rest would be the best answer.
