@@ -20,7 +20,7 @@ from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.sample import originals
 from evtkmeans._covering.sample_prototypes import Cuttable, SamplePrototypes
 from evtkmeans._covering.tuning import SAMPLE_ROWS, Tuning
-from evtkmeans._covering.voting import Covering, Covers, covers_of
+from evtkmeans._covering.voting import Covering, Covers, Partition, covers_of
 from evtkmeans._data import validation
 from evtkmeans._data.matrices import Matrix, is_lazy, unit_rows
 from evtkmeans._data.sampling import gathered, random_generator, sample_indices
@@ -35,16 +35,19 @@ class CoveringClustering(Clusterer):
     """Clusters of any shape in tables, embeddings and images, with their number given or chosen.
 
     Graph communities, graph cuts, k-means and a mixture each propose clusters for a sample of
-    the rows, and one judge takes the best. No extreme value distribution has a part in that. Rows
-    of the sample then serve as prototypes, each of which covers the rows around it by a generalised
-    Pareto distribution, and a row joins the cluster whose prototypes cover it most.
+    the rows, and one judge takes the best. No extreme value distribution has a part in that. The
+    means of small groups of rows then serve as prototypes, each of which covers the rows around it
+    by a generalised Pareto distribution. A row joins the cluster whose prototypes cover it most.
 
     Parameters
     ----------
     n_clusters : int or "auto", default=8
         The number of clusters. "auto" chooses it from the data.
-    min_clusters : int, default=2
-        The least that "auto" may choose. With 1, it can answer that there are no clusters.
+    min_clusters : int, default=1
+        The least that "auto" may choose. An answer of 1 says that there are no clusters.
+
+        .. versionchanged:: 2.0
+           The default was 2.
     max_clusters : int or None, default=None
         The most that "auto" may choose. None leaves only the limit of 2,000.
     resolution : float, default=1.0
@@ -93,7 +96,7 @@ class CoveringClustering(Clusterer):
         self,
         n_clusters: int | str = 8,
         *,
-        min_clusters: int = 2,
+        min_clusters: int = 1,
         max_clusters: int | None = None,
         resolution: float = 1.0,
         metric: str = "euclidean",
@@ -142,11 +145,9 @@ class CoveringClustering(Clusterer):
         self._lazy_rows = X if lazy else None
         if not lazy and sample.shape[0] < X.shape[0]:
             self._covers = covers_of(X, {0: prototypes.codebooks[0]}, self._covering.projection)
-        has_voters_covers = self._covering.partition.groups.keys() <= self._covers.keys()
-        if lazy or has_voters_covers:
-            self.labels_ = self._labels_by(self._covering)
-        else:
             self.labels_ = self._covering.labels(X)
+        else:
+            self.labels_ = self._labels_by(self._covering.partition)
         if self.n_clusters != "auto":
             where = "X" if size >= X.shape[0] else f"a sample of {size:,} rows"
             self._warn_if_too_few(prototypes.covers, ks.start, where)
@@ -181,8 +182,9 @@ class CoveringClustering(Clusterer):
             k = max(self.k_scores_, key=self.k_scores_.__getitem__, default=ks.start)
             k = min(k, distinct.n_rows)
             prototypes = SamplePrototypes(pool, k, rows, self._codebook_class)
-            self._adopt(Covering(prototypes.codebooks, prototypes.own_partition(), projection))
-        self._calibration = calibration_of(sample, pool.cuts[-1].isolated_pieces(k)[copies], rng)
+            self._adopt(prototypes.own_covering(projection))
+        isolated_pieces = pool.cuts[-1].isolated_pieces(k)[copies]
+        self._calibration = calibration_of(sample, prototypes.parts()[copies], isolated_pieces, rng)
         return prototypes
 
     def predict(self, X: Any) -> np.ndarray:
@@ -230,7 +232,7 @@ class CoveringClustering(Clusterer):
         labels : ndarray of shape (n_samples,)
             Each row's cluster, from 0.
         """
-        model = self._model()
+        check_is_fitted(self)
         validation.check_count("k", k)
         if not hasattr(self, "_lazy_rows"):
             raise ValueError("A loaded model holds no training rows, so it cannot be cut. Fit it.")
@@ -241,13 +243,15 @@ class CoveringClustering(Clusterer):
             raise ValueError(f"This fit can be cut into at most {most} clusters, not {k}.")
         with threads_for(0):  # Holds BLAS at one thread, as in the fit.
             partition = self._prototypes.best_partition(k)
-        return self._labels_by(Covering(model.codebooks, partition, model.projection))
+        return self._labels_by(partition)
 
-    def _labels_by(self, covering: Covering) -> np.ndarray:
+    def _labels_by(self, partition: Partition) -> np.ndarray:
         if self._lazy_rows is None:
-            return covering.partition.labels(self._covers)
+            return partition.labels(self._covers)
         from evtkmeans._data.dask_arrays import map_rows
 
+        assert isinstance(self._prototypes, SamplePrototypes)  # No pickle has lazy rows.
+        covering = Covering(self._prototypes.codebooks, partition, self._covering.projection)
         return map_rows(Covering.labels, covering, self._lazy_rows)
 
     def _check_parameters(self) -> None:

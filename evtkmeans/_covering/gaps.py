@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from evtkmeans._covering.merging import density_between
 from evtkmeans._covering.neighbours import Neighbours
 from evtkmeans._covering.proposer import Candidate
 
@@ -38,11 +39,26 @@ def are_apart(neighbours: Neighbours, labels: np.ndarray) -> bool:
 def are_blobs(neighbours: Neighbours, labels: np.ndarray) -> bool:
     """Tell whether each two clusters lie farther apart than the halves of one cloud could."""
     points, tuning = neighbours.points, neighbours.tuning
-    crossing = neighbours.outgoing(labels, tuning.least_neighbours, tuning.least_size).sum()
-    return crossing < _overlap(tuning.blob_distance) and all(
+    return _few_edges_cross(neighbours, labels) and all(
         distance(points[labels == a], points[labels == b]) > tuning.blob_distance
         for a, b, _ in _touching(neighbours, labels)
     )
+
+
+def have_valleys(neighbours: Neighbours, labels: np.ndarray) -> bool:
+    """Tell whether the density falls between each two clusters that touch."""
+    points, tuning = neighbours.points, neighbours.tuning
+    return _few_edges_cross(neighbours, labels) and all(
+        density_between(points[labels == a], points[labels == b], tuning.valley_width)
+        <= tuning.least_density
+        for a, b, _ in _touching(neighbours, labels)
+    )
+
+
+def _few_edges_cross(neighbours: Neighbours, labels: np.ndarray) -> bool:
+    tuning = neighbours.tuning
+    crossing = neighbours.outgoing(labels, tuning.least_neighbours, tuning.least_size).sum()
+    return bool(crossing < _overlap(tuning.blob_distance))
 
 
 def _overlap(sigmas: float) -> float:
@@ -53,19 +69,30 @@ def _overlap(sigmas: float) -> float:
     return math.erfc(sigmas / 2 / math.sqrt(2))
 
 
-def along_a_narrow_gap(neighbours: Neighbours, ranked: list[Candidate]) -> Candidate | None:
-    """Return the candidate that cuts least, if that is almost nothing and is no chance.
+def are_all_nearly_apart(neighbours: Neighbours, labels: np.ndarray) -> bool:
+    """Tell whether even the least clean cluster has a normalised cut that follows a gap."""
+    tuning = neighbours.tuning
+    return bool(_ncuts(neighbours, labels, tuning.least_neighbours).max() < tuning.narrow_cut)
+
+
+def is_narrow_gap(neighbours: Neighbours, labels: np.ndarray, rivals: list[Candidate]) -> bool:
+    """Tell whether a partition cuts almost nothing, and far less than its convex rivals do.
 
     A long gap has a few edges across it, however clean it is. A search finds a low cut in any
-    cloud, but not one far below that of k-means, nor one that is low among more neighbours too.
+    cloud, but not one far below that of k-means.
     """
     tuning = neighbours.tuning
-    few, many = tuning.least_neighbours, tuning.most_neighbours
-    cuts = np.array([_mean_cut(neighbours, one.labels, few) for one in ranked])
-    by_chance = cuts[[one.is_convex for one in ranked]].min(initial=np.inf)
-    best = ranked[cuts.argmin()]
-    most = min(tuning.narrow_cut, by_chance / tuning.narrow_lead)
-    if best is ranked[0] or cuts.min() >= most:
+    few = tuning.least_neighbours
+    convex_cuts = [_mean_cut(neighbours, one.labels, few) for one in rivals if one.is_convex]
+    most = min(tuning.narrow_cut, min(convex_cuts, default=np.inf) / tuning.narrow_lead)
+    return _mean_cut(neighbours, labels, few) < most
+
+
+def along_a_narrow_gap(neighbours: Neighbours, ranked: list[Candidate]) -> Candidate | None:
+    """Return the candidate that cuts least, if it follows a gap that more neighbours see too."""
+    few, many = neighbours.tuning.least_neighbours, neighbours.tuning.most_neighbours
+    best = min(ranked, key=lambda one: _mean_cut(neighbours, one.labels, few))
+    if best is ranked[0] or not is_narrow_gap(neighbours, best.labels, ranked):
         return None
     own, first = (_mean_cut(neighbours, one.labels, many) for one in (best, ranked[0]))
     sizes = np.bincount(best.labels)
@@ -76,9 +103,13 @@ def along_a_narrow_gap(neighbours: Neighbours, ranked: list[Candidate]) -> Candi
 
 
 def _mean_cut(neighbours: Neighbours, labels: np.ndarray, count: int) -> float:
-    """Return the clusters' mean normalised cut, on the graph of `count` neighbours."""
+    return float(_ncuts(neighbours, labels, count).mean())
+
+
+def _ncuts(neighbours: Neighbours, labels: np.ndarray, count: int) -> np.ndarray:
+    """Return the clusters' normalised cuts, on the graph of `count` neighbours."""
     outgoing = neighbours.outgoing(labels, count, neighbours.tuning.least_size)
-    return float(np.mean(outgoing * len(labels) / np.bincount(labels)))
+    return outgoing * len(labels) / np.bincount(labels)
 
 
 def distance(first: np.ndarray, second: np.ndarray) -> float:

@@ -1,6 +1,8 @@
 """Choose the number of clusters: the best of the proposers' suggestions, or a finer or coarser."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -23,7 +25,10 @@ def k_scores(pool: Pool, ks: range, resolution: float) -> dict[int, float]:
     ks = range(ks.start, min(ks.stop, most + 1))
     suggestions = pool.suggest(ks)
     scores = _scored(pool, suggestions)
-    usual = _finest_apart(pool, suggestions, max(scores, key=scores.__getitem__, default=ks.start))
+    usual = max(scores, key=scores.__getitem__, default=ks.start)
+    if usual == 1:
+        usual = _finest(pool, suggestions, usual, pool.is_no_slicing)
+    usual = _finest(pool, suggestions, usual, partial(are_apart, neighbours))
     highest = max(scores.values(), default=0.0)
     if scores.get(usual) != highest:
         scores[usual] = highest + 1.0
@@ -55,12 +60,14 @@ def _scored(pool: Pool, suggestions: list[Suggestion]) -> dict[int, float]:
     return scores
 
 
-def _finest_apart(pool: Pool, suggestions: list[Suggestion], least: int) -> int:
-    """Return the most clusters that are suggested and all lie apart, if those are over `least`."""
+def _finest(
+    pool: Pool, suggestions: list[Suggestion], least: int, test: Callable[[np.ndarray], bool]
+) -> int:
+    """Return the most clusters that are suggested and pass a test, if those are over `least`."""
     for k, labels, _ in sorted(suggestions, key=lambda one: -one.k):
         sizes = np.bincount(labels)
         is_whole = len(sizes) == k and sizes.min() >= pool.neighbours.tuning.least_size
-        if k > least and is_whole and are_apart(pool.neighbours, labels):
+        if k > least and is_whole and test(labels):
             return k
     return least
 

@@ -19,10 +19,11 @@ class Pool:
         counts = sorted({neighbours.tuning.least_neighbours, neighbours.count_for(least)})
         self.cuts = [Cuts(neighbours, count, least, seed) for count in counts]
         self.ward = Ward(neighbours.points, self.cuts[0].pieces)
+        self._convex = ConvexSearch(neighbours, self.ward, seed)
         self._proposers: list[Proposer] = [
             Communities(neighbours, n_runs, seed),
             *self.cuts,
-            ConvexSearch(neighbours, self.ward, seed),
+            self._convex,
         ]
 
     def best(self, k: int) -> Candidate:
@@ -33,8 +34,7 @@ class Pool:
         if k == 1:
             return Candidate(np.zeros(len(self.neighbours.points), np.int64))
         candidates = [one for proposer in self._proposers for one in proposer.propose(k)]
-        whole = [one for one in candidates if len(np.unique(one.labels)) == k]
-        ranked = sorted(whole, key=self._score, reverse=True)
+        ranked = sorted(_whole(candidates, k), key=self._score, reverse=True)
         apart = (one for one in ranked if gaps.are_apart(self.neighbours, one.labels))
         return next(apart, None) or gaps.along_a_narrow_gap(self.neighbours, ranked) or ranked[0]
 
@@ -48,6 +48,18 @@ class Pool:
                 return candidates[-1].labels
         return self.best(k).labels
 
+    def is_no_slicing(self, labels: np.ndarray) -> bool:
+        """Tell whether clusters are parted by more than chance leaves in a single cloud."""
+        neighbours, sizes = self.neighbours, np.bincount(labels)
+        if sizes.min() <= neighbours.tuning.most_neighbours or not neighbours.can_have_shapes:
+            return False  # Chance parts those too often.
+        if gaps.have_valleys(neighbours, labels):
+            return True
+        if not gaps.are_all_nearly_apart(neighbours, labels):
+            return False
+        rivals = _whole(self._convex.propose(len(sizes)), len(sizes))
+        return gaps.is_narrow_gap(neighbours, labels, rivals)
+
     def _score(self, candidate: Candidate) -> float:
         return judged(self.neighbours, candidate.labels).merit + self._advantage(candidate)
 
@@ -55,3 +67,7 @@ class Pool:
         if candidate.is_convex and gaps.are_blobs(self.neighbours, candidate.labels):
             return self.neighbours.tuning.valley_support
         return candidate.advantage
+
+
+def _whole(candidates: list[Candidate], k: int) -> list[Candidate]:
+    return [one for one in candidates if len(np.unique(one.labels)) == k]

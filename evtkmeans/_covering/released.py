@@ -183,4 +183,4 @@ class Communities:
 
     def best_partition(self, k: int) -> Partition:
         groups = self._groups if k == self._groups.max() + 1 else self._graph.exactly(k)
-        return with_every_cluster(groups[self._kept], k, self.covers)
+        return with_every_cluster(0, groups[self._kept], k, self.covers)

@@ -1,19 +1,23 @@
-"""What a fit keeps of its sample: the pool, and the rows that serve as prototypes."""
+"""What a fit keeps of its sample: the pool, and the prototypes."""
 
 from typing import Any, Protocol
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
+from evtkmeans._covering.bunches import LEAST_ROWS_IN_A_MEAN, bunches_of
 from evtkmeans._covering.codebook import Codebook
+from evtkmeans._covering.groups import intersected
 from evtkmeans._covering.judge import relative_cut
 from evtkmeans._covering.neighbours import Neighbours, excesses_within
 from evtkmeans._covering.pool import Pool
+from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.released_pool import ReleasedPool
 from evtkmeans._covering.tuning import THINNING
-from evtkmeans._covering.voting import Partition, with_every_cluster
+from evtkmeans._covering.voting import Covering, Partition, with_every_cluster
 from evtkmeans._data.rows import Rows
 
-_CENTRES = 1  # The index of their codebook. That of the rows is 0.
+_ROWS, _MEANS = 0, 1  # The indices of the codebooks.
 
 
 class Cuttable(Protocol):
@@ -26,37 +30,62 @@ class Cuttable(Protocol):
 
 
 class SamplePrototypes:
-    """Turns the pool's labels of the sample into prototypes, which can label any row."""
+    """Turns the pool's labels of the sample into prototypes, which can label any row.
+
+    The fit's own are means, since a saved model holds them. Rows serve the finer cuts.
+    """
 
     def __init__(self, pool: Pool, k: int, rows: Rows, kind: type[Codebook]) -> None:
         """`rows` are the sample as it was given, with its copies."""
         best = pool.best(k)
         self._pool: Pool | ReleasedPool = pool
-        self._labels = best.labels
+        self._labels = labels = best.labels
         neighbours = pool.neighbours
-        is_kin = self._labels[neighbours.indices] == self._labels[:, None]
-        self._kept = _kept_rows(neighbours, self._labels, is_kin)
-        # A tail is fitted to neighbours of the same cluster, so that it reaches across no gap.
-        distances = np.sort(np.where(is_kin, neighbours.distances, np.inf)[self._kept])
-        radii, excesses = excesses_within(distances, neighbours.tuning.most_neighbours)
-        codebook = kind.of_excesses(neighbours.points[self._kept], radii, excesses)
-        self.codebooks = {0: codebook}
-        self.covers = {0: codebook.cover(rows)}
+        needs_detail = _needs_detail(neighbours, labels)
+        bunches = bunches_of(
+            neighbours, labels, np.where(needs_detail, LEAST_ROWS_IN_A_MEAN, THINNING)
+        )
+        firsts = np.array([bunch[0] for bunch in bunches])
+        self._kept = np.union1d(firsts, np.flatnonzero(needs_detail))
         self.most_clusters = len(self._kept)
-        # The rows' votes would blur the borders of k-means, which its own centres draw exactly.
-        if best.centres is not None:
-            self.codebooks[_CENTRES] = kind.of_centres(best.centres, rows)
-            self.covers[_CENTRES] = self.codebooks[_CENTRES].cover(rows)
+        of_rows = self._codebook(kind, neighbours.points[self._kept], self._kept)
+        if best.centres is None:
+            means = np.array([neighbours.points[bunch].mean(axis=0) for bunch in bunches])
+            of_means = self._codebook(kind, means, firsts)
+            self._votes = labels[firsts]
+        else:  # Many votes would blur the borders of k-means, which its own centres draw exactly.
+            of_means = kind.of_centres(best.centres, rows)
+            self._votes = np.arange(k)
+        self.codebooks = {_ROWS: of_rows, _MEANS: of_means}
+        self.covers = {index: codebook.cover(rows) for index, codebook in self.codebooks.items()}
 
-    def own_partition(self) -> Partition:
-        """Return the votes for the fit's own clusters."""
+    def _codebook(self, kind: type[Codebook], centres: np.ndarray, rows: np.ndarray) -> Codebook:
+        """Fit each centre's tail to the neighbours of one of `rows`."""
+        neighbours = self._pool.neighbours
+        near = neighbours.indices[rows]
+        distances = np.column_stack(
+            [np.linalg.norm(neighbours.points[others] - centres, axis=1) for others in near.T]
+        )
+        # Only those of the same cluster count, so that a tail reaches across no gap.
+        is_kin = self._labels[near] == self._labels[rows, None]
+        distances[~is_kin | np.isinf(neighbours.distances[rows])] = np.inf
+        radii, excesses = excesses_within(np.sort(distances), neighbours.tuning.most_neighbours)
+        return kind.of_excesses(centres, radii, excesses)
+
+    def own_covering(self, projection: Projection) -> Covering:
+        """Return the model of the fit's own clusters."""
         k = int(self._labels.max()) + 1
-        if _CENTRES in self.codebooks:
-            return Partition({_CENTRES: np.arange(k)}, k).by_size(self.covers)
-        return with_every_cluster(self._labels[self._kept], k, self.covers)
+        partition = with_every_cluster(_MEANS, self._votes, k, self.covers)
+        return Covering({_MEANS: self.codebooks[_MEANS]}, partition, projection)
 
     def best_partition(self, k: int) -> Partition:
-        return with_every_cluster(self._pool.best(k).labels[self._kept], k, self.covers)
+        return with_every_cluster(_ROWS, self._pool.best(k).labels[self._kept], k, self.covers)
+
+    def parts(self) -> np.ndarray:
+        """Return the fit's clusters, with each divided where no edge joins its rows."""
+        neighbours = self._pool.neighbours
+        graph = neighbours.graph(neighbours.tuning.least_neighbours)
+        return intersected(self._labels, connected_components(graph, directed=False)[1])
 
     def relative_cut(self) -> float:
         """Return the weight between the fit's clusters, over what chance would give."""
@@ -71,11 +100,10 @@ class SamplePrototypes:
             self._pool = ReleasedPool(state["_pool"])
 
 
-def _kept_rows(neighbours: Neighbours, labels: np.ndarray, is_kin: np.ndarray) -> np.ndarray:
-    """Return the rows at a border or in a small cluster, and some of the others."""
-    is_kept: np.ndarray = np.any(~is_kin, axis=1)
-    is_kept[neighbours.indices[~is_kin]] = True  # The far side of a border that one side sees.
-    is_kept |= np.bincount(labels)[labels] < THINNING * neighbours.tuning.most_neighbours
-    is_kept[::THINNING] = True
-    is_kept[np.unique(labels, return_index=True)[1]] = True
-    return np.flatnonzero(is_kept)
+def _needs_detail(neighbours: Neighbours, labels: np.ndarray) -> np.ndarray:
+    """Return a mask of the rows at a border or in a small cluster."""
+    crosses = labels[neighbours.indices] != labels[:, None]
+    is_at_a_border: np.ndarray = crosses.any(axis=1)
+    is_at_a_border[neighbours.indices[crosses]] = True  # The far side of one that one side sees.
+    is_in_a_small_one = np.bincount(labels)[labels] < THINNING * neighbours.tuning.most_neighbours
+    return is_at_a_border | is_in_a_small_one

@@ -75,12 +75,12 @@ class Covering(Renames):
         return {index: self.codebooks[index] for index in self.partition.groups}
 
 
-def with_every_cluster(groups: np.ndarray, k: int, covers: Covers) -> Partition:
+def with_every_cluster(codebook: int, groups: np.ndarray, k: int, covers: Covers) -> Partition:
     """Return the votes of one codebook's prototypes, such that none of `k` clusters is lost."""
     for empty in np.setdiff1d(np.arange(k), groups):
         largest = np.bincount(groups).argmax()
         groups[np.flatnonzero(groups == largest)[0]] = empty
-    partition = Partition({0: groups}, k)
+    partition = Partition({codebook: groups}, k)
     is_outvoted = len(np.unique(partition.labels(covers))) < k
     return partition._replace(nearest_only=is_outvoted).by_size(covers)
 

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits, make_blobs, make_circles, make_moons
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
@@ -95,10 +96,29 @@ def test_auto_finds_round_groups_that_touch():
 
 
 @pytest.mark.parametrize("width", [2, 3, 10, pytest.param(100, marks=pytest.mark.full)])
-def test_auto_can_find_that_there_are_no_clusters(width):
-    X = np.random.default_rng(0).normal(size=(1500, width))
-    assert fit(X, "auto", min_clusters=1).n_clusters_ == 1
-    assert fit(np.vstack([X, X + 9]), "auto", min_clusters=1).n_clusters_ == 2
+@pytest.mark.parametrize("law", ["normal", "uniform"])
+def test_auto_finds_that_there_are_no_clusters(law, width):
+    X = getattr(np.random.default_rng(0), law)(size=(1500, width))
+    assert fit(X, "auto").n_clusters_ == 1
+    assert fit(np.vstack([X, X + 9]), "auto").n_clusters_ == 2
+
+
+def test_blobs_with_shallow_valleys_are_not_one_cloud():
+    for seed in range(5):
+        X = make_blobs(1000, centers=3.5 * np.array([*np.ndindex(2, 2)]), random_state=seed)[0]
+        assert fit(X, "auto").n_clusters_ > 1
+
+
+@pytest.mark.parametrize("k", [4, "auto"])
+@pytest.mark.parametrize("period", [1, 2, 4])
+def test_rings_are_found_when_their_rows_take_turns(k, period):
+    rng = np.random.default_rng(0)
+    y = np.arange(1600).reshape(period, -1).T.ravel() // 400
+    angles, radii = rng.uniform(0, 2 * np.pi, 1600), np.where(y % 2, 3, 1)
+    X = np.column_stack([radii * np.cos(angles) + 20 * (y // 2), radii * np.sin(angles)])
+    X = rng.normal(X, 0.06)
+    assert adjusted_rand_score(y, fit(X, k).labels_) == 1
+    assert adjusted_rand_score(y, fit(X, 2).cut(4)) == 1
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -208,7 +228,8 @@ def test_a_few_rows_form_any_number_of_clusters(n, copies):
         labels = fit(X, k).labels_.reshape(n, copies)
         assert set(labels.flat) == set(range(k))
         assert (labels == labels[:, :1]).all()
-    assert min(n, 2) <= fit(X, "auto").n_clusters_ <= n
+    assert fit(X, "auto").n_clusters_ == 1
+    assert fit(X, "auto", min_clusters=2).n_clusters_ == min(n, 2)
 
 
 def test_too_few_distinct_rows_are_named():
@@ -256,3 +277,21 @@ def test_a_damaged_model_is_named(change, tmp_path):
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     with pytest.raises(ValueError, match="damaged"):
         load_model(path)
+
+
+def ages_and_salaries(rng):
+    return np.column_stack([rng.integers(20, 70, 400), rng.lognormal(10.5, 0.5, 400).round()])
+
+
+@pytest.mark.parametrize("k", [3, "auto"])
+@pytest.mark.parametrize(
+    "draw", [ages_and_salaries, lambda rng: rng.standard_t(2, (400, 2)), lambda _: spirals()[0]]
+)
+def test_a_saved_model_holds_no_row(k, draw, tmp_path):
+    X = draw(np.random.default_rng(0))
+    save_model(fit(X, k), tmp_path / "model.json")
+    saved = json.loads((tmp_path / "model.json").read_text())
+    holders = [(codebook, saved["frame"]) for codebook in saved["draws"]]
+    for holder, frame in [*holders, (saved["outliers"], saved["outliers"]["frame"])]:
+        points = np.array(holder["centres"]) * frame["unit"] + frame["origin"]
+        assert cdist(X, points).min() > 1e-6

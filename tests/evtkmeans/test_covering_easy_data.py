@@ -61,7 +61,7 @@ def test_auto_finds_a_hundred_tiny_blobs(width):
 @pytest.mark.parametrize("shape", [(300, 50), (100, 5), (300, 300)])
 def test_a_small_gaussian_is_one_cluster(shape):
     X = np.random.default_rng(0).normal(size=shape)
-    assert fit(X, "auto", min_clusters=1).n_clusters_ == 1
+    assert fit(X, "auto").n_clusters_ == 1
 
 
 @pytest.mark.parametrize("width", [10, 300])
@@ -128,7 +128,7 @@ def test_auto_goes_down_to_groups_that_lie_apart_and_resolution_visits_each_leve
     places = [(60 * group + 9 * i, 9 * j) for group in range(3) for i in range(2) for j in range(2)]
     X = make_blobs(720, centers=places, random_state=0)[0]
     found = [fit(X, "auto", resolution=r).n_clusters_ for r in (1e-9, 0.25, 0.5, 0.8, 1, 1.2, 1e9)]
-    assert found == [2, 3, 6, 12, 12, 12, 720 // 5]
+    assert found == [1, 3, 6, 12, 12, 12, 720 // 5]
 
 
 def test_more_resolution_never_gives_fewer_clusters():

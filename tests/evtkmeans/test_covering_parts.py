@@ -13,11 +13,12 @@ from sklearn.metrics import adjusted_rand_score, silhouette_samples
 from sklearn.neighbors import NearestNeighbors
 
 from evtkmeans._core.model import open_rows
+from evtkmeans._covering.bunches import bunches_of
 from evtkmeans._covering.community_search import Communities
 from evtkmeans._covering.convex_search import ConvexSearch, Ward
 from evtkmeans._covering.cuts import Cuts
 from evtkmeans._covering.graph import Graph
-from evtkmeans._covering.judge import judged, silhouette
+from evtkmeans._covering.judge import heaping, judged, silhouette
 from evtkmeans._covering.merging import density_between, merged
 from evtkmeans._covering.mixture import Mixture
 from evtkmeans._covering.modularity import Louvain, at_least, modularity
@@ -166,3 +167,28 @@ def test_each_proposer_alone_finds_and_counts_blobs(name):
 def test_the_cuts_follow_shapes_that_are_not_convex():
     moons, classes = make_moons(600, noise=0.05, random_state=0)
     assert same(Cuts(neighbours_of(moons), count=10, k=2, seed=0).propose(2)[0].labels, classes)
+
+
+def test_a_small_cluster_costs_its_cut_for_each_doubling_of_the_heap():
+    ncuts = np.array([0.25] + [0.1] * 19)
+    assert heaping(np.full(20, 300), ncuts) == 0
+    assert heaping(np.array([18, 1200, *[266] * 17, 260]), ncuts) == pytest.approx(0.5)
+    assert heaping(np.array([18, 1200]), np.zeros(2)) == 0
+
+
+def test_the_judge_holds_a_heap_against_a_partition_that_chips_off_a_group():
+    x, y = X.T
+    labels = np.where(CLASSES == 2, 1, 0)
+    labels[np.argsort(x + y)[:20]] = 2
+    verdict = judged(neighbours_of(X), labels)
+    assert verdict.splinters == 0  # Twenty rows hold their own neighbours.
+    assert verdict.merit < verdict._replace(heaping=0).merit - 0.1
+
+
+def test_bunches_share_no_row_and_stay_in_their_cluster():
+    labels = CLASSES.copy()
+    labels[:2] = 3
+    bunches = bunches_of(neighbours_of(X), labels, np.full(len(X), 3))
+    rows = np.concatenate(bunches)
+    assert len(set(rows)) == len(rows) > 0.95 * len(X)
+    assert {(*labels[bunch],) for bunch in bunches} == {(0, 0, 0), (1, 1, 1), (2, 2, 2), (3, 3)}
