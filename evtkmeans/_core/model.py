@@ -17,8 +17,8 @@ from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.rows import Rows, rows_in
 from evtkmeans._data.threads import Threads, even_slices, threads_for
 from evtkmeans._data.weights import part_of
-from evtkmeans._kernels import assignment
-from evtkmeans._kernels.distances import TILE, find_nearest, rounding_errors
+from evtkmeans._kernels import assignment, rounding
+from evtkmeans._kernels.distances import TILE, find_nearest
 
 BATCH_VALUES = 1 << 21  # Fewer cost more in Python, and more fall out of the cache.
 ROW_VALUES = 48  # What a row takes besides its features, while it is evaluated.
@@ -80,17 +80,19 @@ class Rule:
             return self.assign(exact, centres, tails)
         labels, at_worst, groups = (np.empty(rows.n_rows, np.int32) for _ in range(3))
         label = self.labeller(tails, rows.coords)
-        errors = rounding_errors(rows.norms, centres)
-        squared_reach = self.squared_reach(rows.coords)
+        largest_norm = np.vecdot(centres, centres).max()
+        bounds = (
+            largest_norm,
+            rounding.relative_error(rows.n_features),
+            self.squared_reach(rows.coords),
+        )
         is_at_reach = np.zeros(rows.n_rows, bool)
 
         def label_twice(span: slice, chunk: np.ndarray) -> None:
             label(chunk, 0, groups[span], labels[span])
-            if self.reach is not None:
-                limits = chunk.min(axis=0) * squared_reach
-                margins = errors[span] * (1.0 + squared_reach)
-                is_at_reach[span] = (np.abs(chunk - limits) <= margins).any(axis=0)
-            assignment.handicap(chunk, labels[span], errors[span])
+            rounding.handicap(
+                chunk, groups[span], labels[span], rows.norms[span], *bounds, is_at_reach[span]
+            )
             find_nearest(chunk, 0, rows.coords.resolution, np.empty_like(chunk[0]), groups[span])
             label(chunk, 0, groups[span], at_worst[span])
 

@@ -24,8 +24,8 @@ from evtkmeans._data.helpers import Helper
 T = TypeVar("T")
 
 # Below this many distances a thread, waking it costs more than it saves.
-MIN_WORK_PER_THREAD = 200_000
-MIN_WORK_TO_START = 1_000_000  # Starting one costs more still.
+MIN_WORK_PER_THREAD = 100_000
+MIN_WORK_TO_START = 750_000  # Starting one costs more still.
 
 
 @functools.cache

@@ -1,8 +1,9 @@
 """Give each row to the cluster most likely to cover it.
 
 Clusters are compared by *level*, log1p(shape z) / shape. Both distributions rise with it, and
-it tells values apart long after they have rounded to 0 or 1. Rough levels in float32 settle nearly
-all rows. Exact ones settle those whose two best lie within the rough ones' error.
+it tells values apart long after they have rounded to 0 or 1. A row with one centre within reach
+needs no level. Rough levels in float32 settle nearly all others, and exact ones those whose two
+best lie within the rough ones' error.
 """
 
 import math
@@ -132,9 +133,8 @@ def assign(
 
     `groups` are their nearest centres.
     """
-    space = np.empty((3, _SPAN), np.float32)
-    limits = np.empty(_SPAN, distances.dtype)
-    _assign(distances, column, groups, *terms, nearest_wins, squared_reach, labels, space, limits)
+    spaces = (np.empty((3, _SPAN), dtype) for dtype in (np.float32, distances.dtype, np.int32))
+    _assign(distances, column, groups, *terms, nearest_wins, squared_reach, labels, *spaces)
 
 
 @kernel
@@ -151,36 +151,52 @@ def _assign(
     nearest_wins: bool,
     squared_reach: float,
     labels: np.ndarray,
-    space: np.ndarray,
-    limits: np.ndarray,
+    level_space: np.ndarray,
+    distance_space: np.ndarray,
+    index_space: np.ndarray,
 ) -> None:
-    best, second, offers = space[0], space[1], space[2]
-    has_reach = squared_reach < np.inf
+    best, second, offers = level_space[0], level_space[1], level_space[2]
+    limits, next_nearest, packed = distance_space[0], distance_space[1], distance_space[2]
+    rows, nearest = index_space[0], index_space[1]
     for start in range(0, labels.size, _SPAN):
-        found, nearest, first = labels[start : start + _SPAN], groups[start:], column + start
-        for i in range(found.size):
-            best[i], second[i], limits[i] = 0.0, 0.0, np.inf
+        found, first = labels[start : start + _SPAN], column + start
+        own_groups, size = groups[start : start + _SPAN], found.size
+        limits[:size] = np.inf
+        n_contested = size
+        if squared_reach < np.inf:
+            n_contested = _find_limits(distances, first, squared_reach, limits[:size], next_nearest)
 
-        few_are_open = False
-        if has_reach:
-            for i in range(found.size):
-                limits[i] = distances[nearest[i], first + i] * squared_reach
-            few_are_open = _settle_by_reach(distances, first, limits, nearest, found)
+        # Packing the contested rows together pays only if it leaves many out.
+        is_packed = 2 * n_contested < size
+        winners = found
+        if is_packed:
+            _pack(own_groups, next_nearest, limits, nearest, rows)
+            winners = index_space[2, :n_contested]
 
-        if not few_are_open:
-            for j in range(distances.shape[0]):
-                span = distances[j, first : first + found.size]
-                _write_offers(span, rough[j], cap, has_reach, limits, offers)
-                _keep_best_two(offers, j, best, second, found)
-            _settle_roughly(best, second, margin, covered, nearest_wins, nearest, found)
+        best[: winners.size], second[: winners.size] = 0.0, 0.0
+        for j in range(distances.shape[0]):
+            span = distances[j, first : first + size]
+            if is_packed:
+                for i in range(n_contested):
+                    packed[i] = span[np.uint32(rows[i])]
+                span = packed[:n_contested]
+            _write_offers(span, rough[j], cap, limits, offers)
+            _keep_best_two(offers, j, best, second, winners)
+        fallback = nearest if is_packed else own_groups
+        _settle_roughly(best, second, margin, covered, nearest_wins, fallback, winners)
 
-        for i in range(found.size):
-            if found[i] == _OPEN:
+        for i in range(winners.size):
+            if winners[i] == _OPEN:
                 bar = best[i] - margin if best[i] - margin > covered else np.float32(0.0)
-                row = distances[:, first + i]
-                found[i] = _exact_label(
+                row = distances[:, first + (rows[i] if is_packed else i)]
+                winners[i] = _exact_label(
                     row, limits[i], exact, rough, cap, bar, resolution, nearest_wins
                 )
+        if is_packed:
+            for i in range(size):
+                found[i] = own_groups[i]
+            for i in range(n_contested):
+                found[np.uint32(rows[i])] = winners[i]
 
 
 @kernel
@@ -199,33 +215,49 @@ def own_levels(
         levels[i] = _level_from_log(levels[i], distances[i], exact, np.int64(labels[i]))
 
 
-@kernel
-def handicap(distances: np.ndarray, labels: np.ndarray, errors: np.ndarray) -> None:
-    """Move each row away from its own centre by its error, and as much nearer to all others."""
-    zero = distances.dtype.type(0)
+@inlined
+def _find_limits(
+    distances: np.ndarray,
+    first: int,
+    squared_reach: float,
+    limits: np.ndarray,
+    next_nearest: np.ndarray,
+) -> int:
+    """Write how far each row reaches, and its second least distance. Count the contested rows.
+
+    A row is *contested* if it has more than one centre within reach. `limits` must start infinite.
+    """
+    least = limits  # Found in place.
+    next_nearest[: least.size] = np.inf
     for j in range(distances.shape[0]):
-        for i in range(labels.size):
-            shift = errors[i] if labels[i] == j else -errors[i]
-            distances[j, i] = max(distances[j, i] + shift, zero)
+        span = distances[j, first:]
+        for i in range(least.size):
+            distance, record, runner_up = span[i], least[i], next_nearest[i]
+            larger = distance if distance > record else record
+            least[i] = abs(distance if distance < record else record)
+            next_nearest[i] = abs(larger if larger < runner_up else runner_up)
+    n_contested = 0
+    for i in range(limits.size):
+        limits[i] = least[i] * squared_reach
+        n_contested += next_nearest[i] <= limits[i]
+    return n_contested
 
 
 @inlined
-def _settle_by_reach(
-    distances: np.ndarray, first: int, limits: np.ndarray, nearest: np.ndarray, labels: np.ndarray
-) -> bool:
-    """Label the rows that have one centre within reach. Tell whether few others remain."""
-    n_within = labels  # Counted in place.
-    for i in range(labels.size):
-        n_within[i] = 0
-    for j in range(distances.shape[0]):
-        span = distances[j, first:]
-        for i in range(labels.size):
-            n_within[i] += np.int32(span[i] <= limits[i])
-    n_open = 0
-    for i in range(labels.size):
-        n_open += n_within[i] > 1
-        labels[i] = nearest[i] if n_within[i] == 1 else _OPEN
-    return 5 * n_open < labels.size
+def _pack(
+    groups: np.ndarray,
+    next_nearest: np.ndarray,
+    limits: np.ndarray,
+    nearest: np.ndarray,
+    rows: np.ndarray,
+) -> None:
+    """Move the contested rows' limits to the front, and list those rows and their groups."""
+    count = np.uint64(0)
+    for i in range(groups.size):
+        limit = limits[i]
+        # The next row overwrites these, unless this one is contested.
+        limits[count], nearest[count], rows[count] = limit, groups[i], i
+        count += np.uint64(next_nearest[i] <= limit)
 
 
 @inlined
@@ -233,20 +265,18 @@ def _write_offers(
     distances: np.ndarray,
     terms: np.ndarray,
     cap: np.float32,
-    has_reach: bool,
     limits: np.ndarray,
     offers: np.ndarray,
 ) -> None:
     """Write one cluster's rough level for each row, or the least if the row is out of reach."""
     radius, slope, inverse_shape = terms[0], terms[1], terms[2]
+    room_of_the_least = np.float32(2.0**-7 if inverse_shape > 0.0 else 2.0**7)
     # Short loops, of which the processor can overlap more rounds than of one long one.
     for i in range(distances.size):
-        offers[i] = _room(distances[i], radius, slope)
+        room = _room(distances[i], radius, slope)
+        offers[i] = room if distances[i] <= limits[i] else room_of_the_least
     for i in range(distances.size):
         offers[i] = _rough_level(offers[i], inverse_shape, cap)
-    if has_reach:
-        for i in range(distances.size):
-            offers[i] = abs(offers[i] if distances[i] <= limits[i] else np.float32(0.0))
 
 
 @inlined

@@ -71,16 +71,6 @@ def distance_function(
     return measure
 
 
-def rounding_errors(norms: np.ndarray, centres: np.ndarray) -> np.ndarray:
-    """Bound how far each row's squared distances lie from those with sums in float64.
-
-    A dot product of `d` terms errs by at most `d` roundings of half of both squared lengths.
-    """
-    floats = np.finfo(norms.dtype)
-    lengths = norms + np.vecdot(centres, centres).max() + floats.tiny
-    return ((centres.shape[1] + 16) * floats.epsneg * lengths).astype(norms.dtype)
-
-
 def spares_work(n_moved: int, k: int, width: int, step: int) -> bool:
     """Tell whether measuring some centres saves more than seeking the nearest anew costs.
 
