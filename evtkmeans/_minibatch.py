@@ -20,7 +20,7 @@ from evtkmeans._data.sampling import random_generator
 from evtkmeans._data.weights import SampleWeights, checked_weights, rows_at, total_of
 from evtkmeans._kmeans import GPDKMeans
 from evtkmeans._pvalues.calibration import Calibration, calibrated
-from evtkmeans._streaming import BETTER_ERROR, Drift, Reservoir
+from evtkmeans._streaming import Drift, Reservoir
 
 SAMPLE_ROWS_PER_CLUSTER = 10
 RESTART_STARTS = 3
@@ -32,7 +32,7 @@ class _Step(NamedTuple):
 
     shift: float  # The centres' squared shift.
     sample: InMemory
-    sample_labels: np.ndarray
+    error: float  # The mean of the sample's `_errors`.
 
 
 class MiniBatchGPDKMeans(CentreClusterer):
@@ -40,8 +40,8 @@ class MiniBatchGPDKMeans(CentreClusterer):
 
     The centres start from a full fit to a uniform sample of the rows, and go on as running means.
     After each batch the tails are refitted to the sample, so they follow the moving centres.
-    When the sample's squared error rises, a fresh fit to it takes over if it is better, and each
-    cluster keeps its number. The other parameters and attributes are those of `GPDKMeans`.
+    When the sample's distances from the centres rise, a fresh fit to it takes over if it is better,
+    and each cluster keeps its number. The other parameters and attributes are those of `GPDKMeans`.
 
     Parameters
     ----------
@@ -200,7 +200,7 @@ class MiniBatchGPDKMeans(CentreClusterer):
         if sample.seen > self._started_from:
             step = self._step(kept, weights, weighting.unit)
             self.converged_ = step.shift * X.shape[1] <= self.tol * step.sample.variance
-            if self._drift and self._drift.notices(self._error_after(step)):
+            if self._drift and self._drift.notices(step.error):
                 self._restart_if_better(known_centres)
         else:
             self.n_steps_ += 1
@@ -265,19 +265,15 @@ class MiniBatchGPDKMeans(CentreClusterer):
             full = self._full_estimator()
             full.set_params(init="k-means++", n_init=RESTART_STARTS, random_state=self._rng)
             fit = full._fit_in_memory(X[train])
-            if _error_on(X[test], fit.model) < BETTER_ERROR * _error_on(X[test], self._model()):
+            gains = _errors(X[test], self._model()) - _errors(X[test], fit.model)
+            gains /= self._coords.unit  # So that no square overflows.
+            if gains.mean() > gains.std() / math.sqrt(len(gains)):  # By over its standard error.
                 self._start_from(fit, _matched(known_centres, fit.model))
         self._watch_anew()
 
     def _watch_anew(self) -> None:
         if self._drift:
-            self._drift.least_error = _error_on(self._reservoir.rows, self._model())
-
-    def _error_after(self, step: _Step) -> float:
-        """Do as `_error_on` for the sample, whose labels the step has left."""
-        rows = step.sample.rows
-        squared = rows.residuals(rows.coords.enter_centres(self._means), step.sample_labels)
-        return math.sqrt(squared.mean()) * rows.coords.unit
+            self._drift.least_error = float(_errors(self._reservoir.rows, self._model()).mean())
 
     def _step(self, batch: Matrix, weights: Weights, unit: float) -> _Step:
         """Move the running means by one batch, and have the tails follow."""
@@ -294,18 +290,18 @@ class MiniBatchGPDKMeans(CentreClusterer):
             self._means = self._means + pull * rows.coords.unit / masses
             has_tails = has_more_distinct_rows(sample.X, k)
             data = InMemory(sample, model.rule, k, sample if has_tails else None)
-            sample_labels = self._follow_centres(model, data)
+            self._follow_centres(model, data)
+            distances = data.nearest_distances(data.coords.enter_centres(self._means))
         self.n_steps_ += 1
         shift = float(np.square((self._means - before) / model.coords.unit).sum())
-        return _Step(shift, data, sample_labels)
+        return _Step(shift, data, float(distances.mean()) * model.coords.unit)
 
-    def _follow_centres(self, model: Model, data: InMemory) -> np.ndarray:
-        """Refit the tails to the sample, revive dead clusters, and return the sample's labels."""
+    def _follow_centres(self, model: Model, data: InMemory) -> None:
+        """Refit the tails to the sample, and revive dead clusters."""
         k, coords = self.n_clusters, data.coords
         centres = coords.enter_centres(self._means)
         tails = with_fallback(data.fit_tails(centres, unfitted(k)), data)
-        labels = data.labels(centres, tails)
-        counts = np.bincount(labels, minlength=k)
+        counts = np.bincount(data.labels(centres, tails), minlength=k)
         if refill_empty(data, centres, counts):
             self._means[counts == 0] = centres[counts == 0] * coords.unit + coords.origin
             self._counts[counts == 0] = self._reservoir.unit
@@ -313,7 +309,6 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self._adopt(
             replace(model, centres=coords.leave_centres(centres), tails=coords.leave_tails(tails))
         )
-        return labels
 
     def _label(self, X: Matrix, weighting: SampleWeights) -> None:
         model = self._model()
@@ -323,9 +318,9 @@ class MiniBatchGPDKMeans(CentreClusterer):
         self.objective_ = outcome.objective * weighting.unit
 
 
-def _error_on(X: Matrix, model: Model) -> float:
-    """Return the rows' root mean square distance from their centres, in the caller's unit."""
-    return math.sqrt(model.evaluate(X).inertia / X.shape[0]) * model.coords.unit
+def _errors(X: Matrix, model: Model) -> np.ndarray:
+    """Return each row's distance from the nearest centre. Outliers would sway a mean of squares."""
+    return model.distances(X).min(axis=1).astype(np.float64)
 
 
 def _matched(known_centres: np.ndarray, model: Model) -> np.ndarray:

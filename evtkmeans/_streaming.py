@@ -9,9 +9,8 @@ from evtkmeans._data.matrices import Matrix, Weights
 from evtkmeans._data.weights import copies_of, rows_at, total_of
 from evtkmeans._pickles import Renames
 
-# A fresh fit takes over if its error is below this share of the model's, which is 5% less in
-# squared terms. Nearer to 1, it mends more, and moves the centres for less.
-BETTER_ERROR = 0.975
+# Nearer to 1, it notices a drift sooner, and pays for more fresh fits that come to nothing.
+LEAST_RISE = 1.025
 
 
 class Reservoir(Renames):
@@ -83,11 +82,11 @@ def _stacked(top: Matrix, bottom: Matrix) -> Matrix:
 
 
 class Drift:
-    """Watches the *error*: the root mean square distance of the sample from the centres."""
+    """Watches the *error*: the mean distance of the sample's rows from their nearest centres."""
 
     least_error = math.inf  # Since a fresh fit was last tried.
 
     def notices(self, error: float) -> bool:
-        """Take in the error, and tell whether a fit as good as the last could now take over."""
+        """Take in the error, and tell whether it has risen enough to try a fresh fit."""
         self.least_error = min(self.least_error, error)
-        return self.least_error < BETTER_ERROR * error
+        return error > LEAST_RISE * self.least_error

@@ -55,6 +55,12 @@ class InMemory:
         labels = assign(self.rows, centres, tails, self._measured())
         return self.rule.outcome(self.rows, centres, tails, labels)
 
+    def nearest_distances(self, centres: np.ndarray) -> np.ndarray:
+        """Return each row's distance from the nearest of the centres that `fit_tails` last saw."""
+        if measured := self._measured():
+            return np.sqrt(measured[0].min(axis=0))
+        return np.sqrt(self.rows.residuals(centres, self.rows.nearest(centres)))
+
     def _measured(self) -> Measured:
         """Return the rows' squared distances and groups, if fitting the tails has left those."""
         fitter = self.fitter

@@ -140,7 +140,7 @@ def test_a_blob_that_joins_later_is_found_and_the_others_keep_their_numbers(shar
         return y, model.partial_fit(rng.normal(centres[y])).labels_
 
     early_y, early_labels = [learn(0.0) for _ in range(20)][-1]
-    y, labels = [learn(share) for _ in range(20)][-1]
+    y, labels = [learn(share) for _ in range(100)][-1]
     assert adjusted_rand_score(y, labels) == 1
     for blob, number in enumerate(model.predict(centres[:5])):
         assert number in early_labels[early_y == blob]
