@@ -106,6 +106,8 @@ def _by_own_score(estimator: Any, X: Any, ks: range | None, notes: list[str]) ->
     limits = {"min_clusters": ks[0], "max_clusters": ks[-1]} if ks else {}
     fitted = _fitted(estimator, X, notes, n_clusters="auto", **limits)
     print(f"Best: k = {fitted.n_clusters_}", file=sys.stderr)
+    if fitted.n_clusters_ == 1:
+        notes.append("No clusters were found. To divide the rows all the same, give -k a number.")
     return Choice(fitted, fitted.n_clusters_, fitted.k_scores_, "Score")
 
 

@@ -80,18 +80,20 @@ class Rule:
             return self.assign(exact, centres, tails)
         labels, at_worst, groups = (np.empty(rows.n_rows, np.int32) for _ in range(3))
         label = self.labeller(tails, rows.coords)
-        largest_norm = np.vecdot(centres, centres).max()
-        bounds = (
-            largest_norm,
-            rounding.relative_error(rows.n_features),
-            self.squared_reach(rows.coords),
-        )
+        centre_norms, squared_reach = np.vecdot(centres, centres), self.squared_reach(rows.coords)
         is_at_reach = np.zeros(rows.n_rows, bool)
 
         def label_twice(span: slice, chunk: np.ndarray) -> None:
             label(chunk, 0, groups[span], labels[span])
             rounding.handicap(
-                chunk, groups[span], labels[span], rows.norms[span], *bounds, is_at_reach[span]
+                chunk,
+                groups[span],
+                labels[span],
+                rows.norms[span],
+                centre_norms,
+                rows.n_features,
+                squared_reach,
+                is_at_reach[span],
             )
             find_nearest(chunk, 0, rows.coords.resolution, np.empty_like(chunk[0]), groups[span])
             label(chunk, 0, groups[span], at_worst[span])

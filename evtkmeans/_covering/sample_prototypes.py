@@ -42,9 +42,8 @@ class SamplePrototypes:
         self._labels = labels = best.labels
         neighbours = pool.neighbours
         needs_detail = _needs_detail(neighbours, labels)
-        bunches = bunches_of(
-            neighbours, labels, np.where(needs_detail, LEAST_ROWS_IN_A_MEAN, THINNING)
-        )
+        sizes = np.where(needs_detail, LEAST_ROWS_IN_A_MEAN, THINNING)
+        bunches = bunches_of(neighbours, labels, sizes)
         firsts = np.array([bunch[0] for bunch in bunches])
         self._kept = np.union1d(firsts, np.flatnonzero(needs_detail))
         self.most_clusters = len(self._kept)

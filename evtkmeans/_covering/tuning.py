@@ -34,7 +34,7 @@ CLOUD_SUPPORT = 6.5  # For one cluster, if there is no valley. It must outweigh 
 DISTANCE_COST = 16.0  # Of a number twice what `resolution` asks. With less, it skips levels.
 
 # Labelling rows.
-THINNING = 8  # Well inside a large cluster, one row in so many is enough as a prototype.
+THINNING = 8  # Well inside a large cluster, one prototype is enough for so many rows.
 
 # Outlier p-values.
 PLACING_SHARE = 0.3  # More rows place the centres better, and leave fewer to calibrate on.

@@ -5,14 +5,7 @@ import numpy as np
 from evtkmeans._kernels.compiler import allocating
 
 _TINY = float(np.finfo(np.float32).tiny)
-
-
-def relative_error(n_features: int) -> float:
-    """Bound a squared distance's error, as a share of the row's and the centre's squared lengths.
-
-    A dot product of `d` terms errs by at most `d` roundings of half of both.
-    """
-    return (n_features + 16) * float(np.finfo(np.float32).epsneg)
+_ROUNDING = float(np.finfo(np.float32).epsneg)
 
 
 @allocating
@@ -21,8 +14,8 @@ def handicap(
     groups: np.ndarray,
     labels: np.ndarray,
     norms: np.ndarray,
-    largest_centre_norm: float,
-    relative_error: float,
+    centre_norms: np.ndarray,
+    n_features: int,
     squared_reach: float,
     is_at_reach: np.ndarray,
 ) -> None:
@@ -30,6 +23,9 @@ def handicap(
 
     Mark the rows for which that error could move a centre into or out of reach.
     """
+    # A dot product of d terms errs by at most d roundings of half of both squared lengths.
+    relative_error = (n_features + 16) * _ROUNDING
+    largest_centre_norm = centre_norms.max()
     errors, limits = np.empty(labels.size, np.float32), np.empty(labels.size, np.float32)
     for i in range(labels.size):
         limits[i] = squared_reach * (distances[groups[i], i] + _TINY)

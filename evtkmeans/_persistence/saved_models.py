@@ -32,7 +32,8 @@ _SUMMARY = ("inertia_", "objective_", "n_iter_", "converged_")
 def save_model(model: Any, path: str | os.PathLike[str]) -> None:
     """Write a fitted model to a JSON file.
 
-    The file keeps the centres, tails, scaling and column names. A centre of one row is that row.
+    The file keeps the centres or prototypes, the tails, the scaling and the column names. It holds
+    no row, except that the centre of a cluster of one row is that row.
 
     Parameters
     ----------
