@@ -1,7 +1,8 @@
-"""The paper's synthetic data: Gaussian clouds around uniform centres."""
+"""Synthetic data. The paper's are Gaussian clouds around uniform centres."""
 
 import numpy as np
 from scipy import stats
+from sklearn.datasets import make_blobs
 
 from datasets.dataset import Dataset
 
@@ -20,6 +21,12 @@ def make_gaussians(
     y = np.arange(n) * k // n
     X = centres[y] + rng.normal(0.0, sigma, (n, d))
     return Dataset(np.hstack([X, rng.standard_normal((n, noise_features))]), y, k)
+
+
+def make_unequal_blobs(sizes: list[int], d: int, seed: int = 0) -> Dataset:
+    """Draw scikit-learn's blobs, with so many rows in each."""
+    X, y = make_blobs(list(sizes), d, random_state=seed)
+    return Dataset(X, y, len(sizes))
 
 
 def make_unclustered(

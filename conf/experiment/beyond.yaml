@@ -1,19 +1,25 @@
 about:
   quick_cells:
-    - {datasets: [vehicle]}
+    - {datasets: [vehicle, unequal_blobs]}
     - {datasets: [poker], algos: [kmeans++]}
   report: {place: 6, tables: scores}
 _target_: experiments.compare.compare
 name: beyond
-title: "Past the paper: ties, restarts and label-free features"
+title: "Past the paper: our defaults, ties, restarts and label-free features"
 datasets:
-  [sonar, heart, vehicle, fourclass, poker, cod_rna, usps, mnist_lenet, cifar10, mnist_raw, cifar10_frozen]
+  [unequal_blobs, sonar, heart, vehicle, fourclass, poker, cod_rna, usps, mnist_lenet, cifar10, mnist_raw, cifar10_frozen]
 algos:
   - kmeans++
   - gpd_kmeans++
   - gpd_kmeans++ ties=first
   - kmeans++ init=k-means++ n_init=10
   - gpd_kmeans++ init=k-means++ n_init=10
+  - default/kmeans
+  - gpd_kmeans++ init=k-means++
+  - default/gpd
+  - default/minibatch
+  - gev_kmeans++ init=k-means++ block_size=auto
+  - default/gev
 skip:
   mnist_raw: &best_of_ten [kmeans++ init=k-means++ n_init=10, gpd_kmeans++ init=k-means++ n_init=10]
   cifar10_frozen: *best_of_ten
@@ -22,7 +28,11 @@ pairs:
   gpd_kmeans++: kmeans++
   gpd_kmeans++ ties=first: gpd_kmeans++
   gpd_kmeans++ init=k-means++ n_init=10: kmeans++ init=k-means++ n_init=10
+  gpd_kmeans++ init=k-means++: default/kmeans
+  default/gpd: default/kmeans
+  default/gev: default/kmeans
 notes:
-  - With init=k-means++ and n_init=10, the seeding is greedy and the lowest inertia of ten starts is kept.
-  - Those two are left out on mnist_raw and cifar10_frozen, where they would take most of the time. Pass experiment.skip=null to run them.
+  - With their defaults, our estimators limit a row's reach. The other GPD and GEV rows have the paper's rule.
+  - With init=k-means++ the seeding is greedy, as it is by default. With n_init=10, the lowest inertia of ten starts is kept.
+  - The two with ten starts are left out on mnist_raw and cifar10_frozen, where they would take most of the time. Pass experiment.skip=null to run them.
   - cifar10_frozen uses the ImageNet weights as they are, so its features saw none of CIFAR-10's labels.

@@ -39,9 +39,10 @@ CASES = {
     "biomedical": Case("biomedical", 20, {}),
     "news_titles": Case("news_titles", 150, {}),
     "poker": Case("poker", 10, {}),
-    "china": Case("china.jpg", 16, {"reach": 1.1}),
+    "china": Case("china.jpg", 16, {}),
+    "china_short_reach": Case("china.jpg", 16, {"reach": 1.1}),
     "synthetic": Case("synthetic", 256, {}),
-    "sampled": Case("synthetic", 256, {"reach": 1.5, "max_tail_rows": 20_000}),
+    "sampled": Case("synthetic", 256, {"max_tail_rows": 20_000}),
 }
 
 

@@ -15,7 +15,11 @@ ROWS, CLUSTERS, SEEDS = 20_000, 256, 3
 ESTIMATORS = {
     "kmeans": ("KMeans", KMeans),
     "gpd": ("GPDKMeans", GPDKMeans),
-    "small_alpha": ("GPDKMeans, alpha=1/256", partial(GPDKMeans, alpha=1 / CLUSTERS)),
+    "paper": ("GPDKMeans, reach=None", partial(GPDKMeans, reach=None)),
+    "small_alpha": (
+        "GPDKMeans, reach=None, alpha=1/256",
+        partial(GPDKMeans, reach=None, alpha=1 / CLUSTERS),
+    ),
 }
 
 

@@ -1,0 +1,5 @@
+about:
+  label: KMeans, default
+  shared_starts: true
+_target_: sklearn.cluster.KMeans
+init: k-means++
