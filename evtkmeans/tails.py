@@ -84,11 +84,9 @@ def fit_gev(sample: ArrayLike) -> Tail:
     no_start = np.nan, np.nan, np.nan
     (loc, scale, shape), has_peak = solve_gev((values - centre) / unit, None, no_start)
     if not has_peak:
-        n_least = np.count_nonzero(values == values.min())
         raise ValueError(
-            "The likelihood has no peak, because the sample has too few values or too many ties: "
-            f"its least value is {n_least} of its {len(values)}. More values, or less rounded "
-            "ones, are needed."
+            "No peak of the likelihood was found. That happens if the sample has few values, if "
+            "rounding has made many equal to the least, or if its tail is extremely heavy."
         )
     return Tail(centre + loc * unit, scale * unit, shape)
 

@@ -9,9 +9,10 @@ from evtkmeans._covering.bunches import LEAST_ROWS_IN_A_MEAN
 from evtkmeans._covering.convex_search import lloyd
 from evtkmeans._covering.tuning import PLACING_SHARE, PLACING_STEPS, Tuning
 from evtkmeans._data.coordinates import Coordinates
-from evtkmeans._data.matrices import Matrix, dense
+from evtkmeans._data.copies import distinct_rows
+from evtkmeans._data.matrices import Matrix
 from evtkmeans._pvalues.calibration import Calibration, calibrated
-from evtkmeans._pvalues.screening import is_tiny
+from evtkmeans._pvalues.screening import ALL_WIDE_SHARE, is_tiny
 
 
 def calibration_of(
@@ -27,32 +28,49 @@ def calibration_of(
     sample = sample.astype(np.float64, copy=False)
     n_rows = sample.shape[0]
     coords = Coordinates.around(sample)
-    in_a_clump = _are_clumps(np.bincount(isolated_pieces))[isolated_pieces]
-    rows_per_centre = max(math.sqrt(n_rows), Tuning.least_size / PLACING_SHARE)
-    placing: list[int] = []
-    starts: list[int] = []
-    for part in np.unique(parts[~in_a_clump]):
-        own = rng.permutation(np.flatnonzero((parts == part) & ~in_a_clump))
-        placing.extend(own[: max(int(PLACING_SHARE * len(own)), LEAST_ROWS_IN_A_MEAN)])
-        starts.extend(own[: max(round(len(own) / rows_per_centre), 1)])
-    others = np.setdiff1d(np.arange(n_rows), placing)
-    centres = _means(sample[placing], coords, coords.enter_centres(dense(sample[starts])))
-    return calibrated(sample[others] if len(others) else sample, coords, centres)
+    in_a_clump = _is_in_a_clump(isolated_pieces)
+    # Parts too small to spare rows for a centre count as one, so that some remain to calibrate on.
+    is_small = (PLACING_SHARE * np.bincount(parts) < LEAST_ROWS_IN_A_MEAN)[parts]
+    in_an_ordinary_part = ~is_small & ~_is_in_a_clump(parts)
+    parts = np.where(is_small, -1, parts)
+    copies = distinct_rows(sample)
+    shuffled = rng.permutation(n_rows)
+    shuffled = shuffled[~in_a_clump[shuffled]]
+    is_placing = np.zeros(n_rows, bool)
+    centres, is_ordinary = [], []
+    for part in np.unique(parts[shuffled]):
+        own = shuffled[parts[shuffled] == part]
+        firsts = np.sort(np.unique(copies[own], return_index=True)[1])  # A mean of copies is a row.
+        placing = own[firsts[: max(int(PLACING_SHARE * len(firsts)), LEAST_ROWS_IN_A_MEAN)]]
+        is_placing[placing] = True
+        means = _means(sample[placing], coords, _n_centres(len(own), len(placing), n_rows))
+        centres += [*means]
+        is_ordinary += [len(means) == 1 and in_an_ordinary_part[own[0]]] * len(means)
+    others = sample if is_placing.all() else sample[~is_placing]
+    return calibrated(others, coords, np.array(centres), is_no_clump=np.array(is_ordinary))
 
 
-def _are_clumps(sizes: np.ndarray) -> np.ndarray:
-    """Tell which pieces are tiny, and not merely the smallest in a run of many sizes."""
+def _is_in_a_clump(groups: np.ndarray) -> np.ndarray:
+    """Tell whose group is tiny, and not merely among the smallest in a run of many sizes."""
+    sizes = np.bincount(groups)
     is_clump = is_tiny(sizes)
-    for piece in np.argsort(-sizes):
-        if 2 * sizes[piece] >= sizes[~is_clump].min():
-            is_clump[piece] = False
-    return is_clump
+    for group in np.argsort(-sizes):
+        if 2 * sizes[group] >= sizes[~is_clump].min():
+            is_clump[group] = False
+    return is_clump[groups]
 
 
-def _means(X: Matrix, coords: Coordinates, starts: np.ndarray) -> np.ndarray:
+def _n_centres(n_own: int, n_placing: int, n_rows: int) -> int:
+    """Return a part's share of the root of all rows."""
+    if n_own <= ALL_WIDE_SHARE * n_rows:
+        return 1  # If it were divided, a wide half would pass for outliers around the other.
+    return max(1, min(round(n_own / math.sqrt(n_rows)), n_placing // Tuning.least_size))
+
+
+def _means(X: Matrix, coords: Coordinates, count: int) -> np.ndarray:
     """Return the centres of a short k-means, without those that would give their rows away."""
-    with open_rows(X, coords, len(starts)) as rows:
-        centres = lloyd(rows, starts, PLACING_STEPS, least=1)
+    with open_rows(X, coords, count) as rows:
+        centres = lloyd(rows, rows.take(np.arange(count)), PLACING_STEPS, least=1)
         totals, masses = rows.totals(rows.nearest(centres), len(centres))
     is_kept = masses >= min(LEAST_ROWS_IN_A_MEAN, masses.max())
     return totals[is_kept] / masses[is_kept, None]

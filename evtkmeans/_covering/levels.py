@@ -21,8 +21,10 @@ def k_scores(pool: Pool, ks: range, resolution: float) -> dict[int, float]:
     One that a clean gap picks is put 1 above the others.
     """
     neighbours = pool.neighbours
-    most = max(ks.start, len(neighbours.points) // neighbours.tuning.least_size)
-    ks = range(ks.start, min(ks.stop, most + 1))
+    most = len(neighbours.points) // neighbours.tuning.least_size
+    if most < 2 and 2 in ks:  # With too few rows to weigh two clusters, nothing shows one cloud.
+        ks = range(2, ks.stop)
+    ks = range(ks.start, min(ks.stop, max(most, ks.start) + 1))
     suggestions = pool.suggest(ks)
     scores = _scored(pool, suggestions)
     usual = max(scores, key=scores.__getitem__, default=ks.start)

@@ -55,11 +55,16 @@ def deferred(
 
 
 def calibrated(
-    sample: Matrix, coords: Coordinates, centres: np.ndarray, masses: np.ndarray | None = None
+    sample: Matrix,
+    coords: Coordinates,
+    centres: np.ndarray,
+    masses: np.ndarray | None = None,
+    is_no_clump: np.ndarray | bool = False,
 ) -> Calibration:
     """Calibrate on a sample, with centres in `coords`.
 
     If the centres are means of rows that include the sample, `masses` count those rows.
+    `is_no_clump` marks the centres that are known not to be outliers', however few rows they have.
     """
     k = len(centres)
     groups, distances = _nearest(sample, coords, centres)
@@ -69,7 +74,9 @@ def calibrated(
     radii = _medians(distances, groups, counts) * stretch
     typical = np.median(radii[groups]) or distances.mean() or 1e-9
 
-    regular = screening.regular_clusters(sample, groups, coords, centres, radii / typical)
+    regular = screening.regular_clusters(
+        sample, groups, coords, centres, radii / typical, is_no_clump
+    )
     radii = (counts * radii + POOLED_ROWS * typical) / (counts + POOLED_ROWS)
     if not regular.all():
         centres, radii, stretch = centres[regular], radii[regular], stretch[regular]

@@ -28,10 +28,11 @@ def regular_clusters(
     coords: Coordinates,
     centres: np.ndarray,
     relative_radii: np.ndarray,
+    is_no_clump: np.ndarray | bool,
 ) -> np.ndarray:
     """Return a mask of the clusters that are neither clumps of outliers nor scattered ones."""
     counts = np.bincount(groups, minlength=len(centres))
-    is_large = (counts > 0) & ~is_tiny(counts)
+    is_large = (counts > 0) & (is_no_clump | ~is_tiny(counts))
     is_wide = _is_wide(counts, relative_radii)
     regular = is_large & ~is_wide
     narrow_centres = centres[regular]

@@ -169,3 +169,10 @@ def test_a_report_of_eighty_clusters_is_readable_and_keeps_text_as_text(command,
     starts, ends = np.array(boxes)[:, :2], np.array(boxes)[:, 2:]
     overlaps = ((starts[:, None] < ends) & (ends[:, None] > starts)).all(axis=2)
     np.testing.assert_array_equal(overlaps, np.eye(80))
+
+
+def test_auto_says_when_the_covering_finds_no_clusters(command):
+    np.save("in.npy", np.random.default_rng(0).normal(size=(800, 3)))
+    status, rows, messages = command("cluster in.npy --method covering -k auto --report r.html")
+    assert (status, {row["cluster"] for row in rows}) == (0, {"0"})
+    assert "No clusters were found" in messages

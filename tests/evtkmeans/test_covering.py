@@ -228,8 +228,7 @@ def test_a_few_rows_form_any_number_of_clusters(n, copies):
         labels = fit(X, k).labels_.reshape(n, copies)
         assert set(labels.flat) == set(range(k))
         assert (labels == labels[:, :1]).all()
-    assert fit(X, "auto").n_clusters_ == 1
-    assert fit(X, "auto", min_clusters=2).n_clusters_ == min(n, 2)
+    assert fit(X, "auto").n_clusters_ == min(n, 2)
 
 
 def test_too_few_distinct_rows_are_named():
@@ -285,7 +284,13 @@ def ages_and_salaries(rng):
 
 @pytest.mark.parametrize("k", [3, "auto"])
 @pytest.mark.parametrize(
-    "draw", [ages_and_salaries, lambda rng: rng.standard_t(2, (400, 2)), lambda _: spirals()[0]]
+    "draw",
+    [
+        ages_and_salaries,
+        lambda rng: rng.standard_t(2, (400, 2)),
+        lambda _: spirals()[0],
+        lambda _: np.repeat(make_blobs(45, random_state=1)[0], 8, axis=0),
+    ],
 )
 def test_a_saved_model_holds_no_row(k, draw, tmp_path):
     X = draw(np.random.default_rng(0))

@@ -115,3 +115,20 @@ def test_rough_levels_never_overrule_exact_ones(has_threshold, shape, spread):
     assignment.assign(terms, True, np.inf, squared, 0, nearest, labels)
     expected = np.where(levels == levels.max(axis=0), squared, np.inf).argmin(axis=0)
     np.testing.assert_array_equal(labels, expected)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("has_threshold", [True, False])
+@pytest.mark.parametrize("shape", [-0.5, 0.0, 0.5])
+@pytest.mark.parametrize("squared_reach", [1.0, 1.25, 2.0, 16.0])  # From none contested to most.
+def test_only_the_centres_within_reach_compete(dtype, has_threshold, shape, squared_reach):
+    rng = np.random.default_rng(0)
+    tails = np.array([-3.0, 0.5, shape]) * rng.uniform(0.5, 1.5, (6, 3))
+    squared = rng.uniform(0, 25, (6, 1300)).astype(dtype)
+    terms, levels = assignment.prepared(tails, has_threshold, 0.0), np.empty(squared.shape)
+    assignment.fill_levels(squared, terms.exact, levels)
+    within = squared <= squared.min(axis=0) * squared_reach
+    is_best = within & (levels == np.where(within, levels, -np.inf).max(axis=0))
+    labels, nearest = np.empty(1200, np.int32), squared.argmin(axis=0).astype(np.int32)
+    assignment.assign(terms, True, squared_reach, squared, 100, nearest[100:], labels)
+    np.testing.assert_array_equal(labels, np.where(is_best, squared, np.inf).argmin(axis=0)[100:])

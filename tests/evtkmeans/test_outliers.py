@@ -148,9 +148,19 @@ def test_a_deferred_calibration_is_that_of_the_fit_and_leaves_no_rows(paper_kind
 @pytest.mark.parametrize(("k", "width"), [(40, 8), (50, 30), (60, 8)])
 def test_a_covering_of_many_blobs_flags_none_of_them_whole(k, width):
     rng = np.random.default_rng(0)
-    sizes, centres = rng.integers(30, 150, k), rng.uniform(-20, 20, (k, width))
+    sizes, centres = rng.integers(20, 200, k), rng.uniform(-20, 20, (k, width))
     X, _ = make_blobs(sizes, centers=centres, random_state=0)
     fresh, y = make_blobs(3 * sizes, centers=centres, random_state=1)
     is_flagged = CoveringClustering(k, random_state=0).fit(X).outlier_pvalues(fresh) < 0.01
     assert 0.005 < is_flagged.mean() < 0.02
     assert (np.bincount(y, is_flagged) / np.bincount(y)).max() < 0.25
+
+
+@pytest.mark.parametrize(("n_rows", "k"), [(30, 8), (200, 50)])
+def test_a_covering_of_tiny_clusters_flags_few_fresh_rows(n_rows, k):
+    shares = []
+    for seed in range(5):
+        X = np.random.default_rng(seed).normal(size=(n_rows + 500, 2))
+        model = CoveringClustering(k, random_state=0).fit(X[:n_rows])
+        shares.append(np.mean(model.outlier_pvalues(X[n_rows:]) < 0.01))
+    assert np.mean(shares) < 0.02

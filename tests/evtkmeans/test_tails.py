@@ -133,4 +133,4 @@ def test_rounded_maxima_give_a_regular_peak_or_an_error():
             errors.append(str(error))
     assert max(shapes) < 1
     assert 0 < len(errors) < 15
-    assert all("no peak" in error for error in errors)
+    assert all("No peak" in error for error in errors)
