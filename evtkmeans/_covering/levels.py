@@ -1,8 +1,6 @@
 """Choose the number of clusters: the best of the proposers' suggestions, or a finer or coarser."""
 
 import math
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from evtkmeans._covering.proposer import Suggestion
 from evtkmeans._covering.tuning import CLOUD_SUPPORT, DISTANCE_COST, GAP_WEIGHT
 
 _STEPS_PER_DOUBLING = 4
+_GAP_LEAD = 1.0  # In the score, of a number at which the clusters are seen to be parted.
 
 
 def k_scores(pool: Pool, ks: range, resolution: float) -> dict[int, float]:
@@ -27,13 +26,12 @@ def k_scores(pool: Pool, ks: range, resolution: float) -> dict[int, float]:
     ks = range(ks.start, min(ks.stop, max(most, ks.start) + 1))
     suggestions = pool.suggest(ks)
     scores = _scored(pool, suggestions)
-    usual = max(scores, key=scores.__getitem__, default=ks.start)
-    if usual == 1:
-        usual = _finest(pool, suggestions, usual, pool.is_no_slicing)
-    usual = _finest(pool, suggestions, usual, partial(are_apart, neighbours))
+    if 1 in scores:
+        scores = _without_a_disproved_cloud(pool, suggestions, scores)
+    usual = _finest_apart(pool, suggestions, max(scores, key=scores.__getitem__, default=ks.start))
     highest = max(scores.values(), default=0.0)
     if scores.get(usual) != highest:
-        scores[usual] = highest + 1.0
+        scores[usual] = highest + _GAP_LEAD
     if resolution != 1:
         target = min(max(usual * resolution, 1.0), 2.0 * ks.stop)
         scores = _near(target, pool, scores, ks)
@@ -62,16 +60,28 @@ def _scored(pool: Pool, suggestions: list[Suggestion]) -> dict[int, float]:
     return scores
 
 
-def _finest(
-    pool: Pool, suggestions: list[Suggestion], least: int, test: Callable[[np.ndarray], bool]
-) -> int:
-    """Return the most clusters that are suggested and pass a test, if those are over `least`."""
-    for k, labels, _ in sorted(suggestions, key=lambda one: -one.k):
-        sizes = np.bincount(labels)
-        is_whole = len(sizes) == k and sizes.min() >= pool.neighbours.tuning.least_size
-        if k > least and is_whole and test(labels):
-            return k
+def _without_a_disproved_cloud(
+    pool: Pool, suggestions: list[Suggestion], scores: dict[int, float]
+) -> dict[int, float]:
+    """Rule out one cluster if a suggestion follows valleys or a gap, and favour any that do."""
+    whole = (one for one in suggestions if one.k > 1 and _is_whole(pool, one))
+    parted = {one.k for one in whole if pool.is_no_slicing(one.labels)}
+    if not parted:
+        return scores
+    return {k: x + _GAP_LEAD if k in parted else x for k, x in scores.items() if k > 1}
+
+
+def _finest_apart(pool: Pool, suggestions: list[Suggestion], least: int) -> int:
+    """Return the most clusters that are suggested and all lie apart, if those are over `least`."""
+    for one in sorted(suggestions, key=lambda one: -one.k):
+        if one.k > least and _is_whole(pool, one) and are_apart(pool.neighbours, one.labels):
+            return one.k
     return least
+
+
+def _is_whole(pool: Pool, suggestion: Suggestion) -> bool:
+    sizes = np.bincount(suggestion.labels)
+    return len(sizes) == suggestion.k and bool(sizes.min() >= pool.neighbours.tuning.least_size)
 
 
 def _window(target: float, ks: range) -> range:
