@@ -25,6 +25,7 @@ def calibration_of(
     The fit's own prototypes will not do. Its rows lie nearer to them than fresh ones would, and
     on wide data they do not see what lies off the leading axes.
     """
+    copies = distinct_rows(sample)  # It copies the rows, so it goes before they are widened.
     sample = sample.astype(np.float64, copy=False)
     n_rows = sample.shape[0]
     coords = Coordinates.around(sample)
@@ -33,7 +34,6 @@ def calibration_of(
     is_small = (PLACING_SHARE * np.bincount(parts) < LEAST_ROWS_IN_A_MEAN)[parts]
     in_an_ordinary_part = ~is_small & ~_is_in_a_clump(parts)
     parts = np.where(is_small, -1, parts)
-    copies = distinct_rows(sample)
     shuffled = rng.permutation(n_rows)
     shuffled = shuffled[~in_a_clump[shuffled]]
     is_placing = np.zeros(n_rows, bool)
