@@ -9,23 +9,26 @@ from evtkmeans._covering.bunches import LEAST_ROWS_IN_A_MEAN
 from evtkmeans._covering.convex_search import lloyd
 from evtkmeans._covering.tuning import PLACING_SHARE, PLACING_STEPS, Tuning
 from evtkmeans._data.coordinates import Coordinates
-from evtkmeans._data.copies import distinct_rows
 from evtkmeans._data.matrices import Matrix
 from evtkmeans._pvalues.calibration import Calibration, calibrated
 from evtkmeans._pvalues.screening import ALL_WIDE_SHARE, is_tiny
 
 
 def calibration_of(
-    sample: Matrix, parts: np.ndarray, isolated_pieces: np.ndarray, rng: np.random.RandomState
+    sample: Matrix,
+    copies: np.ndarray,
+    parts: np.ndarray,
+    isolated_pieces: np.ndarray,
+    rng: np.random.RandomState,
 ) -> Calibration:
     """Place centres among some rows, but none on a clump of outliers; calibrate on the rest.
 
-    Each of the `parts` gets a centre or more, since without one it would pass for outliers.
+    Equal rows share a number in `copies`. Each of the `parts` gets a centre or more, since without
+    one it would pass for outliers.
 
     The fit's own prototypes will not do. Its rows lie nearer to them than fresh ones would, and
     on wide data they do not see what lies off the leading axes.
     """
-    copies = distinct_rows(sample)  # It copies the rows, so it goes before they are widened.
     sample = sample.astype(np.float64, copy=False)
     n_rows = sample.shape[0]
     coords = Coordinates.around(sample)

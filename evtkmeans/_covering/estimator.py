@@ -22,6 +22,7 @@ from evtkmeans._covering.sample_prototypes import Cuttable, SamplePrototypes
 from evtkmeans._covering.tuning import SAMPLE_ROWS, Tuning
 from evtkmeans._covering.voting import Covering, Covers, Partition, covers_of
 from evtkmeans._data import validation
+from evtkmeans._data.copies import distinct_rows
 from evtkmeans._data.matrices import Matrix, is_lazy, unit_rows
 from evtkmeans._data.sampling import gathered, random_generator, sample_indices
 from evtkmeans._data.threads import threads_for
@@ -183,8 +184,10 @@ class CoveringClustering(Clusterer):
             k = min(k, distinct.n_rows)
             prototypes = SamplePrototypes(pool, k, rows, self._codebook_class)
             self._adopt(prototypes.own_covering(projection))
+            exact_copies = distinct_rows(rows.X)  # `copies` misses those that were jittered.
+        parts = prototypes.parts()[copies]
         isolated_pieces = pool.cuts[-1].isolated_pieces(k)[copies]
-        self._calibration = calibration_of(sample, prototypes.parts()[copies], isolated_pieces, rng)
+        self._calibration = calibration_of(sample, exact_copies, parts, isolated_pieces, rng)
         return prototypes
 
     def predict(self, X: Any) -> np.ndarray:
