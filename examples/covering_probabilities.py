@@ -2,9 +2,10 @@
 What a fit has learned
 ======================
 
-On the left are the contours of each cluster's covering probability. On the right, one cluster's
-nearest outsiders are set against the distribution that was fitted to them. Points on the diagonal
-are a good fit.
+On the left are the contours of each cluster's covering probability. They are cut off where the
+cluster is out of reach, because another centre is much nearer. On the right, one cluster's nearest
+outsiders are set against the distribution that was fitted to them. Points on the diagonal are a
+good fit.
 """
 
 import matplotlib.pyplot as plt

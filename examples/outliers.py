@@ -16,7 +16,7 @@ from evtkmeans import GPDKMeans
 clusters, _ = make_blobs(3000, centers=[(-5, 0), (5, 0), (0, 7)], random_state=0)
 scattered = np.random.default_rng(0).uniform(-15, 15, (30, 2))
 X = np.vstack([clusters, scattered])
-model = GPDKMeans(3, reach=1.25, random_state=0).fit(X)
+model = GPDKMeans(3, random_state=0).fit(X)
 is_flagged = model.outlier_pvalues(X) < 0.01
 
 _, ax = plt.subplots(layout="constrained")
