@@ -23,8 +23,8 @@ def calibration_of(
 ) -> Calibration:
     """Place centres among some rows, but none on a clump of outliers; calibrate on the rest.
 
-    Equal rows share a number in `copies`. Each of the `parts` gets a centre or more, since without
-    one it would pass for outliers.
+    Equal rows share a number in `copies`. A *part* is a connected piece of a cluster. Each gets a
+    centre or more, since without one it would pass for outliers.
 
     The fit's own prototypes will not do. Its rows lie nearer to them than fresh ones would, and
     on wide data they do not see what lies off the leading axes.
@@ -40,21 +40,31 @@ def calibration_of(
     shuffled = rng.permutation(n_rows)
     shuffled = shuffled[~in_a_clump[shuffled]]
     is_placing = np.zeros(n_rows, bool)
-    centres, is_ordinary = [], []
+    centres, is_no_clump = [], []
     for part in np.unique(parts[shuffled]):
         own = shuffled[parts[shuffled] == part]
-        firsts = np.sort(np.unique(copies[own], return_index=True)[1])  # A mean of copies is a row.
-        placing = own[firsts[: max(int(PLACING_SHARE * len(firsts)), LEAST_ROWS_IN_A_MEAN)]]
+        placing = _placing_rows(own, copies)
         is_placing[placing] = True
-        means = _means(sample[placing], coords, _n_centres(len(own), len(placing), n_rows))
-        centres += [*means]
-        is_ordinary += [len(means) == 1 and in_an_ordinary_part[own[0]]] * len(means)
+        count = _n_centres(len(own), len(placing), n_rows)
+        means = _means(sample[placing], coords, count)
+        stands_for_an_ordinary_part = len(means) == 1 and in_an_ordinary_part[own[0]]
+        for mean in means:
+            centres.append(mean)
+            is_no_clump.append(stands_for_an_ordinary_part)
     others = sample if is_placing.all() else sample[~is_placing]
-    return calibrated(others, coords, np.array(centres), is_no_clump=np.array(is_ordinary))
+    return calibrated(others, coords, np.array(centres), is_no_clump=np.array(is_no_clump))
+
+
+def _placing_rows(shuffled: np.ndarray, copies: np.ndarray) -> np.ndarray:
+    """Return the first share of the distinct rows. A mean of copies would be the row itself."""
+    _, firsts = np.unique(copies[shuffled], return_index=True)
+    distinct = shuffled[np.sort(firsts)]
+    count = max(int(PLACING_SHARE * len(distinct)), LEAST_ROWS_IN_A_MEAN)
+    return distinct[:count]
 
 
 def _is_in_a_clump(groups: np.ndarray) -> np.ndarray:
-    """Tell whose group is tiny, and not merely among the smallest in a run of many sizes."""
+    """Tell which rows are in a tiny group, unless groups of ever larger sizes follow on from it."""
     sizes = np.bincount(groups)
     is_clump = is_tiny(sizes)
     for group in np.argsort(-sizes):
@@ -64,7 +74,7 @@ def _is_in_a_clump(groups: np.ndarray) -> np.ndarray:
 
 
 def _n_centres(n_own: int, n_placing: int, n_rows: int) -> int:
-    """Return a part's share of the root of all rows."""
+    """Return how many centres a part gets. All parts together get about `sqrt(n_rows)`."""
     if n_own <= ALL_WIDE_SHARE * n_rows:
         return 1  # If it were divided, a wide half would pass for outliers around the other.
     return max(1, min(round(n_own / math.sqrt(n_rows)), n_placing // Tuning.least_size))

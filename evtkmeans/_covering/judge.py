@@ -21,7 +21,7 @@ class Verdict(NamedTuple):
     balance: float  # The entropy of the clusters' sizes, over that of equal ones.
     silhouette: float
     splinters: float  # The normalised cuts of the tiny clusters, over `k`.
-    heaping: float  # See `heaping`.
+    heaping: float  # The cost of a small cluster beside a very large one.
     tuning: Tuning
 
     @property

@@ -65,7 +65,7 @@ def _without_a_disproved_cloud(
 ) -> dict[int, float]:
     """Rule out one cluster if a suggestion follows valleys or a gap, and favour any that do."""
     whole = (one for one in suggestions if one.k > 1 and _is_whole(pool, one))
-    parted = {one.k for one in whole if pool.is_no_slicing(one.labels)}
+    parted = {one.k for one in whole if pool.are_parted(one.labels)}
     if not parted:
         return scores
     return {k: x + _GAP_LEAD if k in parted else x for k, x in scores.items() if k > 1}

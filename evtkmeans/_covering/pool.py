@@ -34,7 +34,7 @@ class Pool:
         if k == 1:
             return Candidate(np.zeros(len(self.neighbours.points), np.int64))
         candidates = [one for proposer in self._proposers for one in proposer.propose(k)]
-        ranked = sorted(_whole(candidates, k), key=self._score, reverse=True)
+        ranked = sorted(_with_k_clusters(candidates, k), key=self._score, reverse=True)
         apart = (one for one in ranked if gaps.are_apart(self.neighbours, one.labels))
         return next(apart, None) or gaps.along_a_narrow_gap(self.neighbours, ranked) or ranked[0]
 
@@ -48,7 +48,7 @@ class Pool:
                 return candidates[-1].labels
         return self.best(k).labels
 
-    def is_no_slicing(self, labels: np.ndarray) -> bool:
+    def are_parted(self, labels: np.ndarray) -> bool:
         """Tell whether clusters are parted by more than chance leaves in a single cloud."""
         neighbours, sizes = self.neighbours, np.bincount(labels)
         if sizes.min() <= neighbours.tuning.most_neighbours or not neighbours.can_have_shapes:
@@ -57,7 +57,7 @@ class Pool:
             return True
         if not gaps.are_all_nearly_apart(neighbours, labels):
             return False
-        rivals = _whole(self._convex.propose(len(sizes)), len(sizes))
+        rivals = _with_k_clusters(self._convex.propose(len(sizes)), len(sizes))
         return gaps.is_narrow_gap(neighbours, labels, rivals)
 
     def _score(self, candidate: Candidate) -> float:
@@ -69,5 +69,5 @@ class Pool:
         return candidate.advantage
 
 
-def _whole(candidates: list[Candidate], k: int) -> list[Candidate]:
+def _with_k_clusters(candidates: list[Candidate], k: int) -> list[Candidate]:
     return [one for one in candidates if len(np.unique(one.labels)) == k]

@@ -234,6 +234,7 @@ def _find_limits(
         for i in range(least.size):
             distance, record, runner_up = span[i], least[i], next_nearest[i]
             larger = distance if distance > record else record
+            # `abs` prevents a masked store, as in `_keep_best_two`.
             least[i] = abs(distance if distance < record else record)
             next_nearest[i] = abs(larger if larger < runner_up else runner_up)
     n_contested = 0
@@ -270,6 +271,7 @@ def _write_offers(
 ) -> None:
     """Write one cluster's rough level for each row, or the least if the row is out of reach."""
     radius, slope, inverse_shape = terms[0], terms[1], terms[2]
+    # A room whose level lies below minus `cap`, for either sign of the shape.
     room_of_the_least = np.float32(2.0**-7 if inverse_shape > 0.0 else 2.0**7)
     # Short loops, of which the processor can overlap more rounds than of one long one.
     for i in range(distances.size):

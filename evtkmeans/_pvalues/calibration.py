@@ -64,7 +64,7 @@ def calibrated(
     """Calibrate on a sample, with centres in `coords`.
 
     If the centres are means of rows that include the sample, `masses` count those rows.
-    `is_no_clump` marks the centres that are known not to be outliers', however few rows they have.
+    `is_no_clump` marks the clusters that must not be taken for outliers for being tiny.
     """
     k = len(centres)
     groups, distances = _nearest(sample, coords, centres)
