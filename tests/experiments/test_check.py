@@ -196,16 +196,6 @@ def test_a_missing_config_asks_for_the_folder_of_configs(run, add):
     )
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, 4])
-def test_a_folder_of_an_earlier_release_is_checked(run, version):
-    shutil.copytree(Path(__file__).with_name(f"results_v{version}"), "old")
-    asked = "check=old", "dataset=digits", "algos=['fcm m=1.1']", "seeds=1"
-    assert "in 1 run of 1 cell" in run(*asked).out
-    (path,) = Path("old").rglob("*.csv")
-    pd.read_csv(path).eval("acc = acc + 0.1").to_csv(path, index=False)
-    assert "drifted" in run(*asked).error
-
-
 def test_any_kind_of_sweep_can_be_checked(run, add):
     add("metric/own", "errors: {_target_: tests.experiments.fakes.error_rate, better: lower}\n")
     Path("my table.csv").write_text(

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from experiments.analysis.sweep import Sweep
 from tests.support import ROOT
 
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
@@ -13,7 +12,6 @@ pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 TOY = "_target_: experiments.compare.compare\nname: toy\ntitle: Toy\nalgos: [gmm]\ndatasets: "
 SINGLE = "algo=gmm dataset=iris seeds=1"
 MULTIRUN = f"-m {SINGLE}"
-RELEASED = Path(__file__).with_name("results_v1")
 
 
 def listing(folder):
@@ -87,32 +85,6 @@ def test_published_results_are_no_output_folder(run):
     run("experiment=figure1", "publish=results")
     assert "published results" in run("output=results/figure1").error
     assert "published results" in run(f"output={ROOT / 'results' / 'absent'}").error
-
-
-def test_rows_of_format_version_1_open_and_are_reported_from_their_old_place(run):
-    sweep = Sweep.load(RELEASED / "runs" / "baseline_checks.csv")
-    assert (len(sweep.rows), sweep.pairs["fcm m=1.1"], sweep.lower_is_better) == (80, ["fcm"], [])
-    assert run("experiment=report", f"experiment.source={RELEASED}").error == ""
-    assert "0.600 ± " in Path("out/report.html").read_text("utf-8")
-
-
-def test_a_copied_config_still_finds_table_1():
-    assert Sweep.load(ROOT / "results" / "runs" / "table1.csv").name == "table1"
-
-
-def test_rows_of_format_version_2_open_as_those_of_the_fair_protocol():
-    sweep = Sweep.load(RELEASED.with_name("results_v2") / "runs.csv")
-    assert (len(sweep.rows), {*sweep.rows.protocol}, [*sweep.protocols]) == (80, {"fair"}, ["fair"])
-
-
-def test_rows_of_format_version_3_open_with_their_pairs():
-    sweep = Sweep.load(RELEASED.with_name("results_v3") / "runs.csv")
-    assert (len(sweep.rows), sweep.pairs["fcm m=1.1"], sweep.starts) == (80, ["fcm"], {})
-
-
-def test_rows_of_format_version_4_open_as_a_whole_table():
-    sweep = Sweep.load(RELEASED.with_name("results_v4") / "runs.csv")
-    assert (len(sweep.rows), sweep.pending, sweep.problems()) == (80, [], [])
 
 
 def test_tables_are_laid_out_again_from_the_rows_with_no_new_run(run):

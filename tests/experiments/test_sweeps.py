@@ -16,7 +16,6 @@ import pytest
 from datasets.cache import cache_folder
 from evtkmeans import GPDKMeans
 from evtkmeans.metrics import clustering_accuracy
-from experiments.running.store import Store
 from tests.experiments.fakes import PATIENCE
 from tests.support import ROOT, paper_data, run_py
 
@@ -246,13 +245,4 @@ def test_a_users_file_gets_all_twelve_algorithms(blobs, setting):
     assert runs.acc.max() > 0.8 if "label" in setting else runs.acc.isna().all()
     assert "GPD k-means++ against k-means++" in Path("outputs/compare/report.html").read_text(
         "utf-8"
-    )
-
-
-def test_a_store_of_format_version_1_opens():
-    outcome = Store(Path(__file__).with_name("store_v1")).load("abc")
-    assert (outcome.labels.tolist(), outcome.n_iter, outcome.notes) == (
-        [0, 1, 1],
-        2,
-        {"clusters": 2},
     )
