@@ -9,7 +9,7 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published step
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
 .PHONY: help package install install-features data quick test test-full test-lowest lint table1 audit \
-	ablation beyond tuned shapes embeddings outliers table2 figures $(FIGURES) layout report docs pin-docs site paper \
+	ablation beyond tuned shapes embeddings outliers table2 figures $(FIGURES) layout report docs site paper \
 	block-sizes check check-table1 check-full check-install bench
 
 help: ## List the targets
@@ -102,8 +102,6 @@ report: package ## Write results/report.html
 
 docs: package ## Bring the numbers quoted in the docs up to date with results/
 	$(BIN)/python -m scripts.quotes
-
-pin-docs: docs
 
 site: .venv/with-site ## Build the manual as a web site, in outputs/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . outputs/site

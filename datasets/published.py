@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
@@ -94,19 +94,10 @@ def load_usps(file: RemoteFile) -> Dataset:
 
 def smoothed_as_in_libsvm(digits: np.ndarray) -> np.ndarray:
     """Apply the filter that was found from digits known in both forms. The background is -1."""
-    return _blurred(digits, 0.75, radius=3, mode="constant", cval=-1.0)
-
-
-def load_blurred(file: RemoteFile, sigma: float) -> Dataset:
-    """Load square images from a table, blurred by a Gaussian of `sigma` pixels."""
-    sharp = load_table(file)
-    return replace(sharp, X=_blurred(sharp.X, sigma))
-
-
-def _blurred(rows: np.ndarray, sigma: float, **edges: Any) -> np.ndarray:
-    side = math.isqrt(rows.shape[1])
-    images = gaussian_filter(rows.reshape(-1, side, side), sigma, axes=(1, 2), **edges)
-    return images.reshape(rows.shape)
+    side = math.isqrt(digits.shape[1])
+    images = digits.reshape(-1, side, side)
+    smoothed = gaussian_filter(images, 0.75, axes=(1, 2), radius=3, mode="constant", cval=-1.0)
+    return smoothed.reshape(digits.shape)
 
 
 def load_pixels(images: Mnist) -> Dataset:

@@ -64,7 +64,7 @@ def _run(config: DictConfig, job: Any) -> None:
     expose_own_modules()
     overrides = list(job.overrides.task)
     choices = dict(job.runtime.choices)
-    if config.get("check") is not None:
+    if config.check is not None:
         check(config, choices, overrides)
         return
     experiment = command.experiment_asked(config, choices, overrides)
@@ -161,7 +161,7 @@ def _refusal_to_publish(session: Session, experiment: Any, choices: dict[str, st
 
 
 def _session(config: DictConfig, specs: Specs) -> Session:
-    if config.get("replay") is None:
+    if config.replay is None:
         return Session(config, specs)
     session = Replay(config, specs, Path(str(config.replay)).expanduser())
     if (session.folder / HYDRAS_FILE).exists():
@@ -204,9 +204,9 @@ def main() -> None:
     if sys.version_info >= (3, 14):  # Its argparse refuses Hydra's help, which is no string.
         argparse.ArgumentParser._check_help = lambda *_: None  # type: ignore[attr-defined]
     os.environ[ARGUMENTS] = json.dumps(sys.argv[1:])
-    sys.argv[1:] = command.for_hydra(sys.argv[1:])
     terminal.print_any_character()
     try:
+        sys.argv[1:] = command.for_hydra(sys.argv[1:])
         run_job()
     except EXPECTED as error:
         sys.exit(message_of(error))

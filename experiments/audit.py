@@ -88,7 +88,7 @@ def _hypotheses(
     configs: dict[str, dict[str, Any]],
     only: list[str] | None,
 ) -> dict[str, Hypothesis]:
-    """Return the hypotheses that `only` names or, by default, all that are not retired."""
+    """Return the hypotheses that `only` names or, by default, all."""
     settings: dict[str, Hypothesis] = {}
     for table in tables.values():
         if table.fitted:
@@ -97,9 +97,8 @@ def _hypotheses(
     unknown = [name for name in only or [] if name not in known]
     if unknown:
         raise UsageError(f"{', '.join(unknown)} is not among the hypotheses: {', '.join(known)}.")
-    retired = {name for name, config in configs.items() if config.get("retired")}
     hypotheses = {}
-    for name in only or [name for name in known if name not in retired]:
+    for name in only or known:
         if name in settings:
             hypotheses[name] = settings[name]
         else:
@@ -113,11 +112,9 @@ def _hypothesis(
     tables: dict[str, Sweep],
     algos: list[str] | dict[str, Any],
     datasets: list[str] | dict[str, str] | None = None,
-    change: str = "",
     by_set: dict[str, dict[str, Any]] | None = None,
     seeds: int | list[int] | None = None,
     protocol: str | None = None,
-    retired: bool = False,
     **options: Any,
 ) -> Hypothesis:
     """Resolve a hypothesis's config. See `conf/experiment/audit.yaml` for its keys."""
@@ -138,7 +135,7 @@ def _hypothesis(
             if dataset not in table.datasets or algo not in table.algos:
                 raise UsageError(f"{table.name} has no row for {algo} on {dataset}.")
             rows[dataset, algo] = [
-                (specs.dataset(stand_in).name, specs.algo(f"{entry} {change}", stand_in).name)
+                (specs.dataset(stand_in).name, specs.algo(entry, stand_in).name)
                 for entry in _entries(algo, instead)
             ]
     own_seeds = seeds_of(seeds) if seeds else session.seeds
@@ -156,10 +153,8 @@ def _entries(algo: str, instead: str | dict[str, Any]) -> list[str]:
     """Return an entry, or an entry for each point of a grid."""
     if isinstance(instead, str):
         return [instead]
-    grid = dict(instead)
-    config = grid.pop("of", algo)
-    axes = [[f"{key}={value}" for value in values] for key, values in grid.items()]
-    return [" ".join([config, *point]) for point in product(*axes)]
+    axes = [[f"{key}={value}" for value in values] for key, values in instead.items()]
+    return [" ".join([algo, *point]) for point in product(*axes)]
 
 
 def _measure(

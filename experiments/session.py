@@ -45,7 +45,7 @@ class Session:
         self.specs = specs or Specs(config, {})
         self.store = Store(Path(str(config.store or cache_folder() / "runs")).expanduser())
         self.seeds = seeds_of(config.seeds)
-        self.text_width = _checked_width(config.get("text_width"))
+        self.text_width = _checked_width(config.text_width)
         self.jobs: list[Sweep] = []  # Those of a multirun that is laid out again.
         self.failures: list[str] = []
         self.missing: dict[str, Causes] = {}  # Data sets, and why.
@@ -120,7 +120,7 @@ class Session:
         chosen = self.specs.metrics(metrics)
         for metric in chosen:
             contracts.check_metric(metric, scoring.RESERVED)
-        networks = self.config.get("networks")
+        networks = self.config.networks
         tallies = []
         for protocol in dict.fromkeys(protocols):
             under = self.under(protocol)
@@ -145,7 +145,7 @@ class Session:
     ) -> None:
         """Run and score the columns of each tally, and `tell` of each when it is done."""
         execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
-        force = self.config.get("force")
+        force = self.config.force
         owners = {one: tally for tally in tallies for one in cheapest_first(tally.plan.columns)}
         check_training(self.config, list(owners))
         schedule = Schedule(list(owners), self.store, execute, force, purpose)

@@ -76,7 +76,7 @@ class Tuner:
         def wanted(dataset: Spec, candidate: Spec) -> bool:
             return any(self.wanted(dataset, owner) for own, owner in named if own == candidate.name)
 
-        networks = session.config.get("networks")
+        networks = session.config.networks
         plan = plan_sweep(specs, self.datasets, list(owners), seeds, networks, wanted=wanted)
         tally = Tally(name, specs, plan, metrics)
         session.complete([tally], purpose="tuning")
@@ -139,7 +139,7 @@ def _saw_labels(grid: Grid, metric: Spec) -> bool:
 
 def _tuning_seeds(session: Session) -> list[int]:
     """A count stands for the first so many seeds from 100 up that are not reported."""
-    given = session.config.get("tune_seeds", 5)
+    given = session.config.tune_seeds
     seeds = seeds_of(given, "tune_seeds")
     if isinstance(given, int):
         free = (seed for seed in count(FIRST_SEED) if seed not in session.seeds)

@@ -2,20 +2,15 @@
 # None has any part in our Table 1. Each entry of `trials` is one, and has:
 #   protocol     That of its runs, and of the table against which it is judged.
 #   datasets     Sets of Table 1, by default all; or a map from each to the entry tried in its place.
-#   algos        The same for its rows. A map of settings to lists is a grid, `of` another config.
+#   algos        The same for its rows. A map of settings to lists is a grid.
 #   by_set       What takes the place of `algos` on one data set.
-#   change       Settings for all of those.
 #   single_runs  Whether a score is one run's, and not a mean.
 #   factors      What a candidate's scores may be multiplied by.
 #   pick         Which candidate stands for a row: the `best`, or the `closest` to the paper.
 #   by           The metric by which one is the best. By default it is ACC.
 #   evidence     What speaks for it, other than the published scores.
-#   retired      Whether it is tried only when `only` names it.
-#   seeds, metrics, and `undefined`: the number that an undefined score is written as.
-defaults:
-  - /lists/retired_trials@trials
-  - _self_
-
+#   seeds        Those of its runs.
+#   metrics      Those that it is about. By default it is about all.
 about:
   laid_out: first  # Table 1 takes its causes from here.
   at_the_top: [table1.csv]  # It is Table 1, with these causes.

@@ -4,10 +4,10 @@ import ast
 import hashlib
 import json
 import sys
+from dataclasses import asdict
 from importlib import util
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from filelock import FileLock
@@ -40,20 +40,16 @@ def load_features(images: Mnist | Cifar10, recipe: Recipe, device: str | None = 
             if not is_cached(images, recipe):
                 _compute(images, recipe, device, path)
     with np.load(path) as stored:
-        X, y, notes = stored["X"], stored["y"], json.loads(stored["notes"].item())
-        is_from_an_earlier_release = "code" not in stored
-    if is_from_an_earlier_release:
-        notes = _save(path, X, y, notes, recipe)
-    return labelled(X, y, **notes)
+        return labelled(stored["X"], stored["y"], **json.loads(stored["notes"].item()))
 
 
 def is_cached(images: Mnist | Cifar10, recipe: Recipe) -> bool:
-    """Tell whether the cache holds these features, and other code did not train them."""
+    """Tell whether the cache holds these features, as today's code trains them."""
     path = features_path(images, recipe)
     if not path.exists():
         return False
     with np.load(path) as stored:
-        return "code" not in stored or stored["code"].item() == _code_digest(recipe)
+        return "code" in stored and stored["code"].item() == _code_digest(recipe)
 
 
 def _code_digest(recipe: Recipe) -> str:
@@ -69,7 +65,7 @@ def _code_digest(recipe: Recipe) -> str:
 
 def features_path(images: Mnist | Cifar10, recipe: Recipe) -> Path:
     """Return where the cache keeps these features."""
-    settings = json.dumps([FORMAT_VERSION, images.digests(), recipe.key()], sort_keys=True)
+    settings = json.dumps([FORMAT_VERSION, images.digests(), asdict(recipe)], sort_keys=True)
     key = hashlib.sha256(settings.encode()).hexdigest()[:16]
     return cache_folder() / "features" / f"{recipe.network.rsplit('.', 1)[-1]}-{key}.npz"
 
@@ -77,16 +73,6 @@ def features_path(images: Mnist | Cifar10, recipe: Recipe) -> Path:
 def missing_modules() -> list[str]:
     """Return what computing features needs, and is not installed."""
     return [name for name in EXTRA_MODULES if find_spec(name) is None]
-
-
-def load_collapsed(keep: float, **features: Any) -> Dataset:
-    """Return features that have only the share `keep` of their distance from their class's mean."""
-    full = load_features(**features)
-    assert full.y is not None
-    means = np.array([full.X[full.y == code].mean(axis=0) for code in range(full.n_clusters)])
-    # The accuracies tell the tables that a network saw the labels.
-    accuracies = {name: value for name, value in full.notes.items() if name.endswith("accuracy")}
-    return labelled(means[full.y] + keep * (full.X - means[full.y]), full.y, **accuracies)
 
 
 def _require_extra() -> None:
@@ -108,19 +94,16 @@ def _compute(images: Mnist | Cifar10, recipe: Recipe, device: str | None, path: 
 
     checkpoint = path.with_name(f"{path.stem}-{_code_digest(recipe)}.checkpoint")
     X, notes = learn_features(train, test, recipe, checkpoint, device)
-    notes = _save(path, X, train.classes, notes, recipe)
+    notes["class_silhouette"] = _class_silhouette(X, train.classes)
+    with replacing(path) as scratch:
+        np.savez(scratch, X=X, y=train.classes, notes=json.dumps(notes), code=_code_digest(recipe))
     facts = ", ".join(f"{name.replace('_', ' ')} {value:.4f}" for name, value in notes.items())
     print(f"{path.stem}: {facts}", file=sys.stderr)
     checkpoint.unlink(missing_ok=True)
 
 
-def _save(
-    path: Path, X: np.ndarray, y: np.ndarray, notes: dict[str, float], recipe: Recipe
-) -> dict[str, float]:
-    """Cache the features, and note how far they have collapsed onto their classes."""
+def _class_silhouette(X: np.ndarray, y: np.ndarray) -> float:
+    """Return how far the features have collapsed onto their classes."""
     standardised = StandardScaler().fit_transform(X.astype(np.float64))
     silhouette = silhouette_score(standardised, y, sample_size=SILHOUETTE_ROWS, random_state=0)
-    notes = notes | {"class_silhouette": round(float(silhouette), 4)}
-    with replacing(path) as scratch:
-        np.savez(scratch, X=X, y=y, notes=json.dumps(notes), code=_code_digest(recipe))
-    return notes
+    return round(float(silhouette), 4)

@@ -1,7 +1,6 @@
 """The settings that define a set of learned features."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -19,10 +18,3 @@ class Recipe:
     seed: int = 0
     max_images: int | None = None
     centre_loss: float = 0.0  # The weight of a term that draws features to their class's mean.
-
-    def key(self) -> dict[str, Any]:
-        """Return the settings, so that features cached before one was added are still found."""
-        settings = asdict(self)
-        if not self.centre_loss:
-            del settings["centre_loss"]
-        return settings

@@ -34,7 +34,6 @@ class Hypothesis:
     pick: str = "best"  # Or "closest" to the published row.
     by: str = "acc"  # The metric by which a candidate is the best.
     metrics: list[str] | None = None
-    undefined: float | None = None  # What an undefined score is written as.
     factors: Sequence[float] = (1,)  # A candidate's scores may be multiplied by any of these.
     evidence: str = ""  # What speaks for it, other than the published scores.
 
@@ -114,8 +113,6 @@ def _candidates(
     tolerances: list[list[float]] = []
     merits: list[float] = []
     for (dataset, algo), runs in stand_ins:
-        if hypothesis.undefined is not None:
-            runs = runs.fillna(dict.fromkeys(metrics, hypothesis.undefined))
         if hypothesis.single_runs:
             names += [f"{algo} on {dataset}, seed {seed}" for seed in runs.seed]
             scores += runs[metrics].to_numpy().tolist()

@@ -181,7 +181,6 @@ class Sweep:
 
     @classmethod
     def load(cls, path: Path) -> "Sweep":
-        path = _current(path)
         try:
             return cls._read(path)
         except (OSError, ValueError) as error:
@@ -216,23 +215,18 @@ def entry_of(algo: str, chosen: Any) -> str:
 
 def beside(runs: Path, protocol: str) -> Path:
     """Return where an experiment that also runs a second protocol keeps the rows of that."""
-    return _current(runs).parent / protocol / "runs.csv"
+    return runs.parent / protocol / "runs.csv"
 
 
 def load_tables(runs: Path) -> dict[str, Sweep]:
     """Return a sweep for each protocol: first those in `runs`, and then those kept beside it."""
     tables = Sweep.load(runs).by_protocol()
-    for facts in sorted(_current(runs).parent.glob("*/runs.json")):
+    for facts in sorted(runs.parent.glob("*/runs.json")):
         sweep = Sweep.load(facts.with_suffix(".csv"))
         # Any other folder is a job of a multirun, or the output of another command.
         if list(sweep.protocols) == [facts.parent.name]:
             tables.setdefault(sweep.protocol, sweep)
     return tables
-
-
-def _current(runs: Path) -> Path:
-    moved = runs.parent.name == "runs" and not runs.exists()  # Results were first published there.
-    return runs.parent.parent / runs.stem / "runs.csv" if moved else runs
 
 
 def are_plain(protocols: Protocols) -> bool:

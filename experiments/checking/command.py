@@ -48,7 +48,7 @@ def check(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
             settings = settings_of(own) | fewer
             trials.check_trials(session, path, settings, findings, is_whole=not fewer)
     with progress.paused():
-        conclude(findings, may_be_partial=bool(config.get("partial")))
+        conclude(findings, may_be_partial=bool(config.partial))
 
 
 def _cells(path: Path, asked: Selection, findings: Findings) -> list[Cell]:

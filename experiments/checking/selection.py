@@ -71,7 +71,7 @@ def asked(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
     if "seeds" in keys:
         listed_seeds = seeds_of(config.seeds)
         seeds = config.seeds if isinstance(config.seeds, int) else listed_seeds
-    networks = config.get("networks")
+    networks = config.networks
     return Selection(
         experiment=config.experiment.name if "experiment" in groups else None,
         datasets=names("dataset", specs.dataset),
@@ -80,7 +80,7 @@ def asked(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
         metrics=list(config.metric) if "metric" in keys else [],
         seeds=seeds,
         networks=None if networks is None else checked_networks(networks),
-        is_quick=bool(config.get("quick")),
+        is_quick=bool(config.quick),
     )
 
 

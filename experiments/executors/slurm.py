@@ -37,14 +37,14 @@ def check_training(config: DictConfig, columns: Sequence[Column]) -> None:
     """Refuse to train where jobs are submitted, unless that is in a job or `device` asks for it."""
     submits = config.executor.get("launcher") == "submitit_slurm"
     is_in_a_job = "SLURMD_NODENAME" in os.environ  # Unlike SLURM_JOB_ID, salloc does not set it.
-    if not submits or is_in_a_job or config.get("device"):
+    if not submits or is_in_a_job or config.device:
         return
     names = {one.dataset.name: None for one in columns if untrained(one.settings)}
     if not names:
         return
     entries = ",".join(f"'{name}'" if " " in name else name for name in names)
     overrides = [f"datasets=[{entries}]", "algo=kmeans", "seeds=1", "metric=acc"]
-    if config.get("networks"):
+    if config.networks:
         overrides.append(f"networks={config.networks}")
     raise UsageError(
         f"the networks of {', '.join(names)} are not trained yet, and would train on this node. "

@@ -22,7 +22,12 @@ from experiments.planning.configs import (
 from experiments.planning.targets import parameters, takes
 
 DIGITS_OF_A_STEP = 9
-_HYDRAS_FOLDER = re.compile(r"^\+*hydra\.(run|sweep)\.dir=")
+_REFUSED = {
+    "hydra.run.dir": "output=FOLDER",
+    "hydra.sweep.dir": "output=FOLDER",
+    "--config-path": "--config-dir FOLDER, with only your own configs in it",
+    "-cp": "--config-dir FOLDER, with only your own configs in it",
+}
 OF_A_CHECK = ("check", "quick", "partial")
 _HARMLESS = {"executor", "output", "publish", "store", "force", "device", "text_width", *OF_A_CHECK}
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
@@ -31,9 +36,12 @@ _OF_NEW_RUNS = {"seeds", "metric", "networks", "force", "tune", "tune_seeds", "s
 
 def for_hydra(arguments: list[str]) -> list[str]:
     """Return a command's arguments in the form in which Hydra does what they ask."""
+    for key in map(key_of, arguments):
+        if key in _REFUSED:
+            raise UsageError(f"{key} is not supported. Use {_REFUSED[key]}.")
     others = [argument for argument in arguments if argument not in {"-m", "--multirun"}]
     multirun = others != arguments
-    others = [_as_typed(_HYDRAS_FOLDER.sub("output=", argument), multirun) for argument in others]
+    others = [_as_typed(argument, multirun) for argument in others]
     if not multirun:
         return others
     sweeps = {argument: _sweep_in(argument) for argument in others}
@@ -180,9 +188,9 @@ def _refuse_new_runs(keys: list[str]) -> None:
 
 def alterations(config: DictConfig, experiment: Any, choices: dict[str, str]) -> list[str]:
     """Return the settings in which this differs from the experiment whose name it bears."""
-    shipped = is_shipped("experiment", experiment["name"])
-    name = experiment["name"] if shipped else choices["experiment"]
+    is_ours = is_shipped("experiment", experiment["name"])
+    name = experiment["name"] if is_ours else choices["experiment"]
     new = plain(config) | {"experiment": experiment}
-    unaltered = composed([f"experiment={name}"], shipped)
+    unaltered = composed([f"experiment={name}"])
     old = plain(unaltered) | {"experiment": settings_of(unaltered)}
     return [key for key in differences(new, old) if key.split(".")[0] not in _HARMLESS | _NARROWING]

@@ -28,17 +28,12 @@ ConfigStore.instance().store(
 )
 
 
-def composed(overrides: Sequence[str] = (), shipped: bool = False) -> DictConfig:
-    """Compose from the running application's folders or, if `shipped`, from the project's own."""
-    running = GlobalHydra.instance().hydra
-    if running and (not shipped or runs_on_ours()):
+def composed(overrides: Sequence[str] = ()) -> DictConfig:
+    """Compose from our folder of configs, and from any that the running command names."""
+    if GlobalHydra.instance().is_initialized():
         return compose("config", list(overrides))
-    GlobalHydra.instance().clear()
-    try:
-        with initialize_config_dir(str(CONF), version_base="1.3"):
-            return compose("config", list(overrides))
-    finally:
-        GlobalHydra.instance().hydra = running
+    with initialize_config_dir(str(CONF), version_base="1.3"):
+        return compose("config", list(overrides))
 
 
 @contextmanager
@@ -56,25 +51,16 @@ def with_own_configs(folder: str | None) -> Iterator[None]:
         yield
 
 
-def runs_on_ours() -> bool:
-    """Tell whether the project's configs are in use, and no copy that `--config-path` named."""
-    return _folders("main") in ([], [CONF])
-
-
-def all_folders() -> list[Path]:
-    """Return our folder of configs, and then any that the command names."""
-    return list(dict.fromkeys([CONF, *_folders("main"), *_folders("command-line")]))
-
-
-def _folders(provider: str) -> list[Path]:
+def own_folders() -> list[Path]:
+    """Return the folders that the running command names with `--config-dir`."""
     running = GlobalHydra.instance().hydra
     sources = running.config_loader.get_sources() if running else []
-    return [Path(source.path) for source in sources if source.provider == provider]
+    return [Path(source.path) for source in sources if source.provider == "command-line"]
 
 
 def expose_own_modules() -> None:
     """Make the modules in each `--config-dir` importable, here and in the processes of a sweep."""
-    for folder in map(str, _folders("command-line")):
+    for folder in map(str, own_folders()):
         if folder not in sys.path:
             sys.path.append(folder)
             os.environ["PYTHONPATH"] = os.pathsep.join([*_python_path(), folder])
@@ -91,7 +77,7 @@ def is_shipped(group: str, name: str) -> bool:
 def warn_if_hidden(group: str, name: str) -> None:
     """Hydra prefers our config to the user's of that name, and says nothing."""
     ours = CONF / group / f"{name}.yaml"
-    for folder in _folders("command-line"):
+    for folder in own_folders():
         own = folder / group / ours.name
         if own.exists() and ours.exists() and own.read_bytes() != ours.read_bytes():
             print(f"{own} is hidden by our config of that name. Rename it.", file=sys.stderr)

@@ -26,8 +26,6 @@ def sees_labels(metric: Spec) -> bool:
 
 def inputs_of(metric: Spec) -> list[str]:
     """Return what a metric declares that it takes or, failing that, what it seems to."""
-    if metric.about.get("internal"):
-        return OF_MANY
     if "inputs" in metric.about:
         return metric.about["inputs"]
     first_parameter = next(iter(parameters(metric.settings)), None)

@@ -21,7 +21,7 @@ from experiments.planning.configs import is_shipped, plain, warn_if_hidden
 from experiments.planning.data import STANDARDISE
 from experiments.planning.targets import Settings, parameters
 
-ABOUT_A_METRIC = ("label", "better", "inputs", "internal")
+ABOUT_A_METRIC = ("label", "better", "inputs")
 # A word of an entry. It may hold spaces within quotes.
 _WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\S)+""")
 
@@ -61,8 +61,7 @@ class Specs:
     ) -> None:
         self._config = plain(config, resolve=False)
         self._chosen = choices
-        # A user's copy of the main config may name no protocol, and then has our default.
-        self.protocol: Settings = self._config.get("protocol") or _as_shipped(())["protocol"]
+        self.protocol: Settings = self._config["protocol"]
         protocols.check(self.protocol)
         self._overrides = overrides
         self._metric_picks = [item for item in overrides if re.match(r"\+?metric=", item)]
@@ -128,10 +127,9 @@ class Specs:
         return self._metric(name, (self._config.get("metric") or {}).get(name), changes)
 
     def _metric(self, name: str, node: Any, changes: Sequence[str] = ()) -> Spec:
-        shipped = is_shipped("metric", name)
         warn_if_hidden("metric", name)
-        picks = [f"metric={name}"] if shipped or not node else self._metric_picks
-        in_file = self._composed(*picks, shipped=shipped)["metric"].get(name, node)
+        picks = [f"metric={name}"] if is_shipped("metric", name) or not node else self._metric_picks
+        in_file = self._composed(*picks)["metric"].get(name, node)
         node = node or in_file
         if not isinstance(node, dict):
             raise UsageError(f"a metric's settings go under its name, but {name} has none.")
@@ -147,7 +145,7 @@ class Specs:
     def _spec(self, group: str, entry: str, context: dict[str, Any], dataset: str) -> Spec:
         """Resolve an entry, and name it by how it differs from its config's file."""
         name, node = self._node(group, entry, dataset)
-        config = self._composed(f"{group}={name}", shipped=is_shipped(group, name))
+        config = self._composed(f"{group}={name}")
         in_file = config[group]
         if group == "algo":
             in_file = protocols.applied(self._shipped_protocol(), name, dataset, in_file)
@@ -165,7 +163,7 @@ class Specs:
         name = self.protocol["name"]
         if not is_shipped("protocol", name):
             return self.protocol
-        return self._composed(f"protocol={name}", shipped=True)["protocol"]
+        return self._composed(f"protocol={name}")["protocol"]
 
     def _unresolved(self, group: str, entry: str, dataset: str) -> tuple[str, dict[str, Any]]:
         """Return an entry's name and node. `dataset` is the one that an algorithm runs on."""
@@ -173,7 +171,7 @@ class Specs:
         pick = f"{group}={name}"
         config = self._config if self._chosen.get(group) == name else self._composed(pick)
         node = config[group]
-        in_file = self._composed(pick, shipped=is_shipped(group, name))[group]
+        in_file = self._composed(pick)[group]
         altered = _changes(node, in_file)
         self.altered |= {f"{group}.{key}" for key in altered}
         warn_if_hidden(group, name)
@@ -202,10 +200,9 @@ class Specs:
         typed = [item for item in self._overrides if re.match(r"[+~]*algo(\.|=\{)", item)]
         return set(re.findall(r"[.{,] ?(\w+)", " ".join(typed)))
 
-    def _composed(self, *picks: str, shipped: bool = False) -> dict[str, Any]:
+    def _composed(self, *picks: str) -> dict[str, Any]:
         choices = [pick.partition("=") for pick in picks]
-        are_ours = all(is_shipped(group, name) for group, _, name in choices)
-        if shipped or (are_ours and configs.runs_on_ours()):
+        if all(is_shipped(group, name) for group, _, name in choices):
             return _as_shipped(picks)
         if picks not in self._files:
             self._files[picks] = plain(configs.composed(picks), resolve=False)
@@ -234,7 +231,7 @@ def _changed(node: Settings, changes: Sequence[str]) -> Settings:
 
 @functools.cache
 def _as_shipped(picks: tuple[str, ...]) -> dict[str, Any]:
-    return plain(configs.composed(picks, shipped=True), resolve=False)
+    return plain(configs.composed(picks), resolve=False)
 
 
 def _resolved(node: Any, group: str, context: dict[str, Any], key: str | None = None) -> Any:

@@ -14,14 +14,12 @@ PARTS = {
     part.__name__: part
     for part in (fits, samples, quantiser, scaling, covering, startup, streams, out_of_core)
 }
-EARLIER_NAMES = {"iterations": "fits", "convergence": "fits"}
 
 if __name__ == "__main__":
     print_any_character()
     parser = argparse.ArgumentParser(description="Run the benchmarks, by default all of them.")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    names = parser.parse_args().parts or PARTS
-    chosen = dict.fromkeys(EARLIER_NAMES.get(name, name) for name in names)
+    chosen = dict.fromkeys(parser.parse_args().parts or PARTS)
     unknown = set(chosen) - set(PARTS)
     if unknown:
         parser.error(f"{', '.join(unknown)} is not among {', '.join(PARTS)}")

@@ -69,14 +69,11 @@ def test_features_are_learned_again_when_the_code_that_trains_changes(
     assert load.is_cached(Stripes(), LENET)
 
 
-def test_features_that_the_first_release_cached_need_no_training(monkeypatch):
-    monkeypatch.setattr(load, "find_spec", lambda _: None)
-    folder = cache_folder() / "features"
-    folder.mkdir()
-    X, y = np.repeat(np.eye(2), 5, axis=0), np.repeat([0, 1], 5)
-    np.savez(folder / "lenet5-2708b81575740bf9.npz", X=X, y=y, notes='{"train_accuracy": 0.5}')
-    notes = load.load_features(Stripes(), LENET).notes
-    assert notes == {"train_accuracy": 0.5, "class_silhouette": 1.0}
+def test_features_that_name_no_code_count_as_absent():
+    path = load.features_path(Stripes(), LENET)
+    path.parent.mkdir()
+    np.savez(path, X=np.eye(2), y=[0, 1], notes="{}")
+    assert not load.is_cached(Stripes(), LENET)
 
 
 def test_an_interrupted_training_resumes_to_the_same_features(training, monkeypatch, capsys):
@@ -95,14 +92,6 @@ def test_an_interrupted_training_resumes_to_the_same_features(training, monkeypa
     np.testing.assert_array_equal(load.load_features(Stripes(), LENET).X, expected)
     assert epochs == [1, 2, 3]
     assert "resuming after epoch 2" in capsys.readouterr().err
-
-
-def test_collapsed_features_keep_their_classes_means(training):
-    full = load.load_features(Stripes(), LENET)
-    tight = load.load_collapsed(0.25, images=Stripes(), recipe=LENET)
-    for X, wide in ((tight.X[tight.y == c], full.X[full.y == c]) for c in range(4)):
-        np.testing.assert_allclose(X.mean(axis=0), wide.mean(axis=0), atol=1e-4)
-        np.testing.assert_allclose(X.std(axis=0), wide.std(axis=0) / 4, atol=1e-4)
 
 
 def test_the_last_stage_as_products_is_the_same_function(training):

@@ -24,7 +24,6 @@ SIZES = {
     "cod_rna": (59_535, 8, 2),
     "usps": (7291, 256, 10),
     "usps_unsmoothed": (7291, 256, 10),
-    "trial/usps_smoothed": (7291, 256, 10),
     "mnist_raw": (60_000, 784, 10),
 }
 

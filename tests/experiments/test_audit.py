@@ -155,15 +155,6 @@ def test_one_hypothesis_runs_from_the_committed_table(run):
     )
 
 
-@pytest.mark.full
-def test_a_retired_hypothesis_still_runs_by_its_name(run):
-    source = f"experiment.source={ROOT / 'results/table1/runs.csv'}"
-    narrowed = "+experiment.trials.tie_rule.datasets=[sonar]"
-    done = run("experiment=audit", source, "experiment.only=[tie_rule]", narrowed)
-    assert (done.error, len(done.rows)) == ("", 40)
-    assert "tie_rule" not in {*pd.read_csv(ROOT / "results/audit/audit_trials.csv").trial}
-
-
 def test_an_algorithm_that_the_paper_lacks_has_no_impossible_score():
     table = pd.DataFrame({"dataset": "heart", "algo": "mine", "metric": ["acc", "ari", "nmi"]})
     assert causes.impossible_cells(table.assign(paper=np.nan), {"heart": [150, 120]}).empty

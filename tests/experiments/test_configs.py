@@ -1,7 +1,6 @@
 import inspect
 import pkgutil
 import re
-from pathlib import Path
 
 import pytest
 
@@ -41,14 +40,6 @@ def test_every_config_fits_its_target(group, name):
 def test_gev_takes_the_searched_block_size_where_there_is_one():
     sizes = [SPECS.algo("gev_kmeans", n).settings["block_size"] for n in ("usps", "iris")]
     assert sizes == [composed().block_sizes.usps, "auto"]
-
-
-def test_every_released_target_resolves_and_takes_its_released_settings():
-    lines = Path(__file__).with_name("released_targets.txt").read_text().splitlines()
-    assert len(lines) > 40
-    for target, *settings in map(str.split, lines):
-        signature = inspect.signature(pkgutil.resolve_name(target))
-        assert signature.bind_partial(**dict.fromkeys(settings))
 
 
 def test_the_twelve_algorithms_look_different():

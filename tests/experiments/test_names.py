@@ -1,6 +1,5 @@
 """A run is named by its resolved settings, and only an unaltered one is held against the paper."""
 
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -56,14 +55,9 @@ def test_an_altered_metric_loses_its_verdict_alone(run):
     assert judged() == ["acc"]
 
 
-def test_an_edited_copy_of_the_configs_is_told_from_ours(run, tmp_path):
-    shutil.copytree(CONF, "copy")
-    gpd = Path("copy/algo/gpd_kmeans++.yaml")
-    gpd.write_text(gpd.read_text().replace("alpha: 0.2", "alpha: 0.7"))
-    done = run(*ONE_CELL, "--config-path", tmp_path / "copy")
-    assert (set(done.rows.algo), judged()) == ({"gpd_kmeans++ alpha=0.7"}, [])
-    shutil.copytree("copy/algo", "conf/algo")
-    assert "hidden by our config" in run("algos=[gmm,gpd_kmeans++]", "dataset=iris", "seeds=1").err
+def test_a_copy_of_one_of_our_configs_is_said_to_be_hidden(run, add):
+    add("algo/gmm", (CONF / "algo/gmm.yaml").read_text().replace("max_iter: 100", "max_iter: 1"))
+    assert "hidden by our config" in run("algo=gmm", "dataset=iris", "seeds=1").err
 
 
 def test_one_run_has_one_name_however_it_is_asked_for():

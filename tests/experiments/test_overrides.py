@@ -26,12 +26,18 @@ def test_a_range_has_the_values_that_were_meant(typed, values):
     assert for_hydra([f"+algo.x={typed}", "-m"]) == ["-m", f"+algo.x={values}"]
 
 
-@pytest.mark.full
-@pytest.mark.parametrize("flags", [[], ["-m"]])
-@pytest.mark.parametrize("key", ["hydra.run.dir", "hydra.sweep.dir"])
-def test_hydras_own_folder_takes_the_output(run, key, flags):
-    assert run(*flags, *IRIS, f"{key}=there").rows is None
-    assert len(pd.read_csv("there/runs.csv")) == 1
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        ("hydra.run.dir=there", "output=FOLDER"),
+        ("-m ++hydra.sweep.dir=there", "output=FOLDER"),
+        ("--config-path conf", "--config-dir"),
+        ("--config-path=conf", "--config-dir"),
+    ],
+)
+def test_hydras_own_way_to_name_a_folder_is_refused_with_ours(run, arguments, advice):
+    (line,) = run(*IRIS, *arguments.split()).error.splitlines()
+    assert advice in line
 
 
 @pytest.mark.full

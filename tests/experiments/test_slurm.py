@@ -6,16 +6,13 @@ import shlex
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from datasets.features.load import features_path
 from experiments.errors import UsageError
 from experiments.executors import submitit as executor
 from experiments.executors.slurm import check_training
 from experiments.planning.configs import composed
 from experiments.planning.plan import plan_sweep
-from experiments.planning.targets import create
 from tests.support import SPECS
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="SLURM does not run on Windows")
@@ -73,11 +70,7 @@ def test_networks_are_not_trained_on_the_login_node(monkeypatch):
 
     check_training(composed(["executor=slurm", "device=cpu"]), columns)
     check_training(composed(["executor=submitit_local"]), columns)
-    for column in columns[1:]:
-        settings = column.settings
-        path = features_path(create(settings["images"]), create(settings["recipe"]))
-        path.parent.mkdir(exist_ok=True)
-        np.savez(path)
+    monkeypatch.setattr("experiments.planning.needs.is_cached", lambda *_: True)
     check_training(composed(["executor=slurm"]), columns)
 
 

@@ -10,7 +10,7 @@ from sklearn.metrics import silhouette_score
 from experiments.analysis import summary
 from experiments.analysis.paired import holm, paired_tests, wilcoxon
 from experiments.analysis.sweep import Sweep
-from experiments.silhouette import silhouette_scores
+from experiments.running.silhouette import silhouette_scores
 
 
 def sweep_of(**scores):

@@ -1,4 +1,0 @@
-_target_: baselines.imitations.OutOfOrder
-algorithm:
-  _target_: sklearn.cluster.BisectingKMeans
-  init: k-means++

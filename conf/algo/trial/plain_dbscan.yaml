@@ -1,3 +1,0 @@
-_target_: sklearn.cluster.DBSCAN
-eps: 0.5
-min_samples: 5
