@@ -33,7 +33,7 @@ def audit(
     `source` holds the runs of the Table 1 to audit, and no hypothesis repeats them. If a fitted
     protocol has a table beside it, each of that protocol's settings is a hypothesis too.
     """
-    tables = load_tables(Path(source))
+    tables = {name: one.compared() for name, one in load_tables(Path(source)).items()}
     audited = _audited(tables, source)
     hypotheses = _hypotheses(session, tables, trials, only)
     sweep = _measure(session, name, tables, list(hypotheses.values()), min_blocks)

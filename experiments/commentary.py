@@ -26,7 +26,7 @@ class Commentary:
         if column.missing:
             return [], self._new([f"Going on without {column.dataset.name}."])
         sweep = next(sweep for sweep in sweeps if sweep.protocol == column.protocol)
-        return self._column(sweep, column.dataset.name)
+        return self._column(sweep.compared(), column.dataset.name)
 
     def at_the_end(self, session: Session, parts: list[Scores]) -> None:
         for scores in parts:

@@ -37,6 +37,7 @@ def compare(
     overall_against: list[str] | None = None,
     causes_protocol: str | None = None,
     tune: str | list[str] | None = None,
+    aside: Sequence[str] = (),
 ) -> Files:
     """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`.
 
@@ -54,6 +55,7 @@ def compare(
         raise UsageError(f"the {session.protocol} protocol is fitted, and so cannot be tuned.")
     protocols = list(dict.fromkeys([session.protocol, *as_list(second_protocol or None)]))
     commentary = Commentary(session.protocol)
+    wholes: dict[str, Sweep] = {}
 
     def analysed(sweep: Sweep) -> Scores:
         sweep = replace(sweep, title=title, notes=list(notes))
@@ -62,14 +64,16 @@ def compare(
         if sweep.protocol == second_protocol:
             sweep.name = f"{name}_{sweep.protocol}"
             sweep.title += f", {sweep.protocol}"
+        sweep.aside = sweep.aside or [entry for entry in aside if entry in sweep.algos]
         if sweep.pending:
             sweep.title += ", partial"
+        wholes[sweep.protocol] = sweep
         return Scores(sweep)
 
     def tables_of(parts: list[Scores]) -> dict[str, Any]:
         files: dict[str, Any] = {}
         for scores in parts:
-            sweep = scores.sweep
+            sweep = wholes[scores.sweep.protocol]
             folder = "" if sweep.protocol == session.protocol else f"{sweep.protocol}/"
             files |= {folder + file: text for file, text in sweep.files().items()}
             if causes is not None and _was_audited(sweep, causes_protocol):
@@ -86,6 +90,8 @@ def compare(
 
     wanted = _unless_skipped(session, protocols, skip or {})
     entries = [*algos, *as_list(against)]
+    aside = [entry for entry in aside if entry.split()[0] in entries and entry not in entries]
+    entries += aside
     tuner = Tuner(datasets, entries, as_list(tune), wanted)
     sweeps = session.sweeps(
         name,
@@ -97,7 +103,6 @@ def compare(
         on_column,
         tuner,
         wanted=wanted,
-        untuned=True,
     )
     if any(sweep.rows.empty for sweep in sweeps):
         return {}

@@ -12,8 +12,9 @@ import pandas as pd
 
 from experiments.analysis.causes import UNEXPLAINED
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import load_tables
+from experiments.analysis.sweep import in_words, load_tables
 from experiments.analysis.times import timing_frame
+from experiments.analysis.upgrade import in_the_first_layout
 from experiments.errors import UsageError
 from experiments.figures.comparison import comparison_figures
 from experiments.planning import catalogue
@@ -103,11 +104,8 @@ def _long_report(folder: Path) -> Files:
 
 
 def _published_scores(results: Path, name: str) -> list[Scores]:
-    # The second is where the first release published them.
-    for path in (results / name / "runs.csv", results / "runs" / f"{name}.csv"):
-        if path.exists():
-            return [Scores(sweep) for sweep in load_tables(path).values()]
-    return []
+    path = in_the_first_layout(results).get(name, results / name / "runs.csv")
+    return [Scores(sweep) for sweep in load_tables(path).values()] if path.exists() else []
 
 
 def _printed_tables(folder: Path, config: str) -> list[Section]:
@@ -170,7 +168,7 @@ def page_of(
         sections=[section for section in [*sections, *other_tables] if section.tables],
         opening=opening,
         closing=closing,
-        environments=sorted({line for part in parts for line in part.sweep.environments}),
+        environments=sorted({in_words(one) for part in parts for one in part.sweep.environments}),
         command=shlex.join(main.sweep.command),
         commit=main.sweep.commit,
     )
@@ -182,7 +180,7 @@ def _sections(scores: Scores, is_main: bool) -> list[Section]:
     if is_main:
         return [
             chosen_settings(scores),
-            layout.untuned(scores),
+            layout.aside(scores),
             layout.ranks(scores),
             overall.friedman(scores),
             overall.pairwise(scores),

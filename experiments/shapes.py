@@ -8,7 +8,7 @@ import pandas as pd
 
 from datasets.suite import count_labellings
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import Sweep, csv_text, protocol_notes
+from experiments.analysis.sweep import Sweep, csv_text, in_words, protocol_notes
 from experiments.figures.comparison import rank_figure
 from experiments.figures.shapes import picture
 from experiments.session import Files, Session, seeds_of
@@ -109,4 +109,4 @@ def _section_of_sets(sweep: Sweep, by_set: pd.DataFrame) -> Section:
         cells = [Cell(number(score, ".2f"), bold=score == scores.max()) for score in scores]
         rows.append([Cell(name), *cells])
     table = Table(["Set", *sweep.algos.values()], rows)
-    return Section("ARI on each set", [table], sweep.environments)
+    return Section("ARI on each set", [table], [*map(in_words, sweep.environments)])

@@ -7,7 +7,7 @@ import pandas as pd
 from datasets.missing import in_brief
 from experiments.analysis.choices import tuned_pairs
 from experiments.analysis.summary import paper_datasets
-from experiments.analysis.sweep import DECIMALS, Sweep, Tuning
+from experiments.analysis.sweep import DECIMALS, Sweep, Tuning, distinct
 from experiments.planning import protocols
 from experiments.planning.plan import Column, Plan, runs_of
 from experiments.planning.specs import Spec, Specs
@@ -28,11 +28,11 @@ class Tally:
     tuning: Tuning = field(default_factory=dict)
     search: Sweep | None = None
     scored: dict[Column, list[scoring.Row]] = field(default_factory=dict)
-    environments: set[str] = field(default_factory=set)
+    environments: list[dict] = field(default_factory=list)
 
     def add(self, column: Column, outcomes: dict[str, Outcome], store: Store, force: bool) -> None:
         self.scored[column] = scoring.scored_rows(column.rows, outcomes, self.metrics, store, force)
-        self.environments |= {outcomes[run.key].environment for run in runs_of(column.rows)}
+        self.environments += [outcomes[run.key].environment for run in runs_of(column.rows)]
 
     def sweep(self) -> Sweep:
         """Return the rows, with all that their tables need to know."""
@@ -46,7 +46,7 @@ class Tally:
             algos={algo.name: algo.label for algo in algos},
             metrics={metric.name: metric.label for metric in self.metrics},
             pairs=tuned_pairs(self.plan.pairs, self.tuning),
-            environments=sorted(self.environments - {""}),
+            environments=distinct(filter(None, self.environments)),
             name=self.name,
             lower_is_better=[x.name for x in self.metrics if x.about.get("better") == "lower"],
             protocols=protocols.described(self.specs.protocol),

@@ -15,6 +15,8 @@ title: "Table 1: scores on the paper's data sets"
 # Across the sets, the paper's foremost method is tested against each of the others. Ten sets could
 # show nothing after a correction for all 66 pairs.
 overall_against: [gpd_kmeans++]
+# GEV with the default block size, which sees no labels. The paper has no such rows.
+aside: [gev_kmeans block_size=auto, gev_kmeans++ block_size=auto]
 second_protocol: reconstructed
 causes: results/audit/audit_causes.csv
 causes_protocol: fair  # That of the audited table. The causes hold for no other.

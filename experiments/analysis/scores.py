@@ -13,8 +13,9 @@ from experiments.analysis.sweep import Sweep
 class Scores:
     """The frames from which a sweep's files, report and terminal output are laid out."""
 
-    def __init__(self, sweep: Sweep) -> None:
-        self.sweep = sweep
+    def __init__(self, whole: Sweep) -> None:
+        self.aside = whole.of_algos(whole.aside)
+        self.sweep = sweep = whole.compared()
         self.cells = summary.cells(sweep)
         self.paired = paired_tests(sweep)
         self.judged = self.cells[self.cells.paper.notna()]

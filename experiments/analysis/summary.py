@@ -93,7 +93,6 @@ def cells(sweep: Sweep) -> pd.DataFrame:
             ours = spread(runs, metric)
             paper = published_scores().get((dataset, algo, metric), math.nan)
             judged = "" if failed else verdict(ours["mean"], ours["tolerance"], paper)
-            untuned = runs.get(f"{metric}_untuned", pd.Series([], dtype=float)).mean()
             rows.append(
                 {
                     "dataset": dataset,
@@ -105,11 +104,10 @@ def cells(sweep: Sweep) -> pd.DataFrame:
                     "verdict": judged,
                     "failed": failed,
                     "tuned": tuned,
-                    "untuned": untuned,
                     "exact": is_exact(ours["mean"], paper),
                 }
             )
-    columns = [*COLUMNS, "network_sd", "tolerance", "tuned", "untuned", "exact"]
+    columns = [*COLUMNS, "network_sd", "tolerance", "tuned", "exact"]
     return pd.DataFrame(rows, columns=columns).round(DECIMALS)
 
 
@@ -159,8 +157,7 @@ def mean_ranks(table: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
 def diagnostics(sweep: Sweep) -> pd.DataFrame:
     """Return the means of what the runs noted: iterations, clusters found, noise and the like."""
     left_out = ["seed", "seconds", "mle_seconds", "worker_peak_gb", "network", "tuned"]
-    left_out += sweep.swept
-    left_out += [metric + suffix for metric in sweep.metrics for suffix in ("", "_untuned")]
+    left_out += [*sweep.swept, *sweep.metrics]
     done = sweep.rows[sweep.rows.status == "ok"].drop(columns=left_out, errors="ignore")
     means = done.groupby(["dataset", "algo"], sort=False).mean(numeric_only=True)
     return means.dropna(axis=1, how="all").reset_index().round(4)

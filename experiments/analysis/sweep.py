@@ -1,7 +1,7 @@
 """The outcome of a sweep: a row for each run, and what its tables need to know."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,17 +9,15 @@ from typing import Any
 import pandas as pd
 
 from evtkmeans._internal_api import as_text
+from experiments.analysis.upgrade import FORMAT_VERSION, upgrade
 from experiments.errors import UsageError
 
-# Earlier versions lack fields that have defaults, and name one baseline in the place of a list.
-FORMAT_VERSION = 5
 DECIMALS = 6
-DEFAULT_PROTOCOL = "fair"  # That of stored runs which name none.
-REDRAWN = {"figure4", "figure5", "figure6"}  # Those of earlier versions, which do not say so.
 TUNED_BY = " tune="  # Joins the name of an algorithm to that of the metric which tuned it.
 SEARCH = "tuning.csv"  # Holds the runs of the candidates, beside `runs.csv`.
 
 Protocols = dict[str, dict[str, Any]]  # Names, and what the outputs say of each.
+Environment = dict[str, Any]  # The hardware and the versions with which runs were made.
 Tuning = dict[str, dict[str, Any]]  # Algorithms, and how each was tuned.
 
 
@@ -34,15 +32,16 @@ class Sweep:
     pairs: dict[str, list[str]] = field(default_factory=dict)  # Whom each is tested against.
     missing: dict[str, str] = field(default_factory=dict)  # Data sets, and why.
     data_notes: dict[str, dict[str, float]] = field(default_factory=dict)
-    environments: list[str] = field(default_factory=list)
+    environments: list[Environment] = field(default_factory=list)
     name: str = "scores"
     title: str = "Scores"
     notes: list[str] = field(default_factory=list)
     lower_is_better: list[str] = field(default_factory=list)  # Metrics.
     class_sizes: dict[str, list[int]] = field(default_factory=dict)  # Of the paper's sets.
-    protocols: Protocols = field(default_factory=lambda: {DEFAULT_PROTOCOL: {}})
+    protocols: Protocols = field(default_factory=lambda: {"fair": {}})
     starts: dict[str, str] = field(default_factory=dict)  # Algorithms of one value start alike.
     baselines: list[str] = field(default_factory=list)  # Of the tests across the data sets.
+    aside: list[str] = field(default_factory=list)  # Algorithms that are not ranked or tested.
     latex_labels: dict[str, list[str]] = field(default_factory=dict)  # LaTeX, and text after it.
     command: list[str] = field(default_factory=list)  # The arguments of run.py.
     commit: str = ""
@@ -55,9 +54,6 @@ class Sweep:
     text_width: float | None = None  # In points, if LaTeX tables are for a page of one column.
     tuning: Tuning = field(default_factory=dict)
     search: "Sweep | None" = None  # The runs from which `tune` chose.
-
-    def __post_init__(self) -> None:
-        self.pairs = joined_pairs([self.pairs])
 
     @property
     def protocol(self) -> str:
@@ -80,6 +76,14 @@ class Sweep:
             rows = self.rows[self.rows.protocol == protocol]
             parts[protocol] = replace(self, name=name, rows=rows, protocols={protocol: facts})
         return parts
+
+    def of_algos(self, names: Collection[str]) -> "Sweep":
+        algos = {name: label for name, label in self.algos.items() if name in names}
+        return replace(self, rows=self.rows[self.rows.algo.isin(names)], algos=algos, aside=[])
+
+    def compared(self) -> "Sweep":
+        """Return this sweep without the algorithms that stand aside."""
+        return self.of_algos(self.algos.keys() - self.aside) if self.aside else self
 
     def with_protocol_column(self, table: pd.DataFrame) -> pd.DataFrame:
         """Name the protocol in a table, unless it is plain or the table's file is named for it."""
@@ -195,14 +199,12 @@ class Sweep:
         )
         facts = json.loads(path.with_suffix(".json").read_bytes())
         rows = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
-        if facts.pop("version") not in range(1, FORMAT_VERSION + 1):
+        if facts["version"] not in range(1, FORMAT_VERSION + 1):
             raise UsageError(f"{path} was written by a newer release of evtkmeans.")
-        facts.setdefault("redrawn", facts.get("name") in REDRAWN)
         for column in ("dataset", "algo"):  # Undo the guard against formulas.
             guarded = {as_text(name): name for name in facts[f"{column}s"]}
             rows[column] = rows[column].replace(guarded)
-        if "protocol" not in rows:
-            rows["protocol"] = DEFAULT_PROTOCOL
+        rows, facts = upgrade(rows, facts)
         if facts.get("tuning") and path.with_name(SEARCH).exists():
             facts["search"] = cls.load(path.with_name(SEARCH))
         return cls(rows.fillna({"error": ""}), **facts)
@@ -251,14 +253,15 @@ def pairs_against(algos: Iterable[str], baselines: list[str]) -> dict[str, list[
     return pairs
 
 
-def joined_pairs(parts: Iterable[Mapping[str, str | list[str]]]) -> dict[str, list[str]]:
-    """Return each algorithm's baselines in all the parts, which may give a name for a list."""
-    pairs: dict[str, list[str]] = {}
-    for part in parts:
-        for algo, baselines in part.items():
-            named = [baselines] if isinstance(baselines, str) else baselines
-            pairs[algo] = list(dict.fromkeys([*pairs.get(algo, []), *named]))
-    return pairs
+def in_words(environment: Environment) -> str:
+    versions = ", ".join(f"{name} {version}" for name, version in environment["versions"].items())
+    machine = "{processor}, {cores} cores, {memory_gib} GiB, {system}".format(**environment)
+    return f"{machine}; {versions}"
+
+
+def distinct(environments: Iterable[Environment]) -> list[Environment]:
+    by_words = {in_words(environment): environment for environment in environments}
+    return [by_words[words] for words in sorted(by_words)]
 
 
 def merged(sweeps: list[Sweep]) -> Sweep:
@@ -280,9 +283,12 @@ def merged(sweeps: list[Sweep]) -> Sweep:
         whole.packages |= sweep.packages
         whole.own_code |= sweep.own_code
         whole.tuning |= sweep.tuning
+        for algo, baselines in sweep.pairs.items():
+            whole.pairs[algo] = list(dict.fromkeys([*whole.pairs.get(algo, []), *baselines]))
     whole.redrawn = any(sweep.redrawn for sweep in sweeps)
-    whole.pairs = joined_pairs(sweep.pairs for sweep in sweeps)
-    whole.environments = sorted({line for sweep in sweeps for line in sweep.environments})
+    compared = {algo for sweep in sweeps for algo in sweep.compared().algos}
+    whole.aside = [algo for algo in whole.algos if algo not in compared]
+    whole.environments = distinct(one for sweep in sweeps for one in sweep.environments)
     whole.lower_is_better = sorted({name for sweep in sweeps for name in sweep.lower_is_better})
     whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
     whole.command = sweeps[0].command

@@ -10,8 +10,6 @@ from experiments.checking.selection import Selection, is_among
 from experiments.planning.catalogue import About
 from experiments.planning.plan import OF_NETWORK
 
-UNTUNED = "_untuned"
-
 
 @dataclass(eq=False)
 class Recorded:
@@ -44,10 +42,7 @@ class Cell:
     @property
     def scores(self) -> list[str]:
         """The columns to compare. Times belong to one machine, so there the iterations count."""
-        names = list(self.table.metrics)
-        if self.all_runs.filter(like=UNTUNED).notna().any(axis=None):
-            names += [metric + UNTUNED for metric in self.table.metrics]
-        return [name for name in names if name in self.all_runs] or ["n_iter"]
+        return [name for name in self.table.metrics if name in self.all_runs] or ["n_iter"]
 
     def add_seeds(self) -> None:
         """Ask for twice as many seeds again."""

@@ -19,8 +19,11 @@ def changes(cell: Cell, measured: Measured) -> Iterator[str]:
         recorded = before.own_code.get(name, module)
         if recorded["digest"] != module["digest"]:
             yield f"Your module {name} has changed. It was {_state(recorded['commit'])}."
-    for line in before.environments:
-        yield from _differences(_facts(line), _facts(environment.describe()))
+    today = environment.describe()
+    for then in before.environments:
+        if then["processor"] != today["processor"]:
+            yield f"The processor was {then['processor']}, and is {today['processor']}."
+        yield from _differences(then["versions"], today["versions"])
     yield from _differences(before.packages, now.packages)
     if before.commit and now.commit and before.commit != now.commit:
         yield f"evtkmeans was at commit {_short(before.commit)}, and is at {_short(now.commit)}."
@@ -46,14 +49,6 @@ def _settings(text: str) -> list[str]:
 
 def _only_in(some: Iterable[str], others: list[str]) -> str:
     return " ".join(setting for setting in some if setting not in others) or "no such setting"
-
-
-def _facts(line: str) -> dict[str, str]:
-    """Read a line that `environment.describe` wrote."""
-    machine, _, software = line.partition("; ")
-    versions = (part.rpartition(" ") for part in software.split(", "))
-    processor = re.sub(r", \d+ cores.*", "", machine)
-    return {"The processor": processor} | {name: version for name, _, version in versions}
 
 
 def _differences(before: dict[str, str], now: dict[str, str]) -> Iterator[str]:

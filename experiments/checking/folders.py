@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from experiments import output
+from experiments.analysis.upgrade import in_the_first_layout
 from experiments.errors import UsageError
 
 TRIALS = "trials.csv"
@@ -15,8 +16,7 @@ def results_in(folder: Path) -> list[Path]:
     found = _rows_in(folder)
     if not found:
         found = [path for child in _children(folder) for path in _rows_in(child)]
-        # The first release published all its rows in one folder.
-        found += [path.with_suffix(".csv") for path in sorted(folder.glob("runs/*.json"))]
+        found += in_the_first_layout(folder).values()
     if not found:
         raise UsageError(f"{folder} holds no runs that evtkmeans wrote, so it cannot be checked.")
     return found

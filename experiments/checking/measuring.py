@@ -8,7 +8,7 @@ import pandas as pd
 from hydra.errors import MissingConfigException
 
 from experiments.analysis.sweep import Sweep
-from experiments.checking.cells import UNTUNED, Cell, Recorded, by_run
+from experiments.checking.cells import Cell, Recorded, by_run
 from experiments.errors import UsageError
 from experiments.planning import contracts, costs
 from experiments.planning.configs import composed
@@ -67,7 +67,6 @@ def _tally(specs: Specs, group: list[Cell]) -> Tally:
         first.seeds,
         first.n_networks,
         redraw=first.table.sweep.redrawn,
-        untuned=any(score.endswith(UNTUNED) for cell in group for score in cell.scores),
     )
     return Tally(first.table.sweep.name, specs, plan, _metrics(first.table))
 

@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,12 +39,10 @@ class Planned(NamedTuple):
     algo: str
     run: Run
     marks: dict[str, Any]
-    untuned: Run | None
 
 
 def runs_of(rows: Iterable[Planned]) -> list[Run]:
-    """Return each row's run and, after it, that with the default block size, if any."""
-    return [run for row in rows for run in (row.run, row.untuned) if run]
+    return [row.run for row in rows]
 
 
 class Version(NamedTuple):
@@ -68,7 +65,6 @@ class Column:
     network: int  # Its place among the data set's networks, from 0.
     versions: list[Version]
     algos: list[Spec]
-    untuned: bool
     wanted: Wanted
     rows: list[Planned] = field(default_factory=list)
     notes: dict[str, float] = field(default_factory=dict)  # Such as the accuracy of a network.
@@ -106,7 +102,7 @@ class Column:
         return [row for part in parts for row in part]
 
     def _planned(self, version: Version, data_digest: str, algos: list[Spec]) -> list[Planned]:
-        parts = (_rows(self.dataset.name, version, data_digest, one, self.untuned) for one in algos)
+        parts = (_rows(self.dataset.name, version, data_digest, one) for one in algos)
         return [row for part in parts for row in part]
 
     def _note_facts(self, version: Version, raw: Dataset) -> None:
@@ -143,13 +139,11 @@ def plan_sweep(
     seeds: Sequence[int],
     networks: int | None = None,
     redraw: bool = False,
-    untuned: bool = False,
     wanted: Wanted = lambda dataset, algo: True,
 ) -> Plan:
     """Plan each `wanted` algorithm on each set, and check all names. No data are loaded.
 
-    With `redraw`, each seed draws its own data, if the set takes a `seed`. With `untuned`, an
-    algorithm whose block size saw the labels also runs with its default.
+    With `redraw`, each seed draws its own data, if the set takes a `seed`.
     """
     plan = Plan(redrawn=redraw)
     algos_on: dict[str, dict[str, Spec]] = {}
@@ -169,25 +163,14 @@ def plan_sweep(
     for name, dataset in plan.datasets.items():
         own = list(algos_on[name].values())
         for network, versions in enumerate(_versions_by_network(dataset, seeds, networks, redraw)):
-            plan.columns.append(Column(protocol, dataset, network, versions, own, untuned, wanted))
+            plan.columns.append(Column(protocol, dataset, network, versions, own, wanted))
     return plan
 
 
-def _rows(
-    dataset: str, version: Version, data_digest: str, algo: Spec, untuned: bool
-) -> list[Planned]:
+def _rows(dataset: str, version: Version, data_digest: str, algo: Spec) -> list[Planned]:
     """Plan one algorithm on one version of a data set."""
     runs = _runs(version, data_digest, algo.settings)
-    marks = version.marks | algo.marks
-    defaults = []
-    if algo.untuned:
-        marks["tuned"] = 1
-        if untuned:
-            defaults = _runs(version, data_digest, algo.untuned)
-    return [
-        Planned(dataset, algo.name, run, marks, default)
-        for run, default in zip_longest(runs, defaults)
-    ]
+    return [Planned(dataset, algo.name, run, version.marks | algo.marks) for run in runs]
 
 
 def _note_partners(plan: Plan, specs: Specs, algo: Spec) -> None:

@@ -34,7 +34,6 @@ class Spec:
     label: str
     settings: Settings
     about: dict[str, Any]
-    untuned: Settings | None = None  # Without the block size that a search chose by the labels.
     marks: dict[str, Any] = field(default_factory=dict)  # Further columns of its rows.
 
     @property
@@ -94,10 +93,10 @@ class Specs:
         spec = self._spec("algo", entry, context, dataset_name)
         _, node = self._node("algo", entry, dataset_name)
         with suppress(OmegaConfBaseException):
-            untuned = _resolved(node, "algo", self._config | context | {"block_sizes": {}})
-            del untuned["about"]
-            if untuned != spec.settings:
-                spec = replace(spec, untuned=untuned)
+            unsearched = _resolved(node, "algo", self._config | context | {"block_sizes": {}})
+            del unsearched["about"]
+            if unsearched != spec.settings:  # The search for its block size saw the labels.
+                spec = replace(spec, marks={"tuned": 1})
         return spec
 
     def fixed_keys(self, entry: str) -> set[str]:

@@ -8,6 +8,7 @@ import re
 import subprocess
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import joblib
 import psutil
@@ -21,17 +22,19 @@ CODE = ("baselines", "conf", "datasets", "evtkmeans", "experiments")  # The fold
 
 
 @functools.cache
-def describe() -> str:
-    """Return one line with the processor, the memory and the packages' versions."""
+def describe() -> dict[str, Any]:
+    """Return the hardware, and the versions of Python and of the numerical packages."""
     cpuinfo = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.+)", cpuinfo.read_text()) if cpuinfo.exists() else None
     processor = named[1] if named else platform.processor()
-    versions = ", ".join(f"{name} {metadata.version(name)}" for name in NUMERICAL_PACKAGES)
-    return (
-        f"{processor} ({platform.machine()}), {joblib.cpu_count()} cores, "
-        f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()}; "
-        f"Python {platform.python_version()}, evtkmeans {evtkmeans.__version__}, {versions}"
-    )
+    versions = {"Python": platform.python_version(), "evtkmeans": evtkmeans.__version__}
+    return {
+        "processor": f"{processor} ({platform.machine()})",
+        "cores": joblib.cpu_count(),
+        "memory_gib": round(psutil.virtual_memory().total / 2**30),
+        "system": platform.system(),
+        "versions": versions | {name: metadata.version(name) for name in NUMERICAL_PACKAGES},
+    }
 
 
 def command_line() -> list[str]:

@@ -33,7 +33,7 @@ class Outcome:
     seconds: float | None = None
     n_iter: int | None = None
     notes: dict[str, float] = field(default_factory=dict)
-    environment: str = ""
+    environment: dict[str, Any] = field(default_factory=dict)
 
 
 def perform(run: Run) -> Outcome:

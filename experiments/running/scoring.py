@@ -56,28 +56,19 @@ def _rows_on_one_set(
 ) -> list[Row]:
     """Score all labellings of one data set together, since a metric may share work among them."""
     rows = [_row(planned, outcomes[planned.run.key]) for planned in group]
-    labellings = []
-    times = []
-    places = []  # For each labelling, its row and the end of its columns' names.
-    for row, planned in zip(rows, group, strict=True):
-        for run, suffix in ((planned.run, ""), (planned.untuned, "_untuned")):
-            outcome = outcomes[run.key] if run else Outcome()
-            if outcome.labels is not None:
-                labellings.append(outcome.labels)
-                times.append(outcome.seconds)
-                places.append((row, suffix))
+    ended = [outcomes[planned.run.key].labels for planned in group]
+    scored = [row for row in rows if row["status"] == "ok"]
+    labellings = [labels for labels in ended if labels is not None]
     for metric in metrics:
-        if is_the_time(metric):
-            scores = times
-        else:
+        if not is_the_time(metric):
             scores = _scores(metric, group[0].run, labellings, store, force)
-        for (row, suffix), score in zip(places, scores, strict=True):
-            row[metric.name + suffix] = score
+            for row, score in zip(scored, scores, strict=True):
+                row[metric.name] = score
     return rows
 
 
 def _row(planned: Planned, outcome: Outcome) -> Row:
-    dataset, algo, run, marks, _ = planned
+    dataset, algo, run, marks = planned
     settings = [f"{name}={value}" for name, value in run.algo.items() if name != "_target_"]
     return {
         **{name: value for name, value in outcome.notes.items() if name not in MARKS},

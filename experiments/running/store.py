@@ -39,6 +39,7 @@ class Store:
                 labels = stored["labels"]
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
             return None
+        # Earlier releases kept the environment as text. No run of today has a key of theirs.
         return Outcome(labels if record["status"] == "ok" else None, **record["facts"])
 
     def has(self, key: str) -> bool:

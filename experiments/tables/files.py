@@ -2,9 +2,10 @@
 
 import pandas as pd
 
+from experiments.analysis import summary
 from experiments.analysis.causes import with_causes
 from experiments.analysis.scores import Scores
-from experiments.analysis.summary import CELL, COLUMNS
+from experiments.analysis.summary import COLUMNS
 from experiments.analysis.sweep import csv_text
 from experiments.tables import beside, latex, markdown, overall, paper
 from experiments.tables import scores as layout
@@ -20,7 +21,7 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     friedman = overall.friedman(scores)
     differences = layout.differences(scores)
     verdicts = layout.verdicts(scores)
-    untuned = layout.untuned(scores)
+    aside = layout.aside(scores)
     chosen = chosen_settings(scores)
 
     frames = _frames(scores, causes)
@@ -33,7 +34,7 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
         [
             measured,
             chosen,
-            untuned,
+            aside,
             ranks,
             friedman,
             overall.pairwise(scores),
@@ -46,7 +47,7 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     # With daggers, a page has no room for two sets across.
     printed = layout.measured(scores) if scores.cells.tuned.any() else measured
     files[f"{name}.tex"] = latex.document(
-        [printed, chosen, untuned, ranks, friedman, verdicts, differences]
+        [printed, chosen, aside, ranks, friedman, verdicts, differences]
     )
     return files | publication_files(scores) | _beside_files(scores)
 
@@ -86,7 +87,7 @@ def _frames(scores: Scores, causes: pd.DataFrame | None) -> dict[str, pd.DataFra
         "_ranks": scores.ranks,
         "_verdicts": scores.verdicts,
         "_networks": scores.networks,
-        "_untuned": scores.favoured[[*CELL, "mean", "untuned"]],
+        "_aside": summary.cells(scores.aside)[COLUMNS],
         "_choices": scores.choices,
     }
 

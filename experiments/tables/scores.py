@@ -8,7 +8,7 @@ import pandas as pd
 
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
-from experiments.analysis.summary import LEAST_TOLERANCE, WEAK_MATCHES
+from experiments.analysis.summary import LEAST_TOLERANCE, WEAK_MATCHES, cells
 from experiments.analysis.sweep import protocol_notes
 from experiments.tables.grid import Cell, Section, Table, number
 
@@ -97,16 +97,16 @@ def measured(scores: Scores, side_by_side: int = 1) -> Section:
     return Section(scores.sweep.title, tables, list(dict.fromkeys(notes)))
 
 
-def untuned(scores: Scores) -> Section:
-    """Return the scores that the tuned algorithms have with their default block size."""
-    cells = scores.cells[scores.cells.untuned.notna()]
+def aside(scores: Scores) -> Section:
+    """Return the means of the algorithms that stand aside from the comparison."""
 
     def show(cell: Any) -> Cell:
-        return Cell(number(cell.untuned, form_of(scores, cell.metric)))
+        return Cell(number(cell.mean, form_of(scores, cell.metric)))
 
-    tables = by_set(scores, cells, show, side_by_side=2)
-    note = "Means over the same seeds, with a block size that saw no labels."
-    return Section("With the default block size", tables, [note, *scores.sweep.caveats()])
+    sweep = scores.aside
+    tables = by_set(scores, cells(sweep), show, side_by_side=2, row_labels=sweep.algos)
+    note = "Means over the same seeds. These have no part in the ranks or the tests."
+    return Section("Outside the comparison", tables, [note, *sweep.caveats()])
 
 
 def verdicts(scores: Scores) -> Section:
@@ -252,9 +252,6 @@ def one_cell(scores: Scores) -> Section:
     header = ["Metric", "Mean ± sd", "Range"]
     if is_published:
         header += ["Paper", "Verdict"]
-    is_tuned = len(scores.favoured) > 0
-    if is_tuned:
-        header.append("Untuned")
     rows = []
     for cell in scores.cells[scores.cells.metric.isin(scores.metrics)].itertuples():
         form = form_of(scores, cell.metric)
@@ -265,8 +262,6 @@ def one_cell(scores: Scores) -> Section:
         ]
         if is_published:
             row += [Cell(number(cell.paper, ".4f")), Cell(cell.verdict, tone=cell.verdict)]
-        if is_tuned:
-            row.append(Cell(number(cell.untuned, form)))
         rows.append(row)
 
     runs = scores.sweep.rows
@@ -274,8 +269,8 @@ def one_cell(scores: Scores) -> Section:
     title = f"{scores.sweep.algos[first.algo]} on {scores.sweep.datasets[first.dataset]}"
     title += ", 1 run" if len(runs) == 1 else f", {len(runs)} runs"
     notes = notes_of(scores) + evidence(scores)
-    if is_tuned:
-        notes.append("Untuned is the mean with the default block size.")
+    if len(scores.favoured):
+        notes.append("algo.block_size=auto gives the default block size, which sees no labels.")
     stopped = runs.get("at_max_iter", pd.Series()).sum()
     if stopped:
         notes.append(f"{stopped:.0f} of the runs stopped at max_iter.")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.analysis.sweep import Sweep, protocol_notes
+from experiments.analysis.sweep import Sweep, in_words, protocol_notes
 from experiments.analysis.times import is_kmeans
 from experiments.tables.grid import Cell, Section, Table, number
 
@@ -57,7 +57,9 @@ def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
         notes.append(TUNED_NOTE)
     return [
         Section(sweep.title, [ratios], notes),
-        Section("Times", [times], [TIMES_NOTE, *sweep.environments, *sweep.problems()]),
+        Section(
+            "Times", [times], [TIMES_NOTE, *map(in_words, sweep.environments), *sweep.problems()]
+        ),
     ]
 
 

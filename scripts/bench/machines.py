@@ -3,14 +3,14 @@
 import pandas as pd
 from threadpoolctl import threadpool_info
 
-from experiments.analysis.sweep import csv_text
+from experiments.analysis.sweep import csv_text, in_words
 from experiments.running import environment
 from scripts.bench import common
 
 
 def this_machine() -> str:
     kernels = {pool["architecture"] for pool in threadpool_info() if pool.get("architecture")}
-    return f"{environment.describe()}; BLAS kernels: {', '.join(sorted(kernels))}"
+    return f"{in_words(environment.describe())}; BLAS kernels: {', '.join(sorted(kernels))}"
 
 
 def record_machine(part: str, machine: str) -> None:

@@ -41,11 +41,11 @@ def test_every_published_score_stands_beside_our_mean_with_a_mark_if_they_differ
 
 
 def test_brackets_hold_the_papers_value_and_nothing_else():
-    files = score_files(Scores(part(["heart"], ["kmeans++", "gev_kmeans++"])))
+    files = score_files(Scores(part(["heart"], ["kmeans++", "gev_kmeans++", TABLE1.aside[1]])))
     with_brackets = {name for name, text in files.items() if re.search(r"\(-?\d*\.\d", text)}
     assert with_brackets == {"table1_beside.md", "table1_beside_table.tex"}
-    default = files["table1.md"].partition("## With the default block size")[2]
-    assert "| GEV k-means++ | 0.784 |" in default
+    default = files["table1.md"].partition("## Outside the comparison")[2]
+    assert "| GEV k-means++ (block_size=auto) | 0.784 |" in default
 
 
 def test_the_matches_that_say_little_are_counted():

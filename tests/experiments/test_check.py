@@ -66,7 +66,7 @@ def test_changed_data_and_a_changed_package_are_named(run, add):
     add("dataset/moons", moons.format(0.05))
     run("dataset=moons", "algo=kmeans", "seeds=2")
     facts = json.loads(Path("out/runs.json").read_text("utf-8"))
-    facts["environments"] = ["Abacus (wood), 1 cores; Python 2.7, numpy 0.9"]
+    facts["environments"][0] |= {"processor": "Abacus (wood)", "versions": {"numpy": "0.9"}}
     output.write(Path("out"), {"runs.json": json.dumps(facts).encode()}, keep=True)
     add("dataset/moons", moons.format(0.9))
     done = run("check=out")

@@ -26,7 +26,7 @@ def on_networks(**means):
         for seed in range(10)
     ]
     table = pd.DataFrame(rows, columns=["dataset", "algo", "seed", "status", "acc", "network"])
-    return Sweep(table, {}, {}, {"acc": "ACC"}, {"new": "base"})
+    return Sweep(table, {}, {}, {"acc": "ACC"}, {"new": ["base"]})
 
 
 @pytest.mark.parametrize(("paper", "verdict"), [(0.91, "matches"), (0.92, "below")])
@@ -55,19 +55,24 @@ def test_any_number_of_networks_can_be_asked_for(run, add, asked, networks):
     assert "networks must be" in run("dataset=learned", "networks=0").error
 
 
-def test_a_tuned_block_size_is_marked_with_the_defaults_score_beside_it(run):
-    cell = "dataset=wine", "algo=gev_kmeans++", "seeds=2", "metric=ari"
-    default = run(*cell)
-    tuned = run(*cell, "+block_sizes.wine=2")
-    assert "†" not in default.out
-    assert tuned.rows.ari_untuned.tolist() == default.rows.ari.tolist() != tuned.rows.ari.tolist()
-    for text in (
-        tuned.out,
-        *(Path("out", x).read_text("utf-8") for x in ("single.md", "report.html")),
-    ):
-        assert f"{tuned.rows.ari.mean():.3f} ± {tuned.rows.ari.std():.3f}†" in text
-        assert f"{default.rows.ari.mean():.3f}" in text
-        assert "default block size" in text
+def test_a_searched_block_size_is_marked_and_the_default_is_an_entry_like_any_other(run):
+    default = "gev_kmeans++ block_size=auto"
+    done = run("dataset=heart", f"algos=[gev_kmeans++,'{default}']", "seeds=2", "metric=acc")
+    assert done.rows.groupby("algo").tuned.count().to_dict() == {"gev_kmeans++": 2, default: 0}
+    assert done.rows.key.nunique() == 4
+    page = Path("out/single.md").read_text("utf-8")
+    assert "| GEV k-means++ | **0.837 ± 0.031†** |" in page
+    assert "| GEV k-means++ (block_size=auto) | 0.652 ± 0.204 |" in page
+
+
+def test_table_1_runs_the_default_block_size_and_compares_it_with_nothing(run):
+    small = "datasets=[heart,sonar]", "seeds=2", "metric=acc"
+    rows = run("experiment=table1", "algos=[kmeans++,gev_kmeans++]", *small).rows
+    assert set(rows.algo) == {"kmeans++", "gev_kmeans++", "gev_kmeans++ block_size=auto"}
+    assert pd.read_csv("out/table1_aside.csv")["mean"][0] == pytest.approx(0.651852)
+    for name in ("table1", "table1_ranks", "table1_paired", "reconstructed/runs"):
+        assert not pd.read_csv(f"out/{name}.csv").algo.str.contains("auto").any()
+    assert set(run("experiment=table1", "algo=kmeans", *small).rows.algo) == {"kmeans"}
 
 
 def test_the_share_of_runs_that_stopped_at_max_iter_is_shown(run):

@@ -36,7 +36,7 @@ def bare(monkeypatch):
 def test_the_papers_cells_keep_their_committed_scores(run, dataset):
     done = run(f"check={TABLE1}", f"dataset={dataset}", "protocol=fair")
     assert done.error == ""
-    assert done.out.splitlines()[-1] == "Nothing has drifted, in 111 runs of 12 cells."
+    assert done.out.splitlines()[-1] == "Nothing has drifted, in 131 runs of 14 cells."
 
 
 @pytest.mark.full

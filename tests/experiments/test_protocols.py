@@ -27,7 +27,7 @@ TABLE = composed(["experiment=table1"]).experiment
 def test_a_setting_is_the_same_on_every_set_and_keeps_the_name(algo):
     specs = [RECONSTRUCTED.algo(algo, dataset) for dataset in [*TABLE.datasets, "iris"]]
     assert all(spec == specs[0] for spec in specs)
-    assert (specs[0].name, specs[0].untuned) == (algo, None)
+    assert (specs[0].name, specs[0].marks) == (algo, {})
     assert (specs[0] == SPECS.algo(algo, "iris")) == (algo in {"kmeans", "kmeans++"})
 
 

@@ -3,6 +3,7 @@
 Each release ran `datasets=[heart] algos=[kmeans++,gev_kmeans++] seeds=2 metric=[acc,nmi]`.
 """
 
+import json
 import shutil
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 
 from evtkmeans.metrics import clustering_accuracy
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import Sweep, in_words
 from experiments.running.store import Store
 from tests.support import paper_data
 
@@ -29,6 +30,24 @@ def test_the_rows_open_with_their_scores_pairs_and_protocol(folder):
     assert sweep.rows[kept][:4].to_numpy().tolist() == written[kept].to_numpy().tolist()
     assert sweep.pairs == {"gev_kmeans++": ["kmeans++"]}
     assert ({*sweep.rows.protocol}, sweep.problems()) == ({"fair"}, [])
+
+
+@each_release
+def test_the_line_on_the_machine_opens_as_facts(folder):
+    (facts,) = Sweep.load(folder / "out/runs.csv").environments
+    assert (facts["cores"], facts["versions"]["Python"]) == (2, "3.11.7")
+    assert [in_words(facts)] == json.loads((folder / "out/runs.json").read_bytes())["environments"]
+
+
+@pytest.mark.parametrize("commit", COMMITS[1:])
+def test_the_scores_with_the_default_block_size_open_as_rows(commit):
+    sweep = Sweep.load(RELEASED / commit / "out/runs.csv")
+    written = pd.read_csv(RELEASED / commit / "out/runs.csv").dropna(subset="acc_untuned")
+    default = sweep.rows[sweep.rows.algo == "gev_kmeans++ block_size=auto"]
+    assert sweep.aside == ["gev_kmeans++ block_size=auto"]
+    for metric in ("acc", "nmi"):
+        assert default[metric].tolist() == written[f"{metric}_untuned"].tolist()
+    assert (len(sweep.rows), default.seed.tolist(), default.tuned.count()) == (6, [0, 1], 0)
 
 
 @each_release

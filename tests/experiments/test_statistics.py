@@ -18,7 +18,7 @@ def sweep_of(**scores):
         ("d", algo, seed, "ok", x) for algo, some in scores.items() for seed, x in enumerate(some)
     ]
     table = pd.DataFrame(rows, columns=["dataset", "algo", "seed", "status", "acc"])
-    pairs = {algo: "base" for algo in scores if algo != "base"}
+    pairs = {algo: ["base"] for algo in scores if algo != "base"}
     return Sweep(table, {"d": "d"}, {a: a for a in scores}, {"acc": "ACC"}, pairs)
 
 
