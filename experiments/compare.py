@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from experiments.analysis.causes import known_causes
 from experiments.analysis.choices import tuned_names, tuned_pairs
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import Sweep, are_plain, pairs_against
+from experiments.analysis.sweep import Sweep, pairs_against
 from experiments.commentary import Commentary
 from experiments.errors import UsageError
 from experiments.multirun import curve_files
+from experiments.page import page_of, report_files
 from experiments.planning.configs import as_list
 from experiments.planning.plan import Column, Wanted
-from experiments.report import page_of, report_files
 from experiments.session import Files, Session, seeds_of
 from experiments.tables.files import score_files
 from experiments.tuning import Tuner
@@ -30,12 +28,10 @@ def compare(
     pairs: dict[str, str | list[str]] | None = None,
     notes: Sequence[str] = (),
     skip: dict[str, list[str]] | None = None,
-    causes: str | None = None,
     second_protocol: str | None = None,
     seeds: int | list[int] | None = None,
     against: list[str] | None = None,
     overall_against: list[str] | None = None,
-    causes_protocol: str | None = None,
     tune: str | list[str] | None = None,
     aside: Sequence[str] = (),
 ) -> Files:
@@ -43,9 +39,6 @@ def compare(
 
     `against` does so too: every other algorithm is tested against each of these.
     `overall_against` names baselines for the tests across the data sets alone.
-    `causes` is the audit's file, from which each cell that differs from the paper takes its cause.
-    `causes_protocol` is that of the audited table, since the causes hold for no other. By default
-    it is the protocol that changes nothing.
     `second_protocol` gives a second table, whose files have that protocol's name.
     `tune` is a metric, or several, by which each algorithm's settings are chosen.
     """
@@ -76,10 +69,7 @@ def compare(
             sweep = wholes[scores.sweep.protocol]
             folder = "" if sweep.protocol == session.protocol else f"{sweep.protocol}/"
             files |= {folder + file: text for file, text in sweep.files().items()}
-            if causes is not None and _was_audited(sweep, causes_protocol):
-                files |= score_files(scores, known_causes(Path(causes)))
-            else:
-                files |= score_files(scores)
+            files |= score_files(scores)
         return files
 
     def on_column(sweeps: list[Sweep], column: Column) -> None:
@@ -109,12 +99,6 @@ def compare(
     parts = [analysed(sweep) for sweep in sweeps]
     commentary.at_the_end(session, parts)
     return tables_of(parts) | report_files(parts, curve_files(session.jobs))
-
-
-def _was_audited(sweep: Sweep, causes_protocol: str | None) -> bool:
-    if causes_protocol is None:
-        return are_plain(sweep.protocols)
-    return sweep.protocol == causes_protocol
 
 
 def _choose_tests(

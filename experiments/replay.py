@@ -9,10 +9,8 @@ from omegaconf import DictConfig
 
 from experiments.analysis.sweep import Sweep, beside
 from experiments.errors import UsageError
-from experiments.planning.command import settings_of
-from experiments.planning.contracts import callable_for
 from experiments.planning.specs import Specs
-from experiments.session import Files, Session
+from experiments.session import Session
 
 
 class Replay(Session):
@@ -40,11 +38,3 @@ class Replay(Session):
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         return pd.read_csv(self.folder / "trials.csv")
-
-
-def replayed(config: DictConfig, folder: Path) -> tuple[Files, Session]:
-    """Call the experiment of `config` on the rows in `folder`. Without any, it fits anew."""
-    has_rows = (folder / "runs.csv").exists() or (folder / "trials.csv").exists()
-    session = Replay(config, None, folder) if has_rows else Session(config)
-    settings = settings_of(config)
-    return callable_for(f"the experiment {settings['name']}", settings, 1)(session), session

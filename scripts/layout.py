@@ -7,8 +7,10 @@ from pathlib import Path
 
 from experiments import output
 from experiments.planning import catalogue
+from experiments.planning.command import settings_of
 from experiments.planning.configs import composed
-from experiments.replay import replayed
+from experiments.planning.contracts import callable_for
+from experiments.replay import Replay
 from experiments.session import Files, Session
 from scripts.quotes import ROOT
 
@@ -26,10 +28,12 @@ def experiments_in(root: Path) -> list[str]:
 def derived(root: Path, name: str, store: str | None = None) -> Files:
     """Return an experiment's files. One that has no rows, such as Figure 1, is fitted again."""
     config = composed([f"experiment={catalogue.about(name).config}"])
+    perform = callable_for(f"the experiment {name}", settings_of(config), 1)
+    folder = root / "results" / name
+    has_rows = (folder / "runs.csv").exists() or (folder / "trials.csv").exists()
     with tempfile.TemporaryDirectory() as empty, contextlib.chdir(root):
         config.store = store or empty
-        files, _ = replayed(config, root / "results" / name)
-        return files
+        return perform(Replay(config, None, folder) if has_rows else Session(config))
 
 
 def main() -> None:

@@ -12,11 +12,9 @@
 #   seeds        Those of its runs.
 #   metrics      Those that it is about. By default it is about all.
 about:
-  laid_out: first  # Table 1 takes its causes from here.
-  at_the_top: [table1.csv]  # It is Table 1, with these causes.
   quick_cells: [{datasets: [heart]}]
   report: {place: 3, closing: ["*.png"]}
-_target_: experiments.audit.audit
+_target_: experiments.kinds.audit.audit
 name: audit
 source: results/table1/runs.csv  # The tables of other protocols are found in the folders beside it.
 caption: >

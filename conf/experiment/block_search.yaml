@@ -4,7 +4,7 @@ defaults:
 
 about:
   quick_cells: [{datasets: [heart]}]
-_target_: experiments.block_search.search
+_target_: experiments.kinds.block_search.search
 name: block_search
 algo: gev_kmeans++
 grid: [2, 5, 10, 20, 50, 100]

@@ -18,7 +18,5 @@ overall_against: [gpd_kmeans++]
 # GEV with the default block size, which sees no labels. The paper has no such rows.
 aside: [gev_kmeans block_size=auto, gev_kmeans++ block_size=auto]
 second_protocol: reconstructed
-causes: results/audit/audit_causes.csv
-causes_protocol: fair  # That of the audited table. The causes hold for no other.
 notes:
   - DBSCAN's noise counts as one more label. Under the fair protocol, its share is in table1_diagnostics.csv.

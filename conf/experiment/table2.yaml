@@ -2,7 +2,7 @@ about:
   at_the_top: [table2.md, table2.csv, table2.tex]
   quick_cells: [{datasets: [cod_rna], algos: [gev_kmeans++, gpd_kmeans++, lloyd++]}]
   report: {place: 4, tables: scores}
-_target_: experiments.timing.time_fits
+_target_: experiments.kinds.timing.time_fits
 name: table2
 title: "Table 2: time costs"
 datasets: [cod_rna, mnist_raw, cifar10]

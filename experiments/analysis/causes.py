@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from itertools import product
-from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
@@ -124,16 +123,8 @@ def attribute(
     return causes.rename(columns={"trial": "cause"})[[*CELL, "cause"]].drop_duplicates(CELL)
 
 
-def known_causes(path: Path) -> pd.DataFrame:
-    """Read the causes of the last audit, here or in the checkout. With no audit there are none."""
-    for place in (path, Path(__file__).parents[2] / path):
-        if place.exists():
-            return pd.read_csv(place)[[*CELL, "cause"]]
-    return pd.DataFrame(columns=[*CELL, "cause"])
-
-
 def with_causes(table: pd.DataFrame, causes: pd.DataFrame) -> pd.DataFrame:
-    """Return the columns of `table1.csv`. Only a cell that differs has a cause."""
+    """Return Table 1 with a column of causes. Only a cell that differs has a cause."""
     table = table[COLUMNS].merge(causes, how="left", on=CELL)
     differs = ~table.verdict.isin(["", "matches"])
     return table.assign(cause=table.cause.fillna(UNEXPLAINED).where(differs, ""))

@@ -26,7 +26,7 @@ Looks = dict[str, tuple[str, str]]  # A colour and a letter for each kind of cel
 
 
 def by_cause(table: pd.DataFrame, causes: pd.DataFrame, sweep: Sweep) -> Figure:
-    """`table` has the columns of `table1.csv`, and `causes` the title of each cause."""
+    """`table` holds the cells with their causes, and `causes` the title of each."""
     named = [cause for cause in table.cause.value_counts().index if cause not in {"", UNEXPLAINED}]
     looks = dict(zip(named, zip(cycle(COLOURS), ascii_uppercase), strict=False))
     return _picture(table, looks, dict(zip(causes.cause, causes.title, strict=True)), sweep)

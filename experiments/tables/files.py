@@ -3,7 +3,6 @@
 import pandas as pd
 
 from experiments.analysis import summary
-from experiments.analysis.causes import with_causes
 from experiments.analysis.scores import Scores
 from experiments.analysis.summary import COLUMNS
 from experiments.analysis.sweep import csv_text
@@ -12,7 +11,7 @@ from experiments.tables import scores as layout
 from experiments.tables.choices import chosen_settings
 
 
-def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str, str]:
+def score_files(scores: Scores) -> dict[str, str]:
     """Return each file's name and contents."""
     name = scores.sweep.name
     measured = layout.measured(scores, side_by_side=2)
@@ -24,7 +23,7 @@ def score_files(scores: Scores, causes: pd.DataFrame | None = None) -> dict[str,
     aside = layout.aside(scores)
     chosen = chosen_settings(scores)
 
-    frames = _frames(scores, causes)
+    frames = _frames(scores)
     if not ranks.tables:
         del frames["_ranks"]
     if not verdicts.tables:
@@ -64,16 +63,10 @@ def _beside_files(scores: Scores) -> dict[str, str]:
     }
 
 
-def _frames(scores: Scores, causes: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
+def _frames(scores: Scores) -> dict[str, pd.DataFrame]:
     """Return the tables that are written as CSV, by the ends of their files' names."""
     sweep = scores.sweep
-    cells = scores.cells
-    if causes is not None:
-        means = with_causes(cells, causes)
-    elif sweep.fitted:
-        means = cells[[*COLUMNS, "exact"]]
-    else:
-        means = cells[COLUMNS]
+    means = scores.cells[[*COLUMNS, "exact"] if sweep.fitted else COLUMNS]
     facts = [
         (dataset, fact, value)
         for dataset, notes in sweep.data_notes.items()

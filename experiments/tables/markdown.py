@@ -1,7 +1,10 @@
-"""Write tables as Markdown."""
+"""Write tables as Markdown, and read them back."""
 
 import re
 from collections.abc import Sequence
+
+from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
 
 from experiments.tables.grid import Cell, Section, Table
 
@@ -38,3 +41,28 @@ def document(sections: Sequence[Section]) -> str:
             parts.append(f"{level} {escape(section.title)}")
             parts += [*map(table_text, section.tables), *map(escape, section.notes)]
     return "\n\n".join(parts) + "\n"
+
+
+def sections_in(page: str) -> list[Section]:
+    """Return a page's headings, each with the tables and the paragraphs below it."""
+    sections = [Section("", [])]
+    for block in SyntaxTreeNode(MarkdownIt("js-default").parse(page)).children:
+        if block.type == "heading":
+            sections.append(Section(_cell_in(block).text, []))
+        elif block.type == "table":
+            sections[-1].tables.append(_table_in(block))
+        else:
+            sections[-1].notes.append(_cell_in(block).text)
+    return [section for section in sections if section.tables]
+
+
+def _table_in(block: SyntaxTreeNode) -> Table:
+    header, *rows = (node.children for node in block.walk() if node.type == "tr")
+    n_labels = sum(cell.attrs.get("style") == "text-align:left" for cell in header)
+    titles = [_cell_in(cell).text for cell in header]
+    return Table(titles, [[_cell_in(cell) for cell in row] for row in rows], n_labels=n_labels)
+
+
+def _cell_in(block: SyntaxTreeNode) -> Cell:
+    text = "".join(node.content for node in block.walk() if not node.children)
+    return Cell(text, bold=any(node.type == "strong" for node in block.walk()))

@@ -135,8 +135,8 @@ def test_impossible_figures_are_blamed(figures, sizes, k_clusters, blamed):
 
 def test_table_1_has_a_cause_just_where_it_differs_and_holds_no_hypothesis():
     table = pd.read_csv(ROOT / "results" / "table1.csv")
-    assert [*table] == [*summary.COLUMNS, "cause"]
-    assert len(table) == table.paper.count() == 480
+    assert ([*table], len(table), table.paper.count()) == (summary.COLUMNS, 480, 480)
+    table = table.merge(pd.read_csv(ROOT / "results/audit/audit_causes.csv"), how="left")
     assert table.cause.notna().tolist() == (table.verdict != "matches").tolist()
     trials = pd.read_csv(ROOT / "results" / "audit" / "audit_trials.csv").set_index("trial")
     accepted = trials.index[trials.holds | trials.index.str.startswith("reconstructed/")]

@@ -8,7 +8,7 @@ import pytest
 
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
-from experiments.report import page_of, report_files
+from experiments.page import page_of, report_files
 from experiments.tables import beside
 from experiments.tables.files import score_files
 from experiments.tables.findings import overall_findings

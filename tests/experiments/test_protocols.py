@@ -91,6 +91,7 @@ def test_a_figure_is_exact_to_four_decimals_zeros_aside(mean, paper, exact):
 def test_a_cell_has_a_setting_as_its_cause_just_where_that_brings_a_match():
     fair, fitted = (pd.read_csv(ROOT / f"results/table1{x}.csv") for x in ("", "_reconstructed"))
     assert fair[summary.CELL].equals(fitted[summary.CELL])
+    fair = fair.merge(pd.read_csv(ROOT / "results/audit/audit_causes.csv"), how="left")
     gained = (fair.verdict != "matches") & (fitted.verdict == "matches")
     assert gained.equals(fair.cause.fillna("").str.startswith("reconstructed/"))
 
@@ -123,13 +124,11 @@ def test_a_third_protocol_is_treated_by_its_properties(add, paper, fitted):
             ["iris"],
             ["kmeans", "kmeans++"],
             ["acc"],
-            causes="absent.csv",
             second_protocol="mine",
         )
     first = pd.read_csv(io.StringIO(files["table1.csv"]))
     second = pd.read_csv(io.StringIO(files["table1_mine.csv"]))
-    assert (first.cause[0], second.verdict[0]) == ("unexplained", "matches")
-    assert "cause" not in second
+    assert (first.verdict[0], second.verdict[0]) == ("above", "matches")
     assert ("exact" in second) == fitted
     assert ("**0." in files["table1_mine.md"]) != fitted  # The best is in bold.
     assert "Protocol: mine." in files["table1_mine_table.tex"]
@@ -171,7 +170,7 @@ def test_a_table_under_ones_own_protocol_is_audited_unless_it_was_fitted(run, ad
     add("protocol/mine", OWN_PROTOCOL.format(fitted=fitted))
     run(*OWN_TABLE, "protocol=mine", "experiment.second_protocol=null", "output=table1")
     table = pd.read_csv("table1/table1.csv")
-    assert (table.protocol[0], "cause" in table) == ("mine", False)
+    assert table.protocol[0] == "mine"
     hypothesis = "+experiment.trials.own={title:T,algos:[kmeans],single_runs:true}"
     only = "experiment.source=table1/runs.csv", hypothesis, "experiment.only=[own]"
     audit = run("experiment=audit", "protocol=mine", "seeds=2", *only)
@@ -179,7 +178,6 @@ def test_a_table_under_ones_own_protocol_is_audited_unless_it_was_fitted(run, ad
         assert "was fitted to the paper" in audit.error
     else:
         assert pd.read_csv("out/audit_trials.csv").against.tolist() == ["mine"]
-        assert pd.read_csv("out/table1.csv").protocol.tolist() == ["mine"]
 
 
 @pytest.mark.usefixtures("run")

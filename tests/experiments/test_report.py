@@ -12,8 +12,10 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.figures.common import COLUMN, PAGE
 from experiments.figures.comparison import rank_figure
-from experiments.report import page_of
+from experiments.page import page_of
+from experiments.tables import markdown
 from experiments.tables.files import score_files
+from experiments.tables.grid import Cell, Section, Table
 from experiments.tables.latex_text import escape
 from tests.support import ROOT, compile_paper
 
@@ -75,6 +77,13 @@ def test_a_name_stays_text_in_csv_and_markdown(hostile):
     assert files["scores.csv"].splitlines()[1].startswith("'=1+1")
     assert "<script" not in files["scores.md"]
     assert r"[c\](d) \|" in files["scores.md"]
+
+
+def test_a_page_of_markdown_is_read_back_as_it_was_written():
+    rows = [[Cell(HOSTILE), Cell("*a*"), Cell("0.5", bold=True)], [Cell("b"), Cell(""), Cell("–")]]
+    table = Table(["Set", "_Name_", "ACC"], rows, n_labels=2)
+    sections = [Section(HOSTILE, [table, table], ["A note.", HOSTILE]), Section("More", [table])]
+    assert markdown.sections_in(markdown.document(sections)) == sections
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")

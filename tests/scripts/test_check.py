@@ -111,7 +111,7 @@ def test_a_result_that_the_code_no_longer_makes_is_found(copy, name, old, new, n
 
 @pytest.mark.parametrize("is_installed", [True, False])
 def test_a_table_follows_from_its_rows_whichever_peers_are_installed(is_installed, monkeypatch):
-    monkeypatch.setattr("experiments.shapes.find_spec", lambda package: is_installed)
+    monkeypatch.setattr("experiments.kinds.shapes.find_spec", lambda package: is_installed)
     assert in_results(ROOT, "shapes") == []
 
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from experiments.analysis.causes import Audit, audit_table, settings_as_hypotheses
 from experiments.analysis.hypotheses import PICKS, Hypothesis
-from experiments.analysis.sweep import Sweep, csv_text, load_tables, merged
-from experiments.block_search import leaves_blocks
+from experiments.analysis.sweep import Sweep, load_tables, merged
 from experiments.errors import UsageError, blaming
 from experiments.figures.causes import by_cause, by_verdict
 from experiments.figures.common import files_of
+from experiments.kinds.block_search import leaves_blocks
 from experiments.session import Files, Session, seeds_of
 from experiments.tables import markdown
 from experiments.tables.audit import details, overview
@@ -49,10 +49,7 @@ def audit(
         if table.fitted:
             picture = functools.partial(by_verdict, table, found.impossible)
             files |= files_of(protocol, picture, second_caption, table.protocols)
-    return files | {
-        f"{name}.md": markdown.document([*sections, *details(found)]),
-        f"{audited.name}.csv": csv_text(audited.with_protocol_column(found.table)),
-    }
+    return files | {f"{name}.md": markdown.document([*sections, *details(found)])}
 
 
 def _audited(tables: dict[str, Sweep], source: str) -> Sweep:
