@@ -141,6 +141,34 @@ def test_a_model_of_release_1_0_answers_as_it_did(name, tmp_path):
         np.testing.assert_array_equal(np.bincount(found), np.bincount(labels))
 
 
+RELEASE_1_1 = RELEASED / "533d884"
+# Earlier releases fitted these. Release 1.1 loaded them, and pickled them under other names.
+REPICKLED = ["repickled_ensemble", "repickled_communities", "repickled_pool"]
+
+
+def assert_answers_of_release_1_1(name, pickled, *others):
+    answers = np.load(RELEASE_1_1 / "answers.npz")
+    np.testing.assert_array_equal(pickled.labels_, answers[f"{name}.labels_"])
+    shares = "covering_probability" if name in NAMES else "predict_proba"
+    for model in (pickled, *others):
+        for method in ("predict", "outlier_pvalues", shares):
+            found = getattr(model, method)(answers[f"{name}.new"])
+            np.testing.assert_allclose(found, answers[f"{name}.{method}"], rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", [*NAMES[:3], "blobs", "moons", "cosine"])
+def test_a_model_of_release_1_1_answers_as_it_did(name, tmp_path):
+    assert_answers_of_release_1_1(name, *reopened(RELEASE_1_1, name, tmp_path))
+
+
+@pytest.mark.parametrize("name", REPICKLED)
+def test_an_older_covering_that_release_1_1_pickled_again_answers_as_it_did(name, tmp_path):
+    pickled = pickle.loads((RELEASE_1_1 / f"{name}.pickle").read_bytes())
+    save_model(pickled, tmp_path / "again.json")
+    again = pickle.loads(pickle.dumps(pickled)), load_model(tmp_path / "again.json")
+    assert_answers_of_release_1_1(name, pickled, *again)
+
+
 # Loads the package with every tuned value tripled, and prints what the pickles answer.
 RETUNED = """
 import ast, importlib.util, pickle, sys, types

@@ -258,3 +258,15 @@ def test_a_model_of_release_1_0_reads_its_file_as_it_did(command, name):
     then = pd.read_csv(path.with_suffix(".answers.csv"))
     assert labels(rows) == then.cluster.tolist()
     assert [float(x["covering_probability"]) for x in rows] == pytest.approx(then.iloc[:, 1])
+
+
+def test_a_transposed_model_of_release_1_1_reads_its_file_as_it_did(command):
+    folder = ROOT / "tests" / "evtkmeans" / "released" / "533d884" / "command"
+    Path("in").write_bytes((folder / "genes.csv").read_bytes())
+    Path("model").write_bytes((folder / "genes.model.json").read_bytes())
+    rows = command("predict model in")[1]
+    then = pd.read_csv(folder / "genes.answers.csv")
+    assert [x["column"] for x in rows] == then.column.tolist()
+    assert labels(rows) == then.cluster.tolist()
+    for name in ("covering_probability", "outlier_pvalue"):
+        assert [float(x[name]) for x in rows] == pytest.approx(then[name])
