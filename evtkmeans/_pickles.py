@@ -8,17 +8,21 @@ from typing import Any
 # Classes whose module is gone, and where each is now.
 _MOVED = {
     "_core.outliers.Calibration": "_pvalues.calibration:Calibration",
-    "_covering.communities.Communities": "_covering.released:Communities",
-    "_covering.communities.NeighbourGraph": "_covering.released:NeighbourGraph",
-    "_covering.convex.KMeans": "_covering.convex_search:ConvexSearch",
-    "_covering.convex.Ward": "_covering.convex_search:Ward",
-    "_covering.ensemble.Ensemble": "_covering.released:Ensemble",
+    "_covering.communities.Communities": "_covering.sample_prototypes:SamplePrototypes",
+    "_covering.communities.NeighbourGraph": "_pickles:Retired",
+    "_covering.convex.KMeans": "_pickles:Retired",
+    "_covering.convex.Ward": "_pickles:Retired",
+    "_covering.ensemble.Ensemble": "_pickles:Retired",
     "_covering.model.Ballot": "_covering.voting:Partition",
     "_covering.model.Covering": "_covering.voting:Covering",
     "_covering.prototypes.Cover": "_covering.codebook:Cover",
     "_covering.prototypes.Draw": "_covering.codebook:Codebook",
+    "_covering.released.Communities": "_covering.sample_prototypes:SamplePrototypes",
+    "_covering.released.Ensemble": "_pickles:Retired",
+    "_covering.released.NeighbourGraph": "_pickles:Retired",
+    "_covering.released_pool.ReleasedPool": "_pickles:Retired",
     "_covering.space.Space": "_covering.projection:Projection",
-    "_covering.structure.Structure": "_covering.released:Ensemble",
+    "_covering.structure.Structure": "_pickles:Retired",
     "_drift.Drift": "_streaming:Drift",
     "_frame.Frame": "_data.coordinates:Coordinates",
     "_laws.GEV": "_core.distributions:GEV",
@@ -38,7 +42,6 @@ _RENAMED = {
         "_k_scores": "k_scores_",
         "_structure": "_prototypes",
     },
-    "Ensemble": {"draws": "codebooks"},
     "MiniBatchGPDKMeans": {"_stream": "_rng"},
     "Projection": {"frame": "coords"},
     "Reservoir": {"_stream": "_rng"},
@@ -59,6 +62,10 @@ class Renames:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(renamed(type(self), state))
+
+
+class Retired:
+    """Holds the attributes of a class that is gone, until its owner has taken what it needs."""
 
 
 class _MovedModule(ModuleType):

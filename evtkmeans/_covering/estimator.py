@@ -18,7 +18,7 @@ from evtkmeans._covering.neighbours import Neighbours
 from evtkmeans._covering.pool import Pool
 from evtkmeans._covering.projection import Projection
 from evtkmeans._covering.sample import originals
-from evtkmeans._covering.sample_prototypes import Cuttable, SamplePrototypes
+from evtkmeans._covering.sample_prototypes import SamplePrototypes
 from evtkmeans._covering.tuning import SAMPLE_ROWS, Tuning
 from evtkmeans._covering.voting import Covering, Covers, Partition, covers_of
 from evtkmeans._data import validation
@@ -26,7 +26,7 @@ from evtkmeans._data.copies import distinct_rows
 from evtkmeans._data.matrices import Matrix, is_lazy, unit_rows
 from evtkmeans._data.sampling import gathered, random_generator, sample_indices
 from evtkmeans._data.threads import threads_for
-from evtkmeans._pickles import renamed
+from evtkmeans._pickles import Retired, renamed
 
 MOST_SAMPLE_ROWS = 60_000  # Any of them may be a prototype, whose index has 16 bits.
 MOST_CLUSTERS = 2000
@@ -87,7 +87,6 @@ class CoveringClustering(Clusterer):
     """
 
     _codebook_class = Codebook
-    _prototypes: Cuttable
     # Defaults of the class serve the pickles that lack these attributes.
     metric = "euclidean"
     resolution = 1.0
@@ -223,7 +222,8 @@ class CoveringClustering(Clusterer):
     def cut(self, k: int) -> np.ndarray:
         """Return the training rows' labels for another number of clusters, with no new fit.
 
-        The model stays as it is. One from `load_model` holds no rows, and cannot be cut.
+        The model stays as it is. A cut needs the sample of rows that the fit kept. A model from
+        `load_model` lacks that, as do a pickle of a fit to Dask and some pickles of release 0.1.
 
         Parameters
         ----------
@@ -237,10 +237,13 @@ class CoveringClustering(Clusterer):
         """
         check_is_fitted(self)
         validation.check_count("k", k)
-        if not hasattr(self, "_lazy_rows"):
-            raise ValueError("A loaded model holds no training rows, so it cannot be cut. Fit it.")
-        if k == self.n_clusters_:
+        if k == self.n_clusters_ and hasattr(self, "labels_"):
             return self.labels_.copy()
+        if not hasattr(self, "_prototypes"):
+            raise ValueError(
+                "This model was stored without its sample of the training rows, so it cannot be "
+                "cut. Fit it again."
+            )
         most = self._prototypes.most_clusters
         if k > most:
             raise ValueError(f"This fit can be cut into at most {most} clusters, not {k}.")
@@ -253,7 +256,6 @@ class CoveringClustering(Clusterer):
             return partition.labels(self._covers)
         from evtkmeans._data.dask_arrays import map_rows
 
-        assert isinstance(self._prototypes, SamplePrototypes)  # No pickle has lazy rows.
         covering = Covering(self._prototypes.codebooks, partition, self._covering.projection)
         return map_rows(Covering.labels, covering, self._lazy_rows)
 
@@ -285,11 +287,12 @@ class CoveringClustering(Clusterer):
 
     def _relative_cut(self) -> float:
         """Return the weight of the edges between a new fit's clusters, over what chance gives."""
-        assert isinstance(self._prototypes, SamplePrototypes)
         return self._prototypes.relative_cut()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state if "resolution" in state else renamed(type(self), state))
+        if isinstance(vars(self).get("_prototypes"), Retired):  # It kept no sample to cut.
+            del self._prototypes, self._covers
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()

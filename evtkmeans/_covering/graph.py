@@ -13,8 +13,6 @@ from evtkmeans._kernels import graphs
 class Graph:
     """A graph of up to a few thousand nodes, which can be cut into any number of groups."""
 
-    prior = 0.3  # That of the pickles which lack it.
-
     def __init__(
         self, weights: sparse.csr_array, prior: float, gaps: np.ndarray | None = None
     ) -> None:

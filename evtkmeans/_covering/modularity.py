@@ -21,7 +21,6 @@ class Louvain:
     """Louvain's method (Blondel et al., 2008). A higher resolution gives more communities."""
 
     resolution: float
-    revisits_all: bool = False  # Otherwise a node is tried again only if a neighbour has moved.
 
     def run(self, graph: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
         """Move single nodes, then whole groups, and so on; and then single nodes again."""
@@ -58,7 +57,7 @@ class Louvain:
         groups = groups.copy()
         volumes = graph.sum(axis=1)
         penalty = self.resolution / (volumes.sum() or 1.0)
-        move_nodes(*edges_of(graph), volumes, order, groups, penalty, may_empty, self.revisits_all)
+        move_nodes(*edges_of(graph), volumes, order, groups, penalty, may_empty)
         return renumbered(groups)
 
 

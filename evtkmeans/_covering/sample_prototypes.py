@@ -1,10 +1,12 @@
 """What a fit keeps of its sample: the pool, and the prototypes."""
 
-from typing import Any, Protocol
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from evtkmeans._core.model import open_rows
 from evtkmeans._covering.bunches import LEAST_ROWS_IN_A_MEAN, bunches_of
 from evtkmeans._covering.codebook import Codebook
 from evtkmeans._covering.groups import intersected
@@ -12,21 +14,12 @@ from evtkmeans._covering.judge import relative_cut
 from evtkmeans._covering.neighbours import Neighbours, excesses_within
 from evtkmeans._covering.pool import Pool
 from evtkmeans._covering.projection import Projection
-from evtkmeans._covering.released_pool import ReleasedPool
 from evtkmeans._covering.tuning import THINNING
 from evtkmeans._covering.voting import Covering, Partition, with_every_cluster
+from evtkmeans._data.coordinates import Coordinates
 from evtkmeans._data.rows import Rows
 
 _ROWS, _MEANS = 0, 1  # The indices of the codebooks.
-
-
-class Cuttable(Protocol):
-    """What `CoveringClustering.cut` needs. Pickles of earlier releases hold other kinds."""
-
-    most_clusters: int
-
-    def best_partition(self, k: int) -> Partition:
-        """Return the prototypes' votes for `k` clusters, of which the largest is first."""
 
 
 class SamplePrototypes:
@@ -38,7 +31,7 @@ class SamplePrototypes:
     def __init__(self, pool: Pool, k: int, rows: Rows, kind: type[Codebook]) -> None:
         """`rows` are the sample as it was given, with its copies."""
         best = pool.best(k)
-        self._pool: Pool | ReleasedPool = pool
+        self._pool = pool
         self._labels = labels = best.labels
         neighbours = pool.neighbours
         needs_detail = _needs_detail(neighbours, labels)
@@ -78,6 +71,7 @@ class SamplePrototypes:
         return Covering({_MEANS: self.codebooks[_MEANS]}, partition, projection)
 
     def best_partition(self, k: int) -> Partition:
+        """Return the rows' votes for `k` clusters, of which the largest is first."""
         return with_every_cluster(_ROWS, self._pool.best(k).labels[self._kept], k, self.covers)
 
     def parts(self) -> np.ndarray:
@@ -94,9 +88,31 @@ class SamplePrototypes:
         return relative_cut(neighbours.outgoing(self._labels, count, least_size=2), self._labels)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        if not hasattr(self._pool.neighbours, "tuning"):
-            self._pool = ReleasedPool(state["_pool"])
+        """Keep of a pool from before release 1.1 only what it takes to build today's."""
+        own = vars(self)
+        own.update(state)
+        if "_graph" in own:  # Release 0.1 had one search, for communities.
+            self._labels = own.pop("_groups")
+            search = own.pop("_graph")
+            self._former_search = search.points, search._n_runs, search._seed
+        elif "_pool" in own and not _is_current(own["_pool"]):
+            pool = own.pop("_pool")
+            search = (vars(pool).get("_proposers") or pool._others)[0]  # For communities.
+            self._former_search = pool.neighbours.points, search._n_runs, search._seed
+
+    @cached_property
+    def _pool(self) -> Pool:
+        """A fit sets this. An old pickle builds it at its first cut, so that loading is quick."""
+        points, n_runs, seed = self._former_search
+        k = int(self._labels.max()) + 1
+        with open_rows(points, Coordinates(np.zeros(points.shape[1])), len(points)) as rows:
+            neighbours = Neighbours(rows)
+        neighbours.tame_wild_rows(2)
+        return Pool(neighbours, k, n_runs, seed)
+
+
+def _is_current(pool: object) -> bool:
+    return isinstance(pool, Pool) and hasattr(pool.neighbours, "tuning")
 
 
 def _needs_detail(neighbours: Neighbours, labels: np.ndarray) -> np.ndarray:

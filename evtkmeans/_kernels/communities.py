@@ -39,12 +39,11 @@ def move_nodes(
     groups: np.ndarray,
     penalty: float,
     may_empty: bool,
-    revisits_all: bool,
 ) -> None:
     """Move single nodes of a graph in CSR form between `groups`, while the modularity rises.
 
-    `penalty` is the resolution over the graph's whole volume. Unless `revisits_all`, a node is
-    tried again only once a neighbour has moved to another group than its own.
+    `penalty` is the resolution over the graph's whole volume. A node is tried again only once a
+    neighbour has moved to another group than its own.
     """
     held, sizes, links = np.zeros(groups.size), np.zeros(groups.size), np.zeros(groups.size)
     for node in range(groups.size):
@@ -57,7 +56,7 @@ def move_nodes(
             home, volume = groups[node], volumes[node]
             if not is_due[node] or (sizes[home] == 1.0 and not may_empty):
                 continue
-            is_due[node] = revisits_all
+            is_due[node] = False
             for edge in range(starts[node], starts[node + 1]):
                 if ends[edge] != node:
                     links[groups[ends[edge]]] += weights[edge]

@@ -47,11 +47,6 @@ def test_a_pickled_stream_goes_on_as_it_would_have():
     np.testing.assert_allclose(centres, ANSWERS["MiniBatchGPDKMeans.partial_fit"])
 
 
-def test_a_pickled_covering_can_still_be_cut():
-    labels = unpickled("CoveringClustering").cut(3)
-    np.testing.assert_array_equal(labels, ANSWERS["CoveringClustering.cut"])
-
-
 def test_a_file_of_format_version_1_opens():
     model = load_model(RELEASED / "75fb7a6" / "model.json")
     rows = pd.DataFrame({"x": [0.0, 10.0, 5.0], "y": [0.0, 0.0, 40.0]})
@@ -118,8 +113,6 @@ def test_a_covering_of_either_former_branch_answers_as_it_did(branch, tmp_path):
         for method in ("predict", "predict_proba", "outlier_pvalues"):
             found = getattr(model, method)(answers[f"{branch}.new"])
             np.testing.assert_allclose(found, answers[f"{branch}.{method}"], rtol=1e-6)
-    for k, labels in enumerate(answers[f"{branch}.cut"], start=1):
-        np.testing.assert_array_equal(repickled.cut(k), labels)
 
 
 COVERINGS = ["moons", "wide", "blobs"]
@@ -135,10 +128,6 @@ def test_a_model_of_release_1_0_answers_as_it_did(name, tmp_path):
         for method in ("predict", "outlier_pvalues", shares):
             found = getattr(model, method)(answers[f"{name}.new"])
             np.testing.assert_allclose(found, answers[f"{name}.{method}"], rtol=1e-6)
-    for k, labels in enumerate(answers.get(f"{name}.cut", []), start=1):
-        found = repickled.cut(k)  # Processors number clusters of one size in different orders.
-        assert adjusted_rand_score(found, labels) == 1
-        np.testing.assert_array_equal(np.bincount(found), np.bincount(labels))
 
 
 RELEASE_1_1 = RELEASED / "533d884"
@@ -169,6 +158,48 @@ def test_an_older_covering_that_release_1_1_pickled_again_answers_as_it_did(name
     assert_answers_of_release_1_1(name, pickled, *again)
 
 
+def covering(name):
+    return pickle.loads((RELEASED / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize(
+    "name", ["blobs", "moons", "cosine", "repickled_communities", "repickled_pool"]
+)
+def test_a_pickle_with_its_rows_is_cut_into_the_true_clusters(name):
+    model = covering(f"533d884/{name}")
+    classes = np.load(RELEASE_1_1 / "answers.npz")[f"{name}.classes"]
+    k, uncut = len(set(classes)), copy.deepcopy(model)
+    found = model.cut(k)
+    assert adjusted_rand_score(found, classes) == 1
+    for again in (uncut, copy.deepcopy(model)):
+        np.testing.assert_array_equal(again.cut(k), found)
+    assert np.bincount(model.cut(6)).min() > 0
+    assert_answers_of_release_1_1(name, model)
+
+
+@pytest.mark.parametrize("name", ["27ab808/communities", *(f"a423a9a/{x}" for x in COVERINGS)])
+def test_a_coarser_cut_of_an_older_pickle_joins_whole_clusters(name):
+    model = covering(name)
+    shared = pd.crosstab(model.labels_, model.cut(model.n_clusters_ - 1))
+    assert (shared.max(axis=1) > 0.9 * shared.sum(axis=1)).all()
+    for count in (1, 7, 30):
+        sizes = np.bincount(model.cut(count))
+        assert len(sizes) == count
+        assert sizes.tolist() == sorted(sizes, reverse=True)
+
+
+@pytest.mark.parametrize(
+    "name", ["3267196/CoveringClustering", "27ab808/cuts", "533d884/repickled_ensemble"]
+)
+def test_a_pickle_without_its_rows_says_to_fit_again(name):
+    pickled = covering(name)
+    assert b"Retired" not in pickle.dumps(pickled)
+    for model in (pickled, copy.deepcopy(pickled)):
+        np.testing.assert_array_equal(model.cut(model.n_clusters_), model.labels_)
+        with pytest.raises(ValueError, match=r"cannot be cut\. Fit it again"):
+            model.cut(3)
+
+
 # Loads the package with every tuned value tripled, and prints what the pickles answer.
 RETUNED = """
 import ast, importlib.util, pickle, sys, types
@@ -190,7 +221,8 @@ import numpy as np
 for path in sys.argv[1:]:
     model = pickle.load(open(path, "rb"))
     rows = np.random.default_rng(0).normal(size=(20, model.n_features_in_))
-    print(model.predict_proba(rows).tolist(), [model.cut(k).tolist() for k in (2, 3, 4, 7)])
+    ks = (2, 3, 4, 7) if path == sys.argv[1] else ()  # An older pickle is cut by today's values.
+    print(model.predict_proba(rows).tolist(), [model.cut(k).tolist() for k in ks])
 """
 
 
