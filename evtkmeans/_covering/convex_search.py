@@ -30,10 +30,12 @@ class Ward:
         # At index k, the cost of the merge that leaves k clusters.
         self._heights = np.append(np.inf, merges[::-1, 2]) + 1e-300
 
-    def propose(self, k: int) -> list[Candidate]:
-        if k > len(self._heights):
-            return []
-        return [Candidate(cut_tree(self._tree, k)[self._pieces])]
+    @property
+    def most_clusters(self) -> int:
+        return len(self._heights)
+
+    def labels(self, k: int) -> np.ndarray:
+        return cut_tree(self._tree, k)[self._pieces]
 
     def shortlist(self, ks: range) -> list[int]:
         """Return a few of `ks` at which the tree has its widest gaps."""
@@ -62,21 +64,23 @@ class ConvexSearch:
         tuning = self._neighbours.tuning
         rng = np.random.RandomState(self._seed)
         with self._rows(k) as rows:
-            starts = [means_of(self._points, one.labels) for one in self._ward.propose(k)]
+            starts = []
+            if k <= self._ward.most_clusters:
+                starts.append(means_of(self._points, self._ward.labels(k)))
             starts.append(rows.take(seeds(rows, k, "k-means++", rng)))
             fits = [_kmeans(rows, start, tuning.most_steps) for start in starts]
         best = min(fits, key=lambda fit: fit.inertia)
         candidates = [Candidate(best.labels, tuning.convex_advantage, best.centres, is_convex=True)]
         if k * self._points.shape[1] <= tuning.most_mixture_size:
             some = rng.permutation(len(self._points))[: tuning.mixture_rows]
-            mixture = Mixture(self._points[some], np.ones(len(some)), best.labels[some], k, tuning)
+            mixture = Mixture(self._points[some], best.labels[some], k, tuning.most_steps)
             labels = mixture.labels(self._points)
             candidates.append(Candidate(labels, tuning.convex_advantage, is_convex=True))
         return candidates
 
     def suggest(self, ks: range) -> Iterator[Suggestion]:
         for k in self._ward.shortlist(ks):
-            start = means_of(self._points, self._ward.propose(k)[0].labels)
+            start = means_of(self._points, self._ward.labels(k))
             with self._rows(k) as rows:
                 labels = _kmeans(rows, start, self._neighbours.tuning.most_steps).labels
             yield Suggestion(k, labels)

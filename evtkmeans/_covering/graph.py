@@ -13,9 +13,7 @@ from evtkmeans._kernels import graphs
 class Graph:
     """A graph of up to a few thousand nodes, which can be cut into any number of groups."""
 
-    def __init__(
-        self, weights: sparse.csr_array, prior: float, gaps: np.ndarray | None = None
-    ) -> None:
+    def __init__(self, weights: sparse.csr_array, prior: float, gaps: np.ndarray) -> None:
         """`prior` is added to each group's volume.
 
         `gaps` are squared distances between the nodes, by which unconnected groups merge.
@@ -25,8 +23,7 @@ class Graph:
         self._edges = edges_of(weights)
         self._volumes = weights.sum(axis=1) + 1e-12
         affinity = weights.toarray() / np.outer(self._volumes, self._volumes)
-        if gaps is not None:
-            affinity += 1e-20 / (1e-6 + gaps / (gaps.mean() or 1.0))
+        affinity += 1e-20 / (1e-6 + gaps / (gaps.mean() or 1.0))
         self._tree = graphs.paris_tree(affinity, self._volumes.copy())
         self.n_nodes = len(self._volumes)
 

@@ -1,13 +1,11 @@
 """A Gaussian mixture with full covariances, which starts from given groups.
 
-scikit-learn's `GaussianMixture` takes no weights, and fails on a group of a few rows.
+scikit-learn's `GaussianMixture` fails on a group of a few rows.
 """
 
 import numpy as np
 from scipy.special import logsumexp
 from sklearn.utils import gen_batches
-
-from evtkmeans._covering.tuning import Tuning
 
 _ROWS_AT_ONCE = 2000
 _LAST_GAIN = 1e-4  # In the mean log-likelihood.
@@ -15,21 +13,18 @@ _POOLED_ROWS = 2.0  # Each covariance borrows this many rows from the pooled one
 
 
 class Mixture:
-    """Fitted by expectation maximisation. `likelihood` is the mean of its logarithm."""
+    """Fitted by expectation maximisation."""
 
-    def __init__(
-        self, points: np.ndarray, weights: np.ndarray, groups: np.ndarray, k: int, tuning: Tuning
-    ) -> None:
+    def __init__(self, points: np.ndarray, groups: np.ndarray, k: int, most_steps: int) -> None:
         responsibilities = np.eye(k)[:, groups]
-        self.likelihood = -np.inf
-        for _ in range(tuning.most_steps):
-            self._maximise(points, responsibilities * weights)
+        likelihood = -np.inf
+        for _ in range(most_steps):
+            self._maximise(points, responsibilities)
             logs = self._log_densities(points)
             totals = logsumexp(logs, axis=0)
             responsibilities = np.exp(logs - totals)
-            before = self.likelihood
-            self.likelihood = float(np.average(totals, weights=weights))
-            if self.likelihood - before < _LAST_GAIN:
+            before, likelihood = likelihood, totals.mean()
+            if likelihood - before < _LAST_GAIN:
                 break
 
     def labels(self, points: np.ndarray) -> np.ndarray:

@@ -61,11 +61,6 @@ class Louvain:
         return renumbered(groups)
 
 
-def raised(resolution: float, found: int, wanted: int) -> float:
-    """Return the next resolution to try, after one that found too few communities."""
-    return resolution * float(np.clip(wanted / found, 1.2, 3.0))
-
-
 def at_least(
     wanted: int, graph: sparse.csr_array, resolution: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
@@ -74,4 +69,4 @@ def at_least(
         groups = Louvain(resolution).run(graph, rng)
         if groups.max() + 1 >= min(wanted, graph.shape[0]):
             return groups, resolution
-        resolution = raised(resolution, groups.max() + 1, wanted)
+        resolution *= float(np.clip(wanted / (groups.max() + 1), 1.2, 3.0))

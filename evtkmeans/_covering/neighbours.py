@@ -62,27 +62,25 @@ class Neighbours:
         radii, excesses = excesses_within(self.distances, count)
         indices, distances = self.indices[:, :count], self.distances[:, :count]
         mutuality = np.minimum(radii[indices] / np.maximum(distances, 1e-300), 1.0)
-        return row_shares(excesses * mutuality**2)
+        weights = excesses * mutuality**2
+        return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
 
     def graph(self, count: int) -> sparse.csr_array:
         """Return the undirected graph of those edges."""
         if count not in self._graphs:
-            self._graphs[count] = symmetric_graph(self.indices[:, :count], self.weights(count))
+            self._graphs[count] = _symmetric_graph(self.indices[:, :count], self.weights(count))
         return self._graphs[count]
 
-    def crossings(self, labels: np.ndarray, count: int, least_size: int) -> np.ndarray:
-        """Return a mask of the edges to each row's `count` nearest that leave its cluster.
+    def outgoing(self, labels: np.ndarray, count: int, least_size: int) -> np.ndarray:
+        """Return the share of all the weight, to `count` neighbours, that leaves each cluster.
 
         A cluster of m rows cannot hold more than m - 1 neighbours of one of them. From
         `least_size` rows on, the further edges are therefore not held against it.
         """
         sizes = np.bincount(labels)[labels, None]
         is_counted = (np.arange(count) < sizes - 1) | (sizes < least_size)
-        return is_counted & (labels[self.indices[:, :count]] != labels[:, None])
-
-    def outgoing(self, labels: np.ndarray, count: int, least_size: int) -> np.ndarray:
-        """Return the weight of those edges for each cluster, as a share of all the weight."""
-        crossing = self.weights(count) * self.crossings(labels, count, least_size)
+        leaves = is_counted & (labels[self.indices[:, :count]] != labels[:, None])
+        crossing = self.weights(count) * leaves
         return np.bincount(labels, crossing.sum(axis=1)) / len(labels)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -96,11 +94,7 @@ def excesses_within(distances: np.ndarray, count: int) -> tuple[np.ndarray, np.n
     return radii, np.maximum(radii[:, None] - distances[:, :count], 0.0)
 
 
-def row_shares(weights: np.ndarray) -> np.ndarray:
-    return weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
-
-
-def symmetric_graph(indices: np.ndarray, shares: np.ndarray) -> sparse.csr_array:
+def _symmetric_graph(indices: np.ndarray, shares: np.ndarray) -> sparse.csr_array:
     """Average each edge's two directions."""
     starts = np.arange(0, shares.size + 1, shares.shape[1], dtype=np.int32)
     directed = sparse.csr_array((shares.ravel(), indices.ravel(), starts), (len(shares),) * 2)

@@ -85,7 +85,8 @@ def test_the_resolution_rises_until_there_are_enough_communities():
 def test_the_paris_linkage_joins_the_pair_with_most_weight_for_its_volumes():
     weights = np.random.default_rng(0).random((12, 12))
     weights = np.triu(weights, 1) + np.triu(weights, 1).T
-    graph, groups = Graph(sparse.csr_array(weights), Tuning.prior_cut), np.arange(12)
+    graph = Graph(sparse.csr_array(weights), Tuning.prior_cut, gaps=np.ones((12, 12)))
+    groups = np.arange(12)
     for k in range(11, 1, -1):
         members = np.eye(12)[groups][:, np.unique(groups)]
         between = members.T @ weights @ members
@@ -97,15 +98,15 @@ def test_the_paris_linkage_joins_the_pair_with_most_weight_for_its_volumes():
 
 def test_the_normalised_cut_of_cliques_is_their_share_of_outside_edges():
     weights, cliques = ring_of_cliques(5, 6)
-    graph = Graph(weights, Tuning.prior_cut)
+    graph = Graph(weights, Tuning.prior_cut, gaps=np.ones(weights.shape))
     assert all(same(cut, cliques) for cut in graph.cuts(5))
     np.testing.assert_allclose(graph.ncuts(cliques, prior=0.0), 2 / 32)
 
 
 @pytest.mark.parametrize("k", [2, 3, 7])
 def test_wards_method_is_scikit_learns(k):
-    (ours,) = Ward(X, np.arange(len(X))).propose(k)
-    assert same(ours.labels, cluster.AgglomerativeClustering(k).fit_predict(X))
+    ours = Ward(X, np.arange(len(X))).labels(k)
+    assert same(ours, cluster.AgglomerativeClustering(k).fit_predict(X))
 
 
 def test_kmeans_ends_where_scikit_learns_would_stay():
@@ -117,7 +118,7 @@ def test_the_mixture_is_scikit_learns():
     rng = np.random.default_rng(0)
     cross = np.vstack([rng.normal((0, 0), (5, 0.5), (600, 2)), rng.normal(2, (0.5, 5), (600, 2))])
     start = (np.abs(cross[:, 1]) > np.abs(cross[:, 0] - 2)).astype(int)
-    ours = Mixture(cross, np.ones(len(cross)), start, 2, Tuning()).labels(cross)
+    ours = Mixture(cross, start, 2, Tuning.most_steps).labels(cross)
     theirs = mixture.GaussianMixture(2, n_init=3, tol=1e-5, random_state=0).fit_predict(cross)
     assert adjusted_rand_score(ours, theirs) > 0.95
 
