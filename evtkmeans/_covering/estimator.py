@@ -237,6 +237,7 @@ class CoveringClustering(Clusterer):
         """
         check_is_fitted(self)
         validation.check_count("k", k)
+        k = int(k)  # A narrow NumPy integer would overflow in the sizes of batches.
         if k == self.n_clusters_ and hasattr(self, "labels_"):
             return self.labels_.copy()
         if not hasattr(self, "_prototypes"):

@@ -184,6 +184,7 @@ def test_a_cut_gives_any_k_and_leaves_the_model_alone():
     model = fit(X, 2)
     assert adjusted_rand_score(y, model.cut(4)) > 0.98
     assert [len(set(model.cut(k))) for k in (1, 3, 30)] == [1, 3, 30]
+    np.testing.assert_array_equal(model.cut(np.int8(4)), model.cut(4))
     np.testing.assert_array_equal(model.cut(2), model.labels_)
     np.testing.assert_array_equal(model.predict(X), model.labels_)
     with pytest.raises(ValueError, match="at most"):
