@@ -233,7 +233,7 @@ class CoveringClustering(Clusterer):
         Returns
         -------
         labels : ndarray of shape (n_samples,)
-            Each row's cluster, from 0.
+            Each row's cluster, from 0. After a fit to Dask, it is a lazy array.
         """
         check_is_fitted(self)
         validation.check_count("k", k)

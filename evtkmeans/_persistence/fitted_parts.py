@@ -1,7 +1,14 @@
 """The fitted parts of a model as JSON values, and back. Reading checks every value.
 
-The keys are those of the file format, and so keep the names of the first release: `frame` holds
-the coordinates, `law` the distribution's settings, and `draws` the codebooks.
+The keys are those of the file format, so they stay when a name in the code changes:
+
+    centres, tails     `cluster_centers_` and `tails_`, in scaled units.
+    law                The distribution's settings.
+    frame              The coordinates: the dtype, origin and unit in which distances are taken.
+    axes, draws, vote  Of a covering: the projection, each codebook with its prototypes' clusters,
+                       and the number of clusters.
+    used_columns       Of a covering of sparse rows: the columns that its sample used.
+    outliers           The centres, radii and distribution of scores behind `outlier_pvalues`.
 """
 
 from typing import Any

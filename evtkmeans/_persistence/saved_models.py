@@ -1,4 +1,18 @@
-"""Save and load a fitted model as versioned JSON. Loading checks every value, and runs no code."""
+"""Save and load a fitted model as versioned JSON. Loading checks every value, and runs no code.
+
+Besides the keys that `fitted_parts` describes, a file has these:
+
+    format, version        `FORMAT` and `FORMAT_VERSION`.
+    estimator, parameters  The class's name and its parameters.
+    columns, scaling       The feature names, and the scaler's `mean` and `scale`, or null.
+    summary                The attributes in `_SUMMARY`.
+    reading                From the command: how the file was read and recoded, how to treat its
+                           gaps, its columns' typical sizes, and the level of `--outliers`.
+
+Earlier versions lack only keys that may be left out. Version 2 added `outliers`; version 3,
+`metric`; version 4, `used_columns`, `resolution` and `max_samples`; and version 5, `transpose`
+under `reading`.
+"""
 
 import json
 import os
@@ -21,7 +35,7 @@ from evtkmeans._persistence import fitted_parts
 from evtkmeans._persistence.fitted_parts import Document, numbers
 
 FORMAT = "evtkmeans-model"
-FORMAT_VERSION = 5  # Earlier versions lack only keys that may be left out.
+FORMAT_VERSION = 5
 MAX_BYTES = 1 << 30
 _ESTIMATORS = {
     kind.__name__: kind for kind in (GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering)
@@ -32,8 +46,11 @@ _SUMMARY = ("inertia_", "objective_", "n_iter_", "converged_")
 def save_model(model: Any, path: str | os.PathLike[str]) -> None:
     """Write a fitted model to a JSON file.
 
-    The file keeps the centres or prototypes, the tails, the scaling and the column names. It holds
-    no row, except that the centre of a cluster of one row is that row.
+    The file keeps the centres or prototypes, the tails, the scaling and the column names.
+
+    It can reveal rows. Centres and prototypes are means, and that of a single row, or of its
+    copies, is that row. An array given as `init` is kept. The prototypes of a `CoveringClustering`
+    that was fitted before release 2.0 can be training rows, so fit it again before you share it.
 
     Parameters
     ----------
