@@ -35,8 +35,11 @@ class TailFitter:
             self._copies = copies_of(rows.weights)  # Blocks need a weight of 3 to be three rows.
 
     def fit(self, centres: np.ndarray, start: np.ndarray) -> np.ndarray:
-        """Return each centre's tail, NaN where none can be fitted."""
-        if self.holds_all:
+        """Return each centre's tail, NaN where none can be fitted.
+
+        The solvers begin at `start`, the last iteration's tails, which are nearly right.
+        """
+        if self.holds_all:  # Only the centres that have moved are measured again.
             moved = np.flatnonzero((centres != self._measured_from).any(axis=1))
             self.rows.measure_again(centres, moved, self.distances, self.groups)
             self._measured_from[:] = centres

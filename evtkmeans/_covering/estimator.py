@@ -248,7 +248,7 @@ class CoveringClustering(Clusterer):
         most = self._prototypes.most_clusters
         if k > most:
             raise ValueError(f"This fit can be cut into at most {most} clusters, not {k}.")
-        with threads_for(0):  # Holds BLAS at one thread, as in the fit.
+        with threads_for(0):  # Limits BLAS as the fit does.
             partition = self._prototypes.best_partition(k)
         return self._labels_by(partition)
 

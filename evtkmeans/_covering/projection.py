@@ -54,5 +54,5 @@ class Projection(Renames):
 def _projected(X: Matrix, axes: np.ndarray | None) -> np.ndarray:
     if axes is None:
         return dense(X).astype(np.float64, copy=False)
-    with threads_for(0):  # BLAS stays at one thread, so that no bit depends on their number.
+    with threads_for(0):  # Limits BLAS where it can, since the bits depend on its threads.
         return X @ axes

@@ -2,7 +2,8 @@
 
 The dot products need one side, the rows or the centres, to be turned into *panels*. A panel holds a
 cache line's worth of them, feature by feature. Each product is summed in the order of the features,
-so it has the same bits whichever side was turned.
+so it has the same bits whichever side was turned. The rows are taken in tiles that stay in the
+cache.
 """
 
 import math

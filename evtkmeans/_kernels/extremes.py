@@ -1,4 +1,7 @@
-"""Take each cluster's extremes from the squared distances of the rows outside its group."""
+"""Take each cluster's extremes from the squared distances of the rows outside its group.
+
+A threshold is bracketed from a small sample, and then selected exactly from the few rows between.
+"""
 
 import math
 
