@@ -1,4 +1,4 @@
-"""Start downloads early, and hand each one's outcome to the loader that needs it."""
+"""Download in one thread, ahead of the work, and hand each outcome to the loader that needs it."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -9,27 +9,28 @@ _started: dict[str, Future[None]] = {}
 
 
 @contextmanager
-def downloading(fetches: dict[str, Callable[[], object]]) -> Iterator[dict[str, Future[None]]]:
-    """Run each named function in a thread of its own, and yield their futures."""
-    futures: dict[str, Future[None]] = {name: Future() for name in fetches}
+def fetching_ahead(fetches: dict[str, Callable[[], object]]) -> Iterator[None]:
+    """Call the named functions in order. One that an enclosing context has is not called again."""
+    futures: dict[str, Future[None]] = {name: Future() for name in fetches if name not in _started}
     _started.update(futures)
-    for name, fetch in fetches.items():
-        # Unlike a pool's threads, these do not keep a stopped command alive.
-        threading.Thread(target=_settle, args=[futures[name], fetch], daemon=True).start()
+
+    def fetch_all() -> None:
+        for name, future in futures.items():
+            if future.set_running_or_notify_cancel():
+                try:
+                    fetches[name]()
+                except Exception as error:
+                    future.set_exception(error)
+                else:
+                    future.set_result(None)
+
+    # Unlike a pool's thread, this does not keep a stopped command alive.
+    threading.Thread(target=fetch_all, daemon=True).start()
     try:
-        yield futures
+        yield
     finally:
         for name in futures:
-            _started.pop(name, None)
-
-
-def _settle(future: Future[None], fetch: Callable[[], object]) -> None:
-    try:
-        fetch()
-    except Exception as error:
-        future.set_exception(error)
-    else:
-        future.set_result(None)
+            _started.pop(name).cancel()
 
 
 def await_download(name: str) -> None:

@@ -6,14 +6,11 @@ import logging
 import os
 import sys
 import uuid
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import hydra
-from filelock import FileLock
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
 from hydra.types import RunMode
@@ -34,15 +31,12 @@ from experiments.planning.contracts import callable_for
 from experiments.planning.specs import Specs
 from experiments.replay import Replay
 from experiments.running.environment import ARGUMENTS
-from experiments.session import Files, Session
+from experiments.session import Session
 from experiments.tables import terminal
-from experiments.tables.grid import Section
 
 CONFIG_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 EXPECTED = (DataUnavailableError, OSError, UsageError, *CONFIG_ERRORS)
-COMMAND = "EVTKMEANS_COMMAND"  # Tells the jobs of one multirun from those of an earlier one.
-HYDRAS_FILE = "multirun.yaml"
-NAMED_FILES = {"Runs:  ": "runs.csv", "Figure:": ".png", "Table: ": "_beside.md"}
+COMMAND = "EVTKMEANS_COMMAND"  # In the environment, which the jobs of a multirun inherit.
 
 
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
@@ -69,85 +63,57 @@ def _run(config: DictConfig, job: Any) -> None:
         return
     experiment = command.experiment_asked(config, choices, overrides)
     name = experiment["name"]
-    session = _session(config, Specs(config, choices, overrides))
-    multirun = job.mode == RunMode.MULTIRUN
-    folder = Path(str(job.sweep.dir if multirun else config.output)).expanduser()
-    writer, earlier_files = output.recorded(folder)
-    if folder.resolve().is_relative_to(CONF.parent / "results") or (earlier_files and not writer):
-        raise UsageError(f"{folder} is for published results. Choose another output.")
-
-    job_folder = f"{job.sweep.subdir}/" if multirun else ""
-    session.interim = interim = _Interim(folder, job_folder)
+    folder = _folder(config, job)
+    session = _session(config, Specs(config, choices, overrides), folder)
     perform = callable_for(f"the experiment {name}", experiment, 1)
     try:
-        files = output.rendered(perform(session))
+        with closing(session):
+            files = output.rendered(perform(session))
     except KeyboardInterrupt as interrupt:
-        progress.stop()
         interrupt.add_note("What has been run is kept for the next command.")
-        if interim.has_written:
-            place = folder / job_folder
-            print(f"\n{place} holds the partial table. Nothing is published.", file=sys.stderr)
+        if folder.has_files:
+            place = folder.path / folder.part
+            interrupt.add_note(f"{place} holds the partial table. Nothing is published.")
         raise
     if isinstance(session, Replay) and session.jobs:
-        files |= _files_of_jobs(session.folder)  # The curves are drawn from them.
-    written = []
-    if files or earlier_files:
-        source = Path(experiment.get("source", "/")).resolve()
-        holds_source = source.is_relative_to(folder.resolve())  # It must not be cleared away.
-        written = _write(folder, job_folder, files, keep=holds_source)
-    refusal = ""
-    if config.publish:
-        refusal = _refusal_to_publish(session, experiment, choices)
-        if not refusal:
-            output.publish(Path(str(config.publish)).expanduser(), name, files)
+        files |= _files_of_jobs(session.source)  # The curves are drawn from them.
+    written = _write(folder, files, source=Path(experiment.get("source", "/")))
+    refusal = _refusal_to_publish(session, experiment, choices) if config.publish else ""
+    if config.publish and not refusal:
+        output.publish(Path(str(config.publish)).expanduser(), name, files)
 
     # Only now that all is on disk, since printing can fail.
-    with progress.paused():
-        _print_outcome(session, folder, written)
-        if refusal:
-            print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
-        elif config.publish:
-            print(f"Published in {config.publish}")
-        for sections, notes in session.conclusions:
-            print()
-            terminal.show(sections, notes)
-        if "report.html" in written:
-            print("Report:", folder / "report.html")
-        sys.stdout.flush()  # In a log too, an error then comes last.
+    if refusal:
+        print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
+    elif config.publish:
+        print(f"Published in {config.publish}")
+    _print_paths(folder.path, written)
     if session.problems:
         raise UsageError("\n".join(session.problems))
 
 
-@dataclass
-class _Interim:
-    """Writes what an experiment has done so far, and then prints its newest part.
-
-    A file that a spreadsheet holds open, or a closed pipe, is no reason to stop the runs.
-    """
-
-    folder: Path
-    job_folder: str
-    has_written: bool = False
-
-    def __call__(self, files: Files, sections: Sequence[Section], notes: Sequence[str]) -> None:
-        if files:
-            try:
-                contents = output.rendered(files)
-                _write(self.folder, self.job_folder, contents, keep=False, has_ended=False)
-                self.has_written = True
-            except OSError as error:
-                print(f"The table so far cannot be written: {error}", file=sys.stderr)
-        with progress.paused(), suppress(OSError, SystemExit):  # rich exits at a closed pipe.
-            terminal.show(sections, notes)
+def _folder(config: DictConfig, job: Any) -> output.Folder:
+    is_multirun = job.mode == RunMode.MULTIRUN
+    path = Path(str(job.sweep.dir if is_multirun else config.output)).expanduser()
+    writer, earlier_files = output.recorded(path)
+    if path.resolve().is_relative_to(CONF.parent / "results") or (earlier_files and not writer):
+        raise UsageError(f"{path} is for published results. Choose another output.")
+    part = str(job.sweep.subdir) if is_multirun else ""
+    return output.Folder(path, part, os.environ.get(COMMAND, "unknown"))
 
 
-def _print_outcome(session: Session, folder: Path, written: list[str]) -> None:
-    for sections, notes in session.summaries:
-        terminal.show(sections, notes)
-    for title, end in NAMED_FILES.items():
-        for file in written:
-            if file.endswith(end):
-                print(title, folder / file)
+def _print_paths(folder: Path, written: list[str]) -> None:
+    def ending(end: str) -> list[str]:
+        return [name for name in written if name.endswith(end)]
+
+    paths = {"Runs:  ": ending("runs.csv")[:1], "Table: ": ending("_beside.md")[:1]}
+    if "report.html" in written:  # It shows the figures.
+        paths["Report:"] = ["report.html"]
+    else:
+        paths["Figure:"] = ending(".png")
+    for title, names in paths.items():
+        for name in names:
+            print(title, folder / name, flush=True)  # In a log too, an error then comes last.
 
 
 def _refusal_to_publish(session: Session, experiment: Any, choices: dict[str, str]) -> str:
@@ -160,42 +126,37 @@ def _refusal_to_publish(session: Session, experiment: Any, choices: dict[str, st
     return "the outcome is partial" if session.problems else ""
 
 
-def _session(config: DictConfig, specs: Specs) -> Session:
+def _session(config: DictConfig, specs: Specs, folder: output.Folder) -> Session:
     if config.replay is None:
-        return Session(config, specs)
-    session = Replay(config, specs, Path(str(config.replay)).expanduser())
-    if (session.folder / HYDRAS_FILE).exists():
-        session.jobs = jobs_in(session.folder)
+        return Session(config, specs, folder)
+    session = Replay(Path(str(config.replay)).expanduser(), config, specs, folder)
+    if (session.source / output.HYDRAS_FILE).exists():
+        session.jobs = jobs_in(session.source)
     return session
 
 
-def _write(
-    folder: Path, job_folder: str, files: dict[str, bytes], keep: bool, has_ended: bool = True
-) -> list[str]:
+def _write(folder: output.Folder, files: dict[str, bytes], source: Path) -> list[str]:
     """Write the files, and return the names of the main ones.
 
-    In a multirun, each job has a `job_folder`, and the main files are made of the rows of all the
-    jobs that have ended so far.
+    In a multirun, those are made of the rows of all the jobs that have ended so far.
     """
-    folder.mkdir(parents=True, exist_ok=True)
-    command_id = os.environ.get(COMMAND, "unknown")
-    files = {job_folder + name: contents for name, contents in files.items()}
-    with FileLock(folder / ".lock"):
-        hydras_file = folder / HYDRAS_FILE
-        if job_folder and hydras_file.exists():
-            files[hydras_file.name] = hydras_file.read_bytes()
-        output.write(folder, files, command_id, keep)
-        if job_folder and has_ended and (gathered := multirun_files(jobs_in(folder))):
-            files = output.rendered(gathered)
-            output.write(folder, files, command_id, keep=True)
-    return list(files)
+    _, earlier_files = output.recorded(folder.path)
+    if not files and not earlier_files:
+        return []
+    holds_source = source.resolve().is_relative_to(folder.path.resolve())
+    written = folder.write(files, keep=holds_source)  # A source must not be cleared away.
+    with folder.lock:
+        if folder.part and (gathered := multirun_files(jobs_in(folder.path))):
+            output.write(folder.path, output.rendered(gathered), folder.command, keep=True)
+            return list(gathered)
+    return written
 
 
 def _files_of_jobs(folder: Path) -> dict[str, bytes]:
     """Return what the jobs of a multirun wrote, and nobody has edited."""
     _, files = output.recorded(folder)
-    names = [name for name in files if name.partition("/")[0].isdigit() or name == HYDRAS_FILE]
-    return {name: (folder / name).read_bytes() for name in names if files[name]}
+    names = [name for name in files if name.partition("/")[0].isdigit()] + [output.HYDRAS_FILE]
+    return {name: (folder / name).read_bytes() for name in names if files.get(name)}
 
 
 def main() -> None:
@@ -211,7 +172,8 @@ def main() -> None:
     except EXPECTED as error:
         sys.exit(message_of(error))
     except KeyboardInterrupt as error:
-        print("Stopped.", *getattr(error, "__notes__", []), file=sys.stderr)
+        progress.stop()
+        print("\nStopped.", *getattr(error, "__notes__", []), file=sys.stderr)
         sys.exit(130)
     finally:
         progress.stop()

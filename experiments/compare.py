@@ -1,21 +1,21 @@
 """The experiment behind most configs: score algorithms on data sets, and tabulate."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
-from experiments.analysis.choices import tuned_names, tuned_pairs
+from experiments.analysis.choices import by_tuning_metric, tuned_names, tuned_pairs
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, pairs_against
-from experiments.commentary import Commentary
 from experiments.errors import UsageError
 from experiments.multirun import curve_files
 from experiments.page import page_of, report_files
 from experiments.planning.configs import as_list
-from experiments.planning.plan import Column, Wanted
+from experiments.planning.plan import Plan
+from experiments.planning.specs import Specs
 from experiments.session import Files, Session, seeds_of
-from experiments.tables.files import score_files
-from experiments.tuning import Tuner
+from experiments.tables.commentary import Commentary
+from experiments.tables.files import score_files, summary_of_parts
+from experiments.tuning import tuned
 
 
 def compare(
@@ -25,125 +25,144 @@ def compare(
     datasets: list[str],
     algos: list[str],
     metrics: list[str] | None = None,
-    pairs: dict[str, str | list[str]] | None = None,
-    notes: Sequence[str] = (),
-    skip: dict[str, list[str]] | None = None,
-    second_protocol: str | None = None,
     seeds: int | list[int] | None = None,
-    against: list[str] | None = None,
-    overall_against: list[str] | None = None,
-    tune: str | list[str] | None = None,
-    aside: Sequence[str] = (),
+    skip: dict[str, list[str]] | None = None,  # Data sets, and the algorithms that they do not get.
+    aside: Sequence[str] = (),  # More entries of these algorithms, which are not ranked or tested.
+    second_protocol: str | None = None,  # Gives a second table, whose files have its name.
+    tune: str | list[str] | None = None,  # The metrics by which settings are chosen.
+    table_for_each_tune: bool = False,
+    against: list[str] | None = None,  # Every other algorithm is tested against each of these.
+    pairs: dict[str, str | list[str]] | None = None,  # In place of the algorithms' `paired_with`.
+    overall_against: list[str] | None = None,  # Baselines of the tests across the data sets alone.
+    notes: Sequence[str] = (),
 ) -> Files:
-    """`pairs` says who is tested against whom, in place of the algorithms' own `paired_with`.
-
-    `against` does so too: every other algorithm is tested against each of these.
-    `overall_against` names baselines for the tests across the data sets alone.
-    `second_protocol` gives a second table, whose files have that protocol's name.
-    `tune` is a metric, or several, by which each algorithm's settings are chosen.
-    """
+    """Go from the configs to the files, a column at a time. Ctrl-C leaves the table so far."""
     if seeds is not None:
         session.seeds = seeds_of(seeds)
     if tune and session.specs.protocol.get("fitted"):
         raise UsageError(f"the {session.protocol} protocol is fitted, and so cannot be tuned.")
-    protocols = list(dict.fromkeys([session.protocol, *as_list(second_protocol or None)]))
-    commentary = Commentary(session.protocol)
-    wholes: dict[str, Sweep] = {}
+    against, overall_against = as_list(against), as_list(overall_against)
+    plans = [
+        _plan(session.under(protocol), name, datasets, [*algos, *against], metrics, aside, skip)
+        for protocol in dict.fromkeys([session.protocol, second_protocol or session.protocol])
+    ]
+    tests = _Tests(against, pairs, overall_against)
+    tables = _Tables(name, title, notes, session.protocol, second_protocol, table_for_each_tune)
+    commentary = Commentary(session.protocol, session.show)
+    try:
+        for plan in plans:
+            for sweep in session.measure(tuned(session, plan, as_list(tune))):
+                if len(sweep.rows):
+                    tables.put(tests.applied(sweep, plan.specs))
+                    session.write({**tables.files, "report.html": page_of(tables.parts)})
+                commentary.tell_new_columns(sweep)
+            commentary.tell_tests(tables.parts, plan.protocol)
+    finally:
+        commentary.tell_matches(tables.parts)
+    if not tables.parts:
+        return {}
+    # The figures take seconds to draw, so they have waited for the end.
+    return tables.files | report_files(tables.parts, curve_files(session.jobs))
 
-    def analysed(sweep: Sweep) -> Scores:
-        sweep = replace(sweep, title=title, notes=list(notes))
-        under = session.under(sweep.protocol)
-        _choose_tests(under, sweep, pairs, as_list(against), as_list(overall_against))
-        if sweep.protocol == second_protocol:
-            sweep.name = f"{name}_{sweep.protocol}"
-            sweep.title += f", {sweep.protocol}"
-        sweep.aside = sweep.aside or [entry for entry in aside if entry in sweep.algos]
+
+def _plan(
+    session: Session,
+    name: str,
+    datasets: list[str],
+    algos: list[str],
+    metrics: list[str] | None,
+    aside: Sequence[str],
+    skip: dict[str, list[str]] | None,
+) -> Plan:
+    specs = session.specs
+    skipped = {
+        (specs.dataset(dataset).name, specs.algo(algo, dataset).name)
+        for dataset, own in (skip or {}).items()
+        for algo in own
+    }
+    # A command that narrows the algorithms narrows these too.
+    added = [entry for entry in aside if entry.split()[0] in algos]
+    plan = session.plan(
+        name,
+        datasets,
+        [*algos, *added],
+        metrics,
+        wanted=lambda dataset, algo: (dataset.name, algo.name) not in skipped,
+    )
+    if added:
+        compared = _names(specs, algos)
+        plan.facts["aside"] = [algo for algo in _names(specs, added) if algo not in compared]
+    return plan
+
+
+def _names(specs: Specs, entries: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(specs.algo(entry).name for entry in entries))
+
+
+@dataclass
+class _Tests:
+    """Who is tested against whom, where the experiment says so."""
+
+    against: list[str]
+    pairs: dict[str, str | list[str]] | None
+    overall_against: list[str]
+
+    def applied(self, sweep: Sweep, specs: Specs) -> Sweep:
+        def as_tuned(entries: list[str]) -> list[str]:
+            return [x for name in _names(specs, entries) for x in tuned_names(name, sweep.tuning)]
+
+        if self.against:
+            baselines = as_tuned(self.against)
+            for name in baselines:
+                if name not in sweep.algos:
+                    raise UsageError(f"{name} is not among these runs: {', '.join(sweep.algos)}.")
+            return replace(sweep, baselines=baselines, pairs=pairs_against(sweep.algos, baselines))
+        if self.pairs:
+            named = {
+                specs.algo(algo).name: _names(specs, as_list(others))
+                for algo, others in self.pairs.items()
+            }
+            sweep = replace(sweep, pairs=tuned_pairs(named, sweep.tuning))
+        return replace(sweep, baselines=as_tuned(self.overall_against) or sweep.baselines)
+
+
+@dataclass
+class _Tables:
+    """The scores and the text files of each protocol's sweep, as far as it has got."""
+
+    name: str
+    title: str
+    notes: Sequence[str]
+    main_protocol: str
+    second_protocol: str | None
+    one_for_each_tune: bool
+    _parts: dict[str, list[Scores]] = field(default_factory=dict)
+    _files: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> list[Scores]:
+        return [scores for own in self._parts.values() for scores in own]
+
+    @property
+    def files(self) -> dict[str, str]:
+        return {name: text for own in self._files.values() for name, text in own.items()}
+
+    def put(self, sweep: Sweep) -> None:
+        """Take a sweep in the place of its protocol's earlier one."""
+        protocol = sweep.protocol
+        sweep = replace(sweep, title=self.title, notes=[*self.notes], pending=[*sweep.pending])
+        if protocol == self.second_protocol:
+            sweep.name = f"{self.name}_{protocol}"
+            sweep.title += f", {protocol}"
         if sweep.pending:
             sweep.title += ", partial"
-        wholes[sweep.protocol] = sweep
-        return Scores(sweep)
-
-    def tables_of(parts: list[Scores]) -> dict[str, Any]:
-        files: dict[str, Any] = {}
+        folder = "" if protocol == self.main_protocol else f"{protocol}/"
+        files = {folder + name: text for name, text in sweep.files().items()}
+        if self.one_for_each_tune and sweep.tuning:
+            parts = [Scores(part) for part in by_tuning_metric(sweep)]
+            files[f"{sweep.name}.md"] = summary_of_parts(parts)
+        else:
+            parts = [Scores(sweep)]
         for scores in parts:
-            sweep = wholes[scores.sweep.protocol]
-            folder = "" if sweep.protocol == session.protocol else f"{sweep.protocol}/"
-            files |= {folder + file: text for file, text in sweep.files().items()}
             files |= score_files(scores)
-        return files
-
-    def on_column(sweeps: list[Sweep], column: Column) -> None:
-        parts = [analysed(sweep) for sweep in sweeps if len(sweep.rows)]
-        # The figures take seconds to draw, so they wait for the end.
-        files = tables_of(parts) | {"report.html": page_of(parts)} if parts else {}
-        session.interim(files, *commentary.on_column(sweeps, column))
-
-    wanted = _unless_skipped(session, protocols, skip or {})
-    entries = [*algos, *as_list(against)]
-    aside = [entry for entry in aside if entry.split()[0] in entries and entry not in entries]
-    entries += aside
-    tuner = Tuner(datasets, entries, as_list(tune), wanted)
-    sweeps = session.sweeps(
-        name,
-        protocols,
-        datasets,
-        entries,
-        metrics,
-        None,
-        on_column,
-        tuner,
-        wanted=wanted,
-    )
-    if any(sweep.rows.empty for sweep in sweeps):
-        return {}
-    parts = [analysed(sweep) for sweep in sweeps]
-    commentary.at_the_end(session, parts)
-    return tables_of(parts) | report_files(parts, curve_files(session.jobs))
-
-
-def _choose_tests(
-    session: Session,
-    sweep: Sweep,
-    pairs: dict[str, str | list[str]] | None,
-    against: list[str],
-    overall_against: list[str],
-) -> None:
-    """Set who is tested against whom, where the experiment says so."""
-    if against:
-        sweep.baselines = _baselines(session, sweep, against)
-        sweep.pairs = pairs_against(sweep.algos, sweep.baselines)
-        return
-    if pairs:
-        sweep.pairs = tuned_pairs(_named_pairs(session, pairs), sweep.tuning)
-    if overall_against:
-        sweep.baselines = _names(session, sweep, overall_against)
-
-
-def _unless_skipped(session: Session, protocols: list[str], skip: dict[str, list[str]]) -> Wanted:
-    skipped = set()
-    for protocol in protocols:
-        specs = session.under(protocol).specs
-        for dataset, algos in skip.items():
-            name = specs.dataset(dataset).name
-            skipped |= {(name, specs.algo(algo, dataset).name) for algo in algos}
-    return lambda dataset, algo: (dataset.name, algo.name) not in skipped
-
-
-def _baselines(session: Session, sweep: Sweep, entries: list[str]) -> list[str]:
-    names = _names(session, sweep, entries)
-    for name in names:
-        if name not in sweep.algos:
-            raise UsageError(f"{name} is not among these runs: {', '.join(sweep.algos)}.")
-    return names
-
-
-def _names(session: Session, sweep: Sweep, entries: list[str]) -> list[str]:
-    plain = dict.fromkeys(session.specs.algo(entry).name for entry in entries)
-    return [name for one in plain for name in tuned_names(one, sweep.tuning)]
-
-
-def _named_pairs(session: Session, pairs: dict[str, str | list[str]]) -> dict[str, list[str]]:
-    return {
-        session.specs.algo(algo).name: [session.specs.algo(one).name for one in as_list(others)]
-        for algo, others in pairs.items()
-    }
+        self._parts[protocol], self._files[protocol] = parts, files

@@ -38,7 +38,7 @@ def sweep(path: str) -> tuple:
 
 
 def stored_labels(settings: dict[str, Any], keys: list[str]) -> dict[str, np.ndarray]:
-    store = _session(settings).store
+    store = _session(settings).runner.store
     labels = {}
     for key in keys:
         outcome = store.load(key)

@@ -5,17 +5,44 @@ import json
 import signal
 import sys
 import threading
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from filelock import FileLock
+
 from evtkmeans._internal_api import replacing, write_text
 from experiments.planning import catalogue
-from experiments.session import Files
 
 # Says which files of a folder are ours, and from which command.
 MANIFEST = ".written.json"
+HYDRAS_FILE = "multirun.yaml"
+
+# What an experiment returns: names, and their text or a function that renders them.
+Files = Mapping[str, str | Callable[[], bytes]]
+
+
+class Folder:
+    """The output folder of a command. In a multirun, each job writes to its own `part` of it."""
+
+    def __init__(self, path: Path, part: str, command: str) -> None:
+        self.path = path
+        self.part = part
+        self.command = command  # Tells the jobs of one multirun from those of an earlier one.
+        self.lock = FileLock(path / ".lock")
+        self.has_files = False
+
+    def write(self, files: dict[str, bytes], keep: bool = False) -> list[str]:
+        """Write the files, and return their names within the whole folder."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        files = {Path(self.part, name).as_posix(): contents for name, contents in files.items()}
+        with self.lock:
+            if self.part and (self.path / HYDRAS_FILE).exists():
+                files[HYDRAS_FILE] = (self.path / HYDRAS_FILE).read_bytes()
+            write(self.path, files, self.command, keep)
+        self.has_files = True
+        return list(files)
 
 
 def rendered(files: Files) -> dict[str, bytes]:

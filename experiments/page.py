@@ -16,7 +16,6 @@ from experiments.figures.comparison import comparison_figures
 from experiments.session import Files
 from experiments.tables import beside, overall
 from experiments.tables import scores as layout
-from experiments.tables.choices import chosen_settings
 from experiments.tables.findings import findings, is_reproduction
 from experiments.tables.grid import Cell, Section, number
 from experiments.tables.timing import timing_sections
@@ -91,7 +90,7 @@ def _sections(scores: Scores, is_main: bool) -> list[Section]:
         return timing_sections(scores.sweep, timing_frame(scores.sweep))
     if is_main:
         return [
-            chosen_settings(scores),
+            layout.chosen_settings(scores),
             layout.aside(scores),
             layout.ranks(scores),
             overall.friedman(scores),
@@ -102,7 +101,7 @@ def _sections(scores: Scores, is_main: bool) -> list[Section]:
             layout.unsettled(scores),
         ]
     second = layout.verdicts(scores) if scores.sweep.fitted else layout.differences(scores)
-    others = [chosen_settings(scores), second]
+    others = [layout.chosen_settings(scores), second]
     named = [replace(one, title=f"{one.title} ({scores.sweep.name})") for one in others]
     return [layout.measured(scores), *named]
 

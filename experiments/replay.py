@@ -1,40 +1,43 @@
 """Lay an experiment's tables and figures out again from its rows, with no new run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from omegaconf import DictConfig
 
 from experiments.analysis.sweep import Sweep, beside
 from experiments.errors import UsageError
-from experiments.planning.specs import Specs
-from experiments.session import Session
+from experiments.planning.plan import Plan
+from experiments.session import Files, Session
 
 
 class Replay(Session):
-    """A session that answers with what an earlier command wrote to `folder`."""
+    """A session that answers with what an earlier command wrote to `source`."""
 
-    def __init__(self, config: DictConfig, specs: Specs | None, folder: Path) -> None:
-        super().__init__(config, specs)
-        self.folder = folder.parent if folder.is_file() else folder
+    def __init__(self, source: Path, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.source = source.parent if source.is_file() else source
 
-    def sweep(self, name: str, *arguments: Any, **options: Any) -> Sweep:
-        path = self.folder / "runs.csv"
-        if beside(path, self.protocol).exists():
-            path = beside(path, self.protocol)
+    def plan(self, name: str, *arguments: Any, **options: Any) -> Plan:
+        """Plan nothing, so that the algorithms need not be installed."""
+        return Plan(name, self.specs)
+
+    def measure(self, plan: Plan) -> Iterator[Sweep]:
+        path = self.source / "runs.csv"
+        if beside(path, plan.protocol).exists():
+            path = beside(path, plan.protocol)
         sweeps = Sweep.load(path).by_protocol()
-        if self.protocol not in sweeps:
+        if plan.protocol not in sweeps:
             raise UsageError(f"{path} has no runs of this protocol, only of {', '.join(sweeps)}.")
-        sweep = sweeps[self.protocol]
+        sweep = sweeps[plan.protocol]
         sweep.text_width = self.text_width or sweep.text_width
-        return self.noted(sweep)
-
-    def sweeps(
-        self, name: str, protocols: Sequence[str], *arguments: Any, **options: Any
-    ) -> list[Sweep]:
-        return [self.under(protocol).sweep(name) for protocol in protocols]
+        self.failures += [*sweep.partial_notes(), *sweep.failures()]
+        self.missing |= {name: (why,) for name, why in sweep.missing.items()}
+        yield sweep
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
-        return pd.read_csv(self.folder / "trials.csv")
+        return pd.read_csv(self.source / "trials.csv")
+
+    def write(self, files: Files) -> None:
+        """Wait for the end, since the output folder may be the source, which is still read."""

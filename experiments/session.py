@@ -3,8 +3,8 @@
 import copy
 import math
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,47 +12,47 @@ import numpy as np
 import pandas as pd
 from omegaconf import DictConfig, ListConfig
 
+from datasets import progress
 from datasets.cache import cache_folder
-from datasets.missing import Causes, explanation
-from experiments.analysis.sweep import DECIMALS, Protocols, Sweep, entry_of
+from datasets.dataset import DataUnavailableError
+from datasets.missing import Causes, explanation, in_brief
+from experiments.analysis.summary import paper_datasets
+from experiments.analysis.sweep import DECIMALS, Protocols, Sweep, distinct, entry_of
 from experiments.errors import UsageError
-from experiments.executors import local
 from experiments.executors.slurm import check_training
-from experiments.planning import contracts, protocols
+from experiments.output import Files, Folder, rendered
+from experiments.planning import protocols
 from experiments.planning.configs import plain
-from experiments.planning.costs import cheapest_first
-from experiments.planning.plan import Column, Wanted, plan_sweep, runs_of
-from experiments.planning.specs import Spec, Specs
-from experiments.running import scoring, sweeps
+from experiments.planning.plan import Column, Plan, plan_sweep
+from experiments.planning.specs import Specs
+from experiments.running import environment, scoring
+from experiments.running.runner import Runner
 from experiments.running.runs import Outcome
-from experiments.running.schedule import Schedule
 from experiments.running.store import Store
-from experiments.tally import Tally
+from experiments.tables import terminal
+from experiments.tables.grid import Section
 
-LOCAL_EXECUTOR = "experiments.executors.local.execute"
 LEAST_TEXT_WIDTH = 200  # A smaller number is likely to be in inches or millimetres.
-# What an experiment returns: names, and their text or a function that renders them.
-Files = Mapping[str, str | Callable[[], bytes]]
-Shown = tuple[Sequence[Any], Sequence[str]]  # Sections, and the notes below them.
-OnColumn = Callable[[list[Sweep], Column], None]  # Is given the sweeps so far, and their newest.
 
 
 class Session:
-    """Holds the command's settings, and notes each problem that its sweeps meet."""
+    """Holds a command's settings and its workers, and notes each problem that its sweeps meet.
 
-    def __init__(self, config: DictConfig, specs: Specs | None = None) -> None:
+    Without a `folder` it writes and prints nothing, as in a check.
+    """
+
+    def __init__(
+        self, config: DictConfig, specs: Specs | None = None, folder: Folder | None = None
+    ) -> None:
         self.config = config
         self.specs = specs or Specs(config, {})
-        self.store = Store(Path(str(config.store or cache_folder() / "runs")).expanduser())
+        self.folder = folder
+        self.runner = Runner(Store(store_folder(config)), plain(config.executor), config.force)
         self.seeds = seeds_of(config.seeds)
         self.text_width = _checked_width(config.text_width)
         self.jobs: list[Sweep] = []  # Those of a multirun that is laid out again.
         self.failures: list[str] = []
         self.missing: dict[str, Causes] = {}  # Data sets, and why.
-        self.summaries: list[Shown] = []
-        self.conclusions: list[Shown] = []
-        # Takes what is done so far: files, and then tables and notes. By default nobody listens.
-        self.interim: Callable[[Files, Sequence[Any], Sequence[str]], None] = lambda *_: None
 
     @property
     def protocol(self) -> str:
@@ -67,22 +67,14 @@ class Session:
         """The lines that say why the outcome is not whole."""
         return [*dict.fromkeys(self.failures), *explanation(self.missing)]
 
-    def show(self, sections: Sequence[Any], notes: Sequence[str] = ()) -> None:
-        """Have tables and notes printed, once the experiment's files are written."""
-        self.summaries.append((sections, notes))
-
-    def conclude(self, sections: Sequence[Any], notes: Sequence[str] = ()) -> None:
-        """Have tables and notes printed at the very end, before only the path of the report."""
-        self.conclusions.append((sections, notes))
-
     def under(self, protocol: str) -> Self:
-        """Return this session with another protocol. The two share their store and problems."""
+        """Return this session with another protocol. The two share their workers and problems."""
         other = copy.copy(self)
         if protocol != self.protocol:
             other.specs = self.specs.under(protocol)
         return other
 
-    def sweep(
+    def plan(
         self,
         name: str,
         datasets: Sequence[str],
@@ -90,141 +82,96 @@ class Session:
         metrics: Sequence[str] | None = None,
         seeds: Sequence[int] | None = None,
         timed: bool = False,
-        **layout: Any,
-    ) -> Sweep:
-        """Run each algorithm on each set. `layout` goes to `plan_sweep`.
+        **options: Any,
+    ) -> Plan:
+        """Plan each algorithm on each set. `options` go to `plan_sweep`.
 
         A `timed` sweep has no scores, and uses neither the store nor the executor.
         """
+        chosen = [] if timed else self.specs.metrics(metrics)
+        networks = 1 if timed else self.config.networks
+        seeds = seeds or self.seeds
+        plan = plan_sweep(name, self.specs, datasets, algos, chosen, seeds, networks, **options)
+        plan.is_timed = timed
         if timed:
-            return self._timed(name, datasets, algos, seeds or self.seeds)
-        (sweep,) = self.sweeps(name, [self.protocol], datasets, algos, metrics, seeds, **layout)
-        return sweep
+            self.runner.say_that_it_runs_here(name)
+        return plan
 
-    def sweeps(
-        self,
-        name: str,
-        protocols: Sequence[str],
-        datasets: Sequence[str],
-        algos: Sequence[str],
-        metrics: Sequence[str] | None = None,
-        seeds: Sequence[int] | None = None,
-        on_column: OnColumn | None = None,
-        prepare: Callable[[Self, Tally], None] | None = None,
-        **layout: Any,
-    ) -> list[Sweep]:
-        """Return a sweep for each protocol. They are run a column at a time, cheapest first.
+    def measure(self, plan: Plan) -> Iterator[Sweep]:
+        """Yield the sweep so far: first with no rows, and then as each column is scored."""
+        runner = self.runner
+        perform = runner.timed_outcomes if plan.is_timed else runner.outcomes
+        check_training(self.config, plan.columns)
+        runner.fetch_ahead(plan.columns)
+        sweep = _empty_sweep(plan, self.text_width)
+        rows: list[scoring.Row] = []
+        yield sweep
+        for column in plan.columns:
+            name = column.dataset.name
+            sweep.pending.remove(name)
+            try:
+                column.load()
+            except DataUnavailableError as error:
+                self.missing[name] = error.args
+                sweep.missing[name] = in_brief(error.args)
+            else:
+                with progress.showing(
+                    progress.Task(_title(plan, column), len(column.runs))
+                ) as task:
+                    outcomes = perform(column.runs, task)
+                    rows += scoring.rows_of(column, outcomes, plan.metrics, runner)
+                sweep.rows = _table(plan, rows)
+                _note_facts(sweep, column, outcomes)
+            yield sweep
+        self.failures += sweep.failures()
 
-        `prepare` may change each plan before it is run, as tuning does.
-        """
-        chosen = self.specs.metrics(metrics)
-        for metric in chosen:
-            contracts.check_metric(metric, scoring.RESERVED)
-        networks = self.config.networks
-        tallies = []
-        for protocol in dict.fromkeys(protocols):
-            under = self.under(protocol)
-            plan = plan_sweep(under.specs, datasets, algos, seeds or self.seeds, networks, **layout)
-            tallies.append(Tally(name, under.specs, plan, chosen, self.text_width))
-            if prepare:
-                prepare(under, tallies[-1])
-        has_several = sum(len(tally.plan.columns) for tally in tallies) > 1
+    def sweep(self, *arguments: Any, **options: Any) -> Sweep:
+        """Take the arguments of `plan`, and return the whole sweep."""
+        *_, whole = self.measure(self.plan(*arguments, **options))
+        return whole
 
-        def tell(column: Column) -> None:
-            if on_column and has_several:
-                on_column([tally.sweep() for tally in tallies], column)
-
-        self.complete(tallies, tell)
-        return [self.noted(tally.sweep()) for tally in tallies]
-
-    def complete(
-        self,
-        tallies: Sequence[Tally],
-        tell: Callable[[Column], None] = lambda column: None,
-        purpose: str = "",
-    ) -> None:
-        """Run and score the columns of each tally, and `tell` of each when it is done."""
-        execute = contracts.callable_for("the executor", plain(self.config.executor), 2)
-        force = self.config.force
-        owners = {one: tally for tally in tallies for one in cheapest_first(tally.plan.columns)}
-        check_training(self.config, list(owners))
-        schedule = Schedule(list(owners), self.store, execute, force, purpose)
-        with closing(schedule.finished()) as finished:
-            for column in finished:
-                self._add(owners[column], column, schedule.outcomes, force)
-                tell(column)
-
-    def _timed(
-        self, name: str, datasets: Sequence[str], algos: Sequence[str], seeds: Sequence[int]
-    ) -> Sweep:
-        plan = plan_sweep(self.specs, datasets, algos, seeds, 1)
-        tally = Tally(name, self.specs, plan, [], self.text_width)
-        self._note_that_it_runs_here(name)
-        for column in tally.plan.columns:
-            column.load()
-            self._add(tally, column, sweeps.timed(runs_of(column.rows)), force=False)
-        return self.noted(tally.sweep())
-
-    def _add(self, tally: Tally, column: Column, outcomes: dict[str, Outcome], force: bool) -> None:
-        tally.add(column, outcomes, self.store, force)
-        if column.missing:
-            self.missing[column.dataset.name] = column.missing
-
-    def noted(self, sweep: Sweep) -> Sweep:
-        """Note a sweep's problems. One that was read from a folder has its causes only as text."""
-        self.failures += [*sweep.partial_notes(), *sweep.failures()]
-        for name, why in sweep.missing.items():
-            self.missing.setdefault(name, (why,))
-        return sweep
+    def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+        """Measure what is no labelling, and so no run. The caller writes it as `trials.csv`."""
+        self.runner.say_that_it_runs_here(name)
+        return measure().round(DECIMALS)
 
     def labels(self, row: Any) -> np.ndarray:
         """Return the labels behind a row of a sweep. If the store lacks them, it is run again."""
-        outcome = self.store.load(row.key)
+        outcome = self.runner.store.load(row.key)
         if outcome is None or outcome.labels is None:
             network = getattr(row, "network", math.nan)
-            entry = row.dataset
+            dataset = row.dataset
             if not math.isnan(network):
-                entry += f" recipe.seed={network:.0f}"
+                dataset += f" recipe.seed={network:.0f}"
             algo = entry_of(row.algo, getattr(row, "chosen", None))
-            plan = plan_sweep(self.specs, [entry], [algo], [int(row.seed)], networks=1)
+            plan = plan_sweep("", self.specs, [dataset], [algo], [], [int(row.seed)], networks=1)
             (column,) = plan.columns
-            schedule = Schedule([column], self.store, local.execute, force=False)
-            list(schedule.finished())
-            if column.missing:
-                raise UsageError("\n".join(explanation({row.dataset: column.missing})))
-            outcome = schedule.outcomes[column.rows[0].run.key]
+            column.load()
+            (outcome,) = self.runner.outcomes(column.runs, progress.Task(""))
         if outcome.labels is None:
             raise UsageError(f"{row.algo} failed on {row.dataset}: {outcome.error}")
         return outcome.labels
 
-    def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
-        """Measure what is no labelling, and so no run. The caller writes it as `trials.csv`."""
-        self._note_that_it_runs_here(name)
-        return measure().round(DECIMALS)
+    def write(self, files: Files) -> None:
+        """Write what is done so far. A file that a spreadsheet holds open stops no run."""
+        if self.folder:
+            try:
+                self.folder.write(rendered(files))
+            except OSError as error:
+                print(f"The table so far cannot be written: {error}", file=sys.stderr)
 
-    def _note_that_it_runs_here(self, name: str) -> None:
-        if self.config.executor.get("_target_") != LOCAL_EXECUTOR:
-            print(f"{name} uses no executor, and runs on this machine.", file=sys.stderr)
+    def show(self, sections: Sequence[Section], notes: Sequence[str] = ()) -> None:
+        """Print tables and notes. A closed pipe, at which rich would exit, stops no run."""
+        if self.folder:
+            with progress.paused(), suppress(OSError, SystemExit):
+                terminal.show(sections, notes)
 
-    def cells(
-        self,
-        name: str,
-        cells: Iterable[tuple[str, str]],
-        metrics: Sequence[str],
-        seeds: Sequence[int],
-        wanted: Wanted = lambda dataset, algo: True,
-        redraw: bool = False,
-    ) -> Sweep:
-        """Sweep just these pairs of the names of a data set and an algorithm."""
-        pairs = dict.fromkeys(cells)
-        datasets = list(dict.fromkeys(dataset for dataset, _ in pairs))
-        algos = list(dict.fromkeys(algo for _, algo in pairs))
+    def close(self) -> None:
+        self.runner.close()
 
-        def among(dataset: Spec, algo: Spec) -> bool:
-            return (dataset.name, algo.name) in pairs and wanted(dataset, algo)
 
-        whole_seeds = [int(seed) for seed in seeds]
-        return self.sweep(name, datasets, algos, metrics, whole_seeds, wanted=among, redraw=redraw)
+def store_folder(config: DictConfig) -> Path:
+    return Path(str(config.store or cache_folder() / "runs")).expanduser()
 
 
 def seeds_of(value: Any, key: str = "seeds") -> list[int]:
@@ -240,3 +187,52 @@ def _checked_width(width: Any) -> float | None:
     if width is not None and (type(width) not in (int, float) or width < LEAST_TEXT_WIDTH):
         raise UsageError(f"text_width is in points, such as 345, but is {width!r}.")
     return width
+
+
+def _title(plan: Plan, column: Column) -> str:
+    place = f"{plan.columns.index(column) + 1} of {len(plan.columns)}"
+    return f"{column.dataset.label} ({plan.name}, {plan.protocol}, {place})"
+
+
+def _empty_sweep(plan: Plan, text_width: float | None) -> Sweep:
+    datasets = [column.dataset for column in plan.columns]
+    algos, metrics = plan.algos.values(), plan.metrics
+    targets = environment.targets_of(datasets, [*algos, *metrics])
+    return Sweep(
+        _table(plan, []),
+        datasets={dataset.name: dataset.label for dataset in datasets},
+        algos={algo.name: algo.label for algo in algos},
+        metrics={metric.name: metric.label for metric in metrics},
+        pairs=plan.pairs,
+        name=plan.name,
+        lower_is_better=[one.name for one in metrics if one.about.get("better") == "lower"],
+        protocols=protocols.described(plan.specs.protocol),
+        starts={algo.name: algo.starts for algo in algos if algo.starts},
+        latex_labels={algo.name: algo.latex_label for algo in algos if algo.latex_label},
+        command=environment.command_line(),
+        commit=environment.commit(),
+        overrides=plan.specs.overrides(),
+        pending=[dataset.name for dataset in datasets],
+        packages=environment.packages(targets),
+        own_code=environment.own_code(targets),
+        text_width=text_width,
+        **plan.facts,
+    )
+
+
+def _table(plan: Plan, rows: list[scoring.Row]) -> pd.DataFrame:
+    table = scoring.table_of(rows, plan.metrics).round(DECIMALS)
+    for metric, written_as in plan.specs.protocol.get("undefined", {}).items():
+        if metric in table:
+            table.loc[table[metric].isna() & (table.status == "ok"), metric] = written_as
+    return table.assign(protocol=plan.protocol)
+
+
+def _note_facts(sweep: Sweep, column: Column, outcomes: list[Outcome]) -> None:
+    name = column.dataset.name
+    environments = [outcome.environment for outcome in outcomes if outcome.environment]
+    sweep.environments = distinct([*sweep.environments, *environments])
+    if column.notes:
+        sweep.data_notes[name] = column.notes
+    if column.class_sizes and name in paper_datasets():
+        sweep.class_sizes[name] = column.class_sizes

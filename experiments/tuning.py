@@ -2,88 +2,95 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count, islice
+from itertools import count, islice, product
 from typing import Any
 
-from experiments.analysis.choices import best
-from experiments.analysis.sweep import TUNED_BY, Sweep
+from experiments.analysis.choices import best, tuned_pairs
+from experiments.analysis.sweep import TUNED_BY, Sweep, Tuning
 from experiments.errors import UsageError
-from experiments.planning import contracts
-from experiments.planning.grids import Grid, grid_of
+from experiments.planning.configs import differences
 from experiments.planning.metrics import sees_labels
-from experiments.planning.plan import Wanted, plan_sweep
+from experiments.planning.plan import Plan, plan_sweep
 from experiments.planning.specs import Spec, Specs
-from experiments.running import scoring
 from experiments.session import Session, seeds_of
-from experiments.tally import Tally
 
 FIRST_SEED = 100
 
 
 @dataclass(frozen=True)
-class Tuner:
-    """Holds a comparison's entries, and the metrics by which its algorithms are tuned."""
+class Grid:
+    """An entry, and the values to try for each of its settings."""
 
-    datasets: Sequence[str]
-    algos: Sequence[str]
-    metrics: Sequence[str]
-    wanted: Wanted = lambda dataset, algo: True
+    entry: str
+    values: dict[str, list[Any]]
 
-    def __call__(self, session: Session, tally: Tally) -> None:
-        """Run the candidates, and put the winners in the place of the algorithms in the plan."""
-        specs, plan = session.specs, tally.plan
-        if not self.metrics or specs.protocol.get("fitted"):
-            return
-        metrics = [specs.metric(name) for name in self.metrics]
-        for metric in metrics:
-            contracts.check_metric(metric, scoring.RESERVED)
-        seeds = _tuning_seeds(session)
-        grids = {specs.algo(entry).name: grid_of(specs, entry) for entry in self.algos}
-        search = self._search(session, tally.name, grids, metrics, seeds)
+    def candidates(self) -> dict[str, str]:
+        """Return an entry for each combination of values, by the text of that combination."""
+        if not self.values:
+            return {}
+        points = (
+            dict(zip(self.values, one, strict=True)) for one in product(*self.values.values())
+        )
+        texts = (" ".join(_setting(*item) for item in point.items()) for point in points)
+        return {text: f"{self.entry} {text}" for text in texts}
 
-        entries = {specs.dataset(entry).name: entry for entry in self.datasets}
-        for column in plan.columns:
-            entry = entries[column.dataset.name]
-            algos = [algo for algo in column.algos if self.wanted(column.dataset, algo)]
-            column.algos = []
-            for algo in algos:
-                grid = grids[algo.name]
-                tuned = [_tuned(specs, algo, grid, entry, search, metric) for metric in metrics]
-                column.algos += tuned if grid.values else [algo]
-        for name, grid in grids.items():
-            tally.tuning |= _facts(name, grid, metrics, seeds)
-        planned = {algo.name: algo for column in plan.columns for algo in column.algos}
-        plan.algos = {name: planned[name] for name in tally.tuning if name in planned}
-        tally.search = search if len(search.rows) else None
+    @property
+    def has_a_choice(self) -> bool:
+        return len(self.candidates()) > 1
 
-    def _search(
-        self,
-        session: Session,
-        name: str,
-        grids: dict[str, Grid],
-        metrics: list[Spec],
-        seeds: list[int],
-    ) -> Sweep:
-        specs = session.specs
-        owners = {
-            entry: specs.algo(grid.entry)
-            for grid in grids.values()
-            for entry in grid.candidates().values()
-            if _has_a_choice(grid)
-        }
-        named = [(specs.algo(entry).name, owner) for entry, owner in owners.items()]
+    def ends(self) -> dict[str, str]:
+        """Return the settings, such as `alpha=0.4`, beyond which no number is tried."""
+        ends = {}
+        for key, values in self.values.items():
+            numbers = {value for value in values if type(value) in (int, float)}
+            if len(numbers) > 1:
+                ends[_setting(key, min(numbers))] = "lowest"
+                ends[_setting(key, max(numbers))] = "highest"
+        return ends
 
-        def wanted(dataset: Spec, candidate: Spec) -> bool:
-            return any(self.wanted(dataset, owner) for own, owner in named if own == candidate.name)
 
-        networks = session.config.networks
-        plan = plan_sweep(specs, self.datasets, list(owners), seeds, networks, wanted=wanted)
-        tally = Tally(name, specs, plan, metrics)
-        session.complete([tally], purpose="tuning")
-        search = replace(tally.sweep(), title="The candidates of the tuning", pairs={})
-        session.noted(search)
-        _refuse_undefined(search)
-        return search
+def grid_of(specs: Specs, entry: str) -> Grid:
+    """Return the grid of an entry's config, without the settings that the user has fixed."""
+    algo = specs.algo(entry)
+    given = algo.about.get("grid") or {}
+    has_lists = isinstance(given, dict) and all(isinstance(x, list) and x for x in given.values())
+    if not has_lists:
+        raise UsageError(
+            f"the grid of {algo.name} must give a list of values for each setting, "
+            "as {alpha: [0.1, 0.2]} does."
+        )
+    fixed = specs.fixed_keys(entry)
+    return Grid(entry, {key: values for key, values in given.items() if key not in fixed})
+
+
+def tuned(session: Session, plan: Plan, by: Sequence[str]) -> Plan:
+    """Run the candidates, and return the plan with the winners in the algorithms' places."""
+    specs = plan.specs
+    if not by or not plan.columns or specs.protocol.get("fitted"):
+        return plan
+    metrics = [specs.metric(name) for name in by]
+    seeds = _tuning_seeds(session)
+    grids = {name: grid_of(specs, algo.entry) for name, algo in plan.algos.items()}
+    search = _search(session, plan, grids, metrics, seeds)
+
+    tuning: Tuning = {}
+    columns = []
+    for column in plan.columns:
+        algos = []
+        for algo in column.algos:
+            grid = grids[algo.name]
+            if not grid.values:
+                algos.append(algo)
+                tuning[algo.name] = {"algo": algo.name, "grid": {}}
+            elif column.wanted(column.dataset, algo):
+                for metric in metrics:
+                    chosen = winner(specs, grid, search, column.dataset.name, metric.name)
+                    candidate = specs.algo(grid.candidates()[chosen], column.dataset.entry)
+                    algos.append(_named_for_all_sets(candidate, chosen, algo, grid, metric))
+                    tuning[algos[-1].name] = _facts(algo, grid, metric, seeds)
+        columns.append(replace(column, algos=algos))
+    facts = plan.facts | {"tuning": tuning, "search": search if len(search.rows) else None}
+    return replace(plan, columns=columns, pairs=tuned_pairs(plan.pairs, tuning), facts=facts)
 
 
 def winner(specs: Specs, grid: Grid, search: Sweep, dataset: str, metric: str) -> str:
@@ -92,49 +99,57 @@ def winner(specs: Specs, grid: Grid, search: Sweep, dataset: str, metric: str) -
     return settings[best(search, dataset, list(settings), metric)]
 
 
-def _tuned(specs: Specs, algo: Spec, grid: Grid, dataset: str, search: Sweep, metric: Spec) -> Spec:
-    """Return an algorithm with its best settings for one data set, under a name for all sets."""
-    if not grid.values:
-        return algo
-    chosen = winner(specs, grid, search, specs.dataset(dataset).name, metric.name)
-    spec = specs.algo(grid.candidates()[chosen], dataset)
-    saw_labels = _saw_labels(grid, metric)
-    plain_label = str(algo.about.get("label", algo.about["name"]))
-    changes = algo.label.removeprefix(plain_label)[2:-1]  # They are in brackets, after a space.
-    shown = ", ".join(filter(None, [changes, f"tune={metric.name}"]))
+def _search(
+    session: Session, plan: Plan, grids: dict[str, Grid], metrics: list[Spec], seeds: list[int]
+) -> Sweep:
+    """Run each algorithm's candidates, on the data sets that get that algorithm."""
+    specs, columns = plan.specs, []
+    for column in plan.columns:
+        own = [grids[algo.name] for algo in column.algos if column.wanted(column.dataset, algo)]
+        entries = [x for grid in own if grid.has_a_choice for x in grid.candidates().values()]
+        datasets, networks = [column.dataset.entry], session.config.networks
+        columns += plan_sweep("", specs, datasets, entries, metrics, seeds, networks).columns
+    *_, search = session.measure(Plan(f"{plan.name}_tuning", specs, metrics, columns))
+    _refuse_undefined(search)
+    return replace(search, name=plan.name, title="The candidates of the tuning")
+
+
+def _named_for_all_sets(candidate: Spec, chosen: str, algo: Spec, grid: Grid, metric: Spec) -> Spec:
     has_own_starts = bool({"init", "n_init"} & grid.values.keys())
     return replace(
-        spec,
+        candidate,
         name=algo.name + TUNED_BY + metric.name,
-        label=f"{plain_label}{'†' if saw_labels else ''} ({shown})",
-        about=spec.about | ({"shared_starts": False} if has_own_starts else {}),
-        marks={"chosen": chosen} | ({"tuned": 1} if saw_labels else {}),
+        label=f"{_marked(algo, grid, metric).label} (tune={metric.name})",
+        about=candidate.about | ({"shared_starts": False} if has_own_starts else {}),
+        marks={"chosen": chosen} | ({"tuned": 1} if _saw_labels(grid, metric) else {}),
     )
 
 
-def _facts(name: str, grid: Grid, metrics: list[Spec], seeds: list[int]) -> dict[str, Any]:
-    """Return what the tables say of how an algorithm was tuned, by its names in them."""
-    if not grid.values:
-        return {name: {"algo": name, "grid": {}}}
+def _facts(algo: Spec, grid: Grid, metric: Spec, seeds: list[int]) -> dict[str, Any]:
+    """Return what the tables say of how an algorithm was tuned."""
+    marked = _marked(algo, grid, metric)
     return {
-        name + TUNED_BY + metric.name: {
-            "algo": name,
-            "grid": grid.values,
-            "ends": grid.ends(),
-            "metric": metric.label,
-            "saw_labels": _saw_labels(grid, metric),
-            "seeds": seeds if _has_a_choice(grid) else [],
-        }
-        for metric in metrics
+        "algo": algo.name,
+        "grid": grid.values,
+        "ends": grid.ends(),
+        "metric": metric.label,
+        "saw_labels": _saw_labels(grid, metric),
+        "seeds": seeds if grid.has_a_choice else [],
+        "label": marked.label,  # For a table in which one metric has tuned all.
+        "latex_label": marked.latex_label,
     }
 
 
-def _has_a_choice(grid: Grid) -> bool:
-    return len(grid.candidates()) > 1
+def _marked(algo: Spec, grid: Grid, metric: Spec) -> Spec:
+    return replace(algo, label=f"{algo.label}†") if _saw_labels(grid, metric) else algo
 
 
 def _saw_labels(grid: Grid, metric: Spec) -> bool:
-    return _has_a_choice(grid) and sees_labels(metric)
+    return grid.has_a_choice and sees_labels(metric)
+
+
+def _setting(key: str, value: Any) -> str:
+    return differences({key: value}, {})[key]
 
 
 def _tuning_seeds(session: Session) -> list[int]:

@@ -11,7 +11,7 @@ from experiments.planning.command import settings_of
 from experiments.planning.configs import composed
 from experiments.planning.contracts import callable_for
 from experiments.replay import Replay
-from experiments.session import Files, Session
+from experiments.session import Files, Session, store_folder
 from scripts.quotes import ROOT
 
 
@@ -33,13 +33,14 @@ def derived(root: Path, name: str, store: str | None = None) -> Files:
     has_rows = (folder / "runs.csv").exists() or (folder / "trials.csv").exists()
     with tempfile.TemporaryDirectory() as empty, contextlib.chdir(root):
         config.store = store or empty
-        return perform(Replay(config, None, folder) if has_rows else Session(config))
+        with contextlib.closing(Replay(folder, config) if has_rows else Session(config)) as session:
+            return perform(session)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="the experiments; by default, all")
-    usual_store = str(Session(composed()).store.folder)
+    usual_store = str(store_folder(composed()))
     for name in parser.parse_args().names or experiments_in(ROOT):
         files = output.rendered(derived(ROOT, name, usual_store))
         output.publish(ROOT / "results", name, files)

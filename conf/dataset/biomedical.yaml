@@ -1,6 +1,5 @@
 # 20,000 titles of papers in 20 topics (Xu et al., 2017, from BioASQ).
 about:
-  minutes_to_prepare: 0.3
   depends_on_machine: true
 _target_: datasets.texts.load_embedded
 model: sentence-transformers/all-MiniLM-L6-v2

@@ -6,7 +6,6 @@ defaults:
 
 about:
   networks: 3
-  minutes_to_prepare: 1
 _target_: datasets.features.load.load_features
 device: ${device}
 recipe:

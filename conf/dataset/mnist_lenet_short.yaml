@@ -5,7 +5,6 @@ defaults:
 
 about:
   networks: 1
-  minutes_to_prepare: 0.5
 _target_: datasets.features.load.load_features
 device: ${device}
 recipe:

@@ -1,6 +1,5 @@
 # 11,108 news titles in 152 stories (Yin and Wang, 2014).
 about:
-  minutes_to_prepare: 0.3
   depends_on_machine: true
 _target_: datasets.texts.load_embedded
 model: sentence-transformers/all-MiniLM-L6-v2

@@ -1,6 +1,5 @@
 # 12,340 search results in 8 topics (Phan, Nguyen and Horiguchi, 2008).
 about:
-  minutes_to_prepare: 0.3
   depends_on_machine: true
 _target_: datasets.texts.load_embedded
 model: sentence-transformers/all-MiniLM-L6-v2

@@ -5,7 +5,7 @@ defaults:
 about:
   quick_cells: [{datasets: [heart]}]
   report: {place: 5.5, tables: printed}
-_target_: experiments.tuned.tuned
+_target_: experiments.compare.compare
 name: tuned
 title: Every algorithm tuned
 datasets:
@@ -20,6 +20,7 @@ datasets:
   - digits
 metrics: [acc, nmi, silhouette]
 tune: [acc, silhouette]
+table_for_each_tune: true
 overall_against: [gpd_kmeans++]
 notes:
   - Each algorithm has a grid of six candidates or, if it has nothing to tune, the best of six starts.

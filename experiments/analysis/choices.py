@@ -1,10 +1,11 @@
 """What `tune` chooses, and the names under which tuned algorithms go."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from experiments.analysis.sweep import DECIMALS, Sweep, Tuning
+from experiments.analysis.sweep import DECIMALS, TUNED_BY, Sweep, Tuning
 
 
 def best(search: Sweep, dataset: str, candidates: Sequence[str], metric: str) -> str:
@@ -56,3 +57,26 @@ def tuned_pairs(pairs: dict[str, list[str]], tuning: Tuning) -> dict[str, list[s
         for name in tuned_names(algo, tuning):
             renamed[name] = [partner for partner in partners if are_alike(name, partner)]
     return renamed
+
+
+def by_tuning_metric(sweep: Sweep) -> list[Sweep]:
+    """Return a sweep for each metric that has tuned. Each has the algorithms without a grid too."""
+    with_a_grid = {algo: facts for algo, facts in sweep.tuning.items() if facts["grid"]}
+    without = sweep.algos.keys() - with_a_grid
+    metrics = {x["metric"]: algo.rpartition(TUNED_BY)[2] for algo, x in with_a_grid.items()}
+    parts = []
+    for label, metric in metrics.items():
+        own = {algo: facts for algo, facts in with_a_grid.items() if facts["metric"] == label}
+        part = sweep.of_algos({*own, *without})
+        latex = {algo: facts["latex_label"] for algo, facts in own.items() if facts["latex_label"]}
+        parts.append(
+            replace(
+                part,
+                name=f"{sweep.name}_{metric}",
+                title=f"{sweep.title} by {label}",
+                algos=part.algos | {algo: facts["label"] for algo, facts in own.items()},
+                latex_labels=part.latex_labels | latex,
+                aside=sweep.aside,
+            )
+        )
+    return parts or [sweep]

@@ -95,9 +95,7 @@ class Sweep:
         """Return a line if the command that wrote this had not ended."""
         if not self.pending:
             return []
-        started = set(self.rows.dataset)
-        lacking = [f"more networks of {name}" if name in started else name for name in self.pending]
-        return [f"This table is partial. Not yet measured: {', '.join(lacking)}."]
+        return [f"This table is partial. Not yet finished: {', '.join(self.pending)}."]
 
     def label_notes(self) -> list[str]:
         """Return a line if features saw the labels, as those did that have a training accuracy."""

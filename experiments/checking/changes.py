@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from experiments.checking.cells import Cell
 from experiments.checking.measuring import Measured
 from experiments.running import environment
-from experiments.running.provenance import NOT_COMMITTED
 
 SHORT_COMMIT = 7
 
@@ -58,7 +57,7 @@ def _differences(before: dict[str, str], now: dict[str, str]) -> Iterator[str]:
 
 
 def _state(commit: str) -> str:
-    return commit if commit == NOT_COMMITTED else f"at commit {_short(commit)}"
+    return commit if commit == environment.NOT_COMMITTED else f"at commit {_short(commit)}"
 
 
 def _short(commit: str) -> str:

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from omegaconf import DictConfig
@@ -20,8 +20,7 @@ from experiments.planning import catalogue
 from experiments.planning.catalogue import About
 from experiments.planning.command import settings_of
 from experiments.planning.configs import composed
-from experiments.running.store import Store
-from experiments.session import Session
+from experiments.session import Session, store_folder
 
 
 def check(config: DictConfig, choices: dict[str, str], overrides: Sequence[str]) -> None:
@@ -88,9 +87,9 @@ def _trials(paths: list[Path], asked: Selection, findings: Findings) -> dict[Pat
 @contextmanager
 def _with_an_empty_store(config: DictConfig) -> Iterator[Session]:
     """It lies within the usual store, which a cluster's workers can reach."""
-    config.force = False  # Seeds that were measured in this check need not be measured twice.
-    session = Session(config)
-    session.store.folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix="check-", dir=session.store.folder) as empty:
-        session.store = Store(Path(empty))
-        yield session
+    usual = store_folder(config)
+    usual.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="check-", dir=usual) as empty:
+        config.store = empty
+        with closing(Session(config)) as session:
+            yield session

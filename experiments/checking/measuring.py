@@ -1,7 +1,7 @@
 """Measure recorded cells again, by the names under which they were recorded."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -10,13 +10,10 @@ from hydra.errors import MissingConfigException
 from experiments.analysis.sweep import Sweep
 from experiments.checking.cells import Cell, Recorded, by_run
 from experiments.errors import UsageError
-from experiments.planning import contracts, costs
 from experiments.planning.configs import composed
-from experiments.planning.plan import plan_sweep
+from experiments.planning.plan import Plan, plan_sweep
 from experiments.planning.specs import Spec, Specs
-from experiments.running import scoring
 from experiments.session import Session
-from experiments.tally import Tally
 
 
 @dataclass
@@ -30,45 +27,43 @@ class Measured:
 
 
 def measure(session: Session, cells: Sequence[Cell]) -> dict[Cell, Measured]:
-    """Cells that share their data and seeds are one sweep, and all are run cheapest first."""
+    """Cells that share their data and seeds are one column of a sweep."""
     groups: dict[tuple, list[Cell]] = {}
-    for cell in cells:
+    for cell in sorted(cells, key=lambda cell: cell.dataset):  # So each set is loaded once.
         groups.setdefault((cell.table, cell.dataset, cell.n_networks, *cell.seeds), []).append(cell)
     specs_under = functools.cache(session.specs.under)
-    tallies = []
-    for group in groups.values():
-        table = group[0].table
-        try:
-            tallies.append(_tally(specs_under(table.sweep.protocol), group))
-        except MissingConfigException as error:
-            raise UsageError(
-                f"{table.title} needs the config {error.missing_cfg_file}. "
-                "If that is your own, name its folder with --config-dir."
-            ) from error
-    session.complete(sorted(tallies, key=_cost))
+    plans = [_plan(specs_under, group) for group in groups.values()]
 
     measured = {}
-    for group, tally in zip(groups.values(), tallies, strict=True):
-        sweep = tally.sweep()
-        (dataset,) = tally.plan.datasets.values()
+    for group, plan in zip(groups.values(), plans, strict=True):
+        *_, sweep = session.measure(plan)
+        (column,) = plan.columns
         for cell in group:
-            algo = tally.specs.algo(cell.entry, cell.dataset)  # Its name may have changed.
+            algo = plan.specs.algo(cell.entry, cell.dataset)  # Its name may have changed.
             runs = by_run(sweep.rows[sweep.rows.algo == algo.name])
-            measured[cell] = Measured(runs, sweep, dataset, algo)
-    return measured
+            measured[cell] = Measured(runs, sweep, column.dataset, algo)
+    return {cell: measured[cell] for cell in cells}
 
 
-def _tally(specs: Specs, group: list[Cell]) -> Tally:
+def _plan(specs_under: Callable[[str], Specs], group: list[Cell]) -> Plan:
     first = group[0]
-    plan = plan_sweep(
-        specs,
-        [first.dataset],
-        [cell.entry for cell in group],
-        first.seeds,
-        first.n_networks,
-        redraw=first.table.sweep.redrawn,
-    )
-    return Tally(first.table.sweep.name, specs, plan, _metrics(first.table))
+    recorded = first.table.sweep
+    try:
+        return plan_sweep(
+            recorded.name,
+            specs_under(recorded.protocol),
+            [first.dataset],
+            [cell.entry for cell in group],
+            _metrics(first.table),
+            first.seeds,
+            first.n_networks,
+            redraw=recorded.redrawn,
+        )
+    except MissingConfigException as error:
+        raise UsageError(
+            f"{first.table.title} needs the config {error.missing_cfg_file}. "
+            "If that is your own, name its folder with --config-dir."
+        ) from error
 
 
 @functools.cache
@@ -76,11 +71,4 @@ def _metrics(table: Recorded) -> list[Spec]:
     """Resolve the metrics under their recorded names. A config may hold one of another name."""
     picks = [f"metric={value}" for key, value in table.sweep.overrides.items() if key == "metric"]
     specs = Specs(composed(picks), {}, picks)
-    metrics = [replace(specs.metric(name), name=name) for name in table.metrics]
-    for metric in metrics:
-        contracts.check_metric(metric, scoring.RESERVED)
-    return metrics
-
-
-def _cost(tally: Tally) -> float:
-    return sum(map(costs.of_column, tally.plan.columns))
+    return [replace(specs.metric(name), name=name) for name in table.metrics]

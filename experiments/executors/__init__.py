@@ -1,5 +1,6 @@
 """Where runs are carried out.
 
-An executor takes the runs and the store, leaves each outcome in the store, and yields counts of
-finished runs as it goes.
+Each module's `execute` takes the store, and is a context that holds its workers for a whole
+command. It gives a function that takes a column's runs, leaves each outcome in the store, and
+yields counts of finished runs as it goes.
 """

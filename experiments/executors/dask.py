@@ -3,17 +3,17 @@
 import importlib
 import uuid
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from experiments.errors import UsageError, one_line
 from experiments.planning.plan import Run
 from experiments.running.runs import Outcome
-from experiments.running.store import Store
+from experiments.running.store import Executor, Store
 
 
-def execute(
-    runs: list[Run], store: Store, address: str | None = None, timeout: float = 10.0
-) -> Iterator[int]:
+@contextmanager
+def execute(store: Store, address: str | None = None, timeout: float = 10.0) -> Iterator[Executor]:
     """Use the scheduler at `address` or, without one, a cluster that is started on this machine."""
     try:
         from distributed import Client, as_completed, get_worker
@@ -39,7 +39,8 @@ def execute(
         client = Client(address, timeout=timeout) if address else Client(**local)
     except (OSError, ValueError) as error:
         raise UsageError(f"No Dask scheduler answers at {address}: {error}") from error
-    with client:
+
+    def carry_out(runs: list[Run]) -> Iterator[int]:
         futures = {
             client.submit(perform, vars(run), pure=False, priority=-index): run
             for index, run in enumerate(runs)
@@ -54,4 +55,9 @@ def execute(
                 yield 1
         finally:
             client.cancel(list(futures))
+
+    with client:
+        try:
+            yield carry_out
+        finally:
             client.run(close, on_error="ignore")

@@ -1,8 +1,8 @@
 """Carry out runs on this machine, one to a core."""
 
-from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from itertools import islice
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing, contextmanager
 
 import psutil
 
@@ -12,50 +12,41 @@ from experiments.executors.workers import Workers
 from experiments.planning import data
 from experiments.planning.plan import Run
 from experiments.running.runs import Outcome, perform
-from experiments.running.store import Store
+from experiments.running.store import Executor, Store
 
 BYTES_PER_WORKER = 4e9
 
 
-def execute(
-    runs: list[Run], store: Store, workers: int | None = None
-) -> Generator[int, None, None]:
+@contextmanager
+def execute(store: Store, workers: int | None = None) -> Iterator[Executor]:
     """Use worker processes, unless the runs are the seeds of one cell: those share the cores."""
-    if workers is None:
-        one_cell = all((run.dataset, run.algo) == (runs[0].dataset, runs[0].algo) for run in runs)
-        affordable = int(psutil.virtual_memory().total / BYTES_PER_WORKER)
-        workers = 1 if one_cell else min(allowed_threads(), affordable)
-    if type(workers) is not int:
+    if workers is not None and type(workers) is not int:
         raise UsageError(f"executor.workers must be a count, got {workers!r}.")
-    if workers > 1:
-        data.forget()
-        yield from in_processes(runs, store, workers)
-    else:
-        for run in runs:
-            store.save(run, perform(run))
-            yield 1
+    affordable = int(psutil.virtual_memory().total / BYTES_PER_WORKER)
+    count = max(1, min(allowed_threads(), affordable) if workers is None else workers)
+
+    def carry_out(runs: list[Run]) -> Iterator[int]:
+        one_cell = all((run.dataset, run.algo) == (runs[0].dataset, runs[0].algo) for run in runs)
+        if count == 1 or (one_cell and workers is None):
+            for run in runs:
+                store.save(run, perform(run))
+                yield 1
+        else:
+            data.forget()
+            yield from in_processes(runs, store, processes, count)
+
+    with closing(Workers(threads=max(1, allowed_threads() // count))) as processes:
+        yield carry_out
 
 
-def in_processes(runs: list[Run], store: Store, workers: int) -> Iterator[int]:
-    processes = Workers(threads=max(1, allowed_threads() // workers))
-    threads = ThreadPoolExecutor(workers)
-
+def in_processes(runs: list[Run], store: Store, processes: Workers, count: int) -> Iterator[int]:
     def keep(run: Run) -> None:
         store.save(run, Outcome(**processes.perform(vars(run))))
 
-    # A run starts only while the caller is waiting, so that scoring a column has the cores.
-    waiting = iter(runs)
-    running: set[Future[None]] = set()
+    threads = ThreadPoolExecutor(count)
     try:
-        while True:
-            for run in islice(waiting, workers - len(running)):
-                running.add(threads.submit(keep, run))
-            if not running:
-                return
-            ended, running = wait(running, return_when=FIRST_COMPLETED)
-            for future in ended:
-                future.result()  # This raises what `keep` raised.
-            yield len(ended)
+        for future in as_completed([threads.submit(keep, run) for run in runs]):
+            future.result()  # This raises what `keep` raised.
+            yield 1
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
-        processes.close()

@@ -39,7 +39,11 @@ def check_training(config: DictConfig, columns: Sequence[Column]) -> None:
     is_in_a_job = "SLURMD_NODENAME" in os.environ  # Unlike SLURM_JOB_ID, salloc does not set it.
     if not submits or is_in_a_job or config.device:
         return
-    names = {one.dataset.name: None for one in columns if untrained(one.settings)}
+    names = [
+        column.dataset.name
+        for column in columns
+        if any(untrained(version.settings) for version in column.versions)
+    ]
     if not names:
         return
     entries = ",".join(f"'{name}'" if " " in name else name for name in names)

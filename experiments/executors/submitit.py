@@ -1,26 +1,34 @@
 """Carry out runs as submitit's jobs, on SLURM or here. They share the store's folder."""
 
+import functools
 import shutil
 import time
 import uuid
 from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from typing import Any
 
 from experiments.errors import UsageError, blaming
 from experiments.executors.local import in_processes
 from experiments.executors.slurm import NoAnswerError, ended_jobs
+from experiments.executors.workers import Workers
 from experiments.planning.plan import Run
 from experiments.running.runs import Outcome
-from experiments.running.store import Store
+from experiments.running.store import Executor, Store
 
 POLL_SECONDS = 1.0
 SLURM_POLL_SECONDS = 10.0  # Its controller serves the whole cluster.
 
 
-def execute(
+@contextmanager
+def execute(store: Store, launcher: str, jobs: int, options: dict[str, Any]) -> Iterator[Executor]:
+    """`options` are the settings of Hydra's submitit launcher."""
+    yield functools.partial(_in_jobs, store=store, launcher=launcher, jobs=jobs, options=options)
+
+
+def _in_jobs(
     runs: list[Run], store: Store, launcher: str, jobs: int, options: dict[str, Any]
 ) -> Iterator[int]:
-    """Deal the runs to `jobs` jobs. `options` are the settings of Hydra's submitit launcher."""
     try:
         import submitit
     except ImportError as error:
@@ -99,7 +107,9 @@ class _Running:
 class _Job:
     def __call__(self, runs: list[Run], store: Store) -> int:
         # In another process, where no algorithm can catch the error by which submitit ends a job.
-        return sum(in_processes([run for run in runs if not store.has(run.key)], store, 1))
+        with closing(Workers()) as process:
+            left = [run for run in runs if not store.has(run.key)]
+            return sum(in_processes(left, store, process, 1))
 
     def checkpoint(self, *arguments: Any) -> Any:
         """Let SLURM requeue the job, which then goes on where it stopped."""

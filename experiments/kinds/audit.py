@@ -13,6 +13,7 @@ from experiments.errors import UsageError, blaming
 from experiments.figures.causes import by_cause, by_verdict
 from experiments.figures.common import files_of
 from experiments.kinds.block_search import leaves_blocks
+from experiments.planning.specs import Spec
 from experiments.session import Files, Session, seeds_of
 from experiments.tables import markdown
 from experiments.tables.audit import details, overview
@@ -168,7 +169,6 @@ def _measure(
         for candidates in hypothesis.rows.values():
             cells += candidates
 
-    wanted = functools.partial(leaves_blocks, least=min_blocks)
     sweeps = []
     # Protocol by protocol, which is the order in which a replay gives the rows.
     protocols = [protocol for protocol, _ in needed]
@@ -178,6 +178,23 @@ def _measure(
         if set(seeds) <= set(table.rows.seed):
             done = set(zip(table.rows.dataset, table.rows.algo, strict=True))
             cells = [cell for cell in cells if cell not in done]
-        under = session.under(protocol)
-        sweeps.append(under.cells(name, cells, list(table.metrics), seeds, wanted))
+        sweeps.append(_sweep(session.under(protocol), name, cells, table, seeds, min_blocks))
     return replace(merged(sweeps), name=name, title="Hypotheses of what the authors may have done")
+
+
+def _sweep(
+    session: Session,
+    name: str,
+    cells: list[tuple[str, str]],
+    table: Sweep,
+    seeds: tuple[int, ...],
+    min_blocks: int,
+) -> Sweep:
+    """Run just these pairs of a data set and an algorithm, and score them as the table does."""
+
+    def wanted(dataset: Spec, algo: Spec) -> bool:
+        return (dataset.name, algo.name) in cells and leaves_blocks(dataset, algo, min_blocks)
+
+    datasets = list(dict.fromkeys(dataset for dataset, _ in cells))
+    algos = list(dict.fromkeys(algo for _, algo in cells))
+    return session.sweep(name, datasets, algos, list(table.metrics), seeds, wanted=wanted)

@@ -3,10 +3,9 @@
 import functools
 
 from experiments.planning import data
-from experiments.planning.grids import Grid
 from experiments.planning.specs import Spec
 from experiments.session import Files, Session, seeds_of
-from experiments.tuning import winner
+from experiments.tuning import Grid, winner
 
 HEADER = "# Written by `make block-sizes`: the best mean ACC on seeds that no table uses.\n"
 

@@ -3,7 +3,7 @@
 import inspect
 import numbers
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -44,8 +44,6 @@ def check_dataset(dataset: Spec) -> None:
             raise UsageError("standardise must be true or false.")
         needs.remote_files(dataset.settings)
         needs.untrained(dataset.settings)
-        if not isinstance(dataset.about.get("minutes_to_prepare", 0), numbers.Real):
-            raise UsageError("its minutes_to_prepare must be a number.")
 
 
 def check_algo(algo: Spec) -> None:
@@ -60,12 +58,12 @@ def check_algo(algo: Spec) -> None:
         print(f"{algo.name} takes no n_clusters, so k is not given to it.", file=sys.stderr)
 
 
-def check_metric(metric: Spec, reserved: Sequence[str]) -> None:
+def check_metric(metric: Spec) -> None:
     if metrics.is_the_time(metric):
         return
     with blaming(f"the metric {metric.name}"):
         _check_targets(metric.settings)
-        if metric.name in reserved:
+        if metric.name in metrics.OTHER_COLUMNS:
             raise UsageError("its name is that of another column of runs.csv.")
         inputs = metrics.inputs_of(metric)
         if inputs not in metrics.INPUTS:

@@ -14,6 +14,13 @@ OF_ROWS = ["X", "labels"]
 OF_MANY = ["X", "labellings"]  # It scores many labellings in one call.
 INPUTS = (OF_CLASSES, OF_ROWS, OF_MANY)
 
+# The columns of `runs.csv` that are no metric's.
+FIRST = ["dataset", "algo", "seed", "status"]
+LAST = ["error", "settings", "data_digest", "key"]
+MARKS = ["network", "tuned", "chosen"]
+NOTES = ["clusters", "largest_share", "at_max_iter", "mle_seconds", "worker_peak_gb"]
+OTHER_COLUMNS = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST, "protocol"]
+
 
 def is_the_time(metric: Spec) -> bool:
     """Tell whether this is the time of the fit, which a run records and no function computes."""

@@ -1,14 +1,12 @@
 """Lay out the runs of a sweep, each with its key."""
 
-import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from datasets.dataset import Dataset, DataUnavailableError
-from datasets.missing import Causes
+from datasets.dataset import Dataset
 from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
 from experiments.planning.configs import as_list, is_shipped
@@ -32,19 +30,6 @@ class Run:
     seed: int
 
 
-class Planned(NamedTuple):
-    """A row of `runs.csv` to be: its names, its run, and what else it shows."""
-
-    dataset: str
-    algo: str
-    run: Run
-    marks: dict[str, Any]
-
-
-def runs_of(rows: Iterable[Planned]) -> list[Run]:
-    return [row.run for row in rows]
-
-
 class Version(NamedTuple):
     """One draw of a data set, or its features by one network."""
 
@@ -53,57 +38,30 @@ class Version(NamedTuple):
     marks: dict[str, int]  # What its rows show.
 
 
-@dataclass(eq=False)
+@dataclass
 class Column:
-    """The runs on one data set, under one protocol and, if its features are learned, one network.
+    """The runs on one data set. A key covers its data, so only `load` fills in the last fields."""
 
-    A run's key covers its data, so the fields from `rows` on are empty until `load` is called.
-    """
-
-    protocol: str
     dataset: Spec
-    network: int  # Its place among the data set's networks, from 0.
     versions: list[Version]
     algos: list[Spec]
     wanted: Wanted
-    rows: list[Planned] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    names: list[dict[str, Any]] = field(default_factory=list)  # What each run's row is known by.
     notes: dict[str, float] = field(default_factory=dict)  # Such as the accuracy of a network.
     class_sizes: list[int] | None = None
-    n_values: int | None = None
-    missing: Causes = ()  # Why its data cannot be had.
-    is_loaded: bool = False
-
-    @property
-    def settings(self) -> Settings:
-        """Those of its data or, if each seed draws its own, of the first draw."""
-        return self.versions[0].settings
 
     def load(self) -> None:
-        """Load the data, which may mean downloading or training, and plan the `wanted` runs."""
-        if self.is_loaded:
-            return
-        try:
-            for version in self.versions:
-                loaded = data.load(version.settings)
-                algos = [algo for algo in self.algos if self.wanted(self.dataset, algo)]
-                self.rows += self._planned(version, loaded.digest, algos)
-                self._note_facts(version, loaded.raw)
-        except DataUnavailableError as error:
-            self.missing = error.args
-        self.is_loaded = True
-
-    def expected_rows(self) -> list[Planned]:
-        """Return the rows or, before loading, stand-ins in whose keys settings replace the data."""
-        return self.rows if self.is_loaded else self._stand_ins
-
-    @functools.cached_property
-    def _stand_ins(self) -> list[Planned]:
-        parts = (self._planned(one, digest(one.settings), self.algos) for one in self.versions)
-        return [row for part in parts for row in part]
-
-    def _planned(self, version: Version, data_digest: str, algos: list[Spec]) -> list[Planned]:
-        parts = (_rows(self.dataset.name, version, data_digest, one) for one in algos)
-        return [row for part in parts for row in part]
+        """Load the data, which may mean downloading or training, and list the `wanted` runs."""
+        for version in self.versions:
+            loaded = data.load(version.settings)
+            self._note_facts(version, loaded.raw)
+            for algo in self.algos:
+                if self.wanted(self.dataset, algo):
+                    runs = _runs(version, loaded.digest, algo.settings)
+                    names = {"dataset": self.dataset.name, "algo": algo.name}
+                    self.runs += runs
+                    self.names += [names | version.marks | algo.marks] * len(runs)
 
     def _note_facts(self, version: Version, raw: Dataset) -> None:
         whose = f"{OF_NETWORK}{version.marks['network']}" if "network" in version.marks else ""
@@ -111,9 +69,64 @@ class Column:
         if raw.standardise and _is_the_users(self.dataset):  # Of ours, the manual says so.
             facts["standardised"] = 1
         self.notes |= {fact + whose: value for fact, value in facts.items()}
-        self.n_values = raw.X.size
         if raw.y is not None:
             self.class_sizes = np.bincount(raw.y).tolist()
+
+
+@dataclass
+class Plan:
+    """The columns of a sweep under one protocol, in the order of its table."""
+
+    name: str
+    specs: Specs
+    metrics: list[Spec] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+    pairs: dict[str, list[str]] = field(default_factory=dict)
+    facts: dict[str, Any] = field(default_factory=dict)  # More fields of its sweep.
+    is_timed: bool = False
+
+    @property
+    def protocol(self) -> str:
+        return self.specs.protocol["name"]
+
+    @property
+    def algos(self) -> dict[str, Spec]:
+        return {algo.name: algo for column in self.columns for algo in column.algos}
+
+
+def plan_sweep(
+    name: str,
+    specs: Specs,
+    datasets: Sequence[str],
+    algos: Sequence[str],
+    metrics: list[Spec],
+    seeds: Sequence[int],
+    networks: int | None = None,
+    redraw: bool = False,
+    wanted: Wanted = lambda dataset, algo: True,
+) -> Plan:
+    """Plan each `wanted` algorithm on each set, and check all configs. No data are loaded.
+
+    With `redraw`, each seed draws its own data, if the set takes a `seed`.
+    """
+    plan = Plan(name, specs, metrics, facts={"redrawn": redraw})
+    for metric in metrics:
+        contracts.check_metric(metric)
+    for dataset in _by_name([specs.dataset(entry) for entry in datasets]):
+        contracts.check_dataset(dataset)
+        own = [specs.algo(entry, dataset.entry) for entry in algos]
+        for algo in own:
+            _note_partners(plan, algo)
+        versions = _versions(dataset, seeds, networks, redraw)
+        plan.columns.append(Column(dataset, versions, _by_name(own), wanted))
+    for algo in plan.algos.values():
+        contracts.check_algo(algo)
+    return plan
+
+
+def _by_name(specs: list[Spec]) -> list[Spec]:
+    """Keep one of the entries that come to the same."""
+    return list({spec.name: spec for spec in specs}.values())
 
 
 def _is_the_users(dataset: Spec) -> bool:
@@ -121,81 +134,29 @@ def _is_the_users(dataset: Spec) -> bool:
     return config == "file" or not is_shipped("dataset", config)
 
 
-@dataclass
-class Plan:
-    """The columns of a sweep, in the order of its table, and what their names stand for."""
-
-    columns: list[Column] = field(default_factory=list)
-    datasets: dict[str, Spec] = field(default_factory=dict)
-    algos: dict[str, Spec] = field(default_factory=dict)
-    pairs: dict[str, list[str]] = field(default_factory=dict)
-    redrawn: bool = False
-
-
-def plan_sweep(
-    specs: Specs,
-    datasets: Sequence[str],
-    algos: Sequence[str],
-    seeds: Sequence[int],
-    networks: int | None = None,
-    redraw: bool = False,
-    wanted: Wanted = lambda dataset, algo: True,
-) -> Plan:
-    """Plan each `wanted` algorithm on each set, and check all names. No data are loaded.
-
-    With `redraw`, each seed draws its own data, if the set takes a `seed`.
-    """
-    plan = Plan(redrawn=redraw)
-    algos_on: dict[str, dict[str, Spec]] = {}
-    for entry in datasets:
-        dataset = specs.dataset(entry)
-        contracts.check_dataset(dataset)
-        plan.datasets[dataset.name] = dataset
-        algos_on[dataset.name] = {}
-        for algo_entry in algos:
-            algo = specs.algo(algo_entry, entry)
-            algos_on[dataset.name][algo.name] = algo
-            _note_partners(plan, specs, algo)
-        plan.algos |= algos_on[dataset.name]
-    for algo in plan.algos.values():
-        contracts.check_algo(algo)
-    protocol = specs.protocol["name"]
-    for name, dataset in plan.datasets.items():
-        own = list(algos_on[name].values())
-        for network, versions in enumerate(_versions_by_network(dataset, seeds, networks, redraw)):
-            plan.columns.append(Column(protocol, dataset, network, versions, own, wanted))
-    return plan
-
-
-def _rows(dataset: str, version: Version, data_digest: str, algo: Spec) -> list[Planned]:
-    """Plan one algorithm on one version of a data set."""
-    runs = _runs(version, data_digest, algo.settings)
-    return [Planned(dataset, algo.name, run, version.marks | algo.marks) for run in runs]
-
-
-def _note_partners(plan: Plan, specs: Specs, algo: Spec) -> None:
+def _note_partners(plan: Plan, algo: Spec) -> None:
     """Add whom an entry is tested against. Two entries of one algorithm may name different ones."""
     for entry in as_list(algo.about.get("paired_with")):
         with blaming(f"the paired_with of {algo.name}"):
-            partner = specs.algo(entry).name
+            partner = plan.specs.algo(entry).name
         if partner not in plan.pairs.setdefault(algo.name, []):
             plan.pairs[algo.name].append(partner)
 
 
-def _versions_by_network(
+def _versions(
     dataset: Spec, seeds: Sequence[int], networks: int | None, redraw: bool
-) -> list[list[Version]]:
+) -> list[Version]:
     settings = dataset.settings
     if redraw and "seed" in parameters(settings):
-        return [[Version(settings | {"seed": seed}, [seed], {}) for seed in seeds]]
+        return [Version(settings | {"seed": seed}, [seed], {}) for seed in seeds]
     count = _count_networks(dataset, networks)
     if count == 1:
-        return [[Version(settings, seeds, {})]]
+        return [Version(settings, seeds, {})]
     first = settings["recipe"].get("seed", 0)
     versions = []
     for network in range(first, first + count):
         recipe = settings["recipe"] | {"seed": network}
-        versions.append([Version(settings | {"recipe": recipe}, seeds, {"network": network})])
+        versions.append(Version(settings | {"recipe": recipe}, seeds, {"network": network}))
     return versions
 
 

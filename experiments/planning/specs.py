@@ -34,6 +34,7 @@ class Spec:
     label: str
     settings: Settings
     about: dict[str, Any]
+    entry: str = field(compare=False)  # As it was given.
     marks: dict[str, Any] = field(default_factory=dict)  # Further columns of its rows.
 
     @property
@@ -133,7 +134,7 @@ class Specs:
         if not isinstance(node, dict):
             raise UsageError(f"a metric's settings go under its name, but {name} has none.")
         node = _changed(node, changes)
-        return _named(name, self._resolved_metric(node), self._resolved_metric(in_file))
+        return _named(name, name, self._resolved_metric(node), self._resolved_metric(in_file))
 
     def _resolved_metric(self, node: Settings) -> Settings:
         """Resolve a metric, and gather under `about` the keys that are not its target's."""
@@ -156,7 +157,7 @@ class Specs:
                 continue
             with suppress(OmegaConfBaseException):
                 reference[key] = _resolved(in_file, group, config | context, key)
-        return _named(name, _resolved(node, group, self._config | context), reference)
+        return _named(name, entry, _resolved(node, group, self._config | context), reference)
 
     def _shipped_protocol(self) -> Settings:
         name = self.protocol["name"]
@@ -259,7 +260,7 @@ def _changes(node: dict[str, Any], reference: dict[str, Any]) -> dict[str, str]:
     return changes
 
 
-def _named(name: str, node: dict[str, Any], reference: dict[str, Any]) -> Spec:
+def _named(name: str, entry: str, node: dict[str, Any], reference: dict[str, Any]) -> Spec:
     changes = [
         override
         for key, override in _changes(node, reference).items()
@@ -271,4 +272,4 @@ def _named(name: str, node: dict[str, Any], reference: dict[str, Any]) -> Spec:
     shown = [change for change in changes if change.partition("=")[2].strip('"') != label]
     if shown:
         label += f" ({', '.join(shown)})"
-    return Spec(" ".join([name, *changes]), label, node, about)
+    return Spec(" ".join([name, *changes]), label, node, about, entry)

@@ -1,4 +1,4 @@
-"""The command, the software and the hardware with which something was measured."""
+"""The command, the hardware, the packages and the user's code on which a measurement rests."""
 
 import functools
 import json
@@ -6,7 +6,8 @@ import os
 import platform
 import re
 import subprocess
-from importlib import metadata
+from collections.abc import Iterable, Iterator
+from importlib import machinery, metadata
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,13 @@ import joblib
 import psutil
 
 import evtkmeans
+from experiments.planning import fingerprint
 from experiments.planning.configs import CONF
 from experiments.planning.fingerprint import NUMERICAL_PACKAGES
+from experiments.planning.specs import Spec
+from experiments.planning.targets import nodes
 
+NOT_COMMITTED = "not committed"
 ARGUMENTS = "EVTKMEANS_ARGUMENTS"  # In the environment, which the jobs of a multirun inherit.
 CODE = ("baselines", "conf", "datasets", "evtkmeans", "experiments")  # The folders of the clone.
 
@@ -51,7 +56,7 @@ def commit() -> str:
     return f"{head}-dirty" if is_edited else head
 
 
-def commit_of(file: Path) -> str:
+def _commit_of(file: Path) -> str:
     """Return the commit of the repository around a file, if that commit holds the file as it is."""
     is_tracked = _git(file.parent, "ls-files", "--", file.name)
     if not is_tracked or _git(file.parent, "status", "--porcelain", "--", file.name):
@@ -74,3 +79,47 @@ def peak_memory_gb() -> float:
     peak = re.search(r"VmHWM:\s*(\d+) kB", status.read_text()) if status.exists() else None
     n_bytes = int(peak[1]) * 1024 if peak else psutil.Process().memory_info().rss
     return n_bytes / 1e9
+
+
+def targets_of(datasets: Iterable[Spec], methods: Iterable[Spec]) -> set[str]:
+    """Return the targets that decide a score. Our loaders are known by the data that they give."""
+    loaders = {target for target in _targets(datasets) if not fingerprint.is_ours(target)}
+    return loaders | set(_targets(methods))
+
+
+def _targets(specs: Iterable[Spec]) -> Iterator[str]:
+    return (node["_target_"] for spec in specs for node in nodes(spec.settings))
+
+
+def packages(targets: Iterable[str]) -> dict[str, str]:
+    """Return the version of each imported package that `describe` lacks."""
+    installed = filter(fingerprint.is_installed, _modules(targets))
+    return dict(sorted(pair for name in installed for pair in _versions(name)))
+
+
+def own_code(targets: Iterable[str]) -> dict[str, dict[str, str]]:
+    """Return a digest of each of the user's modules, and the commit that holds it as it is."""
+    return {
+        name: {
+            "digest": fingerprint.digest(fingerprint.module_digest(module)),
+            "commit": _commit_of(Path(str(module.origin))) or NOT_COMMITTED,
+        }
+        for name, module in sorted(_modules(targets).items())
+        if not fingerprint.is_ours(name) and not fingerprint.is_installed(name)
+    }
+
+
+def _modules(targets: Iterable[str]) -> dict[str, machinery.ModuleSpec]:
+    return {name: module for target in targets for name, module in _behind(target).items()}
+
+
+_behind = functools.cache(fingerprint.modules_behind)
+
+
+@functools.cache
+def _versions(module: str) -> list[tuple[str, str]]:
+    try:
+        return [(module, metadata.version(module))]
+    except metadata.PackageNotFoundError:  # It is installed under another name, as umap-learn is.
+        names = metadata.packages_distributions().get(module, [])
+        return [(name, metadata.version(name)) for name in names]

@@ -10,32 +10,33 @@ import pandas as pd
 from experiments.errors import UsageError, blaming
 from experiments.planning import data
 from experiments.planning.fingerprint import code_digest, digest
-from experiments.planning.metrics import apply, inputs_of, is_the_time
-from experiments.planning.plan import Planned, Run
+from experiments.planning.metrics import FIRST, LAST, MARKS, apply, inputs_of, is_the_time
+from experiments.planning.plan import Column, Run
 from experiments.planning.specs import Spec
+from experiments.running.runner import Runner
 from experiments.running.runs import Outcome
-from experiments.running.store import Store
-
-FIRST = ["dataset", "algo", "seed", "status"]
-LAST = ["error", "settings", "data_digest", "key"]
-MARKS = ["network", "tuned", "chosen"]
-NOTES = ["clusters", "largest_share", "at_max_iter", "mle_seconds", "worker_peak_gb"]
-RESERVED = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST, "protocol"]
 
 Row = dict[str, Any]
 
 
-def scored_rows(
-    planned: list[Planned],
-    outcomes: dict[str, Outcome],
-    metrics: Sequence[Spec],
-    store: Store,
-    force: bool,
+def rows_of(
+    column: Column, outcomes: list[Outcome], metrics: Sequence[Spec], runner: Runner
 ) -> list[Row]:
-    """Return a row for each run. With `force`, no score is taken from the store."""
-    rows = []
-    for _, group in groupby(planned, lambda row: row.run.data_digest):
-        rows += _rows_on_one_set(list(group), outcomes, metrics, store, force)
+    """Return a scored row for each of a column's runs."""
+    rows = list(map(_row, column.names, column.runs, outcomes))
+    labelled = [
+        (row, run, outcome.labels)
+        for row, run, outcome in zip(rows, column.runs, outcomes, strict=True)
+        if outcome.labels is not None
+    ]
+    # The labellings of the same data go together, since a metric may share work among them.
+    for _, group in groupby(labelled, lambda item: item[1].data_digest):
+        own_rows, runs, labellings = zip(*group, strict=True)
+        for metric in metrics:
+            if not is_the_time(metric):
+                scores = _scores(metric, runs[0], labellings, runner)
+                for row, score in zip(own_rows, scores, strict=True):
+                    row[metric.name] = score
     return rows
 
 
@@ -47,34 +48,11 @@ def table_of(rows: list[Row], metrics: Sequence[Spec]) -> pd.DataFrame:
     return table.astype({name: float for name in [*measures, *notes] if name != "chosen"})
 
 
-def _rows_on_one_set(
-    group: list[Planned],
-    outcomes: dict[str, Outcome],
-    metrics: Sequence[Spec],
-    store: Store,
-    force: bool,
-) -> list[Row]:
-    """Score all labellings of one data set together, since a metric may share work among them."""
-    rows = [_row(planned, outcomes[planned.run.key]) for planned in group]
-    ended = [outcomes[planned.run.key].labels for planned in group]
-    scored = [row for row in rows if row["status"] == "ok"]
-    labellings = [labels for labels in ended if labels is not None]
-    for metric in metrics:
-        if not is_the_time(metric):
-            scores = _scores(metric, group[0].run, labellings, store, force)
-            for row, score in zip(scored, scores, strict=True):
-                row[metric.name] = score
-    return rows
-
-
-def _row(planned: Planned, outcome: Outcome) -> Row:
-    dataset, algo, run, marks = planned
+def _row(names: Row, run: Run, outcome: Outcome) -> Row:
     settings = [f"{name}={value}" for name, value in run.algo.items() if name != "_target_"]
     return {
         **{name: value for name, value in outcome.notes.items() if name not in MARKS},
-        **marks,
-        "dataset": dataset,
-        "algo": algo,
+        **names,
         "seed": run.seed,
         "status": "failed" if outcome.labels is None else "ok",
         "n_iter": outcome.n_iter,
@@ -87,19 +65,19 @@ def _row(planned: Planned, outcome: Outcome) -> Row:
 
 
 def _scores(
-    metric: Spec, run: Run, labellings: list[np.ndarray], store: Store, force: bool
+    metric: Spec, run: Run, labellings: Sequence[np.ndarray], runner: Runner
 ) -> list[float | None]:
     """Score labellings of the data set of `run`, computing only what the store lacks."""
     method = metric.settings, inputs_of(metric), code_digest(metric.settings)
     keys = [digest(run.data_digest, method, labels) for labels in labellings]
-    scores = {key: None if force else store.load_score(key) for key in keys}
+    scores = {key: None if runner.force else runner.store.load_score(key) for key in keys}
     lacking = {
         key: labels for key, labels in zip(keys, labellings, strict=True) if scores[key] is None
     }
     if lacking:
         computed = _computed(metric, run, list(lacking.values()))
         for key, score in zip(lacking, computed, strict=True):
-            store.save_score(key, score)
+            runner.store.save_score(key, score)
             scores[key] = score
     return [scores[key] for key in keys]
 

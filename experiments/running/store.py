@@ -3,6 +3,7 @@
 import json
 import zipfile
 import zlib
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -13,6 +14,9 @@ from experiments.planning.plan import Run
 from experiments.running.runs import Outcome
 
 FORMAT_VERSION = 1
+
+# Leaves the outcome of each run in a store, and yields counts of those that have ended.
+Executor = Callable[[list[Run]], Iterator[int]]
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,6 @@ class Store:
         """Tell whether the run has succeeded."""
         outcome = self.load(key)
         return outcome is not None and outcome.labels is not None
-
-    def holds(self, key: str) -> bool:
-        """Tell whether the run has ended, well or badly, without reading its file."""
-        return self._path("runs", key, ".npz").exists()
 
     def discard(self, key: str) -> None:
         self._path("runs", key, ".npz").unlink(missing_ok=True)

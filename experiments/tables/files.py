@@ -8,7 +8,7 @@ from experiments.analysis.summary import COLUMNS
 from experiments.analysis.sweep import csv_text
 from experiments.tables import beside, latex, markdown, overall, paper
 from experiments.tables import scores as layout
-from experiments.tables.choices import chosen_settings
+from experiments.tables.grid import Section
 
 
 def score_files(scores: Scores) -> dict[str, str]:
@@ -21,7 +21,7 @@ def score_files(scores: Scores) -> dict[str, str]:
     differences = layout.differences(scores)
     verdicts = layout.verdicts(scores)
     aside = layout.aside(scores)
-    chosen = chosen_settings(scores)
+    chosen = layout.chosen_settings(scores)
 
     frames = _frames(scores)
     if not ranks.tables:
@@ -49,6 +49,21 @@ def score_files(scores: Scores) -> dict[str, str]:
         [printed, chosen, aside, ranks, friedman, verdicts, differences]
     )
     return files | publication_files(scores) | _beside_files(scores)
+
+
+def summary_of_parts(parts: list[Scores]) -> str:
+    """Return a page with each part's mean ranks and their test or, on one data set, its scores."""
+    sections = []
+    for scores in parts:
+        ranks = layout.ranks(scores)
+        if ranks.tables:
+            title = f"{scores.sweep.title}: mean ranks"
+            notes = [*ranks.notes, *scores.sweep.caveats()]
+            sections += [Section(title, ranks.tables, notes), overall.friedman(scores)]
+        else:
+            sections.append(layout.measured(scores))
+    sections[0].notes.extend(parts[0].sweep.notes)
+    return markdown.document(sections)
 
 
 def _beside_files(scores: Scores) -> dict[str, str]:

@@ -25,6 +25,11 @@ VERDICT_NOTE = (
 )
 TUNED_NOTE = "† The block size was chosen with the labels, by a grid search on other seeds."
 FAVOURED_NOTE = "GEV has the block sizes that were chosen with the labels, which favours it."
+CHOICES_ACROSS = 2  # Data sets.
+ENDS_NOTE = (
+    "A value that is marked lowest or highest lies at that end of its grid, so a better one may "
+    "lie beyond it."
+)
 PAIRED_NOTE = (
     "Mean of the differences seed by seed, with its 95% t interval. p is from a two-sided Wilcoxon "
     "test, Holm-corrected over the comparisons of one set and one metric. * marks p < 0.05. "
@@ -107,6 +112,27 @@ def aside(scores: Scores) -> Section:
     tables = by_set(scores, cells(sweep), show, side_by_side=2, row_labels=sweep.algos)
     note = "Means over the same seeds. These have no part in the ranks or the tests."
     return Section("Outside the comparison", tables, [note, *sweep.caveats()])
+
+
+def chosen_settings(scores: Scores) -> Section:
+    sweep, choices = scores.sweep, scores.choices
+    found = {(choice.dataset, choice.algo): _choice_cell(choice) for choice in choices.itertuples()}
+    datasets = list(choices.dataset.unique())
+    algos = [algo for algo in sweep.algos if algo in set(choices.algo)]
+    tables = []
+    for start in range(0, len(datasets), CHOICES_ACROSS):
+        some = datasets[start : start + CHOICES_ACROSS]
+        rows = [
+            [Cell(sweep.algos[algo]), *(found.get((one, algo), Cell("–")) for one in some)]
+            for algo in algos
+        ]
+        header = ["Algorithm", *(sweep.datasets[dataset] for dataset in some)]
+        tables.append(Table(header, rows, n_labels=len(header)))
+    return Section("Chosen settings", tables, [ENDS_NOTE] if choices.at_an_end.any() else [])
+
+
+def _choice_cell(choice: Any) -> Cell:
+    return Cell(f"{choice.chosen} ({choice.at_an_end})" if choice.at_an_end else choice.chosen)
 
 
 def verdicts(scores: Scores) -> Section:

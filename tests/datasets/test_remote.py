@@ -14,7 +14,7 @@ import pytest
 from urllib3.connection import HTTPConnection
 
 from datasets import download, formats, remote
-from datasets.background import downloading
+from datasets.background import fetching_ahead
 from datasets.cache import downloads_folder
 from datasets.dataset import DataUnavailableError
 from datasets.remote import RemoteFile, content_digest
@@ -203,7 +203,7 @@ def test_two_at_once_download_a_file_once(server, file_at):
 
 def test_a_failure_in_the_background_reaches_the_loader_with_no_second_try(server, file_at):
     file = file_at([Reply(b"<html>")])
-    with downloading({file.url: file.fetch}), pytest.raises(DataUnavailableError, match="HTML"):
+    with fetching_ahead({file.url: file.fetch}), pytest.raises(DataUnavailableError, match="HTML"):
         file.load()
     assert len(server.asked) == 1
 

@@ -97,7 +97,7 @@ class LoadsCode:
         return np.zeros(len(X))
 
 
-def executor(runs, store, workers=None):
+def executor(store, workers=None):
     raise AssertionError("no run should come here")
 
 

@@ -11,7 +11,7 @@ import pytest
 from evtkmeans._core.distributions import GPD
 from experiments import output
 from experiments.planning import fingerprint
-from experiments.running import provenance
+from experiments.running import environment
 from tests.support import ROOT
 
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
@@ -80,7 +80,7 @@ def test_the_users_code_and_its_packages_are_recorded_and_a_change_is_named(run,
         Path("conf/own_method.py").write_text(OWN_MODULE.format(column))
         # A new process would know nothing of the old file.
         sys.modules.pop("own_method", None)
-        for cached in (fingerprint._parse, provenance._behind):
+        for cached in (fingerprint._parse, environment._behind):
             cached.cache_clear()
 
     add("algo/mine", "_target_: own_method.Mine\n")

@@ -56,7 +56,7 @@ def test_each_committed_lenet_passes_against_the_other_two(place):
     facts = facts_of_networks(TABLE1, "mnist_lenet")
     assert rules.drift_of_a_network(facts.drop(place), facts.loc[[place]]) is None
     cells = TABLE1.rows[TABLE1.rows.dataset == "mnist_lenet"].groupby("algo")
-    assert len(cells) == 12
+    assert len(cells) == 14
     for _, rows in cells:
         runs = by_run(rows)[list(TABLE1.metrics)]
         assert rules.within_range(runs.drop(place), runs.loc[place], is_whole=True).drift is None

@@ -3,6 +3,7 @@
 import json
 import signal
 import threading
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,16 +14,11 @@ import pytest
 from datasets import progress
 from datasets.remote import content_digest
 from experiments import output
-from experiments.analysis.sweep import Sweep
+from experiments.executors.workers import Workers
 from experiments.multirun import jobs_in, multirun_files
-from experiments.planning.costs import cheapest_first
-from experiments.planning.plan import plan_sweep
-from experiments.running import forecast
-from experiments.running.forecast import Forecast, Job
 from experiments.tables import terminal
 from tests.experiments import fakes
 from tests.file_server import Reply, serving
-from tests.support import SPECS
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -49,31 +45,25 @@ def seen(monkeypatch):
     return columns
 
 
-def test_table_1_starts_with_the_small_sets_and_ends_with_further_networks():
-    table1 = Sweep.load(Path(__file__).parents[2] / "results/table1/runs.csv")
-    plan = plan_sweep(SPECS, list(table1.datasets), ["gmm", "dbscan"], range(10))
-    order = [(column.dataset.name, column.network) for column in cheapest_first(plan.columns)]
-    assert {name for name, _ in order[:4]} == {"sonar", "heart", "vehicle", "fourclass"}
-    assert {name for name, _ in order[4:7]} == {"poker", "cod_rna", "usps"}
-    assert order[10:] == [("mnist_lenet", 1), ("mnist_lenet", 2)]
-    assert not any(column.is_loaded for column in plan.columns)
+@pytest.mark.full
+def test_the_columns_come_in_the_configs_order_and_each_is_on_disk_when_printed(run, add, seen):
+    add("dataset/learned", LEARNED)
+    done = run("datasets=[wine,learned,iris]", *SMALL)
+    assert seen == [
+        ("wine", ["wine"], 0),
+        ("learned", ["wine", "learned"], 2),
+        ("iris", ["wine", "learned", "iris"], 2),
+    ]
+    assert done.error == ""
+    assert "partial" not in Path("out/single.md").read_text("utf-8")
 
 
 @pytest.mark.full
-def test_each_column_is_on_disk_when_it_is_printed_and_no_training_holds_it_up(run, add, seen):
-    add("dataset/learned", LEARNED)
-    large, small = "synthetic n=3001", "synthetic n=301"
-    done = run(f"datasets=[learned,'{large}','{small}']", *SMALL)
-    every = ["learned", large, small]
-    assert [(held, n_networks) for _, held, n_networks in seen] == [
-        ([small], 0),
-        ([large, small], 0),
-        (every, 1),
-        (every, 2),
-    ]
-    assert (done.error, list(done.rows.dataset.unique())) == ("", every)
-    assert done.out.index("learned on its first network") < done.out.index("learned on 2 networks")
-    assert "partial" not in Path("out/single.md").read_text("utf-8")
+def test_the_workers_serve_every_column(run, monkeypatch):
+    started, start = [], Workers._start
+    monkeypatch.setattr(Workers, "_start", lambda self: started.append(1) or start(self))
+    assert run("datasets=[iris,wine,sonar]", *SMALL, "executor.workers=2").error == ""
+    assert len(started) == 2
 
 
 @pytest.fixture
@@ -94,20 +84,21 @@ def far(add, monkeypatch):
 
 
 @pytest.mark.full
-def test_a_short_column_passes_one_whose_download_has_stalled(run, far, seen, monkeypatch):
+def test_a_later_columns_file_is_fetched_while_the_first_runs(run, far, seen, monkeypatch):
     show = terminal.show
-    monkeypatch.setattr(terminal, "show", lambda *shown: (show(*shown), far.gate.set()))
-    done = run("datasets=[far,'synthetic n=3001']", *SMALL)
-    assert [name for name, *_ in seen] == ["synthetic (n=3001)", "far"]
-    assert (done.error, len(far.requests)) == ("", 1)
 
+    def once_asked(sections, notes=()):
+        deadline = time.monotonic() + fakes.PATIENCE
+        while sections and not far.requests:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        show(sections, notes)
+        if sections:
+            far.gate.set()
 
-@pytest.mark.full
-def test_a_long_column_does_not_pass_one_whose_download_is_a_little_late(run, add, far, seen):
-    add("dataset/learned", LEARNED.replace("networks: 2", "minutes_to_prepare: 60"))
-    threading.Timer(2, far.gate.set).start()
-    run("datasets=[learned,far]", *SMALL)
-    assert [name for name, *_ in seen] == ["far", "learned"]
+    monkeypatch.setattr(terminal, "show", once_asked)
+    done = run("datasets=[iris,far]", *SMALL)
+    assert ([name for name, *_ in seen], done.error, len(far.requests)) == (["iris", "far"], "", 1)
 
 
 @pytest.mark.full
@@ -132,9 +123,9 @@ def test_a_multirun_gathers_no_job_that_has_not_ended(run):
 
 
 @pytest.mark.full
-def test_ctrl_c_leaves_a_table_that_says_it_is_partial_and_publishes_nothing(run, add, monkeypatch):
+def test_ctrl_c_leaves_a_partial_table_with_its_count_and_publishes_nothing(run, add, monkeypatch):
     add("dataset/learned", LEARNED)
-    add("experiment/toy", TOY + "datasets: [learned, iris]")
+    add("experiment/toy", TOY + "datasets: [heart, learned]")
 
     def stopped(recipe):
         raise KeyboardInterrupt
@@ -142,11 +133,12 @@ def test_ctrl_c_leaves_a_table_that_says_it_is_partial_and_publishes_nothing(run
     with monkeypatch.context() as patch:
         patch.setattr(fakes, "learned", stopped)
         done = run("experiment=toy", "publish=results")
-    assert (done.error, set(done.rows.dataset)) == ("130", {"iris"})
+    assert (done.error, set(done.rows.dataset)) == ("130", {"heart"})
+    assert done.out.splitlines()[-1] == "Fair protocol: 8 of 8 published scores match."
     assert "out holds the partial table" in done.err
     assert not Path("results").exists()
     for name in ("toy.md", "toy.tex", "toy_table.tex", "report.html"):
-        assert "partial. Not yet measured: learned." in Path("out", name).read_text("utf-8")
+        assert "partial. Not yet finished: learned." in Path("out", name).read_text("utf-8")
     assert all(output.recorded(Path("out"))[1].values())
 
     again = run("experiment=toy", "replay=out", "output=again", "publish=results")
@@ -174,7 +166,7 @@ def test_ctrl_c_waits_until_all_files_are_written(monkeypatch):
 def test_table_1_ends_with_ours_beside_the_papers_on_one_screen(run):
     algos = "algos=[gpd_kmeans++,kmeans++]"
     lines = run("experiment=table1", "datasets=[sonar,heart]", algos).out.splitlines()
-    assert lines[-2] == "Fair protocol: 10 of 16 published scores match."
+    assert lines[-4] == "Fair protocol: 10 of 16 published scores match."
     assert lines[-1] == f"Report: {Path('out/report.html')}"
     start = lines.index("Beside the paper")
     summary = [" ".join(line.split()) for line in lines[start:]]
@@ -182,37 +174,6 @@ def test_table_1_ends_with_ours_beside_the_papers_on_one_screen(run):
     assert max(len(line.rstrip()) for line in lines[start:]) <= 80
     assert sum(".808 (.8463)" in line for line in lines[:start]) == 1
     assert sum("Reconstructed protocol, fitted" in line for line in lines[:start]) == 2
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    now = [0.0]
-    monkeypatch.setattr(forecast.time, "monotonic", lambda: now[0])
-    return now
-
-
-def test_the_time_left_goes_by_cost_and_not_by_count(clock):
-    ahead = Forecast(cores=2)
-    for key in range(100):
-        ahead.expect(key, Job("cheap", 0.1))
-    ahead.expect("long", Job("dear", 1000))
-    for key in range(100):
-        clock[0] += 0.05
-        ahead.settle(key, 0.1)
-    assert ahead.seconds_left() == pytest.approx(500)
-
-
-def test_a_wrong_guess_is_corrected_for_its_kind_alone_and_a_wait_is_left_out(clock):
-    ahead = Forecast(cores=1)
-    for key in range(3):
-        ahead.expect(key, Job("new", 100))
-    ahead.expect("other", Job("known", 100))
-    with ahead.idle():
-        assert ahead.seconds_left() is None
-        clock[0] += 5000
-    clock[0] += 1000
-    ahead.settle(0, 1000)
-    assert ahead.seconds_left() == pytest.approx(2 * 1000 + 100, rel=0.05)
 
 
 def test_a_log_gets_one_line_for_all_tasks_and_none_when_they_are_done(capsys):

@@ -33,7 +33,7 @@ def test_every_config_fits_its_target(group, name):
     settings = plain(composed([f"{group}={name}"])[group])
     settings.pop("about", None)
     signature = inspect.signature(pkgutil.resolve_name(settings.pop("_target_")))
-    supplied = {"dataset": 0, "experiment": 1, "executor": 2}[group]
+    supplied = {"dataset": 0, "experiment": 1, "executor": 1}[group]
     assert signature.bind(*[None] * supplied, **settings)
 
 

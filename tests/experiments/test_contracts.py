@@ -68,8 +68,8 @@ def test_an_algorithm_that_is_not_told_k_is_said_to_be(run, add):
 
 def test_labels_are_never_scored_against_other_data(run, add):
     add("dataset/drawn", "_target_: sklearn.datasets.make_blobs")
-    run("dataset=iris", "algo=gmm", "seeds=1", "metric=acc")
-    assert "Seed it" in run("datasets=[iris,drawn]", "algo=gmm", "seeds=1", "metric=ari").error
+    done = run("dataset=drawn", "algo=gmm", "seeds=1", "executor.workers=2")
+    assert ("Seed it" in done.error, done.rows.acc.count()) == (True, 0)
 
 
 @pytest.mark.parametrize("kind", ["frames", "sparse", "images"])

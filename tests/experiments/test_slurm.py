@@ -61,7 +61,9 @@ def test_the_users_own_filters_do_not_hide_our_jobs(answer, running, monkeypatch
 
 def test_networks_are_not_trained_on_the_login_node(monkeypatch):
     monkeypatch.delenv("SLURMD_NODENAME", raising=False)
-    columns = plan_sweep(SPECS, ["iris", "mnist_lenet recipe.epochs=2"], ["gmm"], [0]).columns
+    columns = plan_sweep(
+        "", SPECS, ["iris", "mnist_lenet recipe.epochs=2"], ["gmm"], [], [0]
+    ).columns
     with pytest.raises(UsageError, match="not trained yet") as raised:
         check_training(composed(["executor=slurm", "networks=2"]), columns)
     advice = shlex.split(re.search("run.py (.*)", str(raised.value))[1])

@@ -10,8 +10,8 @@ import pytest
 from experiments.analysis.choices import best, tuned_pairs
 from experiments.analysis.sweep import Sweep
 from experiments.planning.configs import composed
-from experiments.planning.grids import Grid, grid_of
 from experiments.planning.specs import Specs
+from experiments.tuning import Grid, grid_of
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 

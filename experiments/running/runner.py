@@ -1,0 +1,67 @@
+"""Get the outcomes of runs: from the store, or else from the executor."""
+
+import functools
+import sys
+from contextlib import ExitStack
+
+from datasets.background import fetching_ahead
+from datasets.progress import Task
+from experiments.planning import contracts, needs
+from experiments.planning.plan import Column, Run
+from experiments.planning.targets import Settings
+from experiments.running.runs import Outcome, perform
+from experiments.running.store import Executor, Store
+
+LOCAL_EXECUTOR = "experiments.executors.local.execute"
+LOST = Outcome(error="it ended without a result")
+
+
+class Runner:
+    """Serves one command. Its workers start when they are first needed, and stay until `close`."""
+
+    def __init__(self, store: Store, executor: Settings, force: bool) -> None:
+        self.store = store
+        self.force = force
+        self._settings = executor
+        self._made: set[str] = set()  # The keys of this command's own runs.
+        self._started = ExitStack()
+
+    def fetch_ahead(self, columns: list[Column]) -> None:
+        downloads = [needs.downloads(one.settings) for x in columns for one in x.versions]
+        fetches = {name: fetch for some in downloads for name, fetch in some.items()}
+        self._started.enter_context(fetching_ahead(fetches))
+
+    def outcomes(self, runs: list[Run], task: Task) -> list[Outcome]:
+        """Return each run's outcome. Only a success in the store spares a run."""
+        due = []
+        for run in runs:
+            if run.key not in self._made and (self.force or not self.store.has(run.key)):
+                self.store.discard(run.key)  # An old outcome must not pass for the new one.
+                self._made.add(run.key)
+                due.append(run)
+        task.done += len(runs) - len(due)
+        if due:
+            for count in self._execute(due):
+                task.done += count
+        return [self.store.load(run.key) or LOST for run in runs]
+
+    def timed_outcomes(self, runs: list[Run], task: Task) -> list[Outcome]:
+        """Carry out the runs here, one at a time, and never take one from the store."""
+        outcomes = {}
+        # Seed by seed, so that a slow spell of the machine falls on all algorithms alike.
+        for run in sorted(runs, key=lambda run: run.seed):
+            outcomes[run.key] = perform(run)
+            task.done += 1
+        return [outcomes[run.key] for run in runs]
+
+    def say_that_it_runs_here(self, experiment: str) -> None:
+        if self._settings.get("_target_") != LOCAL_EXECUTOR:
+            print(f"{experiment} uses no executor, and runs on this machine.", file=sys.stderr)
+
+    def close(self) -> None:
+        self._started.close()
+
+    @functools.cached_property
+    def _execute(self) -> Executor:
+        start = contracts.callable_for("the executor", self._settings, 1)
+        return self._started.enter_context(start(self.store))
