@@ -14,7 +14,7 @@ from evtkmeans._files.formats.parquet import read_parquet
 from evtkmeans._files.formats.sparse_matrices import is_sparse_npz, read_sparse_npz
 from evtkmeans._files.options import Options
 from evtkmeans._files.parsing import source
-from evtkmeans._files.parsing.encodings import find_encoding
+from evtkmeans._files.parsing.encodings import codec_and_mark, find_encoding
 from evtkmeans._files.parsing.totals import mark_totals
 from evtkmeans._files.table import Table
 from evtkmeans._files.transposing import transposed
@@ -78,4 +78,5 @@ def _parse(raw: bytes, options: Options) -> Table:
     else:
         table = read_delimited(lines, options)
     table.notes += notes
+    table.encoding, table.byte_order_mark = codec_and_mark(raw, encoding)
     return table

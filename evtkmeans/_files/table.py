@@ -32,6 +32,8 @@ class Table:
     has_header: bool = True
     lines: np.ndarray | None = None  # Where each row stands in the file.
     delimiter: str | None = None
+    encoding: str = "utf-8"
+    byte_order_mark: bytes = b""
     sparse: Any = None  # A sparse file's features, with a column for each of `sparse_names`.
     sparse_names: list[str] = field(default_factory=list)
     matrix_width: int | None = None  # A sparse matrix's columns, with those that never occur.

@@ -25,6 +25,7 @@ def transposed(table: Table, ignore: Sequence[str]) -> Table:
     turned.notes = [*table.notes, told, *turned.notes]
     turned.declared[0] = INDEX
     turned.na_values = table.na_values
+    turned.encoding, turned.byte_order_mark = table.encoding, table.byte_order_mark
     return turned
 
 

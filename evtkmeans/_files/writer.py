@@ -50,17 +50,23 @@ def writer_for(path: Path) -> Writer:
 def write_delimited(
     table: Table, file: IO[bytes], delimiter: str = ",", is_shown: bool = False
 ) -> None:
-    """Write UTF-8, with an apostrophe before each cell that would be taken for a formula.
+    """Write in the table's own encoding, so that a wrong guess at it changes no byte of a cell.
 
-    What `is_shown` in a terminal has its control characters spelt out.
+    A cell that would be taken for a formula gains an apostrophe. What `is_shown` in a terminal is
+    UTF-8, and has its control characters spelt out.
     """
+    if not is_shown:
+        file.write(table.byte_order_mark)
     guarded = 0
     for columns in _header_and_batches(table):
         cells, counts = zip(*map(_csv_cells, columns), strict=True)
         guarded += sum(counts)
         lines = pc.binary_join_element_wise(*cells, _text(delimiter))
         text = "\n".join(lines.to_pylist()) + "\n"
-        file.write((printable(text, kept="\t\n") if is_shown else text).encode())
+        if is_shown:
+            file.write(printable(text, kept="\t\n").encode())
+        else:  # An escape in JSON may stand for a character that the file's encoding lacks.
+            file.write(text.encode(table.encoding, "backslashreplace"))
     if guarded:
         table.notes.append(
             f"Cells given a leading ' so that no spreadsheet runs them: {guarded:,}."

@@ -35,6 +35,8 @@ def read_json(raw: bytes, encoding: str, options: Options) -> Table:
         return _table(values if len(values) > 1 else values[0], options)
     except json.JSONDecodeError as error:
         raise InputError(f"it is not valid JSON: line {error.lineno}: {error.msg}") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"it is not valid {encoding}; pass its --encoding") from error
     except RecursionError as error:
         raise InputError(_TOO_DEEP) from error
     except InputError:

@@ -1,70 +1,42 @@
-"""Tell how a file's text is encoded, or say that it cannot be told."""
+"""Tell how a file's text is encoded."""
 
 import codecs
-import re
-from contextlib import suppress
 
-from evtkmeans._files.errors import InputError, quoted
+import chardet
 
-_MARKS = {  # UTF-32's marks come first, since one begins with that of UTF-16.
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-_USUAL = [f"cp{page}" for page in (*range(1250, 1258), 437, 850, 852, 866, 874, 932, 949)]
-_USUAL += ["koi8_r", "iso8859_2", "gb18030", "big5", "euc_jp", "mac_roman"]
-_SAMPLE_BYTES = 1 << 20
-_WORD = re.compile(rb"[^\x00-\x40\x7c]+")
-# What other alphabets turn into when they are read as Windows-1252.
-_GARBLED = re.compile(
-    r"\ufffd|(?=[^\0-\x7f]*[À-ÿ])([^\0-\x7f])(?!\1\1)[^\0-\x7f]{2}|[£³¹¿¥¯¾¼ª±¶¡¬Ÿ„”†‡‰ˆ‹ƒ][a-z]{2}|^Ÿ"
-    r"|[a-z][£¹¿¥¯¾¼¶¡¬Ÿ„‡‰ˆ‹ƒ][a-z]|ì[a-z]|ø[íá]|[a-z]{3}[³¹¿]$"
-)
-_ICELANDIC, _ITS_VOWELS = re.compile("(?i)[þð]"), re.compile("(?i)[áíóúæ]")
+from evtkmeans._files.errors import MAX_BYTES, InputError
+
+# A table has few words. Given any other code page, chardet takes some Western tables for it.
+_CANDIDATES = [
+    *("ascii", "utf-8", "utf-8-sig", "cp1252"),
+    *("utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be"),
+]
 
 
 def find_encoding(raw: bytes, notes: list[str]) -> str:
-    """Return the encoding that a mark declares, else UTF-16, UTF-8 or Windows-1252 as fits."""
-    for mark, encoding in _MARKS.items():
-        if raw.startswith(mark):
-            return encoding
-    head = raw[:4096]
-    if b"\0" in head:
-        even, odd = head[::2].count(0), head[1::2].count(0)
-        if max(even, odd) < len(head) / 4 or min(even, odd) > len(head) / 20:
-            raise InputError("it holds NUL bytes, so it is not text, nor xlsx, Parquet or .npy")
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        if not raw.isascii():
-            raw.decode()
-    except UnicodeDecodeError as error:
-        _check_western(raw[max(0, error.start - 100) : error.start + _SAMPLE_BYTES])
-        notes.append("The file is not UTF-8, so it was read as Windows-1252 (see --encoding).")
-        return "cp1252"
-    return "utf-8"
+    """Return the encoding that chardet finds, and name it in the notes unless it is UTF-8."""
+    # All of the file counts, since its only accent may be in its last row.
+    found = chardet.detect(
+        raw, max_bytes=MAX_BYTES, include_encodings=_CANDIDATES, compat_names=False
+    )["encoding"]
+    if found is None and b"\0" in raw:
+        raise InputError("it holds NUL bytes, so it is not text, nor xlsx, Parquet or .npy")
+    # It names none for text that is rich in control characters, which some use as delimiters.
+    if found is None or found == "ascii":
+        return "utf-8"
+    if not found.startswith("utf-8"):
+        notes.append(
+            f"The file is not UTF-8, and was read as {found}. If its letters look wrong, pass "
+            "--encoding with a name such as cp1250 or shift_jis."
+        )
+    return found
 
 
-def _check_western(raw: bytes) -> None:
-    words = [word for word in dict.fromkeys(_WORD.findall(raw)) if not word.isascii()][:500]
-    texts = [word[:60].decode("cp1252", "replace") for word in words]
-    whole = " ".join(texts)
-    is_icelandic = _ICELANDIC.search(whole) and _ITS_VOWELS.search(whole)
-    odd = [
-        word
-        for word, text in zip(words, texts, strict=True)
-        if _GARBLED.search(text) or (re.search("(?i)[ýþð]", text) and not is_icelandic)
-    ]
-    if 5 * len(odd) < len(words):
-        return
-    from charset_normalizer import from_bytes  # Slow to import.
-
-    # Its guess from a table's few words is often wrong, so the user is shown the choices.
-    guesses = [match.encoding for match in from_bytes(b" ".join(words), cp_isolation=_USUAL)]
-    choices: dict[str, str] = {}
-    for encoding in [*guesses, "cp1250", "cp1251", "cp1254", "cp1252"]:
-        with suppress(UnicodeError):
-            choices.setdefault(b" ".join(odd[:3]).decode(encoding), encoding)
-    shown = ", ".join(f"{name} gives {quoted(text)}" for text, name in list(choices.items())[:8])
-    raise InputError(f"it is not UTF-8, nor like Western text; pass --encoding: {shown}")
+def codec_and_mark(raw: bytes, encoding: str) -> tuple[str, bytes]:
+    """Return a codec that writes as the file is written, and the file's byte-order mark, if any."""
+    # Some codecs would add a mark of their own, in the byte order of this machine.
+    codec = codecs.lookup(encoding).name.removesuffix("-sig")
+    if codec in {"utf-16", "utf-32"}:
+        codec += "-be" if raw.startswith((codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)) else "-le"
+    mark = "\ufeff".encode(codec, "ignore")
+    return codec, mark if raw.startswith(mark) else b""

@@ -324,28 +324,6 @@ def test_the_columns_that_cost_rows_are_named():
     )
 
 
-@pytest.mark.parametrize(
-    ("encoding", "words"),
-    [
-        ("cp1251", "Москва Тверь Казань"),
-        ("cp1253", "Αθήνα Πάτρα Βόλος"),
-        ("cp1250", "Łódź Wrocław Białystok"),
-        ("cp1250", "Přerov Děčín Litoměřice"),
-        ("cp1254", "Eskişehir Muğla Aydın"),
-        ("cp932", "東京都 大阪府 さいたま"),
-        ("cp1252", "Köln Besançon São"),
-        ("cp1252", "Tromsø Hämeenlinna Garðabær"),
-    ],
-)
-def test_text_comes_out_right_or_the_encoding_is_asked_for(encoding, words):
-    raw = FRAME.assign(town=words.split() * 4).to_csv(index=False).encode(encoding)
-    if encoding != "cp1252":
-        with pytest.raises(InputError, match=f"--encoding: .*{encoding} gives"):
-            read(raw)
-    table = read(raw, encoding=None if encoding == "cp1252" else encoding)[0]
-    assert table.columns[0].to_pylist()[:3] == words.split()
-
-
 def test_several_sheets_are_listed():
     table = read(workbook(about=[["Towns"]], north=CELLS, south=CELLS[:9]))[0]
     assert (table.n_rows, table.notes) == (
