@@ -1,5 +1,6 @@
 """Download one file from one address, and say in a few words why that failed."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import pooch
@@ -8,7 +9,7 @@ from requests.exceptions import ChunkedEncodingError
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
-from datasets.progress import Task, showing
+from datasets.progress import Update, showing
 
 TIMEOUT_SECONDS = 15, 30  # To connect, and between two pieces of the reply.
 UNREACHABLE = "the server cannot be reached"
@@ -25,7 +26,8 @@ class DownloadError(Exception):
 
 
 def download(url: str, target: Path) -> None:
-    with showing(_Bar(f"Downloading {url.rsplit('/', 1)[-1]}")) as bar:
+    with showing(f"Downloading {url.rsplit('/', 1)[-1]}") as update:
+        bar = _Bar(update)
         try:
             pooch.HTTPDownloader(progressbar=bar, timeout=TIMEOUT_SECONDS)(url, target, None)
         except requests.HTTPError as error:
@@ -36,15 +38,18 @@ def download(url: str, target: Path) -> None:
             raise DownloadError(f"the reply is malformed ({error})") from error
 
 
-class _Bar(Task):
-    """A task with the methods that pooch asks of a progress bar."""
+@dataclass
+class _Bar:
+    """What pooch asks of a progress bar. It sets `total` when the reply begins."""
+
+    show: Update
+    total: int | None = None
 
     def update(self, n_bytes: int) -> None:
-        # A compressed reply unpacks to more than its stated length.
-        self.done = min(self.done + n_bytes, self.total or 0)
+        self.show(total=self.total, advance=n_bytes)
 
     def reset(self) -> None:
-        self.done = 0
+        self.show(completed=0)
 
     def close(self) -> None:
         """`showing` takes it away."""

@@ -16,7 +16,7 @@ from datasets.dataset import DataUnavailableError
 from datasets.download import DownloadError, download
 from datasets.formats import Parsed
 from datasets.missing import MissingError, MissingFile
-from datasets.progress import Task, showing
+from datasets.progress import showing
 
 # Seconds before each further try. GitHub asks for a minute after a 429 that names no time.
 PAUSES = 2, 10, 60
@@ -112,7 +112,7 @@ class RemoteFile:
             if not addresses or not pauses:
                 raise DownloadError(_reason_of(failures))
             asked = min(max(failures[url].pause for url in addresses), max(PAUSES))
-            with showing(Task(f"Waiting to ask again for {self.path.name}")):
+            with showing(f"Waiting to ask again for {self.path.name}"):
                 time.sleep(max(pauses.pop(0), asked))
 
     def _from(self, url: str) -> Parsed:

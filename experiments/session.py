@@ -115,10 +115,8 @@ class Session:
                 self.missing[name] = error.args
                 sweep.missing[name] = in_brief(error.args)
             else:
-                with progress.showing(
-                    progress.Task(_title(plan, column), len(column.runs))
-                ) as task:
-                    outcomes = perform(column.runs, task)
+                with progress.showing(_title(plan, column), len(column.runs)) as show:
+                    outcomes = perform(column.runs, show)
                     rows += scoring.rows_of(column, outcomes, plan.metrics, runner)
                 sweep.rows = _table(plan, rows)
                 _note_facts(sweep, column, outcomes)
@@ -147,7 +145,8 @@ class Session:
             plan = plan_sweep("", self.specs, [dataset], [algo], [], [int(row.seed)], networks=1)
             (column,) = plan.columns
             column.load()
-            (outcome,) = self.runner.outcomes(column.runs, progress.Task(""))
+            with progress.showing(f"{algo} on {dataset}") as show:
+                (outcome,) = self.runner.outcomes(column.runs, show)
         if outcome.labels is None:
             raise UsageError(f"{row.algo} failed on {row.dataset}: {outcome.error}")
         return outcome.labels
@@ -191,7 +190,7 @@ def _checked_width(width: Any) -> float | None:
 
 def _title(plan: Plan, column: Column) -> str:
     place = f"{plan.columns.index(column) + 1} of {len(plan.columns)}"
-    return f"{column.dataset.label} ({plan.name}, {plan.protocol}, {place})"
+    return f"{plan.name}, {plan.protocol}, {place}: {column.dataset.label}"
 
 
 def _empty_sweep(plan: Plan, text_width: float | None) -> Sweep:

@@ -13,7 +13,7 @@ from torch import nn
 
 from datasets.features.devices import choose_device, memory_format, precision
 from datasets.features.recipe import Recipe
-from datasets.progress import Task, showing, track
+from datasets.progress import track
 from datasets.published import Images
 from evtkmeans._internal_api import replacing
 
@@ -77,15 +77,13 @@ def _train(network: nn.Sequential, examples: Examples, recipe: Recipe, checkpoin
     first = _restore(parts, checkpoint)
     if first:
         print(f"{checkpoint.stem}: resuming after epoch {first}", file=sys.stderr)
-    with showing(Task("", recipe.epochs * n_batches, first * n_batches)) as task:
-        for epoch in range(first, recipe.epochs):
-            task.description = f"Training, epoch {epoch + 1} of {recipe.epochs}"
-            # Seeded by the epoch, so that a resumed run sees the same batches.
-            order = np.random.default_rng([recipe.seed, epoch]).permutation(len(examples.inputs))
-            for batch in np.array_split(order, n_batches):
-                _step(parts, Examples(*(x[batch] for x in examples)), recipe)
-                task.done += 1
-            _save(parts, epoch + 1, checkpoint)
+    for epoch in range(first, recipe.epochs):
+        # Seeded by the epoch, so that a resumed run sees the same batches.
+        order = np.random.default_rng([recipe.seed, epoch]).permutation(len(examples.inputs))
+        batches = np.array_split(order, n_batches)
+        for batch in track(batches, f"Training, epoch {epoch + 1} of {recipe.epochs}"):
+            _step(parts, Examples(*(x[batch] for x in examples)), recipe)
+        _save(parts, epoch + 1, checkpoint)
 
 
 def _step(parts: dict[str, Any], batch: Examples, recipe: Recipe) -> None:

@@ -10,7 +10,7 @@ from datasets.dataset import DataUnavailableError
 from datasets.download import DownloadError
 from datasets.hub import hub_file
 from datasets.missing import Causes, MissingError, MissingFile
-from datasets.progress import Task, showing
+from datasets.progress import showing
 
 FILE = "model.safetensors"
 # The weights behind the committed results. Any other model is held to the hub's own digest.
@@ -26,7 +26,7 @@ def fetch_weights(model: str) -> None:
     if find_file(f"{model}/{FILE}"):
         return
     disable_progress_bars()
-    with showing(Task(f"Downloading {model}")):
+    with showing(f"Downloading {model}"):
         hub_file(model, FILE)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import roc_auc_score
 
-from datasets.progress import track
+from datasets.progress import showing
 from experiments.analysis.sweep import csv_text, protocol_notes
 from experiments.planning import data
 from experiments.planning.targets import Settings, build
@@ -56,14 +56,15 @@ def outliers(
 
     def measure() -> pd.DataFrame:
         rows: list[tuple] = []
-        for cases_of, entry in track(work, "Trials"):
+        for cases_of, entry in work:
             dataset = session.specs.dataset(entry)
             specs = [session.specs.algo(algo, entry) for algo in algos]
             ours = {spec.label: spec.settings for spec in specs}
-            for case in cases_of(data.load(dataset.settings), training_rows, seeds):
-                # The peers have no p-values, so they take part only in detection.
-                models = ours if case.is_outlier is None else ours | peers
-                rows += _rows_of(case, dataset.name, models, levels)
+            with showing(f"{name}: {dataset.label}"):
+                for case in cases_of(data.load(dataset.settings), training_rows, seeds):
+                    # The peers have no p-values, so they take part only in detection.
+                    models = ours if case.is_outlier is None else ours | peers
+                    rows += _rows_of(case, dataset.name, models, levels)
         return pd.DataFrame(rows, columns=["task", "dataset", "algo", "fact", "seed", "value"])
 
     trials = session.trials(name, measure)

@@ -5,7 +5,7 @@ import sys
 from contextlib import ExitStack
 
 from datasets.background import fetching_ahead
-from datasets.progress import Task
+from datasets.progress import Update
 from experiments.planning import contracts, needs
 from experiments.planning.plan import Column, Run
 from experiments.planning.targets import Settings
@@ -31,7 +31,7 @@ class Runner:
         fetches = {name: fetch for some in downloads for name, fetch in some.items()}
         self._started.enter_context(fetching_ahead(fetches))
 
-    def outcomes(self, runs: list[Run], task: Task) -> list[Outcome]:
+    def outcomes(self, runs: list[Run], show: Update) -> list[Outcome]:
         """Return each run's outcome. Only a success in the store spares a run."""
         due = []
         for run in runs:
@@ -39,19 +39,19 @@ class Runner:
                 self.store.discard(run.key)  # An old outcome must not pass for the new one.
                 self._made.add(run.key)
                 due.append(run)
-        task.done += len(runs) - len(due)
+        show(completed=len(runs) - len(due))
         if due:
             for count in self._execute(due):
-                task.done += count
+                show(advance=count)
         return [self.store.load(run.key) or LOST for run in runs]
 
-    def timed_outcomes(self, runs: list[Run], task: Task) -> list[Outcome]:
+    def timed_outcomes(self, runs: list[Run], show: Update) -> list[Outcome]:
         """Carry out the runs here, one at a time, and never take one from the store."""
         outcomes = {}
         # Seed by seed, so that a slow spell of the machine falls on all algorithms alike.
         for run in sorted(runs, key=lambda run: run.seed):
             outcomes[run.key] = perform(run)
-            task.done += 1
+            show(advance=1)
         return [outcomes[run.key] for run in runs]
 
     def say_that_it_runs_here(self, experiment: str) -> None:

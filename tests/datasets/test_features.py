@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from hashlib import sha256
 from types import SimpleNamespace
@@ -91,7 +92,9 @@ def test_an_interrupted_training_resumes_to_the_same_features(training, monkeypa
         load.load_features(Stripes(), LENET)
     np.testing.assert_array_equal(load.load_features(Stripes(), LENET).X, expected)
     assert epochs == [1, 2, 3]
-    assert "resuming after epoch 2" in capsys.readouterr().err
+    log = capsys.readouterr().err
+    assert re.findall(r"Training, epoch (\d) of 3\n", log) == [*"123123"]
+    assert "resuming after epoch 2" in log
 
 
 def test_the_last_stage_as_products_is_the_same_function(training):

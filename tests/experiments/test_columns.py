@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from datasets import progress
 from datasets.remote import content_digest
 from experiments import output
 from experiments.executors.workers import Workers
@@ -176,10 +175,10 @@ def test_table_1_ends_with_ours_beside_the_papers_on_one_screen(run):
     assert sum("Reconstructed protocol, fitted" in line for line in lines[:start]) == 2
 
 
-def test_a_log_gets_one_line_for_all_tasks_and_none_when_they_are_done(capsys):
-    sweep = progress.Task("poker", forecast=lambda: 1800)
-    with progress.showing(sweep), progress.showing(progress.Task("Downloading x")):
-        progress.log_line()
-    progress.log_line()
-    *_, line = capsys.readouterr().err.splitlines()
-    assert line[6:] == "poker: 0% done, about 30 min left; Downloading x: under a minute so far"
+@pytest.mark.full
+def test_a_log_gets_a_line_for_each_column(run):
+    lines = run("datasets=[iris,wine]", *SMALL).err.splitlines()
+    assert [line[6:] for line in lines if line[2] == ":"] == [
+        "single, fair, 1 of 2: iris",
+        "single, fair, 2 of 2: wine",
+    ]

@@ -58,7 +58,8 @@ def test_one_cell_prints_its_scores_and_writes_its_runs():
     labels = GPDKMeans(10, alpha=0.3, init="d2", reach=None, random_state=2).fit_predict(digits.X)
     assert runs.acc[2] == pytest.approx(clustering_accuracy(digits.raw.y, labels), abs=1e-6)
     assert f"{runs.acc.mean():.3f} ± {runs.acc.std():.3f}" in done.stdout
-    assert (done.returncode, done.stderr, os.listdir()) == (0, "", ["out"])  # noqa: PTH208
+    assert (done.returncode, os.listdir()) == (0, ["out"])  # noqa: PTH208
+    assert done.stderr[6:] == "single, fair, 1 of 1: digits\n"
 
 
 @pytest.mark.parametrize(
