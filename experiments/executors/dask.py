@@ -1,6 +1,7 @@
 """Carry out runs on the workers of a Dask scheduler. They need no shared file system."""
 
 import importlib
+import multiprocessing
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,6 +27,7 @@ def execute(store: Store, address: str | None = None, timeout: float = 10.0) -> 
 
     # Nested, so that they are sent by value: a worker knows the harness by its installed name only.
     def perform(run: dict[str, Any]) -> dict[str, Any]:
+        multiprocessing.current_process().daemon = False  # Or it could start no process.
         workers = importlib.import_module(module).Workers()
         return vars(get_worker()).setdefault(sweep, workers).perform(run)
 

@@ -1,26 +1,27 @@
-"""Processes of our own, which perform runs one at a time.
+"""Worker processes, which perform runs one at a time.
 
-A run that kills its process takes no other with it, and whatever the host process calls `datasets`
-is not disturbed. A Dask worker imports this file, so it takes nothing from the harness up here.
+Each has a pool of its own, since a pool fails all its runs when one process dies. A Dask worker
+imports this file, and may have another package `datasets`, so only the processes import the rest.
 """
 
 import os
-import pickle
-import queue
-import subprocess
+import signal
 import sys
 import threading
+import warnings
 from concurrent.futures import CancelledError
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-_START = (
-    "import sys; sys.path[:] = sys.argv[3:]; import experiments.executors.workers as w; w.serve()"
-)
+import psutil
+from loky import BrokenProcessPool, ProcessPoolExecutor
+
+IDLE_SECONDS = 30  # A process then ends, so that its memory is free while a network trains.
 # Has glibc keep freed memory. A baseline that makes large arrays in each iteration otherwise spends
 # a fifth of its time on fresh pages.
 _ALLOCATOR = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**30)}
+_for_the_life_of_the_process = ExitStack()
 
 
 class Workers:
@@ -30,78 +31,63 @@ class Workers:
         self._threads = threads
         self._lock = threading.Lock()
         self._closed = False
-        self._all: list[Any] = []
-        self._idle: list[Any] = []
+        self._all: list[ProcessPoolExecutor] = []
+        self._idle: list[ProcessPoolExecutor] = []
+        # loky takes the growth from a larger data set for a leak, and starts the process anew.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
 
     def perform(self, run: dict[str, Any]) -> dict[str, Any]:
         """Take the fields of a `Run`, and return those of its `Outcome`."""
         with self._lock:
             if self._closed:
                 raise CancelledError
-            process = self._idle.pop() if self._idle else self._start()
+            pool = self._idle.pop() if self._idle else self._start()
         try:
-            process.stdin.write(pickle.dumps(run))
-            process.stdin.flush()
-            outcome = pickle.load(process.stdout)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            if self._closed:
-                raise CancelledError from None
+            outcome = pool.submit(_perform, run).result()
+        except (BrokenProcessPool, SystemExit):
             return {"error": "its process was killed, perhaps for lack of memory"}
-        self._idle.append(process)
+        self._idle.append(pool)
         return outcome
 
-    def _start(self) -> Any:
-        path = [str(Path(__file__).resolve().parents[2]), *sys.path]
-        rank = len(self._all)
-        command = [sys.executable, "-c", _START, str(self._threads), str(rank), *path]
-        settings: dict[str, Any] = {"env": _ALLOCATOR | os.environ}
-        # In a group of its own, so that Ctrl-C reaches only the parent.
-        if sys.platform == "win32":
-            settings["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
-        else:
-            settings["start_new_session"] = True
-        process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **settings
+    def _start(self) -> ProcessPoolExecutor:
+        pool = ProcessPoolExecutor(
+            max_workers=1,
+            timeout=IDLE_SECONDS,
+            initializer=_set_up,
+            initargs=(self._threads, not self._all),
+            env=_ALLOCATOR | os.environ,
         )
-        self._all.append(process)
-        return process
+        self._all.append(pool)
+        return pool
 
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        for process in self._all:
-            with suppress(OSError), process:
-                process.kill()
+        for pool in self._all:
+            pool.shutdown(kill_workers=True)
 
 
-def serve() -> None:
-    """Answer runs until the parent ends."""
-    threads = int(sys.argv[1])
-    is_first = sys.argv[2] == "0"
-    requests = os.fdopen(os.dup(0), "rb")
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What an algorithm prints is no answer.
-    # On Windows, a library that is loaded touches standard input, and hangs if another thread is
-    # reading that. So the pipe is no longer standard input, and is first read after the imports.
-    with Path(os.devnull).open("rb") as nothing:
-        os.dup2(nothing.fileno(), 0)
+def _set_up(threads: int, speaks_for_all: bool) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
+    threading.Thread(target=_end_with, args=[psutil.Process().parent()], daemon=True).start()
+    sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
     from threadpoolctl import threadpool_limits
 
+    import experiments.running.runs  # noqa: F401  Loads the libraries that are to be limited.
     from evtkmeans._internal_api import announcing_compilation
+
+    threadpool_limits(threads)
+    if speaks_for_all:
+        _for_the_life_of_the_process.enter_context(announcing_compilation())
+
+
+def _end_with(parent: psutil.Process) -> None:
+    """A parent that is killed cannot stop its workers."""
+    parent.wait()
+    os._exit(1)
+
+
+def _perform(run: dict[str, Any]) -> dict[str, Any]:
     from experiments.running.runs import Run, perform
 
-    waiting: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-
-    def listen() -> None:
-        with suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                waiting.put(pickle.load(requests))
-        os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
-    threadpool_limits(threads)
-    with announcing_compilation() if is_first else nullcontext():  # One speaks for all.
-        while True:
-            outcome = perform(Run(**waiting.get()))
-            answers.write(pickle.dumps(vars(outcome)))
-            answers.flush()
+    return vars(perform(Run(**run)))

@@ -81,12 +81,6 @@ def error_rate(y, labels):
     return 1 - clustering_accuracy(y, labels)
 
 
-class ReadsInput:
-    def fit_predict(self, X):
-        self.notes_ = {"bytes_read": len(os.read(0, 1))}  # On the pipe, this would wait for ever.
-        return np.zeros(len(X))
-
-
 class LoadsCode:
     fits = 0
 

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -23,13 +24,14 @@ def run_of(algo):
     return Run("key", iris, data.load(iris).digest, algo, 0)
 
 
-def test_a_worker_answers_and_its_standard_input_is_not_the_pipe():
-    workers = Workers()
-    try:
-        outcome = workers.perform(vars(run_of({"_target_": "tests.experiments.fakes.ReadsInput"})))
-    finally:
-        workers.close()
-    assert (outcome["error"], outcome["notes"]["bytes_read"]) == ("", 0)
+@pytest.mark.full
+def test_a_run_that_ends_its_process_fails_alone():
+    Path("die0").touch()
+    with closing(Workers()) as workers:
+        dying = {"_target_": "tests.experiments.fakes.Fake", "folder": "."}
+        assert "killed" in workers.perform(vars(run_of(dying)))["error"]
+        outcome = workers.perform(vars(run_of({"_target_": "sklearn.cluster.KMeans"})))
+    assert (outcome["error"], len(outcome["labels"])) == ("", 150)
 
 
 def test_a_fit_that_loaded_code_is_made_again_for_its_time(monkeypatch):

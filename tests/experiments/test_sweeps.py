@@ -217,7 +217,8 @@ def test_dask_workers_keep_their_own_datasets_package(tmp_path):
                 done = run_py("seeds=2", "executor=dask", f"executor.address={address}")
                 assert done.returncode == 0, done.stderr
                 assert client.submit(*owner, pure=False).result(PATIENCE) == "theirs"
-                assert psutil.Process(worker.pid).children() == []
+                left = psutil.Process(worker.pid).children()
+                assert all("resource_tracker" in " ".join(child.cmdline()) for child in left)
             finally:
                 worker.kill()
 
