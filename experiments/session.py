@@ -19,7 +19,7 @@ from datasets.missing import Causes, explanation, in_brief
 from experiments.analysis.summary import paper_datasets
 from experiments.analysis.sweep import DECIMALS, Protocols, Sweep, distinct, entry_of
 from experiments.errors import UsageError
-from experiments.executors.slurm import check_training
+from experiments.executors.submitit import check_training
 from experiments.output import Files, Folder, rendered
 from experiments.planning import protocols
 from experiments.planning.configs import plain

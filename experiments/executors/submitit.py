@@ -1,107 +1,80 @@
 """Carry out runs as submitit's jobs, on SLURM or here. They share the store's folder."""
 
-import functools
+import os
+import shlex
 import shutil
-import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
+from omegaconf import DictConfig
+
 from experiments.errors import UsageError, blaming
 from experiments.executors.local import in_processes
-from experiments.executors.slurm import NoAnswerError, ended_jobs
 from experiments.executors.workers import Workers
-from experiments.planning.plan import Run
+from experiments.planning.needs import untrained
+from experiments.planning.plan import Column, Run
 from experiments.running.runs import Outcome
 from experiments.running.store import Executor, Store
 
-POLL_SECONDS = 1.0
-SLURM_POLL_SECONDS = 10.0  # Its controller serves the whole cluster.
+POLL_SECONDS = 1  # For the jobs' files. submitit asks SLURM itself far less often.
 
 
 @contextmanager
 def execute(store: Store, launcher: str, jobs: int, options: dict[str, Any]) -> Iterator[Executor]:
-    """`options` are the settings of Hydra's submitit launcher."""
-    yield functools.partial(_in_jobs, store=store, launcher=launcher, jobs=jobs, options=options)
-
-
-def _in_jobs(
-    runs: list[Run], store: Store, launcher: str, jobs: int, options: dict[str, Any]
-) -> Iterator[int]:
+    """Deal the runs to `jobs` jobs. `options` are the settings of Hydra's submitit launcher."""
     try:
-        import submitit
+        from submitit.helpers import as_completed
     except ImportError as error:
         raise UsageError('This executor needs its extra: run `pip install ".[slurm]"`.') from error
     cluster = launcher.removeprefix("submitit_")
     store = Store(store.folder.resolve())
     if cluster == "slurm" and not shutil.which("sbatch"):
         raise UsageError("SLURM's sbatch is not on the PATH. Try executor=submitit_local.")
-    scratch = store.folder / "jobs" / uuid.uuid4().hex[:8]
+
+    def carry_out(runs: list[Run]) -> Iterator[int]:
+        scratch = store.folder / "jobs" / uuid.uuid4().hex[:8]
+        shares = [runs[first::jobs] for first in range(min(jobs, len(runs)))]
+        submitted = _submit(shares, store, cluster, {"submitit_folder": scratch} | options)
+        running = dict(zip(submitted, shares, strict=True))
+        try:
+            for job in as_completed(submitted, poll_frequency=POLL_SECONDS):
+                yield len(running.pop(job))
+        finally:
+            for job in running:
+                job.cancel(check=False)
+        lost = [
+            (run, job)
+            for job, share in zip(submitted, shares, strict=True)
+            for run in share
+            if not store.load(run.key)
+        ]
+        for run, job in lost:
+            store.save(run, Outcome(error=_why_lost(job)))
+        if not lost:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+    yield carry_out
+
+
+def _submit(shares: list[list[Run]], store: Store, cluster: str, options: dict[str, Any]) -> list:
+    from submitit import AutoExecutor
+
     options = {"timeout_min": 60} | options
-    logs = options.pop("submitit_folder", scratch)
-    requeues = options.pop("max_num_timeout", 0)
-    shares = [runs[first::jobs] for first in range(min(jobs, len(runs)))]
+    logs = options.pop("submitit_folder")
+    requeues = {f"{cluster}_max_num_timeout": options.pop("max_num_timeout", 0)}
     settings = {f"{cluster}_{name}": value for name, value in options.items() if value is not None}
     with blaming("the jobs cannot be submitted"):
-        executor = submitit.AutoExecutor(logs, cluster, **{f"{cluster}_max_num_timeout": requeues})
+        executor = AutoExecutor(logs, cluster, **requeues)
         executor.update_parameters(**settings)
-        submitted = executor.map_array(_Job(), shares, [store] * len(shares))
-    running = _Running(submitted, cluster, patience=60 * (options["timeout_min"] or 60))
-    try:
-        while running.remain():
-            time.sleep(POLL_SECONDS)
-            left = [run for run in runs if not store.has(run.key)]
-            yield len(runs) - len(left)
-            runs = left
-    finally:
-        for job in running.jobs:
-            job.cancel(check=False)
-    job_of = {run.key: job for job, share in zip(submitted, shares, strict=True) for run in share}
-    lost = [run for run in runs if not store.load(run.key)]
-    for run in lost:
-        store.save(run, Outcome(error=_why_lost(job_of[run.key])))
-    if not lost:
-        shutil.rmtree(scratch, ignore_errors=True)
+        return executor.map_array(_Job(), shares, [store] * len(shares))
 
 
 def _why_lost(job: Any) -> str:
     timed_out = job.state == "TIMEOUT" or "timed-out" in f"{job.stdout()}{job.stderr()}"
     reason = "timed out" if timed_out else "ended without a result"
     return f"its job {reason}; see {job.paths.stderr}"
-
-
-class _Running:
-    """The jobs that have not ended. `patience` is how many seconds SLURM may fail to answer."""
-
-    def __init__(self, jobs: list[Any], cluster: str, patience: float) -> None:
-        self.jobs = jobs
-        self._cluster = cluster
-        self._patience = patience
-        self._asked = self._answered = time.monotonic()
-
-    def remain(self) -> bool:
-        if self._cluster != "slurm":
-            self.jobs = [job for job in self.jobs if not job.done()]
-            return bool(self.jobs)
-        self.jobs = [job for job in self.jobs if not job.paths.result_pickle.exists()]
-        if self.jobs and time.monotonic() - self._asked >= SLURM_POLL_SECONDS:
-            self._ask_slurm()
-        return bool(self.jobs)
-
-    def _ask_slurm(self) -> None:
-        self._asked = time.monotonic()
-        try:
-            ended = ended_jobs(self.jobs)
-        except NoAnswerError as error:
-            if self._asked - self._answered > self._patience:
-                raise UsageError(
-                    f"SLURM has not said how the jobs stand for as long as one may run: {error}. "
-                    "They are cancelled. The runs that they finished are kept."
-                ) from error
-            return
-        self._answered = self._asked
-        self.jobs = [job for job in self.jobs if job.job_id not in ended]
 
 
 class _Job:
@@ -116,3 +89,28 @@ class _Job:
         from submitit.helpers import DelayedSubmission
 
         return DelayedSubmission(self, *arguments)
+
+
+def check_training(config: DictConfig, columns: Sequence[Column]) -> None:
+    """Refuse to train where jobs are submitted, unless that is in a job or `device` asks for it."""
+    submits = config.executor.get("launcher") == "submitit_slurm"
+    is_in_a_job = "SLURMD_NODENAME" in os.environ  # Unlike SLURM_JOB_ID, salloc does not set it.
+    if not submits or is_in_a_job or config.device:
+        return
+    names = [
+        column.dataset.name
+        for column in columns
+        if any(untrained(version.settings) for version in column.versions)
+    ]
+    if not names:
+        return
+    entries = ",".join(f"'{name}'" if " " in name else name for name in names)
+    overrides = [f"datasets=[{entries}]", "algo=kmeans", "seeds=1", "metric=acc"]
+    if config.networks:
+        overrides.append(f"networks={config.networks}")
+    raise UsageError(
+        f"the networks of {', '.join(names)} are not trained yet, and would train on this node. "
+        "Train them in a job first, with the same cache and any --config-dir:\n"
+        f"  srun --cpus-per-task=4 --mem=8G python run.py {shlex.join(overrides)}\n"
+        "Or pass device=cpu to train them here."
+    )
