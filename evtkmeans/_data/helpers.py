@@ -1,7 +1,8 @@
 """Threads that take many short tasks, one after another.
 
 Waking a thread can take as long as a pass over a few megabytes, above all on a virtual machine. So
-one that waits stays awake for a moment first, as those of OpenMP do.
+one that waits stays awake for a moment first, as those of OpenMP do. With the sleeping threads of
+`ThreadPoolExecutor`, a default fit of `GEVKMeans` to poker took a third longer.
 """
 
 import threading

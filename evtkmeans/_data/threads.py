@@ -169,7 +169,10 @@ def allowed_threads() -> int:
 
 @contextmanager
 def threads_for(work: int) -> Iterator[Threads]:
-    """Yield as many threads as are allowed and as `work` distances merit, with BLAS at one."""
+    """Yield as many threads as are allowed and as `work` distances merit.
+
+    BLAS is held at one thread meanwhile, but for Apple's Accelerate, which takes no such limit.
+    """
     count = min(allowed_threads(), _merited(work)) if work >= MIN_WORK_TO_START else 1
     earlier_limits = _limit(shared=False)
     helpers = [Helper() for _ in range(count - 1)]

@@ -1,13 +1,14 @@
 """Wait for another thread without going to sleep."""
 
-import os
+import sys
 
 import numpy as np
 from numba import types
 
 from evtkmeans._kernels.compiler import kernel
 
-CAN_SPIN = hasattr(os, "sched_yield")
+# On macOS `sched_yield` lowers the thread's priority, and Windows lacks it.
+CAN_SPIN = sys.platform == "linux"
 _MOST_LOOKS = 1500  # They take under a millisecond.
 _sched_yield = types.ExternalFunction("sched_yield", types.intc())
 
