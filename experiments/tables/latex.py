@@ -1,9 +1,14 @@
-"""Write tables as a LaTeX document, from which a `tabular` can be copied."""
+"""Write text and tables as LaTeX, and as a document from which a `tabular` can be copied."""
 
-from collections.abc import Sequence
+import functools
+import re
+import sys
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+from pylatexenc import latexencode
 
 from experiments.tables.grid import Cell, Section, Table
-from experiments.tables.latex_text import escape
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage[a4paper,margin=10mm]{geometry}
@@ -15,24 +20,57 @@ PREAMBLE = r"""\documentclass{article}
 
 LONG_CELL = 24  # Four cells longer than this need the smallest type.
 
+# pylatexenc has commands for far more, but those need packages that a paper may not load.
+_BASIC = re.compile(r"(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲų])[ -ſΑ-Ωα-ω–—‘’“”…−≠≤≥]")  # noqa: RUF001
+_OWN_RULES = {
+    "[": "{[}",  # After a line break, a bracket or a star would be read as its argument.
+    "*": "{*}",
+    "|": r"\textbar",  # The basic fonts have a dash in its place.
+    "\x7f": "(U+007F)",  # pylatexenc takes this control character for printable.
+    "†": r"$\dagger$",  # As text, it may come from a bitmap font.
+    "‡": r"$\ddagger$",
+}
 
-def _tabular(table: Table) -> str:
-    columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
-    longest = max((len(cell.text) for row in table.rows for cell in row[1:]), default=0)
-    size = r"\scriptsize"
-    overhang = ""
-    if table.groups and longest > LONG_CELL:
-        size = r"\tiny"
-        # There is no smaller type, so a row of bold cells may reach into the margin.
-        overhang = r"\kern-22pt"
-    lines = [rf"{{{size}\begin{{tabular}}{{{columns}}}", r"\toprule"]
+
+def escape(text: str) -> str:
+    """Return what pdfLaTeX sets as this text, with no further package."""
+    return _encoder().unicode_to_latex(" ".join(text.split()))
+
+
+@functools.cache
+def _encoder() -> latexencode.UnicodeToLatexEncoder:
+    known = latexencode.get_builtin_uni2latex_dict()
+    commands = {code: command for code, command in known.items() if _BASIC.match(chr(code))}
+    commands |= {ord(character): command for character, command in _OWN_RULES.items()}
+    rule = latexencode.UnicodeToLatexConversionRule(latexencode.RULE_DICT, commands)
+    return latexencode.UnicodeToLatexEncoder(
+        conversion_rules=[rule],
+        unknown_char_policy=lambda character: _code_point(character),  # It takes no cached one.
+        unknown_char_warning=False,
+    )
+
+
+@functools.cache  # So each warning is given once.
+def _code_point(character: str) -> str:
+    code = f"(U+{ord(character):04X})"
+    print(
+        f"LaTeX's basic fonts lack {character!r}, so the .tex files have {code} in its place. "
+        "An algorithm's about.latex can give another label.",
+        file=sys.stderr,
+    )
+    return code
+
+
+def tabular(table: Table, heading: Callable[[str], str] = escape, margin: str = "") -> str:
+    """`heading` writes the headings, and `margin` is what stands at each side."""
+    columns = pd.Index(map(heading, table.header))
     if table.groups:
-        spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{escape(name)}}}" for name in table.groups]
-        lines.append(" & ".join([""] * table.n_labels + spans) + r" \\")
-    lines += [" & ".join(map(escape, table.header)) + r" \\", r"\midrule"]
-    for row in table.rows:
-        lines.append(" & ".join(map(_cell_text, row)) + r" \\")
-    return "\n".join([*lines, r"\bottomrule", rf"\end{{tabular}}{overhang}}}\par\smallskip"])
+        above = [escape(group) for group in table.groups for _ in range(table.span)]
+        columns = pd.MultiIndex.from_arrays([[""] * table.n_labels + above, columns])
+    frame = pd.DataFrame([map(_cell_text, row) for row in table.rows], columns=columns)
+    sides = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
+    styler = frame.style.hide(axis="index")
+    return styler.to_latex(column_format=margin + sides + margin, hrules=True, multicol_align="c")
 
 
 def _cell_text(cell: Cell) -> str:
@@ -45,5 +83,14 @@ def document(sections: Sequence[Section]) -> str:
     for section in sections:
         if section.tables:
             parts += [rf"\section*{{{escape(section.title)}}}", r"\scriptsize"]
-            parts += [*map(_tabular, section.tables), *map(escape, section.notes)]
+            parts += [*map(_sized, section.tables), *map(escape, section.notes)]
     return "\n\n".join([*parts, r"\end{document}"]) + "\n"
+
+
+def _sized(table: Table) -> str:
+    longest = max((len(cell.text) for row in table.rows for cell in row[1:]), default=0)
+    size, overhang = r"\scriptsize", ""
+    if table.groups and longest > LONG_CELL:
+        # There is no smaller type, so a row of bold cells may reach into the margin.
+        size, overhang = r"\tiny", r"\kern-22pt"
+    return rf"{{{size}{tabular(table).rstrip()}{overhang}}}\par\smallskip"

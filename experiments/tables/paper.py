@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import are_plain, protocol_notes
+from experiments.tables import latex
 from experiments.tables.grid import Section, Table, number
-from experiments.tables.latex_text import escape
+from experiments.tables.latex import escape
 from experiments.tables.scores import form_of, too_few_seeds
 
 # In points, for IEEE's journals, in which the paper appeared, and their \footnotesize.
@@ -79,11 +80,7 @@ def scores_table(scores: Scores) -> str:
 
 def plain_table(name: str, title: str, table: Table, notes: Sequence[str]) -> str:
     """Return any table that fits a page, as it is."""
-    columns = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
-    rows = _row_texts(table)
-    header = " & ".join(map(_heading, table.header)) + r" \\"
-    lines = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\toprule", header, r"\midrule", *rows]
-    tabular = "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
+    tabular = latex.tabular(table, _heading, margin="@{}").rstrip()
     return _floats(name, title, [tabular], [escape(note) for note in notes], is_wide=True)
 
 
@@ -99,6 +96,7 @@ def stacked_table(name: str, section: Section, has_one_column: bool = False) -> 
 
 
 def _stacked(tables: list[Table]) -> str:
+    """pandas writes no title between two rows, so this and `_tabular` write their own lines."""
     widest = tables[0]
     lines = [rf"\scriptsize\begin{{tabular}}{{@{{}}l{'r' * (len(widest.header) - 1)}@{{}}}}"]
     lines += [r"\toprule", " & ".join(map(escape, widest.header)) + r" \\"]

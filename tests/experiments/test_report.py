@@ -16,7 +16,7 @@ from experiments.page import page_of
 from experiments.tables import markdown
 from experiments.tables.files import score_files
 from experiments.tables.grid import Cell, Section, Table
-from experiments.tables.latex_text import escape
+from experiments.tables.latex import escape
 from tests.support import ROOT, compile_paper
 
 pytestmark = pytest.mark.full
@@ -152,11 +152,14 @@ def test_table_1_can_be_laid_out_for_a_journal_of_one_column(run, tmp_path):
 
 def test_latex_sets_accents_and_greek_and_warns_of_what_it_cannot_set(capsys, tmp_path):
     text = escape("Łukasiewicz, Dvořák, Erdős, Gauß, λΣ")
-    assert text == r"{\L}ukasiewicz, Dvo\v{r}\'{a}k, Erd\H{o}s, Gau{\ss}, $\lambda$$\Sigma$"
+    names = r"{\L}ukasiewicz, Dvo\v{r}\'ak, Erd\H{o}s, Gau{\ss}"
+    assert text == names + r", \ensuremath{\lambda}\ensuremath{\Sigma}"
     assert not capsys.readouterr().err
     assert escape("龘") == "(U+9F98)"
     assert "lack '龘'" in capsys.readouterr().err
-    compile_paper(" ".join(map(escape, map(chr, range(0xA1, 0x400)))), tmp_path)
+    compile_paper(
+        " ".join(map(escape, map(chr, [*range(0x20, 0x500), *range(0x2000, 0x2300)]))), tmp_path
+    )
 
 
 def test_the_ranks_by_three_metrics_fit_one_column(tmp_path):
