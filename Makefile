@@ -94,7 +94,7 @@ figures: $(FIGURES) ## Draw all figures; for one, make figure1 ... figure6, figu
 $(FIGURES): package
 	$(RUN) experiment=$@ publish=results
 
-layout: package ## Write the tables and figures of results/ again, from their committed rows
+layout: package ## Lay results/ out again from its rows, and write every form of it to outputs/layout
 	$(BIN)/python -m scripts.layout $(ARGS)
 
 report: package ## Write results/report.html

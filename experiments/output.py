@@ -17,6 +17,7 @@ from experiments.planning import catalogue
 
 # Says which files of a folder are ours, and from which command.
 MANIFEST = ".written.json"
+ROWS = ["runs.*", "*/runs.*", "tuning.*", "trials.csv"]  # From these, all else can be laid out.
 HYDRAS_FILE = "multirun.yaml"
 
 # What an experiment returns: names, and their text or a function that renders them.
@@ -132,10 +133,11 @@ def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
 def places(results: Path, experiment: str, names: Collection[str]) -> dict[str, Path]:
     """Return where an experiment's config has its files published."""
     about = catalogue.about(experiment)
+    published = [*ROWS, *about.published, *about.at_the_top]
     return {
         name: results / name if _matches(name, about.at_the_top) else results / experiment / name
         for name in names
-        if not _matches(name, about.unpublished)
+        if _matches(name, published) and not _matches(name, about.unpublished)
     }
 
 

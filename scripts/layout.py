@@ -1,4 +1,4 @@
-"""`make layout`: write the tables and figures in `results/` again, from their committed rows."""
+"""`make layout`: write `results/` again from its rows, and every form of it to `outputs/layout`."""
 
 import argparse
 import contextlib
@@ -44,7 +44,9 @@ def main() -> None:
     for name in parser.parse_args().names or experiments_in(ROOT):
         files = output.rendered(derived(ROOT, name, usual_store))
         output.publish(ROOT / "results", name, files)
-        print(f"Laid out {name}")
+        every_form = Path("outputs", "layout", name)
+        output.write(ROOT / every_form, files)
+        print(f"Laid out {every_form}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
 about:
+  published: [ablation.csv, ablation.md, ablation_table.tex, "*_diagnostics.csv", "*_pairwise.csv",
+    "*_difference.png", "*_difference.txt"]
   quick_cells:
     - {datasets: [heart]}
     - {datasets: [sample/mnist_raw], algos: [kmeans++]}

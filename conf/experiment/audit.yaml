@@ -12,6 +12,7 @@
 #   seeds        Those of its runs.
 #   metrics      Those that it is about. By default it is about all.
 about:
+  published: [audit.md, audit_causes.csv, audit_counts.csv, audit_trials.csv, "*.png", "*.txt"]
   quick_cells: [{datasets: [heart]}]
   report: {place: 3, closing: ["*.png"]}
 _target_: experiments.kinds.audit.audit

@@ -1,4 +1,5 @@
 about:
+  published: [baseline_checks.csv, baseline_checks.md, "*_paired.csv"]
   quick_cells: [{datasets: [digits], algos: [fcm m=1.1]}]
   report: {place: 9, tables: scores}
 _target_: experiments.compare.compare

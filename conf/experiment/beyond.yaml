@@ -1,4 +1,5 @@
 about:
+  published: [beyond.csv, beyond.md, beyond.tex, "*_paired.csv"]
   quick_cells:
     - {datasets: [vehicle, unequal_blobs]}
     - {datasets: [poker], algos: [kmeans++]}

@@ -1,4 +1,5 @@
 about:
+  published: [beyond_covering.csv, beyond_covering.md]
   quick_cells:
     - {datasets: [vehicle]}
     - {datasets: [fourclass], algos: [covering]}

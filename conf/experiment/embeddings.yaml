@@ -1,4 +1,5 @@
 about:
+  published: [embeddings.csv, embeddings.md]
   quick_cells:
     - {datasets: [unscaled/digits], algos: [covering, covering n_clusters=auto]}
     - {datasets: [unscaled/usps], algos: [covering]}  # So wide that it is projected.

@@ -1,4 +1,5 @@
 about:
+  published: ["*.csv", "*.png", "*.txt"]
   refitted: true
   report: {place: 21, closing: [figure1.png]}
 _target_: experiments.figures.margin.draw

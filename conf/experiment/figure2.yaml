@@ -1,4 +1,5 @@
 about:
+  published: ["*.csv", "*.png", "*.txt"]
   refitted: true
   report: {place: 22, closing: [figure2.png]}
 _target_: experiments.figures.covering.draw

@@ -3,6 +3,7 @@ defaults:
   - _self_
 
 about:
+  published: ["*.csv", "*.png", "*.txt"]
   refitted: true
   report: {place: 23, closing: [figure3.png]}
 _target_: experiments.figures.gallery.draw

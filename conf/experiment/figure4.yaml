@@ -3,6 +3,7 @@ defaults:
   - _self_
 
 about:
+  published: ["*.csv", "*.png", "*.txt"]
   quick_cells: [{datasets: [synthetic n=200]}]
   report: {place: 24, closing: [figure4.png]}
 _target_: experiments.figures.curves.draw

@@ -1,4 +1,5 @@
 about:
+  published: ["*.csv", "*.png", "*.txt"]
   refitted: true
   quick_cells: [{algos: [gpd_kmeans++ alpha=0.4]}]
   report: {place: 25, closing: [figure5.png]}

@@ -1,4 +1,5 @@
 about:
+  published: ["*.csv", "*.png", "*.txt"]
   quick_cells:
     - {datasets: [synthetic n=4000 d=50 k=50 sigma=2 noise_features=10], algos: [kmeans++]}
   report: {place: 26, closing: [figure6.png]}

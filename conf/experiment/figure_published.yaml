@@ -1,4 +1,5 @@
 about:
+  published: ["*.csv", "*.png", "*.txt"]
   report: {place: 1, opening: [overview.png], closing: [figure_published.png]}
 _target_: experiments.figures.published.draw
 name: figure_published

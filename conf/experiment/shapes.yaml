@@ -1,4 +1,5 @@
 about:
+  published: [shapes.csv, shapes.md, beside_kmeans.png, gallery.png, gallery.txt]
   quick_cells:
     - datasets: [suite name=sipu/aggregation, suite name=wut/x2, suite name=sipu/r15]
       algos: [covering, covering n_clusters=auto, peer/spectral, peer/mixture, sklearn_kmeans]

@@ -1,3 +1,5 @@
+about:
+  published: ["*.png"]
 _target_: experiments.figures.steps.draw
 name: steps
 dataset: synthetic n=600 k=3 sigma=0.25

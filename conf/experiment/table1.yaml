@@ -4,6 +4,9 @@ defaults:
   - _self_
 
 about:
+  published: [table1_aside.csv, table1_data.csv, table1_diagnostics.csv, "*_verdicts.csv",
+    "*_friedman.csv", "*_paired.csv", "*_pairwise.csv", "*_ranks.csv",
+    table1_table.tex, table1_beside_table.tex, "*_difference.png", "*_difference.txt"]
   at_the_top: [table1*.md, table1.csv, table1.tex, table1_reconstructed.csv, table1_reconstructed.tex]
   quick_cells:
     - {datasets: [sonar, heart, vehicle, fourclass]}

@@ -1,4 +1,5 @@
 about:
+  published: []
   at_the_top: [table2.md, table2.csv, table2.tex]
   quick_cells: [{datasets: [cod_rna], algos: [gev_kmeans++, gpd_kmeans++, lloyd++]}]
   report: {place: 4, tables: scores}

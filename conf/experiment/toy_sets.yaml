@@ -3,6 +3,7 @@ defaults:
   - _self_
 
 about:
+  published: [toy_sets.csv, toy_sets.md, "*_paired.csv"]
   quick_cells:
     - {datasets: [iris, wine, breast_cancer, synthetic], algos: [kmeans++, gev_kmeans++, gpd_kmeans++]}
     - {datasets: [digits], algos: [gev_kmeans++, gpd_kmeans++]}

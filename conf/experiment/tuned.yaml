@@ -3,6 +3,7 @@ defaults:
   - _self_
 
 about:
+  published: ["*.md", tuned_acc.csv, "*_friedman.csv", "*_ranks.csv"]
   quick_cells: [{datasets: [heart]}]
   report: {place: 5.5, tables: printed}
 _target_: experiments.compare.compare

@@ -73,6 +73,13 @@ def test_only_the_unaltered_experiment_is_published(run, add, overrides, publish
     assert ("toy/toy.csv" in listing("results")) == Path("results").exists() == published
 
 
+def test_only_the_rows_and_the_files_that_a_config_lists_are_published(run, add):
+    add("experiment/toy", TOY + '[iris]\nseeds: 1\nabout: {published: "*.md"}')
+    run("experiment=toy", "publish=results")
+    assert listing("results/toy") == {"runs.csv", "runs.json", "toy.md"}
+    assert {"toy.tex", "toy_scores.pdf"} < listing("out")
+
+
 def test_a_missing_set_spares_the_others_and_the_published_results(run, add, monkeypatch):
     monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
     add("experiment/toy", TOY + "[fourclass, wine]")

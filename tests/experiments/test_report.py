@@ -17,6 +17,7 @@ from experiments.tables import markdown
 from experiments.tables.files import score_files
 from experiments.tables.grid import Cell, Section, Table
 from experiments.tables.latex import escape
+from scripts.layout import derived
 from tests.support import ROOT, compile_paper
 
 pytestmark = pytest.mark.full
@@ -102,9 +103,14 @@ def test_the_latex_compiles_and_fits_the_page(name, hostile, tmp_path):
     assert name == "hostile" or b"Overfull" not in done.stdout
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("results/*/*_table.tex")), ids=lambda x: x.name)
-def test_each_table_for_a_paper_fits_its_page(path, tmp_path):
-    compile_paper(rf"\input{{{path.as_posix()}}}", tmp_path)
+@pytest.mark.parametrize(
+    "name", ["table1", "table2", "ablation", "beyond", "embeddings", "shapes", "toy_sets", "tuned"]
+)
+def test_each_table_for_a_paper_fits_its_page(name, tmp_path):
+    tables = [text for file, text in derived(ROOT, name).items() if file.endswith("_table.tex")]
+    assert tables
+    for table in tables:
+        compile_paper(table, tmp_path)
 
 
 def test_a_table_with_awkward_names_or_many_rows_fits_too(hostile, tmp_path):
@@ -134,12 +140,14 @@ def test_a_comparison_of_ones_own_opens_with_that_and_has_a_plot(run, monkeypatc
     assert page.count('<img src="data:image/png') == 1
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("results/*/*.pdf")), ids=lambda x: x.name)
-def test_a_figure_has_no_type_3_font_and_is_as_wide_as_a_column_or_the_page(path):
-    contents = path.read_bytes()
-    assert b"/Type3" not in contents
-    width = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", contents)[1]) / 72
-    assert width in (pytest.approx(COLUMN), pytest.approx(PAGE))
+@pytest.mark.parametrize("name", ["figure1", "figure4", "figure_published", "table1"])
+def test_a_figure_has_no_type_3_font_and_is_as_wide_as_a_column_or_the_page(name):
+    figures = [draw() for file, draw in derived(ROOT, name).items() if file.endswith(".pdf")]
+    assert figures
+    for contents in figures:
+        assert b"/Type3" not in contents
+        width = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", contents)[1]) / 72
+        assert width in (pytest.approx(COLUMN), pytest.approx(PAGE))
 
 
 @pytest.mark.usefixtures("blank_pictures")
