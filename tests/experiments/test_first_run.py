@@ -54,7 +54,7 @@ def test_quick_gives_table_1s_verdicts_ends_as_the_readme_shows_and_publishes_no
     shown_lines = [line.split() for line in shown[1].splitlines()]
     printed = [line.split() for line in done.out.splitlines()]
     assert [line for line in shown_lines if line not in printed] == []
-    assert printed[-1] == shown_lines[-1]
+    assert printed[-4:] == shown_lines[-4:]
 
 
 def test_table_1_gives_the_shipped_columns_and_then_each_missing_file_once(run):
