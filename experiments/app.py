@@ -73,7 +73,7 @@ def _run(config: DictConfig, job: Any) -> None:
         interrupt.add_note("What has been run is kept for the next command.")
         if folder.has_files:
             place = folder.path / folder.part
-            interrupt.add_note(f"{place} holds the partial table. Nothing is published.")
+            interrupt.add_note(f"{place} holds the table so far. Nothing is published.")
         raise
     if isinstance(session, Replay) and session.jobs:
         files |= _files_of_jobs(session.source)  # The curves are drawn from them.

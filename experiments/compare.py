@@ -8,11 +8,12 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, pairs_against
 from experiments.errors import UsageError
 from experiments.multirun import curve_files
+from experiments.output import Files
 from experiments.page import page_of, report_files
 from experiments.planning.configs import as_list
 from experiments.planning.plan import Plan
 from experiments.planning.specs import Specs
-from experiments.session import Files, Session, seeds_of
+from experiments.session import Session, seeds_of
 from experiments.tables.commentary import Commentary
 from experiments.tables.files import score_files, summary_of_parts
 from experiments.tuning import tuned
@@ -42,9 +43,12 @@ def compare(
     if tune and session.specs.protocol.get("fitted"):
         raise UsageError(f"the {session.protocol} protocol is fitted, and so cannot be tuned.")
     against, overall_against = as_list(against), as_list(overall_against)
+    protocols = [session.protocol]
+    if second_protocol and second_protocol != session.protocol:
+        protocols.append(second_protocol)
     plans = [
         _plan(session.under(protocol), name, datasets, [*algos, *against], metrics, aside, skip)
-        for protocol in dict.fromkeys([session.protocol, second_protocol or session.protocol])
+        for protocol in protocols
     ]
     tests = _Tests(against, pairs, overall_against)
     tables = _Tables(name, title, notes, session.protocol, second_protocol, table_for_each_tune)
@@ -109,7 +113,8 @@ class _Tests:
 
     def applied(self, sweep: Sweep, specs: Specs) -> Sweep:
         def as_tuned(entries: list[str]) -> list[str]:
-            return [x for name in _names(specs, entries) for x in tuned_names(name, sweep.tuning)]
+            names = _names(specs, entries)
+            return [own for name in names for own in tuned_names(name, sweep.tuning)]
 
         if self.against:
             baselines = as_tuned(self.against)
@@ -150,7 +155,7 @@ class _Tables:
     def put(self, sweep: Sweep) -> None:
         """Take a sweep in the place of its protocol's earlier one."""
         protocol = sweep.protocol
-        sweep = replace(sweep, title=self.title, notes=[*self.notes], pending=[*sweep.pending])
+        sweep = replace(sweep, title=self.title, notes=list(self.notes))
         if protocol == self.second_protocol:
             sweep.name = f"{self.name}_{protocol}"
             sweep.title += f", {protocol}"

@@ -9,8 +9,8 @@ from experiments.analysis.multirun import curve, gathered, swept_numbers
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.figures.comparison import curve_figure
+from experiments.output import Files
 from experiments.page import report_files
-from experiments.session import Files
 from experiments.tables.files import score_files
 
 

@@ -13,7 +13,7 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import in_words
 from experiments.analysis.times import timing_frame
 from experiments.figures.comparison import comparison_figures
-from experiments.session import Files
+from experiments.output import Files
 from experiments.tables import beside, overall
 from experiments.tables import scores as layout
 from experiments.tables.findings import findings, is_reproduction

@@ -8,8 +8,9 @@ import pandas as pd
 
 from experiments.analysis.sweep import Sweep, beside
 from experiments.errors import UsageError
+from experiments.output import Files
 from experiments.planning.plan import Plan
-from experiments.session import Files, Session
+from experiments.session import Session
 
 
 class Replay(Session):
@@ -27,7 +28,10 @@ class Replay(Session):
         path = self.source / "runs.csv"
         if beside(path, plan.protocol).exists():
             path = beside(path, plan.protocol)
-        sweeps = Sweep.load(path).by_protocol()
+        whole = Sweep.load(path)
+        sweeps = whole.by_protocol()
+        if whole.pending and plan.protocol not in {*sweeps, self.protocol}:
+            return  # The command was stopped before it came to its second protocol.
         if plan.protocol not in sweeps:
             raise UsageError(f"{path} has no runs of this protocol, only of {', '.join(sweeps)}.")
         sweep = sweeps[plan.protocol]

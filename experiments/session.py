@@ -27,7 +27,7 @@ from experiments.planning.plan import Column, Plan, plan_sweep
 from experiments.planning.specs import Specs
 from experiments.running import environment, scoring
 from experiments.running.runner import Runner
-from experiments.running.runs import Outcome
+from experiments.running.runs import Outcome, perform
 from experiments.running.store import Store
 from experiments.tables import terminal
 from experiments.tables.grid import Section
@@ -98,17 +98,16 @@ class Session:
         return plan
 
     def measure(self, plan: Plan) -> Iterator[Sweep]:
-        """Yield the sweep so far: first with no rows, and then as each column is scored."""
+        """Yield one sweep as it grows: first with no rows, and then as each column is scored."""
         runner = self.runner
-        perform = runner.timed_outcomes if plan.is_timed else runner.outcomes
-        check_training(self.config, plan.columns)
-        runner.fetch_ahead(plan.columns)
+        outcomes_of = runner.timed_outcomes if plan.is_timed else runner.outcomes
+        if not plan.is_timed:  # A download would take some of the time that is measured.
+            self.look_ahead(plan.columns)
         sweep = _empty_sweep(plan, self.text_width)
         rows: list[scoring.Row] = []
         yield sweep
         for column in plan.columns:
             name = column.dataset.name
-            sweep.pending.remove(name)
             try:
                 column.load()
             except DataUnavailableError as error:
@@ -116,12 +115,18 @@ class Session:
                 sweep.missing[name] = in_brief(error.args)
             else:
                 with progress.showing(_title(plan, column), len(column.runs)) as show:
-                    outcomes = perform(column.runs, show)
+                    outcomes = outcomes_of(column.runs, show)
                     rows += scoring.rows_of(column, outcomes, plan.metrics, runner)
                 sweep.rows = _table(plan, rows)
                 _note_facts(sweep, column, outcomes)
+            sweep.pending = sweep.pending[1:]
             yield sweep
         self.failures += sweep.failures()
+
+    def look_ahead(self, columns: list[Column]) -> None:
+        """Start the columns' downloads, unless their networks may not be trained here."""
+        check_training(self.config, columns)
+        self.runner.fetch_ahead(columns)
 
     def sweep(self, *arguments: Any, **options: Any) -> Sweep:
         """Take the arguments of `plan`, and return the whole sweep."""
@@ -145,8 +150,9 @@ class Session:
             plan = plan_sweep("", self.specs, [dataset], [algo], [], [int(row.seed)], networks=1)
             (column,) = plan.columns
             column.load()
-            with progress.showing(f"{algo} on {dataset}") as show:
-                (outcome,) = self.runner.outcomes(column.runs, show)
+            (run,) = column.runs
+            outcome = perform(run)  # Here, since one run is not worth a cluster's job.
+            self.runner.store.save(run, outcome)
         if outcome.labels is None:
             raise UsageError(f"{row.algo} failed on {row.dataset}: {outcome.error}")
         return outcome.labels
@@ -189,8 +195,10 @@ def _checked_width(width: Any) -> float | None:
 
 
 def _title(plan: Plan, column: Column) -> str:
-    place = f"{plan.columns.index(column) + 1} of {len(plan.columns)}"
-    return f"{plan.name}, {plan.protocol}, {place}: {column.dataset.label}"
+    parts = [plan.name, plan.protocol]
+    if len(plan.columns) > 1:
+        parts.append(f"{plan.columns.index(column) + 1} of {len(plan.columns)}")
+    return f"{', '.join(parts)}: {column.dataset.label}"
 
 
 def _empty_sweep(plan: Plan, text_width: float | None) -> Sweep:

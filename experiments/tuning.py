@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import count, islice, product
 from typing import Any
 
-from experiments.analysis.choices import best, tuned_pairs
+from experiments.analysis.choices import best, tuned_names, tuned_pairs
 from experiments.analysis.sweep import TUNED_BY, Sweep, Tuning
 from experiments.errors import UsageError
 from experiments.planning.configs import differences
@@ -66,7 +66,8 @@ def grid_of(specs: Specs, entry: str) -> Grid:
 def tuned(session: Session, plan: Plan, by: Sequence[str]) -> Plan:
     """Run the candidates, and return the plan with the winners in the algorithms' places."""
     specs = plan.specs
-    if not by or not plan.columns or specs.protocol.get("fitted"):
+    is_a_replay = not plan.columns  # Its rows are tuned already.
+    if not by or is_a_replay or specs.protocol.get("fitted"):
         return plan
     metrics = [specs.metric(name) for name in by]
     seeds = _tuning_seeds(session)
@@ -89,7 +90,10 @@ def tuned(session: Session, plan: Plan, by: Sequence[str]) -> Plan:
                     algos.append(_named_for_all_sets(candidate, chosen, algo, grid, metric))
                     tuning[algos[-1].name] = _facts(algo, grid, metric, seeds)
         columns.append(replace(column, algos=algos))
-    facts = plan.facts | {"tuning": tuning, "search": search if len(search.rows) else None}
+    aside = [name for algo in plan.facts.get("aside", []) for name in tuned_names(algo, tuning)]
+    facts = plan.facts | {"tuning": tuning, "aside": aside}
+    if len(search.rows):
+        facts["search"] = search
     return replace(plan, columns=columns, pairs=tuned_pairs(plan.pairs, tuning), facts=facts)
 
 
@@ -105,8 +109,10 @@ def _search(
     """Run each algorithm's candidates, on the data sets that get that algorithm."""
     specs, columns = plan.specs, []
     for column in plan.columns:
-        own = [grids[algo.name] for algo in column.algos if column.wanted(column.dataset, algo)]
-        entries = [x for grid in own if grid.has_a_choice for x in grid.candidates().values()]
+        entries: list[str] = []
+        for algo in column.algos:
+            if grids[algo.name].has_a_choice and column.wanted(column.dataset, algo):
+                entries += grids[algo.name].candidates().values()
         datasets, networks = [column.dataset.entry], session.config.networks
         columns += plan_sweep("", specs, datasets, entries, metrics, seeds, networks).columns
     *_, search = session.measure(Plan(f"{plan.name}_tuning", specs, metrics, columns))

@@ -6,12 +6,13 @@ import tempfile
 from pathlib import Path
 
 from experiments import output
+from experiments.output import Files
 from experiments.planning import catalogue
 from experiments.planning.command import settings_of
 from experiments.planning.configs import composed
 from experiments.planning.contracts import callable_for
 from experiments.replay import Replay
-from experiments.session import Files, Session, store_folder
+from experiments.session import Session, store_folder
 from scripts.quotes import ROOT
 
 

@@ -76,7 +76,7 @@ def by_tuning_metric(sweep: Sweep) -> list[Sweep]:
                 title=f"{sweep.title} by {label}",
                 algos=part.algos | {algo: facts["label"] for algo, facts in own.items()},
                 latex_labels=part.latex_labels | latex,
-                aside=sweep.aside,
+                aside=[algo for algo in sweep.aside if algo in part.algos],
             )
         )
     return parts or [sweep]

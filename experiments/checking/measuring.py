@@ -29,10 +29,12 @@ class Measured:
 def measure(session: Session, cells: Sequence[Cell]) -> dict[Cell, Measured]:
     """Cells that share their data and seeds are one column of a sweep."""
     groups: dict[tuple, list[Cell]] = {}
-    for cell in sorted(cells, key=lambda cell: cell.dataset):  # So each set is loaded once.
+    datasets = [cell.dataset for cell in cells]
+    for cell in sorted(cells, key=lambda cell: datasets.index(cell.dataset)):  # Each loads once.
         groups.setdefault((cell.table, cell.dataset, cell.n_networks, *cell.seeds), []).append(cell)
     specs_under = functools.cache(session.specs.under)
     plans = [_plan(specs_under, group) for group in groups.values()]
+    session.look_ahead([column for plan in plans for column in plan.columns])
 
     measured = {}
     for group, plan in zip(groups.values(), plans, strict=True):

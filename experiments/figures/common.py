@@ -18,10 +18,11 @@ from sklearn.metrics.cluster import contingency_matrix
 
 from experiments.analysis.sweep import Protocols, are_plain, csv_text, protocol_notes
 from experiments.errors import UsageError
+from experiments.output import Files
 from experiments.planning import contracts, data
 from experiments.planning.targets import build
 from experiments.running.runs import fit
-from experiments.session import Files, Session
+from experiments.session import Session
 
 # The widths of one column and of the page in IEEE's journals, in inches.
 COLUMN = 3.48

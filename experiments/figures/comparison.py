@@ -15,7 +15,7 @@ from experiments.analysis.sweep import Sweep
 from experiments.figures import common
 from experiments.figures.common import COLUMN, PAGE, files_of, lettered, new_figure
 from experiments.figures.times import time_figure
-from experiments.session import Files
+from experiments.output import Files
 from experiments.tables.grid import p_value
 from experiments.tables.scores import FAVOURED_NOTE
 

@@ -10,7 +10,8 @@ from evtkmeans._internal_api import covering_grid, scatter
 from evtkmeans.plot import plot_covering
 from experiments.figures import common
 from experiments.figures.common import PAGE, files_of, fitted, lettered, new_figure, points_frame
-from experiments.session import Files, Session
+from experiments.output import Files
+from experiments.session import Session
 
 CSV_STRIDE = 4
 POINT_SIZE = 2.5

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from experiments.analysis.scores import curve_points
 from experiments.figures import common
 from experiments.figures.common import PAGE, files_of, lettered, new_figure, style_of
-from experiments.session import Files, Session
+from experiments.output import Files
+from experiments.session import Session
 
 COLUMNS = 2
 

@@ -11,8 +11,9 @@ from evtkmeans.plot import plot_tail_qq
 from experiments.analysis.scores import curve_points
 from experiments.figures import common
 from experiments.figures.common import PAGE, files_of, fitted, lettered, new_figure
+from experiments.output import Files
 from experiments.planning.targets import parameters
-from experiments.session import Files, Session
+from experiments.session import Session
 
 
 def draw(

@@ -12,9 +12,10 @@ from evtkmeans._internal_api import scatter
 from experiments.errors import UsageError
 from experiments.figures import common
 from experiments.figures.common import PAGE, files_of, lettered, new_figure, recoloured
+from experiments.output import Files
 from experiments.planning import data
 from experiments.planning.targets import takes
-from experiments.session import Files, Session
+from experiments.session import Session
 
 COLUMNS = 7
 

@@ -7,7 +7,8 @@ from matplotlib.patches import Circle
 from evtkmeans._internal_api import scatter
 from experiments.figures import common
 from experiments.figures.common import COLUMN, files_of, fitted, new_figure, points_frame
-from experiments.session import Files, Session
+from experiments.output import Files
+from experiments.session import Session
 
 
 def draw(session: Session, name: str, caption: str, dataset: str, algo: str) -> Files:

@@ -13,7 +13,8 @@ from experiments.analysis.sweep import Sweep, are_plain, load_tables
 from experiments.errors import UsageError
 from experiments.figures import common
 from experiments.figures.common import PAGE, files_of, lettered, new_figure, style_of
-from experiments.session import Files, Session
+from experiments.output import Files
+from experiments.session import Session
 
 OVERVIEW_CAPTION = (
     "Published against measured, at a glance. Each point is one score of Table 1, by any of its "

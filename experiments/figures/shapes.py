@@ -5,8 +5,9 @@ from matplotlib.figure import Figure
 from evtkmeans._internal_api import scatter
 from experiments.analysis.sweep import Sweep
 from experiments.figures.common import PAGE, files_of, new_figure, recoloured
+from experiments.output import Files
 from experiments.planning import data
-from experiments.session import Files, Session
+from experiments.session import Session
 
 CAPTION = (
     "Sets of the clustering benchmark suite of M. Gagolewski (SoftwareX 20, 2022), with the first "

@@ -11,7 +11,8 @@ from scipy import stats
 from evtkmeans._internal_api import scatter
 from evtkmeans.plot import plot_covering
 from experiments.figures.common import PAGE, check_planar, files_of, fitted, new_figure
-from experiments.session import Files, Session
+from experiments.output import Files
+from experiments.session import Session
 
 BINS = 30
 

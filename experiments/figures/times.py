@@ -14,7 +14,7 @@ from experiments.analysis.summary import merit
 from experiments.analysis.sweep import Sweep
 from experiments.figures import common
 from experiments.figures.common import COLUMN, PAGE, files_of, lettered, new_figure
-from experiments.session import Files
+from experiments.output import Files
 from experiments.tables.scores import FAVOURED_NOTE
 
 PANELS_ACROSS = 3

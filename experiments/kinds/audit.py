@@ -13,8 +13,9 @@ from experiments.errors import UsageError, blaming
 from experiments.figures.causes import by_cause, by_verdict
 from experiments.figures.common import files_of
 from experiments.kinds.block_search import leaves_blocks
+from experiments.output import Files
 from experiments.planning.specs import Spec
-from experiments.session import Files, Session, seeds_of
+from experiments.session import Session, seeds_of
 from experiments.tables import markdown
 from experiments.tables.audit import details, overview
 

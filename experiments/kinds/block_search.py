@@ -2,9 +2,10 @@
 
 import functools
 
+from experiments.output import Files
 from experiments.planning import data
 from experiments.planning.specs import Spec
-from experiments.session import Files, Session, seeds_of
+from experiments.session import Session, seeds_of
 from experiments.tuning import Grid, winner
 
 HEADER = "# Written by `make block-sizes`: the best mean ACC on seeds that no table uses.\n"

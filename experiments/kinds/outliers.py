@@ -11,9 +11,10 @@ from sklearn.metrics import roc_auc_score
 
 from datasets.progress import showing
 from experiments.analysis.sweep import csv_text, protocol_notes
+from experiments.output import Files
 from experiments.planning import data
 from experiments.planning.targets import Settings, build
-from experiments.session import Files, Session, seeds_of
+from experiments.session import Session, seeds_of
 from experiments.tables import markdown
 from experiments.tables.outliers import outlier_sections
 

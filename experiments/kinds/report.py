@@ -11,9 +11,10 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import load_tables
 from experiments.analysis.upgrade import in_the_first_layout
 from experiments.errors import UsageError
+from experiments.output import Files
 from experiments.page import linked, page_of, report_files
 from experiments.planning import catalogue
-from experiments.session import Files, Session
+from experiments.session import Session
 from experiments.tables import markdown
 from experiments.tables import scores as layout
 from experiments.tables.audit import overview

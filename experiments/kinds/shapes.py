@@ -11,7 +11,8 @@ from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, csv_text, in_words, protocol_notes
 from experiments.figures.comparison import rank_figure
 from experiments.figures.shapes import picture
-from experiments.session import Files, Session, seeds_of
+from experiments.output import Files
+from experiments.session import Session, seeds_of
 from experiments.tables import markdown, overall
 from experiments.tables.files import publication_files
 from experiments.tables.grid import Cell, Section, Table, number

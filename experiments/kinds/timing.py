@@ -2,7 +2,8 @@
 
 from experiments.analysis.sweep import csv_text
 from experiments.analysis.times import timing_frame
-from experiments.session import Files, Session
+from experiments.output import Files
+from experiments.session import Session
 from experiments.tables import latex, markdown, paper
 from experiments.tables.timing import timing_sections
 

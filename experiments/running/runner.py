@@ -2,6 +2,7 @@
 
 import functools
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack
 
 from datasets.background import fetching_ahead
@@ -27,8 +28,10 @@ class Runner:
         self._started = ExitStack()
 
     def fetch_ahead(self, columns: list[Column]) -> None:
-        downloads = [needs.downloads(one.settings) for x in columns for one in x.versions]
-        fetches = {name: fetch for some in downloads for name, fetch in some.items()}
+        fetches: dict[str, Callable[[], object]] = {}
+        for column in columns:
+            for version in column.versions:
+                fetches |= needs.downloads(version.settings)
         self._started.enter_context(fetching_ahead(fetches))
 
     def outcomes(self, runs: list[Run], show: Update) -> list[Outcome]:

@@ -15,6 +15,7 @@ from datasets.remote import content_digest
 from experiments import output
 from experiments.executors.workers import Workers
 from experiments.multirun import jobs_in, multirun_files
+from experiments.running.runner import Runner
 from experiments.tables import terminal
 from tests.experiments import fakes
 from tests.file_server import Reply, serving
@@ -101,6 +102,12 @@ def test_a_later_columns_file_is_fetched_while_the_first_runs(run, far, seen, mo
 
 
 @pytest.mark.full
+def test_nothing_is_fetched_ahead_while_fits_are_timed(run, monkeypatch):
+    monkeypatch.setattr(Runner, "fetch_ahead", lambda *_: pytest.fail("It fetched ahead."))
+    assert run("experiment=table2", "dataset=iris", "algo=lloyd", "seeds=1").error == ""
+
+
+@pytest.mark.full
 @pytest.mark.parametrize("fault", [BrokenPipeError, SystemExit])
 def test_the_runs_go_on_when_a_column_cannot_be_printed(run, monkeypatch, fault):
     def closed(*_):
@@ -124,7 +131,7 @@ def test_a_multirun_gathers_no_job_that_has_not_ended(run):
 @pytest.mark.full
 def test_ctrl_c_leaves_a_partial_table_with_its_count_and_publishes_nothing(run, add, monkeypatch):
     add("dataset/learned", LEARNED)
-    add("experiment/toy", TOY + "datasets: [heart, learned]")
+    add("experiment/toy", TOY + "datasets: [heart, learned]\nsecond_protocol: reconstructed")
 
     def stopped(recipe):
         raise KeyboardInterrupt
@@ -133,8 +140,11 @@ def test_ctrl_c_leaves_a_partial_table_with_its_count_and_publishes_nothing(run,
         patch.setattr(fakes, "learned", stopped)
         done = run("experiment=toy", "publish=results")
     assert (done.error, set(done.rows.dataset)) == ("130", {"heart"})
-    assert done.out.splitlines()[-1] == "Fair protocol: 8 of 8 published scores match."
-    assert "out holds the partial table" in done.err
+    assert done.out.splitlines()[-2:] == [
+        "This table is partial. Not yet finished: learned.",
+        "Fair protocol: 8 of 8 published scores match.",
+    ]
+    assert "out holds the table so far" in done.err
     assert not Path("results").exists()
     for name in ("toy.md", "toy.tex", "toy_table.tex", "report.html"):
         assert "partial. Not yet finished: learned." in Path("out", name).read_text("utf-8")
@@ -142,6 +152,7 @@ def test_ctrl_c_leaves_a_partial_table_with_its_count_and_publishes_nothing(run,
 
     again = run("experiment=toy", "replay=out", "output=again", "publish=results")
     assert ("partial" in again.error, Path("results").exists()) == (True, False)
+    assert Path("again/toy.csv").read_bytes() == Path("out/toy.csv").read_bytes()
     assert run("experiment=toy", "publish=results").error == ""
     assert "partial" not in Path("results/toy/toy.md").read_text("utf-8")
 

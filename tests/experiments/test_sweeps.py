@@ -59,7 +59,7 @@ def test_one_cell_prints_its_scores_and_writes_its_runs():
     assert runs.acc[2] == pytest.approx(clustering_accuracy(digits.raw.y, labels), abs=1e-6)
     assert f"{runs.acc.mean():.3f} ± {runs.acc.std():.3f}" in done.stdout
     assert (done.returncode, os.listdir()) == (0, ["out"])  # noqa: PTH208
-    assert done.stderr[6:] == "single, fair, 1 of 1: digits\n"
+    assert done.stderr[6:] == "single, fair: digits\n"
 
 
 @pytest.mark.parametrize(

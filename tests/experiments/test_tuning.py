@@ -106,6 +106,13 @@ def test_the_tuned_experiment_gives_a_table_for_each_metric(run):
 
 
 @pytest.mark.full
+def test_an_entry_that_stands_aside_does_so_when_it_is_tuned(run):
+    run(*FEW, "algo=counts", "tune=acc", "+experiment.aside=['counts n_init=1']")
+    assert set(pd.read_csv("out/single.csv").algo) == {"counts tune=acc"}
+    assert set(pd.read_csv("out/single_aside.csv").algo) == {"counts n_init=1 tune=acc"}
+
+
+@pytest.mark.full
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
