@@ -18,9 +18,14 @@ import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 IDLE_SECONDS = 30  # A process then ends, so that its memory is free while a network trains.
-# Has glibc keep freed memory. A baseline that makes large arrays in each iteration otherwise spends
-# a fifth of its time on fresh pages.
-_ALLOCATOR = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**30)}
+_ENVIRONMENT = {
+    # glibc then keeps freed memory. A baseline that makes large arrays in each iteration otherwise
+    # spends a fifth of its time on fresh pages.
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": str(2**30),
+    # loky would take the growth from a larger data set for a leak, and start the process anew.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",
+}
 _for_the_life_of_the_process = ExitStack()
 
 
@@ -33,7 +38,7 @@ class Workers:
         self._closed = False
         self._all: list[ProcessPoolExecutor] = []
         self._idle: list[ProcessPoolExecutor] = []
-        # loky takes the growth from a larger data set for a leak, and starts the process anew.
+        # loky warns when a run comes just as an idle process ends, and then starts another.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
 
     def perform(self, run: dict[str, Any]) -> dict[str, Any]:
@@ -55,7 +60,7 @@ class Workers:
             timeout=IDLE_SECONDS,
             initializer=_set_up,
             initargs=(self._threads, not self._all),
-            env=_ALLOCATOR | os.environ,
+            env=_ENVIRONMENT | os.environ,
         )
         self._all.append(pool)
         return pool

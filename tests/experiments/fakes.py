@@ -81,6 +81,17 @@ def error_rate(y, labels):
     return 1 - clustering_accuracy(y, labels)
 
 
+@dataclass
+class Grows:
+    megabytes: int
+
+    def fit_predict(self, X):
+        Grows.held = np.ones(self.megabytes * 2**17)
+        time.sleep(1.1)  # loky looks for leaks once a second.
+        self.notes_ = {"process": os.getpid()}
+        return np.zeros(len(X))
+
+
 class LoadsCode:
     fits = 0
 

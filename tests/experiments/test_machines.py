@@ -34,6 +34,14 @@ def test_a_run_that_ends_its_process_fails_alone():
     assert (outcome["error"], len(outcome["labels"])) == ("", 150)
 
 
+@pytest.mark.full
+def test_a_worker_that_grows_is_not_started_anew():
+    algos = [{"_target_": "tests.experiments.fakes.Grows", "megabytes": x} for x in (0, 400, 0)]
+    with closing(Workers()) as workers:
+        processes = {workers.perform(vars(run_of(algo)))["notes"]["process"] for algo in algos}
+    assert len(processes) == 1
+
+
 def test_a_fit_that_loaded_code_is_made_again_for_its_time(monkeypatch):
     Path("loaded_late.py").write_text("")
     monkeypatch.syspath_prepend(".")
