@@ -78,15 +78,13 @@ def _run(config: DictConfig, job: Any) -> None:
     if isinstance(session, Replay) and session.jobs:
         files |= _files_of_jobs(session.source)  # The curves are drawn from them.
     written = _write(folder, files, source=Path(experiment.get("source", "/")))
-    refusal = _refusal_to_publish(session, experiment, choices) if config.publish else ""
-    if config.publish and not refusal:
-        output.publish(Path(str(config.publish)).expanduser(), name, files)
-
+    if config.publish:
+        if refusal := _refusal_to_publish(session, experiment, choices):
+            print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
+        else:
+            output.publish(Path(str(config.publish)).expanduser(), name, files)
+            print(f"Published in {config.publish}")
     # Only now that all is on disk, since printing can fail.
-    if refusal:
-        print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
-    elif config.publish:
-        print(f"Published in {config.publish}")
     _print_paths(folder.path, written)
     if session.problems:
         raise UsageError("\n".join(session.problems))
@@ -140,9 +138,10 @@ def _write(folder: output.Folder, files: dict[str, bytes], source: Path) -> list
 
     In a multirun, those are made of the rows of all the jobs that have ended so far.
     """
-    _, earlier_files = output.recorded(folder.path)
-    if not files and not earlier_files:
-        return []
+    if not files:
+        _, earlier_files = output.recorded(folder.path)
+        if not earlier_files:  # There is nothing to write, and nothing to clear away.
+            return []
     holds_source = source.resolve().is_relative_to(folder.path.resolve())
     written = folder.write(files, keep=holds_source)  # A source must not be cleared away.
     with folder.lock:

@@ -34,7 +34,8 @@ def derived(root: Path, name: str, store: str | None = None) -> Files:
     has_rows = (folder / "runs.csv").exists() or (folder / "trials.csv").exists()
     with tempfile.TemporaryDirectory() as empty, contextlib.chdir(root):
         config.store = store or empty
-        with contextlib.closing(Replay(folder, config) if has_rows else Session(config)) as session:
+        session = Replay(folder, config) if has_rows else Session(config)
+        with contextlib.closing(session):
             return perform(session)
 
 

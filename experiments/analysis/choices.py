@@ -63,7 +63,9 @@ def by_tuning_metric(sweep: Sweep) -> list[Sweep]:
     """Return a sweep for each metric that has tuned. Each has the algorithms without a grid too."""
     with_a_grid = {algo: facts for algo, facts in sweep.tuning.items() if facts["grid"]}
     without = sweep.algos.keys() - with_a_grid
-    metrics = {x["metric"]: algo.rpartition(TUNED_BY)[2] for algo, x in with_a_grid.items()}
+    metrics = {}  # Their labels, and their names.
+    for algo, facts in with_a_grid.items():
+        metrics[facts["metric"]] = algo.rpartition(TUNED_BY)[2]
     parts = []
     for label, metric in metrics.items():
         own = {algo: facts for algo, facts in with_a_grid.items() if facts["metric"] == label}

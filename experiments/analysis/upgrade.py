@@ -47,14 +47,18 @@ def _environment(line: str) -> Facts:
 
 
 def _add_labels_without_the_metric(facts: Facts) -> None:
+    """Only labels such as "GMM† (tune=acc)" were kept. A table for one metric needs "GMM†"."""
+
     def cut(label: str) -> str:
         return re.sub(r", tune=.*\)$", ")", label).partition(" (tune=")[0].rstrip()
 
     for algo, tuning in facts.get("tuning", {}).items():
         if "metric" in tuning and algo in facts["algos"]:
-            latex = facts["latex_labels"].get(algo)
             tuning["label"] = cut(facts["algos"][algo])
-            tuning["latex_label"] = latex and [latex[0], cut(f" {latex[1]}").strip()]
+            tuning["latex_label"] = None
+            if algo in facts["latex_labels"]:
+                latex, text = facts["latex_labels"][algo]
+                tuning["latex_label"] = [latex, cut(f" {text}").strip()]
 
 
 def _untuned_columns_as_rows(rows: pd.DataFrame, facts: Facts) -> pd.DataFrame:

@@ -30,7 +30,8 @@ def measure(session: Session, cells: Sequence[Cell]) -> dict[Cell, Measured]:
     """Cells that share their data and seeds are one column of a sweep."""
     groups: dict[tuple, list[Cell]] = {}
     datasets = [cell.dataset for cell in cells]
-    for cell in sorted(cells, key=lambda cell: datasets.index(cell.dataset)):  # Each loads once.
+    # The cells of one data set go together, so that it is loaded once.
+    for cell in sorted(cells, key=lambda cell: datasets.index(cell.dataset)):
         groups.setdefault((cell.table, cell.dataset, cell.n_networks, *cell.seeds), []).append(cell)
     specs_under = functools.cache(session.specs.under)
     plans = [_plan(specs_under, group) for group in groups.values()]

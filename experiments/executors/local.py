@@ -23,7 +23,8 @@ def execute(store: Store, workers: int | None = None) -> Iterator[Executor]:
     if workers is not None and type(workers) is not int:
         raise UsageError(f"executor.workers must be a count, got {workers!r}.")
     affordable = int(psutil.virtual_memory().total / BYTES_PER_WORKER)
-    count = max(1, min(allowed_threads(), affordable) if workers is None else workers)
+    asked = min(allowed_threads(), affordable) if workers is None else workers
+    count = max(1, asked)
 
     def carry_out(runs: list[Run]) -> Iterator[int]:
         one_cell = all((run.dataset, run.algo) == (runs[0].dataset, runs[0].algo) for run in runs)

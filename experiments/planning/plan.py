@@ -40,14 +40,17 @@ class Version(NamedTuple):
 
 @dataclass
 class Column:
-    """The runs on one data set. A key covers its data, so only `load` fills in the last fields."""
+    """The runs on one data set.
+
+    A run's key covers its data, so the fields from `runs` on are empty until `load` is called.
+    """
 
     dataset: Spec
     versions: list[Version]
     algos: list[Spec]
     wanted: Wanted
     runs: list[Run] = field(default_factory=list)
-    names: list[dict[str, Any]] = field(default_factory=list)  # What each run's row is known by.
+    names: list[dict[str, Any]] = field(default_factory=list)  # Each run's names and marks.
     notes: dict[str, float] = field(default_factory=dict)  # Such as the accuracy of a network.
     class_sizes: list[int] | None = None
 

@@ -43,7 +43,8 @@ class Store:
                 labels = stored["labels"]
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
             return None
-        # Earlier releases kept the environment as text. No run of today has a key of theirs.
+        # An earlier release's run has its environment as text. Only its labels are ever used, since
+        # a key covers the code.
         return Outcome(labels if record["status"] == "ok" else None, **record["facts"])
 
     def has(self, key: str) -> bool:

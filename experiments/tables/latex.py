@@ -20,8 +20,9 @@ PREAMBLE = r"""\documentclass{article}
 
 LONG_CELL = 24  # Four cells longer than this need the smallest type.
 
-# pylatexenc has commands for far more, but those need packages that a paper may not load.
-_BASIC = re.compile(r"(?![«»ÐÞðþĄąĐđĘęĮįŉŊŋŲų])[ -ſΑ-Ωα-ω–—‘’“”…−≠≤≥]")  # noqa: RUF001
+# pylatexenc has commands for far more than these, but they need packages that a paper may not load.
+_BASIC = re.compile("[ -ſΑ-Ωα-ω–—‘’“”…−≠≤≥]")  # noqa: RUF001
+_NEED_FONTENC = "«»ÐÞðþĄąĐđĘęĮįŉŊŋŲų"  # So do these few of that range.
 _OWN_RULES = {
     "[": "{[}",  # After a line break, a bracket or a star would be read as its argument.
     "*": "{*}",
@@ -39,13 +40,17 @@ def escape(text: str) -> str:
 
 @functools.cache
 def _encoder() -> latexencode.UnicodeToLatexEncoder:
-    known = latexencode.get_builtin_uni2latex_dict()
-    commands = {code: command for code, command in known.items() if _BASIC.match(chr(code))}
+    commands = {
+        code: command
+        for code, command in latexencode.get_builtin_uni2latex_dict().items()
+        if _BASIC.match(chr(code)) and chr(code) not in _NEED_FONTENC
+    }
     commands |= {ord(character): command for character, command in _OWN_RULES.items()}
     rule = latexencode.UnicodeToLatexConversionRule(latexencode.RULE_DICT, commands)
     return latexencode.UnicodeToLatexEncoder(
         conversion_rules=[rule],
-        unknown_char_policy=lambda character: _code_point(character),  # It takes no cached one.
+        # pylatexenc reads this function's signature, and fails on that of a cached one.
+        unknown_char_policy=lambda character: _code_point(character),
         unknown_char_warning=False,
     )
 
@@ -70,7 +75,8 @@ def tabular(table: Table, heading: Callable[[str], str] = escape, margin: str = 
     frame = pd.DataFrame([map(_cell_text, row) for row in table.rows], columns=columns)
     sides = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
     styler = frame.style.hide(axis="index")
-    return styler.to_latex(column_format=margin + sides + margin, hrules=True, multicol_align="c")
+    text = styler.to_latex(column_format=margin + sides + margin, hrules=True, multicol_align="c")
+    return text.rstrip()
 
 
 def _cell_text(cell: Cell) -> str:
@@ -93,4 +99,4 @@ def _sized(table: Table) -> str:
     if table.groups and longest > LONG_CELL:
         # There is no smaller type, so a row of bold cells may reach into the margin.
         size, overhang = r"\tiny", r"\kern-22pt"
-    return rf"{{{size}{tabular(table).rstrip()}{overhang}}}\par\smallskip"
+    return rf"{{{size}{tabular(table)}{overhang}}}\par\smallskip"

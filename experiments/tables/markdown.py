@@ -48,21 +48,24 @@ def sections_in(page: str) -> list[Section]:
     sections = [Section("", [])]
     for block in SyntaxTreeNode(MarkdownIt("js-default").parse(page)).children:
         if block.type == "heading":
-            sections.append(Section(_cell_in(block).text, []))
+            sections.append(Section(_text_in(block), []))
         elif block.type == "table":
             sections[-1].tables.append(_table_in(block))
         else:
-            sections[-1].notes.append(_cell_in(block).text)
+            sections[-1].notes.append(_text_in(block))
     return [section for section in sections if section.tables]
 
 
 def _table_in(block: SyntaxTreeNode) -> Table:
     header, *rows = (node.children for node in block.walk() if node.type == "tr")
     n_labels = sum(cell.attrs.get("style") == "text-align:left" for cell in header)
-    titles = [_cell_in(cell).text for cell in header]
+    titles = [_text_in(cell) for cell in header]
     return Table(titles, [[_cell_in(cell) for cell in row] for row in rows], n_labels=n_labels)
 
 
 def _cell_in(block: SyntaxTreeNode) -> Cell:
-    text = "".join(node.content for node in block.walk() if not node.children)
-    return Cell(text, bold=any(node.type == "strong" for node in block.walk()))
+    return Cell(_text_in(block), bold=any(node.type == "strong" for node in block.walk()))
+
+
+def _text_in(block: SyntaxTreeNode) -> str:
+    return "".join(node.content for node in block.walk() if not node.children)

@@ -80,7 +80,7 @@ def scores_table(scores: Scores) -> str:
 
 def plain_table(name: str, title: str, table: Table, notes: Sequence[str]) -> str:
     """Return any table that fits a page, as it is."""
-    tabular = latex.tabular(table, _heading, margin="@{}").rstrip()
+    tabular = latex.tabular(table, _heading, margin="@{}")
     return _floats(name, title, [tabular], [escape(note) for note in notes], is_wide=True)
 
 
