@@ -112,7 +112,7 @@ paper: table1 audit ablation tuned beyond table2 figures report docs ## Measure 
 
 block-sizes: install-features ## Search for GEV's block sizes again
 	$(RUN) experiment=block_search publish=results
-	cp outputs/block_search/block_sizes.yaml conf/
+	cp results/block_search/block_sizes.yaml conf/
 
 check: package ## Run check=results on the quick cells, and check the tables and the docs
 	$(BIN)/python -m scripts.check $(ARGS)

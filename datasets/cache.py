@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import platformdirs
 
@@ -16,6 +17,12 @@ def cache_folder() -> Path:
 
 def downloads_folder() -> Path:
     return cache_folder() / "downloads"
+
+
+def scratch_folder() -> TemporaryDirectory[str]:
+    """Return a folder that no other user can read, and that a cluster's workers can reach."""
+    cache_folder().mkdir(parents=True, exist_ok=True)
+    return TemporaryDirectory(prefix="scratch-", dir=cache_folder())
 
 
 def find_file(name: str | Path) -> Path | None:

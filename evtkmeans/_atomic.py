@@ -1,10 +1,10 @@
-"""Replace a file in one step, so that no reader ever sees half of it."""
+"""Replace files whole or not at all, so that no reader ever sees half of one."""
 
 import errno
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 _SCRATCHES: set[Path] = set()
@@ -20,7 +20,7 @@ def replacing(path: Path) -> Iterator[Path]:
     check_writable(path)
     target = path.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f".part-{os.urandom(6).hex()}{target.suffix}")
+    scratch = _scratch_beside(target)
     _SCRATCHES.add(scratch)
     try:
         yield scratch
@@ -36,6 +36,51 @@ def replacing(path: Path) -> Iterator[Path]:
         _SCRATCHES.discard(scratch)
         if scratch.exists():
             scratch.unlink()
+
+
+def replace_all(changes: Mapping[Path, bytes | None]) -> None:
+    """Write some files and remove those that have None. After any error, all are as they were."""
+    displaced = []
+    with ExitStack() as undo:
+        new = {
+            path: _staged(path, contents, undo)
+            for path, contents in changes.items()
+            if contents is not None
+        }
+        for path in changes:
+            target = path.resolve() if path in new else path
+            if target.is_file():
+                displaced.append(target.replace(_scratch_beside(target)))
+                undo.callback(displaced[-1].replace, target)
+            if path in new:
+                new[path].replace(target)
+                undo.callback(target.unlink)
+        undo.pop_all()
+    for old in displaced:
+        old.unlink()
+
+
+def _staged(path: Path, contents: bytes, undo: ExitStack) -> Path:
+    """Write a file's new contents beside it, and return where."""
+    check_writable(path)
+    target = path.resolve()
+    for folder in reversed(target.parents):
+        if not folder.exists():
+            folder.mkdir()
+            undo.callback(folder.rmdir)
+    scratch = _scratch_beside(target)
+    undo.callback(scratch.unlink, missing_ok=True)
+    try:
+        scratch.write_bytes(contents)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    if target.is_file():
+        shutil.copymode(target, scratch)
+    return scratch
+
+
+def _scratch_beside(target: Path) -> Path:
+    return target.with_name(f".part-{os.urandom(6).hex()}{target.suffix}")
 
 
 def check_writable(path: Path) -> None:

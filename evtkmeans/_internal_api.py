@@ -3,7 +3,7 @@
 Keep this to imports: a run's key then covers only the module behind each name that it uses.
 """
 
-from evtkmeans._atomic import replacing, write_text
+from evtkmeans._atomic import replace_all, replacing, write_text
 from evtkmeans._core.seeding import seed_rows
 from evtkmeans._covering.codebook import Codebook, Cover
 from evtkmeans._covering.estimator import with_codebook
