@@ -9,6 +9,10 @@ class DataUnavailableError(Exception):
     """A data set cannot be had. The message says why, and what to do."""
 
 
+class Fault(str):
+    """A cause of that error other than the data's absence, such as a loader that fails."""
+
+
 @dataclass(frozen=True)
 class Dataset:
     """Rows, their classes where known, and facts worth reporting beside the scores."""

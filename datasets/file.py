@@ -1,17 +1,19 @@
 """A user's own file as a data set, through the reader of the `evtkmeans` command."""
 
+import atexit
 import hashlib
 import os
 import re
 import sys
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from datasets.cache import cache_folder
-from datasets.dataset import Dataset, DataUnavailableError
+from datasets.cache import scratch_folder
+from datasets.dataset import Dataset, DataUnavailableError, Fault
 from evtkmeans._internal_api import (
     LABELS,
     InputError,
@@ -23,7 +25,6 @@ from evtkmeans._internal_api import (
     quoted,
     read_bytes,
     read_table,
-    replacing,
 )
 
 # Kept in the environment, which the workers inherit.
@@ -43,7 +44,7 @@ def load_file(
     Unless `standardise` says otherwise, every column is standardised but those of a vector.
     """
     if path is None:
-        raise DataUnavailableError("name the file with dataset.path=FILE")
+        raise DataUnavailableError(Fault("name the file with dataset.path=FILE"))
     try:
         options = Options.of_settings(reading)
         table = read_table(_spooled_input() if path == "-" else str(path), options)
@@ -59,10 +60,13 @@ def load_file(
         if is_scaled:
             X = rows.scaler(scales_vectors=bool(standardise)).transform(X)
     except InputError as error:
-        raise DataUnavailableError(f"{path}: {_in_config_terms(str(error))}") from error
+        cause = f"{path}: {_in_config_terms(str(error))}"
+        is_absent = path != "-" and not Path(str(path)).expanduser().exists()
+        raise DataUnavailableError(cause if is_absent else Fault(cause)) from error
     n_clusters = len(np.unique(y)) if k is None and y is not None else k
     if type(n_clusters) is not int or not 1 <= n_clusters <= X.shape[0]:
-        raise DataUnavailableError(f"k must lie between 1 and the {X.shape[0]} rows, got {k!r}")
+        fault = Fault(f"k must lie between 1 and the {X.shape[0]} rows, got {k!r}")
+        raise DataUnavailableError(fault)
     lines = [*table.notes, *rows.features.describe()]
     if rows.features.vectors and standardise is None:
         lines.append("A vector keeps its own scale, unless standardise=true.")
@@ -98,13 +102,13 @@ def _classes(table: Table, label: str, kept: np.ndarray) -> np.ndarray:
 
 
 def _spooled_input() -> str:
-    """Keep standard input in a file, which the workers can read too."""
+    """Keep standard input, until this process ends, in a file that the workers can read too."""
     if _SPOOL not in os.environ:
-        raw = read_bytes("-")
-        target = cache_folder() / "input" / hashlib.sha256(raw).hexdigest()[:24]
-        with replacing(target) as scratch:
-            scratch.write_bytes(raw)
-        os.environ[_SPOOL] = str(target)
+        folder = scratch_folder()
+        atexit.register(folder.cleanup)
+        spool = Path(folder.name, "input")
+        spool.write_bytes(read_bytes("-"))
+        os.environ[_SPOOL] = str(spool)
     return os.environ[_SPOOL]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from datasets.cache import downloads_folder
-from datasets.dataset import DataUnavailableError
+from datasets.dataset import DataUnavailableError, Fault
 
 
 class MissingFile(NamedTuple):
@@ -51,8 +51,18 @@ def explanation(missing: Mapping[str, Causes], with_addresses: bool = True) -> l
         lines += _where_to_put(files)
     for text in _texts(causes):
         names = [name for name, own in missing.items() if text in _texts(own)]
-        lines.append(f"{_are_missing(names)}: {text}")
+        state = f"{', '.join(names)} cannot be loaded" if _is_a_fault(text) else _are_missing(names)
+        lines.append(f"{state}: {text}")
     return lines
+
+
+def are_absent(causes: Causes) -> bool:
+    """Tell whether data are merely not here. Otherwise they are wrong, or their loader is."""
+    return not any(map(_is_a_fault, causes))
+
+
+def _is_a_fault(cause: Cause) -> bool:
+    return isinstance(cause.reason if isinstance(cause, MissingFile) else cause, Fault)
 
 
 def in_brief(causes: Causes) -> str:
@@ -69,7 +79,7 @@ def _files(causes: Iterable[Cause]) -> FilesByReason:
 
 
 def _texts(causes: Iterable[Cause]) -> list[str]:
-    return list(dict.fromkeys(str(one) for one in causes if not isinstance(one, MissingFile)))
+    return list(dict.fromkeys(one for one in causes if not isinstance(one, MissingFile)))
 
 
 def _list(files: FilesByReason) -> list[str]:

@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from datasets.background import await_download
 from datasets.cache import OFFLINE, cache_folder, downloads_folder, find_file, is_offline
-from datasets.dataset import DataUnavailableError
+from datasets.dataset import DataUnavailableError, Fault
 from datasets.download import DownloadError, download
 from datasets.formats import Parsed
 from datasets.missing import MissingError, MissingFile
@@ -70,17 +70,17 @@ class RemoteFile:
             try:
                 return self._read(found)
             except WrongContentError as error:
-                damage.append(f"{found} is not the expected data: {error}.")
+                damage.append(Fault(f"{found} is not the expected data: {error}."))
             if found != self._cached():  # The user's own file is never replaced.
                 raise DataUnavailableError(*damage)
         try:
             return self._download_once()
         except DownloadError as error:
             home = [self.url, *self.mirrors][-1]
-            file = MissingFile(self.path.as_posix(), home, str(error))
+            file = MissingFile(self.path.as_posix(), home, error.args[0])
             raise MissingError(file, *damage) from error
         except OSError as error:
-            raise DataUnavailableError(f"{self.path} cannot be saved: {error}") from error
+            raise DataUnavailableError(Fault(f"{self.path} cannot be saved: {error}")) from error
 
     def _cached(self) -> Path:
         return downloads_folder() / self.path
@@ -122,7 +122,7 @@ class RemoteFile:
             contents = self._read(unfinished)
             unfinished.replace(self._cached())
         except WrongContentError as error:
-            raise DownloadError(f"the reply is not the expected data ({error})") from error
+            raise DownloadError(Fault(f"the reply is not the expected data ({error})")) from error
         finally:
             unfinished.unlink(missing_ok=True)
         return contents
@@ -148,7 +148,8 @@ class RemoteFile:
 
 
 def _reason_of(failures: dict[str, DownloadError]) -> str:
-    reasons = {str(error) for error in failures.values()}
-    if len(reasons) == 1:
-        return reasons.pop()
-    return ", and ".join(f"at {url} {error}" for url, error in failures.items())
+    reasons = [error.args[0] for error in failures.values()]
+    if len(set(reasons)) == 1:
+        return reasons[0]
+    each = ", and ".join(f"at {url} {error}" for url, error in failures.items())
+    return Fault(each) if any(isinstance(reason, Fault) for reason in reasons) else each

@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 from datasets import formats
-from datasets.dataset import Dataset, DataUnavailableError
+from datasets.dataset import Dataset, DataUnavailableError, Fault
 from datasets.missing import all_of
 from datasets.remote import RemoteFile
 
@@ -29,11 +29,15 @@ def load_suite(name: str, labelling: int = 0) -> Dataset:
     """Load a set in its own units. Rows of the label 0 are noise."""
     entry = catalogue().get(name)
     if entry is None:
-        raise DataUnavailableError(f"{name} is none of the suite's sets: {', '.join(catalogue())}")
+        raise DataUnavailableError(
+            Fault(f"{name} is none of the suite's sets: {', '.join(catalogue())}")
+        )
     digests = entry["labellings"].split()
     n_rows = int(entry["rows"])
     if labelling not in range(len(digests)):
-        raise DataUnavailableError(f"the labellings of {name} go from 0 to {len(digests) - 1}")
+        raise DataUnavailableError(
+            Fault(f"the labellings of {name} go from 0 to {len(digests) - 1}")
+        )
 
     def file(kind: str, n_columns: int, digest: str) -> RemoteFile:
         url = f"{UPSTREAM}/{name}.{kind}.gz"

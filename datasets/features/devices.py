@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 import torch
 
-from datasets.dataset import DataUnavailableError
+from datasets.dataset import DataUnavailableError, Fault
 
 
 def choose_device(wanted: str | None) -> torch.device:
@@ -15,7 +15,7 @@ def choose_device(wanted: str | None) -> torch.device:
     if not fault:
         return torch.device(name)
     if wanted or name == "cpu":
-        raise DataUnavailableError(f"torch cannot use device={name}: {fault}")
+        raise DataUnavailableError(Fault(f"torch cannot use device={name}: {fault}"))
     print(f"torch cannot use {name} here, so we use the CPU: {fault}", file=sys.stderr)
     return torch.device("cpu")
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from datasets.background import await_download
 from datasets.cache import find_file
-from datasets.dataset import DataUnavailableError
+from datasets.dataset import DataUnavailableError, Fault
 from datasets.download import DownloadError
 from datasets.hub import hub_file
 from datasets.missing import Causes, MissingError, MissingFile
@@ -41,8 +41,10 @@ def weights_file(model: str) -> Path:
     expected = SHA256.get(model, name if re.fullmatch("[0-9a-f]{64}", name) else digest)
     if digest != expected:
         raise DataUnavailableError(
-            f"the weights of {model} have the digest {digest}, not {expected}. "
-            f"Delete {path.resolve()} to fetch them again."
+            Fault(
+                f"the weights of {model} have the digest {digest}, not {expected}. "
+                f"Delete {path.resolve()} to fetch them again."
+            )
         )
     return path
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from datasets.dataset import DataUnavailableError
+from datasets.missing import are_absent
 from experiments.checking import rules
 from scripts.bench import streams
 from scripts.bench.common import load
@@ -19,8 +20,8 @@ def in_streams(is_quick: bool, may_be_partial: bool) -> list[str]:
     for dataset, estimator in [QUICK_CELL] if is_quick else cells:
         try:
             loaded = load(dataset)
-        except DataUnavailableError:
-            if not may_be_partial:
+        except DataUnavailableError as error:
+            if not (may_be_partial and are_absent(error.args)):
                 problems.append(f"The benchmark of streams cannot be checked without {dataset}.")
             continue
         recorded = cells[dataset, estimator][streams.SCORES]
