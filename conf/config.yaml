@@ -36,9 +36,6 @@ hydra:
   output_subdir: null
   run:
     dir: .
-  sweep:
-    dir: ${output}
-    subdir: ${hydra.job.num}
   help:
     app_name: evtkmeans-run
     header: Cluster data sets with the EVT methods and their competitors, and score the labels.

@@ -4,9 +4,10 @@ import argparse
 import json
 import logging
 import os
+import signal
 import sys
 import uuid
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +20,13 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from datasets import progress
+from datasets.cache import scratch_folder
 from datasets.dataset import DataUnavailableError
 from evtkmeans._internal_api import announcing_compilation
 from experiments import output
 from experiments.checking.command import check
 from experiments.errors import UsageError, one_line
-from experiments.multirun import jobs_in, multirun_files
+from experiments.multirun import is_of_a_job, jobs_in, multirun_files
 from experiments.planning import catalogue, command
 from experiments.planning.configs import CONF, expose_own_modules
 from experiments.planning.contracts import callable_for
@@ -69,6 +71,8 @@ def _run(config: DictConfig, job: Any) -> None:
     try:
         with closing(session):
             files = output.rendered(perform(session))
+    except SystemExit as stop:
+        raise UsageError(f"the experiment {name} did not end: {one_line(stop)}") from stop
     except KeyboardInterrupt as interrupt:
         interrupt.add_note("What has been run is kept for the next command.")
         if folder.has_files:
@@ -77,7 +81,11 @@ def _run(config: DictConfig, job: Any) -> None:
         raise
     if isinstance(session, Replay) and session.jobs:
         files |= _files_of_jobs(session.source)  # The curves are drawn from them.
-    written = _write(folder, files, source=Path(experiment.get("source", "/")))
+    written = []
+    if files and session.may_write:
+        written = _write(folder, files, source=Path(experiment.get("source", "/")))
+    elif folder.holds_earlier_results:
+        print(f"{folder.path} is left as it was, because nothing was measured.", file=sys.stderr)
     if config.publish:
         if refusal := _refusal_to_publish(session, experiment, choices):
             print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
@@ -91,12 +99,11 @@ def _run(config: DictConfig, job: Any) -> None:
 
 
 def _folder(config: DictConfig, job: Any) -> output.Folder:
-    is_multirun = job.mode == RunMode.MULTIRUN
-    path = Path(str(job.sweep.dir if is_multirun else config.output)).expanduser()
+    path = Path(str(config.output)).expanduser()
     writer, earlier_files = output.recorded(path)
     if path.resolve().is_relative_to(CONF.parent / "results") or (earlier_files and not writer):
         raise UsageError(f"{path} is for published results. Choose another output.")
-    part = str(job.sweep.subdir) if is_multirun else ""
+    part = str(job.num) if job.mode == RunMode.MULTIRUN else ""
     return output.Folder(path, part, os.environ.get(COMMAND, "unknown"))
 
 
@@ -128,8 +135,7 @@ def _session(config: DictConfig, specs: Specs, folder: output.Folder) -> Session
     if config.replay is None:
         return Session(config, specs, folder)
     session = Replay(Path(str(config.replay)).expanduser(), config, specs, folder)
-    if (session.source / output.HYDRAS_FILE).exists():
-        session.jobs = jobs_in(session.source)
+    session.jobs = jobs_in(session.source)
     return session
 
 
@@ -138,10 +144,6 @@ def _write(folder: output.Folder, files: dict[str, bytes], source: Path) -> list
 
     In a multirun, those are made of the rows of all the jobs that have ended so far.
     """
-    if not files:
-        _, earlier_files = output.recorded(folder.path)
-        if not earlier_files:  # There is nothing to write, and nothing to clear away.
-            return []
     holds_source = source.resolve().is_relative_to(folder.path.resolve())
     written = folder.write(files, keep=holds_source)  # A source must not be cleared away.
     with folder.lock:
@@ -154,8 +156,8 @@ def _write(folder: output.Folder, files: dict[str, bytes], source: Path) -> list
 def _files_of_jobs(folder: Path) -> dict[str, bytes]:
     """Return what the jobs of a multirun wrote, and nobody has edited."""
     _, files = output.recorded(folder)
-    names = [name for name in files if name.partition("/")[0].isdigit()] + [output.HYDRAS_FILE]
-    return {name: (folder / name).read_bytes() for name in names if files.get(name)}
+    names = [name for name, is_intact in files.items() if is_intact and is_of_a_job(name)]
+    return {name: (folder / name).read_bytes() for name in names}
 
 
 def main() -> None:
@@ -165,9 +167,14 @@ def main() -> None:
         argparse.ArgumentParser._check_help = lambda *_: None  # type: ignore[attr-defined]
     os.environ[ARGUMENTS] = json.dumps(sys.argv[1:])
     terminal.print_any_character()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that we tidy up then too.
     try:
         sys.argv[1:] = command.for_hydra(sys.argv[1:])
-        run_job()
+        with ExitStack() as stack:
+            if command.is_multirun(sys.argv):  # Hydra's own files must stay out of `output`.
+                scratch = stack.enter_context(scratch_folder())
+                sys.argv.insert(2, f"hydra.sweep.dir={command.quoted([scratch])}")
+            run_job()
     except EXPECTED as error:
         sys.exit(message_of(error))
     except KeyboardInterrupt as error:

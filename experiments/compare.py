@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from experiments.analysis.choices import by_tuning_metric, tuned_names, tuned_pairs
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, pairs_against
+from experiments.analysis.upgrade import DEFAULT_BLOCKS
 from experiments.errors import UsageError
 from experiments.multirun import curve_files
 from experiments.output import Files
@@ -28,7 +29,7 @@ def compare(
     metrics: list[str] | None = None,
     seeds: int | list[int] | None = None,
     skip: dict[str, list[str]] | None = None,  # Data sets, and the algorithms that they do not get.
-    aside: Sequence[str] = (),  # More entries of these algorithms, which are not ranked or tested.
+    aside: Sequence[str] = (),  # More entries of these algorithms, for a table of their own.
     second_protocol: str | None = None,  # Gives a second table, whose files have its name.
     tune: str | list[str] | None = None,  # The metrics by which settings are chosen.
     table_for_each_tune: bool = False,
@@ -50,6 +51,8 @@ def compare(
         _plan(session.under(protocol), name, datasets, [*algos, *against], metrics, aside, skip)
         for protocol in protocols
     ]
+    for plan in [] if tune else plans:
+        _add_default_block_sizes(plan)
     tests = _Tests(against, pairs, overall_against)
     tables = _Tables(name, title, notes, session.protocol, second_protocol, table_for_each_tune)
     commentary = Commentary(session.protocol, session.show)
@@ -97,6 +100,21 @@ def _plan(
         compared = _names(specs, algos)
         plan.facts["aside"] = [algo for algo in _names(specs, added) if algo not in compared]
     return plan
+
+
+def _add_default_block_sizes(plan: Plan) -> None:
+    """Ranks take no block size that the labels chose, so they need runs with the default one."""
+    listed = plan.algos
+    if len(plan.columns) < 2 or len(listed) < 2:
+        return
+    for column in plan.columns:
+        for algo in column.wanted_algos:
+            if algo.marks.get("tuned") and "block_size" in algo.settings:
+                default = plan.specs.algo(f"{algo.entry} {DEFAULT_BLOCKS}", column.dataset.entry)
+                if default.name not in listed:
+                    column.algos.append(default)
+    if added := [name for name in plan.algos if name not in listed]:
+        plan.facts["aside"] = [*plan.facts.get("aside", []), *added]
 
 
 def _names(specs: Specs, entries: Sequence[str]) -> list[str]:

@@ -8,8 +8,16 @@ class UsageError(Exception):
     """The command asks for something that cannot be done, or could be done only in part."""
 
 
+# A user's code may also call `sys.exit`, which must not end the command as if all were well.
+FAILURES = (Exception, SystemExit)
+
+
 def one_line(error: BaseException) -> str:
-    """Return an error of code that we did not write, as its kind and its message."""
+    """Return an error's message and, unless we worded that, its kind."""
+    if isinstance(error, UsageError):
+        return str(error)
+    if isinstance(error, SystemExit):
+        return f"it called sys.exit({'' if error.code is None else repr(error.code)})"
     return f"{type(error).__name__}: {' '.join(str(error).split())}"
 
 
@@ -18,6 +26,5 @@ def blaming(what: str) -> Iterator[None]:
     """Turn any error into one line about `what`."""
     try:
         yield
-    except Exception as error:
-        reason = error if isinstance(error, UsageError) else one_line(error)
-        raise UsageError(f"{what}: {reason}") from error
+    except FAILURES as error:
+        raise UsageError(f"{what}: {one_line(error)}") from error

@@ -1,4 +1,4 @@
-"""Write an experiment's files to its folder, and to the committed results."""
+"""Write an experiment's files to its folder, and to the committed results: all or none."""
 
 import hashlib
 import json
@@ -12,16 +12,17 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from evtkmeans._internal_api import replacing, write_text
+from evtkmeans._internal_api import replace_all
 from experiments.planning import catalogue
 
 # Says which files of a folder are ours, and from which command.
 MANIFEST = ".written.json"
+KEPT = ".kept"  # The ending of a file of the user's, whose name we needed.
 ROWS = ["runs.*", "*/runs.*", "tuning.*", "trials.csv"]  # From these, all else can be laid out.
-HYDRAS_FILE = "multirun.yaml"
 
 # What an experiment returns: names, and their text or a function that renders them.
 Files = Mapping[str, str | Callable[[], bytes]]
+Changes = dict[Path, bytes | None]  # New contents, or None for a file that is to go.
 
 
 class Folder:
@@ -34,13 +35,16 @@ class Folder:
         self.lock = FileLock(path / ".lock")
         self.has_files = False
 
+    @property
+    def holds_earlier_results(self) -> bool:
+        writer, files = recorded(self.path)
+        return bool(files) and writer != self.command
+
     def write(self, files: dict[str, bytes], keep: bool = False) -> list[str]:
         """Write the files, and return their names within the whole folder."""
         self.path.mkdir(parents=True, exist_ok=True)
         files = {Path(self.part, name).as_posix(): contents for name, contents in files.items()}
         with self.lock:
-            if self.part and (self.path / HYDRAS_FILE).exists():
-                files[HYDRAS_FILE] = (self.path / HYDRAS_FILE).read_bytes()
             write(self.path, files, self.command, keep)
         self.has_files = True
         return list(files)
@@ -55,11 +59,14 @@ def rendered(files: Files) -> dict[str, bytes]:
 
 def recorded(folder: Path) -> tuple[str, dict[str, bool]]:
     """Return the command that last wrote here, and for each of its files whether it is intact."""
+    command, digests = _manifest(folder)
+    return command, {name: _digest_of(folder / name) == digests[name] for name in digests}
+
+
+def _manifest(folder: Path) -> tuple[str, dict[str, str]]:
     try:
         record = json.loads((folder / MANIFEST).read_bytes())
-        digests = record["files"]
-        intact = {name: _digest(folder / name) == digest for name, digest in digests.items()}
-        return record["command"], intact
+        return record["command"], dict(record["files"].items())
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return "", {}
 
@@ -80,42 +87,11 @@ def _holding_back_ctrl_c() -> Iterator[None]:
         signal.raise_signal(signal.SIGINT)
 
 
-@_holding_back_ctrl_c()  # Or the files would not agree with one another, nor with their record.
 def write(folder: Path, files: dict[str, bytes], command: str = "", keep: bool = False) -> None:
     """Write files, and remove those that an earlier command left, but lose none of the user's."""
-    writer, earlier = recorded(folder)
-    ours = {name for name, intact in earlier.items() if intact and ".." not in Path(name).parts}
-    for name, contents in files.items():
-        path = folder / name
-        if name not in ours and path.is_file() and path.read_bytes() != contents:
-            _set_aside(path)
-        with replacing(path) as scratch:
-            scratch.write_bytes(contents)
-    is_same_command = bool(command) and command == writer
-    if not keep and not is_same_command:
-        _remove(folder, ours - files.keys())
-        ours = set()
-    digests = {name: _digest(folder / name) for name in sorted({*ours, *files})}
-    record = {"version": 1, "command": command, "files": digests}
-    write_text(folder / MANIFEST, json.dumps(record, indent=1) + "\n")
+    _carry_out(_changes(folder, files, command, keep))
 
 
-def _set_aside(path: Path) -> None:
-    kept = path.replace(path.with_name(f"{path.name}.{_digest(path)[:6]}.kept"))
-    print(f"{path} was not as we left it, and is now {kept.name}.", file=sys.stderr)
-
-
-def _remove(folder: Path, names: Iterable[str]) -> None:
-    for name in names:
-        if Path(name).anchor:  # An absolute path would lead out of the folder.
-            continue
-        path = folder / name
-        path.unlink()
-        with suppress(OSError):
-            path.parent.rmdir()  # A multirun's job, if that is now empty.
-
-
-@_holding_back_ctrl_c()
 def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
     """Put some files at the top of `results`, and the rest in the experiment's own folder."""
     at_the_top, own = {}, {}
@@ -124,10 +100,47 @@ def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
             at_the_top[name] = files[name]
         else:
             own[name] = files[name]
-    if at_the_top:
-        write(results, at_the_top, keep=True)
-    if own:
-        write(results / experiment, own)
+    changes = _changes(results / experiment, own) if own else {}
+    # The top lists each folder's own list of files, so that a check misses a folder that is gone.
+    if own_list := changes.get(results / experiment / MANIFEST):
+        at_the_top[f"{experiment}/{MANIFEST}"] = own_list
+    _carry_out(changes | _changes(results, at_the_top, keep=True))
+
+
+def _changes(
+    folder: Path, files: dict[str, bytes], command: str = "", keep: bool = False
+) -> Changes:
+    writer, earlier = recorded(folder)
+    ours = {name for name, intact in earlier.items() if intact and _lies_within(name)}
+    changes: Changes = {}
+    for name, contents in files.items():
+        path = folder / name
+        is_the_users = name not in ours and path.name != MANIFEST and path.is_file()
+        if is_the_users and path.read_bytes() != contents:
+            changes[path.with_name(f"{path.name}.{_digest_of(path)[:6]}{KEPT}")] = path.read_bytes()
+        changes[path] = contents
+    digests = {name: _digest(contents) for name, contents in files.items()}
+    if keep or (command and command == writer):
+        digests = _manifest(folder)[1] | digests
+    else:
+        changes |= {folder / name: None for name in ours - files.keys()}
+    record = {"version": 1, "command": command, "files": dict(sorted(digests.items()))}
+    return changes | {folder / MANIFEST: (json.dumps(record, indent=1) + "\n").encode()}
+
+
+def _lies_within(name: str) -> bool:
+    return not Path(name).anchor and ".." not in Path(name).parts
+
+
+@_holding_back_ctrl_c()
+def _carry_out(changes: Changes) -> None:
+    replace_all(changes)
+    for path, contents in changes.items():
+        if contents is None:
+            with suppress(OSError):
+                path.parent.rmdir()  # A multirun's job, if that is now empty.
+        elif path.suffix == KEPT:
+            print(f"A file was not as we left it, and is now {path}.", file=sys.stderr)
 
 
 def places(results: Path, experiment: str, names: Collection[str]) -> dict[str, Path]:
@@ -145,5 +158,9 @@ def _matches(name: str, patterns: Iterable[str]) -> bool:
     return any(fnmatchcase(name, pattern) for pattern in patterns)
 
 
-def _digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()[:16] if path.is_file() else ""
+def _digest_of(path: Path) -> str:
+    return _digest(path.read_bytes()) if path.is_file() else ""
+
+
+def _digest(contents: bytes) -> str:
+    return hashlib.sha256(contents).hexdigest()[:16]

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Self
 
@@ -24,6 +25,7 @@ from experiments.output import Files, Folder, rendered
 from experiments.planning import protocols
 from experiments.planning.configs import plain
 from experiments.planning.plan import Column, Plan, plan_sweep
+from experiments.planning.secrets import secrets_in, without_secrets
 from experiments.planning.specs import Specs
 from experiments.running import environment, scoring
 from experiments.running.runner import Runner
@@ -53,6 +55,7 @@ class Session:
         self.jobs: list[Sweep] = []  # Those of a multirun that is laid out again.
         self.failures: list[str] = []
         self.missing: dict[str, Causes] = {}  # Data sets, and why.
+        self.statuses: set[str] = set()  # Those of its runs so far.
 
     @property
     def protocol(self) -> str:
@@ -66,6 +69,12 @@ class Session:
     def problems(self) -> list[str]:
         """The lines that say why the outcome is not whole."""
         return [*dict.fromkeys(self.failures), *explanation(self.missing)]
+
+    @property
+    def may_write(self) -> bool:
+        """Whether the folder may change. Runs that all failed displace no earlier results."""
+        has_no_score = bool(self.statuses or self.missing) and "ok" not in self.statuses
+        return self.folder is not None and not (has_no_score and self.folder.holds_earlier_results)
 
     def under(self, protocol: str) -> Self:
         """Return this session with another protocol. The two share their workers and problems."""
@@ -93,9 +102,14 @@ class Session:
         seeds = seeds or self.seeds
         plan = plan_sweep(name, self.specs, datasets, algos, chosen, seeds, networks, **options)
         plan.is_timed = timed
-        if timed:
-            self.runner.say_that_it_runs_here(name)
+        self.prepare(plan)
         return plan
+
+    def prepare(self, plan: Plan) -> None:
+        """See that a plan can be carried out, before anything runs."""
+        plan.check()
+        if plan.is_timed:
+            self.runner.say_that_it_runs_here(plan.name)
 
     def measure(self, plan: Plan) -> Iterator[Sweep]:
         """Yield one sweep as it grows: first with no rows, and then as each column is scored."""
@@ -112,13 +126,15 @@ class Session:
                 column.load()
             except DataUnavailableError as error:
                 self.missing[name] = error.args
-                sweep.missing[name] = in_brief(error.args)
+                why = in_brief(error.args)
+                sweep.missing[name] = without_secrets(why, secrets_in(column.dataset.shown))
             else:
                 with progress.showing(_title(plan, column), len(column.runs)) as show:
                     outcomes = outcomes_of(column.runs, show)
                     rows += scoring.rows_of(column, outcomes, plan.metrics, runner)
                 sweep.rows = _table(plan, rows)
                 _note_facts(sweep, column, outcomes)
+                self.statuses.update(sweep.rows.status)
             sweep.pending = sweep.pending[1:]
             yield sweep
         self.failures += sweep.failures()
@@ -128,10 +144,17 @@ class Session:
         check_training(self.config, columns)
         self.runner.fetch_ahead(columns)
 
+    def whole(self, plan: Plan) -> Sweep:
+        *_, whole = self.measure(plan)
+        return whole
+
     def sweep(self, *arguments: Any, **options: Any) -> Sweep:
         """Take the arguments of `plan`, and return the whole sweep."""
-        *_, whole = self.measure(self.plan(*arguments, **options))
-        return whole
+        return self.whole(self.plan(*arguments, **options))
+
+    def leaves_out(self, algo: str, package: str) -> bool:
+        """Tell whether an algorithm that needs an optional package is to be left out."""
+        return find_spec(package) is None
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         """Measure what is no labelling, and so no run. The caller writes it as `trials.csv`."""
@@ -148,6 +171,7 @@ class Session:
                 dataset += f" recipe.seed={network:.0f}"
             algo = entry_of(row.algo, getattr(row, "chosen", None))
             plan = plan_sweep("", self.specs, [dataset], [algo], [], [int(row.seed)], networks=1)
+            plan.check()
             (column,) = plan.columns
             column.load()
             (run,) = column.runs
@@ -159,7 +183,7 @@ class Session:
 
     def write(self, files: Files) -> None:
         """Write what is done so far. A file that a spreadsheet holds open stops no run."""
-        if self.folder:
+        if self.folder and self.may_write:
             try:
                 self.folder.write(rendered(files))
             except OSError as error:
@@ -203,16 +227,16 @@ def _title(plan: Plan, column: Column) -> str:
 
 def _empty_sweep(plan: Plan, text_width: float | None) -> Sweep:
     datasets = [column.dataset for column in plan.columns]
-    algos, metrics = plan.algos.values(), plan.metrics
-    targets = environment.targets_of(datasets, [*algos, *metrics])
+    algos = plan.algos.values()
+    targets = environment.targets_of(datasets, [*algos, *plan.metrics])
     return Sweep(
         _table(plan, []),
         datasets={dataset.name: dataset.label for dataset in datasets},
         algos={algo.name: algo.label for algo in algos},
-        metrics={metric.name: metric.label for metric in metrics},
+        metrics=plan.metric_labels,
         pairs=plan.pairs,
         name=plan.name,
-        lower_is_better=[one.name for one in metrics if one.about.get("better") == "lower"],
+        lower_is_better=plan.lower_is_better,
         protocols=protocols.described(plan.specs.protocol),
         starts={algo.name: algo.starts for algo in algos if algo.starts},
         latex_labels={algo.name: algo.latex_label for algo in algos if algo.latex_label},

@@ -110,24 +110,27 @@ def _search(
     specs, columns = plan.specs, []
     for column in plan.columns:
         entries: list[str] = []
-        for algo in column.algos:
-            if grids[algo.name].has_a_choice and column.wanted(column.dataset, algo):
+        for algo in column.wanted_algos:
+            if grids[algo.name].has_a_choice:
                 entries += grids[algo.name].candidates().values()
         datasets, networks = [column.dataset.entry], session.config.networks
         columns += plan_sweep("", specs, datasets, entries, metrics, seeds, networks).columns
-    *_, search = session.measure(Plan(f"{plan.name}_tuning", specs, metrics, columns))
+    candidates = Plan(f"{plan.name}_tuning", specs, metrics, columns, is_a_search=True)
+    session.prepare(candidates)
+    search = session.whole(candidates)
     _refuse_undefined(search)
     return replace(search, name=plan.name, title="The candidates of the tuning")
 
 
 def _named_for_all_sets(candidate: Spec, chosen: str, algo: Spec, grid: Grid, metric: Spec) -> Spec:
     has_own_starts = bool({"init", "n_init"} & grid.values.keys())
+    saw_labels = _saw_labels(grid, metric)
     return replace(
         candidate,
         name=algo.name + TUNED_BY + metric.name,
         label=f"{_marked(algo, grid, metric).label} (tune={metric.name})",
         about=candidate.about | ({"shared_starts": False} if has_own_starts else {}),
-        marks={"chosen": chosen} | ({"tuned": 1} if _saw_labels(grid, metric) else {}),
+        marks=candidate.marks | {"chosen": chosen} | ({"tuned": 1} if saw_labels else {}),
     )
 
 

@@ -7,13 +7,16 @@ from experiments.analysis import summary
 from experiments.analysis.choices import choices
 from experiments.analysis.overall import overall_tests
 from experiments.analysis.paired import paired_tests
+from experiments.analysis.paths import without_folders
 from experiments.analysis.sweep import Sweep
+from experiments.analysis.upgrade import DEFAULT_BLOCKS
 
 
 class Scores:
     """The frames from which a sweep's files, report and terminal output are laid out."""
 
     def __init__(self, whole: Sweep) -> None:
+        whole = without_folders(whole)
         self.aside = whole.of_algos(whole.aside)
         self.sweep = sweep = whole.compared()
         self.cells = summary.cells(sweep)
@@ -22,11 +25,13 @@ class Scores:
         self.verdicts = summary.verdict_counts(self.cells, exact=sweep.fitted)
         self.diagnostics = summary.diagnostics(sweep)
         self.networks = summary.by_network(sweep, self.cells)
-        self.ranks = summary.mean_ranks(self.cells, sweep)
         self.choices = choices(sweep)
         # The cells whose block size saw the labels in `make block-sizes`, and not by `tune`.
         by_tune = [algo for algo, facts in sweep.tuning.items() if facts.get("saw_labels")]
         self.favoured = self.cells[self.cells.tuned & ~self.cells.algo.isin(by_tune)]
+        ranked = self._without_favoured()
+        self.unranked = [algo for algo in self.favoured.algo.unique() if algo not in {*ranked.algo}]
+        self.ranks = summary.mean_ranks(ranked, sweep)
         defined = [metric for metric in sweep.metrics if sweep.rows[metric].notna().any()]
         self.metrics = defined or list(sweep.metrics)
         places = self.cells.metric.map(sweep.places)
@@ -40,7 +45,24 @@ class Scores:
             self.paired = self.paired[:0]
             self.ranks = self.ranks[:0]
         else:
-            self.overall = overall_tests(self.cells, sweep)
+            self.overall = overall_tests(ranked, sweep)
+
+    def _without_favoured(self) -> pd.DataFrame:
+        """Return the cells to rank. The labels must not have chosen one algorithm's setting alone.
+
+        So a favoured cell yields to that of the default block size, which stands aside. An
+        algorithm that has no such cell is left out.
+        """
+        if self.favoured.empty:
+            return self.cells
+        aside = summary.cells(self.aside)
+        aside["algo"] = [algo.replace(f" {DEFAULT_BLOCKS}", "") for algo in aside.algo]
+        cells = self.cells.set_index(summary.CELL)
+        favoured = self.favoured.set_index(summary.CELL).index
+        defaults = aside.drop_duplicates(summary.CELL).set_index(summary.CELL).reindex(favoured)
+        lacking = defaults[defaults.failed.isna()].index.unique("algo")
+        ranked = pd.concat([cells.drop(favoured), defaults]).loc[cells.index].reset_index()
+        return ranked[~ranked.algo.isin(lacking)]
 
 
 def curve_points(sweep: Sweep, along: str, panels: dict[str, dict[str, float]]) -> pd.DataFrame:

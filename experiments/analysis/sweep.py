@@ -41,7 +41,7 @@ class Sweep:
     protocols: Protocols = field(default_factory=lambda: {"fair": {}})
     starts: dict[str, str] = field(default_factory=dict)  # Algorithms of one value start alike.
     baselines: list[str] = field(default_factory=list)  # Of the tests across the data sets.
-    aside: list[str] = field(default_factory=list)  # Algorithms that are not ranked or tested.
+    aside: list[str] = field(default_factory=list)  # Algorithms that get a table of their own.
     latex_labels: dict[str, list[str]] = field(default_factory=dict)  # LaTeX, and text after it.
     command: list[str] = field(default_factory=list)  # The arguments of run.py.
     commit: str = ""

@@ -8,6 +8,7 @@ import pandas as pd
 
 FORMAT_VERSION = 6
 DEFAULT_BLOCKS = "block_size=auto"
+_OF_A_COLUMN = "-auto"
 _ENVIRONMENT = re.compile(r"(.*), (\d+) cores, (\d+) GiB, (\w*); (.*)")
 
 Facts = dict[str, Any]
@@ -33,6 +34,11 @@ def upgrade(rows: pd.DataFrame, facts: Facts) -> tuple[pd.DataFrame, Facts]:
 def in_the_first_layout(results: Path) -> dict[str, Path]:
     """Return each experiment's rows, if they lie in one folder, as the first release had them."""
     return {path.stem: path.with_suffix(".csv") for path in sorted(results.glob("runs/*.json"))}
+
+
+def were_columns(rows: pd.DataFrame) -> pd.Series:
+    """Tell which rows were further columns of others, and so were not asked for by name."""
+    return rows.key.astype(str).str.endswith(_OF_A_COLUMN)
 
 
 def _environment(line: str) -> Facts:
@@ -73,7 +79,7 @@ def _untuned_columns_as_rows(rows: pd.DataFrame, facts: Facts) -> pd.DataFrame:
         algo=tuned.algo + f" {DEFAULT_BLOCKS}",
         status="ok",
         settings=tuned.settings.str.replace(r"block_size=\d+", DEFAULT_BLOCKS, regex=True),
-        key=tuned.key + "-auto",  # Their own keys were not recorded.
+        key=tuned.key + _OF_A_COLUMN,  # Their own keys were not recorded.
     )
     facts["aside"] = []
     for algo in tuned.algo.unique():

@@ -1,1 +1,1 @@
-"""`check=FOLDER`: measure the results in a folder again, and say which have drifted."""
+"""`check=FOLDER`: plan a folder's experiments again, measure them, and say what has changed."""

@@ -1,77 +1,77 @@
-"""The recorded cells of a sweep. A cell holds the runs of one algorithm on one data set."""
+"""A cell, which holds one algorithm's runs on one data set: as planned today, and as recorded."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from experiments.analysis.sweep import Sweep, entry_of
-from experiments.checking.selection import Selection, is_among
-from experiments.planning.catalogue import About
-from experiments.planning.plan import OF_NETWORK
+from experiments.analysis.sweep import Sweep
+from experiments.planning.plan import OF_NETWORK, Column, Plan, Version
+from experiments.planning.specs import Spec
+
+Slot = tuple[int, int]  # Of a run in its cell: the place of its network, from 0, and its seed.
 
 
 @dataclass(eq=False)
-class Recorded:
-    """The rows of one protocol, and the metrics that are to be checked."""
+class Record:
+    """The recorded rows of one protocol, or of its tuning."""
 
     title: str
     sweep: Sweep
-    metrics: list[str]
 
 
 @dataclass(eq=False)
 class Cell:
-    table: Recorded
-    dataset: str
-    algo: str
-    all_runs: pd.DataFrame  # On every network, as `by_run` gives them.
-    n_networks: int  # This many, and these seeds, are to be measured.
-    seeds: list[int]
+    """A cell of which some runs are to be measured."""
+
+    record: Record
+    plan: Plan  # With only the metrics that are checked.
+    column: Column
+    algo: Spec
+    versions: dict[Slot, Version]  # The data of each run that may be measured.
+    all_runs: pd.DataFrame  # The recorded ones, on every network, as `by_run` gives them.
+    seeds: list[int]  # Those that are to be measured.
+    depends_on_data: bool  # It is unrecorded, and only its data can tell if it would have runs.
+    compared: list[Slot] = field(default_factory=list)  # Empty until it has a verdict.
+
+    @property
+    def dataset(self) -> Spec:
+        return self.column.dataset
 
     @property
     def runs(self) -> pd.DataFrame:
-        """The runs on the networks that are measured, with every seed."""
-        return self.all_runs[self.all_runs.index.get_level_values("place") < self.n_networks]
+        """The recorded runs on the networks that are measured, with every seed."""
+        return self.all_runs[self.all_runs.index.isin(self.versions)]
 
     @property
-    def entry(self) -> str:
-        """What was run. A tuned algorithm is measured again with the settings that were chosen."""
-        return entry_of(self.algo, self.all_runs.iloc[0].get("chosen"))
+    def asked(self) -> list[Slot]:
+        return [(network, seed) for network, seed in self.versions if seed in self.seeds]
 
     @property
     def scores(self) -> list[str]:
         """The columns to compare. Times belong to one machine, so there the iterations count."""
-        return [name for name in self.table.metrics if name in self.all_runs] or ["n_iter"]
+        names = [metric.name for metric in self.plan.metrics]
+        return [name for name in names if name in self.record.sweep.metrics] or ["n_iter"]
 
     def add_seeds(self) -> None:
         """Ask for twice as many seeds again."""
-        others = [seed for seed in _seeds(self.runs) if seed not in self.seeds]
+        others = [seed for seed in seeds_in(self.versions) if seed not in self.seeds]
         self.seeds = self.seeds + others[: 2 * len(self.seeds)]
 
 
-def cells_of(title: str, sweep: Sweep, about: About, selection: Selection) -> Iterator[Cell]:
-    """Yield the cells that are asked for. A run that failed has no score, and is left out."""
-    metrics = [name for name in sweep.metrics if is_among(name, selection.metrics)]
-    if selection.metrics and not metrics:
-        return
-    table = Recorded(title, sweep, [metric for metric in metrics if metric != "seconds"])
-    for (dataset, algo), rows in selection.rows_of(sweep, about).groupby(
-        ["dataset", "algo"], sort=False
-    ):
-        runs = by_run(rows)
-        n_networks = len(runs.index.unique("place")[: selection.networks])
-        cell = Cell(table, dataset, algo, runs[runs.status == "ok"], n_networks, seeds=[])
-        cell.seeds = selection.seeds_among(_seeds(cell.runs))
-        if cell.seeds:
-            yield cell
+def seeds_in(slots: dict[Slot, Version]) -> list[int]:
+    return list(dict.fromkeys(seed for _, seed in slots))
+
+
+def with_places(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the place of each row's network among those of its data set."""
+    networks = rows.reindex(columns=["network"]).network
+    first = networks.groupby(rows.dataset).transform("min")
+    return rows.assign(place=(networks - first).fillna(0).astype(int))
 
 
 def by_run(rows: pd.DataFrame) -> pd.DataFrame:
-    """Index a cell's rows by the place of their network, from 0, and by their seed."""
-    networks = rows.reindex(columns=["network"]).network
-    places = (networks - networks.min()).fillna(0).astype(int)
-    return rows.assign(place=places).drop_duplicates(["place", "seed"]).set_index(["place", "seed"])
+    """Index a cell's rows by their slots."""
+    return with_places(rows).drop_duplicates(["place", "seed"]).set_index(["place", "seed"])
 
 
 def facts_of_networks(sweep: Sweep, dataset: str) -> pd.DataFrame:
@@ -81,7 +81,3 @@ def facts_of_networks(sweep: Sweep, dataset: str) -> pd.DataFrame:
         fact, _, network = note.partition(OF_NETWORK)
         networks.setdefault(network, {})[fact] = value
     return pd.DataFrame(list(networks.values()))
-
-
-def _seeds(runs: pd.DataFrame) -> list[int]:
-    return [int(seed) for seed in runs.index.unique("seed")]

@@ -12,7 +12,7 @@ SHORT_COMMIT = 7
 
 def changes(cell: Cell, measured: Measured) -> Iterator[str]:
     """Yield a line for each change that the folder has recorded enough to show."""
-    before, now = cell.table.sweep, measured.sweep
+    before, now = cell.record.sweep, measured.sweep
     yield from _in_the_runs(cell, measured)
     for name, module in now.own_code.items():
         recorded = before.own_code.get(name, module)
@@ -36,10 +36,10 @@ def _in_the_runs(cell: Cell, measured: Measured) -> Iterator[str]:
     if "data_digest" not in before:
         yield "The data may have changed. These results have no digest of them."
     elif before.data_digest != now.data_digest:
-        yield f"The data of {cell.dataset} are not the same."
+        yield f"The data of {cell.dataset.name} are not the same."
     was, is_now = (_settings(run.get("settings", "")) for run in (before, now))
     if was != is_now:
-        yield f"{cell.algo} had {_only_in(was, is_now)}, and has {_only_in(is_now, was)}."
+        yield f"{cell.algo.name} had {_only_in(was, is_now)}, and has {_only_in(is_now, was)}."
 
 
 def _settings(text: str) -> list[str]:

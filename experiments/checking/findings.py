@@ -1,11 +1,14 @@
 """What a check has found, and how it is told."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
-from datasets.missing import Causes, explanation
+from datasets.missing import Causes, are_absent, explanation
 from experiments.checking.rules import Drift, Verdict
-from experiments.errors import UsageError
+from experiments.errors import FAILURES, UsageError, one_line
 from experiments.tables import terminal
 from experiments.tables.grid import Cell, Section, Table, number
 
@@ -28,6 +31,14 @@ class Findings:
     missing: dict[str, Causes] = field(default_factory=dict)  # Data sets, and why.
     notes: list[str] = field(default_factory=list)
 
+    @contextmanager
+    def going_on_after(self, path: Path) -> Iterator[None]:
+        """Make any error a problem, so that one spoilt folder hides no drift in the others."""
+        try:
+            yield
+        except FAILURES as error:
+            self.problems.append(f"{path} cannot be checked: {one_line(error)}")
+
 
 def conclude(findings: Findings, may_be_partial: bool) -> None:
     """Print the findings, and raise an error unless all is well."""
@@ -40,12 +51,15 @@ def conclude(findings: Findings, may_be_partial: bool) -> None:
         problems.append(f"{n_drifted:,} of {_count(n_cells, 'cell')} drifted.")
     if names := _once([place.dataset for place in findings.networks]):
         problems.append(f"The training of {' and '.join(names)} has drifted.")
+    absent = {name: why for name, why in findings.missing.items() if are_absent(why)}
+    faulty = {name: why for name, why in findings.missing.items() if name not in absent}
+    problems += explanation(faulty, with_addresses=False)
     if not problems and not n_cells:
         problems.append("nothing could be measured again.")
     if not problems:
         print(_no_fault(findings, names_the_missing=may_be_partial), flush=True)
-    if findings.missing and not (may_be_partial and n_cells):
-        problems += explanation(findings.missing, with_addresses=False)
+    if absent and not (may_be_partial and n_cells):
+        problems += explanation(absent, with_addresses=False)
         problems.append(HOW_TO_GO_ON)
     if problems:
         raise UsageError("\n".join(problems))

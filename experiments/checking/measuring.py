@@ -1,77 +1,47 @@
-"""Measure recorded cells again, by the names under which they were recorded."""
+"""Measure the runs that some cells ask for."""
 
-import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
-from hydra.errors import MissingConfigException
 
 from experiments.analysis.sweep import Sweep
-from experiments.checking.cells import Cell, Recorded, by_run
-from experiments.errors import UsageError
-from experiments.planning.configs import composed
-from experiments.planning.plan import Plan, plan_sweep
-from experiments.planning.specs import Spec, Specs
+from experiments.checking.cells import Cell, by_run
+from experiments.planning.plan import Column, Plan
 from experiments.session import Session
 
 
 @dataclass
 class Measured:
-    """Today's runs of a cell, the sweep that they are part of, and today's configs."""
+    """Today's runs of a cell, and the sweep that they are part of."""
 
     runs: pd.DataFrame
     sweep: Sweep
-    dataset: Spec
-    algo: Spec
 
 
 def measure(session: Session, cells: Sequence[Cell]) -> dict[Cell, Measured]:
     """Cells that share their data and seeds are one column of a sweep."""
     groups: dict[tuple, list[Cell]] = {}
-    datasets = [cell.dataset for cell in cells]
+    datasets = [cell.dataset.name for cell in cells]
     # The cells of one data set go together, so that it is loaded once.
-    for cell in sorted(cells, key=lambda cell: datasets.index(cell.dataset)):
-        groups.setdefault((cell.table, cell.dataset, cell.n_networks, *cell.seeds), []).append(cell)
-    specs_under = functools.cache(session.specs.under)
-    plans = [_plan(specs_under, group) for group in groups.values()]
+    for cell in sorted(cells, key=lambda cell: datasets.index(cell.dataset.name)):
+        groups.setdefault((cell.record, cell.dataset.name, *cell.asked), []).append(cell)
+    plans = [_plan(group) for group in groups.values()]
+    for plan in plans:
+        session.prepare(plan)
     session.look_ahead([column for plan in plans for column in plan.columns])
 
     measured = {}
     for group, plan in zip(groups.values(), plans, strict=True):
-        *_, sweep = session.measure(plan)
-        (column,) = plan.columns
+        sweep = session.whole(plan)
         for cell in group:
-            algo = plan.specs.algo(cell.entry, cell.dataset)  # Its name may have changed.
-            runs = by_run(sweep.rows[sweep.rows.algo == algo.name])
-            measured[cell] = Measured(runs, sweep, column.dataset, algo)
+            measured[cell] = Measured(by_run(sweep.rows[sweep.rows.algo == cell.algo.name]), sweep)
     return {cell: measured[cell] for cell in cells}
 
 
-def _plan(specs_under: Callable[[str], Specs], group: list[Cell]) -> Plan:
+def _plan(group: list[Cell]) -> Plan:
     first = group[0]
-    recorded = first.table.sweep
-    try:
-        return plan_sweep(
-            recorded.name,
-            specs_under(recorded.protocol),
-            [first.dataset],
-            [cell.entry for cell in group],
-            _metrics(first.table),
-            first.seeds,
-            first.n_networks,
-            redraw=recorded.redrawn,
-        )
-    except MissingConfigException as error:
-        raise UsageError(
-            f"{first.table.title} needs the config {error.missing_cfg_file}. "
-            "If that is your own, name its folder with --config-dir."
-        ) from error
-
-
-@functools.cache
-def _metrics(table: Recorded) -> list[Spec]:
-    """Resolve the metrics under their recorded names. A config may hold one of another name."""
-    picks = [f"metric={value}" for key, value in table.sweep.overrides.items() if key == "metric"]
-    specs = Specs(composed(picks), {}, picks)
-    return [replace(specs.metric(name), name=name) for name in table.metrics]
+    versions = [first.versions[slot] for slot in first.asked]
+    algos = [cell.algo for cell in group]
+    column = Column(first.dataset, versions, algos, least_rows=first.column.least_rows)
+    return replace(first.plan, columns=[column])

@@ -58,7 +58,8 @@ def run_by_run(recorded: pd.DataFrame, measured: pd.DataFrame) -> Verdict:
 def _drift_of_a_mean(recorded: pd.DataFrame, measured: pd.DataFrame) -> Drift | None:
     for score, values in recorded.items():
         was, now = values.mean(), measured[score].mean()
-        allowance = summary.tolerance(values.std() / _scale(was)) * _scale(was)
+        spread = values[values.abs() < math.inf].std()
+        allowance = summary.tolerance(spread / _scale(was)) * _scale(was)
         if abs(now - was) > allowance:
             return Drift(f"{score}, mean", was, now, f"± {allowance:.3g}")
     return None
@@ -98,5 +99,5 @@ def _outside(score: str, recorded: pd.Series, now: float, allowance: float) -> D
 
 
 def _scale(score: float) -> float:
-    """Allowances are absolute for scores up to 1, and relative for larger ones."""
-    return abs(score) if abs(score) > 1 else 1.0
+    """Allowances are absolute for scores up to 1, and relative for larger, finite ones."""
+    return abs(score) if 1 < abs(score) < math.inf else 1.0

@@ -12,31 +12,43 @@ from experiments.planning import needs
 from experiments.session import Session
 
 
-def check_runs(session: Session, cells: Sequence[Cell], findings: Findings) -> None:
+def check_runs(session: Session, findings: Findings, cells: Sequence[Cell]) -> dict[Cell, Measured]:
+    """Add the cells' verdicts to the findings, and return what was measured."""
+    latest: dict[Cell, Measured] = {}
     while cells:
+        latest |= measure(session, cells)
         unsure = []
-        for cell, measured in measure(session, cells).items():
-            verdict = _verdict(cell, measured, findings)
+        for cell in cells:
+            verdict = _verdict(cell, latest[cell], findings)
             if verdict and verdict.needs_more_runs:
                 cell.add_seeds()
                 unsure.append(cell)
             elif verdict:
+                cell.compared = cell.asked
                 findings.verdicts.append((_place(cell), verdict))
                 if verdict.drift:
-                    findings.changes += changes.changes(cell, measured)
+                    findings.changes += changes.changes(cell, latest[cell])
         cells = unsure
     findings.missing |= sorted(session.missing.items())
+    return latest
 
 
 def _verdict(cell: Cell, measured: Measured, findings: Findings) -> rules.Verdict | None:
-    """Return a cell's verdict. Without its data, or if a run fails, it has none."""
+    """Return a cell's verdict. Without its data or its record, or if a run fails, it has none."""
     if measured.sweep.missing:
         return None
-    asked = cell.runs.index[cell.runs.index.isin(cell.seeds, level="seed")]
-    now = measured.runs.reindex(asked)
+    title, dataset, algo = _place(cell)
+    if cell.all_runs.empty:
+        if cell.depends_on_data and len(measured.runs):
+            findings.problems.append(f"{title} lacks {algo} on {dataset}, which today has runs.")
+        return None
+    if measured.runs.empty:
+        findings.problems.append(f"{title} has {algo} on {dataset}, which today has too few rows.")
+        return None
+    now = measured.runs.reindex(cell.asked)
     if (now.status == "failed").any():
         error = now.error[now.status == "failed"].iloc[0]
-        findings.problems.append(f"{cell.algo} now fails on {cell.dataset}: {error}")
+        findings.problems.append(f"{algo} now fails on {dataset}: {error}")
         findings.changes += changes.changes(cell, measured)
         return None
     judge = _on_another_network if _has_another_network(cell, measured) else _on_the_same_data
@@ -47,7 +59,7 @@ def _on_the_same_data(
     cell: Cell, measured: Measured, scores: pd.DataFrame, findings: Findings
 ) -> rules.Verdict:
     verdict = rules.run_by_run(_numbers(cell.runs, cell), scores)
-    name = _depending_on_the_machine(measured)
+    name = _depending_on_the_machine(cell)
     if name and verdict.n_moved:
         return _by_range(cell, scores, f"{name} depends on the machine", findings)
     return verdict
@@ -56,18 +68,18 @@ def _on_the_same_data(
 def _on_another_network(
     cell: Cell, measured: Measured, scores: pd.DataFrame, findings: Findings
 ) -> rules.Verdict | None:
-    sweep = cell.table.sweep
+    sweep, dataset = cell.record.sweep, cell.dataset.name
     if drift := rules.drift_of_a_network(*_facts(cell, measured)):
-        findings.networks[Place(cell.table.title, cell.dataset, "(the network)")] = drift
+        findings.networks[Place(cell.record.title, dataset, "(the network)")] = drift
         findings.changes += changes.changes(cell, measured)
         return None
     if sweep.fitted:
         findings.notes.append(
-            f"The {sweep.protocol} protocol is not compared on {cell.dataset}. It was fitted "
+            f"The {sweep.protocol} protocol is not compared on {dataset}. It was fitted "
             "to the paper on the recorded network, and can score anything on another."
         )
         return None
-    return _by_range(cell, scores, f"The network of {cell.dataset} came out differently", findings)
+    return _by_range(cell, scores, f"The network of {dataset} came out differently", findings)
 
 
 def _by_range(cell: Cell, scores: pd.DataFrame, reason: str, findings: Findings) -> rules.Verdict:
@@ -80,17 +92,17 @@ def _has_another_network(cell: Cell, measured: Measured) -> bool:
     recorded, now = _facts(cell, measured)
     shared = recorded.columns.intersection(now.columns)
     are_the_same = recorded[shared][: len(now)].equals(now[shared])
-    return needs.is_learned(measured.dataset.settings) and len(shared) > 0 and not are_the_same
+    return needs.is_learned(cell.dataset.settings) and len(shared) > 0 and not are_the_same
 
 
 def _facts(cell: Cell, measured: Measured) -> tuple[pd.DataFrame, pd.DataFrame]:
-    recorded = facts_of_networks(cell.table.sweep, cell.dataset)
-    return recorded, facts_of_networks(measured.sweep, measured.dataset.name)
+    recorded = facts_of_networks(cell.record.sweep, cell.dataset.name)
+    return recorded, facts_of_networks(measured.sweep, cell.dataset.name)
 
 
-def _depending_on_the_machine(measured: Measured) -> str | None:
+def _depending_on_the_machine(cell: Cell) -> str | None:
     """Return the data set or algorithm whose config says so."""
-    parts = (measured.dataset, measured.algo)
+    parts = (cell.dataset, cell.algo)
     return next((part.name for part in parts if part.about.get("depends_on_machine")), None)
 
 
@@ -100,4 +112,4 @@ def _numbers(runs: pd.DataFrame, cell: Cell) -> pd.DataFrame:
 
 
 def _place(cell: Cell) -> Place:
-    return Place(cell.table.title, cell.dataset, cell.algo)
+    return Place(cell.record.title, cell.dataset.name, cell.algo.name)

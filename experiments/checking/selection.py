@@ -3,14 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
 from omegaconf import DictConfig
 
 from experiments.analysis.sweep import Sweep
 from experiments.errors import UsageError
 from experiments.planning.catalogue import About
-from experiments.planning.command import OF_A_CHECK, key_of
-from experiments.planning.configs import as_list
+from experiments.planning.command import OF_A_CHECK
+from experiments.planning.configs import as_list, key_of
 from experiments.planning.plan import checked_networks
 from experiments.planning.specs import Spec, Specs
 from experiments.session import seeds_of
@@ -37,15 +36,33 @@ class Selection:
     def names_cells(self) -> bool:
         return any([self.datasets, self.algos, self.protocols, self.metrics])
 
-    def rows_of(self, sweep: Sweep, about: About) -> pd.DataFrame:
-        """Return all the rows of the cells that are asked for."""
-        rows = sweep.rows
-        is_asked = rows.dataset.map(lambda name: is_among(name, self.datasets))
-        is_asked &= rows.algo.map(lambda name: is_among(name, self.algos))
-        is_asked &= is_among(sweep.protocol, self.protocols)
-        if self.is_quick and about.quick_cells:
-            is_asked &= _is_quick(sweep, about)
-        return rows[is_asked]
+    def has_experiment(self, name: str) -> bool:
+        return self.experiment in (None, name)
+
+    def has_cell(self, sweep: Sweep, about: About, dataset: str, algo: str) -> bool:
+        cell = {"datasets": dataset, "algos": algo, "protocols": sweep.protocol}
+        if self.is_quick and about.quick_cells and not _is_quick(cell, about):
+            return False
+        if self.metrics and not any(map(self.has_metric, sweep.metrics)):
+            return False
+        return all(_is_among(name, getattr(self, kind)) for kind, name in cell.items())
+
+    def has_metric(self, name: str) -> bool:
+        return _is_among(name, self.metrics)
+
+    def has_network(self, place: int) -> bool:
+        return self.networks is None or place < self.networks
+
+    def unmatched(self, sweeps: Sequence[Sweep], seeds: set[int]) -> list[str]:
+        """Return what is asked for by name, and is in none of the sweeps."""
+        names = [
+            wanted
+            for kind, present in _names_in(sweeps).items()
+            for wanted in getattr(self, kind)
+            if not any(_is_among(name, [wanted]) for name in present)
+        ]
+        listed = self.seeds if isinstance(self.seeds, list) else []
+        return names + [f"the seed {seed}" for seed in listed if seed not in seeds]
 
     def seeds_among(self, recorded: list[int]) -> list[int]:
         """A count stands for the first so many of the recorded seeds."""
@@ -84,28 +101,20 @@ def asked(config: DictConfig, choices: dict[str, str], overrides: Sequence[str])
     )
 
 
-def is_among(name: str, wanted: list[str]) -> bool:
+def _is_among(name: str, wanted: list[str]) -> bool:
     """The bare name of a config stands for that config with any settings."""
     return not wanted or name in wanted or name.split()[0] in wanted
 
 
-def _is_quick(sweep: Sweep, about: About) -> pd.Series:
-    rows = sweep.rows
-    is_quick = pd.Series(False, rows.index)
-    for cells in about.quick_cells:
-        if sweep.protocol in cells.get("protocols", [sweep.protocol]):
-            datasets, algos = cells.get("datasets", rows.dataset), cells.get("algos", rows.algo)
-            is_quick |= rows.dataset.isin(datasets) & rows.algo.isin(algos)
-    return is_quick
+def _is_quick(cell: dict[str, str], about: About) -> bool:
+    return any(
+        all(cell[kind] in names for kind, names in cells.items()) for cells in about.quick_cells
+    )
 
 
 def absent_quick_cells(sweeps: Sequence[Sweep], about: About) -> list[str]:
     """Return what a config names as quick, and its results lack. It would go unchecked."""
-    present = {
-        "datasets": {name for sweep in sweeps for name in sweep.rows.dataset},
-        "algos": {name for sweep in sweeps for name in sweep.rows.algo},
-        "protocols": {sweep.protocol for sweep in sweeps},
-    }
+    present = _names_in(sweeps)
     return [
         str(name)
         for cells in about.quick_cells
@@ -113,3 +122,12 @@ def absent_quick_cells(sweeps: Sequence[Sweep], about: About) -> list[str]:
         for name in names
         if name not in present[kind]
     ]
+
+
+def _names_in(sweeps: Sequence[Sweep]) -> dict[str, set[str]]:
+    return {
+        "datasets": {name for sweep in sweeps for name in sweep.rows.dataset.unique()},
+        "algos": {name for sweep in sweeps for name in sweep.rows.algo.unique()},
+        "protocols": {sweep.protocol for sweep in sweeps},
+        "metrics": {name for sweep in sweeps for name in sweep.metrics},
+    }

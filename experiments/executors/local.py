@@ -11,6 +11,7 @@ from experiments.errors import UsageError
 from experiments.executors.workers import Workers
 from experiments.planning import data
 from experiments.planning.plan import Run
+from experiments.planning.targets import is_the_users
 from experiments.running.runs import Outcome, perform
 from experiments.running.store import Executor, Store
 
@@ -19,7 +20,10 @@ BYTES_PER_WORKER = 4e9
 
 @contextmanager
 def execute(store: Store, workers: int | None = None) -> Iterator[Executor]:
-    """Use worker processes, unless the runs are the seeds of one cell: those share the cores."""
+    """Use worker processes, unless the runs are the seeds of one cell: those share the cores.
+
+    A user's algorithm always gets a worker, since it might end the process that it runs in.
+    """
     if workers is not None and type(workers) is not int:
         raise UsageError(f"executor.workers must be a count, got {workers!r}.")
     affordable = int(psutil.virtual_memory().total / BYTES_PER_WORKER)
@@ -28,7 +32,8 @@ def execute(store: Store, workers: int | None = None) -> Iterator[Executor]:
 
     def carry_out(runs: list[Run]) -> Iterator[int]:
         one_cell = all((run.dataset, run.algo) == (runs[0].dataset, runs[0].algo) for run in runs)
-        if count == 1 or (one_cell and workers is None):
+        needs_no_workers = count == 1 or (one_cell and workers is None)
+        if needs_no_workers and not any(is_the_users(run.algo) for run in runs):
             for run in runs:
                 store.save(run, perform(run))
                 yield 1

@@ -35,8 +35,13 @@ def execute(store: Store, launcher: str, jobs: int, options: dict[str, Any]) -> 
 
     def carry_out(runs: list[Run]) -> Iterator[int]:
         scratch = store.folder / "jobs" / uuid.uuid4().hex[:8]
+        scratch.mkdir(mode=0o700, parents=True)
         shares = [runs[first::jobs] for first in range(min(jobs, len(runs)))]
-        submitted = _submit(shares, store, cluster, {"submitit_folder": scratch} | options)
+        try:
+            submitted = _submit(shares, store, cluster, {"submitit_folder": scratch} | options)
+        except UsageError:
+            shutil.rmtree(scratch)
+            raise
         running = dict(zip(submitted, shares, strict=True))
         try:
             for job in as_completed(submitted, poll_frequency=POLL_SECONDS):
@@ -44,6 +49,8 @@ def execute(store: Store, launcher: str, jobs: int, options: dict[str, Any]) -> 
         finally:
             for job in running:
                 job.cancel(check=False)
+            for job in submitted:  # Their settings may hold a secret, and the logs may stay.
+                job.paths.submitted_pickle.unlink(missing_ok=True)
         lost = [
             (run, job)
             for job, share in zip(submitted, shares, strict=True)
@@ -65,10 +72,24 @@ def _submit(shares: list[list[Run]], store: Store, cluster: str, options: dict[s
     logs = options.pop("submitit_folder")
     requeues = {f"{cluster}_max_num_timeout": options.pop("max_num_timeout", 0)}
     settings = {f"{cluster}_{name}": value for name, value in options.items() if value is not None}
-    with blaming("the jobs cannot be submitted"):
+    with blaming("the jobs cannot be submitted"), _as_if_in_no_job():
         executor = AutoExecutor(logs, cluster, **requeues)
         executor.update_parameters(**settings)
         return executor.map_array(_Job(), shares, [store] * len(shares))
+
+
+@contextmanager
+def _as_if_in_no_job() -> Iterator[None]:
+    """A job inherits the environment, and its `srun` would obey the limits of the outer job.
+
+    submitit's `clean_env` would also drop `SLURM_CONF`, and the user's `SBATCH_` settings.
+    """
+    names = [name for name in os.environ if name.startswith("SLURM_") and name != "SLURM_CONF"]
+    of_the_outer_job = {name: os.environ.pop(name) for name in names}
+    try:
+        yield
+    finally:
+        os.environ.update(of_the_outer_job)
 
 
 def _why_lost(job: Any) -> str:

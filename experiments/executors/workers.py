@@ -5,6 +5,7 @@ imports this file, and may have another package `datasets`, so only the processe
 """
 
 import os
+import re
 import signal
 import sys
 import threading
@@ -49,8 +50,8 @@ class Workers:
             pool = self._idle.pop() if self._idle else self._start()
         try:
             outcome = pool.submit(_perform, run).result()
-        except (BrokenProcessPool, SystemExit):
-            return {"error": "its process was killed, perhaps for lack of memory"}
+        except BrokenProcessPool as error:
+            return {"error": _how_it_ended(error)}
         self._idle.append(pool)
         return outcome
 
@@ -70,6 +71,13 @@ class Workers:
             self._closed = True
         for pool in self._all:
             pool.shutdown(kill_workers=True)
+
+
+def _how_it_ended(error: BrokenProcessPool) -> str:
+    named = re.search(r"\{(.+)\}", str(error))  # Where it can, loky gives such as {SIGSEGV(-11)}.
+    if named and "SIGKILL" not in named[1]:
+        return f"its process ended, with {named[1]}"
+    return "its process was killed, perhaps for lack of memory"
 
 
 def _set_up(threads: int, speaks_for_all: bool) -> None:
@@ -95,4 +103,7 @@ def _end_with(parent: psutil.Process) -> None:
 def _perform(run: dict[str, Any]) -> dict[str, Any]:
     from experiments.running.runs import Run, perform
 
-    return vars(perform(Run(**run)))
+    try:
+        return vars(perform(Run(**run)))
+    except BaseException as error:  # Ctrl-C never comes here, so the algorithm has raised it.
+        return {"error": f"it raised {type(error).__name__}"}

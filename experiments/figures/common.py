@@ -16,6 +16,7 @@ from matplotlib.transforms import ScaledTranslation
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
+from experiments.analysis.paths import shortened
 from experiments.analysis.sweep import Protocols, are_plain, csv_text, protocol_notes
 from experiments.errors import UsageError
 from experiments.output import Files
@@ -181,7 +182,7 @@ def files_of(
     files: dict[str, Any] = {
         f"{name}.png": lambda: render("png", PNG_DPI, "Software"),
         f"{name}.pdf": lambda: render("pdf", PDF_DPI, "CreationDate"),
-        f"{name}.txt": " ".join([caption.strip(), *notes]) + "\n",
+        f"{name}.txt": " ".join([shortened(caption.strip()), *notes]) + "\n",
     }
     for key, table in tables.items():
         stem = name if key == "plotted" else f"{name}_{key}"

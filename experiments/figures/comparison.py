@@ -17,7 +17,7 @@ from experiments.figures.common import COLUMN, PAGE, files_of, lettered, new_fig
 from experiments.figures.times import time_figure
 from experiments.output import Files
 from experiments.tables.grid import p_value
-from experiments.tables.scores import FAVOURED_NOTE
+from experiments.tables.scores import FAVOURED_NOTE, ranking_notes
 
 PANELS_ACROSS = 5
 LINE_INCHES = 0.135  # The height of a line of text, with its leading.
@@ -54,10 +54,7 @@ def comparison_figures(scores: Scores) -> Files:
 def rank_figure(scores: Scores) -> Files:
     if not scores.overall.ranks:
         return {}
-    caption = RANKS_CAPTION
-    if len(scores.favoured):
-        caption += f" {FAVOURED_NOTE}"
-    caption = scores.sweep.with_caveats(caption)
+    caption = scores.sweep.with_caveats(" ".join([RANKS_CAPTION, *ranking_notes(scores)]))
     name = f"{scores.sweep.name}_critical_difference"
     return files_of(name, partial(_ranks, scores), caption, scores.sweep.protocols)
 

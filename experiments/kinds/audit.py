@@ -12,7 +12,7 @@ from experiments.analysis.sweep import Sweep, load_tables, merged
 from experiments.errors import UsageError, blaming
 from experiments.figures.causes import by_cause, by_verdict
 from experiments.figures.common import files_of
-from experiments.kinds.block_search import leaves_blocks
+from experiments.kinds.block_search import rows_for_blocks
 from experiments.output import Files
 from experiments.planning.specs import Spec
 from experiments.session import Session, seeds_of
@@ -194,8 +194,10 @@ def _sweep(
     """Run just these pairs of a data set and an algorithm, and score them as the table does."""
 
     def wanted(dataset: Spec, algo: Spec) -> bool:
-        return (dataset.name, algo.name) in cells and leaves_blocks(dataset, algo, min_blocks)
+        return (dataset.name, algo.name) in cells
 
     datasets = list(dict.fromkeys(dataset for dataset, _ in cells))
     algos = list(dict.fromkeys(algo for _, algo in cells))
-    return session.sweep(name, datasets, algos, list(table.metrics), seeds, wanted=wanted)
+    least = functools.partial(rows_for_blocks, min_blocks=min_blocks)
+    metrics = list(table.metrics)
+    return session.sweep(name, datasets, algos, metrics, seeds, wanted=wanted, least_rows=least)

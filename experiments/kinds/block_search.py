@@ -3,7 +3,6 @@
 import functools
 
 from experiments.output import Files
-from experiments.planning import data
 from experiments.planning.specs import Spec
 from experiments.session import Session, seeds_of
 from experiments.tuning import Grid, winner
@@ -11,10 +10,10 @@ from experiments.tuning import Grid, winner
 HEADER = "# Written by `make block-sizes`: the best mean ACC on seeds that no table uses.\n"
 
 
-def leaves_blocks(dataset: Spec, algo: Spec, least: int) -> bool:
-    """Tell whether an algorithm's block size, if it has one, leaves enough blocks for a fit."""
+def rows_for_blocks(algo: Spec, min_blocks: int) -> int:
+    """Return the fewest rows that give so many blocks, if the algorithm has a block size."""
     size = algo.settings.get("block_size")
-    return not isinstance(size, int) or size * least <= len(data.load(dataset.settings).raw.X)
+    return size * min_blocks if isinstance(size, int) else 0
 
 
 def search(
@@ -29,8 +28,8 @@ def search(
     """Return the rows, and the config file of the winners. On a tie the smaller size wins."""
     sizes = Grid(algo, {"block_size": sorted(grid)})
     candidates = list(sizes.candidates().values())
-    wanted = functools.partial(leaves_blocks, least=min_blocks)
-    sweep = session.sweep(name, datasets, candidates, ["acc"], seeds_of(seeds), wanted=wanted)
+    least = functools.partial(rows_for_blocks, min_blocks=min_blocks)
+    sweep = session.sweep(name, datasets, candidates, ["acc"], seeds_of(seeds), least_rows=least)
     lines = ""
     for dataset in sweep.rows.dropna(subset="acc").dataset.unique():
         chosen = winner(session.specs, sizes, sweep, dataset, "acc")

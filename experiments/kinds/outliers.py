@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import roc_auc_score
 
 from datasets.progress import showing
+from experiments.analysis.paths import table_without_folders
 from experiments.analysis.sweep import csv_text, protocol_notes
 from experiments.output import Files
 from experiments.planning import data
@@ -70,7 +71,7 @@ def outliers(
 
     trials = session.trials(name, measure)
     cells = trials.groupby(["task", "dataset", "algo", "fact"], sort=False).value
-    summary = cells.agg(["mean", "min", "max"]).reset_index()
+    summary = table_without_folders(cells.agg(["mean", "min", "max"]).reset_index())
     sections = outlier_sections(title, summary, training_rows, len(seeds))
     notes = protocol_notes(session.protocols)
     sections[0].notes.extend(notes)

@@ -58,8 +58,8 @@ def _long_report(folder: Path) -> Files:
             f"The audit finds a possible cause for all but {cells.get(UNEXPLAINED, 0)} of the "
             f"{cells['all']} scores that differ under the {parts[0].sweep.protocol} protocol."
         )
-    favoured = f" {layout.FAVOURED_NOTE}" if len(parts[0].favoured) else ""
-    summary += [line + favoured for line in overall_findings(parts[0])[:1]]
+    for line in overall_findings(parts[0])[:1]:
+        summary.append(" ".join([line, *layout.ranking_notes(parts[0])]))
     page = page_of(parts, linked(opening), linked(closing), audit, summary, other_tables)
     pictures = {name: read for name, read in (opening | closing).items() if name.endswith(".png")}
     return pictures | {"report.html": page}

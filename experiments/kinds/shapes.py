@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib.util import find_spec
 
 import pandas as pd
 
@@ -32,7 +31,9 @@ def shapes(
     sets: list[str] | None = None,
 ) -> Files:
     """The others are compared with the first algorithm. `sets` are by default all of the suite."""
-    absent = [algo for algo in algos if algo in optional and not find_spec(optional[algo])]
+    absent = [
+        algo for algo in algos if algo in optional and session.leaves_out(algo, optional[algo])
+    ]
     if absent:
         session.specs.altered.add("the list of algorithms")
     runnable = [algo for algo in algos if algo not in absent]

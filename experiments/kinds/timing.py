@@ -1,5 +1,6 @@
 """Table 2: time whole fits, one at a time and never from the store."""
 
+from experiments.analysis.paths import without_folders
 from experiments.analysis.sweep import csv_text
 from experiments.analysis.times import timing_frame
 from experiments.output import Files
@@ -15,8 +16,9 @@ def time_fits(
     if not (sweep.rows.status == "ok").any():
         return {}
     sweep.title = title
-    times = timing_frame(sweep)
-    sections = timing_sections(sweep, times)
+    shown = without_folders(sweep)
+    times = timing_frame(shown)
+    sections = timing_sections(shown, times)
     session.show(sections)
     ratios = sections[0]
     return sweep.files() | {

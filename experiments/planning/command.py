@@ -8,14 +8,16 @@ from typing import Any, cast
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString, RangeSweep
 from hydra.errors import HydraException
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from experiments.errors import UsageError
+from experiments.planning import secrets
 from experiments.planning.configs import (
     as_list,
     composed,
     differences,
     is_shipped,
+    key_of,
     plain,
     warn_if_hidden,
 )
@@ -28,8 +30,11 @@ _REFUSED = {
     "--config-path": "--config-dir FOLDER, with only your own configs in it",
     "-cp": "--config-dir FOLDER, with only your own configs in it",
 }
+_MULTIRUN = {"-m", "--multirun"}
 OF_A_CHECK = ("check", "quick", "partial")
 _HARMLESS = {"executor", "output", "publish", "store", "force", "device", "text_width", *OF_A_CHECK}
+_PATHS = {"output", "publish", "store", "check", "replay", "dataset.path", "experiment.source"}
+_SECRET_OF_AN_ENTRY = re.compile(r"\s\S+=\S*\$\{oc\.env:")
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
 _OF_NEW_RUNS = {"seeds", "metric", "networks", "force", "tune", "tune_seeds", "standardise"}
 
@@ -39,9 +44,8 @@ def for_hydra(arguments: list[str]) -> list[str]:
     for key in map(key_of, arguments):
         if key in _REFUSED:
             raise UsageError(f"{key} is not supported. Use {_REFUSED[key]}.")
-    others = [argument for argument in arguments if argument not in {"-m", "--multirun"}]
-    multirun = others != arguments
-    others = [_as_typed(argument, multirun) for argument in others]
+    multirun = is_multirun(arguments)
+    others = [_as_typed(one, multirun) for one in arguments if one not in _MULTIRUN]
     if not multirun:
         return others
     sweeps = {argument: _sweep_in(argument) for argument in others}
@@ -55,6 +59,32 @@ def for_hydra(arguments: list[str]) -> list[str]:
         # Hydra first tries a setting on its group's default config, which may not have it.
         rewritten.append(f"++{argument}" if dot and group in swept else argument)
     return rewritten
+
+
+def is_multirun(arguments: list[str]) -> bool:
+    return not _MULTIRUN.isdisjoint(arguments)
+
+
+def deciding_overrides(arguments: list[str], of_the_job: dict[str, str]) -> list[str] | None:
+    """Return the overrides of a recorded command that decide its runs.
+
+    One that a multirun swept has the job's value. If the job gives none, they are not known.
+    """
+    deciding = [
+        argument
+        for argument in arguments
+        if re.split("[./]", key_of(argument))[0] not in {*_HARMLESS, "hydra"}
+        and (argument in _MULTIRUN or not argument.startswith("-"))
+    ]
+    overrides = []
+    for override in filter(_is_an_override, for_hydra(deciding)):
+        if not _sweep_in(override):
+            overrides.append(override)
+        elif key_of(override) in of_the_job:
+            overrides.append(f"{override.partition('=')[0]}={of_the_job[key_of(override)]}")
+        else:
+            return None
+    return overrides
 
 
 def _sweep_in(argument: str) -> Override | None:
@@ -74,17 +104,25 @@ def _values_in_range(sweep: Override) -> list[str]:
 
 
 def _as_typed(argument: str, multirun: bool) -> str:
-    """Quote a value that Hydra's grammar would refuse, or would not take for a file's name."""
+    """Quote a value that Hydra's grammar would refuse, or would not take for a path."""
     key, _, value = argument.partition("=")
-    if key == "dataset.path" and os.path.lexists(value):
-        return f"{key}={_quoted([value])}"
+    if key_of(key) in _PATHS and _is_plain_text(value):
+        is_swept = multirun and key_of(key) not in _HARMLESS and not os.path.lexists(value)
+        return f"{key}={quoted(value.split(',') if is_swept else [value])}"
     if not value or key.startswith("-") or _is_an_override(argument):
         return argument
     if re.fullmatch(r"\[.*\]", value):
         items = [item.strip(" '") for item in value[1:-1].split(",")]
-        return f"{key}=[{_quoted(items)}]"
+        return f"{key}=[{quoted(items)}]"
     values = value.split(",") if multirun else [value]
-    return f"{key}={_quoted(values)}"
+    return f"{key}={quoted(values)}"
+
+
+def _is_plain_text(path: str) -> bool:
+    """Tell a path from null, from text in quotes and from a reference to another setting."""
+    if path == "null":
+        return False
+    return os.path.lexists(path) or not (path.startswith(("'", '"')) or "${" in path)
 
 
 def _is_an_override(argument: str) -> bool:
@@ -95,7 +133,7 @@ def _is_an_override(argument: str) -> bool:
     return True
 
 
-def _quoted(texts: list[str]) -> str:
+def quoted(texts: list[str]) -> str:
     escaped = (QuotedString(text.replace("${", r"\${"), Quote.single) for text in texts)
     return ",".join(text.with_quotes() for text in escaped)
 
@@ -113,7 +151,7 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
         if unresolved.get(key) is not None:
             if not takes(experiment, key):
                 raise UsageError(f"{key} would have no effect on {experiment['name']}.")
-            experiment[key] = as_list(config[key])
+            experiment[key] = as_list(_resolved_but_for_entries(config, key))
     if "tune_seeds" in keys and not experiment.get("tune"):
         raise UsageError("tune_seeds would have no effect without tune=METRIC.")
     if unresolved.get("replay") is not None:
@@ -130,14 +168,26 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
 
 def settings_of(config: DictConfig) -> dict[str, Any]:
     """Return the settings of the experiment's target. Its `about` is for the harness."""
-    experiment = plain(config.experiment)
+    experiment = _resolved_but_for_entries(config, "experiment")
     if "about" in experiment and "about" not in parameters(experiment):
         del experiment["about"]
     return experiment
 
 
-def key_of(override: str) -> str:
-    return override.split("=")[0].lstrip("+~")
+def _resolved_but_for_entries(config: DictConfig, key: str) -> Any:
+    """An entry becomes a name, so a secret among its settings is left for `Specs` to resolve."""
+
+    def chosen(value: Any, shown: Any) -> Any:
+        if isinstance(value, dict) and isinstance(shown, dict):
+            return {name: chosen(part, shown.get(name)) for name, part in value.items()}
+        if isinstance(value, list) and isinstance(shown, list):
+            return list(map(chosen, value, shown))
+        return shown if isinstance(shown, str) and _SECRET_OF_AN_ENTRY.search(shown) else value
+
+    def value() -> Any:
+        return plain(config[key]) if OmegaConf.is_config(config[key]) else config[key]
+
+    return chosen(value(), secrets.shown(value, otherwise=plain(config, resolve=False)[key]))
 
 
 def _narrow(

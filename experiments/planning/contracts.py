@@ -1,7 +1,6 @@
 """What an algorithm, a loader and a metric must provide. All is checked before anything runs."""
 
 import inspect
-import numbers
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +9,9 @@ import numpy as np
 
 from experiments.errors import UsageError, blaming
 from experiments.planning import data, metrics, needs, targets
-from experiments.planning.configs import is_shipped
+from experiments.planning.configs import is_shipped, own_folders, refuse_if_hidden
+from experiments.planning.fingerprint import code_of, held_to
+from experiments.planning.modules import names_behind
 from experiments.planning.specs import Spec
 from experiments.planning.targets import Settings, nodes
 
@@ -19,6 +20,8 @@ def _check_targets(settings: Settings) -> None:
     if "_target_" not in settings:
         raise UsageError("its config has no _target_.")
     for node in nodes(settings):
+        for name in sorted(names_behind(str(node["_target_"]))) if own_folders() else []:
+            refuse_if_hidden(name)
         taken = targets.parameters(node)
         for key in node.keys() - targets.HYDRAS_KEYS:
             if taken and not targets.takes(node, key):
@@ -49,7 +52,8 @@ def check_dataset(dataset: Spec) -> None:
 def check_algo(algo: Spec) -> None:
     with blaming(f"the algorithm {algo.name}"):
         _check_targets(algo.settings)
-        built = targets.build(algo.settings, n_clusters=2, seed=0)
+        with held_to(code_of(algo.settings)):
+            built = targets.build(algo.settings, n_clusters=2, seed=0)
         if not hasattr(built, "fit_predict"):
             raise UsageError(f"{type(built).__name__} has no fit_predict(X).")
     supplied = targets.supplied(algo.settings, n_clusters=2, seed=0)
@@ -72,14 +76,6 @@ def check_metric(metric: Spec) -> None:
         if metric.about.get("better", usual) not in ("higher", "lower"):
             raise UsageError("it must declare `better: higher` or `better: lower`.")
         with blaming(f"it fails on ({', '.join(inputs)})"):
-            value = _score_of_an_example(metric)
-        if not isinstance(value, numbers.Real):
-            raise UsageError(f"it must return one number, but gave a {type(value).__name__}.")
-
-
-def _score_of_an_example(metric: Spec) -> Any:
-    X = np.random.default_rng(0).normal(size=(60, 4))
-    classes = np.arange(60) % 3
-    labels = np.arange(60) // 20
-    (score,) = metrics.apply(metric, X, classes, [labels])
-    return score
+            X = targets.example_rows()
+            places = np.arange(len(X))
+            metrics.apply(metric, X, places % 3, [places * 3 // len(X)])

@@ -1,7 +1,6 @@
 """Load a data set from its settings, hold it to its contract, and standardise it."""
 
 import functools
-import json
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,8 +10,8 @@ from scipy import sparse
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import check_array
 
-from datasets.dataset import Dataset, DataUnavailableError, labelled
-from experiments.errors import UsageError, one_line
+from datasets.dataset import Dataset, DataUnavailableError, Fault, labelled
+from experiments.errors import FAILURES, UsageError, one_line
 from experiments.planning.fingerprint import digest
 from experiments.planning.targets import Settings, create, parameters
 
@@ -36,21 +35,31 @@ class Loaded:
         return X
 
 
+_kept: dict[str, Loaded] = {}  # The last data set, since runs come set by set.
+
+
 def load(settings: Settings) -> Loaded:
-    """Load a data set. The last one is kept, since runs come set by set."""
-    return _load(json.dumps(settings))
+    if repr(settings) not in _kept:
+        forget()
+        _kept[repr(settings)] = _load(settings)
+    return _kept[repr(settings)]
 
 
-@functools.lru_cache(maxsize=1)
-def _load(text: str) -> Loaded:
-    settings = json.loads(text)
+def forget() -> None:
+    """Free the data set that is kept."""
+    _kept.clear()
+
+
+def _load(settings: Settings) -> Loaded:
     try:
         its_settings = of_the_loader(settings)
         given = create(its_settings)
     except DataUnavailableError:
         raise
-    except Exception as error:
+    except FileNotFoundError as error:
         raise DataUnavailableError(one_line(error)) from error
+    except FAILURES as error:
+        raise DataUnavailableError(Fault(f"its loader failed: {one_line(error)}")) from error
     try:
         raw = _as_dataset(given)
     except (TypeError, ValueError) as error:
@@ -75,9 +84,16 @@ def _as_dataset(given: Any) -> Dataset:
         X = _checked_rows(given.X)
         if given.n_clusters not in range(1, len(X) + 1):
             raise ValueError(f"n_clusters must lie between 1 and the {len(X)} rows.")
-        if given.y is None:
-            return replace(given, X=X)
-        return replace(given, X=X, y=_class_codes(given.y, len(X)))
+        if given.standardise not in (True, False):
+            raise ValueError("standardise must be True or False.")
+        return Dataset(
+            X,
+            None if given.y is None else _class_codes(given.y, len(X)),
+            int(given.n_clusters),
+            _checked_notes(given.notes),
+            bool(given.standardise),
+            None if given.scored is None else _mask(given.scored, len(X)),
+        )
     if isinstance(given, tuple | list) and len(given) == 2:
         X = _checked_rows(given[0])
         return labelled(X, _class_codes(given[1], len(X)))
@@ -103,6 +119,18 @@ def _class_codes(y: Any, n_rows: int) -> np.ndarray:
     return codes
 
 
-def forget() -> None:
-    """Free the data set that is kept."""
-    _load.cache_clear()
+def _mask(scored: Any, n_rows: int) -> np.ndarray:
+    """Ones and zeros would otherwise be taken for the numbers of rows."""
+    mask = np.asarray(scored)
+    if mask.shape not in {(n_rows,), (n_rows, 1)} or not np.isin(mask, [0, 1]).all():
+        raise ValueError(f"scored must hold True or False for each of the {n_rows} rows.")
+    if not mask.any():
+        raise ValueError("scored leaves no row to be scored.")
+    return mask.ravel().astype(bool)
+
+
+def _checked_notes(notes: Any) -> dict[str, float]:
+    try:
+        return {str(name): float(value) for name, value in notes.items()}
+    except (AttributeError, TypeError, ValueError) as error:
+        raise ValueError("notes must be a dict of numbers.") from error

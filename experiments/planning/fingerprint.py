@@ -1,29 +1,34 @@
-"""Digests of settings, arrays and code, from which the store's keys are made."""
+"""Digests of all that a result rests on, from which the store's keys are made."""
 
-import ast
 import functools
 import hashlib
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator
-from importlib import machinery, metadata, util
+from contextlib import contextmanager
+from importlib import machinery, metadata
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
+import yaml
 
+from experiments.errors import UsageError
+from experiments.planning import modules
+from experiments.planning.modules import Stamp, stamp_of
 from experiments.planning.targets import Settings, nodes
 
-# Their releases can change any result. They are known by version, and other code by its contents.
+# Their releases can change any result.
 NUMERICAL_PACKAGES = ("numpy", "scipy", "scikit-learn", "scikit-fuzzy", "numba")
-_VERSIONED = {"numpy", "scipy", "sklearn", "skfuzzy", "numba", "__main__", *sys.stdlib_module_names}
-_OURS = {"evtkmeans", "baselines", "datasets", "experiments"}
-# Of these, only the module behind the name that is used counts.
-_FRONTS = {"evtkmeans", "evtkmeans._internal_api"}
-_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)  # The nodes that may have a docstring.
 # How the harness prepares data and calls an algorithm is part of every result.
-_HARNESS_FILES = ("planning/data.py", "planning/targets.py", "running/runs.py")
+_HARNESS = ("experiments.planning.data", "experiments.planning.targets", "experiments.running.runs")
+_IMPORT = re.compile(rb"^[ \t]*(?:import[ \t]+([\w., \t]+)|from[ \t]+(\w+))", re.MULTILINE)
+
+Code = dict[str, str]  # Modules with their digests, and the numerical packages with their versions.
+_as_imported: dict[ModuleType, str] = {}  # The digest that each had when this process read it.
 
 
 def digest(*parts: Any) -> str:
@@ -38,119 +43,157 @@ def digest(*parts: Any) -> str:
     return state.hexdigest()[:24]
 
 
-def code_digest(settings: Settings) -> str:
-    """Digest the code behind each `_target_`, and all that it imports. Comments do not count."""
-    return digest([_target_digest(node["_target_"]) for node in nodes(settings)])
+def method_digest(settings: Settings) -> str:
+    """Digest an algorithm or a metric: its settings, the files that they name, and its code."""
+    files = [_file_digest(file, stamp) for file, stamp in named_files(settings).items()]
+    installed = [_installed_behind(node["_target_"]) for node in nodes(settings)]
+    return digest(yaml.safe_dump(settings), sorted(files), code_of(settings), sorted(installed))
+
+
+def named_files(value: Any) -> dict[str, Stamp | None]:
+    """Return each file that a setting names."""
+    if isinstance(value, str):
+        file = os.path.expanduser(value)  # noqa: PTH111  Unlike pathlib, it takes any text.
+        return {file: stamp_of(file)} if os.path.isfile(file) else {}  # noqa: PTH113
+    if isinstance(value, dict):
+        return named_files(list(value.values()))
+    parts = value if isinstance(value, list) else []
+    return {file: stamp for part in parts for file, stamp in named_files(part).items()}
+
+
+def code_of(settings: Settings) -> Code:
+    """Return the code behind each `_target_`, as it was when this process first asked."""
+    parts = (_code_behind(node["_target_"]) for node in nodes(settings))
+    return {name: state for part in parts for name, state in part.items()}
 
 
 @functools.cache
-def _target_digest(target: str) -> str:
-    found = {name: metadata.version(name) for name in NUMERICAL_PACKAGES}
-    for file in _HARNESS_FILES:
-        found[file], _ = _parse(Path(__file__).parents[1] / file)
-    for name, module in modules_behind(target).items():
-        found[name] = module_digest(module)
-    return digest(found)
+def _code_behind(target: str) -> Code:
+    sources = [name for name in modules.modules_behind(target) if not modules.is_installed(name)]
+    return {name: _state_of(name) for name in [*NUMERICAL_PACKAGES, *_HARNESS, *sources]}
 
 
-def modules_behind(target: str) -> dict[str, machinery.ModuleSpec]:
-    """Return the modules that a target imports, directly or not. An installed package is one."""
-    found: dict[str, machinery.ModuleSpec] = {}
-    waiting = [target.replace(":", ".")]
-    seen = set()
-    while waiting:
-        name = waiting.pop()
-        seen.add(name)
-        waiting += set(_visit(name, found)) - seen
-    return found
+@contextmanager
+def held_to(code: Code) -> Iterator[None]:
+    """Raise an error unless the block runs this very code. An edit after the import is harmless."""
+    unread = [name for name in code if sys.modules.get(name) not in _as_imported]
+    stamps = {name: _stamp_of_module(name) for name in unread}
+    _refuse_other_than(code)
+    try:
+        yield
+    finally:
+        for name in sys.modules.keys() & unread:
+            is_unedited = _stamp_of_module(name) == stamps[name]
+            _as_imported[sys.modules[name]] = code[name] if is_unedited else "unknown"
+    _refuse_other_than({name: code[name] for name in sys.modules.keys() & unread})
+
+
+def _refuse_other_than(code: Code) -> None:
+    for name, state in code.items():
+        if _state_of(name) != state:
+            raise UsageError(
+                f"{name} is not here what it was when the command began. "
+                "It has changed since, or this worker has another version."
+            )
+
+
+def _state_of(name: str) -> str:
+    if name in NUMERICAL_PACKAGES:
+        return _version(name)
+    if sys.modules.get(name) in _as_imported:
+        return _as_imported[sys.modules[name]]
+    chain = modules.modules_along(name)
+    return digest(module_digest(chain[-1])) if chain else "absent"
+
+
+def _stamp_of_module(name: str) -> Stamp | None:
+    chain = [] if name in NUMERICAL_PACKAGES else modules.modules_along(name)
+    return stamp_of(str(chain[-1].origin)) if chain else None
 
 
 def module_digest(module: machinery.ModuleSpec) -> str:
-    """Digest an installed package whole, and any other module by itself."""
-    if is_installed(module.name):
-        places = _folders(module) or [str(module.origin)]
-        return _contents(Path(places[0]))
-    if str(module.origin).endswith(".py"):
-        tree, _ = _parse(Path(str(module.origin)), module.parent or "")
-        return tree
-    return _contents(Path(str(module.origin)))
-
-
-def _visit(name: str, found: dict[str, machinery.ModuleSpec]) -> Iterator[str]:
-    """Note the modules that a dotted name stands for, and yield the names that these import."""
-    top = name.partition(".")[0]
-    chain = _modules(name)
-    if is_installed(name):
-        found[top] = chain[0]
-        return
-    if is_ours(name):
-        chain = chain[-1:]  # Of our own code, the packages around a module do not count.
-    for spec in chain:
-        if str(spec.origin).endswith(".py"):
-            _, imports = _parse(Path(str(spec.origin)), spec.parent or "")
-            attribute = name.removeprefix(f"{spec.name}.").partition(".")[0]
-            sources = dict(imports)
-            if spec.name in _FRONTS and attribute in sources:
-                yield sources[attribute]
-                continue
-            found[spec.name] = spec
-            for _, source in imports:
-                # Whether one of the library's extras is installed changes no result.
-                if top != "evtkmeans" or not is_installed(source):
-                    yield source
-        elif spec.has_location:
-            found[spec.name] = spec
-
-
-def is_ours(name: str) -> bool:
-    return name.partition(".")[0] in _OURS
-
-
-def is_installed(name: str) -> bool:
-    top = name.partition(".")[0]
-    places = [str(place) for spec in _modules(top) for place in (spec.origin, *_folders(spec))]
-    return not is_ours(top) and any(re.search("(site|dist)-packages", place) for place in places)
-
-
-def _modules(name: str) -> list[machinery.ModuleSpec]:
-    """Find the packages and the module along a dotted name, without running them."""
-    top, *parts = name.split(".")
-    spec = None if top in _VERSIONED else util.find_spec(top)
-    if spec is None:
-        return []
-    chain = [spec]
-    for part in parts:
-        spec = machinery.PathFinder.find_spec(part, _folders(chain[-1]))
-        if spec is None:
-            break
-        spec.name = f"{chain[-1].name}.{part}"
-        chain.append(spec)
-    return chain
-
-
-def _folders(spec: machinery.ModuleSpec) -> list[str]:
-    return list(spec.submodule_search_locations or [])
+    """Return what stands for one module's code. Comments do not count."""
+    if modules.is_source(module):
+        return modules.parsed(module)[0]
+    return _file_digest(str(module.origin), stamp_of(str(module.origin)))
 
 
 @functools.cache
-def _contents(path: Path) -> str:
-    files = sorted(path.rglob("*")) if path.is_dir() else [path]
-    code = (file for file in files if file.suffix in {".py", ".so", ".pyd"})
-    return digest([hashlib.sha256(file.read_bytes()).hexdigest() for file in code])
+def _installed_behind(target: str) -> str:
+    """Digest each installed package that a target imports, and all on which those depend.
+
+    To read them all would take long. So one that is only needed by another is known by the list
+    of its files, with their hashes, that its installer wrote.
+    """
+    waiting = list(filter(modules.is_installed, modules.modules_behind(target)))
+    contents: dict[str, str] = {}
+    needed = set()
+    while waiting:
+        name = waiting.pop()
+        contents[name], imported = _read_package(name)
+        for other in imported - contents.keys():
+            if modules.is_installed(other) and distributions_of(other):
+                needed.update(distributions_of(other))
+            elif modules.modules_along(other) and not modules.is_ours(other):
+                waiting.append(other)
+        needed.update(distributions_of(name))
+    return digest(contents, _records_of(needed))
 
 
 @functools.cache
-def _parse(path: Path, package: str = "") -> tuple[str, list[tuple[str, str]]]:
-    """Return a file's syntax tree as text, and the names that it imports with their sources."""
-    tree = ast.parse(path.read_bytes())
-    imports = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            imports += [("", alias.name) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
-            module = util.resolve_name("." * node.level + (node.module or ""), package)
-            for alias in node.names:
-                imports.append((alias.asname or alias.name, f"{module}.{alias.name}"))
-        elif isinstance(node, _DOCUMENTED) and ast.get_docstring(node):
-            del node.body[0]
-    return ast.dump(tree), imports
+def _read_package(name: str) -> tuple[str, set[str]]:
+    """Return a digest of a package's code, and the names of the packages that it imports."""
+    (package,) = modules.modules_along(name)
+    files = [file for folder in modules.folders(package) for file in Path(folder).rglob("*")]
+    state = hashlib.sha256()
+    imported = set()
+    for file in sorted(files or [Path(str(package.origin))]):
+        if file.suffix in {".py", ".so", ".pyd"} and file.is_file():
+            code = file.read_bytes()
+            state.update(code)
+            for several, one in _IMPORT.findall(code) if file.suffix == ".py" else []:
+                imported.update(re.findall(r"(?:^|,)\s*(\w+)", (several or one).decode()))
+    return state.hexdigest(), imported
+
+
+def _records_of(distributions: set[str]) -> dict[str, str]:
+    """Return what identifies each installed distribution among these and their requirements."""
+    records: dict[str, str] = {}
+    waiting = list(distributions)
+    while waiting:
+        name = waiting.pop()
+        if name not in records:
+            records[name], required = _record_of(name)
+            waiting += required
+    return records
+
+
+@functools.cache
+def _record_of(name: str) -> tuple[str, list[str]]:
+    try:
+        found = metadata.distribution(name)
+    except metadata.PackageNotFoundError:
+        return "absent", []
+    lines = [line for line in found.requires or [] if "extra" not in line.partition(";")[2]]
+    required = [re.split(r"[^\w.-]", line)[0] for line in lines]
+    return digest(found.version, found.read_text("RECORD")), required
+
+
+@functools.cache
+def distributions_of(package: str) -> list[str]:
+    """Return the names under which a package is installed, as umap is under umap-learn."""
+    try:
+        _version(package)
+    except metadata.PackageNotFoundError:
+        return _all_distributions().get(package, [])
+    return [package]
+
+
+_version = functools.cache(metadata.version)
+_all_distributions = functools.cache(metadata.packages_distributions)
+
+
+@functools.cache
+def _file_digest(file: str, stamp: Stamp) -> str:
+    with Path(file).open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,13 +1,15 @@
 """What a metric takes, and how it is called."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from experiments.errors import UsageError
+from experiments.planning.fingerprint import code_of, held_to
 from experiments.planning.specs import Spec
-from experiments.planning.targets import create, parameters
+from experiments.planning.targets import SEED, create, parameters, rows_for
 
 OF_CLASSES = ["y", "labels"]
 OF_ROWS = ["X", "labels"]
@@ -41,19 +43,31 @@ def inputs_of(metric: Spec) -> list[str]:
 
 def apply(metric: Spec, X: Any, y: Any, labellings: Sequence[np.ndarray]) -> list[float]:
     """Return a metric's score for each labelling, or NaN where it is undefined."""
-    seed = {"random_state": 0} if "random_state" in parameters(metric.settings) else {}
-    function = create(seed | metric.settings | {"_partial_": True})
-    inputs = inputs_of(metric)
-    if inputs == OF_MANY:
-        return list(function(X, list(labellings)))
-    given = X if inputs == OF_ROWS else y
+    with held_to(code_of(metric.settings)):
+        seed = {SEED: 0} if SEED in parameters(metric.settings) else {}
+        function = create(seed | metric.settings | {"_partial_": True})
+        if inputs_of(metric) == OF_CLASSES:
+            scores = [math.nan if y is None else _score(function, y.copy(), x) for x in labellings]
+        elif inputs_of(metric) == OF_ROWS:
+            rows = rows_for(metric.settings, X)
+            scores = [_score(function, rows, labels) for labels in labellings]
+        else:
+            scores = list(function(rows_for(metric.settings, X), [x.copy() for x in labellings]))
+    if len(scores) != len(labellings):
+        raise UsageError(f"it gave {len(scores)} scores for {len(labellings)} labellings.")
+    return [_as_a_number(score) for score in scores]
 
-    def score(labels: np.ndarray) -> float:
-        try:
-            return math.nan if given is None else function(given, labels)
-        except ValueError:
-            if len(np.unique(labels)) in {1, len(labels)}:
-                return math.nan
-            raise
 
-    return [score(labels) for labels in labellings]
+def _score(function: Callable[..., Any], given: np.ndarray, labels: np.ndarray) -> Any:
+    try:
+        return function(given, labels.copy())
+    except ValueError:
+        if len(np.unique(labels)) in {1, len(labels)}:
+            return math.nan
+        raise
+
+
+def _as_a_number(score: Any) -> float:
+    if np.shape(score) != () or np.asarray(score).dtype.kind not in "biuf":
+        raise UsageError(f"it must return one number, but gave a {type(score).__name__}.")
+    return float(score)

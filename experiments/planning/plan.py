@@ -10,24 +10,30 @@ from datasets.dataset import Dataset
 from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
 from experiments.planning.configs import as_list, is_shipped
-from experiments.planning.fingerprint import code_digest, digest
+from experiments.planning.fingerprint import Code, code_of, digest, method_digest, named_files
+from experiments.planning.secrets import secrets_in
 from experiments.planning.specs import Spec, Specs
-from experiments.planning.targets import Settings, parameters, supplied
+from experiments.planning.targets import Settings, names_its_seed, parameters, takes_a_seed
 
 OF_NETWORK = " of network "  # Joins a fact about learned features to the number of their network.
 
 Wanted = Callable[[Spec, Spec], bool]  # Tells whether a data set gets an algorithm.
+LeastRows = Callable[[Spec], int]  # On a data set with fewer, an algorithm is left out.
 
 
 @dataclass(frozen=True)
 class Run:
-    """All that a worker needs, in terms that JSON can hold."""
+    """All that a worker needs, in built-in terms. It may hold secrets, so it is not stored."""
 
     key: str
     dataset: Settings
     data_digest: str
     algo: Settings
     seed: int
+    code: Code = field(default_factory=dict)  # That for which the key stands.
+    files: dict[str, Any] = field(default_factory=dict)  # Those that `algo` names, with stamps.
+    secrets: dict[str, str] = field(default_factory=dict)
+    is_repeated: bool = False  # To see that its labels are not random.
 
 
 class Version(NamedTuple):
@@ -48,23 +54,27 @@ class Column:
     dataset: Spec
     versions: list[Version]
     algos: list[Spec]
-    wanted: Wanted
+    wanted: Wanted = lambda dataset, algo: True
+    least_rows: LeastRows = lambda algo: 0
     runs: list[Run] = field(default_factory=list)
     names: list[dict[str, Any]] = field(default_factory=list)  # Each run's names and marks.
     notes: dict[str, float] = field(default_factory=dict)  # Such as the accuracy of a network.
     class_sizes: list[int] | None = None
+
+    @property
+    def wanted_algos(self) -> list[Spec]:
+        return [algo for algo in self.algos if self.wanted(self.dataset, algo)]
 
     def load(self) -> None:
         """Load the data, which may mean downloading or training, and list the `wanted` runs."""
         for version in self.versions:
             loaded = data.load(version.settings)
             self._note_facts(version, loaded.raw)
-            for algo in self.algos:
-                if self.wanted(self.dataset, algo):
-                    runs = _runs(version, loaded.digest, algo.settings)
-                    names = {"dataset": self.dataset.name, "algo": algo.name}
+            for algo in self.wanted_algos:
+                if self.least_rows(algo) <= len(loaded.raw.X):
+                    runs = _runs(version, loaded.digest, self.dataset, algo)
                     self.runs += runs
-                    self.names += [names | version.marks | algo.marks] * len(runs)
+                    self.names += [_names(self.dataset, algo) | version.marks] * len(runs)
 
     def _note_facts(self, version: Version, raw: Dataset) -> None:
         whose = f"{OF_NETWORK}{version.marks['network']}" if "network" in version.marks else ""
@@ -87,6 +97,7 @@ class Plan:
     pairs: dict[str, list[str]] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)  # More fields of its sweep.
     is_timed: bool = False
+    is_a_search: bool = False  # Its runs are the candidates of a tuning.
 
     @property
     def protocol(self) -> str:
@@ -95,6 +106,23 @@ class Plan:
     @property
     def algos(self) -> dict[str, Spec]:
         return {algo.name: algo for column in self.columns for algo in column.algos}
+
+    @property
+    def metric_labels(self) -> dict[str, str]:
+        return {metric.name: metric.label for metric in self.metrics}
+
+    @property
+    def lower_is_better(self) -> list[str]:
+        return [metric.name for metric in self.metrics if metric.about.get("better") == "lower"]
+
+    def check(self) -> None:
+        """Hold all configs to their contracts, which imports their targets."""
+        for metric in self.metrics:
+            contracts.check_metric(metric)
+        for column in self.columns:
+            contracts.check_dataset(column.dataset)
+        for algo in self.algos.values():
+            contracts.check_algo(algo)
 
 
 def plan_sweep(
@@ -106,24 +134,19 @@ def plan_sweep(
     seeds: Sequence[int],
     networks: int | None = None,
     redraw: bool = False,
-    wanted: Wanted = lambda dataset, algo: True,
+    **conditions: Any,
 ) -> Plan:
-    """Plan each `wanted` algorithm on each set, and check all configs. No data are loaded.
+    """Plan each algorithm on each set. `conditions` are a column's `wanted` and `least_rows`.
 
     With `redraw`, each seed draws its own data, if the set takes a `seed`.
     """
     plan = Plan(name, specs, metrics, facts={"redrawn": redraw})
-    for metric in metrics:
-        contracts.check_metric(metric)
     for dataset in _by_name([specs.dataset(entry) for entry in datasets]):
-        contracts.check_dataset(dataset)
         own = [specs.algo(entry, dataset.entry) for entry in algos]
         for algo in own:
             _note_partners(plan, algo)
         versions = _versions(dataset, seeds, networks, redraw)
-        plan.columns.append(Column(dataset, versions, _by_name(own), wanted))
-    for algo in plan.algos.values():
-        contracts.check_algo(algo)
+        plan.columns.append(Column(dataset, versions, _by_name(own), **conditions))
     return plan
 
 
@@ -176,12 +199,33 @@ def checked_networks(count: object) -> int:
     return count
 
 
-def _runs(version: Version, data_digest: str, algo: Settings) -> list[Run]:
+def _names(dataset: Spec, algo: Spec) -> dict[str, Any]:
+    settings = [f"{name}={value}" for name, value in algo.shown.items() if name != "_target_"]
+    return {"dataset": dataset.name, "algo": algo.name, "settings": " ".join(settings)} | algo.marks
+
+
+def _runs(version: Version, data_digest: str, dataset: Spec, algo: Spec) -> list[Run]:
     """Return a run for each seed. An algorithm that takes none runs once, under one key."""
-    code = code_digest(algo)
-    takes_a_seed = supplied(algo, n_clusters=2, seed=0) != supplied(algo, n_clusters=2, seed=1)
-    if takes_a_seed:
-        keys = {seed: digest(data_digest, algo, seed, code) for seed in version.seeds}
+    settings = algo.settings
+    files = named_files(settings)
+    method = method_digest(settings)
+    first = version.seeds[0]
+    if takes_a_seed(settings):
+        keys = {seed: digest(data_digest, method, seed) for seed in version.seeds}
     else:
-        keys = {version.seeds[0]: digest(data_digest, algo, None, code)}
-    return [Run(key, version.settings, data_digest, algo, seed) for seed, key in keys.items()]
+        keys = {first: digest(data_digest, method, None)}
+    may_be_random = not names_its_seed(settings) and not algo.about.get("deterministic")
+    return [
+        Run(
+            key,
+            version.settings,
+            data_digest,
+            settings,
+            seed,
+            code=code_of(settings),
+            files=files,
+            secrets=secrets_in([dataset.shown, algo.shown]),
+            is_repeated=may_be_random and seed == first,
+        )
+        for seed, key in keys.items()
+    ]

@@ -16,14 +16,14 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.errors import UsageError
-from experiments.planning import configs, protocols
+from experiments.planning import configs, protocols, secrets
 from experiments.planning.configs import is_shipped, plain, warn_if_hidden
 from experiments.planning.data import STANDARDISE
 from experiments.planning.targets import Settings, parameters
 
 ABOUT_A_METRIC = ("label", "better", "inputs")
-# A word of an entry. It may hold spaces within quotes.
-_WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\S)+""")
+# A word of an entry. It may hold spaces within quotes or braces.
+_WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\{[^{}]*\}|\S)+""")
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Spec:
     name: str
     label: str
     settings: Settings
+    shown: Settings  # The settings as they may be written down, with no secret resolved.
     about: dict[str, Any]
     entry: str = field(compare=False)  # As it was given.
     marks: dict[str, Any] = field(default_factory=dict)  # Further columns of its rows.
@@ -82,7 +83,7 @@ class Specs:
     def overrides(self) -> dict[str, str]:
         """Return what the command, or this job of a multirun, has set."""
         pairs = (item.lstrip("+").partition("=") for item in self._overrides)
-        return {key: value for key, _, value in pairs}
+        return {key: value for key, _, value in pairs if key not in configs.DESTINATIONS}
 
     def dataset(self, entry: str) -> Spec:
         return self._spec("dataset", entry, {}, "")
@@ -134,13 +135,11 @@ class Specs:
         if not isinstance(node, dict):
             raise UsageError(f"a metric's settings go under its name, but {name} has none.")
         node = _changed(node, changes)
-        return _named(name, name, self._resolved_metric(node), self._resolved_metric(in_file))
-
-    def _resolved_metric(self, node: Settings) -> Settings:
-        """Resolve a metric, and gather under `about` the keys that are not its target's."""
-        node = _resolved(node, "metric", self._config)
-        node["about"] = {key: node.pop(key) for key in ABOUT_A_METRIC if key in node}
-        return node
+        settings = _resolved(node, "metric", self._config)
+        forms = settings, *(_shown(one, "metric", self._config) for one in (node, in_file))
+        for form in forms:  # These keys are not its target's.
+            form["about"] = {key: form.pop(key) for key in ABOUT_A_METRIC if key in form}
+        return _named(name, name, *forms)
 
     def _spec(self, group: str, entry: str, context: dict[str, Any], dataset: str) -> Spec:
         """Resolve an entry, and name it by how it differs from its config's file."""
@@ -149,15 +148,15 @@ class Specs:
         in_file = config[group]
         if group == "algo":
             in_file = protocols.applied(self._shipped_protocol(), name, dataset, in_file)
-        reference = {}
-        for key, value in in_file.items():
-            is_interpolated = isinstance(value, str) and "${" in value
-            if is_interpolated and value != node.get(key):
-                # A constant in the place of a value that depends on the data is shown on every set.
-                continue
-            with suppress(OmegaConfBaseException):
-                reference[key] = _resolved(in_file, group, config | context, key)
-        return _named(name, entry, _resolved(node, group, self._config | context), reference)
+        # A constant in the place of a value that depends on the data is shown on every set.
+        reference = {
+            key: value
+            for key, value in _shown(in_file, group, config | context).items()
+            if not _is_interpolated(in_file[key]) or in_file[key] == node.get(key)
+        }
+        whole = self._config | context
+        settings, shown = _resolved(node, group, whole), _shown(node, group, whole)
+        return _named(name, entry, settings, shown, reference)
 
     def _shipped_protocol(self) -> Settings:
         name = self.protocol["name"]
@@ -221,12 +220,18 @@ def _parsed(entry: str) -> tuple[str, list[str]]:
 def _changed(node: Settings, changes: Sequence[str]) -> Settings:
     if not changes:
         return node
-    settings = [change for change in changes if not change.startswith("~")]
+    settings = [_as_typed(change) for change in changes if not change.startswith("~")]
     merged = OmegaConf.merge(node, OmegaConf.from_dotlist(settings))
-    for removal in set(changes) - set(settings):
+    for removal in (change for change in changes if change.startswith("~")):
         parent, _, key = removal[1:].rpartition(".")
         OmegaConf.select(merged, parent, default={}).pop(key, None)
     return plain(merged, resolve=False)
+
+
+def _as_typed(change: str) -> str:
+    """Quote a path, which YAML would take for a number if it were `1.10`."""
+    is_a_bare_path = re.fullmatch(r"""path=[^"']+""", change) and change != "path=null"
+    return f"path='{change.removeprefix('path=')}'" if is_a_bare_path else change
 
 
 @functools.cache
@@ -242,6 +247,20 @@ def _resolved(node: Any, group: str, context: dict[str, Any], key: str | None = 
     whole = OmegaConf.create(context | {group: node})
     value = whole[group] if key is None else whole[group][key]
     return plain(value) if OmegaConf.is_config(value) else value
+
+
+def _shown(node: Settings, group: str, context: dict[str, Any]) -> Settings:
+    """Resolve a node, but for its secrets."""
+    shown = copy.deepcopy(node)
+    for key, value in node.items():
+        if "${" in str(value):
+            resolve = functools.partial(_resolved, node, group, context, key)
+            shown[key] = secrets.shown(resolve, otherwise=shown[key])
+    return shown
+
+
+def _is_interpolated(value: Any) -> bool:
+    return isinstance(value, str) and "${" in value
 
 
 def _changes(node: dict[str, Any], reference: dict[str, Any]) -> dict[str, str]:
@@ -260,16 +279,17 @@ def _changes(node: dict[str, Any], reference: dict[str, Any]) -> dict[str, str]:
     return changes
 
 
-def _named(name: str, entry: str, node: dict[str, Any], reference: dict[str, Any]) -> Spec:
+def _named(name: str, entry: str, settings: Settings, shown: Settings, reference: Settings) -> Spec:
     changes = [
         override
-        for key, override in _changes(node, reference).items()
+        for key, override in _changes(shown, reference).items()
         if key.split(".")[0] != "about"
     ]
-    about = node.pop("about")
+    del settings["about"]
+    about = shown.pop("about")
     label = str(about.get("label", name))
-    # A setting whose value is the label, such as the path of a file, is not shown twice.
-    shown = [change for change in changes if change.partition("=")[2].strip('"') != label]
-    if shown:
-        label += f" ({', '.join(shown)})"
-    return Spec(" ".join([name, *changes]), label, node, about, entry)
+    # A setting whose value is the label, such as the path of a file, is not given twice.
+    others = [change for change in changes if change.partition("=")[2].strip('"') != label]
+    if others:
+        label += f" ({', '.join(others)})"
+    return Spec(" ".join([name, *changes]), label, settings, shown, about, entry)

@@ -4,16 +4,22 @@ import copy
 import functools
 import importlib
 import inspect
+import pickle
 import pkgutil
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from experiments.errors import UsageError, one_line
+import numpy as np
+
+from experiments.errors import FAILURES, UsageError, one_line
 
 Settings = dict[str, Any]
 HYDRAS_KEYS = {"_target_", "_args_", "_partial_", "_recursive_", "_convert_"}
 NAMES_OF_K = ("n_clusters", "n_components")
+SEED = "random_state"
+_TRUSTED = ("evtkmeans.", "baselines.", "experiments.", "sklearn.")
 
 
 def resolve(target: Any) -> Any:
@@ -24,7 +30,7 @@ def resolve(target: Any) -> Any:
         # That hides a submodule's own failure to import.
         module, _, name = target.rpartition(".")
         return getattr(importlib.import_module(module), name)
-    except Exception as error:
+    except FAILURES as error:
         raise UsageError(f"the _target_ {target} cannot be imported: {one_line(error)}") from error
 
 
@@ -71,15 +77,64 @@ def supplied(algo: Settings, n_clusters: int, seed: int) -> Settings:
     """Return the settings with `k` and the seed, wherever those are taken and not set."""
     algo = copy.deepcopy(algo)
     for node in list(nodes(algo)):
-        taken = parameters(node)
-        # An inner part that does not cluster, such as PCA, means something else by `n_components`.
-        is_clusterer = node is algo or hasattr(resolve(node["_target_"]), "fit_predict")
-        names_of_k = [name for name in NAMES_OF_K if name in taken]
-        if is_clusterer and names_of_k:
-            node.setdefault(names_of_k[0], n_clusters)
-        if "random_state" in taken and node.get("random_state") is None:
-            node["random_state"] = seed
+        for name in _names_to_supply(node, is_outermost=node is algo):
+            node[name] = seed if name == SEED else n_clusters
     return algo
+
+
+def takes_a_seed(algo: Settings) -> bool:
+    return supplied(algo, n_clusters=2, seed=0) != supplied(algo, n_clusters=2, seed=1)
+
+
+def names_its_seed(algo: Settings) -> bool:
+    """Tell whether an algorithm has a parameter for its seed. `**options` might drop one."""
+    return any(SEED in parameters(node) for node in nodes(algo))
+
+
+def _names_to_supply(node: Settings, is_outermost: bool) -> list[str]:
+    named = parameters(node)
+    lacking = [SEED] if node.get(SEED) is None else []
+    # An inner part that does not cluster, such as PCA, means something else by `n_components`.
+    if is_outermost or hasattr(resolve(node["_target_"]), "fit_predict"):
+        name_of_k = next((name for name in NAMES_OF_K if name in named), NAMES_OF_K[0])
+        if name_of_k not in node:
+            lacking.insert(0, name_of_k)
+    names = [name for name in lacking if name in named]
+    for name in lacking:
+        if name not in named and takes(node, name):
+            trial = node | dict.fromkeys([*names, name], 2)
+            if name not in _error_of_a_trial(pickle.dumps(trial)):
+                names.append(name)
+    return names
+
+
+@functools.cache
+def _error_of_a_trial(node: bytes) -> str:
+    """Fit a few rows. Only that tells whether `**options` go on to something that takes them."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            built = create(pickle.loads(node))
+            fit = built.fit_predict if hasattr(built, "fit_predict") else built.fit
+            fit(example_rows())
+    except FAILURES as error:
+        return str(error)
+    return ""
+
+
+def example_rows() -> np.ndarray:
+    return np.random.default_rng(0).normal(size=(60, 4))
+
+
+def is_the_users(settings: Settings) -> bool:
+    """Tell whether any target is neither ours nor scikit-learn's, which we know to behave."""
+    return not all(node["_target_"].startswith(_TRUSTED) for node in nodes(settings))
+
+
+def rows_for(settings: Settings, X: np.ndarray) -> np.ndarray:
+    """Return read-only rows. Compiled code can ignore that flag, so a user's code gets a copy."""
+    rows = X.copy() if is_the_users(settings) else X.view()
+    rows.flags.writeable = False
+    return rows
 
 
 def build(algo: Settings, n_clusters: int, seed: int) -> Any:

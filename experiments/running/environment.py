@@ -15,8 +15,8 @@ import joblib
 import psutil
 
 import evtkmeans
-from experiments.planning import fingerprint
-from experiments.planning.configs import CONF
+from experiments.planning import fingerprint, modules
+from experiments.planning.configs import CONF, DESTINATIONS, key_of
 from experiments.planning.fingerprint import NUMERICAL_PACKAGES
 from experiments.planning.specs import Spec
 from experiments.planning.targets import nodes
@@ -43,8 +43,9 @@ def describe() -> dict[str, Any]:
 
 
 def command_line() -> list[str]:
-    """Return the arguments of the command that is running, as they were typed."""
-    return json.loads(os.environ.get(ARGUMENTS, "[]"))
+    """Return the arguments of the running command as they were typed, but for where it writes."""
+    arguments = json.loads(os.environ.get(ARGUMENTS, "[]"))
+    return [argument for argument in arguments if key_of(argument) not in DESTINATIONS]
 
 
 @functools.cache
@@ -83,7 +84,7 @@ def peak_memory_gb() -> float:
 
 def targets_of(datasets: Iterable[Spec], methods: Iterable[Spec]) -> set[str]:
     """Return the targets that decide a score. Our loaders are known by the data that they give."""
-    loaders = {target for target in _targets(datasets) if not fingerprint.is_ours(target)}
+    loaders = {target for target in _targets(datasets) if not modules.is_ours(target)}
     return loaders | set(_targets(methods))
 
 
@@ -93,8 +94,9 @@ def _targets(specs: Iterable[Spec]) -> Iterator[str]:
 
 def packages(targets: Iterable[str]) -> dict[str, str]:
     """Return the version of each imported package that `describe` lacks."""
-    installed = filter(fingerprint.is_installed, _modules(targets))
-    return dict(sorted(pair for name in installed for pair in _versions(name)))
+    installed = filter(modules.is_installed, _modules(targets))
+    names = {name for package in installed for name in fingerprint.distributions_of(package)}
+    return {name: metadata.version(name) for name in sorted(names)}
 
 
 def own_code(targets: Iterable[str]) -> dict[str, dict[str, str]]:
@@ -105,21 +107,10 @@ def own_code(targets: Iterable[str]) -> dict[str, dict[str, str]]:
             "commit": _commit_of(Path(str(module.origin))) or NOT_COMMITTED,
         }
         for name, module in sorted(_modules(targets).items())
-        if not fingerprint.is_ours(name) and not fingerprint.is_installed(name)
+        if not modules.is_ours(name) and not modules.is_installed(name)
     }
 
 
 def _modules(targets: Iterable[str]) -> dict[str, machinery.ModuleSpec]:
-    return {name: module for target in targets for name, module in _behind(target).items()}
-
-
-_behind = functools.cache(fingerprint.modules_behind)
-
-
-@functools.cache
-def _versions(module: str) -> list[tuple[str, str]]:
-    try:
-        return [(module, metadata.version(module))]
-    except metadata.PackageNotFoundError:  # It is installed under another name, as umap-learn is.
-        names = metadata.packages_distributions().get(module, [])
-        return [(name, metadata.version(name)) for name in names]
+    behind = map(modules.modules_behind, targets)
+    return {name: module for found in behind for name, module in found.items()}

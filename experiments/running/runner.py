@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from datasets.background import fetching_ahead
 from datasets.progress import Update
 from experiments.planning import contracts, needs
+from experiments.planning.modules import stamp_of
 from experiments.planning.plan import Column, Run
 from experiments.planning.targets import Settings
 from experiments.running.runs import Outcome, perform
@@ -36,17 +37,34 @@ class Runner:
 
     def outcomes(self, runs: list[Run], show: Update) -> list[Outcome]:
         """Return each run's outcome. Only a success in the store spares a run."""
-        due = []
-        for run in runs:
-            if run.key not in self._made and (self.force or not self.store.has(run.key)):
-                self.store.discard(run.key)  # An old outcome must not pass for the new one.
-                self._made.add(run.key)
-                due.append(run)
+        known = {run.key: self._known(run.key) for run in runs}
+        due = list({run.key: run for run in runs if known[run.key] is None}.values())
+        for run in due:
+            self.store.discard(run.key)  # An old outcome must not pass for the new one.
+            self._made.add(run.key)
         show(completed=len(runs) - len(due))
-        if due:
-            for count in self._execute(due):
+        try:
+            for count in self._execute(due) if due else []:
                 show(advance=count)
-        return [self.store.load(run.key) or LOST for run in runs]
+            return [known[run.key] or self.store.load(run.key) or LOST for run in runs]
+        finally:
+            self._discard_if_files_changed(due)
+
+    def _known(self, key: str) -> Outcome | None:
+        outcome = self.store.load(key)
+        is_usable = outcome is not None and outcome.labels is not None and not self.force
+        return outcome if is_usable or key in self._made else None
+
+    def _discard_if_files_changed(self, runs: list[Run]) -> None:
+        """A run's key stands for the files that its settings name, as they were before it."""
+        changed = set()
+        for run in runs:
+            for file, stamp in run.files.items():
+                if stamp_of(file) != stamp:
+                    self.store.discard(run.key)
+                    changed.add(file)
+        for file in sorted(changed):
+            print(f"{file} changed during the runs, so they are not stored.", file=sys.stderr)
 
     def timed_outcomes(self, runs: list[Run], show: Update) -> list[Outcome]:
         """Carry out the runs here, one at a time, and never take one from the store."""

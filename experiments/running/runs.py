@@ -9,15 +9,17 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
-from datasets.dataset import DataUnavailableError
 from evtkmeans._internal_api import solver_seconds, timing_compilation
-from experiments.errors import one_line
+from experiments.errors import FAILURES, UsageError, blaming, one_line
 from experiments.planning import data
+from experiments.planning.fingerprint import held_to
 from experiments.planning.plan import Run
-from experiments.planning.targets import build
+from experiments.planning.secrets import without_secrets
+from experiments.planning.targets import build, rows_for
 from experiments.running import environment
 
 # A fit that loaded code is made again. Past this, its imports would be a small share of its time.
@@ -39,21 +41,39 @@ class Outcome:
 def perform(run: Run) -> Outcome:
     """Carry out a run. Whatever goes wrong becomes its outcome, and so is shown."""
     try:
-        loaded = data.load(run.dataset)
-        if loaded.digest != run.data_digest:
-            raise DataUnavailableError(
-                "this worker's data differ from those that the sweep loaded. "
-                "Does the loader draw them at random? Seed it."
-            )
-        return _warm_fit(lambda: build(run.algo, loaded.raw.n_clusters, run.seed), loaded.X)
-    except Exception as error:
-        return Outcome(error=one_line(error))
+        with held_to(run.code):  # The loader may be in the algorithm's module, and import it.
+            return _checked_fit(run)
+    except FAILURES as error:
+        return Outcome(error=without_secrets(one_line(error), run.secrets))
 
 
-def _warm_fit(new_algorithm: Callable[[], Any], X: np.ndarray) -> Outcome:
+def _checked_fit(run: Run) -> Outcome:
+    loaded = data.load(run.dataset)
+    if loaded.digest != run.data_digest:
+        raise UsageError(
+            "this worker's data differ from those that the sweep loaded. "
+            "Does the loader draw them at random? Seed it."
+        )
+
+    def fresh() -> tuple[Any, np.ndarray]:
+        return build(run.algo, loaded.raw.n_clusters, run.seed), rows_for(run.algo, loaded.X)
+
+    outcome = _warm_fit(fresh)
+    if run.is_repeated and not _are_the_same_clusters(outcome.labels, fit(*fresh()).labels):
+        raise UsageError(
+            "it gave other labels on a second run. Have it take its seed as `random_state`."
+        )
+    return outcome
+
+
+def _are_the_same_clusters(labels: Any, others: Any) -> bool:
+    return np.array_equal(pd.factorize(labels)[0], pd.factorize(others)[0])
+
+
+def _warm_fit(fresh: Callable[[], tuple[Any, np.ndarray]]) -> Outcome:
     """Fit, and leave out of the time what a process does only once: loading and compiling code."""
     _find_thread_pools()
-    algorithm = new_algorithm()
+    algorithm, X = fresh()
     n_modules = len(sys.modules)
     compiling: list[float] = []  # The seconds of each compilation.
     with timing_compilation(compiling.append):
@@ -62,7 +82,7 @@ def _warm_fit(new_algorithm: Callable[[], Any], X: np.ndarray) -> Outcome:
         return outcome
     seconds = (outcome.seconds or 0.0) - sum(compiling)
     if seconds < MOST_REPEATED_SECONDS:
-        return fit(new_algorithm(), X)
+        return fit(*fresh())
     return replace(outcome, seconds=seconds)
 
 
@@ -86,6 +106,8 @@ def fit(algorithm: Any, X: np.ndarray) -> Outcome:
             f"fit_predict must give a whole number for each of the {len(X)} rows, "
             f"but gave {labels.dtype} of the shape {labels.shape}"
         )
+    if np.abs(labels.astype(float)).max() > np.iinfo(np.int32).max:  # Such as hashes.
+        labels = np.unique(labels, return_inverse=True)[1]
     n_iter = getattr(algorithm, "n_iter_", None)
     return Outcome(
         labels=labels.astype(np.int32),
@@ -103,7 +125,8 @@ def _notes(algorithm: Any, labels: np.ndarray, n_iter: int | None) -> dict[str, 
         "largest_share": sizes.max() / len(labels),
         "worker_peak_gb": environment.peak_memory_gb(),
     }
-    notes |= getattr(algorithm, "notes_", {})
+    with blaming("notes_ must be a dict of numbers"):
+        notes |= {str(name): float(x) for name, x in getattr(algorithm, "notes_", {}).items()}
     max_iter = getattr(algorithm, "max_iter", None)
     if n_iter is not None and max_iter:
         notes["at_max_iter"] = not getattr(algorithm, "converged_", n_iter < max_iter)

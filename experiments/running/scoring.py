@@ -9,7 +9,7 @@ import pandas as pd
 
 from experiments.errors import UsageError, blaming
 from experiments.planning import data
-from experiments.planning.fingerprint import code_digest, digest
+from experiments.planning.fingerprint import digest, method_digest, named_files
 from experiments.planning.metrics import FIRST, LAST, MARKS, apply, inputs_of, is_the_time
 from experiments.planning.plan import Column, Run
 from experiments.planning.specs import Spec
@@ -49,7 +49,6 @@ def table_of(rows: list[Row], metrics: Sequence[Spec]) -> pd.DataFrame:
 
 
 def _row(names: Row, run: Run, outcome: Outcome) -> Row:
-    settings = [f"{name}={value}" for name, value in run.algo.items() if name != "_target_"]
     return {
         **{name: value for name, value in outcome.notes.items() if name not in MARKS},
         **names,
@@ -58,7 +57,6 @@ def _row(names: Row, run: Run, outcome: Outcome) -> Row:
         "n_iter": outcome.n_iter,
         "seconds": outcome.seconds,
         "error": outcome.error,
-        "settings": " ".join(settings),
         "data_digest": run.data_digest,
         "key": run.key,
     }
@@ -68,7 +66,8 @@ def _scores(
     metric: Spec, run: Run, labellings: Sequence[np.ndarray], runner: Runner
 ) -> list[float | None]:
     """Score labellings of the data set of `run`, computing only what the store lacks."""
-    method = metric.settings, inputs_of(metric), code_digest(metric.settings)
+    files = named_files(metric.settings)
+    method = method_digest(metric.settings), inputs_of(metric)
     keys = [digest(run.data_digest, method, labels) for labels in labellings]
     scores = {key: None if runner.force else runner.store.load_score(key) for key in keys}
     lacking = {
@@ -76,9 +75,10 @@ def _scores(
     }
     if lacking:
         computed = _computed(metric, run, list(lacking.values()))
-        for key, score in zip(lacking, computed, strict=True):
-            runner.store.save_score(key, score)
-            scores[key] = score
+        scores |= zip(lacking, computed, strict=True)
+        if named_files(metric.settings) == files:
+            for key, score in zip(lacking, computed, strict=True):
+                runner.store.save_score(key, score)
     return [scores[key] for key in keys]
 
 

@@ -4,7 +4,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -26,11 +26,11 @@ class Store:
     folder: Path
 
     def save(self, run: Run, outcome: Outcome) -> None:
-        """Keep an outcome, with its settings. A failure never replaces a success."""
+        """Keep an outcome. A failure never replaces a success."""
         if outcome.labels is None and self.has(run.key):
             return
         facts = {name: value for name, value in vars(outcome).items() if name != "labels"}
-        record = {"status": "failed" if outcome.error else "ok", "run": asdict(run), "facts": facts}
+        record = {"status": "failed" if outcome.error else "ok", "facts": facts}
         labels = np.empty(0, np.int32) if outcome.labels is None else outcome.labels
         with replacing(self._path("runs", run.key, ".npz")) as scratch:
             np.savez_compressed(scratch, labels=labels, record=json.dumps(record))

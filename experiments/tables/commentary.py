@@ -28,7 +28,7 @@ class Commentary:
         for dataset, rows in sweep.rows.groupby("dataset", sort=False):
             if (sweep.protocol, dataset) not in self._told:
                 self._told.add((sweep.protocol, dataset))
-                self._tell_column(Scores(replace(sweep, rows=rows, pending=[])), dataset)
+                self._tell_column(Scores(replace(sweep, rows=rows, pending=[])))
 
     def tell_tests(self, parts: list[Scores], protocol: str) -> None:
         own = [scores for scores in parts if scores.sweep.protocol == protocol]
@@ -43,9 +43,9 @@ class Commentary:
             self._show([], [""])
             self._show([summary], summary.notes)
 
-    def _tell_column(self, scores: Scores, dataset: str) -> None:
+    def _tell_column(self, scores: Scores) -> None:
         sweep = scores.sweep
-        label = sweep.datasets[dataset]
+        label = sweep.datasets[sweep.rows.dataset.iloc[0]]
         is_second = sweep.protocol != self._main_protocol
         if is_second and sweep.fitted and len(scores.judged):
             # It supports no claim, so it gets only a line.

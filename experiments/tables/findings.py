@@ -7,7 +7,7 @@ from experiments.analysis.paired import LEVEL, OUTCOMES, TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.summary import is_evt
 from experiments.tables.grid import p_value
-from experiments.tables.scores import FAVOURED_NOTE, too_few_seeds, weak_matches
+from experiments.tables.scores import FAVOURED_NOTE, ranking_notes, too_few_seeds, weak_matches
 
 MOST_NAMED = 5
 
@@ -48,9 +48,7 @@ def overall_findings(scores: Scores) -> list[str]:
             f"{means.min():.1f}, of {leaders}. The ranks {differ} (Friedman's p "
             f"{p_value(test.p, '= ')}).{pairs}"
         )
-    if lines and len(scores.favoured):
-        lines.append(FAVOURED_NOTE)
-    return lines
+    return [*lines, *ranking_notes(scores)] if lines else []
 
 
 def _against_paper(scores: Scores) -> dict[str, list[str]]:

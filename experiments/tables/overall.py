@@ -5,7 +5,7 @@ from typing import Any
 from experiments.analysis.overall import LEAST_SETS, TOO_FEW_SETS, critical_difference
 from experiments.analysis.scores import Scores
 from experiments.tables.grid import Cell, Section, Table, number, p_value
-from experiments.tables.scores import FAVOURED_NOTE
+from experiments.tables.scores import ranking_notes
 
 FRIEDMAN_NOTE = (
     "Each data set counts once, by its mean over the seeds, and only if every algorithm ran on it. "
@@ -47,16 +47,17 @@ def pairwise(scores: Scores) -> Section:
             f"No p is shown, because with so many pairs p < 0.05 takes {tests.sets_needed.max()} "
             "data sets or more. Add sets, or test fewer pairs: against= names the baselines."
         )
-    if len(scores.favoured):
-        notes.append(FAVOURED_NOTE)
+    notes += ranking_notes(scores)
     return Section("Wins, ties and losses", [Table(header, rows)] if rows else [], notes)
 
 
 def why_untested(scores: Scores) -> list[str]:
-    """Return a note if there are mean ranks, but too few data sets to test them."""
+    """Return why several algorithms on several sets have no ranks, or no test of their ranks."""
     n_sets = scores.cells.dataset.nunique()
-    if scores.ranks.empty or scores.overall.ranks or min(n_sets, len(scores.sweep.algos)) < 2:
+    if scores.overall.ranks or scores.sweep.fitted or min(n_sets, len(scores.sweep.algos)) < 2:
         return []
+    if len(scores.ranks) < 2:
+        return ranking_notes(scores)
     return [f"A test across data sets needs {LEAST_SETS} on which every algorithm has run."]
 
 

@@ -25,6 +25,7 @@ VERDICT_NOTE = (
 )
 TUNED_NOTE = "† The block size was chosen with the labels, by a grid search on other seeds."
 FAVOURED_NOTE = "GEV has the block sizes that were chosen with the labels, which favours it."
+UNTUNED_NOTE = "Across the sets, GEV has its default block size, which sees no labels."
 CHOICES_ACROSS = 2  # Data sets.
 ENDS_NOTE = (
     "A value that is marked lowest or highest lies at that end of its grid, so a better one may "
@@ -110,8 +111,10 @@ def aside(scores: Scores) -> Section:
 
     sweep = scores.aside
     tables = by_set(scores, cells(sweep), show, side_by_side=2, row_labels=sweep.algos)
-    note = "Means over the same seeds. These have no part in the ranks or the tests."
-    return Section("Outside the comparison", tables, [note, *sweep.caveats()])
+    note = "Means over the same seeds. These are not tested set by set."
+    return Section(
+        "Outside the comparison", tables, [note, *ranking_notes(scores), *sweep.caveats()]
+    )
 
 
 def chosen_settings(scores: Scores) -> Section:
@@ -229,7 +232,7 @@ def too_few_seeds(tests: pd.DataFrame) -> str:
 
 
 def ranks(scores: Scores) -> Section:
-    if scores.ranks.empty or min(scores.cells.dataset.nunique(), len(scores.sweep.algos)) < 2:
+    if min(scores.cells.dataset.nunique(), len(scores.ranks)) < 2:
         return Section("Mean ranks", [])
     means = scores.ranks.set_index("algo")
     best = means.min()
@@ -241,10 +244,20 @@ def ranks(scores: Scores) -> Section:
         ]
         rows.append(row)
     table = Table(["Algorithm", *(scores.sweep.metrics[metric] for metric in means)], rows)
-    notes = ["Over the sets. 1 is the best; no score ranks last."]
-    if len(scores.favoured):
-        notes.append(FAVOURED_NOTE)
+    notes = ["Over the sets. 1 is the best; no score ranks last.", *ranking_notes(scores)]
     return Section("Mean ranks", [table], notes)
+
+
+def ranking_notes(scores: Scores) -> list[str]:
+    """Return what must be said of the ranks, and of the tests across the sets."""
+    notes = [UNTUNED_NOTE] if {*scores.favoured.algo} - {*scores.unranked} else []
+    if scores.unranked:
+        labels = " and ".join(scores.sweep.algos[algo] for algo in scores.unranked)
+        notes.append(
+            f"The labels chose the block size of {labels}, so it is not ranked. "
+            "With block_size=auto it is."
+        )
+    return notes
 
 
 def unsettled(scores: Scores) -> Section:

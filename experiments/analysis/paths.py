@@ -1,0 +1,67 @@
+"""Tables travel, so they give a file's name and not its folders. The rows keep whole paths."""
+
+import functools
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import pandas as pd
+
+from experiments.analysis.sweep import Sweep
+
+_FOLDERS = re.compile(
+    r"""
+    (?<![^\s=,'"(\[])                   # A path begins a word or a value,
+    (?: ~?/ | [A-Za-z]:[/\\]+ | \\\\+ )  # at a root.
+    (?P<folders>(?:
+        (?! \s | [^/\\]*\s[^/\\]*= )     # A folder's name may hold spaces, but no next setting,
+        [^/\\"\n]+ (?<![\s=,'\[])        # and does not end where another path could begin.
+        [/\\]+
+    )+)
+    """,
+    re.VERBOSE,
+)
+_TEXTS = ["dataset", "algo", "error", "chosen"]  # The columns that tables show.
+
+
+def shortened(text: str, n_folders: int = 0) -> str:
+    """Return a text in which each absolute path keeps only its last so many folders."""
+
+    def last_folders(path: re.Match[str]) -> str:
+        folders = re.findall(r"[^/\\]+", path["folders"])
+        if n_folders > len(folders):
+            return path[0]
+        return "".join(f"{folder}/" for folder in folders[len(folders) - n_folders :])
+
+    return _FOLDERS.sub(last_folders, text)
+
+
+def without_folders(sweep: Sweep) -> Sweep:
+    shorten = _keeping_apart([*sweep.datasets, *sweep.algos])
+
+    def within(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {within(key): within(part) for key, part in value.items()}
+        if isinstance(value, list):
+            return [within(part) for part in value]
+        return shorten(value) if isinstance(value, str) else value
+
+    return replace(sweep, **within(vars(sweep)) | {"rows": _in_columns(sweep.rows, shorten)})
+
+
+def table_without_folders(table: pd.DataFrame) -> pd.DataFrame:
+    return _in_columns(table, _keeping_apart([*table.dataset, *table.algo]))
+
+
+def _keeping_apart(names: Iterable[str]) -> Callable[[str], str]:
+    """Two files of one name keep as many folders as it takes to tell them apart."""
+    names = set(names)
+    n_folders = next(n for n in count() if len({shortened(x, n) for x in names}) == len(names))
+    return functools.cache(functools.partial(shortened, n_folders=n_folders))
+
+
+def _in_columns(table: pd.DataFrame, shorten: Callable[[str], str]) -> pd.DataFrame:
+    texts = table.filter(_TEXTS)
+    return table.assign(**{name: texts[name].map(shorten, na_action="ignore") for name in texts})
