@@ -36,6 +36,8 @@ hydra:
   output_subdir: null
   run:
     dir: .
+  sweep:
+    dir: ${oc.env:EVTKMEANS_HYDRAS_FOLDER,.}  # A temporary one.
   help:
     app_name: evtkmeans-run
     header: Cluster data sets with the EVT methods and their competitors, and score the labels.

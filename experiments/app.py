@@ -28,7 +28,7 @@ from experiments.checking.command import check
 from experiments.errors import UsageError, one_line
 from experiments.multirun import is_of_a_job, jobs_in, multirun_files
 from experiments.planning import catalogue, command
-from experiments.planning.configs import CONF, expose_own_modules
+from experiments.planning.configs import CONF, expose_own_modules, plain
 from experiments.planning.contracts import callable_for
 from experiments.planning.specs import Specs
 from experiments.replay import Replay
@@ -39,33 +39,34 @@ from experiments.tables import terminal
 CONFIG_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 EXPECTED = (DataUnavailableError, OSError, UsageError, *CONFIG_ERRORS)
 COMMAND = "EVTKMEANS_COMMAND"  # In the environment, which the jobs of a multirun inherit.
+HYDRAS_FOLDER = "EVTKMEANS_HYDRAS_FOLDER"  # For its own files, which must stay out of `output`.
 
 
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
 def run_job(config: DictConfig) -> None:
-    job = HydraConfig.get()
-    if not job.verbose:
+    of_hydra = HydraConfig.get()
+    if not of_hydra.verbose:
         logging.getLogger().setLevel(logging.WARNING)  # Hydra asks for every library's chatter.
     try:
         with announcing_compilation():
-            _run(config, job)
+            _run(config, of_hydra)
     except EXPECTED as error:
-        if job.mode != RunMode.MULTIRUN:
+        if of_hydra.mode != RunMode.MULTIRUN:
             sys.exit(message_of(error))
         print(message_of(error), file=sys.stderr)  # The other jobs go on.
         raise UsageError("not every job was completed.") from None
 
 
-def _run(config: DictConfig, job: Any) -> None:
+def _run(config: DictConfig, of_hydra: Any) -> None:
     expose_own_modules()
-    overrides = list(job.overrides.task)
-    choices = dict(job.runtime.choices)
+    overrides = plain(of_hydra.overrides, resolve=False)["task"]  # They may refer to secrets.
+    choices = dict(of_hydra.runtime.choices)
     if config.check is not None:
         check(config, choices, overrides)
         return
     experiment = command.experiment_asked(config, choices, overrides)
     name = experiment["name"]
-    folder = _folder(config, job)
+    folder = _folder(config, of_hydra)
     session = _session(config, Specs(config, choices, overrides), folder)
     perform = callable_for(f"the experiment {name}", experiment, 1)
     try:
@@ -98,12 +99,12 @@ def _run(config: DictConfig, job: Any) -> None:
         raise UsageError("\n".join(session.problems))
 
 
-def _folder(config: DictConfig, job: Any) -> output.Folder:
+def _folder(config: DictConfig, of_hydra: Any) -> output.Folder:
     path = Path(str(config.output)).expanduser()
     writer, earlier_files = output.recorded(path)
     if path.resolve().is_relative_to(CONF.parent / "results") or (earlier_files and not writer):
         raise UsageError(f"{path} is for published results. Choose another output.")
-    part = str(job.num) if job.mode == RunMode.MULTIRUN else ""
+    part = str(of_hydra.job.num) if of_hydra.mode == RunMode.MULTIRUN else ""
     return output.Folder(path, part, os.environ.get(COMMAND, "unknown"))
 
 
@@ -171,9 +172,8 @@ def main() -> None:
     try:
         sys.argv[1:] = command.for_hydra(sys.argv[1:])
         with ExitStack() as stack:
-            if command.is_multirun(sys.argv):  # Hydra's own files must stay out of `output`.
-                scratch = stack.enter_context(scratch_folder())
-                sys.argv.insert(2, f"hydra.sweep.dir={command.quoted([scratch])}")
+            if command.is_multirun(sys.argv):
+                os.environ[HYDRAS_FOLDER] = stack.enter_context(scratch_folder())
             run_job()
     except EXPECTED as error:
         sys.exit(message_of(error))

@@ -62,7 +62,7 @@ class Scores:
         defaults = aside.drop_duplicates(summary.CELL).set_index(summary.CELL).reindex(favoured)
         lacking = defaults[defaults.failed.isna()].index.unique("algo")
         ranked = pd.concat([cells.drop(favoured), defaults]).loc[cells.index].reset_index()
-        return ranked[~ranked.algo.isin(lacking)]
+        return ranked[~ranked.algo.isin(lacking)].infer_objects()
 
 
 def curve_points(sweep: Sweep, along: str, panels: dict[str, dict[str, float]]) -> pd.DataFrame:

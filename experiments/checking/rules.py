@@ -60,7 +60,7 @@ def _drift_of_a_mean(recorded: pd.DataFrame, measured: pd.DataFrame) -> Drift | 
         was, now = values.mean(), measured[score].mean()
         spread = values[values.abs() < math.inf].std()
         allowance = summary.tolerance(spread / _scale(was)) * _scale(was)
-        if abs(now - was) > allowance:
+        if now != was and abs(now - was) > allowance:
             return Drift(f"{score}, mean", was, now, f"± {allowance:.3g}")
     return None
 

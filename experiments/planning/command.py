@@ -108,14 +108,14 @@ def _as_typed(argument: str, multirun: bool) -> str:
     key, _, value = argument.partition("=")
     if key_of(key) in _PATHS and _is_plain_text(value):
         is_swept = multirun and key_of(key) not in _HARMLESS and not os.path.lexists(value)
-        return f"{key}={quoted(value.split(',') if is_swept else [value])}"
+        return f"{key}={_quoted(value.split(',') if is_swept else [value])}"
     if not value or key.startswith("-") or _is_an_override(argument):
         return argument
     if re.fullmatch(r"\[.*\]", value):
         items = [item.strip(" '") for item in value[1:-1].split(",")]
-        return f"{key}=[{quoted(items)}]"
+        return f"{key}=[{_quoted(items)}]"
     values = value.split(",") if multirun else [value]
-    return f"{key}={quoted(values)}"
+    return f"{key}={_quoted(values)}"
 
 
 def _is_plain_text(path: str) -> bool:
@@ -133,7 +133,7 @@ def _is_an_override(argument: str) -> bool:
     return True
 
 
-def quoted(texts: list[str]) -> str:
+def _quoted(texts: list[str]) -> str:
     escaped = (QuotedString(text.replace("${", r"\${"), Quote.single) for text in texts)
     return ",".join(text.with_quotes() for text in escaped)
 
