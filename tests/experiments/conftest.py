@@ -1,3 +1,4 @@
+import importlib
 import os
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from experiments import app
-from experiments.planning import data
+from experiments.planning import data, fingerprint, modules, targets
 
 
 @pytest.fixture(autouse=True)
@@ -49,6 +50,29 @@ def add():
         path.write_text(text)
 
     return add
+
+
+@pytest.fixture
+def add_code(tmp_path):
+    """Write a module of the user's own, and forget all code that was read, as a new process has."""
+
+    def forget():
+        for name, module in list(sys.modules.items()):
+            if Path(vars(module).get("__file__") or "/").is_relative_to(tmp_path):
+                del sys.modules[name]
+        importlib.invalidate_caches()
+        modules.modules_behind.cache_clear()
+        for function in [*vars(fingerprint).values(), *vars(targets).values()]:
+            if hasattr(function, "cache_clear"):
+                function.cache_clear()
+
+    def add_code(file, text):
+        Path(file).parent.mkdir(parents=True, exist_ok=True)
+        Path(file).write_text(text)
+        forget()
+
+    yield add_code
+    forget()
 
 
 @pytest.fixture

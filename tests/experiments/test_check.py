@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -10,8 +9,6 @@ import pytest
 
 from evtkmeans._core.distributions import GPD
 from experiments import output
-from experiments.planning import fingerprint
-from experiments.running import environment
 from tests.support import ROOT
 
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
@@ -75,21 +72,14 @@ def test_changed_data_and_a_changed_package_are_named(run, add):
         assert change in done.out
 
 
-def test_the_users_code_and_its_packages_are_recorded_and_a_change_is_named(run, add):
-    def write_module(column):
-        Path("conf/own_method.py").write_text(OWN_MODULE.format(column))
-        # A new process would know nothing of the old file.
-        sys.modules.pop("own_method", None)
-        for cached in (fingerprint._parse, environment._behind):
-            cached.cache_clear()
-
+def test_the_users_code_and_its_packages_are_recorded_and_a_change_is_named(run, add, add_code):
     add("algo/mine", "_target_: own_method.Mine\n")
-    write_module(0)
+    add_code("conf/own_method.py", OWN_MODULE.format(0))
     run("dataset=iris", "algo=mine", "metric=acc")
     facts = json.loads(Path("out/runs.json").read_text("utf-8"))
     assert facts["own_code"]["own_method"]["commit"] == "not committed"
     assert list(facts["packages"]) == ["PyYAML"]
-    write_module(-1)
+    add_code("conf/own_method.py", OWN_MODULE.format(-1))
     assert "Your module own_method has changed. It was not committed." in run("check=out").out
 
 
@@ -298,8 +288,8 @@ def test_a_mistake_under_about_gets_one_line_that_names_the_file(run, add, about
 def test_rows_that_were_spoilt_get_one_line(run, column):
     shutil.copytree(ROOT / "results/toy_sets", "spoilt")
     pd.read_csv("spoilt/runs.csv").drop(columns=column).to_csv("spoilt/runs.csv")
-    (line,) = run("check=spoilt").error.splitlines()
-    assert "runs.csv cannot be checked" in line
+    edited, line = run("check=spoilt").error.splitlines()
+    assert ("runs.csv was edited" in edited, "runs.csv cannot be checked" in line) == (True, True)
 
 
 def test_one_job_of_a_multirun_is_held_to_the_list_of_files_above_it(run):

@@ -60,3 +60,12 @@ def test_each_committed_lenet_passes_against_the_other_two(place):
     for _, rows in cells:
         runs = by_run(rows)[list(TABLE1.metrics)]
         assert rules.within_range(runs.drop(place), runs.loc[place], is_whole=True).drift is None
+
+
+@pytest.mark.parametrize(("was", "now"), [(np.inf, 0.5), (np.inf, -np.inf), (0.5, np.inf)])
+def test_an_infinite_score_is_held_to_its_value(was, now):
+    recorded, measured = (pd.DataFrame({"acc": [value] * 3}) for value in (was, now))
+    assert rules.run_by_run(recorded, recorded) == rules.Verdict(3)
+    assert rules.within_range(recorded, recorded, is_whole=True) == rules.Verdict(3)
+    assert rules.run_by_run(recorded, measured).drift
+    assert rules.within_range(recorded, measured, is_whole=True).drift

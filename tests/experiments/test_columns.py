@@ -158,15 +158,16 @@ def test_ctrl_c_leaves_a_partial_table_with_its_count_and_publishes_nothing(run,
 
 
 def test_ctrl_c_waits_until_all_files_are_written(monkeypatch):
-    class Interrupting(dict):
-        def items(self):
-            signal.raise_signal(signal.SIGINT)
-            return super().items()
+    def interrupted(path, target):
+        signal.raise_signal(signal.SIGINT)
+        return replace(path, target)
 
+    replace = Path.replace
+    monkeypatch.setattr(Path, "replace", interrupted)
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            output.write(Path("out"), Interrupting({"a": b"1", "b": b"2"}))
+            output.write(Path("out"), {"a": b"1", "b": b"2"})
     finally:
         signal.signal(signal.SIGINT, usual)
     assert output.recorded(Path("out"))[1] == {"a": True, "b": True}

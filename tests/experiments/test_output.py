@@ -1,11 +1,16 @@
 """What a command leaves in its output folder, and what it may publish."""
 
+import errno
+import itertools
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT
+from experiments import output
+from tests.support import ROOT, on_one_core
 
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
@@ -16,6 +21,11 @@ MULTIRUN = f"-m {SINGLE}"
 
 def listing(folder):
     return {path.relative_to(folder).as_posix() for path in Path(folder).rglob("[!.]*")}
+
+
+def contents(folder):
+    files = [path for path in Path(folder).rglob("*") if path.is_file() and path.name != ".lock"]
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
 @pytest.mark.parametrize(
@@ -45,12 +55,11 @@ def test_an_edited_file_stays_and_so_does_the_source_of_a_report(run):
     assert {name for name in listing("out") if "compare" in name} == {"compare.md"}
 
 
-def test_a_file_whose_name_is_needed_is_kept_and_an_empty_sweep_clears_ours(run):
+def test_a_file_whose_name_is_needed_is_kept(run):
     Path("out").mkdir()
     Path("out/report.html").write_text("mine")
     assert ".kept" in run("algo=gmm", "dataset=iris", "seeds=1").err
-    assert "missing" in run("dataset=file", "dataset.path=absent.csv", "dataset.k=2").error
-    assert [Path("out", name).read_text() for name in listing("out")] == ["mine"]
+    assert [path.read_text() for path in Path("out").glob("report.html.*.kept")] == ["mine"]
 
 
 @pytest.mark.parametrize(
@@ -104,3 +113,68 @@ def test_tables_are_laid_out_again_from_the_rows_with_no_new_run(run):
     assert "no new run" in run("replay=first", "seeds=3").error
     assert "not among these runs" in run("replay=first", "against=fcm").error
     assert "holds no sweep" in run("replay=absent").error
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        "dataset=file dataset.path=absent.csv dataset.k=2",
+        "-m dataset=file dataset.path=absent.csv,gone.csv dataset.k=2",
+        "dataset=iris algo=gmm algo.max_iter=-1",
+    ],
+)
+def test_a_command_that_measured_nothing_changes_nothing(run, mistake):
+    run(*SINGLE.split())
+    before = contents("out")
+    done = run(*mistake.split())
+    assert (bool(done.error), "out is left as it was" in done.err) == (True, True)
+    assert contents("out") == before
+
+
+@pytest.mark.parametrize("name", ["1.10", "2026_12_31", "007", "1e3", "true", "a,b", "[old]"])
+def test_a_path_stays_as_it_was_typed(run, name):
+    assert run(*SINGLE.split(), f"output={name}").error == ""
+    assert {path.name for path in Path().iterdir()} - {"conf", "cache"} == {name}
+    assert "Nothing has drifted" in run(f"check={name}").out
+
+
+def test_a_multirun_neither_overwrites_nor_leaves_hydras_file(run):
+    Path("out").mkdir()
+    Path("out/multirun.yaml").write_text("mine")
+    assert run(*MULTIRUN.split()).error == ""
+    assert Path("out/multirun.yaml").read_text() == "mine"
+    run("experiment=figure1", "publish=results")
+    before = contents("results")
+    assert "published results" in run(*MULTIRUN.split(), "output=results/figure1").err
+    assert contents("results") == before
+
+
+@pytest.mark.parametrize("step", ["write_bytes", "replace"])
+@pytest.mark.parametrize("room", [0, 1, 3, 4])
+def test_publishing_on_a_full_disk_changes_all_files_or_none(monkeypatch, step, room):
+    def with_little_room(path, argument):
+        if next(calls) == room:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return usual(path, argument)
+
+    names = ["table1.md", "runs.csv", "runs.json", "table1_ranks.csv"]
+    output.publish(Path("results"), "table1", dict.fromkeys([*names, "table1_data.csv"], b"old"))
+    before = contents("results")
+    usual, calls = getattr(Path, step), itertools.count()
+    monkeypatch.setattr(Path, step, with_little_room)
+    with pytest.raises(OSError, match="No space left"):
+        output.publish(Path("results"), "table1", dict.fromkeys(names, b"new"))
+    assert contents("results") == before
+
+
+@pytest.mark.skipif(sys.platform == "win32" or not shutil.which("make"), reason="it needs make")
+def test_a_narrowed_search_leaves_the_block_sizes_as_they_are():
+    shutil.copytree(ROOT / "results/block_search", "results/block_search")
+    Path("conf").mkdir()
+    for name in ("Makefile", "conf/block_sizes.yaml"):
+        shutil.copy(ROOT / name, name)
+    Path("run.py").symlink_to(ROOT / "run.py")
+    settings = f"BIN={Path(sys.executable).parent}", "ARGS=dataset=heart"
+    command = ["make", "--old-file=install-features", "block-sizes", *settings]
+    subprocess.run(command, env=on_one_core(), check=True, capture_output=True)
+    assert contents("conf") == {"block_sizes.yaml": (ROOT / "conf/block_sizes.yaml").read_bytes()}

@@ -9,6 +9,7 @@ from experiments.analysis.overall import critical_difference
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.figures.comparison import groups_within
+from tests.support import ROOT
 
 # The AUC of four classifiers on fourteen sets: Table 6 of Demšar, JMLR 7 (2006).
 DEMSAR = {
@@ -68,3 +69,33 @@ def test_too_few_sets_are_not_tested_or_are_called_too_few():
 
 def test_a_bar_joins_each_longest_run_of_ranks_within_the_critical_difference():
     assert groups_within(np.array([1.0, 1.5, 2.2, 2.4, 4.0]), 1.0) == [(0, 1), (1, 3)]
+
+
+def test_table_1_is_ranked_by_gevs_default_block_size_and_shows_the_tuned():
+    table = Sweep.load(ROOT / "results/table1/runs.csv")
+    scores = Scores(table)
+    rows = table.rows[table.rows.tuned != 1].replace({"algo": {" block_size=auto": ""}}, regex=True)
+    means = rows.pivot_table("acc", "dataset", "algo")
+    expected = means.round(6).rank(axis=1, ascending=False).mean()
+    assert scores.ranks.set_index("algo").acc.to_dict() == pytest.approx(expected.to_dict())
+    assert scores.overall.friedman.p[0] == pytest.approx(
+        stats.friedmanchisquare(*means.T.values).pvalue, abs=1e-6
+    )
+    assert set(scores.cells[scores.cells.tuned].algo) == {"gev_kmeans", "gev_kmeans++"}
+
+
+def test_a_block_size_that_the_labels_chose_is_not_ranked_for_want_of_another():
+    table = Sweep.load(ROOT / "results/table1/runs.csv")
+    scores = Scores(table.compared())
+    assert (len(scores.ranks), scores.unranked) == (10, ["gev_kmeans", "gev_kmeans++"])
+
+
+@pytest.mark.full
+@pytest.mark.usefixtures("blank_pictures")
+def test_any_comparison_of_gev_across_sets_runs_the_default_block_size_too(run):
+    done = run("datasets=[heart,sonar]", "algos=[kmeans++,gev_kmeans++]", "metric=acc", "seeds=2")
+    means = done.rows.pivot_table("acc", "dataset", "algo").drop(columns="gev_kmeans++")
+    expected = means.rank(axis=1, ascending=False).mean()[
+        ["kmeans++", "gev_kmeans++ block_size=auto"]
+    ]
+    assert pd.read_csv("out/single_ranks.csv").acc.tolist() == expected.tolist()

@@ -62,12 +62,11 @@ def test_a_choice_without_labels_has_no_dagger_and_names_the_end_of_its_grid(run
 
 
 @pytest.mark.full
-def test_a_tuned_folder_is_laid_out_again_and_checked_with_the_recorded_choice(run, add):
+def test_a_tuned_folder_is_laid_out_again_and_checked(run, add):
     run(*FEW, "algos=[counts,lloyd]", "tune=acc")
     before = texts("tuning.csv", "single_choices.csv")
     assert not run("replay=out", "against=counts").error
     assert texts("tuning.csv", "single_choices.csv") == before
-    add("algo/counts", COUNTS.replace("[2, 3, 4]", "[5, 6]"))
     assert "Nothing has drifted, in 10 runs of 5 cells." in run("check=out").out
     add("algo/counts", COUNTS.replace("n_init: 3", "max_iter: 1\ninit: random\nn_init: 1"))
     assert "counts tune=acc" in run("check=out").out

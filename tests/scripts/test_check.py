@@ -34,7 +34,8 @@ def test_reconstructed_kernel_kmeans_has_the_published_scores_on_the_small_sets(
 
 
 def test_every_published_experiment_names_its_quick_part():
-    abouts = [catalogue.about(path.parent.name) for path in results_in(ROOT / "results")]
+    paths = results_in(ROOT / "results")
+    abouts = [catalogue.about(path.relative_to(ROOT / "results").parts[0]) for path in paths]
     assert len(abouts) > 10
     assert [
         about.config for about in abouts if not (about.quick_cells or about.quick_settings)
@@ -111,7 +112,7 @@ def test_a_result_that_the_code_no_longer_makes_is_found(copy, name, old, new, n
 
 @pytest.mark.parametrize("is_installed", [True, False])
 def test_a_table_follows_from_its_rows_whichever_peers_are_installed(is_installed, monkeypatch):
-    monkeypatch.setattr("experiments.kinds.shapes.find_spec", lambda package: is_installed)
+    monkeypatch.setattr("experiments.session.find_spec", lambda package: is_installed)
     assert in_results(ROOT, "shapes") == []
 
 

@@ -1,0 +1,194 @@
+"""A researcher's code cannot corrupt a score, whatever it writes to and however it ends."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
+
+IRIS = "dataset=iris", "metric=acc"
+ALGORITHM = """
+import os, sys
+from pathlib import Path
+import numpy as np
+from sklearn.cluster import AgglomerativeClustering, KMeans
+
+class Mine:
+    def __init__(self, {parameters}):
+        vars(self).update(locals())
+
+    def fit_predict(self, X):
+        {body}
+"""
+LOADER = """
+import numpy as np
+from sklearn.datasets import load_iris
+from datasets.dataset import Dataset
+
+def load({parameters}):
+    X, y = load_iris(return_X_y=True)
+    {body}
+"""
+SOME_RANDOM = "return np.random.default_rng().integers(3, size=len(X))"
+
+
+@pytest.fixture
+def add_algo(add, add_code):
+    def add_algo(body, parameters="n_clusters", settings=""):
+        add("algo/mine", f"_target_: own_method.Mine\n{settings}")
+        add_code("conf/own_method.py", ALGORITHM.format(body=body, parameters=parameters))
+
+    return add_algo
+
+
+@pytest.fixture
+def add_loader(add, add_code):
+    def add_loader(body, parameters="", settings=""):
+        add("dataset/mine", f"_target_: own_data.load\n{settings}")
+        add_code("conf/own_data.py", LOADER.format(body=body, parameters=parameters))
+
+    return add_loader
+
+
+@pytest.mark.parametrize(
+    ("ending", "cause"),
+    [
+        ("sys.exit()", "it called sys.exit()"),
+        ("os._exit(0)", "its process ended"),
+        ("raise KeyboardInterrupt", "it raised KeyboardInterrupt"),
+    ],
+)
+def test_any_way_of_ending_is_a_failed_run(run, add_algo, ending, cause):
+    add_algo(ending)
+    done = run(*IRIS, "algos=[mine,kmeans]", "seeds=1")
+    assert done.rows.status.tolist() == ["failed", "ok"]
+    assert (cause in done.error, "memory" in done.error) == (True, False)
+
+
+def test_an_algorithm_that_now_exits_fails_a_check(run, add_algo):
+    add_algo("return np.arange(len(X)) % 3")
+    run(*IRIS, "algo=mine")
+    add_algo("sys.exit()")
+    assert "mine now fails on iris: it called sys.exit()" in run("check=out").error
+
+
+def test_an_edit_that_is_undone_leaves_no_score_of_the_edited_code(run, add, add_algo, add_code):
+    ward = "return AgglomerativeClustering(self.n_clusters, linkage='ward').fit_predict(X)"
+    add_algo(ward)
+    # Scoring comes between two data sets, so this metric edits the module during the sweep.
+    add("metric/editing", "editing: {_target_: own_metric.edit}")
+    add_code(
+        "conf/own_metric.py",
+        "from pathlib import Path\n"
+        "def edit(y, labels):\n"
+        "    file = Path('conf/own_method.py')\n"
+        "    if len(y) == 150:\n"
+        "        file.write_text(file.read_text().replace('ward', 'single'))\n"
+        "    return 0\n",
+    )
+    sweep = "datasets=[iris,wine]", "algos=[mine,kmeans]", "seeds=1"
+    skipping = "+experiment.skip={iris:[mine]}"
+    done = run(*sweep, "metric=[acc,editing]", skipping, "executor.workers=2")
+    assert "own_method is not here what it was when the command began" in done.error
+    add_algo(ward)
+    done = run("dataset=wine", "algo=mine", "metric=acc")
+    assert done.rows.acc[0] == pytest.approx(0.927, abs=0.001)
+
+
+def test_an_edit_to_a_file_that_a_config_names_gives_a_new_run(run, add_algo):
+    body = "return np.arange(len(X)) // int(Path(self.file).read_text())"
+    add_algo(body, "n_clusters, file", "file: size.txt")
+    scores = []
+    for size in ("50", "150"):
+        Path("size.txt").write_text(size)
+        scores.append(run(*IRIS, "algo=mine").rows.acc[0])
+    assert scores == pytest.approx([1, 1 / 3], abs=1e-6)
+
+
+def test_options_get_the_seed_and_k(run, add_algo):
+    add_algo("return KMeans(init='random', n_init=1, **self.options).fit_predict(X)", "**options")
+    same = "_target_: sklearn.cluster.KMeans\ninit: random\nn_init: 1"
+    Path("conf/algo/same.yaml").write_text(same)
+    rows = run(*IRIS, "algos=[mine,same]").rows
+    mine, same = (rows[rows.algo == name].acc.tolist() for name in ("mine", "same"))
+    assert (mine, len(mine), len(set(mine)) > 1) == (same, 10, True)
+
+
+def test_options_that_go_to_something_with_no_seed_get_none(run, add_algo):
+    add_algo("return AgglomerativeClustering(**self.options).fit_predict(X)", "**options")
+    assert run(*IRIS, "algo=mine").rows.acc.tolist() == pytest.approx([0.827], abs=0.001)
+
+
+@pytest.mark.parametrize("parameters", ["n_clusters", "**options"])
+def test_random_labels_with_no_seed_are_an_error(run, add_algo, parameters):
+    add_algo(SOME_RANDOM, parameters)
+    assert "it gave other labels on a second run" in run(*IRIS, "algo=mine", "seeds=2").error
+
+
+@pytest.mark.parametrize(
+    ("inputs", "line"),
+    [
+        ("y, labels", "labels[:] = 0"),
+        ("y, labels", "y[:] = 0"),
+        ("X, labels", "X.flags.writeable = True; X[:] = 0"),
+        ("X, labellings", "labellings[0].sort(); return [0] * len(labellings)"),
+    ],
+)
+def test_a_metric_cannot_change_what_another_gets(run, add, add_code, inputs, line):
+    sweep = "dataset=wine", "algo=kmeans", "seeds=2", "force=true"
+    clean = run(*sweep, "metric=[acc,silhouette]").rows
+    add("metric/bad", f"bad: {{_target_: own_metric.bad, inputs: [{inputs}], better: higher}}")
+    add_code("conf/own_metric.py", f"def bad({inputs}):\n    {line}\n    return 0")
+    done = run(*sweep, "metric=[bad,acc,silhouette]")
+    assert done.error == ""
+    pd.testing.assert_frame_equal(done.rows[["acc", "silhouette"]], clean[["acc", "silhouette"]])
+
+
+def test_a_datasets_count_and_mask_are_converted(run, add_loader):
+    sweep = "dataset=mine", "algo=kmeans", "metric=acc", "seeds=1"
+    add_loader("return Dataset(X, y, 3, scored=np.arange(150) >= 30)")
+    clean = run(*sweep).rows.acc[0]
+    add_loader("return Dataset(X, y, y.max() + 1, scored=[0] * 30 + [1] * 120)")
+    done = run(*sweep, "force=true")
+    assert (done.error, done.rows.acc[0], clean < 0.9) == ("", clean, True)
+
+
+@pytest.mark.parametrize(
+    ("field", "cause"),
+    [
+        ("scored=np.arange(30)", "scored must hold True or False for each of the 150 rows"),
+        ("scored=np.zeros(150)", "scored leaves no row"),
+        ("standardise='no'", "standardise must be True or False"),
+        ("notes={'a': 'b'}", "notes must be a dict of numbers"),
+    ],
+)
+def test_what_cannot_be_converted_is_refused_by_name(run, add_loader, field, cause):
+    add_loader(f"return Dataset(X, y, 3, {field})")
+    assert cause in run("dataset=mine", "algo=kmeans", "seeds=1").error
+
+
+def test_a_number_as_a_key_stays_a_number(run, add_loader):
+    add_loader("return X, [merge.get(one, one) for one in y]", "merge", "merge: {2: 1}")
+    done = run("dataset=mine", "algo=kmeans", "metric=acc", "seeds=1")
+    assert (done.rows.clusters[0], done.rows.acc[0]) == (2, 1)
+
+
+def test_a_loader_that_fails_is_not_called_missing(run, add):
+    add("dataset/mine", "_target_: sklearn.datasets.make_blobs\ncenter_box: [0, 500]")
+    error = run("dataset=mine", "algo=kmeans", "seeds=1").error
+    assert ("'center_box' parameter" in error, "missing" in error) == (True, False)
+
+
+@pytest.mark.parametrize("target", ["baselines.gmm.Mine", "own_method.Mine"])
+def test_a_module_that_ours_hides_is_refused(run, add, add_code, target):
+    add_code("conf/baselines/gmm.py", "class Mine: ...")
+    add_code("conf/own_method.py", "from baselines.gmm import Mine")
+    add("algo/mine", f"_target_: {target}")
+    error = run(*IRIS, "algo=mine").error
+    assert "gmm.py is hidden by another module named baselines. Rename yours." in error
+
+
+def test_labels_too_large_for_the_store_stay_apart(run, add_algo):
+    add_algo("return np.arange(len(X)) // 50 * 2**32")
+    assert run(*IRIS, "algo=mine").rows.acc[0] == 1
