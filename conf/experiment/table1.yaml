@@ -18,7 +18,7 @@ title: "Table 1: scores on the paper's data sets"
 # Across the sets, the paper's foremost method is tested against each of the others. Ten sets could
 # show nothing after a correction for all 66 pairs.
 overall_against: [gpd_kmeans++]
-# GEV with the default block size, which sees no labels. The paper has no such rows.
+# GEV with the default block size, which sees no labels. The ranks take these. The paper has no such rows.
 aside: [gev_kmeans block_size=auto, gev_kmeans++ block_size=auto]
 second_protocol: reconstructed
 notes:
