@@ -75,7 +75,10 @@ class Comparison:
         title = self.record.title
         cells = [cell for cell in self._cells or [] if cell.compared]
         compared = {(cell.dataset.name, cell.algo.name): cell.compared for cell in cells}
-        if left := without(self._scored, compared):
+        left = without(self._scored, compared)
+        if left and not compared:
+            yield f"Not checked: {title}, with its {count(left):,} runs."
+        elif left:
             counts = f"{count(left):,} of {count(self._scored):,} runs"
             yield f"Not checked in {title}: {counts}, which are {in_words(left, self._scored)}."
         for cell in cells[:1]:

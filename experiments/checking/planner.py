@@ -134,16 +134,16 @@ def _plan_by_names(results: Results, overrides: Sequence[str]) -> None:
         sweep = comparison.record.sweep
         specs = Specs(config, {}).under(protocol)
         metrics = [replace(specs.metric(name), name=name) for name in sweep.metrics]
-        for (dataset, algo), rows in with_places(sweep.rows).groupby(
-            ["dataset", "algo"], sort=False
-        ):
-            entry = entry_of(algo, rows.iloc[0].get("chosen"))
+        cells = with_places(sweep.rows).groupby(["dataset", "algo"], sort=False)
+        for (dataset, algo), rows in cells:
+            chosen = rows.iloc[0].get("chosen")
+            entry = entry_of(algo, chosen)
             seeds, networks = rows.seed.unique().tolist(), rows.place.nunique()
             plan = plan_sweep(
                 "", specs, [dataset], [entry], metrics, seeds, networks, sweep.redrawn
             )
             (column,) = plan.columns
             column.dataset = replace(column.dataset, name=dataset)
-            marks = {"chosen": rows.iloc[0].get("chosen")} if entry != algo else {}
+            marks = {"chosen": chosen} if entry != algo else {}
             column.algos = [replace(column.algos[0], name=algo, marks=marks)]
             comparison.add(plan)
