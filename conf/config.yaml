@@ -37,7 +37,7 @@ hydra:
   run:
     dir: .
   sweep:
-    dir: ${oc.env:EVTKMEANS_HYDRAS_FOLDER,.}  # A temporary one.
+    dir: ${oc.env:EVTKMEANS_SCRATCH}  # A temporary folder.
   help:
     app_name: evtkmeans-run
     header: Cluster data sets with the EVT methods and their competitors, and score the labels.

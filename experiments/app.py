@@ -39,7 +39,7 @@ from experiments.tables import terminal
 CONFIG_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 EXPECTED = (DataUnavailableError, OSError, UsageError, *CONFIG_ERRORS)
 COMMAND = "EVTKMEANS_COMMAND"  # In the environment, which the jobs of a multirun inherit.
-HYDRAS_FOLDER = "EVTKMEANS_HYDRAS_FOLDER"  # For its own files, which must stay out of `output`.
+SCRATCH = "EVTKMEANS_SCRATCH"  # A multirun's folder for what must stay out of `output`.
 
 
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
@@ -80,13 +80,17 @@ def _run(config: DictConfig, of_hydra: Any) -> None:
             place = folder.path / folder.part
             interrupt.add_note(f"{place} holds the table so far. Nothing is published.")
         raise
-    if isinstance(session, Replay) and session.jobs:
-        files |= _files_of_jobs(session.source)  # The curves are drawn from them.
+    if isinstance(session, Replay):
+        session.refuse_to_lose_rows(folder.path)
+        if session.jobs:
+            files |= _files_of_jobs(session.source)  # The curves are drawn from them.
     written = []
     if files and session.may_write:
         written = _write(folder, files, source=Path(experiment.get("source", "/")))
     elif folder.holds_earlier_results:
         print(f"{folder.path} is left as it was, because nothing was measured.", file=sys.stderr)
+        if folder.part:  # A later job may measure something, and its tables must show this one.
+            output.Folder(Path(os.environ[SCRATCH]), folder.part, folder.command).write(files)
     if config.publish:
         if refusal := _refusal_to_publish(session, experiment, choices):
             print(f"{config.publish} is left as it was, because {refusal}.", file=sys.stderr)
@@ -147,11 +151,14 @@ def _write(folder: output.Folder, files: dict[str, bytes], source: Path) -> list
     """
     holds_source = source.resolve().is_relative_to(folder.path.resolve())
     written = folder.write(files, keep=holds_source)  # A source must not be cleared away.
+    if not folder.part:
+        return written
     with folder.lock:
-        if folder.part and (gathered := multirun_files(jobs_in(folder.path))):
-            output.write(folder.path, output.rendered(gathered), folder.command, keep=True)
-            return list(gathered)
-    return written
+        held_back = _files_of_jobs(Path(os.environ[SCRATCH]))
+        output.write(folder.path, held_back, folder.command, keep=True)
+        gathered = output.rendered(multirun_files(jobs_in(folder.path)))
+        output.write(folder.path, gathered, folder.command, keep=True)
+    return list(gathered) or written
 
 
 def _files_of_jobs(folder: Path) -> dict[str, bytes]:
@@ -173,7 +180,7 @@ def main() -> None:
         sys.argv[1:] = command.for_hydra(sys.argv[1:])
         with ExitStack() as stack:
             if command.is_multirun(sys.argv):
-                os.environ[HYDRAS_FOLDER] = stack.enter_context(scratch_folder())
+                os.environ[SCRATCH] = stack.enter_context(scratch_folder())
             run_job()
     except EXPECTED as error:
         sys.exit(message_of(error))

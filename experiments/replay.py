@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.analysis.sweep import Sweep, beside
+from experiments.analysis.sweep import Sweep, beside, load_tables
 from experiments.errors import UsageError
 from experiments.output import Files
 from experiments.planning.plan import Plan
@@ -19,6 +19,7 @@ class Replay(Session):
     def __init__(self, source: Path, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.source = source.parent if source.is_file() else source
+        self._laid_out: set[str] = set()  # The protocols.
 
     def plan(self, name: str, *arguments: Any, **options: Any) -> Plan:
         """Plan nothing, so that the algorithms need not be installed."""
@@ -35,10 +36,21 @@ class Replay(Session):
         if plan.protocol not in sweeps:
             raise UsageError(f"{path} has no runs of this protocol, only of {', '.join(sweeps)}.")
         sweep = sweeps[plan.protocol]
+        self._laid_out.add(plan.protocol)
         sweep.text_width = self.text_width or sweep.text_width
         self.failures += [*sweep.partial_notes(), *sweep.failures()]
         self.missing |= {name: (why,) for name, why in sweep.missing.items()}
         yield sweep
+
+    def refuse_to_lose_rows(self, output: Path) -> None:
+        """In their own folder, the rows that were not laid out again would be cleared away."""
+        if output.resolve() == self.source.resolve() and self._laid_out and not self.jobs:
+            sweeps = load_tables(self.source / "runs.csv")
+            for protocol in sweeps.keys() - self._laid_out:
+                raise UsageError(
+                    f"{output} would lose its runs of the {protocol} protocol. "
+                    "Name its experiment too, or choose another output."
+                )
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         return pd.read_csv(self.source / "trials.csv")

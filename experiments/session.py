@@ -25,7 +25,6 @@ from experiments.output import Files, Folder, rendered
 from experiments.planning import protocols
 from experiments.planning.configs import plain
 from experiments.planning.plan import Column, Plan, plan_sweep
-from experiments.planning.secrets import secrets_in, without_secrets
 from experiments.planning.specs import Specs
 from experiments.running import environment, scoring
 from experiments.running.runner import Runner
@@ -126,8 +125,7 @@ class Session:
                 column.load()
             except DataUnavailableError as error:
                 self.missing[name] = error.args
-                why = in_brief(error.args)
-                sweep.missing[name] = without_secrets(why, secrets_in(column.dataset.shown))
+                sweep.missing[name] = in_brief(error.args)
             else:
                 with progress.showing(_title(plan, column), len(column.runs)) as show:
                     outcomes = outcomes_of(column.runs, show)

@@ -13,17 +13,18 @@ from experiments.analysis.sweep import Sweep
 
 _FOLDERS = re.compile(
     r"""
-    (?<![^\s=,'"(\[])                   # A path begins a word or a value,
-    (?: ~?/ | [A-Za-z]:[/\\]+ | \\\\+ )  # at a root.
+    (?<![^\s=,:'"(\[])                         # A path begins a word or a value,
+    (?: /// | ~?/ | [A-Za-z]:[/\\]+ | \\\\+ )  # at a root.
     (?P<folders>(?:
-        (?! \s | [^/\\]*\s[^/\\]*= )     # A folder's name may hold spaces, but no next setting,
-        [^/\\"\n]+ (?<![\s=,'\[])        # and does not end where another path could begin.
+        (?! \s | [^/\\]*\s[^/\\]*= )           # A folder may hold spaces, but no next setting,
+        [^/\\"\n]+ (?<![\s=,'\[])              # and does not end where another path begins.
         [/\\]+
     )+)
+    (?=[^\s/\\,'")\]])                        # A name follows, if only the last folder's.
     """,
     re.VERBOSE,
 )
-_TEXTS = ["dataset", "algo", "error", "chosen"]  # The columns that tables show.
+_TEXTS = ["dataset", "algo", "error", "chosen", "metric"]  # The columns that tables show.
 
 
 def shortened(text: str, n_folders: int = 0) -> str:
@@ -39,7 +40,7 @@ def shortened(text: str, n_folders: int = 0) -> str:
 
 
 def without_folders(sweep: Sweep) -> Sweep:
-    shorten = _keeping_apart([*sweep.datasets, *sweep.algos])
+    shorten = _keeping_apart([*sweep.datasets, *sweep.algos, *sweep.metrics])
 
     def within(value: Any) -> Any:
         if isinstance(value, dict):
@@ -64,4 +65,5 @@ def _keeping_apart(names: Iterable[str]) -> Callable[[str], str]:
 
 def _in_columns(table: pd.DataFrame, shorten: Callable[[str], str]) -> pd.DataFrame:
     texts = table.filter(_TEXTS)
-    return table.assign(**{name: texts[name].map(shorten, na_action="ignore") for name in texts})
+    short = {name: texts[name].map(shorten, na_action="ignore") for name in texts}
+    return table.assign(**short).rename(columns=shorten)  # A metric's name holds its settings.

@@ -20,7 +20,7 @@ from experiments.errors import UsageError
 from experiments.output import MANIFEST
 from experiments.planning import catalogue
 from experiments.planning.catalogue import About
-from experiments.planning.command import is_multirun, settings_of
+from experiments.planning.command import is_multirun, number_of_jobs, settings_of
 from experiments.planning.configs import composed, key_of
 from experiments.session import Session, store_folder
 
@@ -77,7 +77,10 @@ def _loaded(paths: list[Path], asked: Selection, findings: Findings) -> list[Res
             sweeps = load_tables(path)
             seen |= {beside(path, protocol) for protocol in sweeps}
             results = Results(path, sweeps, asked)
-            if not (is_multirun(results.main.command) and folders.has_jobs(path.parent)):
+            if is_multirun(results.main.command) and (jobs := folders.jobs_of(path.parent)):
+                for job in sorted({*range(number_of_jobs(results.main.command))} - jobs):
+                    findings.problems.append(f"{path.parent} lacks the job {job} of its command.")
+            else:
                 loaded.append(results)
             if not folders.is_listed(path):
                 findings.notes.append(f"{path.parent} lacks {MANIFEST}, so an edit may go unseen.")

@@ -53,8 +53,10 @@ def is_published(path: Path) -> bool:
     return is_of_the_first_release or (bool(files) and not writer)
 
 
-def has_jobs(folder: Path) -> bool:
-    return any(is_of_a_job(child.name) and _rows_in(child) for child in folder.iterdir())
+def jobs_of(folder: Path) -> set[int]:
+    """Return the numbers of the jobs of a multirun that have left results here."""
+    numbered = [child for child in folder.iterdir() if is_of_a_job(child.name)]
+    return {int(child.name) for child in numbered if _rows_in(child)}
 
 
 def _listed_files(folder: Path) -> dict[Path, bool]:

@@ -6,7 +6,7 @@ import re
 from typing import Any, cast
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Quote, QuotedString, RangeSweep
+from hydra.core.override_parser.types import ChoiceSweep, Override, Quote, QuotedString, RangeSweep
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 
@@ -30,7 +30,7 @@ _REFUSED = {
     "--config-path": "--config-dir FOLDER, with only your own configs in it",
     "-cp": "--config-dir FOLDER, with only your own configs in it",
 }
-_MULTIRUN = {"-m", "--multirun"}
+_MULTIRUN = {"-m", "--multirun", "hydra.mode=MULTIRUN"}
 OF_A_CHECK = ("check", "quick", "partial")
 _HARMLESS = {"executor", "output", "publish", "store", "force", "device", "text_width", *OF_A_CHECK}
 _PATHS = {"output", "publish", "store", "check", "replay", "dataset.path", "experiment.source"}
@@ -65,16 +65,20 @@ def is_multirun(arguments: list[str]) -> bool:
     return not _MULTIRUN.isdisjoint(arguments)
 
 
+def number_of_jobs(arguments: list[str]) -> int:
+    """Return how many jobs a multirun has at least. Only lists and ranges are counted."""
+    sweeps = [sweep for sweep in map(_sweep_in, for_hydra(arguments)) if sweep]
+    choices = [sweep.value() for sweep in sweeps]
+    return math.prod(len(choice.list) for choice in choices if isinstance(choice, ChoiceSweep))
+
+
 def deciding_overrides(arguments: list[str], of_the_job: dict[str, str]) -> list[str] | None:
     """Return the overrides of a recorded command that decide its runs.
 
     One that a multirun swept has the job's value. If the job gives none, they are not known.
     """
     deciding = [
-        argument
-        for argument in arguments
-        if re.split("[./]", key_of(argument))[0] not in {*_HARMLESS, "hydra"}
-        and (argument in _MULTIRUN or not argument.startswith("-"))
+        argument for argument in arguments if argument in _MULTIRUN or _decides_runs(argument)
     ]
     overrides = []
     for override in filter(_is_an_override, for_hydra(deciding)):
@@ -85,6 +89,11 @@ def deciding_overrides(arguments: list[str], of_the_job: dict[str, str]) -> list
         else:
             return None
     return overrides
+
+
+def _decides_runs(argument: str) -> bool:
+    group = re.split("[./]", key_of(argument))[0]
+    return group not in {*_HARMLESS, "hydra"} and not argument.startswith("-")
 
 
 def _sweep_in(argument: str) -> Override | None:

@@ -1,7 +1,9 @@
 """Load a data set from its settings, hold it to its contract, and standardise it."""
 
 import functools
+import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from sklearn.utils import check_array
 from datasets.dataset import Dataset, DataUnavailableError, Fault, labelled
 from experiments.errors import FAILURES, UsageError, one_line
 from experiments.planning.fingerprint import digest
-from experiments.planning.targets import Settings, create, parameters
+from experiments.planning.targets import Settings, create, parameters, texts_in
 
 STANDARDISE = "standardise"  # Any data set's config may have it. A loader that takes it applies it.
 
@@ -56,9 +58,9 @@ def _load(settings: Settings) -> Loaded:
         given = create(its_settings)
     except DataUnavailableError:
         raise
-    except FileNotFoundError as error:
-        raise DataUnavailableError(one_line(error)) from error
     except FAILURES as error:
+        if _is_about_a_named_file(error, settings):
+            raise DataUnavailableError(one_line(error)) from error
         raise DataUnavailableError(Fault(f"its loader failed: {one_line(error)}")) from error
     try:
         raw = _as_dataset(given)
@@ -68,6 +70,15 @@ def _load(settings: Settings) -> Loaded:
     if settings.get(STANDARDISE) is not None and STANDARDISE not in its_settings:
         raw = replace(raw, standardise=settings[STANDARDISE])
     return Loaded(raw, digest(raw.X, raw.y, raw.n_clusters, raw.standardise, raw.scored))
+
+
+def _is_about_a_named_file(error: BaseException, settings: Settings) -> bool:
+    """Tell absent data from whatever else a loader may not find, such as a program."""
+    if not (isinstance(error, FileNotFoundError) and error.filename):
+        return False
+    missing = Path(error.filename).resolve()
+    named = map(os.path.expanduser, texts_in(settings))
+    return any(missing.is_relative_to(Path(path).resolve()) for path in named if path)
 
 
 def of_the_loader(settings: Settings) -> Settings:

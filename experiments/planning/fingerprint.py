@@ -19,7 +19,7 @@ import yaml
 from experiments.errors import UsageError
 from experiments.planning import modules
 from experiments.planning.modules import Stamp, stamp_of
-from experiments.planning.targets import Settings, nodes
+from experiments.planning.targets import Settings, texts_in
 
 # Their releases can change any result.
 NUMERICAL_PACKAGES = ("numpy", "scipy", "scikit-learn", "scikit-fuzzy", "numba")
@@ -44,27 +44,40 @@ def digest(*parts: Any) -> str:
 
 
 def method_digest(settings: Settings) -> str:
-    """Digest an algorithm or a metric: its settings, the files that they name, and its code."""
-    files = [_file_digest(file, stamp) for file, stamp in named_files(settings).items()]
-    installed = [_installed_behind(node["_target_"]) for node in nodes(settings)]
+    """Digest an algorithm or a metric: its settings, and the files and the code that they name."""
+    files = [
+        stamp if Path(path).is_dir() else _file_digest(path, stamp)
+        for path, stamp in named_files(settings).items()
+    ]
+    installed = map(_installed_behind, _dotted_names(settings))
     return digest(yaml.safe_dump(settings), sorted(files), code_of(settings), sorted(installed))
 
 
-def named_files(value: Any) -> dict[str, Stamp | None]:
-    """Return each file that a setting names."""
-    if isinstance(value, str):
-        file = os.path.expanduser(value)  # noqa: PTH111  Unlike pathlib, it takes any text.
-        return {file: stamp_of(file)} if os.path.isfile(file) else {}  # noqa: PTH113
-    if isinstance(value, dict):
-        return named_files(list(value.values()))
-    parts = value if isinstance(value, list) else []
-    return {file: stamp for part in parts for file, stamp in named_files(part).items()}
+def named_files(settings: Settings) -> dict[str, Any]:
+    """Return each file or folder that a setting names, with its stamp."""
+    paths = filter(os.path.exists, map(os.path.expanduser, texts_in(settings)))
+    return {path: stamp for path in paths if (stamp := stamp_of_path(path))}
+
+
+def stamp_of_path(path: str) -> Stamp | str | None:
+    """A folder may be too large to read, so the names and the stamps of its files stand for it."""
+    if Path(path).is_file():
+        return stamp_of(path)
+    holds_our_output = Path.cwd().is_relative_to(Path(path).resolve())
+    if Path(path).is_dir() and not holds_our_output:
+        return digest({str(file): stamp_of(file) for file in Path(path).rglob("*")})
+    return None
 
 
 def code_of(settings: Settings) -> Code:
-    """Return the code behind each `_target_`, as it was when this process first asked."""
-    parts = (_code_behind(node["_target_"]) for node in nodes(settings))
+    """Return the code that the settings name, as it was when this process first asked."""
+    parts = map(_code_behind, _dotted_names(settings))
     return {name: state for part in parts for name, state in part.items()}
+
+
+def _dotted_names(settings: Settings) -> set[str]:
+    """Return each `_target_`, and any other setting that could name a function."""
+    return {text for text in texts_in(settings) if re.fullmatch(r"\w+([.:]\w+)+", text)}
 
 
 @functools.cache

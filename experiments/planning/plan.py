@@ -11,7 +11,7 @@ from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
 from experiments.planning.configs import as_list, is_shipped
 from experiments.planning.fingerprint import Code, code_of, digest, method_digest, named_files
-from experiments.planning.secrets import secrets_in
+from experiments.planning.secrets import kept_out_of_errors, secrets_in
 from experiments.planning.specs import Spec, Specs
 from experiments.planning.targets import Settings, names_its_seed, parameters, takes_a_seed
 
@@ -68,7 +68,8 @@ class Column:
     def load(self) -> None:
         """Load the data, which may mean downloading or training, and list the `wanted` runs."""
         for version in self.versions:
-            loaded = data.load(version.settings)
+            with kept_out_of_errors(self.dataset.shown):
+                loaded = data.load(version.settings)
             self._note_facts(version, loaded.raw)
             for algo in self.wanted_algos:
                 if self.least_rows(algo) <= len(loaded.raw.X):
@@ -118,11 +119,13 @@ class Plan:
     def check(self) -> None:
         """Hold all configs to their contracts, which imports their targets."""
         for metric in self.metrics:
-            contracts.check_metric(metric)
+            with kept_out_of_errors(metric.shown):
+                contracts.check_metric(metric)
         for column in self.columns:
             contracts.check_dataset(column.dataset)
         for algo in self.algos.values():
-            contracts.check_algo(algo)
+            with kept_out_of_errors(algo.shown):
+                contracts.check_algo(algo)
 
 
 def plan_sweep(

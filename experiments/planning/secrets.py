@@ -2,12 +2,17 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
+from urllib.parse import quote, quote_plus
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from omegaconf.resolvers import oc
+
+from datasets.dataset import DataUnavailableError
+from experiments.errors import UsageError
 
 
 def shown(resolve: Callable[[], Any], otherwise: Any) -> Any:
@@ -38,6 +43,21 @@ def secrets_in(unresolved: Any) -> dict[str, str]:
 def without_secrets(message: str, secrets: dict[str, str]) -> str:
     """Return an error's message, which may quote a setting, with references in their place."""
     for name, value in secrets.items():
-        words = r"\s+".join(map(re.escape, value.split()))
-        message = re.sub(rf"(?<![^\W_]){words}(?![^\W_])", _reference(name), message)
+        for form in (value, quote(value, safe=""), quote_plus(value)):  # An address holds those.
+            words = r"\s+".join(map(re.escape, form.split()))
+            message = re.sub(rf"(?<![^\W_]){words}(?![^\W_])", _reference(name), message)
     return message
+
+
+@contextmanager
+def kept_out_of_errors(unresolved: Any) -> Iterator[None]:
+    """Keep the secrets of some settings out of an error, which a log of CI would show."""
+    try:
+        yield
+    except (UsageError, DataUnavailableError) as error:
+        secrets = secrets_in(unresolved)
+        error.args = tuple(
+            type(part)(without_secrets(part, secrets)) if isinstance(part, str) else part
+            for part in error.args
+        )
+        raise

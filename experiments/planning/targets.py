@@ -73,6 +73,15 @@ def create(value: Any) -> Any:
     return call if value.get("_partial_") else call()
 
 
+def texts_in(value: Any) -> Iterator[str]:
+    """Yield each setting that is text, however deep it lies."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from texts_in(part)
+
+
 def supplied(algo: Settings, n_clusters: int, seed: int) -> Settings:
     """Return the settings with `k` and the seed, wherever those are taken and not set."""
     algo = copy.deepcopy(algo)

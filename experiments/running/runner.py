@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from datasets.background import fetching_ahead
 from datasets.progress import Update
 from experiments.planning import contracts, needs
-from experiments.planning.modules import stamp_of
+from experiments.planning.fingerprint import stamp_of_path
 from experiments.planning.plan import Column, Run
 from experiments.planning.targets import Settings
 from experiments.running.runs import Outcome, perform
@@ -57,10 +57,11 @@ class Runner:
 
     def _discard_if_files_changed(self, runs: list[Run]) -> None:
         """A run's key stands for the files that its settings name, as they were before it."""
+        stamp_now = functools.cache(stamp_of_path)
         changed = set()
         for run in runs:
             for file, stamp in run.files.items():
-                if stamp_of(file) != stamp:
+                if stamp_now(file) != stamp:
                     self.store.discard(run.key)
                     changed.add(file)
         for file in sorted(changed):

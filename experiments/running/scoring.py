@@ -12,6 +12,7 @@ from experiments.planning import data
 from experiments.planning.fingerprint import digest, method_digest, named_files
 from experiments.planning.metrics import FIRST, LAST, MARKS, apply, inputs_of, is_the_time
 from experiments.planning.plan import Column, Run
+from experiments.planning.secrets import kept_out_of_errors
 from experiments.planning.specs import Spec
 from experiments.running.runner import Runner
 from experiments.running.runs import Outcome
@@ -88,5 +89,5 @@ def _computed(metric: Spec, run: Run, labellings: list[np.ndarray]) -> list[floa
         raise UsageError(f"{run.dataset['_target_']} gives other data on each call. Seed it.")
     scored = slice(None) if loaded.raw.scored is None else loaded.raw.scored
     y = None if loaded.raw.y is None else loaded.raw.y[scored]
-    with blaming(f"the metric {metric.name} failed"):
+    with kept_out_of_errors(metric.shown), blaming(f"the metric {metric.name} failed"):
         return apply(metric, loaded.X[scored], y, [labels[scored] for labels in labellings])

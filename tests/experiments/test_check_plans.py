@@ -26,7 +26,7 @@ CLOUDS = """
 import sys
 from sklearn.datasets import make_blobs
 
-def load():
+def load(folder):
     {}
     return make_blobs(60, random_state=0)
 """
@@ -125,11 +125,12 @@ def test_deleted_rows_fail_whatever_became_of_the_list_of_files(run, manifest):
         ("raise KeyError('broken')", "clouds cannot be loaded: its loader failed: KeyError"),
         ("sys.exit()", "clouds cannot be loaded: its loader failed: it called sys.exit()"),
         ("return make_blobs(60, cluster_std=9, random_state=1)", "1 of 2 cells drifted"),
-        ("open('absent.csv')", ""),
+        ("open('logs/today', 'w')", "clouds cannot be loaded: its loader failed: FileNotFound"),
+        ("open(f'{folder}/rows.csv')", ""),
     ],
 )
 def test_a_partial_check_passes_over_only_absent_data(run, add, add_code, line, cause):
-    add("dataset/clouds", "_target_: own_clouds.load")
+    add("dataset/clouds", "_target_: own_clouds.load\nfolder: data")
     add_code("conf/own_clouds.py", CLOUDS.format("pass"))
     run("datasets=[iris,clouds]", "algo=kmeans", "metric=acc", "seeds=1")
     add_code("conf/own_clouds.py", CLOUDS.format(line))
@@ -144,6 +145,12 @@ def test_a_partial_check_fails_on_a_download_with_other_values(run, monkeypatch)
     assert run(*asked, "partial=true").error == ""
     Path("fourclass_scale").write_text("+1 1:0.5 2:0.5\n")
     assert "is not the expected data" in run(*asked, "partial=true").error
+
+
+def test_a_multirun_that_lacks_a_job_fails(run, monkeypatch):
+    monkeypatch.delenv("EVTKMEANS_DATA", raising=False)
+    run("-m", "dataset=fourclass,iris", "algo=kmeans", "metric=acc", "seeds=1")
+    assert run("check=out").error == "error: out lacks the job 0 of its command."
 
 
 def test_a_listed_seed_keeps_an_algorithm_that_takes_none(run, add):

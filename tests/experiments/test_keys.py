@@ -63,6 +63,18 @@ def test_the_key_follows_a_file_that_a_setting_names(value):
     assert digests[0] == digests[2] != digests[1]
 
 
+@pytest.mark.parametrize(
+    ("value", "file", "is_followed"),
+    [("model", "model/a/w.txt", True), ("own_a.f", "own_a.py", True), (".", "log.txt", False)],
+)
+def test_the_key_follows_a_folder_or_a_function_that_is_named(add_code, value, file, is_followed):
+    digests = set()
+    for text in ("1", "22"):
+        add_code(file, text)
+        digests.add(fingerprint.method_digest({"_target_": "builtins.dict", "path": value}))
+    assert (len(digests) == 2) == is_followed
+
+
 def test_a_number_as_a_key_is_not_its_text():
     both = ({"_target_": "builtins.dict", "merge": {key: 1}} for key in (2, "2"))
     assert len(set(map(fingerprint.method_digest, both))) == 2

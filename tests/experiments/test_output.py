@@ -138,6 +138,21 @@ def test_a_path_stays_as_it_was_typed(run, name):
     assert "Nothing has drifted" in run(f"check={name}").out
 
 
+def test_a_job_that_failed_first_is_shown_beside_those_that_replace_earlier_results(run):
+    run(*SINGLE.split())
+    done = run(*MULTIRUN.split(), "algo.max_iter=-1,5")
+    assert done.rows.status.tolist() == ["failed", "ok"]
+    assert {"0/runs.csv", "1/runs.csv"} < listing("out")
+
+
+def test_a_replay_does_not_clear_away_the_rows_of_another_protocol(run):
+    run("experiment=table1", "dataset=heart", "algo=kmeans", "seeds=1")
+    before = contents("out")
+    assert "would lose its runs of the reconstructed protocol" in run("replay=out").error
+    assert contents("out") == before
+    assert run("experiment=table1", "replay=out").error == ""
+
+
 def test_a_multirun_neither_overwrites_nor_leaves_hydras_file(run):
     Path("out").mkdir()
     Path("out/multirun.yaml").write_text("mine")

@@ -1,5 +1,7 @@
 """The tests across data sets, against SciPy and a published example."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -88,6 +90,13 @@ def test_a_block_size_that_the_labels_chose_is_not_ranked_for_want_of_another():
     table = Sweep.load(ROOT / "results/table1/runs.csv")
     scores = Scores(table.compared())
     assert (len(scores.ranks), scores.unranked) == (10, ["gev_kmeans", "gev_kmeans++"])
+
+
+@pytest.mark.full
+@pytest.mark.usefixtures("blank_pictures")
+def test_a_table_says_why_it_has_no_ranks(run):
+    run("-m", "dataset=heart,sonar", "algo=kmeans++,gev_kmeans++", "metric=acc", "seeds=1")
+    assert "so it is not ranked" in Path("out/single.md").read_text("utf-8")
 
 
 @pytest.mark.full

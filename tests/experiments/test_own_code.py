@@ -106,6 +106,14 @@ def test_an_edit_to_a_file_that_a_config_names_gives_a_new_run(run, add_algo):
     assert scores == pytest.approx([1, 1 / 3], abs=1e-6)
 
 
+def test_a_run_is_not_stored_if_its_file_changes_meanwhile(run, add_algo):
+    add_algo("Path(self.file).touch(); return np.zeros(len(X))", "file", "file: size.txt")
+    Path("size.txt").touch()
+    done = run(*IRIS, "algo=mine", "store=store")
+    assert "size.txt changed during the runs, so they are not stored." in done.err
+    assert (done.error, list(Path("store").rglob("*.npz"))) == ("", [])
+
+
 def test_options_get_the_seed_and_k(run, add_algo):
     add_algo("return KMeans(init='random', n_init=1, **self.options).fit_predict(X)", "**options")
     same = "_target_: sklearn.cluster.KMeans\ninit: random\nn_init: 1"

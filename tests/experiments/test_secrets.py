@@ -27,6 +27,12 @@ class Service:
             raise PermissionError(f"the key {self.api_key} has expired")
         return np.arange(len(X)) // 50
 """
+REFUSING = """
+from urllib.parse import quote_plus
+
+def refuse(y=None, labels=None, key=""):
+    raise PermissionError(f"{key} at /?key={quote_plus(key)}")
+"""
 
 
 def files_with(text, *folders):
@@ -63,6 +69,32 @@ def test_a_secret_is_recorded_unresolved(run, add, add_code, monkeypatch, in_fil
 
 
 @pytest.mark.full
+@pytest.mark.parametrize(
+    ("group", "config"),
+    [
+        ("algo", "_target_: own_service.refuse\nkey: {}"),
+        ("dataset", "_target_: own_service.refuse\nkey: {}"),
+        ("metric", "mine:\n  _target_: own_service.refuse\n  key: {}"),
+    ],
+)
+def test_an_error_does_not_show_a_secret(run, add, add_code, monkeypatch, group, config):
+    monkeypatch.setenv("API_KEY", "4f9a/77+e1=")
+    add_code("conf/own_service.py", REFUSING)
+    add(f"{group}/mine", config.format(REFERENCE))
+    error = run(f"{group}=mine").error
+    assert f"{REFERENCE} at /?key={REFERENCE}" in error
+
+
+@pytest.mark.full
+def test_a_path_among_a_metrics_settings_is_shortened_too(run, add, add_code, tmp_path):
+    add_code("conf/own_metric.py", "def score(y, labels, file): return 1")
+    add("metric/mine", "mine: {_target_: own_metric.score, file: null}")
+    asked = "metric=mine", f"metric.mine.file={tmp_path}/private/weights.npz"
+    assert run("-m", "dataset=iris", "algo.alpha=0.1,0.2", "seeds=2", *asked).error == ""
+    assert set(files_with("private", "out")) == {"runs.csv", "runs.json"}
+
+
+@pytest.mark.full
 def test_tables_give_a_files_name_and_the_rows_its_path(run, tmp_path):
     Path("private").mkdir()
     Path("private/my table.csv").write_text(TABLE)
@@ -80,6 +112,8 @@ def test_tables_give_a_files_name_and_the_rows_its_path(run, tmp_path):
         ('file path="/home/ann/my data/a b.csv" k=2', 'file path="a b.csv" k=2'),
         (r"C:\Users\ann\a.csv", "a.csv"),
         ("~/data/a.csv and /srv/b.csv", "a.csv and b.csv"),
+        ("mine url=file:///home/ann/a.csv k=cache:/srv/b", "mine url=file:a.csv k=cache:b"),
+        ("mine folder=/home/ann/model/ k=2", "mine folder=model/ k=2"),
         ("data/a.csv", "data/a.csv"),
         ("variant/own_tail m=1/2", "variant/own_tail m=1/2"),
         ("See https://example.org/data/a.csv", "See https://example.org/data/a.csv"),
