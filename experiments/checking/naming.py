@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from itertools import groupby
 
 from experiments.checking.cells import Slot
 
@@ -49,9 +50,11 @@ def _numbered(noun: str, numbers: Iterable[int]) -> str:
     numbers = sorted(numbers)
     if len(numbers) < 2:
         return "".join(f"the {noun} {number}" for number in numbers)
-    if len(numbers) == numbers[-1] - numbers[0] + 1 > 2:
-        return f"the {noun}s {numbers[0]} to {numbers[-1]}"
-    return f"the {noun}s {', '.join(map(str, numbers))}"
+    spans = []
+    for _, places in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        span = [str(number) for _, number in places]
+        spans += [f"{span[0]} to {span[-1]}"] if len(span) > 2 else span
+    return f"the {noun}s {', '.join(spans)}"
 
 
 def _some(names: Collection[str], whole: Collection[str], noun: str) -> str:

@@ -5,6 +5,7 @@ import pytest
 from experiments.analysis.sweep import Sweep
 from experiments.checking import rules
 from experiments.checking.cells import by_run, facts_of_networks
+from experiments.checking.naming import in_words
 from tests.support import ROOT
 
 TEN = pd.DataFrame({"acc": np.linspace(0.5, 0.6, 10)})
@@ -69,3 +70,9 @@ def test_an_infinite_score_is_held_to_its_value(was, now):
     assert rules.within_range(recorded, recorded, is_whole=True) == rules.Verdict(3)
     assert rules.run_by_run(recorded, measured).drift
     assert rules.within_range(recorded, measured, is_whole=True).drift
+
+
+def test_seeds_are_named_by_their_spans():
+    whole = {("iris", "gmm"): [(0, seed) for seed in range(100)]}
+    part = {("iris", "gmm"): [(0, seed) for seed in [1, 2, 3, 5, 6, *range(11, 100)]]}
+    assert in_words(part, whole) == "the seeds 1 to 3, 5, 6, 11 to 99 of gmm on iris"
