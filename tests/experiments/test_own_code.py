@@ -186,6 +186,9 @@ def test_a_loader_that_fails_is_not_called_missing(run, add):
     add("dataset/mine", "_target_: sklearn.datasets.make_blobs\ncenter_box: [0, 500]")
     error = run("dataset=mine", "algo=kmeans", "seeds=1").error
     assert ("'center_box' parameter" in error, "missing" in error) == (True, False)
+    as_a_tuple = "center_box: {_target_: builtins.tuple, _args_: [[0, 500]]}\nrandom_state: 0"
+    add("dataset/mine", f"_target_: sklearn.datasets.make_blobs\n{as_a_tuple}")
+    assert run("dataset=mine", "algo=kmeans++", "seeds=1").rows.acc.tolist() == [1]
 
 
 @pytest.mark.parametrize("target", ["baselines.gmm.Mine", "own_method.Mine"])
