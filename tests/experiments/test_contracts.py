@@ -36,7 +36,11 @@ def test_the_examples_of_the_docs_work_together(run, add):
     worse = paired.difference.davies_bouldin > 0
     assert paired.outcome.davies_bouldin == ("worse" if worse else "better")
     published, checked, reported = (run(*line.split()) for line in of_the_experiment)
-    assert (published.error, "Nothing has drifted, in 1 run of" in checked.out) == ("", True)
+    assert published.error == ""
+    assert checked.out == (
+        f"Not checked in {Path('my_results/linkages')}: 7 of 8 runs, which are kmeans++ on iris; "
+        "ward, kmeans++ on moons.\nNothing has drifted, in 1 run of 1 cell.\n"
+    )
     assert (reported.error, "beside k-means" in Path("out/report.html").read_text("utf-8")) == (
         "",
         True,

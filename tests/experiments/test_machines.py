@@ -29,7 +29,7 @@ def test_a_run_that_ends_its_process_fails_alone():
     Path("die0").touch()
     with closing(Workers()) as workers:
         dying = {"_target_": "tests.experiments.fakes.Fake", "folder": "."}
-        assert "its process" in workers.perform(vars(run_of(dying)))["error"]
+        assert workers.perform(vars(run_of(dying)))["error"] == "its process ended, with EXIT(9)"
         outcome = workers.perform(vars(run_of({"_target_": "sklearn.cluster.KMeans"})))
     assert (outcome["error"], len(outcome["labels"])) == ("", 150)
 

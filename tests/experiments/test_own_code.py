@@ -57,13 +57,14 @@ def add_loader(add, add_code):
         ("sys.exit()", "it called sys.exit()"),
         ("os._exit(0)", "its process ended"),
         ("raise KeyboardInterrupt", "it raised KeyboardInterrupt"),
+        ("os.kill(os.getpid(), 9)", "its process was killed, perhaps for lack of memory"),
     ],
 )
 def test_any_way_of_ending_is_a_failed_run(run, add_algo, ending, cause):
     add_algo(ending)
     done = run(*IRIS, "algos=[mine,kmeans]", "seeds=1")
     assert done.rows.status.tolist() == ["failed", "ok"]
-    assert (cause in done.error, "memory" in done.error) == (True, False)
+    assert (cause in done.error, "memory" in done.error) == (True, "memory" in cause)
 
 
 def test_an_algorithm_that_now_exits_fails_a_check(run, add_algo):

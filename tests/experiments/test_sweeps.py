@@ -125,7 +125,7 @@ def test_a_failure_is_shown_and_tried_again(run, fake):
     done = run(*fake[2:], "executor.workers=2")
     assert done.rows.status.tolist() == ["ok", "failed", "ok", "failed"]
     assert "asked to fail" in done.rows.error[1]
-    assert "its process" in done.rows.error[3]
+    assert done.rows.error[3] == "its process ended, with EXIT(9)"
     assert done.rows.error[1] in done.error
     for fault in faults:
         fault.unlink()
