@@ -44,29 +44,29 @@ SCRATCH = "EVTKMEANS_SCRATCH"  # A multirun's folder for what must stay out of `
 
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
 def run_job(config: DictConfig) -> None:
-    of_hydra = HydraConfig.get()
-    if not of_hydra.verbose:
+    hydra_config = HydraConfig.get()
+    if not hydra_config.verbose:
         logging.getLogger().setLevel(logging.WARNING)  # Hydra asks for every library's chatter.
     try:
         with announcing_compilation():
-            _run(config, of_hydra)
+            _run(config, hydra_config)
     except EXPECTED as error:
-        if of_hydra.mode != RunMode.MULTIRUN:
+        if hydra_config.mode != RunMode.MULTIRUN:
             sys.exit(message_of(error))
         print(message_of(error), file=sys.stderr)  # The other jobs go on.
         raise UsageError("not every job was completed.") from None
 
 
-def _run(config: DictConfig, of_hydra: Any) -> None:
+def _run(config: DictConfig, hydra_config: Any) -> None:
     expose_own_modules()
-    overrides = plain(of_hydra.overrides, resolve=False)["task"]  # They may refer to secrets.
-    choices = dict(of_hydra.runtime.choices)
+    overrides = plain(hydra_config.overrides, resolve=False)["task"]  # They may refer to secrets.
+    choices = dict(hydra_config.runtime.choices)
     if config.check is not None:
         check(config, choices, overrides)
         return
     experiment = command.experiment_asked(config, choices, overrides)
     name = experiment["name"]
-    folder = _folder(config, of_hydra)
+    folder = _folder(config, hydra_config)
     session = _session(config, Specs(config, choices, overrides), folder)
     perform = callable_for(f"the experiment {name}", experiment, 1)
     try:
@@ -103,12 +103,11 @@ def _run(config: DictConfig, of_hydra: Any) -> None:
         raise UsageError("\n".join(session.problems))
 
 
-def _folder(config: DictConfig, of_hydra: Any) -> output.Folder:
+def _folder(config: DictConfig, hydra_config: Any) -> output.Folder:
     path = Path(str(config.output)).expanduser()
-    writer, earlier_files = output.recorded(path)
-    if path.resolve().is_relative_to(CONF.parent / "results") or (earlier_files and not writer):
+    if path.resolve().is_relative_to(CONF.parent / "results") or output.is_published(path):
         raise UsageError(f"{path} is for published results. Choose another output.")
-    part = str(of_hydra.job.num) if of_hydra.mode == RunMode.MULTIRUN else ""
+    part = str(hydra_config.job.num) if hydra_config.mode == RunMode.MULTIRUN else ""
     return output.Folder(path, part, os.environ.get(COMMAND, "unknown"))
 
 
@@ -154,8 +153,8 @@ def _write(folder: output.Folder, files: dict[str, bytes], source: Path) -> list
     if not folder.part:
         return written
     with folder.lock:
-        held_back = _files_of_jobs(Path(os.environ[SCRATCH]))
-        output.write(folder.path, held_back, folder.command, keep=True)
+        if held_back := _files_of_jobs(Path(os.environ[SCRATCH])):
+            output.write(folder.path, held_back, folder.command, keep=True)
         gathered = output.rendered(multirun_files(jobs_in(folder.path)))
         output.write(folder.path, gathered, folder.command, keep=True)
     return list(gathered) or written

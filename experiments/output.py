@@ -37,7 +37,7 @@ class Folder:
 
     @property
     def holds_earlier_results(self) -> bool:
-        writer, files = recorded(self.path)
+        writer, files = manifest(self.path)
         return bool(files) and writer != self.command
 
     def write(self, files: dict[str, bytes], keep: bool = False) -> list[str]:
@@ -59,11 +59,18 @@ def rendered(files: Files) -> dict[str, bytes]:
 
 def recorded(folder: Path) -> tuple[str, dict[str, bool]]:
     """Return the command that last wrote here, and for each of its files whether it is intact."""
-    command, digests = _manifest(folder)
+    command, digests = manifest(folder)
     return command, {name: _digest_of(folder / name) == digests[name] for name in digests}
 
 
-def _manifest(folder: Path) -> tuple[str, dict[str, str]]:
+def is_published(folder: Path) -> bool:
+    """Tell published results from the output of a command, whose manifest names that command."""
+    writer, files = manifest(folder)
+    return bool(files) and not writer
+
+
+def manifest(folder: Path) -> tuple[str, dict[str, str]]:
+    """Return the command that last wrote here, and the digest of each of its files."""
     try:
         record = json.loads((folder / MANIFEST).read_bytes())
         return record["command"], dict(record["files"].items())
@@ -101,9 +108,9 @@ def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
         else:
             own[name] = files[name]
     changes = _changes(results / experiment, own) if own else {}
-    # The top lists each folder's own list of files, so that a check misses a folder that is gone.
-    if own_list := changes.get(results / experiment / MANIFEST):
-        at_the_top[f"{experiment}/{MANIFEST}"] = own_list
+    # The manifest at the top lists the folder's own, so that a check notices if that is gone.
+    if own_manifest := changes.get(results / experiment / MANIFEST):
+        at_the_top[f"{experiment}/{MANIFEST}"] = own_manifest
     _carry_out(changes | _changes(results, at_the_top, keep=True))
 
 
@@ -115,13 +122,15 @@ def _changes(
     changes: Changes = {}
     for name, contents in files.items():
         path = folder / name
-        is_the_users = name not in ours and path.name != MANIFEST and path.is_file()
-        if is_the_users and path.read_bytes() != contents:
-            changes[path.with_name(f"{path.name}.{_digest_of(path)[:6]}{KEPT}")] = path.read_bytes()
+        if name not in ours and path.name != MANIFEST and path.is_file():
+            the_users = path.read_bytes()
+            if the_users != contents:
+                changes[path.with_name(f"{path.name}.{_digest(the_users)[:6]}{KEPT}")] = the_users
         changes[path] = contents
     digests = {name: _digest(contents) for name, contents in files.items()}
-    if keep or (command and command == writer):
-        digests = _manifest(folder)[1] | digests
+    is_same_command = bool(command) and command == writer
+    if keep or is_same_command:
+        digests = manifest(folder)[1] | digests
     else:
         changes |= {folder / name: None for name in ours - files.keys()}
     record = {"version": 1, "command": command, "files": dict(sorted(digests.items()))}

@@ -26,7 +26,7 @@ def edited_files(folder: Path) -> list[str]:
     """Return a line for each file that was changed or removed since a command wrote it."""
     lines = []
     for own in _folders(folder):
-        if (own / output.MANIFEST).exists() and not output.recorded(own)[1]:
+        if (own / output.MANIFEST).exists() and not output.manifest(own)[1]:
             lines.append(f"{own / output.MANIFEST} is damaged.")
         for path, is_intact in _listed_files(own).items():
             if not path.parent.exists():
@@ -48,9 +48,8 @@ def is_listed(path: Path) -> bool:
 
 
 def is_published(path: Path) -> bool:
-    writer, files = output.recorded(path.parent)
     is_of_the_first_release = path in in_the_first_layout(path.parent.parent).values()
-    return is_of_the_first_release or (bool(files) and not writer)
+    return is_of_the_first_release or output.is_published(path.parent)
 
 
 def jobs_of(folder: Path) -> set[int]:

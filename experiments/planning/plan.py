@@ -218,6 +218,8 @@ def _runs(version: Version, data_digest: str, dataset: Spec, algo: Spec) -> list
     else:
         keys = {first: digest(data_digest, method, None)}
     may_be_random = not names_its_seed(settings) and not algo.about.get("deterministic")
+    code = code_of(settings)
+    secrets = secrets_in([dataset.shown, algo.shown])
     return [
         Run(
             key,
@@ -225,9 +227,9 @@ def _runs(version: Version, data_digest: str, dataset: Spec, algo: Spec) -> list
             data_digest,
             settings,
             seed,
-            code=code_of(settings),
+            code=code,
             files=files,
-            secrets=secrets_in([dataset.shown, algo.shown]),
+            secrets=secrets,
             is_repeated=may_be_random and seed == first,
         )
         for seed, key in keys.items()
