@@ -10,7 +10,7 @@ class DataUnavailableError(Exception):
 
 
 class Fault(str):
-    """A cause of that error other than the data's absence, such as a loader that fails."""
+    """A reason for a `DataUnavailableError` other than absent data, such as a loader that fails."""
 
 
 @dataclass(frozen=True)

@@ -51,8 +51,9 @@ def compare(
         _plan(session.under(protocol), name, datasets, [*algos, *against], metrics, aside, skip)
         for protocol in protocols
     ]
-    for plan in [] if tune else plans:
-        _add_default_block_sizes(plan)
+    if not tune:
+        for plan in plans:
+            _add_default_block_sizes(plan)
     tests = _Tests(against, pairs, overall_against)
     tables = _Tables(name, title, notes, session.protocol, second_protocol, table_for_each_tune)
     commentary = Commentary(session.protocol, session.show)

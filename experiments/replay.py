@@ -44,13 +44,13 @@ class Replay(Session):
 
     def refuse_to_lose_rows(self, output: Path) -> None:
         """In their own folder, the rows that were not laid out again would be cleared away."""
-        if output.resolve() == self.source.resolve() and self._laid_out and not self.jobs:
-            sweeps = load_tables(self.source / "runs.csv")
-            for protocol in sweeps.keys() - self._laid_out:
-                raise UsageError(
-                    f"{output} would lose its runs of the {protocol} protocol. "
-                    "Name its experiment too, or choose another output."
-                )
+        if output.resolve() != self.source.resolve() or not self._laid_out or self.jobs:
+            return
+        if left_out := load_tables(self.source / "runs.csv").keys() - self._laid_out:
+            raise UsageError(
+                f"{output} would lose its runs of the {min(left_out)} protocol. "
+                "Name its experiment too, or choose another output."
+            )
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         return pd.read_csv(self.source / "trials.csv")

@@ -49,7 +49,9 @@ def without_folders(sweep: Sweep) -> Sweep:
             return [within(part) for part in value]
         return shorten(value) if isinstance(value, str) else value
 
-    return replace(sweep, **within(vars(sweep)) | {"rows": _in_columns(sweep.rows, shorten)})
+    fields = within(vars(sweep))
+    fields["rows"] = _in_columns(sweep.rows, shorten)
+    return replace(sweep, **fields)
 
 
 def table_without_folders(table: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 FORMAT_VERSION = 6
 DEFAULT_BLOCKS = "block_size=auto"
-_OF_A_COLUMN = "-auto"
+_UNTUNED_KEY_SUFFIX = "-auto"
 _ENVIRONMENT = re.compile(r"(.*), (\d+) cores, (\d+) GiB, (\w*); (.*)")
 
 Facts = dict[str, Any]
@@ -37,8 +37,8 @@ def in_the_first_layout(results: Path) -> dict[str, Path]:
 
 
 def were_columns(rows: pd.DataFrame) -> pd.Series:
-    """Tell which rows were further columns of others, and so were not asked for by name."""
-    return rows.key.astype(str).str.endswith(_OF_A_COLUMN)
+    """Tell which rows an earlier release held as `_untuned` columns. No config asked for those."""
+    return rows.key.astype(str).str.endswith(_UNTUNED_KEY_SUFFIX)
 
 
 def _environment(line: str) -> Facts:
@@ -79,7 +79,7 @@ def _untuned_columns_as_rows(rows: pd.DataFrame, facts: Facts) -> pd.DataFrame:
         algo=tuned.algo + f" {DEFAULT_BLOCKS}",
         status="ok",
         settings=tuned.settings.str.replace(r"block_size=\d+", DEFAULT_BLOCKS, regex=True),
-        key=tuned.key + _OF_A_COLUMN,  # Their own keys were not recorded.
+        key=tuned.key + _UNTUNED_KEY_SUFFIX,  # Their own keys were not recorded.
     )
     facts["aside"] = []
     for algo in tuned.algo.unique():

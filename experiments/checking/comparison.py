@@ -61,13 +61,22 @@ class Comparison:
         required = _runs_in(sweep.rows[~were_columns(sweep.rows)])
         if gone := without(required, planned):
             yield f"{title} has runs that its experiment lacks today: {in_words(gone, required)}."
+        if planned and required:
+            yield from self._other_metrics()
+        yield from self._other_choices()
+
+    def _other_metrics(self) -> Iterator[str]:
+        title, sweep = self.record.title, self.record.sweep
         metrics = {metric.name for one in self._planned.values() for metric in one.plan.metrics}
-        if planned and required and (others := sorted(metrics ^ sweep.metrics.keys())):
+        if others := sorted(metrics ^ sweep.metrics.keys()):
             yield f"{title} and its experiment today differ in the metrics {', '.join(others)}."
+
+    def _other_choices(self) -> Iterator[str]:
+        title, sweep = self.record.title, self.record.sweep
         choices = sweep.rows.reindex(columns=["dataset", "algo", "chosen"]).dropna()
         for dataset, algo, was in choices.drop_duplicates().itertuples(index=False):
-            one = self._planned.get((dataset, algo))
-            if one and (now := one.algo.marks.get("chosen")) != was:
+            planned = self._planned.get((dataset, algo))
+            if planned and (now := planned.algo.marks.get("chosen")) != was:
                 yield f"{title} has {was} for {algo} on {dataset}, but tuning now chooses {now}."
 
     def unmeasured(self) -> Iterator[str]:
@@ -81,8 +90,9 @@ class Comparison:
         elif left:
             counts = f"{count(left):,} of {count(self._scored):,} runs"
             yield f"Not checked in {title}: {counts}, which are {in_words(left, self._scored)}."
-        for cell in cells[:1]:
-            if metrics := [name for name in self.record.sweep.metrics if name not in cell.scores]:
+        if cells:
+            checked = cells[0].scores  # All cells have the same.
+            if metrics := [name for name in self.record.sweep.metrics if name not in checked]:
                 yield f"Not checked in {title}: {', '.join(metrics)}."
 
     def _is_asked(self, name: tuple[str, str]) -> bool:

@@ -48,9 +48,12 @@ def _part(slots: list[Slot], whole: list[Slot]) -> str:
 
 def _numbered(noun: str, numbers: Iterable[int]) -> str:
     numbers = sorted(numbers)
-    if len(numbers) < 2:
-        return "".join(f"the {noun} {number}" for number in numbers)
+    if not numbers:
+        return ""
+    if len(numbers) == 1:
+        return f"the {noun} {numbers[0]}"
     spans = []
+    # Consecutive numbers all differ from their indices by the same amount.
     for _, places in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
         span = [str(number) for _, number in places]
         spans += [f"{span[0]} to {span[-1]}"] if len(span) > 2 else span

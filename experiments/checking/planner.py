@@ -42,19 +42,23 @@ class Results:
                 self.comparison(protocol, is_a_search=True)
 
     def comparison(self, protocol: str, is_a_search: bool) -> Comparison:
-        if (protocol, is_a_search) not in self.comparisons:
-            title = str(self.path.parent if self.path.stem == "runs" else self.path)
-            if list(self.sweeps) != [protocol]:
-                title += f" under the {protocol} protocol"
-            sweep = self.sweeps.get(protocol)
-            if is_a_search:
-                title, sweep = f"the tuning of {title}", sweep and sweep.search
-            nothing = replace(self.main, rows=self.main.rows[:0], protocols={protocol: {}})
-            record = Record(title, sweep or nothing)
-            self.comparisons[protocol, is_a_search] = Comparison(
-                record, self.about, self._selection
-            )
-        return self.comparisons[protocol, is_a_search]
+        key = protocol, is_a_search
+        if key not in self.comparisons:
+            self.comparisons[key] = Comparison(self._record(*key), self.about, self._selection)
+        return self.comparisons[key]
+
+    def _record(self, protocol: str, is_a_search: bool) -> Record:
+        """A protocol or a tuning that is new today has a record with no rows."""
+        title = str(self.path.parent if self.path.stem == "runs" else self.path)
+        if list(self.sweeps) != [protocol]:
+            title += f" under the {protocol} protocol"
+        sweep = self.sweeps.get(protocol)
+        if is_a_search:
+            title = f"the tuning of {title}"
+            sweep = sweep.search if sweep else None
+        if sweep is None:
+            sweep = replace(self.main, rows=self.main.rows[:0], protocols={protocol: {}})
+        return Record(title, sweep)
 
 
 def plan_again(results: Results, more_overrides: Sequence[str], check: Check) -> None:

@@ -20,8 +20,9 @@ def _check_targets(settings: Settings) -> None:
     if "_target_" not in settings:
         raise UsageError("its config has no _target_.")
     for node in nodes(settings):
-        for name in sorted(names_behind(str(node["_target_"]))) if own_folders() else []:
-            refuse_if_hidden(name)
+        if own_folders():
+            for name in sorted(names_behind(str(node["_target_"]))):
+                refuse_if_hidden(name)
         taken = targets.parameters(node)
         for key in node.keys() - targets.HYDRAS_KEYS:
             if taken and not targets.takes(node, key):
@@ -77,5 +78,5 @@ def check_metric(metric: Spec) -> None:
             raise UsageError("it must declare `better: higher` or `better: lower`.")
         with blaming(f"it fails on ({', '.join(inputs)})"):
             X = targets.example_rows()
-            places = np.arange(len(X))
-            metrics.apply(metric, X, places % 3, [places * 3 // len(X)])
+            classes = np.arange(len(X)) % 3
+            metrics.apply(metric, X, classes, labellings=[np.sort(classes)])

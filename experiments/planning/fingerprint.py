@@ -159,14 +159,20 @@ def _read_package(name: str) -> tuple[str, set[str]]:
     (package,) = modules.modules_along(name)
     files = [file for folder in modules.folders(package) for file in Path(folder).rglob("*")]
     state = hashlib.sha256()
-    imported = set()
+    imported: set[str] = set()
     for file in sorted(files or [Path(str(package.origin))]):
         if file.suffix in {".py", ".so", ".pyd"} and file.is_file():
             code = file.read_bytes()
             state.update(code)
-            for several, one in _IMPORT.findall(code) if file.suffix == ".py" else []:
-                imported.update(re.findall(r"(?:^|,)\s*(\w+)", (several or one).decode()))
+            if file.suffix == ".py":
+                imported.update(_packages_imported_by(code))
     return state.hexdigest(), imported
+
+
+def _packages_imported_by(code: bytes) -> Iterator[str]:
+    for after_import, after_from in _IMPORT.findall(code):
+        listed = (after_import or after_from).decode()  # Such as "os.path, numpy as np".
+        yield from re.findall(r"(?:^|,)\s*(\w+)", listed)
 
 
 def _records_of(distributions: set[str]) -> dict[str, str]:

@@ -46,13 +46,17 @@ def apply(metric: Spec, X: Any, y: Any, labellings: Sequence[np.ndarray]) -> lis
     with held_to(code_of(metric.settings)):
         seed = {SEED: 0} if SEED in parameters(metric.settings) else {}
         function = create(seed | metric.settings | {"_partial_": True})
-        if inputs_of(metric) == OF_CLASSES:
-            scores = [math.nan if y is None else _score(function, y.copy(), x) for x in labellings]
-        elif inputs_of(metric) == OF_ROWS:
+        inputs = inputs_of(metric)
+        if inputs == OF_CLASSES and y is None:
+            scores = [math.nan] * len(labellings)
+        elif inputs == OF_CLASSES:
+            scores = [_score(function, y.copy(), labels) for labels in labellings]
+        elif inputs == OF_ROWS:
             rows = rows_for(metric.settings, X)
             scores = [_score(function, rows, labels) for labels in labellings]
         else:
-            scores = list(function(rows_for(metric.settings, X), [x.copy() for x in labellings]))
+            copies = [labels.copy() for labels in labellings]
+            scores = list(function(rows_for(metric.settings, X), copies))
     if len(scores) != len(labellings):
         raise UsageError(f"it gave {len(scores)} scores for {len(labellings)} labellings.")
     return [_as_a_number(score) for score in scores]

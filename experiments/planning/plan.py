@@ -30,7 +30,7 @@ class Run:
     data_digest: str
     algo: Settings
     seed: int
-    code: Code = field(default_factory=dict)  # That for which the key stands.
+    code: Code = field(default_factory=dict)  # The code from which the key was made.
     files: dict[str, Any] = field(default_factory=dict)  # Those that `algo` names, with stamps.
     secrets: dict[str, str] = field(default_factory=dict)
     is_repeated: bool = False  # To see that its labels are not random.

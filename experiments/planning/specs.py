@@ -136,10 +136,11 @@ class Specs:
             raise UsageError(f"a metric's settings go under its name, but {name} has none.")
         node = _changed(node, changes)
         settings = _resolved(node, "metric", self._config)
-        forms = settings, *(_shown(one, "metric", self._config) for one in (node, in_file))
-        for form in forms:  # These keys are not its target's.
+        shown = _shown(node, "metric", self._config)
+        reference = _shown(in_file, "metric", self._config)
+        for form in (settings, shown, reference):  # These keys are not its target's.
             form["about"] = {key: form.pop(key) for key in ABOUT_A_METRIC if key in form}
-        return _named(name, name, *forms)
+        return _named(name, name, settings, shown, reference)
 
     def _spec(self, group: str, entry: str, context: dict[str, Any], dataset: str) -> Spec:
         """Resolve an entry, and name it by how it differs from its config's file."""

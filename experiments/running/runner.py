@@ -44,8 +44,9 @@ class Runner:
             self._made.add(run.key)
         show(completed=len(runs) - len(due))
         try:
-            for count in self._execute(due) if due else []:
-                show(advance=count)
+            if due:
+                for count in self._execute(due):
+                    show(advance=count)
             return [known[run.key] or self.store.load(run.key) or LOST for run in runs]
         finally:
             self._discard_if_files_changed(due)

@@ -16,7 +16,8 @@ def score_files(scores: Scores) -> dict[str, str]:
     name = scores.sweep.name
     measured = layout.measured(scores, side_by_side=2)
     ranks = layout.ranks(scores)
-    (ranks if ranks.tables else measured).notes.extend(overall.why_untested(scores))
+    noted = ranks if ranks.tables else measured  # A section with no table is not shown.
+    noted.notes.extend(overall.why_untested(scores))
     friedman = overall.friedman(scores)
     differences = layout.differences(scores)
     verdicts = layout.verdicts(scores)
