@@ -40,10 +40,13 @@ def clustering_accuracy(labels_true: Iterable[Hashable], labels_pred: Iterable[H
 
 def _codes(labels: Iterable[Hashable], name: str) -> np.ndarray:
     check_unmasked(name, labels)
-    # As objects, or NumPy would make one label of 1 and "1".
-    values = np.asarray(labels, dtype=object)
+    are_integers = isinstance(labels, np.ndarray) and labels.dtype.kind in "iu"
+    # Others are taken as objects, or NumPy would make one label of 1 and "1".
+    values = np.asarray(labels, dtype=None if are_integers else object)
     if values.ndim != 1 or not values.size:
         raise ValueError(f"{name} must hold one label a row, got the shape {values.shape}.")
+    if are_integers:
+        return values
     codes: dict[Hashable, int] = {}
     # Every NaN is the same label, although no NaN equals another.
     keys = (np.nan if isinstance(v, float | np.floating) and v != v else v for v in values.tolist())

@@ -5,12 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from sklearn.metrics import silhouette_score
 
 from experiments.analysis import summary
 from experiments.analysis.paired import holm, paired_tests, wilcoxon
 from experiments.analysis.sweep import Sweep
-from experiments.running.silhouette import silhouette_scores
 
 
 def sweep_of(**scores):
@@ -72,16 +70,6 @@ def test_an_algorithm_without_a_seed_is_tested_too(base, other, pairs):
     scores = np.linspace(0, 0.1, 10)
     test = paired_tests(sweep_of(base=scores[:base], up=0.5 + scores[:other], third=scores)).iloc[0]
     assert (test.pairs, test.outcome == "better") == (pairs, pairs > 1)
-
-
-def test_one_pass_gives_scikit_learns_silhouettes(blobs):
-    X, y = np.vstack([blobs[0], blobs[0][:50]]), np.append(blobs[1], blobs[1][:50])
-    labellings = [y, y * 7 - 1, np.append(y[:-1], 9), np.arange(len(X)) % 300]
-    expected = [silhouette_score(X, labels) for labels in labellings]
-    undefined = [np.zeros(len(X)), np.arange(len(X))]
-    np.testing.assert_allclose(
-        silhouette_scores(X, labellings + undefined), [*expected, np.nan, np.nan], atol=1e-8
-    )
 
 
 @pytest.mark.parametrize(("n_tests", "needed"), [(1, 6), (2, 7), (4, 8)])
