@@ -1,18 +1,25 @@
-"""scikit-learn's DBSCAN, with settings from a rule that sees no labels."""
+"""DBSCAN, with settings from a rule that sees no labels. Its labels are scikit-learn's."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 from scipy.special import entr
-from sklearn.cluster import DBSCAN
 from sklearn.metrics import pairwise_distances_chunked
-from sklearn.neighbors import NearestNeighbors
+from sklearn.utils import gen_batches
 
 PROBES = 500
 CORE_SHARES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99]
 MULTIPLES = [1.5, 2.0]
-QUERY_ROWS = 4096
+MOST_FEATURES_FOR_A_TREE = 15  # As in scikit-learn.
+BLOCK = 512
+NOISE = -1
+
+Pairs = tuple[np.ndarray, np.ndarray, np.ndarray]  # Each pair's two rows, and its squared distance.
 
 
 @dataclass
@@ -35,13 +42,13 @@ class AutoDBSCAN:
         wanted = np.clip(2 * X.shape[1], 4, 20) if self.min_samples == "auto" else self.min_samples
         min_samples = min(int(wanted), len(X))
         radii = self._candidates(X, min_samples)
-        graph = _neighbour_graph(X, radii[-1])
-        labellings = [
-            DBSCAN(eps, min_samples=min_samples, metric="precomputed").fit_predict(graph)
-            for eps in radii
-        ]
+        first, second, squared = map(np.concatenate, zip(*_pairs_within(X, radii[-1]), strict=True))
+        labellings = []
+        for eps in radii:
+            is_near = squared <= eps**2
+            labellings.append(_labels(len(X), first[is_near], second[is_near], min_samples))
         best = int(np.argmax([self._entropy(labels) for labels in labellings]))
-        self.notes_ = {"eps": float(radii[best]), "noise_share": np.mean(labellings[best] == -1)}
+        self.notes_ = {"eps": float(radii[best]), "noise_share": np.mean(labellings[best] == NOISE)}
         return labellings[best]
 
     def _entropy(self, labels: np.ndarray) -> float:
@@ -72,12 +79,43 @@ class AutoDBSCAN:
         return np.unique(np.maximum(radii * (1.0 + 1e-9), 1e-6))
 
 
-def _neighbour_graph(X: np.ndarray, radius: float) -> sparse.csr_matrix:
-    index = NearestNeighbors(radius=radius).fit(X)
-    parts = [
-        index.radius_neighbors_graph(
-            X[start : start + QUERY_ROWS], mode="distance", sort_results=True
-        )
-        for start in range(0, len(X), QUERY_ROWS)
-    ]
-    return sparse.vstack(parts, "csr")
+def _pairs_within(X: np.ndarray, radius: float) -> Iterator[Pairs]:
+    """Yield each pair of rows that are at most `radius` apart once, in batches."""
+    X = np.asarray(X, np.float64)
+    if X.shape[1] <= MOST_FEATURES_FOR_A_TREE:
+        first, second = KDTree(X).query_pairs(radius, output_type="ndarray").T.astype(np.int32)
+        squared = np.zeros(len(first))
+        for feature in X.T.copy():
+            squared += (feature[first] - feature[second]) ** 2
+        yield first, second, squared
+        return
+    norms = np.einsum("nd,nd->n", X, X)
+    for rows, others in combinations_with_replacement(gen_batches(len(X), BLOCK), 2):
+        squared = (-2.0 * X[rows]) @ X[others].T
+        squared += norms[rows, None]
+        squared += norms[others]
+        is_near = squared <= radius**2
+        if rows == others:
+            is_near = np.triu(is_near, 1)
+        first, second = np.divmod(np.flatnonzero(is_near).astype(np.int32), is_near.shape[1])
+        yield rows.start + first, others.start + second, squared[is_near]
+
+
+def _labels(n_rows: int, first: np.ndarray, second: np.ndarray, min_samples: int) -> np.ndarray:
+    """Return DBSCAN's labels, given the pairs of neighbours.
+
+    A cluster is a connected set of core rows, and clusters are numbered in the order of the rows.
+    Any other row joins the first cluster in which it has a neighbour.
+    """
+    n_neighbours = 1 + np.bincount(first, minlength=n_rows) + np.bincount(second, minlength=n_rows)
+    is_core = n_neighbours >= min_samples
+    is_link = is_core[first] & is_core[second]
+    links = np.ones(is_link.sum()), (first[is_link], second[is_link])
+    _, components = connected_components(sparse.coo_array(links, (n_rows, n_rows)), directed=False)
+
+    labels = np.full(n_rows, n_rows)  # Past every cluster.
+    labels[is_core] = np.unique(components[is_core], return_inverse=True)[1]
+    for row, neighbour in ((first, second), (second, first)):
+        is_border = ~is_core[row] & is_core[neighbour]
+        np.minimum.at(labels, row[is_border], labels[neighbour[is_border]])
+    return np.where(labels < n_rows, labels, NOISE)

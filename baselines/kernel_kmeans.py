@@ -11,7 +11,7 @@ from sklearn.metrics.pairwise import rbf_kernel
 
 from evtkmeans._internal_api import random_generator, seed_rows
 
-CHUNK_ROWS = 4096
+CHUNK_ROWS = 1024
 
 
 @dataclass
@@ -48,25 +48,32 @@ class KernelKMeans:
     ) -> np.ndarray:
         sketch = Nystroem(gamma=gamma, n_components=min(self.n_landmarks, len(X)), random_state=rng)
         sketch.fit(X)
-        chunks = np.array_split(X, math.ceil(len(X) / CHUNK_ROWS))
-        features = np.vstack([sketch.transform(chunk).astype(np.float32) for chunk in chunks])
+        features = np.vstack([sketch.transform(chunk).astype(np.float32) for chunk in _chunks(X)])
         start = self._shares(labels).T.astype(np.float32) @ features
         model = KMeans(self.n_clusters, init=start, max_iter=self.max_iter, copy_x=False)
         self.n_iter_ = model.fit(features).n_iter_
         return model.labels_
 
+    def _members(self, labels: np.ndarray) -> np.ndarray:
+        """Return, for each row and each cluster, 1 if the row is in it, and otherwise 0."""
+        return (labels[:, None] == np.arange(self.n_clusters)).astype(float)
+
     def _shares(self, labels: np.ndarray) -> np.ndarray:
         """Return each row's weight in each cluster's mean."""
-        members = labels[:, None] == np.arange(self.n_clusters)
+        members = self._members(labels)
         return members / np.maximum(members.sum(axis=0), 1)
 
     def _exact(self, kernel: np.ndarray, labels: np.ndarray) -> np.ndarray:
         self.n_iter_ = 0
         previous = np.full_like(labels, -1)
+        sums = np.zeros((self.n_clusters, len(labels)))  # Each row's likeness to each cluster.
         while (labels != previous).any() and self.n_iter_ < self.max_iter:
             self.n_iter_ += 1
+            for moved in _chunks(np.flatnonzero(labels != previous)):
+                changes = self._members(labels[moved]) - self._members(previous[moved])
+                sums += changes.T @ kernel[moved]
             shares = self._shares(labels)
-            products = kernel @ shares
+            products = sums.T * shares.max(axis=0)
             distances = 1.0 - 2.0 * products + (shares * products).sum(axis=0)
             previous = labels
             labels = distances.argmin(axis=1)
@@ -82,7 +89,7 @@ class KernelKMeans:
         A row is part of its own cluster's mean. With many features and small clusters, its
         likeness to itself outweighs all others, and the batch rule never moves it.
         """
-        members = (labels == np.arange(self.n_clusters)[:, None]).astype(float)
+        members = self._members(labels).T
         sums = members @ kernel
         sizes = members.sum(axis=1)
         within = (members * sums).sum(axis=1)
@@ -104,3 +111,7 @@ class KernelKMeans:
                     labels[row] = best
                     moved = True
         return labels
+
+
+def _chunks(rows: np.ndarray) -> list[np.ndarray]:
+    return np.array_split(rows, math.ceil(len(rows) / CHUNK_ROWS))

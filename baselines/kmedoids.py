@@ -13,6 +13,7 @@ from sklearn.metrics import pairwise_distances_argmin, pairwise_distances_argmin
 from evtkmeans._internal_api import random_generator, seed_rows
 
 BLOCK = 64
+MARGIN = 1e-3  # Far more than the rounding of a bound, which is computed in float32.
 
 
 @dataclass
@@ -66,6 +67,8 @@ def _medoid(X: np.ndarray, members: np.ndarray, current: int) -> int:
 def least_distance_sums(X: np.ndarray) -> np.ndarray:
     """Return the sum of each row's distances to all rows, or infinity if it cannot be the least."""
     X = X - X.mean(axis=0)
+    unit = max(X.max(), -X.min()) or 1.0  # So that no power of a distance leaves float32's range.
+    X /= unit
     norms = np.einsum("nd,nd->n", X, X)
     ones = np.ones(len(X))
     # With two more columns, one product gives squared distances.
@@ -74,12 +77,12 @@ def least_distance_sums(X: np.ndarray) -> np.ndarray:
     bounds = _lower_bounds(left, right, norms)
     sums = np.full(len(X), np.inf)
     for rows in np.array_split(np.argsort(bounds), math.ceil(len(X) / BLOCK)):
-        if bounds[rows[0]] > sums.min() * (1.0 + 1e-6):
+        if bounds[rows[0]] > sums.min() * (1.0 + MARGIN):
             break
         distances = np.sqrt(np.abs(left[rows] @ right.T))
         distances[np.arange(len(rows)), rows] = 0.0
         sums[rows] = distances.sum(axis=1)
-    return sums
+    return sums * unit
 
 
 def _lower_bounds(left: np.ndarray, right: np.ndarray, norms: np.ndarray) -> np.ndarray:
@@ -91,6 +94,7 @@ def _lower_bounds(left: np.ndarray, right: np.ndarray, norms: np.ndarray) -> np.
     if not norms.any():
         return np.zeros(len(norms))
     weights = 1.0 / np.sqrt(norms + np.maximum(norms.min(), 1e-6 * norms.mean()))
-    weighted = right * weights[:, None] ** 1.5
-    fourth = np.einsum("nd,nd->n", left @ (weighted.T @ weighted), left)
+    # These two products take most of the time, and a bound need not be precise.
+    weighted = (right * weights[:, None] ** 1.5).astype(np.float32)
+    fourth = np.einsum("nd,nd->n", left.astype(np.float32) @ (weighted.T @ weighted), left)
     return (left @ (weights @ right)) ** 1.5 / np.sqrt(fourth)

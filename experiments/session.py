@@ -50,6 +50,7 @@ class Session:
         self.folder = folder
         self.runner = Runner(Store(store_folder(config)), plain(config.executor), config.force)
         self.seeds = seeds_of(config.seeds)
+        self.networks = config.networks
         self.text_width = _checked_width(config.text_width)
         self.jobs: list[Sweep] = []  # Those of a multirun that is laid out again.
         self.failures: list[str] = []
@@ -97,10 +98,11 @@ class Session:
         A `timed` sweep has no scores, and uses neither the store nor the executor.
         """
         chosen = [] if timed else self.specs.metrics(metrics)
-        networks = 1 if timed else self.config.networks
+        networks = 1 if timed else self.networks
         seeds = seeds or self.seeds
         plan = plan_sweep(name, self.specs, datasets, algos, chosen, seeds, networks, **options)
-        plan.is_timed = timed
+        if timed:
+            plan.make_timed()
         self.prepare(plan)
         return plan
 

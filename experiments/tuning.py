@@ -113,7 +113,7 @@ def _search(
         for algo in column.wanted_algos:
             if grids[algo.name].has_a_choice:
                 entries += grids[algo.name].candidates().values()
-        datasets, networks = [column.dataset.entry], session.config.networks
+        datasets, networks = [column.dataset.entry], session.networks
         columns += plan_sweep("", specs, datasets, entries, metrics, seeds, networks).columns
     candidates = Plan(f"{plan.name}_tuning", specs, metrics, columns, is_a_search=True)
     session.prepare(candidates)

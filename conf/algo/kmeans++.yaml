@@ -5,8 +5,10 @@ about:
   style: {color: "#000000", marker: "s"}
   # It has nothing to tune, so it gets a start for each candidate of the others.
   grid: {n_init: [6]}
+  when_timed: {algorithm: lloyd}  # Table 2 times KMeans as it is by default.
 _target_: baselines.kmeans.PairedKMeans
 init: d2
 n_init: 1
 max_iter: 300
 tol: 1.0e-4
+algorithm: auto

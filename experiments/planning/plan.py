@@ -116,6 +116,12 @@ class Plan:
     def lower_is_better(self) -> list[str]:
         return [metric.name for metric in self.metrics if metric.about.get("better") == "lower"]
 
+    def make_timed(self) -> None:
+        """Have the fits timed. An algorithm's config may give other settings for that."""
+        self.is_timed = True
+        for column in self.columns:
+            column.algos = [algo.when_timed() for algo in column.algos]
+
     def check(self) -> None:
         """Hold all configs to their contracts, which imports their targets."""
         for metric in self.metrics:

@@ -53,6 +53,12 @@ class Spec:
             return None
         return f"init={self.settings.get('init')} n_init={self.settings.get('n_init', 1)}"
 
+    def when_timed(self) -> "Spec":
+        """Return this with the settings that its config has for timing, but for any in its name."""
+        given = self.about.get("when_timed", {})
+        changes = {key: value for key, value in given.items() if f" {key}=" not in self.name}
+        return replace(self, settings=self.settings | changes, shown=self.shown | changes)
+
 
 class Specs:
     """Resolves the entries of a command, whose own `dataset` and `algo` are in `choices`."""
@@ -129,8 +135,11 @@ class Specs:
 
     def _metric(self, name: str, node: Any, changes: Sequence[str] = ()) -> Spec:
         warn_if_hidden("metric", name)
-        picks = [f"metric={name}"] if is_shipped("metric", name) or not node else self._metric_picks
-        in_file = self._composed(*picks)["metric"].get(name, node)
+        if is_shipped("metric", name):
+            in_file = _shipped_metrics()[name]
+        else:
+            picks = self._metric_picks if node else [f"metric={name}"]
+            in_file = self._composed(*picks)["metric"].get(name, node)
         node = node or in_file
         if not isinstance(node, dict):
             raise UsageError(f"a metric's settings go under its name, but {name} has none.")
@@ -238,6 +247,13 @@ def _as_typed(change: str) -> str:
 @functools.cache
 def _as_shipped(picks: tuple[str, ...]) -> dict[str, Any]:
     return plain(configs.composed(picks), resolve=False)
+
+
+@functools.cache
+def _shipped_metrics() -> dict[str, Any]:
+    """Compose them all at once, since each composition takes time."""
+    names = sorted(path.stem for path in configs.CONF.glob("metric/*.yaml"))
+    return _as_shipped((f"metric=[{','.join(names)}]",))["metric"]
 
 
 def _resolved(node: Any, group: str, context: dict[str, Any], key: str | None = None) -> Any:

@@ -9,7 +9,7 @@ from sklearn.datasets import make_blobs, make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 from sklearn.metrics.pairwise import rbf_kernel
 
-from baselines import imitations
+from baselines import dbscan, imitations, kernel_kmeans
 from baselines.dbscan import AutoDBSCAN
 from baselines.fcm import FuzzyCMeans
 from baselines.gmm import GMM
@@ -45,7 +45,8 @@ def test_kmedoids_agrees_with_scikit_learn_extra(name, start, medoids, sizes):
 
 @pytest.mark.parametrize("law", ["normal", "cauchy", "two clumps", "grid", "sphere"])
 @pytest.mark.parametrize("width", [1, 3, 64])
-def test_kmedoids_sums_distances_exactly_for_every_row_that_could_win(law, width):
+@pytest.mark.parametrize("unit", [1, 1e-30, 1e30])
+def test_kmedoids_sums_distances_exactly_for_every_row_that_could_win(law, width, unit):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(500, width))
     X = {
@@ -55,7 +56,7 @@ def test_kmedoids_sums_distances_exactly_for_every_row_that_could_win(law, width
         "grid": X.round(),
         "sphere": X / np.linalg.norm(X, axis=1, keepdims=True),
     }[law]
-    sums, exact = least_distance_sums(X), cdist(X, X).sum(axis=1)
+    sums, exact = least_distance_sums(X * unit) / unit, cdist(X, X).sum(axis=1)
     known = np.isfinite(sums)
     np.testing.assert_allclose(sums[known], exact[known])
     assert known[exact <= exact.min() * (1 + 1e-9)].all()
@@ -85,6 +86,27 @@ def test_kmeans_and_the_evt_methods_start_alike(digits, init, evt, monkeypatch):
     expected = KMeans(10, init=starts[0]).fit_predict(X)
     for baseline in (PairedKMeans, PlainLloyd):
         np.testing.assert_array_equal(baseline(10, init, random_state=4).fit_predict(X), expected)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_elkans_bounds_leave_the_labels_of_kmeans_as_they_are(seed):
+    X, _ = make_blobs(600, 120, centers=8, cluster_std=20, random_state=seed)
+    fast, plain = (PairedKMeans(8, random_state=seed, algorithm=x) for x in ("auto", "lloyd"))
+    np.testing.assert_array_equal(fast.fit_predict(X), plain.fit_predict(X))
+    assert fast.n_iter_ == plain.n_iter_ > 5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_exact_kernel_kmeans_is_scikit_learns_kmeans_in_feature_space(digits, seed, monkeypatch):
+    monkeypatch.setattr(kernel_kmeans, "CHUNK_ROWS", 70)
+    X = digits[0][:400]
+    values, vectors = np.linalg.eigh(rbf_kernel(X, gamma=1 / X.var(axis=0).sum()))
+    features = vectors * np.sqrt(values.clip(0))
+    start = KernelKMeans(10, max_iter=0, random_state=seed).fit_predict(X)
+    means = np.array([features[start == cluster].mean(axis=0) for cluster in range(10)])
+    expected = KMeans(10, init=means, tol=0).fit_predict(features)
+    np.testing.assert_array_equal(KernelKMeans(10, random_state=seed).fit_predict(X), expected)
+    assert (expected != start).any()
 
 
 def test_exact_kernel_kmeans_ends_on_a_fixed_point_in_feature_space():
@@ -138,6 +160,23 @@ def test_dbscan_finds_what_kmeans_cannot_and_equals_scikit_learns():
     expected = DBSCAN(model.notes_["eps"], min_samples=4).fit_predict(np.vstack([X, X[:9]]))
     assert adjusted_rand_score(expected, labels) == 1
     assert model.notes_["noise_share"] == np.mean(labels == -1)
+
+
+@pytest.mark.parametrize("width", [2, 8, 40])
+@pytest.mark.parametrize("core_share", [0.05, 0.4, 0.9, "auto"])
+@pytest.mark.parametrize("is_rounded", [False, True])
+def test_dbscan_numbers_every_row_as_scikit_learn_does(width, core_share, is_rounded, monkeypatch):
+    monkeypatch.setattr(dbscan, "BLOCK", 130)
+    X, _ = make_blobs(700, width, centers=12, center_box=(-4, 4), random_state=0)
+    X = X.round() if is_rounded else X
+    model = AutoDBSCAN(12, min_samples=6, core_share=core_share)
+    labels = model.fit_predict(X)
+    np.testing.assert_array_equal(labels, DBSCAN(model.notes_["eps"], min_samples=6).fit_predict(X))
+
+
+@pytest.mark.parametrize("X", [np.zeros((1, 2)), np.zeros((9, 30)), np.eye(3), np.eye(30)])
+def test_dbscan_copes_with_equal_rows_and_equal_distances(X):
+    assert AutoDBSCAN(1).fit_predict(X).tolist() == [0] * len(X)
 
 
 def test_fcm_reports_merged_centres_and_leaves_the_global_generator():

@@ -67,3 +67,10 @@ def test_a_time_in_the_solvers_that_was_not_reported_is_a_dash():
     ratios, times = (part.tables[0].rows for part in timing_sections(sweep, timing_frame(sweep)))
     assert [[cell.text for cell in row[1:5]] for row in ratios] == [["Mine", "–", "3.00", "2.00"]]
     assert [row[3].text for row in times] == ["–", "0.0000"]
+
+
+def test_table_2_times_kmeans_as_it_is_by_default_unless_an_entry_says_otherwise(run):
+    algos = "algos=[kmeans,'kmeans algorithm=elkan']"
+    rows = run("experiment=table2", "dataset=iris", algos, "seeds=1").rows
+    assert rows.algo.tolist() == ["kmeans", "kmeans algorithm=elkan"]
+    assert rows.settings.str.extract(r"algorithm=(\w+)")[0].tolist() == ["lloyd", "elkan"]
