@@ -1,5 +1,7 @@
 """The entry point of `run.py` and `evtkmeans-run`."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -18,8 +20,13 @@ def expose_harness() -> None:
 
 def main() -> None:
     expose_harness()
+    # The collector's rounds over all that is imported would be a third of a short command's time.
+    gc.disable()
     from experiments import app
 
+    gc.freeze()
+    gc.enable()
+    atexit.register(gc.freeze)  # Python makes more of them as it ends.
     app.main()
 
 

@@ -1,5 +1,7 @@
 """The entry point: every expected failure becomes one line and a status."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -35,16 +37,28 @@ def _ending_at_ctrl_c() -> Iterator[None]:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@contextmanager
+def _importing_quickly() -> Iterator[None]:
+    """Spare the imports, and the exit, the garbage collector's rounds over all the modules."""
+    atexit.register(gc.freeze)
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 @_ending_at_ctrl_c()
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parsed(sys.argv[1:] if argv is None else argv)
     try:
         check_paths(arguments)
         # Only now is anything imported that takes time.
-        from evtkmeans._kernels.notice import announcing_compilation
+        with _importing_quickly():
+            from evtkmeans._kernels.notice import announcing_compilation
 
-        with announcing_compilation():
             command = resolve_name(f"evtkmeans._command.{arguments.command}:{arguments.command}")
+        with announcing_compilation():
             command(arguments)
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
         return 141
