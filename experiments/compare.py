@@ -28,6 +28,7 @@ def compare(
     algos: list[str],
     metrics: list[str] | None = None,
     seeds: int | list[int] | None = None,
+    networks: int | None = None,  # For each set of learned features, unless the command says.
     skip: dict[str, list[str]] | None = None,  # Data sets, and the algorithms that they do not get.
     aside: Sequence[str] = (),  # More entries of these algorithms, for a table of their own.
     second_protocol: str | None = None,  # Gives a second table, whose files have its name.
@@ -41,6 +42,8 @@ def compare(
     """Go from the configs to the files, a column at a time. Ctrl-C leaves the table so far."""
     if seeds is not None:
         session.seeds = seeds_of(seeds)
+    if session.networks is None:
+        session.networks = networks
     if tune and session.specs.protocol.get("fitted"):
         raise UsageError(f"the {session.protocol} protocol is fitted, and so cannot be tuned.")
     against, overall_against = as_list(against), as_list(overall_against)

@@ -5,7 +5,7 @@ defaults:
   - _self_
 
 about:
-  networks: 3
+  networks: 1
 _target_: datasets.features.load.load_features
 device: ${device}
 recipe:
@@ -16,5 +16,6 @@ recipe:
   learning_rate: 0.003
   weight_decay: 0.0
   one_cycle: true
+  float64: true
   seed: 0
   max_images: null

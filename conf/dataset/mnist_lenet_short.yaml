@@ -13,5 +13,6 @@ recipe:
   epochs: 8
   batch_size: 128
   learning_rate: 0.001
+  float64: true
   seed: 0
   max_images: null

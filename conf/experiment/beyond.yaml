@@ -1,12 +1,12 @@
 about:
-  published: [beyond.csv, beyond.md, beyond.tex, "*_paired.csv"]
+  published: [beyond.csv, beyond.md, beyond.tex, "*_paired.csv", "*_networks.csv"]
   quick_cells:
     - {datasets: [vehicle, unequal_blobs]}
     - {datasets: [poker], algos: [kmeans++]}
   report: {place: 6, tables: scores}
 _target_: experiments.compare.compare
 name: beyond
-title: "Past the paper: our defaults, ties, restarts and label-free features"
+title: "Past the paper: our defaults, ties, restarts, more networks and label-free features"
 datasets:
   [unequal_blobs, sonar, heart, vehicle, fourclass, poker, cod_rna, usps, mnist_lenet, cifar10, mnist_raw, cifar10_frozen]
 algos:
@@ -25,6 +25,7 @@ skip:
   mnist_raw: &best_of_ten [kmeans++ init=k-means++ n_init=10, gpd_kmeans++ init=k-means++ n_init=10]
   cifar10_frozen: *best_of_ten
 metrics: [acc, nmi]
+networks: 3
 pairs:
   gpd_kmeans++: kmeans++
   gpd_kmeans++ ties=first: gpd_kmeans++

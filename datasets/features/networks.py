@@ -16,11 +16,11 @@ def lenet5() -> nn.Sequential:
     """Return LeNet-5, with ReLU and max pooling, as a body of 84 features and a head."""
     body = nn.Sequential(
         nn.Conv2d(1, 6, 5, padding=2),
+        nn.MaxPool2d(2),  # The two commute, and ReLU has less to do after the pooling.
         nn.ReLU(),
-        nn.MaxPool2d(2),
         nn.Conv2d(6, 16, 5),
-        nn.ReLU(),
         nn.MaxPool2d(2),
+        nn.ReLU(),
         nn.Flatten(),
         nn.Linear(400, 120),
         nn.ReLU(),

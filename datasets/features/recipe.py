@@ -15,6 +15,7 @@ class Recipe:
     weight_decay: float = 0.0
     one_cycle: bool = False
     bfloat16: bool = False  # Honoured only on hardware that computes in it natively.
+    float64: bool = False  # For a network that then comes out the same on every machine.
     seed: int = 0
     max_images: int | None = None
     centre_loss: float = 0.0  # The weight of a term that draws features to their class's mean.

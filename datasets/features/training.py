@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from datasets.features.devices import choose_device, memory_format, precision
+from datasets.features.devices import choose_device, default_dtype, memory_format, precision
 from datasets.features.recipe import Recipe
 from datasets.progress import track
 from datasets.published import Images
@@ -32,7 +32,13 @@ def learn_features(
     train: Images, test: Images, recipe: Recipe, checkpoint: Path, device: str | None = None
 ) -> tuple[np.ndarray, dict[str, float]]:
     """Return the training images' features and, if trained, the accuracy on both splits."""
-    place = choose_device(device)
+    with default_dtype(torch.float64 if recipe.float64 else torch.float32):
+        return _learn(train, test, recipe, checkpoint, choose_device(device))
+
+
+def _learn(
+    train: Images, test: Images, recipe: Recipe, checkpoint: Path, place: torch.device
+) -> tuple[np.ndarray, dict[str, float]]:
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(recipe.seed)
         build = pkgutil.resolve_name(recipe.network)
@@ -92,9 +98,10 @@ def _step(parts: dict[str, Any], batch: Examples, recipe: Recipe) -> None:
     with precision(batch.inputs.device, recipe.bfloat16):
         features = body(batch.inputs)
         logits = head(features)
-    loss = nn.functional.cross_entropy(logits.float(), batch.classes)
+    dtype = batch.inputs.dtype  # The loss is never computed in bfloat16.
+    loss = nn.functional.cross_entropy(logits.to(dtype), batch.classes)
     if recipe.centre_loss:
-        loss = loss + recipe.centre_loss * _within_class_share(features.float(), batch.classes)
+        loss = loss + recipe.centre_loss * _within_class_share(features.to(dtype), batch.classes)
     parts["optimiser"].zero_grad()
     loss.backward()
     parts["optimiser"].step()

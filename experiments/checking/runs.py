@@ -89,10 +89,13 @@ def _by_range(cell: Cell, scores: pd.DataFrame, reason: str, findings: Findings)
 
 
 def _has_another_network(cell: Cell, measured: Measured) -> bool:
+    """Tell whether a network that may differ between machines does. One in float64 may not."""
+    settings = cell.dataset.settings
+    if not needs.is_learned(settings) or needs.is_learned_in_float64(settings):
+        return False
     recorded, now = _facts(cell, measured)
     shared = recorded.columns.intersection(now.columns)
-    are_the_same = recorded[shared][: len(now)].equals(now[shared])
-    return needs.is_learned(cell.dataset.settings) and len(shared) > 0 and not are_the_same
+    return len(shared) > 0 and not recorded[shared][: len(now)].equals(now[shared])
 
 
 def _facts(cell: Cell, measured: Measured) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -118,17 +118,18 @@ def check_training(config: DictConfig, columns: Sequence[Column]) -> None:
     is_in_a_job = "SLURMD_NODENAME" in os.environ  # Unlike SLURM_JOB_ID, salloc does not set it.
     if not submits or is_in_a_job or config.device:
         return
-    names = [
-        column.dataset.name
+    untrained_columns = [
+        column
         for column in columns
         if any(untrained(version.settings) for version in column.versions)
     ]
-    if not names:
+    if not untrained_columns:
         return
+    names = [column.dataset.name for column in untrained_columns]
     entries = ",".join(f"'{name}'" if " " in name else name for name in names)
     overrides = [f"datasets=[{entries}]", "algo=kmeans", "seeds=1", "metric=acc"]
-    if config.networks:
-        overrides.append(f"networks={config.networks}")
+    if (count := max(len(column.versions) for column in untrained_columns)) > 1:
+        overrides.append(f"networks={count}")
     raise UsageError(
         f"the networks of {', '.join(names)} are not trained yet, and would train on this node. "
         "Train them in a job first, with the same cache and any --config-dir:\n"

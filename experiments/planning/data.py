@@ -13,11 +13,14 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import check_array
 
 from datasets.dataset import Dataset, DataUnavailableError, Fault, labelled
+from datasets.features.load import load_features
 from experiments.errors import FAILURES, UsageError, one_line
+from experiments.planning import needs
 from experiments.planning.fingerprint import digest
-from experiments.planning.targets import Settings, create, parameters, texts_in
+from experiments.planning.targets import Settings, create, parameters, resolve, texts_in
 
 STANDARDISE = "standardise"  # Any data set's config may have it. A loader that takes it applies it.
+DECIMALS_OF_A_MEAN = 5
 
 
 @dataclass
@@ -69,7 +72,18 @@ def _load(settings: Settings) -> Loaded:
         raise UsageError(f"{settings['_target_']} gave no usable data set: {reason}") from error
     if settings.get(STANDARDISE) is not None and STANDARDISE not in its_settings:
         raw = replace(raw, standardise=settings[STANDARDISE])
-    return Loaded(raw, digest(raw.X, raw.y, raw.n_clusters, raw.standardise, raw.scored))
+    rows = _what_identifies(raw.X, settings)
+    return Loaded(raw, digest(rows, raw.y, raw.n_clusters, raw.standardise, raw.scored))
+
+
+def _what_identifies(X: np.ndarray, settings: Settings) -> np.ndarray:
+    """Features that are learned in float64 differ between machines, but only in their last bits.
+
+    Their rounded means do not, and still tell any two networks apart.
+    """
+    if resolve(settings["_target_"]) is load_features and needs.is_learned_in_float64(settings):
+        return X.mean(axis=0).round(DECIMALS_OF_A_MEAN)
+    return X
 
 
 def _is_about_a_named_file(error: BaseException, settings: Settings) -> bool:

@@ -21,6 +21,12 @@ def is_learned(settings: Settings) -> bool:
     return bool(_learned_parts(settings))
 
 
+def is_learned_in_float64(settings: Settings) -> bool:
+    """Tell whether these are features that every machine learns alike, but for their last bits."""
+    parts = _learned_parts(settings)
+    return bool(parts) and all(part["recipe"].get("float64") for part in parts)
+
+
 def untrained(settings: Settings) -> list[Recipe]:
     """Return the recipes of those learned features that the cache lacks."""
     return [

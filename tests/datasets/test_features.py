@@ -1,9 +1,13 @@
+import os
 import re
+import subprocess
+import sys
 from dataclasses import replace
 from hashlib import sha256
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from datasets.cache import cache_folder
@@ -11,7 +15,7 @@ from datasets.dataset import DataUnavailableError
 from datasets.features import load, weights
 from datasets.features.recipe import Recipe
 from datasets.published import Images
-from tests.support import paper_data
+from tests.support import ROOT, paper_data
 
 pytestmark = pytest.mark.full
 
@@ -130,14 +134,15 @@ def test_apples_gpu_gets_neither_channels_last_nor_autocast(training, monkeypatc
 
 @pytest.fixture
 def gpu(training, monkeypatch):
-    """Pretend to a GPU, on which every operation raises `error`, if there is one."""
-    torch, state = training.torch, SimpleNamespace(error=None)
+    """Pretend to a GPU, on which the `failing` types raise `error`, if there is one."""
+    torch = training.torch
+    state = SimpleNamespace(error=None, failing=[torch.float32, torch.float64])
     ones = torch.ones
 
-    def on_any_device(*shape, device=None):
-        if device == "cuda" and state.error:
+    def on_any_device(*shape, device=None, dtype=None):
+        if device == "cuda" and state.error and dtype in state.failing:
             raise state.error
-        return ones(*shape, device=None if device == "cuda" else device)
+        return ones(*shape, device=None if device == "cuda" else device, dtype=dtype)
 
     monkeypatch.setattr(torch.cuda, "is_available", lambda: True)
     monkeypatch.setattr(torch, "ones", on_any_device)
@@ -156,6 +161,32 @@ def test_a_gpu_that_fails_gives_way_to_the_cpu_unless_it_was_asked_for(training,
         load.load_features(Stripes(), LENET, "cuda")
     assert load.load_features(Stripes(), replace(LENET, epochs=0)).X.shape == (200, 84)
     assert "we use the CPU: CUDA error: no kernel image is available\n" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("wish", [None, "cuda"])
+def test_a_device_with_no_float64_leaves_such_a_network_to_the_cpu(training, gpu, capsys, wish):
+    gpu.error, gpu.failing = TypeError("Please use float32 instead."), [training.torch.float64]
+    recipe = replace(LENET, epochs=0, float64=True)
+    assert load.load_features(Stripes(), recipe, wish).X.dtype == np.float64
+    assert "so this network is trained on the CPU" in capsys.readouterr().err
+    assert training.choose_device(wish).type == "cuda"
+
+
+def test_a_lenet_in_float64_is_the_same_with_other_threads_and_instructions(training, tmp_path):
+    entry = "mnist_lenet recipe.max_images=3000 recipe.epochs=3"
+    here = paper_data(entry)
+    elsewhere = {
+        "ATEN_CPU_CAPABILITY": "default",
+        "MKL_CBWR": "COMPATIBLE",
+        "OMP_NUM_THREADS": "2",
+        "EVTKMEANS_CACHE": str(tmp_path / "other"),
+    }
+    command = [sys.executable, ROOT / "run.py", f"datasets=['{entry}']", "seeds=1", "metric=acc"]
+    subprocess.run(command, env=os.environ | elsewhere, cwd=tmp_path, check=True)
+    with np.load(next(tmp_path.glob("other/features/*.npz"))) as there:
+        np.testing.assert_allclose(there["X"], here.raw.X, rtol=0, atol=1e-10)
+    assert pd.read_csv(tmp_path / "outputs/single/runs.csv").data_digest[0] == here.digest
+    assert paper_data(f"{entry} recipe.seed=1").digest != here.digest
 
 
 @pytest.mark.parametrize("model", ["timm/resnet18.a1_in1k", "any/other"])

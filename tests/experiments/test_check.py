@@ -248,6 +248,18 @@ def test_a_network_may_differ_but_not_be_worse(run, add, monkeypatch, change, er
     assert ("came out differently" in done.out) == (bool(change) and not error)
 
 
+def test_a_network_in_float64_is_held_run_by_run(run, add, monkeypatch):
+    monkeypatch.setattr("experiments.planning.needs.is_learned", lambda _: True)
+    monkeypatch.setattr("experiments.planning.needs.is_learned_in_float64", lambda _: True)
+    config = "_target_: tests.experiments.fakes.learned\nrecipe: "
+    add("dataset/learned", config + "{seed: 0, test_accuracy: 0.99}")
+    run("dataset=learned", "algo=gmm", "metric=silhouette", "seeds=3")
+    add("dataset/learned", config + "{seed: 0, test_accuracy: 0.9901}")
+    assert run("check=out").out == "Nothing has drifted, in 3 runs of 1 cell.\n"
+    add("dataset/learned", config + "{seed: 5, test_accuracy: 0.9901}")
+    assert run("check=out").error == "error: 1 of 1 cell drifted."
+
+
 def test_a_new_published_experiment_is_one_file(run, add):
     config = {
         "_target_": "experiments.compare.compare",

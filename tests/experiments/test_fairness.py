@@ -43,10 +43,18 @@ def test_a_gain_is_clear_only_if_every_network_has_it(last, outcome):
     assert (test.pairs, test.p < 0.01, test.outcome) == (10, True, outcome)
 
 
-@pytest.mark.parametrize(("asked", "networks"), [("null", [5, 6]), ("3", [5, 6, 7])])
+@pytest.mark.parametrize(
+    ("asked", "networks"),
+    [
+        (["networks=null"], [5, 6]),
+        (["networks=3"], [5, 6, 7]),
+        (["+experiment.networks=3"], [5, 6, 7]),
+        (["+experiment.networks=3", "networks=2"], [5, 6]),
+    ],
+)
 def test_any_number_of_networks_can_be_asked_for(run, add, asked, networks):
     add("dataset/learned", LEARNED)
-    done = run("datasets=[learned,iris]", "algo=gmm", f"networks={asked}", "seeds=2")
+    done = run("datasets=[learned,iris]", "algo=gmm", *asked, "seeds=2")
     assert done.rows.network.dropna().tolist() == np.repeat(networks, 2).tolist()
     assert done.rows.key.nunique() == len(done.rows) == 2 * len(networks) + 2
     facts = pd.read_csv("out/single_data.csv")
@@ -67,7 +75,8 @@ def test_a_searched_block_size_is_marked_and_the_default_is_an_entry_like_any_ot
 
 def test_table_1_runs_the_default_block_size_and_compares_it_with_nothing(run):
     small = "datasets=[heart,sonar]", "seeds=2", "metric=acc"
-    rows = run("experiment=table1", "algos=[kmeans++,gev_kmeans++]", *small).rows
+    second = "experiment.second_protocol=reconstructed"
+    rows = run("experiment=table1", "algos=[kmeans++,gev_kmeans++]", second, *small).rows
     assert set(rows.algo) == {"kmeans++", "gev_kmeans++", "gev_kmeans++ block_size=auto"}
     assert pd.read_csv("out/table1_aside.csv")["mean"][0] == pytest.approx(0.651852)
     for name in ("table1", "table1_ranks", "table1_paired", "reconstructed/runs"):

@@ -18,10 +18,10 @@ from tests.support import SPECS
 def test_networks_are_not_trained_on_the_login_node(monkeypatch):
     monkeypatch.delenv("SLURMD_NODENAME", raising=False)
     columns = plan_sweep(
-        "", SPECS, ["iris", "mnist_lenet recipe.epochs=2"], ["gmm"], [], [0]
+        "", SPECS, ["iris", "mnist_lenet recipe.epochs=2"], ["gmm"], [], [0], networks=2
     ).columns
     with pytest.raises(UsageError, match="not trained yet") as raised:
-        check_training(composed(["executor=slurm", "networks=2"]), columns)
+        check_training(composed(["executor=slurm"]), columns)
     advice = shlex.split(re.search("run.py (.*)", str(raised.value))[1])
     advised = composed(advice)
     assert (list(advised.datasets), advised.networks) == (["mnist_lenet recipe.epochs=2"], 2)
