@@ -8,12 +8,12 @@ FIGURES := figure1 figure2 figure3 figure4 figure5 figure6 figure_published step
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:  # Each target uses all cores, and some are timed.
-.PHONY: help package install install-features data quick test test-full test-lowest lint table1 audit \
-	ablation beyond tuned shapes embeddings outliers table2 figures $(FIGURES) layout report docs site paper \
-	block-sizes check check-table1 check-full check-install bench
+.PHONY: help package install install-features features-if-needed data quick test test-full test-lowest lint \
+	table1 table1-reconstructed audit ablation beyond tuned shapes embeddings outliers table2 figures $(FIGURES) \
+	layout report docs site paper block-sizes check check-table1 check-full check-install bench
 
 help: ## List the targets
-	@sed -n 's/^\([a-z0-9-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "  %-17s %s\n", $$1, $$2}'
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1:/p' Makefile | awk -F: '{printf "  %-21s %s\n", $$1, $$2}'
 
 # Stops with one line if the Python in $(1) is missing or too old. $(2) says what to do.
 IS_RECENT := import sys; print("yes" if sys.version_info >= (3, 11) else "")
@@ -59,9 +59,14 @@ lint: install ## Run ruff on all code and mypy on the source
 	$(BIN)/mypy
 
 # PyTorch is a large download, of no use without images. If it cannot be installed, the rest still runs.
-table1: package ## Measure Table 1, under both protocols
+features-if-needed: package
 	-@if [ -e .venv/with-features ] || $(BIN)/python -m scripts.has_images; then $(INSTALL_FEATURES); fi
+
+table1: features-if-needed ## Measure Table 1, under the fair protocol
 	$(RUN) experiment=table1 publish=results
+
+table1-reconstructed: features-if-needed ## Measure it as the authors seem to have run it
+	$(RUN) experiment=table1_reconstructed publish=results
 
 audit: install-features ## Try what the authors may have done, and give Table 1 its causes
 	$(RUN) experiment=audit publish=results
@@ -107,7 +112,7 @@ site: .venv/with-site ## Build the manual as a web site, in outputs/site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . outputs/site
 	@echo "Open outputs/site/index.html"
 
-paper: table1 audit ablation tuned beyond table2 figures report docs ## Measure all that bears on the paper
+paper: table1 table1-reconstructed audit ablation tuned beyond table2 figures report docs ## Measure all that bears on the paper
 	$(RUN) experiment=toy_sets publish=results
 
 block-sizes: install-features ## Search for GEV's block sizes again
@@ -119,7 +124,7 @@ check: package ## Run check=results on the quick cells, and check the tables and
 
 check-table1: install-features ## Measure every cell of the fair Table 1 again, with its first seed
 	$(BIN)/python run.py dataset=cifar10 algo=gpd_kmeans++
-	$(BIN)/python run.py check=results/table1 protocol=fair seeds=1 networks=1 $(ARGS)
+	$(BIN)/python run.py check=results/table1 protocol=fair seeds=1 $(ARGS)
 
 check-full: install-features .venv/with-bench ## The same for every cell of every table
 	$(BIN)/python -m scripts.check --full $(ARGS)

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
+from itertools import product
 from pathlib import Path
 
 from filelock import FileLock
@@ -100,18 +101,20 @@ def write(folder: Path, files: dict[str, bytes], command: str = "", keep: bool =
 
 
 def publish(results: Path, experiment: str, files: dict[str, bytes]) -> None:
-    """Put some files at the top of `results`, and the rest in the experiment's own folder."""
-    at_the_top, own = {}, {}
+    """Put the files in the experiment's own folder, but for those that its config has elsewhere."""
+    folder = folder_of(results, experiment)
+    own, others = {}, {}
     for name, place in places(results, experiment, files).items():
-        if place == results / name:
-            at_the_top[name] = files[name]
-        else:
+        if place == folder / name:
             own[name] = files[name]
-    changes = _changes(results / experiment, own) if own else {}
+        else:
+            others[place] = files[name]
+    changes = _changes(folder, own) if own else {}
     # The manifest at the top lists the folder's own, so that a check notices if that is gone.
-    if own_manifest := changes.get(results / experiment / MANIFEST):
-        at_the_top[f"{experiment}/{MANIFEST}"] = own_manifest
-    _carry_out(changes | _changes(results, at_the_top, keep=True))
+    if own_manifest := changes.get(folder / MANIFEST):
+        others[folder / MANIFEST] = own_manifest
+    from_the_top = {place.relative_to(results).as_posix(): others[place] for place in others}
+    _carry_out(changes | _changes(results, from_the_top, keep=True))
 
 
 def _changes(
@@ -152,15 +155,27 @@ def _carry_out(changes: Changes) -> None:
             print(f"A file was not as we left it, and is now {path}.", file=sys.stderr)
 
 
+def folder_of(results: Path, experiment: str) -> Path:
+    """Return where an experiment's rows are published. A second table's lie beside the first's."""
+    if first := catalogue.about(experiment).second_table_of:
+        return results / first / experiment.removeprefix(f"{first}_")
+    return results / experiment
+
+
 def places(results: Path, experiment: str, names: Collection[str]) -> dict[str, Path]:
     """Return where an experiment's config has its files published."""
     about = catalogue.about(experiment)
-    published = [*ROWS, *about.published, *about.at_the_top]
-    return {
-        name: results / name if _matches(name, about.at_the_top) else results / experiment / name
-        for name in names
-        if _matches(name, published) and not _matches(name, about.unpublished)
-    }
+    # The first of these that a file matches decides.
+    folders = [
+        (about.at_the_top, results),
+        (ROWS, folder_of(results, experiment)),
+        (about.published, results / (about.second_table_of or experiment)),
+    ]
+    found: dict[str, Path] = {}
+    for name, (patterns, folder) in product(names, folders):
+        if _matches(name, patterns) and not _matches(name, about.unpublished):
+            found.setdefault(name, folder / name)
+    return found
 
 
 def _matches(name: str, patterns: Iterable[str]) -> bool:

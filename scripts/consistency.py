@@ -45,9 +45,9 @@ def added_files(root: Path) -> list[str]:
     """Return a line for each file in `results/` that no command published."""
     results = root / "results"
     known = {results / "README.md"}
-    for folder in [results, *results.iterdir()]:
-        _, files = output.recorded(folder)
-        known |= {folder / name for name in files}
+    for manifest in results.rglob(output.MANIFEST):
+        _, files = output.manifest(manifest.parent)
+        known |= {manifest.parent / name for name in files}
     present = {path for path in results.rglob("[!.]*") if path.is_file()}
     return [f"{path.relative_to(root)} was not published" for path in sorted(present - known)]
 

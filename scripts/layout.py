@@ -21,7 +21,7 @@ def experiments_in(root: Path) -> list[str]:
     published = {
         name: about
         for name, about in catalogue.experiments().items()
-        if (root / "results" / name).is_dir() or about.at_the_top
+        if output.folder_of(root / "results", name).is_dir() or about.at_the_top
     }
     return sorted(published, key=lambda name: catalogue.TURNS.index(published[name].laid_out))
 
@@ -30,7 +30,7 @@ def derived(root: Path, name: str, store: str | None = None) -> Files:
     """Return an experiment's files. One that has no rows, such as Figure 1, is fitted again."""
     config = composed([f"experiment={catalogue.about(name).config}"])
     perform = callable_for(f"the experiment {name}", settings_of(config), 1)
-    folder = root / "results" / name
+    folder = output.folder_of(root / "results", name)
     has_rows = (folder / "runs.csv").exists() or (folder / "trials.csv").exists()
     with tempfile.TemporaryDirectory() as empty, contextlib.chdir(root):
         config.store = store or empty

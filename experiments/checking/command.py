@@ -74,7 +74,9 @@ def _loaded(paths: list[Path], asked: Selection, findings: Findings) -> list[Res
         if path in seen:
             continue
         with findings.going_on_after(path):
-            sweeps = load_tables(path)
+            tables = load_tables(path)
+            command = next(iter(tables.values())).command
+            sweeps = {protocol: one for protocol, one in tables.items() if one.command == command}
             seen |= {beside(path, protocol) for protocol in sweeps}
             results = Results(path, sweeps, asked)
             if is_multirun(results.main.command) and (jobs := folders.jobs_of(path.parent)):

@@ -123,7 +123,8 @@ def _hypothesis(
     if protocol not in tables:
         raise UsageError(
             f"the source has no table under the protocol {protocol}, only under "
-            f"{', '.join(tables)}. Run `make table1`, or name other hypotheses in experiment.only."
+            f"{', '.join(tables)}. Measure it with experiment.second_protocol={protocol}, "
+            "or name other hypotheses in experiment.only."
         )
     table = tables[protocol]
     specs = session.under(protocol).specs

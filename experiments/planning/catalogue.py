@@ -31,6 +31,7 @@ class About:
     # A sweep's own page is left out, since one report covers all that is published.
     unpublished: list[str] = field(default_factory=lambda: ["report.html"])
     at_the_top: list[str] = field(default_factory=list)
+    second_table_of: str | None = None
     report: InTheReport = field(default_factory=InTheReport)
     quick_cells: list[dict[str, list[str]]] = field(default_factory=list)
     quick_settings: dict[str, Any] = field(default_factory=dict)

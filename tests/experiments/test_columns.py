@@ -176,7 +176,8 @@ def test_ctrl_c_waits_until_all_files_are_written(monkeypatch):
 @pytest.mark.full
 def test_table_1_ends_with_ours_beside_the_papers_on_one_screen(run):
     algos = "algos=[gpd_kmeans++,kmeans++]"
-    lines = run("experiment=table1", "datasets=[sonar,heart]", algos).out.splitlines()
+    second = "experiment.second_protocol=reconstructed"
+    lines = run("experiment=table1", "datasets=[sonar,heart]", algos, second).out.splitlines()
     assert lines[-4] == "Fair protocol: 10 of 16 published scores match."
     assert lines[-1] == f"Report: {Path('out/report.html')}"
     start = lines.index("Beside the paper")

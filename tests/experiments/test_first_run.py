@@ -70,7 +70,7 @@ def test_table_1_gives_the_shipped_columns_and_then_each_missing_file_once(run):
 
 
 def test_a_check_measures_the_shipped_sets_and_then_says_briefly_what_it_lacked(run):
-    done = run(f"check={TABLE1}", "algo=kmeans", "seeds=1", "protocol=fair", "networks=1")
+    done = run(f"check={TABLE1}", "algo=kmeans", "seeds=1", "protocol=fair")
     assert "It found no fault in 3 runs of 3 cells" in done.out
     assert all(done.error.count(name) == 1 for name in OTHER_FILES)
     assert len(done.error.splitlines()) == 4

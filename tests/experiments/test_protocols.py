@@ -1,6 +1,8 @@
 """A protocol sets how each algorithm runs, yields to the user, and is named in every output."""
 
 import io
+import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +10,7 @@ import pytest
 
 from experiments import output
 from experiments.analysis import summary
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.sweep import Sweep, load_tables
 from experiments.compare import compare
 from experiments.errors import UsageError
 from experiments.planning.configs import composed, with_own_configs
@@ -64,12 +66,33 @@ def test_every_output_names_its_protocol_and_a_fitted_one_compares_nothing(run, 
 
 
 @pytest.mark.full
-def test_table_1_writes_both_tables_and_shares_their_runs(run):
-    fair = run("experiment=table1", "dataset=iris", "seeds=2").rows
+def test_a_second_protocol_gives_both_tables_and_shares_their_runs(run):
+    second = "experiment.second_protocol=reconstructed"
+    fair = run("experiment=table1", second, "dataset=iris", "seeds=2").rows
     fitted = pd.read_csv("out/reconstructed/runs.csv")
     assert set(fair.algo[fair.key.isin(fitted.key)]) == {"kmeans", "kmeans++"}
     assert [*pd.read_csv("out/table1_reconstructed.csv")] == [*summary.COLUMNS, "exact"]
     assert "Evidence: Strong." in Path("out/table1_reconstructed.md").read_text("utf-8")
+
+
+@pytest.mark.full
+def test_two_tables_are_published_and_checked_apart_and_read_together(run, add):
+    first = {"_target_": "experiments.compare.compare", "name": "own", "title": "Own"}
+    add("experiment/own", json.dumps(first | {"datasets": ["heart"], "algos": ["fcm"], "seeds": 2}))
+    second = {
+        "defaults": ["own", {"override /protocol@_global_.protocol": "reconstructed"}, "_self_"],
+        "about": {"second_table_of": "own", "published": "*_reconstructed.csv"},
+        "name": "own_reconstructed",
+    }
+    add("experiment/own_reconstructed", json.dumps(second))
+    for name in ("own", "own_reconstructed", "own"):
+        assert run(f"experiment={name}", "publish=kept").error == ""
+    assert list(load_tables(Path("kept/own/runs.csv"))) == ["fair", "reconstructed"]
+    assert Path("kept/own/own_reconstructed.csv").exists()
+    assert "Nothing has drifted, in 4 runs of 2 cells." in run("check=kept").out
+    assert "in 2 runs of 1 cell." in run("check=kept/own", "protocol=reconstructed").out
+    shutil.rmtree("kept/own/reconstructed")
+    assert run("check=kept").error == f"error: {Path('kept/own/reconstructed')} was removed."
 
 
 @pytest.mark.full
