@@ -49,7 +49,7 @@ class Replay(Session):
         if left_out := load_tables(self.source / "runs.csv").keys() - self._laid_out:
             raise UsageError(
                 f"{output} would lose its runs of the {min(left_out)} protocol. "
-                "Name its experiment too, or choose another output."
+                "Name its experiment and its second_protocol too, or choose another output."
             )
 
     def trials(self, name: str, measure: Callable[[], pd.DataFrame]) -> pd.DataFrame:

@@ -28,6 +28,7 @@ def upgrade(rows: pd.DataFrame, facts: Facts) -> tuple[pd.DataFrame, Facts]:
         facts["environments"] = [_environment(line) for line in facts["environments"]]
         _add_labels_without_the_metric(facts)
         rows = _untuned_columns_as_rows(rows, facts)
+        facts["command"] = _with_the_second_protocol(facts.get("command", []))
     return rows, facts
 
 
@@ -50,6 +51,13 @@ def _environment(line: str) -> Facts:
         "system": system,
         "versions": dict(part.split() for part in software.split(", ")),
     }
+
+
+def _with_the_second_protocol(command: list[str]) -> list[str]:
+    """Table 1 had both protocols by default. A command that gives those runs must now say so."""
+    if "experiment=table1" not in command or any("second_protocol=" in one for one in command):
+        return command
+    return [*command, "experiment.second_protocol=reconstructed"]
 
 
 def _add_labels_without_the_metric(facts: Facts) -> None:

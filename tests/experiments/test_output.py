@@ -146,11 +146,12 @@ def test_a_job_that_failed_first_is_shown_beside_those_that_replace_earlier_resu
 
 
 def test_a_replay_does_not_clear_away_the_rows_of_another_protocol(run):
-    run("experiment=table1", "dataset=heart", "algo=kmeans", "seeds=1")
+    both = "experiment=table1", "experiment.second_protocol=reconstructed"
+    run(*both, "dataset=heart", "algo=kmeans", "seeds=1")
     before = contents("out")
     assert "would lose its runs of the reconstructed protocol" in run("replay=out").error
     assert contents("out") == before
-    assert run("experiment=table1", "replay=out").error == ""
+    assert run(*both, "replay=out").error == ""
 
 
 def test_a_multirun_neither_overwrites_nor_leaves_hydras_file(run):
