@@ -7,6 +7,6 @@ block_sizes:
   poker: 100
   cod_rna: 100
   usps: 2
-  mnist_lenet: 20
-  cifar10: 2
+  mnist_lenet: 100
+  cifar10: 100
   mnist_raw: 2
