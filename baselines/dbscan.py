@@ -42,7 +42,7 @@ class AutoDBSCAN:
         wanted = np.clip(2 * X.shape[1], 4, 20) if self.min_samples == "auto" else self.min_samples
         min_samples = min(int(wanted), len(X))
         radii = self._candidates(X, min_samples)
-        first, second, squared = map(np.concatenate, zip(*_pairs_within(X, radii[-1]), strict=True))
+        first, second, squared = _pairs_within(X, radii[-1])
         labellings = []
         for eps in radii:
             is_near = squared <= eps**2
@@ -79,16 +79,20 @@ class AutoDBSCAN:
         return np.unique(np.maximum(radii * (1.0 + 1e-9), 1e-6))
 
 
-def _pairs_within(X: np.ndarray, radius: float) -> Iterator[Pairs]:
-    """Yield each pair of rows that are at most `radius` apart once, in batches."""
+def _pairs_within(X: np.ndarray, radius: float) -> Pairs:
+    """Return each pair of rows that are at most `radius` apart, once."""
     X = np.asarray(X, np.float64)
-    if X.shape[1] <= MOST_FEATURES_FOR_A_TREE:
-        first, second = KDTree(X).query_pairs(radius, output_type="ndarray").T.astype(np.int32)
-        squared = np.zeros(len(first))
-        for feature in X.T.copy():
-            squared += (feature[first] - feature[second]) ** 2
-        yield first, second, squared
-        return
+    if X.shape[1] > MOST_FEATURES_FOR_A_TREE:
+        firsts, seconds, squares = zip(*_pairs_block_by_block(X, radius), strict=True)
+        return np.concatenate(firsts), np.concatenate(seconds), np.concatenate(squares)
+    first, second = KDTree(X).query_pairs(radius, output_type="ndarray").T.astype(np.int32)
+    squared = np.zeros(len(first))
+    for feature in X.T.copy():
+        squared += (feature[first] - feature[second]) ** 2
+    return first, second, squared
+
+
+def _pairs_block_by_block(X: np.ndarray, radius: float) -> Iterator[Pairs]:
     norms = np.einsum("nd,nd->n", X, X)
     for rows, others in combinations_with_replacement(gen_batches(len(X), BLOCK), 2):
         squared = (-2.0 * X[rows]) @ X[others].T

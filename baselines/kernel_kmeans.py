@@ -73,7 +73,8 @@ class KernelKMeans:
                 changes = self._members(labels[moved]) - self._members(previous[moved])
                 sums += changes.T @ kernel[moved]
             shares = self._shares(labels)
-            products = sums.T * shares.max(axis=0)
+            sizes = np.bincount(labels, minlength=self.n_clusters)
+            products = sums.T / np.maximum(sizes, 1)
             distances = 1.0 - 2.0 * products + (shares * products).sum(axis=0)
             previous = labels
             labels = distances.argmin(axis=1)

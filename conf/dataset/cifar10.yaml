@@ -6,6 +6,23 @@ defaults:
 
 about:
   networks: 1
+  # How far a check lets a mean lie outside its recorded range, on another network.
+  # docs/checking.md says how these follow from three networks.
+  allowances:
+    kmeans: 0.05
+    kmeans++: 0.05
+    kmedoids: 0.05
+    bisecting_kmeans: 0.05
+    dbscan: 0.15
+    fcm: 0.05
+    gmm: 0.15
+    kernel_kmeans: 0.05
+    gev_kmeans: 0.05
+    gev_kmeans++: 0.05
+    gev_kmeans block_size=auto: 0.05
+    gev_kmeans++ block_size=auto: 0.05
+    gpd_kmeans: 0.05
+    gpd_kmeans++: 0.05
 _target_: datasets.features.load.load_features
 device: ${device}
 recipe:

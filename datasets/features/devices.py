@@ -12,7 +12,7 @@ from datasets.dataset import DataUnavailableError, Fault
 def choose_device(wanted: str | None) -> torch.device:
     """Return the device that is wanted or, failing a wish, the fastest that works.
 
-    If that cannot compute in torch's default type, as Apple's GPU cannot in float64, it is the CPU.
+    One that lacks torch's default type, as Apple's GPU lacks float64, gives way to the CPU.
     """
     name = wanted or _fastest()
     if fault := _fault_of(name, torch.float32):
@@ -45,7 +45,7 @@ def _fault_of(device: str, dtype: torch.dtype) -> str:
 
 @contextmanager
 def default_dtype(dtype: torch.dtype) -> Iterator[None]:
-    """Have all be computed in this type, from the first weights on.
+    """Compute in this type, from the first weights on.
 
     Weights that were drawn in float32, and then converted, could differ between processors.
     """

@@ -75,6 +75,7 @@ def _loaded(paths: list[Path], asked: Selection, findings: Findings) -> list[Res
             continue
         with findings.going_on_after(path):
             tables = load_tables(path)
+            # A second table that another command wrote is planned from its own path.
             command = next(iter(tables.values())).command
             sweeps = {protocol: one for protocol, one in tables.items() if one.command == command}
             seen |= {beside(path, protocol) for protocol in sweeps}

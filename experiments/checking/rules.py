@@ -11,7 +11,8 @@ from experiments.analysis import summary
 # A change to an algorithm moves most runs.
 RUN_ALLOWANCE = 0.002
 MOVED_SHARE = 0.2
-# From one sound network to the next, DBSCAN's scores differ by nearly this much.
+# For a cell whose spread between networks or machines is unknown. Between sound LeNets that were
+# trained in float32, DBSCAN's scores differ by nearly this much.
 RANGE_ALLOWANCE = 0.2
 # A network's own scores vary far less, so it is these that tell when its training is broken.
 ERROR_ALLOWANCE = 0.002
@@ -65,11 +66,16 @@ def _drift_of_a_mean(recorded: pd.DataFrame, measured: pd.DataFrame) -> Drift | 
     return None
 
 
-def within_range(recorded: pd.DataFrame, measured: pd.DataFrame, is_whole: bool) -> Verdict:
+def within_range(
+    recorded: pd.DataFrame,
+    measured: pd.DataFrame,
+    is_whole: bool,
+    allowance: float = RANGE_ALLOWANCE,
+) -> Verdict:
     """Judge runs that cannot agree one by one, as those on another network cannot."""
     for score, values in recorded.items():
-        allowance = RANGE_ALLOWANCE * _scale(values.mean())
-        drift = _outside(f"{score}, mean", values, measured[score].mean(), allowance)
+        scaled = allowance * _scale(values.mean())
+        drift = _outside(f"{score}, mean", values, measured[score].mean(), scaled)
         if drift and is_whole:
             return Verdict(len(measured), len(measured), drift)
         if drift:

@@ -85,7 +85,14 @@ def _on_another_network(
 def _by_range(cell: Cell, scores: pd.DataFrame, reason: str, findings: Findings) -> rules.Verdict:
     findings.notes.append(f"{reason}, so its scores are held only to their recorded range.")
     is_whole = len(scores) == len(cell.runs)
-    return rules.within_range(_numbers(cell.all_runs, cell), scores, is_whole)
+    return rules.within_range(_numbers(cell.all_runs, cell), scores, is_whole, _allowance(cell))
+
+
+def _allowance(cell: Cell) -> float:
+    """A data set's config may give narrower ones. They were measured with its own settings."""
+    about = cell.dataset.about
+    narrower = about.get("allowances", {}) if cell.dataset.name == about["name"] else {}
+    return narrower.get(cell.algo.name, rules.RANGE_ALLOWANCE)
 
 
 def _has_another_network(cell: Cell, measured: Measured) -> bool:

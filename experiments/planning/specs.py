@@ -54,7 +54,7 @@ class Spec:
         return f"init={self.settings.get('init')} n_init={self.settings.get('n_init', 1)}"
 
     def when_timed(self) -> "Spec":
-        """Return this with the settings that its config has for timing, but for any in its name."""
+        """Return this with its config's settings for timing. Any that the user changed stay."""
         given = self.about.get("when_timed", {})
         changes = {key: value for key, value in given.items() if f" {key}=" not in self.name}
         return replace(self, settings=self.settings | changes, shown=self.shown | changes)

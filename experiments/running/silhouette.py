@@ -30,9 +30,7 @@ class _Block:
     def __post_init__(self) -> None:
         self.norms = np.einsum("nd,nd->n", self.rows, self.rows)
         is_wide = self.rows.shape[1] >= LEAST_WIDTH_FOR_FLOAT32
-        is_in_range = (
-            self.norms.min() > 1 / RANGE_OF_FLOAT32 and self.norms.max() < RANGE_OF_FLOAT32
-        )
+        is_in_range = np.all((self.norms > 1 / RANGE_OF_FLOAT32) & (self.norms < RANGE_OF_FLOAT32))
         self.in_float32 = self.rows.astype(np.float32) if is_wide and is_in_range else None
         # The slot, the start and the stop of each stretch of rows that share a cluster.
         labelling, starts = np.nonzero(np.diff(self.slots, prepend=-1))
@@ -52,9 +50,8 @@ def silhouette_scores(X: np.ndarray, labellings: Sequence[np.ndarray]) -> list[f
     totals = np.zeros(len(codes))
     blocks_at_once = max(1, int(MOST_BYTES / (8 * BLOCK * len(sizes))))
     for band in gen_batches(len(blocks), blocks_at_once):
-        all_sums = _distance_sums(blocks, range(band.start, band.stop), len(sizes))
-        for block in blocks[band]:
-            _add_silhouettes(all_sums.pop(0), block.slots, bounds, sizes, totals)
+        for block, sums in _distance_sums(blocks, range(band.start, band.stop), len(sizes)):
+            _add_silhouettes(sums, block.slots, bounds, sizes, totals)
     is_defined = (n_clusters > 1) & (n_clusters < len(X))
     return np.where(is_defined, totals / len(X), np.nan).tolist()
 
@@ -71,8 +68,10 @@ def _blocks(X: np.ndarray, slots: np.ndarray) -> list[_Block]:
     ]
 
 
-def _distance_sums(blocks: list[_Block], band: range, n_slots: int) -> list[np.ndarray]:
-    """Return, for each block of a band, the sums of its rows' distances to each slot's rows.
+def _distance_sums(
+    blocks: list[_Block], band: range, n_slots: int
+) -> list[tuple[_Block, np.ndarray]]:
+    """Return each block of a band, with the sums of its rows' distances to each slot's rows.
 
     The distances between two blocks of the band are computed once, and serve both.
     """
@@ -89,11 +88,12 @@ def _distance_sums(blocks: list[_Block], band: range, n_slots: int) -> list[np.n
 
     with threads_for((BLOCK * len(blocks)) ** 2) as threads:
         for own in band:
+            # The band's earlier blocks have already added theirs.
             others = [*range(band.start), *range(own, len(blocks))]
             shares = [others[first :: threads.count] for first in range(threads.count)]
             for part in threads.map(functools.partial(pair_with, own), shares):
                 sums[own] += part
-    return list(sums.values())
+    return [(blocks[index], sums[index]) for index in band]
 
 
 def _distances(first: _Block, second: _Block) -> np.ndarray:

@@ -248,6 +248,23 @@ def test_a_network_may_differ_but_not_be_worse(run, add, monkeypatch, change, er
     assert ("came out differently" in done.out) == (bool(change) and not error)
 
 
+@pytest.mark.parametrize(
+    ("allowances", "error"), [({}, ""), ({"gmm": 0}, "error: 1 of 1 cell drifted.")]
+)
+def test_a_data_set_may_narrow_the_range_on_another_network(
+    run, add, monkeypatch, allowances, error
+):
+    def add_network(seed):
+        config = {"_target_": "tests.experiments.fakes.learned", "recipe": {"seed": seed}}
+        add("dataset/learned", json.dumps(config | {"about": {"allowances": allowances}}))
+
+    monkeypatch.setattr("experiments.planning.needs.is_learned", lambda _: True)
+    add_network(0)
+    run("dataset=learned", "algo=gmm", "metric=silhouette", "seeds=1")
+    add_network(5)
+    assert run("check=out").error == error
+
+
 def test_a_network_in_float64_is_held_run_by_run(run, add, monkeypatch):
     monkeypatch.setattr("experiments.planning.needs.is_learned", lambda _: True)
     monkeypatch.setattr("experiments.planning.needs.is_learned_in_float64", lambda _: True)

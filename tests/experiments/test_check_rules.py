@@ -1,15 +1,17 @@
+from itertools import permutations
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from experiments.analysis.sweep import Sweep
 from experiments.checking import rules
-from experiments.checking.cells import by_run, facts_of_networks
+from experiments.checking.cells import facts_of_networks
 from experiments.checking.naming import in_words
-from tests.support import ROOT
+from tests.support import ROOT, SPECS
 
 TEN = pd.DataFrame({"acc": np.linspace(0.5, 0.6, 10)})
-TABLE1 = Sweep.load(ROOT / "results/table1/runs.csv")
 
 
 def moved(runs, by, recorded=TEN):
@@ -52,15 +54,17 @@ def test_a_score_that_stays_undefined_has_not_moved():
     assert rules.within_range(TEN, undefined, is_whole=True).drift
 
 
-@pytest.mark.parametrize("place", [0, 1, 2])
-def test_each_committed_lenet_passes_against_the_other_two(place):
-    facts = facts_of_networks(TABLE1, "mnist_lenet")
-    assert rules.drift_of_a_network(facts.drop(place), facts.loc[[place]]) is None
-    cells = TABLE1.rows[TABLE1.rows.dataset == "mnist_lenet"].groupby("algo")
-    assert len(cells) == 14
-    for _, rows in cells:
-        runs = by_run(rows)[list(TABLE1.metrics)]
-        assert rules.within_range(runs.drop(place), runs.loc[place], is_whole=True).drift is None
+@pytest.mark.parametrize(("recorded", "other"), list(permutations(range(3), 2)))
+def test_each_of_three_resnets_passes_against_any_other_with_room_to_spare(recorded, other):
+    """The scores are from `python run.py experiment=table1 dataset=cifar10 networks=3`."""
+    facts = facts_of_networks(Sweep.load(ROOT / "results/beyond/runs.csv"), "cifar10")
+    assert rules.drift_of_a_network(facts.loc[[recorded]], facts.loc[[other]]) is None
+    scores = pd.read_csv(Path(__file__).with_name("three_resnets.csv"), index_col=[0, 1, 2])
+    allowances = SPECS.dataset("cifar10").about["allowances"]
+    assert set(allowances) == set(scores.index.levels[0])
+    for algo, allowance in allowances.items():
+        was, now = (scores.loc[algo].loc[network] for network in (recorded, other))
+        assert rules.within_range(was, now, True, allowance / 1.5).drift is None
 
 
 @pytest.mark.parametrize(("was", "now"), [(np.inf, 0.5), (np.inf, -np.inf), (0.5, np.inf)])
