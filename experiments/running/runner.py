@@ -2,6 +2,7 @@
 
 import functools
 import sys
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 
@@ -16,6 +17,8 @@ from experiments.running.store import Executor, Store
 
 LOCAL_EXECUTOR = "experiments.executors.local.execute"
 LOST = Outcome(error="it ended without a result")
+# Longer than the pools of BLAS and OpenMP spin, so that no fit runs against the last one's threads.
+REST_SECONDS = 0.15
 
 
 class Runner:
@@ -73,6 +76,7 @@ class Runner:
         outcomes = {}
         # Seed by seed, so that a slow spell of the machine falls on all algorithms alike.
         for run in sorted(runs, key=lambda run: run.seed):
+            time.sleep(REST_SECONDS)
             outcomes[run.key] = perform(run)
             show(advance=1)
         return [outcomes[run.key] for run in runs]

@@ -22,13 +22,12 @@ from experiments.planning import data
 from experiments.planning.configs import composed
 from experiments.planning.specs import Specs
 from experiments.running import environment
+from experiments.running.runner import REST_SECONDS
 from experiments.tables.grid import Cell, Table
 from experiments.tables.markdown import table_text
 from scripts.quotes import ROOT
 
 FOLDER = ROOT / "results" / "bench"
-# Longer than the pools of BLAS and OpenMP spin, so that no fit runs against the last one's threads.
-REST_SECONDS = 0.15
 _CALL = """
 import pathlib, pickle, sys
 function, arguments = pickle.load(sys.stdin.buffer)

@@ -1,6 +1,7 @@
 """`seconds` as a metric, and `standardise=` for any data set."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from experiments.analysis.times import timing_frame
 from experiments.planning import data
 from experiments.planning.configs import composed
 from experiments.planning.specs import Specs
+from experiments.running import runner
 from experiments.tables.timing import timing_sections
 
 
@@ -74,3 +76,11 @@ def test_table_2_times_kmeans_as_it_is_by_default_unless_an_entry_says_otherwise
     rows = run("experiment=table2", "dataset=iris", algos, "seeds=1").rows
     assert rows.algo.tolist() == ["kmeans", "kmeans algorithm=elkan"]
     assert rows.settings.str.extract(r"algorithm=(\w+)")[0].tolist() == ["lloyd", "elkan"]
+
+
+def test_table_2_lets_the_last_fits_threads_come_to_rest_before_each_fit(run, monkeypatch):
+    events, perform = [], runner.perform
+    monkeypatch.setattr(runner, "time", SimpleNamespace(sleep=events.append))
+    monkeypatch.setattr(runner, "perform", lambda one: events.append("fit") or perform(one))
+    run("experiment=table2", "dataset=iris", "algos=[lloyd,kmeans]", "seeds=1")
+    assert events == [runner.REST_SECONDS, "fit"] * 2
