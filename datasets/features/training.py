@@ -149,8 +149,12 @@ def _match_layouts(optimiser: torch.optim.Optimizer) -> None:
 @torch.no_grad()
 def _in_batches(layers: nn.Module, inputs: torch.Tensor) -> torch.Tensor:
     layers.eval()
-    batches = track(inputs.split(INFERENCE_BATCH), "Computing features")
-    return torch.cat([layers(batch) for batch in batches])
+    # Small outputs, if kept one by one, would hold gigabytes of freed memory between them.
+    outputs = inputs.new_empty(len(inputs), *layers(inputs[:1]).shape[1:])
+    for start in track(range(0, len(inputs), INFERENCE_BATCH), "Computing features"):
+        batch = slice(start, start + INFERENCE_BATCH)
+        outputs[batch] = layers(inputs[batch])
+    return outputs
 
 
 def _infer(network: nn.Sequential, examples: Examples) -> tuple[np.ndarray, float]:
