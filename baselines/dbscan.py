@@ -85,7 +85,8 @@ def _pairs_within(X: np.ndarray, radius: float) -> Pairs:
     if X.shape[1] > MOST_FEATURES_FOR_A_TREE:
         firsts, seconds, squares = zip(*_pairs_block_by_block(X, radius), strict=True)
         return np.concatenate(firsts), np.concatenate(seconds), np.concatenate(squares)
-    first, second = KDTree(X).query_pairs(radius, output_type="ndarray").T.astype(np.int32)
+    pairs = KDTree(X).query_pairs(radius, output_type="ndarray").astype(np.int32)
+    first, second = pairs.T
     squared = np.zeros(len(first))
     for feature in X.T.copy():
         squared += (feature[first] - feature[second]) ** 2
@@ -101,7 +102,8 @@ def _pairs_block_by_block(X: np.ndarray, radius: float) -> Iterator[Pairs]:
         is_near = squared <= radius**2
         if rows == others:
             is_near = np.triu(is_near, 1)
-        first, second = np.divmod(np.flatnonzero(is_near).astype(np.int32), is_near.shape[1])
+        positions = np.flatnonzero(is_near).astype(np.int32)
+        first, second = np.divmod(positions, is_near.shape[1])
         yield rows.start + first, others.start + second, squared[is_near]
 
 

@@ -72,10 +72,10 @@ class KernelKMeans:
             for moved in _chunks(np.flatnonzero(labels != previous)):
                 changes = self._members(labels[moved]) - self._members(previous[moved])
                 sums += changes.T @ kernel[moved]
-            shares = self._shares(labels)
-            sizes = np.bincount(labels, minlength=self.n_clusters)
-            products = sums.T / np.maximum(sizes, 1)
-            distances = 1.0 - 2.0 * products + (shares * products).sum(axis=0)
+            members = self._members(labels)
+            sizes = np.maximum(members.sum(axis=0), 1)
+            products = sums.T / sizes
+            distances = 1.0 - 2.0 * products + (members / sizes * products).sum(axis=0)
             previous = labels
             labels = distances.argmin(axis=1)
             empty = np.setdiff1d(np.arange(self.n_clusters), labels)

@@ -8,7 +8,6 @@ import threading
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
-from itertools import product
 from pathlib import Path
 
 from filelock import FileLock
@@ -165,16 +164,17 @@ def folder_of(results: Path, experiment: str) -> Path:
 def places(results: Path, experiment: str, names: Collection[str]) -> dict[str, Path]:
     """Return where an experiment's config has its files published."""
     about = catalogue.about(experiment)
-    # The first of these that a file matches decides.
-    folders = [
-        (about.at_the_top, results),
-        (ROWS, folder_of(results, experiment)),
-        (about.published, results / (about.second_table_of or experiment)),
-    ]
-    found: dict[str, Path] = {}
-    for name, (patterns, folder) in product(names, folders):
-        if _matches(name, patterns) and not _matches(name, about.unpublished):
-            found.setdefault(name, folder / name)
+    own_folder = folder_of(results, experiment)
+    found = {}
+    for name in names:
+        if _matches(name, about.unpublished):
+            continue
+        if _matches(name, about.at_the_top):
+            found[name] = results / name
+        elif _matches(name, ROWS):
+            found[name] = own_folder / name
+        elif _matches(name, about.published):
+            found[name] = results / (about.second_table_of or experiment) / name
     return found
 
 

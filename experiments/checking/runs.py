@@ -89,14 +89,14 @@ def _by_range(cell: Cell, scores: pd.DataFrame, reason: str, findings: Findings)
 
 
 def _allowance(cell: Cell) -> float:
-    """A data set's config may give narrower ones. They were measured with its own settings."""
+    """Return the allowance in the data set's config, which holds only if that set is unaltered."""
     about = cell.dataset.about
     narrower = about.get("allowances", {}) if cell.dataset.name == about["name"] else {}
     return narrower.get(cell.algo.name, rules.RANGE_ALLOWANCE)
 
 
 def _has_another_network(cell: Cell, measured: Measured) -> bool:
-    """Tell whether a network that may differ between machines does. One in float64 may not."""
+    """Tell whether the network came out differently. One in float64 gets no such excuse."""
     settings = cell.dataset.settings
     if not needs.is_learned(settings) or needs.is_learned_in_float64(settings):
         return False
