@@ -96,12 +96,16 @@ def test_elkans_bounds_leave_the_labels_of_kmeans_as_they_are(seed):
     assert fast.n_iter_ == plain.n_iter_ > 5
 
 
+def in_feature_space(X):
+    values, vectors = np.linalg.eigh(rbf_kernel(X, gamma=1 / X.var(axis=0).sum()))
+    return vectors * np.sqrt(values.clip(0))
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_exact_kernel_kmeans_is_scikit_learns_kmeans_in_feature_space(digits, seed, monkeypatch):
     monkeypatch.setattr(kernel_kmeans, "CHUNK_ROWS", 70)
     X = digits[0][:400]
-    values, vectors = np.linalg.eigh(rbf_kernel(X, gamma=1 / X.var(axis=0).sum()))
-    features = vectors * np.sqrt(values.clip(0))
+    features = in_feature_space(X)
     start = KernelKMeans(10, max_iter=0, random_state=seed).fit_predict(X)
     means = np.array([features[start == cluster].mean(axis=0) for cluster in range(10)])
     expected = KMeans(10, init=means, tol=0).fit_predict(features)
@@ -112,8 +116,7 @@ def test_exact_kernel_kmeans_is_scikit_learns_kmeans_in_feature_space(digits, se
 def test_exact_kernel_kmeans_ends_on_a_fixed_point_in_feature_space():
     X, _ = make_circles(200, noise=0.05, factor=0.3, random_state=0)
     labels = KernelKMeans(3, random_state=0).fit_predict(X)
-    values, vectors = np.linalg.eigh(rbf_kernel(X, gamma=1 / X.var(axis=0).sum()))
-    features = vectors * np.sqrt(values.clip(0))
+    features = in_feature_space(X)
     means = [features[labels == cluster].mean(axis=0) for cluster in range(3)]
     np.testing.assert_array_equal(cdist(features, means).argmin(axis=1), labels)
 

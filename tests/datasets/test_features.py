@@ -1,7 +1,4 @@
-import os
 import re
-import subprocess
-import sys
 from dataclasses import replace
 from hashlib import sha256
 from types import SimpleNamespace
@@ -15,7 +12,7 @@ from datasets.dataset import DataUnavailableError
 from datasets.features import load, weights
 from datasets.features.recipe import Recipe
 from datasets.published import Images
-from tests.support import ROOT, paper_data
+from tests.support import paper_data, run_py
 
 pytestmark = pytest.mark.full
 
@@ -181,8 +178,8 @@ def test_a_lenet_in_float64_is_the_same_with_other_threads_and_instructions(trai
         "OMP_NUM_THREADS": "2",
         "EVTKMEANS_CACHE": str(tmp_path / "other"),
     }
-    command = [sys.executable, ROOT / "run.py", f"datasets=['{entry}']", "seeds=1", "metric=acc"]
-    subprocess.run(command, env=os.environ | elsewhere, cwd=tmp_path, check=True)
+    done = run_py(f"datasets=['{entry}']", "seeds=1", "metric=acc", env=elsewhere, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
     with np.load(next(tmp_path.glob("other/features/*.npz"))) as there:
         np.testing.assert_allclose(there["X"], here.raw.X, rtol=0, atol=1e-10)
     assert pd.read_csv(tmp_path / "outputs/single/runs.csv").data_digest[0] == here.digest

@@ -96,7 +96,5 @@ def test_a_tuned_folder_gives_the_summary_that_it_had(run):
 @pytest.mark.full
 def test_a_table_1_that_had_both_protocols_by_default_is_checked_under_both(run):
     """Its command was `experiment=table1 dataset=heart algo=fcm seeds=2 metric=acc`."""
-    assert (
-        "Nothing has drifted, in 4 runs of 2 cells"
-        in run(f"check={RELEASED / '533d884/table1'}").out
-    )
+    done = run(f"check={RELEASED / '533d884/table1'}")
+    assert "Nothing has drifted, in 4 runs of 2 cells" in done.out

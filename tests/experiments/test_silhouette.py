@@ -38,6 +38,16 @@ def test_the_scores_are_scikit_learns(kind, width):
     np.testing.assert_allclose(silhouette_scores(X, labellings), expected, rtol=0, atol=1e-7)
 
 
+def test_one_pass_gives_scikit_learns_silhouettes(blobs):
+    X, y = np.vstack([blobs[0], blobs[0][:50]]), np.append(blobs[1], blobs[1][:50])
+    labellings = [y, y * 7 - 1, np.append(y[:-1], 9), np.arange(len(X)) % 300]
+    expected = [silhouette_score(X, labels) for labels in labellings]
+    undefined = [np.zeros(len(X)), np.arange(len(X))]
+    np.testing.assert_allclose(
+        silhouette_scores(X, labellings + undefined), [*expected, np.nan, np.nan], atol=1e-8
+    )
+
+
 def test_one_label_or_one_for_each_row_has_no_score():
     scores = silhouette_scores(np.eye(4), [np.zeros(4), np.arange(4), np.arange(4) // 2])
     np.testing.assert_allclose(scores, [np.nan, np.nan, 0], atol=1e-12)
