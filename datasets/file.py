@@ -50,7 +50,7 @@ def load_file(
         table = read_table(_spooled_input() if path == "-" else str(path), options)
         labels = _classes_beside_matrix(table) if label is None else [str(label)]
         if not labels and k is None:
-            raise InputError("give dataset.label=COLUMN or, with no classes, dataset.k=N")
+            raise InputError("give dataset.label=COLUMN or, with no classes, k=N")
         rows = prepare(table, replace(options, ignore=[*options.ignore, *labels]))
         X = rows.recoded
         check_size(*X.shape)  # The baselines need dense rows.

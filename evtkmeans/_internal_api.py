@@ -9,9 +9,11 @@ from evtkmeans._covering.codebook import Codebook, Cover
 from evtkmeans._covering.estimator import with_codebook
 from evtkmeans._data.sampling import random_generator
 from evtkmeans._data.threads import allowed_threads, threads_for
+from evtkmeans._files.columns.values import values_of
 from evtkmeans._files.errors import InputError, check_size, printable, quoted
 from evtkmeans._files.formulas import as_text
 from evtkmeans._files.options import DECLARED, Options
+from evtkmeans._files.parsing.numbers import looks_numeric
 from evtkmeans._files.parsing.source import read_bytes
 from evtkmeans._files.prepared import prepare
 from evtkmeans._files.reader import read_table

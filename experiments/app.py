@@ -25,7 +25,7 @@ from datasets.dataset import DataUnavailableError
 from evtkmeans._internal_api import announcing_compilation
 from experiments import output
 from experiments.checking.command import check
-from experiments.errors import UsageError, one_line
+from experiments.errors import WORDED_BY_US, UsageError, one_line, original
 from experiments.multirun import is_of_a_job, jobs_in, multirun_files
 from experiments.planning import catalogue, command
 from experiments.planning.configs import CONF, expose_own_modules, plain
@@ -42,6 +42,10 @@ COMMAND = "EVTKMEANS_COMMAND"  # In the environment, which the jobs of a multiru
 SCRATCH = "EVTKMEANS_SCRATCH"  # A multirun's folder for what must stay out of `output`.
 
 
+class _ForTheDebuggerError(Exception):
+    """Carries its cause past the handlers that would make one line of it."""
+
+
 @hydra.main(config_path=str(CONF), config_name="config", version_base="1.3")
 def run_job(config: DictConfig) -> None:
     hydra_config = HydraConfig.get()
@@ -51,6 +55,9 @@ def run_job(config: DictConfig) -> None:
         with announcing_compilation():
             _run(config, hydra_config)
     except EXPECTED as error:
+        fault = original(error)
+        if config.debug and not isinstance(fault, (*WORDED_BY_US, *CONFIG_ERRORS, SystemExit)):
+            raise _ForTheDebuggerError from fault
         if hydra_config.mode != RunMode.MULTIRUN:
             sys.exit(message_of(error))
         print(message_of(error), file=sys.stderr)  # The other jobs go on.
@@ -59,15 +66,31 @@ def run_job(config: DictConfig) -> None:
 
 def _run(config: DictConfig, hydra_config: Any) -> None:
     expose_own_modules()
+    if config.debug:
+        progress.stop()  # The bars would draw over a debugger's prompt.
     overrides = plain(hydra_config.overrides, resolve=False)["task"]  # They may refer to secrets.
     choices = dict(hydra_config.runtime.choices)
     if config.check is not None:
         check(config, choices, overrides)
         return
     experiment = command.experiment_asked(config, choices, overrides)
-    name = experiment["name"]
     folder = _folder(config, hydra_config)
     session = _session(config, Specs(config, choices, overrides), folder)
+    try:
+        _carry_out(experiment, session, folder, choices)
+    except UsageError as error:
+        session.keep_traceback(str(error), error)
+        raise
+    finally:
+        if session.tracebacks:
+            text = "\n".join(f"{title}\n{whole}" for title, whole in session.tracebacks.items())
+            print("Traceback:", folder.add_tracebacks(text), flush=True)
+
+
+def _carry_out(
+    experiment: Any, session: Session, folder: output.Folder, choices: dict[str, str]
+) -> None:
+    name, config = experiment["name"], session.config
     perform = callable_for(f"the experiment {name}", experiment, 1)
     try:
         with closing(session):
@@ -97,6 +120,8 @@ def _run(config: DictConfig, hydra_config: Any) -> None:
         else:
             output.publish(Path(str(config.publish)).expanduser(), name, files)
             print(f"Published in {config.publish}")
+    for unused in sorted({*session.reuse.folders} - session.reuse.used):
+        print(f"No run was taken from {unused}.", file=sys.stderr)
     # Only now that all is on disk, since printing can fail.
     _print_paths(folder.path, written)
     if session.problems:
@@ -183,6 +208,9 @@ def main() -> None:
             run_job()
     except EXPECTED as error:
         sys.exit(message_of(error))
+    except _ForTheDebuggerError as carrier:
+        fault = carrier.__cause__ or carrier
+        raise fault from fault.__cause__
     except KeyboardInterrupt as error:
         progress.stop()
         print("\nStopped.", *getattr(error, "__notes__", []), file=sys.stderr)

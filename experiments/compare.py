@@ -11,7 +11,7 @@ from experiments.errors import UsageError
 from experiments.multirun import curve_files
 from experiments.output import Files
 from experiments.page import page_of, report_files
-from experiments.planning.configs import as_list
+from experiments.planning.configs import as_list, is_shipped
 from experiments.planning.plan import Plan
 from experiments.planning.specs import Specs
 from experiments.session import Session, seeds_of
@@ -29,6 +29,7 @@ def compare(
     metrics: list[str] | None = None,
     seeds: int | list[int] | None = None,
     networks: int | None = None,  # For each set of learned features, unless the command says.
+    also: list[str] | None = None,  # More algorithms, each tested against all of `algos`.
     skip: dict[str, list[str]] | None = None,  # Data sets, and the algorithms that they do not get.
     aside: Sequence[str] = (),  # More entries of these algorithms, for a table of their own.
     second_protocol: str | None = None,  # Gives a second table, whose files have its name.
@@ -46,18 +47,20 @@ def compare(
         session.networks = networks
     if tune and session.specs.protocol.get("fitted"):
         raise UsageError(f"the {session.protocol} protocol is fitted, and so cannot be tuned.")
-    against, overall_against = as_list(against), as_list(overall_against)
+    against, also = as_list(against), as_list(also)
+    entries = [*algos, *against, *also]
     protocols = [session.protocol]
     if second_protocol and second_protocol != session.protocol:
         protocols.append(second_protocol)
     plans = [
-        _plan(session.under(protocol), name, datasets, [*algos, *against], metrics, aside, skip)
+        _plan(session.under(protocol), name, datasets, entries, metrics, aside, skip)
         for protocol in protocols
     ]
-    if not tune:
-        for plan in plans:
+    for plan in plans:
+        _pair_newcomers(plan, _names(plan.specs, also))
+        if not tune:
             _add_default_block_sizes(plan)
-    tests = _Tests(against, pairs, overall_against)
+    tests = _Tests(against, pairs, also or as_list(overall_against))
     tables = _Tables(name, title, notes, session.protocol, second_protocol, table_for_each_tune)
     commentary = Commentary(session.protocol, session.show)
     try:
@@ -104,6 +107,19 @@ def _plan(
         compared = _names(specs, algos)
         plan.facts["aside"] = [algo for algo in _names(specs, added) if algo not in compared]
     return plan
+
+
+def _pair_newcomers(plan: Plan, added: list[str]) -> None:
+    """Test those that were added, and a user's own that name no partner, against all the others."""
+    own = [
+        name
+        for name, algo in plan.algos.items()
+        if not is_shipped("algo", algo.about["name"]) and "paired_with" not in algo.about
+    ]
+    newcomers = added or own
+    others = [name for name in plan.algos if name not in [*newcomers, *plan.facts.get("aside", [])]]
+    if others:
+        plan.pairs |= dict.fromkeys(newcomers, others)
 
 
 def _add_default_block_sizes(plan: Plan) -> None:

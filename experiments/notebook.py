@@ -28,7 +28,7 @@ def dataset(entry: str, config_dir: str | None) -> tuple:
 
 def sweep(path: str) -> tuple:
     """Return the rows, their means, and the settings by which the labels can be found."""
-    whole = Sweep.load(Path(path))
+    whole = Session(composed()).beside_the_paper(Sweep.load(Path(path)))
     means = [
         summary.cells(part)[summary.COLUMNS].assign(protocol=protocol)
         for protocol, part in whole.by_protocol().items()

@@ -18,6 +18,7 @@ from experiments.planning import catalogue
 # Says which files of a folder are ours, and from which command.
 MANIFEST = ".written.json"
 KEPT = ".kept"  # The ending of a file of the user's, whose name we needed.
+TRACEBACKS = "tracebacks.txt"
 ROWS = ["runs.*", "*/runs.*", "tuning.*", "trials.csv"]  # From these, all else can be laid out.
 
 # What an experiment returns: names, and their text or a function that renders them.
@@ -38,7 +39,8 @@ class Folder:
     @property
     def holds_earlier_results(self) -> bool:
         writer, files = manifest(self.path)
-        return bool(files) and writer != self.command
+        results = [name for name in files if Path(name).name != TRACEBACKS]
+        return bool(results) and writer != self.command
 
     def write(self, files: dict[str, bytes], keep: bool = False) -> list[str]:
         """Write the files, and return their names within the whole folder."""
@@ -48,6 +50,13 @@ class Folder:
             write(self.path, files, self.command, keep)
         self.has_files = True
         return list(files)
+
+    def add_tracebacks(self, text: str) -> Path:
+        """Write them even beside an earlier command's results, which stay that command's."""
+        writer = manifest(self.path)[0] if self.holds_earlier_results else self.command
+        contents = text.encode(errors="backslashreplace")
+        (name,) = Folder(self.path, self.part, writer).write({TRACEBACKS: contents}, keep=True)
+        return self.path / name
 
 
 def rendered(files: Files) -> dict[str, bytes]:

@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 
 import jinja2
 
+from experiments.analysis.numbers import signed
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import in_words
+from experiments.analysis.sweep import in_words, protocol_notes
 from experiments.analysis.times import timing_frame
 from experiments.figures.comparison import comparison_figures
 from experiments.output import Files
 from experiments.tables import beside, overall
 from experiments.tables import scores as layout
 from experiments.tables.findings import findings, is_reproduction
-from experiments.tables.grid import Cell, Section, number
+from experiments.tables.grid import Cell, Section
 from experiments.tables.timing import timing_sections
 
 _TEMPLATES = jinja2.Environment(
@@ -55,71 +56,112 @@ def linked(files: dict[str, Any]) -> list[Picture]:
     return [Picture(name, files[name.removesuffix("png") + "txt"].strip()) for name in names]
 
 
-def page_of(
+class Chapter(NamedTuple):
+    """One experiment's part of the report on published results."""
+
+    title: str
+    sections: list[Section]
+
+
+def page_of(parts: Sequence[Scores], opening: Sequence[Picture] = ()) -> str:
+    """Return the page of one command. Each part is under another protocol or another tuning."""
+    main, *others = parts
+    sections = _details(main)
+    for part in others:
+        second = layout.verdicts(part) if part.sweep.fitted else layout.differences(part)
+        own = [layout.chosen_settings(part), second]
+        named = [replace(one, title=f"{one.title} ({part.sweep.name})") for one in own]
+        sections += [layout.measured(part), *named] if part.metrics else _times(part)
+    return _rendered(parts, main.sweep.title, sections, opening=opening)
+
+
+def long_page(
     parts: Sequence[Scores],
-    opening: Sequence[Picture] = (),
-    closing: Sequence[Picture] = (),
-    audit: Sequence[Section] = (),
-    summary: Sequence[str] = (),
-    other_tables: Sequence[Section] = (),
+    claims: Sequence[Section],
+    summary: Sequence[str],
+    chapters: Sequence[Chapter],
+    opening: Sequence[Picture],
+    closing: Sequence[Picture],
 ) -> str:
-    """Return the page. One with a `summary` is long, and so has a table of contents too."""
+    """Return the page of several experiments. The chapters follow the first of the `parts`."""
     main = parts[0]
-    sections = list(audit)
-    for part in parts:
-        sections += _sections(part, is_main=part is main)
-    return _TEMPLATES.get_template("report.html").render(
-        title="evtkmeans against the paper" if summary else main.sweep.title,
+    sections = [*_across_the_sets(main), layout.verdicts(main)] if main.metrics else _times(main)
+    return _rendered(
+        parts,
+        "evtkmeans against the paper" if claims else main.sweep.title,
+        sections,
+        is_long=True,
+        claims=claims,
         summary=summary,
-        is_reproduction=is_reproduction(main),
+        chapters=chapters,
+        opening=opening,
+        closing=closing,
+    )
+
+
+def chapter_of(scores: Scores) -> Chapter:
+    """Return a sweep in brief."""
+    if not scores.metrics:
+        sections = _times(scores)
+    elif scores.sweep.fitted:
+        verdicts = layout.verdicts(scores)
+        sections = [replace(verdicts, key=protocol_notes(scores.sweep.protocols))]
+    else:
+        sections = [layout.means_by_metric(scores), overall.pairwise(scores)]
+    return Chapter(scores.sweep.title, sections)
+
+
+def _rendered(parts: Sequence[Scores], title: str, sections: list[Section], **more: Any) -> str:
+    main = parts[0]
+    return _TEMPLATES.get_template("report.html").render(
+        title=title,
+        paper=main.sweep.paper if is_reproduction(main) else None,
         findings=findings(main),
         heading=main.sweep.title,
         all_are_published=len(main.judged) == len(main.cells),
         views=_views(main) if main.metrics else {},
-        sections=[section for section in [*sections, *other_tables] if section.tables],
-        opening=opening,
-        closing=closing,
+        sections=sections,
         environments=sorted({in_words(one) for part in parts for one in part.sweep.environments}),
         command=shlex.join(main.sweep.command),
         commit=main.sweep.commit,
+        **{"is_long": False} | more,
     )
 
 
-def _sections(scores: Scores, is_main: bool) -> list[Section]:
+def _details(scores: Scores) -> list[Section]:
     if not scores.metrics:
-        return timing_sections(scores.sweep, timing_frame(scores.sweep))
-    if is_main:
-        return [
-            layout.chosen_settings(scores),
-            layout.aside(scores),
-            layout.ranks(scores),
-            overall.friedman(scores),
-            overall.pairwise(scores),
-            layout.differences(scores),
-            layout.verdicts(scores),
-            layout.networks(scores),
-            layout.unsettled(scores),
-        ]
-    second = layout.verdicts(scores) if scores.sweep.fitted else layout.differences(scores)
-    others = [layout.chosen_settings(scores), second]
-    named = [replace(one, title=f"{one.title} ({scores.sweep.name})") for one in others]
-    return [layout.measured(scores), *named]
+        return _times(scores)
+    return [
+        layout.chosen_settings(scores),
+        layout.aside(scores),
+        *_across_the_sets(scores),
+        layout.differences(scores),
+        layout.verdicts(scores),
+        layout.networks(scores),
+        layout.unsettled(scores),
+    ]
+
+
+def _across_the_sets(scores: Scores) -> list[Section]:
+    return [layout.ranks(scores), overall.friedman(scores), overall.pairwise(scores)]
+
+
+def _times(scores: Scores) -> list[Section]:
+    return timing_sections(scores.sweep, timing_frame(scores.sweep))
 
 
 def _views(scores: Scores) -> dict[str, Section]:
     """Return the tables among which the page switches. It opens with the first."""
 
     def difference(cell: Any) -> Cell:
-        gap = number(cell.difference, "+.3f")
-        if cell.tuned:
-            gap += "†"
+        gap = signed(cell.difference, scores.form(cell)) + layout.dagger(scores, cell)
         return Cell(f"{gap} {cell.verdict}", tone=cell.verdict)
 
     measured = {"Measured": layout.measured(scores)}
     if scores.judged.empty:
         return measured
     side_by_side = {"Beside the paper": beside.table(scores)}
-    notes = [layout.VERDICT_NOTE, *layout.notes_of(scores)]
+    notes = [layout.verdict_note(scores), *layout.notes_of(scores)]
     gaps = {"Difference": Section("", layout.by_set(scores, scores.judged, difference), notes)}
     if is_reproduction(scores):
         return side_by_side | measured | gaps

@@ -35,7 +35,7 @@ class Replay(Session):
             return  # The command was stopped before it came to its second protocol.
         if plan.protocol not in sweeps:
             raise UsageError(f"{path} has no runs of this protocol, only of {', '.join(sweeps)}.")
-        sweep = sweeps[plan.protocol]
+        sweep = self.beside_the_paper(sweeps[plan.protocol])
         self._laid_out.add(plan.protocol)
         sweep.text_width = self.text_width or sweep.text_width
         self.failures += [*sweep.partial_notes(), *sweep.failures()]

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Self
@@ -16,19 +17,30 @@ from omegaconf import DictConfig, ListConfig
 from datasets import progress
 from datasets.cache import cache_folder
 from datasets.dataset import DataUnavailableError
-from datasets.missing import Causes, explanation, in_brief
-from experiments.analysis.summary import paper_datasets
-from experiments.analysis.sweep import DECIMALS, Protocols, Sweep, distinct, entry_of
+from datasets.missing import Causes, are_absent, explanation, in_brief
+from experiments.analysis.published import Paper
+from experiments.analysis.sweep import (
+    DECIMALS,
+    Environment,
+    Protocols,
+    Sweep,
+    distinct,
+    entry_of,
+    load_tables,
+)
 from experiments.errors import UsageError
 from experiments.executors.submitit import check_training
 from experiments.output import Files, Folder, rendered
+from experiments.papers import load_paper, say_what_is_not_run
 from experiments.planning import protocols
-from experiments.planning.configs import plain
+from experiments.planning.configs import as_list, plain
 from experiments.planning.plan import Column, Plan, plan_sweep
 from experiments.planning.specs import Specs
+from experiments.planning.targets import is_the_users
+from experiments.reuse import Reuse
 from experiments.running import environment, scoring
 from experiments.running.runner import Runner
-from experiments.running.runs import Outcome, perform
+from experiments.running.runs import perform
 from experiments.running.store import Store
 from experiments.tables import terminal
 from experiments.tables.grid import Section
@@ -48,12 +60,17 @@ class Session:
         self.config = config
         self.specs = specs or Specs(config, {})
         self.folder = folder
-        self.runner = Runner(Store(store_folder(config)), plain(config.executor), config.force)
+        self.paper = load_paper(config, self.specs.paper_choice)
+        self.runner = Runner(
+            Store(store_folder(config)), plain(config.executor), config.force, config.debug
+        )
+        self.reuse = Reuse([str(folder) for folder in as_list(config.reuse)])
         self.seeds = seeds_of(config.seeds)
         self.networks = config.networks
         self.text_width = _checked_width(config.text_width)
         self.jobs: list[Sweep] = []  # Those of a multirun that is laid out again.
         self.failures: list[str] = []
+        self.tracebacks: dict[str, str] = {}  # What went wrong, and the whole of it.
         self.missing: dict[str, Causes] = {}  # Data sets, and why.
         self.statuses: set[str] = set()  # Those of its runs so far.
 
@@ -83,6 +100,16 @@ class Session:
             other.specs = self.specs.under(protocol)
         return other
 
+    def beside_the_paper(self, recorded: Sweep) -> Sweep:
+        """Give earlier runs this command's paper. They keep another, unless the command chose."""
+        if recorded.paper.file == self.paper.file or self.specs.chooses_a_paper:
+            return replace(recorded, paper=self.paper)
+        return recorded
+
+    def recorded_tables(self, runs: Path) -> dict[str, Sweep]:
+        """Return a sweep for each protocol of an earlier command."""
+        return {name: self.beside_the_paper(one) for name, one in load_tables(runs).items()}
+
     def plan(
         self,
         name: str,
@@ -109,16 +136,18 @@ class Session:
     def prepare(self, plan: Plan) -> None:
         """See that a plan can be carried out, before anything runs."""
         plan.check()
+        if self.specs.chooses_a_paper and plan.metrics and not plan.is_a_search:
+            say_what_is_not_run(self.paper, plan)
+        if plan.is_timed and self.reuse.folders:
+            raise UsageError(f"reuse would have no effect on {plan.name}, which times its fits.")
         if plan.is_timed:
             self.runner.say_that_it_runs_here(plan.name)
 
     def measure(self, plan: Plan) -> Iterator[Sweep]:
         """Yield one sweep as it grows: first with no rows, and then as each column is scored."""
-        runner = self.runner
-        outcomes_of = runner.timed_outcomes if plan.is_timed else runner.outcomes
         if not plan.is_timed:  # A download would take some of the time that is measured.
             self.look_ahead(plan.columns)
-        sweep = _empty_sweep(plan, self.text_width)
+        sweep = _empty_sweep(plan, self.paper, self.text_width)
         rows: list[scoring.Row] = []
         yield sweep
         for column in plan.columns:
@@ -126,18 +155,47 @@ class Session:
             try:
                 column.load()
             except DataUnavailableError as error:
+                if self.config.debug and not are_absent(error.args):
+                    raise
+                self.keep_traceback(f"{name} cannot be loaded", error)
                 self.missing[name] = error.args
                 sweep.missing[name] = in_brief(error.args)
             else:
-                with progress.showing(_title(plan, column), len(column.runs)) as show:
-                    outcomes = outcomes_of(column.runs, show)
-                    rows += scoring.rows_of(column, outcomes, plan.metrics, runner)
+                own_rows, environments = self._rows_of(plan, column)
+                rows += own_rows
                 sweep.rows = _table(plan, rows)
-                _note_facts(sweep, column, outcomes)
-                self.statuses.update(sweep.rows.status)
+                _note_facts(sweep, column, environments)
             sweep.pending = sweep.pending[1:]
             yield sweep
         self.failures += sweep.failures()
+
+    def _rows_of(self, plan: Plan, column: Column) -> tuple[list[scoring.Row], list[Environment]]:
+        """Return a row for each run, reused or made, and the machines that they come from."""
+        runner = self.runner
+        outcomes_of = runner.timed_outcomes if plan.is_timed else runner.outcomes
+        records = self.reuse.records_for(plan, column)
+        due = column.with_runs([record is None for record in records])
+        with progress.showing(_title(plan, column), len(due.runs)) as show:
+            outcomes = outcomes_of(due.runs, show)
+            made = iter(scoring.rows_of(due, outcomes, plan.metrics, runner))
+        rows = [record.row if record else next(made) for record in records]
+        self.statuses.update(row["status"] for row in rows)
+        self._keep_tracebacks_of(due, outcomes)
+        environments = [outcome.environment for outcome in outcomes if outcome.environment]
+        environments += [one for record in records if record for one in record.sweep.environments]
+        return rows, environments
+
+    def _keep_tracebacks_of(self, column: Column, outcomes: list[Outcome]) -> None:
+        """A folder that is left as it was takes only those of the user's own code."""
+        for names, run, outcome in zip(column.names, column.runs, outcomes, strict=True):
+            if outcome.traceback and (is_the_users(run.algo) or self.may_write):
+                title = f"{names['algo']} failed on {names['dataset']}: {outcome.error}"
+                self.tracebacks.setdefault(title, f"With seed {run.seed}:\n{outcome.traceback}")
+
+    def keep_traceback(self, title: str, error: Exception) -> None:
+        """Keep the traceback that `kept_out_of_errors` has noted on an error, if there is one."""
+        for traceback in getattr(error, "__notes__", []):
+            self.tracebacks[title] = traceback
 
     def look_ahead(self, columns: list[Column]) -> None:
         """Start the columns' downloads, unless their networks may not be trained here."""
@@ -225,7 +283,7 @@ def _title(plan: Plan, column: Column) -> str:
     return f"{', '.join(parts)}: {column.dataset.label}"
 
 
-def _empty_sweep(plan: Plan, text_width: float | None) -> Sweep:
+def _empty_sweep(plan: Plan, paper: Paper, text_width: float | None) -> Sweep:
     datasets = [column.dataset for column in plan.columns]
     algos = plan.algos.values()
     targets = environment.targets_of(datasets, [*algos, *plan.metrics])
@@ -237,6 +295,8 @@ def _empty_sweep(plan: Plan, text_width: float | None) -> Sweep:
         pairs=plan.pairs,
         name=plan.name,
         lower_is_better=plan.lower_is_better,
+        formats=plan.formats,
+        metric_keys=plan.metric_keys,
         protocols=protocols.described(plan.specs.protocol),
         starts={algo.name: algo.starts for algo in algos if algo.starts},
         latex_labels={algo.name: algo.latex_label for algo in algos if algo.latex_label},
@@ -247,6 +307,7 @@ def _empty_sweep(plan: Plan, text_width: float | None) -> Sweep:
         packages=environment.packages(targets),
         own_code=environment.own_code(targets),
         text_width=text_width,
+        paper=paper,
         **plan.facts,
     )
 
@@ -259,11 +320,10 @@ def _table(plan: Plan, rows: list[scoring.Row]) -> pd.DataFrame:
     return table.assign(protocol=plan.protocol)
 
 
-def _note_facts(sweep: Sweep, column: Column, outcomes: list[Outcome]) -> None:
+def _note_facts(sweep: Sweep, column: Column, environments: list[Environment]) -> None:
     name = column.dataset.name
-    environments = [outcome.environment for outcome in outcomes if outcome.environment]
     sweep.environments = distinct([*sweep.environments, *environments])
     if column.notes:
         sweep.data_notes[name] = column.notes
-    if column.class_sizes and name in paper_datasets():
+    if column.class_sizes and name in sweep.paper.scores:
         sweep.class_sizes[name] = column.class_sizes

@@ -128,7 +128,7 @@ def _named_for_all_sets(candidate: Spec, chosen: str, algo: Spec, grid: Grid, me
     return replace(
         candidate,
         name=algo.name + TUNED_BY + metric.name,
-        label=f"{_marked(algo, grid, metric).label} (tune={metric.name})",
+        label=_marked(algo, grid, metric).label,
         about=candidate.about | ({"shared_starts": False} if has_own_starts else {}),
         marks=candidate.marks | {"chosen": chosen} | ({"tuned": 1} if saw_labels else {}),
     )
@@ -144,7 +144,7 @@ def _facts(algo: Spec, grid: Grid, metric: Spec, seeds: list[int]) -> dict[str, 
         "metric": metric.label,
         "saw_labels": _saw_labels(grid, metric),
         "seeds": seeds if grid.has_a_choice else [],
-        "label": marked.label,  # For a table in which one metric has tuned all.
+        "label": marked.label,
         "latex_label": marked.latex_label,
     }
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from evtkmeans._internal_api import write_text
-from experiments.tables.grid import number
+from experiments.analysis.numbers import number
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from datasets.dataset import DataUnavailableError
+from experiments.analysis.published import Paper
 from experiments.planning import data
 from experiments.planning.configs import composed
 from experiments.planning.specs import Specs
@@ -21,6 +22,14 @@ import runpy, matplotlib.figure
 matplotlib.figure.Figure.savefig = lambda self, file, **_: file.write(b"blank")
 runpy.run_path({str(ROOT / "run.py")!r}, run_name="__main__")
 """
+
+
+def paper_of(scores):
+    """Return a paper of ten seeds, from its scores by data set, algorithm and metric."""
+    nested = {}
+    for (dataset, algo, metric), score in scores.items():
+        nested.setdefault(dataset, {}).setdefault(algo, {})[metric] = score
+    return Paper("invented.csv", "Nobody", seeds=10, tolerance=0.02, scores=nested)
 
 
 def paper_data(entry):

@@ -3,7 +3,6 @@ about:
   quick_cells:
     - {datasets: [vehicle, unequal_blobs]}
     - {datasets: [poker], algos: [kmeans++]}
-  report: {place: 6, tables: scores}
 _target_: experiments.compare.compare
 name: beyond
 title: "Past the paper: our defaults, ties, restarts, more networks and label-free features"

@@ -3,7 +3,6 @@ about:
   quick_cells:
     - {datasets: [vehicle]}
     - {datasets: [fourclass], algos: [covering]}
-  report: {place: 7, tables: scores}
 _target_: experiments.compare.compare
 name: beyond_covering
 title: "Past the paper: CoveringClustering, on the sets whose features saw no labels"

@@ -3,7 +3,6 @@ about:
   quick_cells:
     - {datasets: [unscaled/digits], algos: [covering, covering n_clusters=auto]}
     - {datasets: [unscaled/usps], algos: [covering]}  # So wide that it is projected.
-  report: {place: 8, tables: scores}
 _target_: experiments.compare.compare
 name: embeddings
 title: "Sentence embeddings and images: CoveringClustering beside its peers"

@@ -1,6 +1,5 @@
 about:
   quick_settings: {calibration: [unclustered d=2 step=1], unseen_class: [vehicle], wild_rows: []}
-  report: {place: 11, tables: printed}
 _target_: experiments.kinds.outliers.outliers
 name: outliers
 title: Outlier p-values

@@ -6,7 +6,6 @@ about:
     - {datasets: [suite name=sipu/aggregation, suite name=wut/x2], algos: [peer/hdbscan]}
     # These clusters lie so far apart that a clean gap decides, and not the score.
     - {datasets: [suite name=sipu/r15 labelling=2], algos: [covering]}
-  report: {place: 10, tables: printed, closing: [gallery.png]}
 _target_: experiments.kinds.shapes.shapes
 name: shapes
 title: Clusters of any shape

@@ -2,3 +2,4 @@
 seconds:
   label: Seconds
   better: lower
+  format: ".4f"  # A fit can take under a millisecond.

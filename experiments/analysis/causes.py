@@ -60,7 +60,8 @@ def audit_table(
     rows_of_totals = []
     for name, hypothesis in hypotheses.items():
         own_runs = runs[runs.protocol == hypothesis.protocol]
-        cells_of[name], own_totals = judge(hypothesis, own_runs, measured[against[name]])
+        own_table = measured[against[name]]
+        cells_of[name], own_totals = judge(hypothesis, own_runs, own_table, audited.paper)
         rows_of_totals.append({"trial": name} | own_totals)
     judged = pd.concat(cells_of, names=["trial"]).reset_index(0)
     totals = pd.DataFrame(rows_of_totals)

@@ -1,5 +1,6 @@
 """What `tune` chooses, and the names under which tuned algorithms go."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -59,6 +60,20 @@ def tuned_pairs(pairs: dict[str, list[str]], tuning: Tuning) -> dict[str, list[s
     return renamed
 
 
+def with_tuned_labels(sweep: Sweep) -> Sweep:
+    """Label the tuned algorithms. A label names the metric only if a table has several versions."""
+    n_versions = Counter(sweep.tuning.get(algo, {}).get("algo", algo) for algo in sweep.algos)
+    labels, latex_labels = dict(sweep.algos), dict(sweep.latex_labels)
+    for algo, facts in sweep.tuning.items():
+        if algo in labels and facts["grid"]:
+            by = f", tuned by {facts['metric']}" if n_versions[facts["algo"]] > 1 else ""
+            labels[algo] = facts["label"] + by
+            if facts["latex_label"]:
+                latex, text = facts["latex_label"]
+                latex_labels[algo] = [latex, text + by]
+    return replace(sweep, algos=labels, latex_labels=latex_labels)
+
+
 def by_tuning_metric(sweep: Sweep) -> list[Sweep]:
     """Return a sweep for each metric that has tuned. Each has the algorithms without a grid too."""
     with_a_grid = {algo: facts for algo, facts in sweep.tuning.items() if facts["grid"]}
@@ -68,16 +83,13 @@ def by_tuning_metric(sweep: Sweep) -> list[Sweep]:
         metrics[facts["metric"]] = algo.rpartition(TUNED_BY)[2]
     parts = []
     for label, metric in metrics.items():
-        own = {algo: facts for algo, facts in with_a_grid.items() if facts["metric"] == label}
-        part = sweep.of_algos({*own, *without})
-        latex = {algo: facts["latex_label"] for algo, facts in own.items() if facts["latex_label"]}
+        own = {algo for algo, facts in with_a_grid.items() if facts["metric"] == label}
+        part = sweep.of_algos(own | without)
         parts.append(
             replace(
                 part,
                 name=f"{sweep.name}_{metric}",
                 title=f"{sweep.title} by {label}",
-                algos=part.algos | {algo: facts["label"] for algo, facts in own.items()},
-                latex_labels=part.latex_labels | latex,
                 aside=[algo for algo in sweep.aside if algo in part.algos],
             )
         )

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.analysis import summary
+from experiments.analysis.published import Paper
 
 N_DECOYS = 200
 LEVEL = 0.05
@@ -48,7 +49,7 @@ class Candidates(NamedTuple):
 
 
 def judge(
-    hypothesis: Hypothesis, runs: pd.DataFrame, table: pd.DataFrame
+    hypothesis: Hypothesis, runs: pd.DataFrame, table: pd.DataFrame, paper: Paper
 ) -> tuple[pd.DataFrame, dict]:
     """Return the hypothesis's cells, and its totals. `table` holds the cells of a Table 1."""
     runs = runs[runs.seed.isin(hypothesis.seeds)]
@@ -62,7 +63,7 @@ def judge(
             (one, measured[one]) for one in hypothesis.rows.get(row, []) if one in measured
         ]
         if stand_ins:
-            candidates = _candidates(hypothesis, stand_ins, list(ours.metric))
+            candidates = _candidates(hypothesis, stand_ins, list(ours.metric), paper)
             row_cells, row_chances = _judge_row(hypothesis, candidates, ours)
             cells.append(row_cells)
             chances = np.convolve(chances, row_chances)
@@ -106,8 +107,12 @@ def _totals(cells: pd.DataFrame, chances: np.ndarray) -> dict:
 
 
 def _candidates(
-    hypothesis: Hypothesis, stand_ins: list[tuple[Row, pd.DataFrame]], metrics: list[str]
+    hypothesis: Hypothesis,
+    stand_ins: list[tuple[Row, pd.DataFrame]],
+    metrics: list[str],
+    paper: Paper,
 ) -> Candidates:
+    least = paper.least_difference()
     names: list[str] = []
     scores: list[list[float]] = []
     tolerances: list[list[float]] = []
@@ -116,13 +121,13 @@ def _candidates(
         if hypothesis.single_runs:
             names += [f"{algo} on {dataset}, seed {seed}" for seed in runs.seed]
             scores += runs[metrics].to_numpy().tolist()
-            tolerances += [[summary.LEAST_TOLERANCE] * len(metrics)] * len(runs)
+            tolerances += [[least] * len(metrics)] * len(runs)
             merits += runs[hypothesis.by].tolist()
         else:
-            spreads = [summary.spread(runs, metric) for metric in metrics]
+            noises = [summary.noise(runs, metric, paper.seeds) for metric in metrics]
             names.append(f"{algo} on {dataset}")
-            scores.append([spread["mean"] for spread in spreads])
-            tolerances.append([spread["tolerance"] for spread in spreads])
+            scores.append(runs[metrics].mean().tolist())
+            tolerances.append([max(least, noise) for noise in noises])
             merits.append(runs[hypothesis.by].mean())
     unscaled = Candidates(names, np.array(scores), np.array(tolerances), np.array(merits))
     return _multiplied(unscaled, hypothesis.factors)

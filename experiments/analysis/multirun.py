@@ -10,6 +10,7 @@ from experiments.analysis.sweep import Sweep, merged
 
 # These change no method or data.
 NO_SETTINGS = {"seeds", "tune_seeds", "networks", "executor", "output", "store", "text_width"}
+NO_SETTINGS |= {"paper", "reuse"}
 RUN = ["protocol", "dataset", "algo"]
 
 
@@ -78,7 +79,7 @@ def _value(job: Sweep, key: str) -> float:
 
 
 def _shared_label(labels: pd.Series) -> str:
-    """Return what labels such as "GPD (alpha=0.1, ties=first)" have in common."""
+    """Return what labels such as "Mine (alpha=0.1, ties=first)" have in common."""
     if labels.nunique() == 1:
         return str(labels.iloc[0])
     name = min(labels.str.replace(r" \([^()]*=.*\)$", "", regex=True), key=len)

@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.analysis.sweep import Sweep
+from experiments.analysis.published import Paper
+from experiments.analysis.sweep import REUSED_FROM, Sweep
 
 _FOLDERS = re.compile(
     r"""
@@ -24,7 +25,14 @@ _FOLDERS = re.compile(
     """,
     re.VERBOSE,
 )
-_TEXTS = ["dataset", "algo", "error", "chosen", "metric"]  # The columns that tables show.
+_TEXTS = [
+    "dataset",
+    "algo",
+    "error",
+    "chosen",
+    "metric",
+    REUSED_FROM,
+]  # The columns that tables show.
 
 
 def shortened(text: str, n_folders: int = 0) -> str:
@@ -40,11 +48,14 @@ def shortened(text: str, n_folders: int = 0) -> str:
 
 
 def without_folders(sweep: Sweep) -> Sweep:
-    shorten = _keeping_apart([*sweep.datasets, *sweep.algos, *sweep.metrics])
+    sources = sweep.rows.get(REUSED_FROM, pd.Series()).dropna()
+    shorten = _keeping_apart([*sweep.datasets, *sweep.algos, *sweep.metrics, *sources])
 
     def within(value: Any) -> Any:
         if isinstance(value, dict):
             return {within(key): within(part) for key, part in value.items()}
+        if isinstance(value, Paper):
+            return Paper(**within(vars(value)))
         if isinstance(value, list):
             return [within(part) for part in value]
         return shorten(value) if isinstance(value, str) else value

@@ -1,10 +1,13 @@
 """All that follows from the scores of a sweep, computed once."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from experiments.analysis import summary
-from experiments.analysis.choices import choices
+from experiments.analysis.choices import choices, with_tuned_labels
+from experiments.analysis.numbers import number, readable_form
 from experiments.analysis.overall import overall_tests
 from experiments.analysis.paired import paired_tests
 from experiments.analysis.paths import without_folders
@@ -16,13 +19,13 @@ class Scores:
     """The frames from which a sweep's files, report and terminal output are laid out."""
 
     def __init__(self, whole: Sweep) -> None:
-        whole = without_folders(whole)
+        whole = without_folders(with_tuned_labels(whole))
         self.aside = whole.of_algos(whole.aside)
         self.sweep = sweep = whole.compared()
         self.cells = summary.cells(sweep)
         self.paired = paired_tests(sweep)
         self.judged = self.cells[self.cells.paper.notna()]
-        self.verdicts = summary.verdict_counts(self.cells, exact=sweep.fitted)
+        self.verdicts = summary.verdict_counts(self.cells, sweep)
         self.diagnostics = summary.diagnostics(sweep)
         self.networks = summary.by_network(sweep, self.cells)
         self.choices = choices(sweep)
@@ -34,18 +37,38 @@ class Scores:
         self.ranks = summary.mean_ranks(ranked, sweep)
         defined = [metric for metric in sweep.metrics if sweep.rows[metric].notna().any()]
         self.metrics = defined or list(sweep.metrics)
-        places = self.cells.metric.map(sweep.places)
-        merits = summary.merit(self.cells, "mean", sweep).combine(places, np.round)
-        best = merits == merits.groupby([self.cells.dataset, self.cells.metric]).transform("max")
-        self.is_best = best
+        finite = self.cells[np.isfinite(self.cells["mean"].astype(float))]
+        self._sizes = finite["mean"].abs().groupby([finite.dataset, finite.metric]).max().to_dict()
+        self.is_best = self._best()
         if sweep.fitted or len(sweep.algos) < 2:
-            self.is_best = pd.Series(False, index=best.index)
+            self.is_best = pd.Series(False, index=self.cells.index)
         if sweep.fitted:  # Such scores cannot say which algorithm is better.
             self.overall = overall_tests(self.cells[:0], sweep)
             self.paired = self.paired[:0]
             self.ranks = self.ranks[:0]
         else:
             self.overall = overall_tests(ranked, sweep)
+
+    def form(self, cell: Any, usual: str = ".3f") -> str:
+        """Return the format of the numbers in a cell's column, which is its data set and metric."""
+        size = self._sizes.get((cell.dataset, cell.metric), 0.0)
+        return self.sweep.formats.get(cell.metric) or readable_form(size, usual)
+
+    def published_form(self, cell: Any) -> str:
+        return self.form(cell, usual=f".{self.sweep.paper.decimals.get(cell.metric, 3)}f")
+
+    def _best(self) -> pd.Series:
+        """Tell which cells are the best of their column, or look the same as the best."""
+        cells = self.cells
+        columns = [cells.dataset, cells.metric]
+        merits = summary.merit(cells, "mean", self.sweep)
+        tops = cells["mean"].where(merits == merits.groupby(columns).transform("max"))
+        best_means = tops.groupby(columns).transform("first")
+        is_best = []
+        for cell, best in zip(cells.itertuples(), best_means, strict=True):
+            form = self.form(cell)
+            is_best.append(pd.notna(best) and number(cell.mean, form) == number(best, form))
+        return pd.Series(is_best, cells.index, dtype=bool)
 
     def _without_favoured(self) -> pd.DataFrame:
         """Return the cells to rank. The labels must not have chosen one algorithm's setting alone.

@@ -1,50 +1,38 @@
 """Means over the seeds, and their verdicts against the paper."""
 
-import functools
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from experiments.analysis.published import Paper
 from experiments.analysis.sweep import DECIMALS, Sweep
 
-PAPER = Path(__file__).parents[1] / "paper"
-PAPER_SEEDS = 10
-LEAST_TOLERANCE = 0.02
 VERDICTS = ["matches", "above", "below", "undefined"]
 # Counts of the matches that say little: of a published score near 0, or beyond the least tolerance.
 WEAK_MATCHES = ["near_zero", "by_spread"]
+PROPOSED = "proposed methods"  # In the counts of verdicts. No algorithm can have that name.
 CELL = ["dataset", "algo", "metric"]
 COLUMNS = [*CELL, "mean", "sd", "seeds", "min", "max", "paper", "difference", "verdict", "failed"]
 
 
-@functools.cache
-def published_scores() -> dict[tuple[str, str, str], float]:
-    """Return Table 1 of Zheng et al. (arXiv 2202.09784), by data set, algorithm and metric."""
-    table = pd.read_csv(PAPER / "table1.csv").melt(["dataset", "algo"], var_name="metric")
-    return table.set_index(CELL).value.to_dict()
+def noise(runs: pd.DataFrame, metric: str, paper_seeds: int) -> float:
+    """Return two standard errors of our mean's difference from a published one, or else 0.
 
-
-def paper_datasets() -> set[str]:
-    return {dataset for dataset, _, _ in published_scores()}
-
-
-def is_evt(algos: pd.Series) -> pd.Series:
-    """Tell which names are those of the paper's own methods."""
-    return algos.astype(str).str.match("gpd_|gev_")
-
-
-def tolerance(sd: float, network_sd: float = math.nan, networks: int = 1) -> float:
-    """Return two standard errors of our mean's difference from the paper's, and at least 0.02.
-
-    The paper gives no spread, so ours stands for both. Its score is a mean over ten seeds and, on
-    learned features, comes from one network: `network_sd` is the spread of such means.
+    Our spread stands for the paper's too. On learned features its score comes from one network,
+    so the spread of our networks' means counts as well.
     """
-    error_of_seeds = sd * math.sqrt(2.0 / PAPER_SEEDS)
-    error_of_networks = network_sd * math.sqrt(1.0 + 1.0 / networks)
-    return float(np.nanmax([LEAST_TOLERANCE, 2.0 * error_of_seeds, 2.0 * error_of_networks]))
+    sd = runs[metric].astype(float).std()
+    means = _means_of_networks(runs, metric)
+    error_of_seeds = sd * math.sqrt(1 / paper_seeds + 1 / runs.seed.nunique())
+    error_of_networks = means.std() * math.sqrt(1 + 1 / max(len(means), 1))
+    return float(2 * np.nanmax([0, error_of_seeds, error_of_networks]))
+
+
+def _means_of_networks(runs: pd.DataFrame, metric: str) -> pd.Series:
+    scores = runs[metric].dropna().astype(float)
+    return scores.groupby(runs.network).mean() if "network" in runs else scores[:0]
 
 
 def within(gap: Any, allowed: Any) -> Any:
@@ -63,52 +51,50 @@ def verdict(mean: float, allowed: float, paper: float) -> str:
     return "above" if mean > paper else "below"
 
 
-def is_exact(mean: float, paper: float) -> bool:
-    """Tell whether our mean is the published score to its four decimals. A zero proves little."""
-    return bool(paper != 0 and within(mean - paper, 0.00005))
+def is_exact(mean: float, paper: float, decimals: int) -> bool:
+    """Tell whether our mean is the published score in all its decimals. A zero proves little."""
+    return bool(paper != 0 and within(mean - paper, 0.5 * 10.0**-decimals))
 
 
-def spread(runs: pd.DataFrame, metric: str) -> dict[str, float]:
-    """Summarise one cell's scores. `seeds` counts those that are defined."""
+def cells(sweep: Sweep) -> pd.DataFrame:
+    """Return a row for each data set, algorithm and metric. `seeds` counts the defined scores."""
+    rows = [
+        _cell(sweep.paper, runs, dataset, algo, metric)
+        for (dataset, algo), runs in sweep.rows.groupby(["dataset", "algo"], sort=False)
+        for metric in sweep.metrics
+    ]
+    columns = [*COLUMNS, "network_sd", "tolerance", "tuned", "exact", *WEAK_MATCHES]
+    return pd.DataFrame(rows, columns=columns).round(DECIMALS)
+
+
+def _cell(paper: Paper, runs: pd.DataFrame, dataset: str, algo: str, metric: str) -> dict[str, Any]:
     scores = runs[metric].dropna().astype(float)
-    means = scores.groupby(runs.network).mean() if "network" in runs else scores[:0]
+    mean = scores.mean()
+    failed = int((runs.status != "ok").sum())
+    published = paper.score(dataset, algo, metric)
+    least = paper.least_difference(published)
+    tolerance = max(least, noise(runs, metric, paper.seeds))
+    judged = "" if failed else verdict(mean, tolerance, published)
     return {
-        "mean": scores.mean(),
+        "dataset": dataset,
+        "algo": algo,
+        "metric": metric,
+        "mean": mean,
         "sd": scores.std(),
         "seeds": len(scores),
         "min": scores.min(),
         "max": scores.max(),
-        "network_sd": means.std(),
-        "tolerance": tolerance(scores.std(), means.std(), max(len(means), 1)),
+        "paper": published,
+        "difference": mean - published,
+        "verdict": judged,
+        "failed": failed,
+        "network_sd": _means_of_networks(runs, metric).std(),
+        "tolerance": tolerance,
+        "tuned": "tuned" in runs and runs.tuned.any(),
+        "exact": is_exact(mean, published, paper.decimals.get(metric, DECIMALS)),
+        "near_zero": judged == "matches" and within(published, least),
+        "by_spread": judged == "matches" and not within(mean - published, least),
     }
-
-
-def cells(sweep: Sweep) -> pd.DataFrame:
-    """Return a row for each data set, algorithm and metric."""
-    rows = []
-    for (dataset, algo), runs in sweep.rows.groupby(["dataset", "algo"], sort=False):
-        failed = int((runs.status != "ok").sum())
-        tuned = "tuned" in runs and runs.tuned.any()
-        for metric in sweep.metrics:
-            ours = spread(runs, metric)
-            paper = published_scores().get((dataset, algo, metric), math.nan)
-            judged = "" if failed else verdict(ours["mean"], ours["tolerance"], paper)
-            rows.append(
-                {
-                    "dataset": dataset,
-                    "algo": algo,
-                    "metric": metric,
-                    **ours,
-                    "paper": paper,
-                    "difference": ours["mean"] - paper,
-                    "verdict": judged,
-                    "failed": failed,
-                    "tuned": tuned,
-                    "exact": is_exact(ours["mean"], paper),
-                }
-            )
-    columns = [*COLUMNS, "network_sd", "tolerance", "tuned", "exact"]
-    return pd.DataFrame(rows, columns=columns).round(DECIMALS)
 
 
 def by_network(sweep: Sweep, table: pd.DataFrame) -> pd.DataFrame:
@@ -121,23 +107,19 @@ def by_network(sweep: Sweep, table: pd.DataFrame) -> pd.DataFrame:
     return spreads.join(means, on=CELL).round(DECIMALS)
 
 
-def verdict_counts(table: pd.DataFrame, exact: bool = False) -> pd.DataFrame:
-    """Count the verdicts for each algorithm, for the EVT methods together, and in all."""
+def verdict_counts(table: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
+    """Count the verdicts for each algorithm, for the proposed ones together, and last in all."""
     judged = table[table.verdict != ""]
-    groups = dict(iter(judged.groupby("algo", sort=False)))
-    groups |= {"evt": judged[is_evt(judged.algo)], "all": judged}
+    groups = list(judged.groupby("algo", sort=False))
+    if len(proposed := judged[judged.algo.isin(sweep.paper.proposed)]):
+        groups.append((PROPOSED, proposed))
+    groups.append(("all", judged))
+    marks = ["exact", *WEAK_MATCHES] if sweep.fitted else WEAK_MATCHES
     rows = []
-    for name, group in groups.items():
+    for name, group in groups:
         of_each = [int((group.verdict == word).sum()) for word in VERDICTS]
-        matches = group[group.verdict == "matches"]
-        near_zero = within(matches.paper, LEAST_TOLERANCE).sum()
-        by_spread = (~within(matches.difference, LEAST_TOLERANCE)).sum()
-        rows.append((name, *of_each, len(group), near_zero, by_spread))
-    counts = pd.DataFrame(rows, columns=["algo", *VERDICTS, "cells", *WEAK_MATCHES])
-    if exact:
-        n_exact = [group.exact.sum() for group in groups.values()]
-        counts.insert(counts.columns.get_loc("cells") + 1, "exact", n_exact)
-    return counts
+        rows.append((name, *of_each, len(group), *(int(group[mark].sum()) for mark in marks)))
+    return pd.DataFrame(rows, columns=["algo", *VERDICTS, "cells", *marks])
 
 
 def merit(table: pd.DataFrame, column: str, sweep: Sweep) -> pd.Series:

@@ -9,12 +9,16 @@ from typing import Any
 import pandas as pd
 
 from evtkmeans._internal_api import as_text
+from experiments.analysis import naming
+from experiments.analysis.naming import listed, runs_in
+from experiments.analysis.published import Paper
 from experiments.analysis.upgrade import FORMAT_VERSION, upgrade
 from experiments.errors import UsageError
 
 DECIMALS = 6
 TUNED_BY = " tune="  # Joins the name of an algorithm to that of the metric which tuned it.
 SEARCH = "tuning.csv"  # Holds the runs of the candidates, beside `runs.csv`.
+REUSED_FROM = "reused_from"  # The column with the folder from which a row was taken.
 
 Protocols = dict[str, dict[str, Any]]  # Names, and what the outputs say of each.
 Environment = dict[str, Any]  # The hardware and the versions with which runs were made.
@@ -37,6 +41,8 @@ class Sweep:
     title: str = "Scores"
     notes: list[str] = field(default_factory=list)
     lower_is_better: list[str] = field(default_factory=list)  # Metrics.
+    formats: dict[str, str] = field(default_factory=dict)  # Of the metrics that give their own.
+    metric_keys: dict[str, str] = field(default_factory=dict)  # Digests of the user's metrics.
     class_sizes: dict[str, list[int]] = field(default_factory=dict)  # Of the paper's sets.
     protocols: Protocols = field(default_factory=lambda: {"fair": {}})
     starts: dict[str, str] = field(default_factory=dict)  # Algorithms of one value start alike.
@@ -53,6 +59,7 @@ class Sweep:
     own_code: dict[str, dict[str, str]] = field(default_factory=dict)  # The user's modules.
     text_width: float | None = None  # In points, if LaTeX tables are for a page of one column.
     tuning: Tuning = field(default_factory=dict)
+    paper: Paper = field(default_factory=Paper)
     search: "Sweep | None" = None  # The runs from which `tune` chose.
 
     @property
@@ -103,13 +110,13 @@ class Sweep:
         if not names:
             return []
         networks = "a network" if len(names) == 1 else "networks"
-        return [f"The features of {' and '.join(names)} come from {networks} that saw the labels."]
+        return [f"The features of {listed(names)} come from {networks} that saw the labels."]
 
     def scaling_notes(self) -> list[str]:
-        """Return a line if data of the user's own were standardised."""
-        names = " and ".join(self._datasets_with("standardised"))
-        note = f"The features of {names} were standardised. standardise=false keeps their units."
-        return [note] if names else []
+        """Return a line if any data were standardised."""
+        names = self._datasets_with("standardised")
+        whose = "" if len(names) == self.rows.dataset.nunique() else f" of {listed(names)}"
+        return [f"The features{whose} were standardised."] if names else []
 
     def _datasets_with(self, fact: str) -> list[str]:
         shown = set(self.rows.dataset)
@@ -120,9 +127,10 @@ class Sweep:
         ]
 
     def tuning_notes(self) -> list[str]:
-        """Return a line for each metric that chose settings, and one for what had no grid."""
+        """Return a line for each metric that chose settings, and for what had nothing to choose."""
         notes = []
         untuned = []
+        given: dict[str, list[str]] = {}  # The one candidate of a grid, and who had it.
         for algo in self.rows.algo.unique():
             facts = self.tuning.get(algo)
             if facts and not facts["grid"]:
@@ -133,6 +141,10 @@ class Sweep:
                     f"{mark}Settings were chosen for each data set by {facts['metric']}, which "
                     f"sees {sees} labels, on the seeds {', '.join(map(str, facts['seeds']))}."
                 )
+            elif facts:
+                given.setdefault(_only_candidate(facts["grid"]), []).append(facts["label"])
+        for candidate, labels in given.items():
+            notes.append(f"With nothing to tune, {listed(labels)} had {candidate}.")
         if untuned:
             notes.append(f"Not tuned, for want of a grid: {'; '.join(untuned)}.")
         return list(dict.fromkeys(notes))
@@ -145,14 +157,20 @@ class Sweep:
             notes.append("They come from several machines or releases, so compare them with care.")
         return notes
 
-    def places(self, metric: str) -> int:
-        """Return the decimals with which a metric is shown. A fit can take under a millisecond."""
-        return 4 if metric == "seconds" else 3
+    def reuse_notes(self) -> list[str]:
+        """Return a line for each folder from which runs were taken."""
+        if REUSED_FROM not in self.rows:
+            return []
+        rows = self.rows.replace({"dataset": self.datasets, "algo": self.algos})
+        return [
+            f"Runs taken from {folder}: {naming.in_words(runs_in(own), among=runs_in(rows))}."
+            for folder, own in rows.groupby(REUSED_FROM, sort=False)
+        ]
 
     def caveats(self) -> list[str]:
         """Return what must be said wherever these scores go."""
         notes = [*self.partial_notes(), *self.label_notes()]
-        return [*notes, *self.tuning_notes(), *self.time_notes()]
+        return [*notes, *self.tuning_notes(), *self.time_notes(), *self.reuse_notes()]
 
     def with_caveats(self, caption: str) -> str:
         return " ".join([caption.strip(), *self.caveats()])
@@ -174,11 +192,12 @@ class Sweep:
         """Return the rows as CSV and the rest as JSON, and the same for any runs of a tuning."""
         facts = {"version": FORMAT_VERSION} | vars(self)
         del facts["rows"], facts["search"]
+        facts["paper"] = vars(self.paper.as_recorded(self.datasets, self.algos))
         for optional in ("text_width", "tuning"):
             if not facts[optional]:
                 del facts[optional]
         text = json.dumps(facts, indent=1, ensure_ascii=False) + "\n"
-        files = {f"{stem}.csv": csv_text(self.rows), f"{stem}.json": text}
+        files = {f"{stem}.csv": csv_text(self.rows, digits=15), f"{stem}.json": text}
         return files | (self.search.files(Path(SEARCH).stem) if self.search else {})
 
     @classmethod
@@ -193,7 +212,7 @@ class Sweep:
     @classmethod
     def _read(cls, path: Path) -> "Sweep":
         texts = dict.fromkeys(
-            ["dataset", "algo", "protocol", "error", "data_digest", "chosen"], str
+            ["dataset", "algo", "protocol", "error", "data_digest", "chosen", REUSED_FROM], str
         )
         facts = json.loads(path.with_suffix(".json").read_bytes())
         rows = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
@@ -203,9 +222,17 @@ class Sweep:
             guarded = {as_text(name): name for name in facts[f"{column}s"]}
             rows[column] = rows[column].replace(guarded)
         rows, facts = upgrade(rows, facts)
+        facts["paper"] = Paper(**facts["paper"])
         if facts.get("tuning") and path.with_name(SEARCH).exists():
             facts["search"] = cls.load(path.with_name(SEARCH))
         return cls(rows.fillna({"error": ""}), **facts)
+
+
+def _only_candidate(grid: dict[str, list[Any]]) -> str:
+    return listed(
+        f"{value} starts" if key == "n_init" else f"{key} = {value}"
+        for key, (value,) in grid.items()
+    )
 
 
 def entry_of(algo: str, chosen: Any) -> str:
@@ -275,6 +302,8 @@ def merged(sweeps: list[Sweep]) -> Sweep:
         whole.protocols |= sweep.protocols
         whole.missing |= sweep.missing
         whole.data_notes |= sweep.data_notes
+        whole.formats |= sweep.formats
+        whole.metric_keys |= sweep.metric_keys
         whole.class_sizes |= sweep.class_sizes
         whole.starts |= sweep.starts
         whole.latex_labels |= sweep.latex_labels
@@ -289,6 +318,7 @@ def merged(sweeps: list[Sweep]) -> Sweep:
     whole.environments = distinct(one for sweep in sweeps for one in sweep.environments)
     whole.lower_is_better = sorted({name for sweep in sweeps for name in sweep.lower_is_better})
     whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
+    whole.paper = sweeps[0].paper.joined_with(sweep.paper for sweep in sweeps)
     whole.command = sweeps[0].command
     whole.commit = sweeps[0].commit
     whole.text_width = sweeps[0].text_width
@@ -300,7 +330,7 @@ def merged(sweeps: list[Sweep]) -> Sweep:
     return whole
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: pd.DataFrame, digits: int = 8) -> str:
     """Return a table as CSV, in which no text can pass for a formula."""
     safe = table.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
-    return safe.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+    return safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n")

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from experiments.analysis.summary import PAPER
 from experiments.analysis.sweep import Sweep
+
+TIMES = ["total_s", "mle_total_s", "mle_per_iter_s", "cluster_total_s", "cluster_per_iter_s"]
 
 
 def is_kmeans(algos: pd.Series) -> pd.Series:
@@ -21,8 +22,13 @@ def timing_frame(sweep: Sweep) -> pd.DataFrame:
     runs["per_iter_s"] = runs.total_s / runs.n_iter
     for part in ("mle", "cluster"):
         runs[f"{part}_per_iter_s"] = runs[f"{part}_total_s"] / runs.n_iter
-    paper = pd.read_csv(PAPER / "table2.csv").replace({"algo": {"^kmeans": "lloyd"}}, regex=True)
-    paper = paper.set_index(["dataset", "algo"])
+    published = [
+        {"dataset": dataset, "algo": algo} | times
+        for dataset, own in sweep.paper.times.items()
+        for algo, times in own.items()
+    ]
+    paper = pd.DataFrame(published, columns=["dataset", "algo", *TIMES])
+    paper = paper.set_index(["dataset", "algo"]).astype(float)
     paper["per_iter_s"] = paper.mle_per_iter_s + paper.cluster_per_iter_s
     ours = runs.groupby(["dataset", "algo"], sort=False)[[*paper, "n_iter"]].mean()
     return _with_ratios(ours).join(_with_ratios(paper).add_prefix("paper_")).reset_index().round(6)

@@ -29,6 +29,9 @@ def upgrade(rows: pd.DataFrame, facts: Facts) -> tuple[pd.DataFrame, Facts]:
         _add_labels_without_the_metric(facts)
         rows = _untuned_columns_as_rows(rows, facts)
         facts["command"] = _with_the_second_protocol(facts.get("command", []))
+    # There was one paper, whose scores `Session.beside_the_paper` finds by this name.
+    facts.setdefault("paper", {"file": "zheng2022.csv"})
+    facts.setdefault("formats", {"seconds": ".4f"})
     return rows, facts
 
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from experiments.analysis.naming import Slot, with_places
 from experiments.analysis.sweep import Sweep
 from experiments.planning.plan import OF_NETWORK, Column, Plan, Version
 from experiments.planning.specs import Spec
-
-Slot = tuple[int, int]  # Of a run in its cell: the place of its network, from 0, and its seed.
 
 
 @dataclass(eq=False)
@@ -60,13 +59,6 @@ class Cell:
 
 def seeds_in(slots: dict[Slot, Version]) -> list[int]:
     return list(dict.fromkeys(seed for _, seed in slots))
-
-
-def with_places(rows: pd.DataFrame) -> pd.DataFrame:
-    """Add the place of each row's network among those of its data set."""
-    networks = rows.reindex(columns=["network"]).network
-    first = networks.groupby(rows.dataset).transform("min")
-    return rows.assign(place=(networks - first).fillna(0).astype(int))
 
 
 def by_run(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,8 +1,8 @@
 """What has changed since a cell was recorded, other than its scores."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
+from experiments.analysis.naming import change_of_settings
 from experiments.checking.cells import Cell
 from experiments.checking.measuring import Measured
 from experiments.running import environment
@@ -37,17 +37,9 @@ def _in_the_runs(cell: Cell, measured: Measured) -> Iterator[str]:
         yield "The data may have changed. These results have no digest of them."
     elif before.data_digest != now.data_digest:
         yield f"The data of {cell.dataset.name} are not the same."
-    was, is_now = (_settings(run.get("settings", "")) for run in (before, now))
-    if was != is_now:
-        yield f"{cell.algo.name} had {_only_in(was, is_now)}, and has {_only_in(is_now, was)}."
-
-
-def _settings(text: str) -> list[str]:
-    return re.split(r" (?=\w+=)", text) if text else []
-
-
-def _only_in(some: Iterable[str], others: list[str]) -> str:
-    return " ".join(setting for setting in some if setting not in others) or "no such setting"
+    if change := change_of_settings(before.get("settings"), now.get("settings")):
+        was, is_now = change
+        yield f"{cell.algo.name} had {was}, and has {is_now}."
 
 
 def _differences(before: dict[str, str], now: dict[str, str]) -> Iterator[str]:

@@ -139,5 +139,6 @@ def _with_an_empty_store(config: DictConfig) -> Iterator[Session]:
     usual.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="check-", dir=usual) as empty:
         config.store = empty
+        config.reuse = None  # An experiment's config may ask for it.
         with closing(Session(config)) as session:
             yield session

@@ -1,14 +1,11 @@
 """Set a record beside today's plans: what is on one side alone, and what is to be measured."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import pandas as pd
-
+from experiments.analysis.naming import Slot, count, in_words, runs_in, without
 from experiments.analysis.upgrade import were_columns
-from experiments.checking.cells import Cell, Record, Slot, by_run, seeds_in, with_places
-from experiments.checking.naming import Runs, count, in_words, without
+from experiments.checking.cells import Cell, Record, by_run, seeds_in
 from experiments.checking.selection import Selection
 from experiments.planning.catalogue import About
 from experiments.planning.plan import Column, Plan, Version
@@ -33,8 +30,8 @@ class Comparison:
         self._planned: dict[tuple[str, str], _Planned] = {}
         self._cells: list[Cell] | None = None
         rows = record.sweep.rows
-        self._recorded = _runs_in(rows)
-        self._scored = _runs_in(rows[rows.status == "ok"])
+        self._recorded = runs_in(rows)
+        self._scored = runs_in(rows[rows.status == "ok"])
 
     def add(self, plan: Plan) -> None:
         for column in plan.columns:
@@ -58,7 +55,7 @@ class Comparison:
         certain = {name: planned[name] for name in planned if not self._depends_on_data(name)}
         if new := without(certain, self._recorded):
             yield f"{title} lacks runs that its experiment has today: {in_words(new, planned)}."
-        required = _runs_in(sweep.rows[~were_columns(sweep.rows)])
+        required = runs_in(sweep.rows[~were_columns(sweep.rows)])
         if gone := without(required, planned):
             yield f"{title} has runs that its experiment lacks today: {in_words(gone, required)}."
         if planned and required:
@@ -152,11 +149,3 @@ class Comparison:
         return Cell(
             self.record, plan, column, algo, versions, runs, seeds, self._depends_on_data(name)
         )
-
-
-def _runs_in(rows: pd.DataFrame) -> Runs:
-    runs = defaultdict(list)
-    names = with_places(rows)[["dataset", "algo", "place", "seed"]].drop_duplicates()
-    for dataset, algo, place, seed in names.itertuples(index=False):
-        runs[dataset, algo].append((place, seed))
-    return dict(runs)

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from datasets.missing import Causes, are_absent, explanation
+from experiments.analysis.numbers import number, readable_form
 from experiments.checking.rules import Drift, Verdict
 from experiments.errors import FAILURES, UsageError, one_line
 from experiments.tables import terminal
-from experiments.tables.grid import Cell, Section, Table, number
+from experiments.tables.grid import Cell, Section, Table
 
 HEADER = ["Data set", "Algorithm", "Score", "Was", "Is", "Allowed", "Runs moved"]
 HOW_TO_GO_ON = "A run on a missing set lists its addresses. partial=true checks only what is here."
@@ -86,7 +87,8 @@ def drift_tables(findings: Findings) -> list[Section]:
 
 
 def _row(place: Place, drift: Drift, moved: str) -> list[Cell]:
-    was, now = number(drift.was, ".4f"), number(drift.now, ".4f")
+    form = readable_form(abs(drift.was), ".4f")
+    was, now = number(drift.was, form), number(drift.now, form)
     texts = [place.dataset, place.algo, drift.score, was, now, drift.allowed, moved]
     return [Cell(text) for text in texts]
 

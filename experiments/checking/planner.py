@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 from hydra.errors import MissingConfigException
 
+from experiments.analysis.naming import with_places
 from experiments.analysis.sweep import Sweep, entry_of
 from experiments.checking import folders
-from experiments.checking.cells import Cell, Record, with_places
+from experiments.checking.cells import Cell, Record
 from experiments.checking.comparison import Comparison
 from experiments.checking.measuring import Measured
 from experiments.checking.selection import Selection
@@ -85,6 +86,7 @@ def _recorded_overrides(results: Results) -> list[str] | None:
 
 def _perform(results: Results, overrides: list[str], check: Check) -> None:
     config, choices = composed_with_choices(overrides)
+    config.reuse = None
     experiment = command.experiment_asked(config, choices, overrides)
     if "source" in experiment:  # The command ran somewhere above its results, but a check need not.
         bases = [Path(), *results.path.resolve().parents, CONF.parent]

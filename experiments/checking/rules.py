@@ -3,14 +3,18 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
-from experiments.analysis import summary
+from experiments.analysis.published import scale_of
 
 # Another processor rounds differently, which now and then sends a run to another local optimum.
 # A change to an algorithm moves most runs.
 RUN_ALLOWANCE = 0.002
 MOVED_SHARE = 0.2
+# A mean may move by this much, or by two standard errors of a difference of two ten-seed means.
+MEAN_ALLOWANCE = 0.02
+SHARE_OF_THE_SPREAD = 2 * math.sqrt(2 / 10)
 # For a cell whose spread between networks or machines is unknown. Between sound LeNets that were
 # trained in float32, DBSCAN's scores differ by nearly this much.
 RANGE_ALLOWANCE = 0.2
@@ -39,7 +43,7 @@ class Verdict:
 def run_by_run(recorded: pd.DataFrame, measured: pd.DataFrame) -> Verdict:
     """Judge runs on the same data. `measured` may have only some of the recorded runs."""
     was = recorded.loc[measured.index]
-    allowances = RUN_ALLOWANCE * was.map(_scale)
+    allowances = RUN_ALLOWANCE * was.map(scale_of)
     moves = (measured - was).abs() / allowances
     moves = moves.fillna(0).mask(measured.isna() != was.isna(), math.inf)
     n_moved = int((moves > 1).any(axis=1).sum())
@@ -60,7 +64,7 @@ def _drift_of_a_mean(recorded: pd.DataFrame, measured: pd.DataFrame) -> Drift | 
     for score, values in recorded.items():
         was, now = values.mean(), measured[score].mean()
         spread = values[values.abs() < math.inf].std()
-        allowance = summary.tolerance(spread / _scale(was)) * _scale(was)
+        allowance = np.nanmax([MEAN_ALLOWANCE * scale_of(was), SHARE_OF_THE_SPREAD * spread])
         if now != was and abs(now - was) > allowance:
             return Drift(f"{score}, mean", was, now, f"± {allowance:.3g}")
     return None
@@ -74,7 +78,7 @@ def within_range(
 ) -> Verdict:
     """Judge runs that cannot agree one by one, as those on another network cannot."""
     for score, values in recorded.items():
-        scaled = allowance * _scale(values.mean())
+        scaled = allowance * scale_of(values.mean())
         drift = _outside(f"{score}, mean", values, measured[score].mean(), scaled)
         if drift and is_whole:
             return Verdict(len(measured), len(measured), drift)
@@ -102,8 +106,3 @@ def _outside(score: str, recorded: pd.Series, now: float, allowance: float) -> D
     if low <= now <= high or is_still_undefined:
         return None
     return Drift(score, recorded.mean(), now, f"{low:.4g} to {high:.4g}")
-
-
-def _scale(score: float) -> float:
-    """Allowances are absolute for scores up to 1, and relative for larger, finite ones."""
-    return abs(score) if 1 < abs(score) < math.inf else 1.0

@@ -16,7 +16,7 @@ from experiments.session import seeds_of
 
 _NARROWING = {"datasets", "algos", "seeds", "networks", "protocol", "metric"}
 _WITH_SETTINGS = {"dataset", "algo", "experiment", "executor", "hydra"}
-_HARMLESS = {"store", "device", "force", "output", *OF_A_CHECK}
+_HARMLESS = {"store", "device", "force", "debug", "output", *OF_A_CHECK}
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ STYLE = {
 # Okabe and Ito's colours, for lines whose config gives them none.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 MARKERS = "os^Dv<>PX"
+THIN_LINES = {"linewidth": 0.7, "markeredgewidth": 0.6}
 MOST_CURVES_WITH_BARS = 4
 BAR_GAP = 1.6  # In points.
 
@@ -81,7 +82,7 @@ def draw_curves(ax: Axes, curves: Sequence[tuple[pd.DataFrame, dict[str, Any]]])
     """
     has_own_bars = len(curves) <= MOST_CURVES_WITH_BARS
     for place, (points, style) in enumerate(curves):
-        (line,) = ax.plot(points["value"], points["mean"], lw=0.7, markeredgewidth=0.6, **style)
+        (line,) = ax.plot(points["value"], points["mean"], **THIN_LINES | style)
         if has_own_bars:
             shift = (place - (len(curves) - 1) / 2) * BAR_GAP
             _draw_bars(ax, points, line.get_color(), shift)

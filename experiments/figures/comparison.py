@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from experiments.analysis.numbers import p_value
 from experiments.analysis.overall import critical_difference
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
@@ -16,8 +17,7 @@ from experiments.figures import common
 from experiments.figures.common import COLUMN, PAGE, files_of, lettered, new_figure
 from experiments.figures.times import time_figure
 from experiments.output import Files
-from experiments.tables.grid import p_value
-from experiments.tables.scores import FAVOURED_NOTE, ranking_notes
+from experiments.tables.scores import favoured_notes, ranking_notes
 
 PANELS_ACROSS = 5
 LINE_INCHES = 0.135  # The height of a line of text, with its leading.
@@ -39,9 +39,7 @@ def comparison_figures(scores: Scores) -> Files:
         return {}
     caption = "The scores. A point is a mean over the seeds, and its bar their range. "
     if scores.is_best.any():
-        caption += "The best is orange."
-        if len(scores.favoured):
-            caption += f" {FAVOURED_NOTE}"
+        caption += " ".join(["The best is orange.", *favoured_notes(scores)])
     caption = sweep.with_caveats(caption)
     draw = partial(_scores, scores)
     return {

@@ -14,6 +14,8 @@ from experiments.output import Files
 from experiments.session import Session
 
 COLUMNS = 2
+IN_FRONT = {"linewidth": 1.6, "markersize": 4.5, "zorder": 3}
+BEHIND = {"linewidth": 0.6, "markersize": 2.4, "alpha": 0.45}
 
 
 def draw(
@@ -37,8 +39,18 @@ def draw(
     plotted = curve_points(sweep, "dataset", values)
     styles = {algo: style_of(session, algo) for algo in sweep.algos}
     styles |= {session.specs.algo(entry).name: style_of(session, entry) for entry in algos}
+    styles = _with_emphasis(styles, session.paper.proposed)
     picture = partial(_picture, plotted, panels, styles, next(iter(sweep.metrics.values())))
     return {**sweep.files(), **files_of(name, picture, caption, session.protocols, plotted=plotted)}
+
+
+def _with_emphasis(styles: dict[str, Any], proposed: list[str]) -> dict[str, Any]:
+    """Among a dozen curves, those of a paper's own methods must stand out."""
+    if styles.keys().isdisjoint(proposed):
+        return styles
+    return {
+        algo: style | (IN_FRONT if algo in proposed else BEHIND) for algo, style in styles.items()
+    }
 
 
 def _picture(

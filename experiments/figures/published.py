@@ -1,14 +1,17 @@
 """The figure that the paper lacks: each published score against the measured one."""
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.analysis.summary import CELL, LEAST_TOLERANCE, cells, is_evt
+from experiments.analysis.published import Paper
+from experiments.analysis.summary import CELL, cells
 from experiments.analysis.sweep import Sweep, are_plain, load_tables
 from experiments.errors import UsageError
 from experiments.figures import common
@@ -17,23 +20,23 @@ from experiments.output import Files
 from experiments.session import Session
 
 OVERVIEW_CAPTION = (
-    "Published against measured, at a glance. Each point is one score of Table 1, by any of its "
-    "four metrics. On the diagonal, our mean equals the published score."
+    "Published against measured, at a glance. Each point is one published score, by any of the "
+    "metrics. On the diagonal, our mean equals the published score."
 )
 
 
 def draw(session: Session, name: str, caption: str, source: str) -> Files:
-    sweep = _table_to_draw(session, Path(source))
+    sweep = session.beside_the_paper(_table_to_draw(session, Path(source)))
     plotted = cells(sweep).dropna(subset="paper")[[*CELL, "paper", "mean", "min", "max", "verdict"]]
     if plotted.empty:
         raise UsageError(f"{source} holds no score that the paper has.")
     styles = {algo: style_of(session, algo) for algo in plotted.algo.unique()}
-    picture = partial(_by_metric, plotted, styles, sweep.metrics)
+    picture = partial(_by_metric, plotted, styles, sweep)
     caption = sweep.with_caveats(caption)
     glance = sweep.with_caveats(OVERVIEW_CAPTION)
     return {
         **files_of(name, picture, caption, sweep.protocols, plotted=plotted),
-        **files_of("overview", partial(_overview, plotted), glance, sweep.protocols),
+        **files_of("overview", partial(_overview, plotted, sweep.paper), glance, sweep.protocols),
     }
 
 
@@ -51,12 +54,13 @@ def _table_to_draw(session: Session, source: Path) -> Sweep:
     return tables[session.protocol]
 
 
-def _by_metric(plotted: pd.DataFrame, styles: dict[str, Any], labels: dict[str, str]) -> Figure:
-    figure = new_figure(PAGE, 7.2)
+def _by_metric(plotted: pd.DataFrame, styles: dict[str, Any], sweep: Sweep) -> Figure:
+    n_rows = math.ceil(plotted.metric.nunique() / 2)
+    figure = new_figure(PAGE, 0.6 + 3.3 * n_rows)
     for place, (metric, part) in enumerate(plotted.groupby("metric", sort=False)):
-        ax = figure.add_subplot(2, 2, place + 1)
-        label = labels[metric]
-        _draw_diagonal(ax, part)
+        ax = figure.add_subplot(n_rows, 2, place + 1)
+        label = sweep.metrics[metric]
+        _draw_diagonal(ax, part, sweep.paper)
         for algo, points in part.groupby("algo", sort=False):
             style = styles[algo] | {"linestyle": "none", "alpha": 0.85, "markeredgewidth": 0.6}
             ax.vlines(
@@ -69,13 +73,14 @@ def _by_metric(plotted: pd.DataFrame, styles: dict[str, Any], labels: dict[str, 
     return figure
 
 
-def _overview(plotted: pd.DataFrame) -> Figure:
+def _overview(plotted: pd.DataFrame, paper: Paper) -> Figure:
     figure = new_figure(PAGE, 3.6)
-    parts = {"The paper's method": is_evt(plotted.algo), "Its competitors": ~is_evt(plotted.algo)}
+    is_proposed = plotted.algo.isin(paper.proposed)
+    parts = {"The paper's method": is_proposed, "Its competitors": ~is_proposed}
     for place, (title, is_shown) in enumerate(parts.items()):
         ax = figure.add_subplot(1, 2, place + 1)
         part = plotted[is_shown]
-        _draw_diagonal(ax, plotted)
+        _draw_diagonal(ax, plotted, paper)
         matches = part.verdict == "matches"
         for points, label, colour, marker in [
             (part[matches], "Matches", "#0072B2", "o"),
@@ -89,11 +94,14 @@ def _overview(plotted: pd.DataFrame) -> Figure:
     return figure
 
 
-def _draw_diagonal(ax: Axes, points: pd.DataFrame) -> None:
-    ends = [min(points.paper.min(), points["mean"].min()) - 0.04, 1.03]
-    below = [end - LEAST_TOLERANCE for end in ends]
-    above = [end + LEAST_TOLERANCE for end in ends]
-    ax.fill_between(ends, below, above, color="0.88", linewidth=0)
+def _draw_diagonal(ax: Axes, points: pd.DataFrame, paper: Paper) -> None:
+    scores = pd.concat([points.paper, points["mean"]])
+    highest = max(scores.max(), 1.0)
+    ends = [scores.min() - 0.04 * highest, 1.03 * highest]
+    scores_along = np.linspace(ends[0], ends[1])
+    allowed = np.array([paper.least_difference(score) for score in scores_along])
+    below, above = scores_along - allowed, scores_along + allowed
+    ax.fill_between(scores_along, below, above, color="0.88", linewidth=0)
     ax.set(xlim=ends, ylim=ends)
 
 

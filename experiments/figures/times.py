@@ -15,7 +15,7 @@ from experiments.analysis.sweep import Sweep
 from experiments.figures import common
 from experiments.figures.common import COLUMN, PAGE, files_of, lettered, new_figure
 from experiments.output import Files
-from experiments.tables.scores import FAVOURED_NOTE
+from experiments.tables.scores import favoured_notes
 
 PANELS_ACROSS = 3
 CAPTION = (
@@ -36,7 +36,7 @@ def time_figure(scores: Scores) -> Files:
     points = points.dropna(subset=["mean", "seconds"])
     if points.empty:
         return {}
-    caption = sweep.with_caveats(f"{CAPTION} {FAVOURED_NOTE}" if len(scores.favoured) else CAPTION)
+    caption = sweep.with_caveats(" ".join([CAPTION, *favoured_notes(scores)]))
     plotted = points[["dataset", "algo", "metric", "mean", "seconds"]]
     draw = partial(_draw, sweep, points)
     return files_of(f"{sweep.name}_time", draw, caption, sweep.protocols, plotted=plotted)

@@ -8,7 +8,7 @@ from typing import Any
 
 from experiments.analysis.causes import Audit, audit_table, settings_as_hypotheses
 from experiments.analysis.hypotheses import PICKS, Hypothesis
-from experiments.analysis.sweep import Sweep, load_tables, merged
+from experiments.analysis.sweep import Sweep, merged
 from experiments.errors import UsageError, blaming
 from experiments.figures.causes import by_cause, by_verdict
 from experiments.figures.common import files_of
@@ -35,7 +35,7 @@ def audit(
     `source` holds the runs of the Table 1 to audit, and no hypothesis repeats them. If a fitted
     protocol has a table beside it, each of that protocol's settings is a hypothesis too.
     """
-    tables = {name: one.compared() for name, one in load_tables(Path(source)).items()}
+    tables = {name: one.compared() for name, one in session.recorded_tables(Path(source)).items()}
     audited = _audited(tables, source)
     hypotheses = _hypotheses(session, tables, trials, only)
     sweep = _measure(session, name, tables, list(hypotheses.values()), min_blocks)
@@ -62,7 +62,7 @@ def _audited(tables: dict[str, Sweep], source: str) -> Sweep:
             f"{source} has the protocol {table.protocol}, which was fitted to the paper. "
             "Audit a table whose protocol was not."
         )
-    if not table.datasets.keys() <= table.class_sizes.keys():
+    if not table.datasets.keys() <= table.class_sizes.keys() & table.paper.scores.keys():
         raise UsageError(f"{source} is not a Table 1 of this release. Run `make table1`.")
     return table
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from datasets.suite import count_labellings
+from experiments.analysis.numbers import number
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, csv_text, in_words, protocol_notes
 from experiments.figures.comparison import rank_figure
@@ -14,7 +15,7 @@ from experiments.output import Files
 from experiments.session import Session, seeds_of
 from experiments.tables import markdown, overall
 from experiments.tables.files import publication_files
-from experiments.tables.grid import Cell, Section, Table, number
+from experiments.tables.grid import Cell, Section, Table
 
 CLEAR_GAP = 0.02
 

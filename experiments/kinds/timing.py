@@ -20,7 +20,7 @@ def time_fits(
     times = timing_frame(shown)
     sections = timing_sections(shown, times)
     session.show(sections)
-    ratios = sections[0]
+    ratios, _ = timing_sections(paper.spelt_out(shown), times)
     return sweep.files() | {
         f"{name}.csv": csv_text(times),
         f"{name}.md": markdown.document(sections),

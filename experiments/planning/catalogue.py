@@ -27,6 +27,7 @@ class About:
     """`docs/extending.md` explains each key."""
 
     config: str  # What follows `experiment=`. As a rule it is the experiment's name too.
+    title: str = ""
     published: list[str] = field(default_factory=lambda: ["*"])
     # A sweep's own page is left out, since one report covers all that is published.
     unpublished: list[str] = field(default_factory=lambda: ["report.html"])
@@ -66,6 +67,7 @@ def _read(path: Path) -> tuple[str, About]:
         known = {one.name: given[one.name] for one in fields(About) if one.name in given}
         report = InTheReport(**_with_lists(known.pop("report", {}), "opening", "closing"))
         known = _with_lists(known, "published", "unpublished", "at_the_top", "quick_cells")
+        known.setdefault("title", str(config.get("title", path.stem)))
         about = About(path.stem, report=report, **known)
         _check(about)
         return str(config.get("name", path.stem)), about

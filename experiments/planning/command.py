@@ -32,11 +32,16 @@ _REFUSED = {
 }
 _MULTIRUN = {"-m", "--multirun", "hydra.mode=MULTIRUN"}
 OF_A_CHECK = ("check", "quick", "partial")
-_HARMLESS = {"executor", "output", "publish", "store", "force", "device", "text_width", *OF_A_CHECK}
+_HARMLESS = {"executor", "output", "publish", "store", "force", "device", "text_width", "debug"}
+_HARMLESS |= {*OF_A_CHECK}
+# These decide no run, so a check does without them. Our own results must not have them changed.
+_BESIDE_THE_RUNS = {"paper", "reuse"}
 _PATHS = {"output", "publish", "store", "check", "replay", "dataset.path", "experiment.source"}
+_PATHS |= {"reuse", "paper.scores"}
 _SECRET_OF_AN_ENTRY = re.compile(r"\s\S+=\S*\$\{oc\.env:")
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
 _OF_NEW_RUNS = {"seeds", "metric", "networks", "force", "tune", "tune_seeds", "standardise"}
+_OF_NEW_RUNS |= {"k", "also", "reuse"}
 
 
 def for_hydra(arguments: list[str]) -> list[str]:
@@ -46,6 +51,7 @@ def for_hydra(arguments: list[str]) -> list[str]:
             raise UsageError(f"{key} is not supported. Use {_REFUSED[key]}.")
     multirun = is_multirun(arguments)
     others = [_as_typed(one, multirun) for one in arguments if one not in _MULTIRUN]
+    others = ["~paper" if one == "paper=null" else one for one in others]  # Hydra refuses that.
     if not multirun:
         return others
     sweeps = {argument: _sweep_in(argument) for argument in others}
@@ -93,7 +99,7 @@ def deciding_overrides(arguments: list[str], of_the_job: dict[str, str]) -> list
 
 def _decides_runs(argument: str) -> bool:
     group = re.split("[./]", key_of(argument))[0]
-    return group not in {*_HARMLESS, "hydra"} and not argument.startswith("-")
+    return group not in {*_HARMLESS, *_BESIDE_THE_RUNS, "hydra"} and not argument.startswith("-")
 
 
 def _sweep_in(argument: str) -> Override | None:
@@ -115,16 +121,22 @@ def _values_in_range(sweep: Override) -> list[str]:
 def _as_typed(argument: str, multirun: bool) -> str:
     """Quote a value that Hydra's grammar would refuse, or would not take for a path."""
     key, _, value = argument.partition("=")
+    is_a_list = bool(re.fullmatch(r"\[.*\]", value))
+    if key_of(key) == "reuse" and is_a_list and not os.path.lexists(value):
+        return f"{key}=[{_quoted(_items_of(value))}]"
     if key_of(key) in _PATHS and _is_plain_text(value):
         is_swept = multirun and key_of(key) not in _HARMLESS and not os.path.lexists(value)
         return f"{key}={_quoted(value.split(',') if is_swept else [value])}"
     if not value or key.startswith("-") or _is_an_override(argument):
         return argument
-    if re.fullmatch(r"\[.*\]", value):
-        items = [item.strip(" '") for item in value[1:-1].split(",")]
-        return f"{key}=[{_quoted(items)}]"
+    if is_a_list:
+        return f"{key}=[{_quoted(_items_of(value))}]"
     values = value.split(",") if multirun else [value]
     return f"{key}={_quoted(values)}"
+
+
+def _items_of(a_list: str) -> list[str]:
+    return [item.strip(" '\"") for item in a_list[1:-1].split(",") if item.strip()]
 
 
 def _is_plain_text(path: str) -> bool:
@@ -156,7 +168,7 @@ def experiment_asked(config: DictConfig, choices: dict[str, str], overrides: lis
         raise UsageError(f"the experiment {choices['experiment']} has no name.")
     for group in ("dataset", "algo"):
         _narrow(experiment, group, unresolved, choices, keys)
-    for key in ("against", "tune"):
+    for key in ("against", "also", "tune"):
         if unresolved.get(key) is not None:
             if not takes(experiment, key):
                 raise UsageError(f"{key} would have no effect on {experiment['name']}.")
@@ -252,4 +264,5 @@ def alterations(config: DictConfig, experiment: Any, choices: dict[str, str]) ->
     new = plain(config) | {"experiment": experiment}
     unaltered = composed([f"experiment={name}"])
     old = plain(unaltered) | {"experiment": settings_of(unaltered)}
-    return [key for key in differences(new, old) if key.split(".")[0] not in _HARMLESS | _NARROWING]
+    free = _HARMLESS | _NARROWING | (set() if is_ours else _BESIDE_THE_RUNS)
+    return [key for key in differences(new, old) if key.split(".")[0] not in free]

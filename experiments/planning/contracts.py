@@ -16,7 +16,7 @@ from experiments.planning.specs import Spec
 from experiments.planning.targets import Settings, nodes
 
 
-def _check_targets(settings: Settings) -> None:
+def check_targets(settings: Settings) -> None:
     if "_target_" not in settings:
         raise UsageError("its config has no _target_.")
     for node in nodes(settings):
@@ -32,7 +32,7 @@ def _check_targets(settings: Settings) -> None:
 def callable_for(what: str, settings: Settings, n_supplied: int = 0) -> Callable[..., Any]:
     """Return a target with its settings as they are, lacking only its first arguments."""
     with blaming(what):
-        _check_targets(settings)
+        check_targets(settings)
         function = targets.create(settings | {"_partial_": True, "_recursive_": False})
         inspect.signature(function).bind(*[None] * n_supplied)
     return function
@@ -52,7 +52,7 @@ def check_dataset(dataset: Spec) -> None:
 
 def check_algo(algo: Spec) -> None:
     with blaming(f"the algorithm {algo.name}"):
-        _check_targets(algo.settings)
+        check_targets(algo.settings)
         with held_to(code_of(algo.settings)):
             built = targets.build(algo.settings, n_clusters=2, seed=0)
         if not hasattr(built, "fit_predict"):
@@ -67,16 +67,33 @@ def check_metric(metric: Spec) -> None:
     if metrics.is_the_time(metric):
         return
     with blaming(f"the metric {metric.name}"):
-        _check_targets(metric.settings)
+        check_targets(metric.settings)
         if metric.name in metrics.OTHER_COLUMNS:
             raise UsageError("its name is that of another column of runs.csv.")
         inputs = metrics.inputs_of(metric)
-        if inputs not in metrics.INPUTS:
-            raise UsageError("its inputs must be [y, labels], [X, labels] or [X, labellings].")
-        usual = None if inputs == metrics.OF_ROWS else "higher"
-        if metric.about.get("better", usual) not in ("higher", "lower"):
+        _check_inputs(inputs)
+        is_usually_higher = set(inputs) in ({"y", "labels"}, {"X", metrics.MANY})
+        better = metric.about.get("better", "higher" if is_usually_higher else None)
+        if better not in ("higher", "lower"):
             raise UsageError("it must declare `better: higher` or `better: lower`.")
+        _check_format(metric.about.get("format", ""))
         with blaming(f"it fails on ({', '.join(inputs)})"):
             X = targets.example_rows()
             classes = np.arange(len(X)) % 3
             metrics.apply(metric, X, classes, labellings=[np.sort(classes)])
+
+
+def _check_inputs(inputs: Any) -> None:
+    known = [*metrics.INPUTS, metrics.MANY]
+    is_a_list = isinstance(inputs, list) and len(inputs) > 0
+    if not is_a_list or any(name not in known or inputs.count(name) > 1 for name in inputs):
+        raise UsageError("its inputs must be a list of any of X, y and labels, each named once.")
+    if "labels" in inputs and metrics.MANY in inputs:
+        raise UsageError(f"its inputs must be without labels if they have {metrics.MANY}.")
+
+
+def _check_format(form: Any) -> None:
+    try:
+        format(1.5, form)
+    except (TypeError, ValueError):
+        raise UsageError(f'its format must be such as ".1f", but is {form!r}.') from None

@@ -17,9 +17,11 @@ from datasets.features.load import load_features
 from experiments.errors import FAILURES, UsageError, one_line
 from experiments.planning import needs
 from experiments.planning.fingerprint import digest
-from experiments.planning.targets import Settings, create, parameters, resolve, texts_in
+from experiments.planning.targets import Settings, create, parameters, resolve, takes, texts_in
 
 STANDARDISE = "standardise"  # Any data set's config may have it. A loader that takes it applies it.
+# How many clusters are sought. The second name serves where the loader has a `k` of its own.
+K, SOUGHT_K = "k", "sought_k"
 DECIMALS_OF_A_MEAN = 5
 
 
@@ -72,8 +74,18 @@ def _load(settings: Settings) -> Loaded:
         raise UsageError(f"{settings['_target_']} gave no usable data set: {reason}") from error
     if settings.get(STANDARDISE) is not None and STANDARDISE not in its_settings:
         raw = replace(raw, standardise=settings[STANDARDISE])
+    for key in (K, SOUGHT_K):
+        if settings.get(key) is not None and key not in its_settings:
+            raw = _seeking(raw, settings[key])
     rows = _what_identifies(raw.X, settings)
     return Loaded(raw, digest(rows, raw.y, raw.n_clusters, raw.standardise, raw.scored))
+
+
+def _seeking(raw: Dataset, k: Any) -> Dataset:
+    if type(k) is not int or not 1 <= k <= len(raw.X):
+        fault = Fault(f"k must be a whole number between 1 and the {len(raw.X)} rows, got {k!r}")
+        raise DataUnavailableError(fault)
+    return replace(raw, n_clusters=k)
 
 
 def _what_identifies(X: np.ndarray, settings: Settings) -> np.ndarray:
@@ -95,11 +107,20 @@ def _is_about_a_named_file(error: BaseException, settings: Settings) -> bool:
     return any(missing.is_relative_to(Path(path).resolve()) for path in named if path)
 
 
+def with_k(settings: Settings, k: Any) -> Settings:
+    """Have `k` clusters sought in the same data. A config with `k: null` asks to be given it."""
+    has_its_own = takes(settings, K) and not (K in settings and settings[K] is None)
+    return settings | {SOUGHT_K if has_its_own else K: k}
+
+
 def of_the_loader(settings: Settings) -> Settings:
-    """Return the settings without `standardise`, unless the loader has a parameter of that name."""
-    if STANDARDISE not in settings or STANDARDISE in parameters(settings):
-        return settings
-    return {key: value for key, value in settings.items() if key != STANDARDISE}
+    """Return the settings without those that we apply, since the loader does not take them."""
+    ours = {SOUGHT_K}
+    if K in settings and not takes(settings, K):
+        ours.add(K)
+    if STANDARDISE in settings and STANDARDISE not in parameters(settings):
+        ours.add(STANDARDISE)
+    return {key: value for key, value in settings.items() if key not in ours}
 
 
 def _as_dataset(given: Any) -> Dataset:

@@ -1,5 +1,6 @@
 """What a metric takes, and how it is called."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,15 +12,13 @@ from experiments.planning.fingerprint import code_of, held_to
 from experiments.planning.specs import Spec
 from experiments.planning.targets import SEED, create, parameters, rows_for
 
-OF_CLASSES = ["y", "labels"]
-OF_ROWS = ["X", "labels"]
-OF_MANY = ["X", "labellings"]  # It scores many labellings in one call.
-INPUTS = (OF_CLASSES, OF_ROWS, OF_MANY)
+INPUTS = ("X", "y", "labels")  # The rows, their classes and their clusters.
+MANY = "labellings"  # In the place of `labels`, for a metric that scores many in one call.
 
 # The columns of `runs.csv` that are no metric's.
 FIRST = ["dataset", "algo", "seed", "status"]
 LAST = ["error", "settings", "data_digest", "key"]
-MARKS = ["network", "tuned", "chosen"]
+MARKS = ["network", "tuned", "chosen", "reused_from"]
 NOTES = ["clusters", "largest_share", "at_max_iter", "mle_seconds", "worker_peak_gb"]
 OTHER_COLUMNS = [*FIRST, "n_iter", "seconds", *MARKS, *NOTES, *LAST, "protocol"]
 
@@ -30,15 +29,17 @@ def is_the_time(metric: Spec) -> bool:
 
 
 def sees_labels(metric: Spec) -> bool:
-    return not is_the_time(metric) and inputs_of(metric) == OF_CLASSES
+    return not is_the_time(metric) and "y" in inputs_of(metric)
 
 
 def inputs_of(metric: Spec) -> list[str]:
     """Return what a metric declares that it takes or, failing that, what it seems to."""
     if "inputs" in metric.about:
         return metric.about["inputs"]
-    first_parameter = next(iter(parameters(metric.settings)), None)
-    return OF_ROWS if first_parameter == "X" else OF_CLASSES
+    names = list(parameters(metric.settings))
+    if set(names[:3]) == set(INPUTS):
+        return names[:3]
+    return ["X", "labels"] if names[:1] == ["X"] else ["y", "labels"]
 
 
 def apply(metric: Spec, X: Any, y: Any, labellings: Sequence[np.ndarray]) -> list[float]:
@@ -47,24 +48,26 @@ def apply(metric: Spec, X: Any, y: Any, labellings: Sequence[np.ndarray]) -> lis
         seed = {SEED: 0} if SEED in parameters(metric.settings) else {}
         function = create(seed | metric.settings | {"_partial_": True})
         inputs = inputs_of(metric)
-        if inputs == OF_CLASSES and y is None:
-            scores = [math.nan] * len(labellings)
-        elif inputs == OF_CLASSES:
-            scores = [_score(function, y.copy(), labels) for labels in labellings]
-        elif inputs == OF_ROWS:
-            rows = rows_for(metric.settings, X)
-            scores = [_score(function, rows, labels) for labels in labellings]
+        if "y" in inputs and y is None:
+            return [math.nan] * len(labellings)
+        rows = rows_for(metric.settings, X) if "X" in inputs else None
+
+        def call(clusters: Any) -> Any:
+            given = {"X": rows, "y": copy.copy(y), "labels": clusters, MANY: clusters}
+            return function(*(given[name] for name in inputs))
+
+        if MANY in inputs:
+            scores = list(call([labels.copy() for labels in labellings]))
         else:
-            copies = [labels.copy() for labels in labellings]
-            scores = list(function(rows_for(metric.settings, X), copies))
+            scores = [_score(call, labels) for labels in labellings]
     if len(scores) != len(labellings):
         raise UsageError(f"it gave {len(scores)} scores for {len(labellings)} labellings.")
     return [_as_a_number(score) for score in scores]
 
 
-def _score(function: Callable[..., Any], given: np.ndarray, labels: np.ndarray) -> Any:
+def _score(call: Callable[[np.ndarray], Any], labels: np.ndarray) -> Any:
     try:
-        return function(given, labels.copy())
+        return call(labels.copy())
     except ValueError:
         if len(np.unique(labels)) in {1, len(labels)}:
             return math.nan

@@ -2,15 +2,15 @@
 
 import ast
 import functools
-import re
 import sys
 from collections.abc import Iterator
 from importlib import machinery, util
 from pathlib import Path
 
+from experiments.errors import OUR_PACKAGES, is_an_installed_file
+
 # Their code is never read: it is known by the version of its package, or of Python.
 _VERSIONED = {"numpy", "scipy", "sklearn", "skfuzzy", "numba", "__main__", *sys.stdlib_module_names}
-_OURS = {"evtkmeans", "baselines", "datasets", "experiments"}
 # Of these, only the module behind the name that is used counts.
 _FRONTS = {"evtkmeans", "evtkmeans._internal_api"}
 _DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef)  # The nodes that may have a docstring.
@@ -67,13 +67,13 @@ def _visit(name: str, found: dict[str, machinery.ModuleSpec]) -> Iterator[str]:
 
 
 def is_ours(name: str) -> bool:
-    return name.partition(".")[0] in _OURS
+    return name.partition(".")[0] in OUR_PACKAGES
 
 
 def is_installed(name: str) -> bool:
     top = name.partition(".")[0]
     places = [str(place) for spec in modules_along(top) for place in (spec.origin, *folders(spec))]
-    return not is_ours(top) and any(re.search("(site|dist)-packages", place) for place in places)
+    return not is_ours(top) and any(map(is_an_installed_file, places))
 
 
 def is_source(module: machinery.ModuleSpec) -> bool:

@@ -1,7 +1,9 @@
 """Lay out the runs of a sweep, each with its key."""
 
+import functools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +13,16 @@ from experiments.errors import UsageError, blaming
 from experiments.planning import contracts, data
 from experiments.planning.configs import as_list, is_shipped
 from experiments.planning.fingerprint import Code, code_of, digest, method_digest, named_files
+from experiments.planning.metrics import inputs_of
 from experiments.planning.secrets import kept_out_of_errors, secrets_in
 from experiments.planning.specs import Spec, Specs
-from experiments.planning.targets import Settings, names_its_seed, parameters, takes_a_seed
+from experiments.planning.targets import (
+    Settings,
+    is_the_users,
+    names_its_seed,
+    parameters,
+    takes_a_seed,
+)
 
 OF_NETWORK = " of network "  # Joins a fact about learned features to the number of their network.
 
@@ -77,10 +86,15 @@ class Column:
                     self.runs += runs
                     self.names += [_names(self.dataset, algo) | version.marks] * len(runs)
 
+    def with_runs(self, are_kept: Sequence[bool]) -> "Column":
+        runs = list(compress(self.runs, are_kept))
+        names = list(compress(self.names, are_kept))
+        return replace(self, runs=runs, names=names)
+
     def _note_facts(self, version: Version, raw: Dataset) -> None:
         whose = f"{OF_NETWORK}{version.marks['network']}" if "network" in version.marks else ""
         facts = dict(raw.notes)
-        if raw.standardise and _is_the_users(self.dataset):  # Of ours, the manual says so.
+        if raw.standardise:
             facts["standardised"] = 1
         self.notes |= {fact + whose: value for fact, value in facts.items()}
         if raw.y is not None:
@@ -116,6 +130,19 @@ class Plan:
     def lower_is_better(self) -> list[str]:
         return [metric.name for metric in self.metrics if metric.about.get("better") == "lower"]
 
+    @property
+    def formats(self) -> dict[str, str]:
+        return {one.name: str(one.about["format"]) for one in self.metrics if "format" in one.about}
+
+    @functools.cached_property
+    def metric_keys(self) -> dict[str, str]:
+        """A digest of each metric that its name does not pin down, as it does one of ours."""
+        return {
+            metric.name: digest(method_digest(metric.settings), inputs_of(metric))
+            for metric in self.metrics
+            if not is_shipped("metric", metric.name.split()[0]) or is_the_users(metric.settings)
+        }
+
     def make_timed(self) -> None:
         """Have the fits timed. An algorithm's config may give other settings for that."""
         self.is_timed = True
@@ -128,7 +155,8 @@ class Plan:
             with kept_out_of_errors(metric.shown):
                 contracts.check_metric(metric)
         for column in self.columns:
-            contracts.check_dataset(column.dataset)
+            with kept_out_of_errors(column.dataset.shown):
+                contracts.check_dataset(column.dataset)
         for algo in self.algos.values():
             with kept_out_of_errors(algo.shown):
                 contracts.check_algo(algo)
@@ -162,11 +190,6 @@ def plan_sweep(
 def _by_name(specs: list[Spec]) -> list[Spec]:
     """Keep one of the entries that come to the same."""
     return list({spec.name: spec for spec in specs}.values())
-
-
-def _is_the_users(dataset: Spec) -> bool:
-    config = dataset.about["name"]
-    return config == "file" or not is_shipped("dataset", config)
 
 
 def _note_partners(plan: Plan, algo: Spec) -> None:

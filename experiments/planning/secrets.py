@@ -11,8 +11,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from omegaconf.resolvers import oc
 
-from datasets.dataset import DataUnavailableError
-from experiments.errors import UsageError
+from experiments.errors import WORDED_BY_US, original, place_of, traceback_of
 
 
 def shown(resolve: Callable[[], Any], otherwise: Any) -> Any:
@@ -51,13 +50,18 @@ def without_secrets(message: str, secrets: dict[str, str]) -> str:
 
 @contextmanager
 def kept_out_of_errors(unresolved: Any) -> Iterator[None]:
-    """Keep the secrets of some settings out of an error, which a log of CI would show."""
+    """Keep the secrets of some settings out of an error, which a log of CI would show.
+
+    If the user's code raised it, its traceback becomes a note on it, without the secrets too.
+    """
     try:
         yield
-    except (UsageError, DataUnavailableError) as error:
+    except WORDED_BY_US as error:
         secrets = secrets_in(unresolved)
         error.args = tuple(
             type(part)(without_secrets(part, secrets)) if isinstance(part, str) else part
             for part in error.args
         )
+        if place_of(original(error)):
+            error.add_note(without_secrets(traceback_of(error), secrets))
         raise

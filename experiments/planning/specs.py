@@ -18,10 +18,10 @@ from omegaconf.errors import OmegaConfBaseException
 from experiments.errors import UsageError
 from experiments.planning import configs, protocols, secrets
 from experiments.planning.configs import is_shipped, plain, warn_if_hidden
-from experiments.planning.data import STANDARDISE
+from experiments.planning.data import STANDARDISE, K, with_k
 from experiments.planning.targets import Settings, parameters
 
-ABOUT_A_METRIC = ("label", "better", "inputs")
+ABOUT_A_METRIC = ("label", "better", "inputs", "format", "highest")
 # A word of an entry. It may hold spaces within quotes or braces.
 _WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\{[^{}]*\}|\S)+""")
 
@@ -48,7 +48,7 @@ class Spec:
 
     @property
     def starts(self) -> str | None:
-        """What decides an algorithm's starts, if it draws them as the EVT methods do."""
+        """What decides an algorithm's starts, if it draws them as our estimators do."""
         if not self.about.get("shared_starts"):
             return None
         return f"init={self.settings.get('init')} n_init={self.settings.get('n_init', 1)}"
@@ -90,6 +90,16 @@ class Specs:
         """Return what the command, or this job of a multirun, has set."""
         pairs = (item.lstrip("+").partition("=") for item in self._overrides)
         return {key: value for key, _, value in pairs if key not in configs.DESTINATIONS}
+
+    @property
+    def paper_choice(self) -> str:
+        return self._chosen.get("paper") or ""
+
+    @property
+    def chooses_a_paper(self) -> bool:
+        """Whether the command or its experiment asks for a paper, or for none."""
+        is_typed = "paper" in map(configs.key_of, self._overrides)
+        return is_typed or self._config.get("paper") != _as_shipped(())["paper"]
 
     def dataset(self, entry: str) -> Spec:
         return self._spec("dataset", entry, {}, "")
@@ -136,7 +146,7 @@ class Specs:
     def _metric(self, name: str, node: Any, changes: Sequence[str] = ()) -> Spec:
         warn_if_hidden("metric", name)
         if is_shipped("metric", name):
-            in_file = _shipped_metrics()[name]
+            in_file = shipped_metrics()[name]
         else:
             picks = self._metric_picks if node else [f"metric={name}"]
             in_file = self._composed(*picks)["metric"].get(name, node)
@@ -186,12 +196,19 @@ class Specs:
         warn_if_hidden(group, name)
         if group == "algo":
             node = self._under_protocol(name, dataset, node, {key.split(".")[0] for key in altered})
-        elif self._config.get(STANDARDISE) is not None:
-            node = node | {STANDARDISE: self._config[STANDARDISE]}
+        else:
+            node = self._as_the_command_prepares(node)
         node = _changed(node, changes)
         if not isinstance(node.get("about", {}), dict):
             raise UsageError(f"the `about` of {name} must hold keys, such as `label`.")
         return name, node | {"about": node.get("about", {}) | {"name": name}}
+
+    def _as_the_command_prepares(self, dataset: Settings) -> Settings:
+        if self._config.get(STANDARDISE) is not None:
+            dataset = dataset | {STANDARDISE: self._config[STANDARDISE]}
+        if self._config.get(K) is not None and "_target_" in dataset:
+            dataset = with_k(dataset, self._config[K])
+        return dataset
 
     def _under_protocol(
         self, name: str, dataset: str, node: Settings, users_keys: set[str]
@@ -250,7 +267,7 @@ def _as_shipped(picks: tuple[str, ...]) -> dict[str, Any]:
 
 
 @functools.cache
-def _shipped_metrics() -> dict[str, Any]:
+def shipped_metrics() -> dict[str, Any]:
     """Compose them all at once, since each composition takes time."""
     names = sorted(path.stem for path in configs.CONF.glob("metric/*.yaml"))
     return _as_shipped((f"metric=[{','.join(names)}]",))["metric"]

@@ -3,7 +3,7 @@
 import functools
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 
 from datasets.background import fetching_ahead
@@ -12,7 +12,7 @@ from experiments.planning import contracts, needs
 from experiments.planning.fingerprint import stamp_of_path
 from experiments.planning.plan import Column, Run
 from experiments.planning.targets import Settings
-from experiments.running.runs import Outcome, perform
+from experiments.running.runs import Outcome, perform, perform_or_raise
 from experiments.running.store import Executor, Store
 
 LOCAL_EXECUTOR = "experiments.executors.local.execute"
@@ -24,9 +24,10 @@ REST_SECONDS = 0.15
 class Runner:
     """Serves one command. Its workers start when they are first needed, and stay until `close`."""
 
-    def __init__(self, store: Store, executor: Settings, force: bool) -> None:
+    def __init__(self, store: Store, executor: Settings, force: bool, debug: bool = False) -> None:
         self.store = store
         self.force = force
+        self._debug = debug
         self._settings = executor
         self._made: set[str] = set()  # The keys of this command's own runs.
         self._started = ExitStack()
@@ -77,7 +78,7 @@ class Runner:
         # Seed by seed, so that a slow spell of the machine falls on all algorithms alike.
         for run in sorted(runs, key=lambda run: run.seed):
             time.sleep(REST_SECONDS)
-            outcomes[run.key] = perform(run)
+            outcomes[run.key] = perform_or_raise(run) if self._debug else perform(run)
             show(advance=1)
         return [outcomes[run.key] for run in runs]
 
@@ -88,7 +89,14 @@ class Runner:
     def close(self) -> None:
         self._started.close()
 
+    def _for_a_debugger(self, runs: list[Run]) -> Iterator[int]:
+        for run in runs:
+            self.store.save(run, perform_or_raise(run))
+            yield 1
+
     @functools.cached_property
     def _execute(self) -> Executor:
+        if self._debug:
+            return self._for_a_debugger
         start = contracts.callable_for("the executor", self._settings, 1)
         return self._started.enter_context(start(self.store))

@@ -14,12 +14,12 @@ from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 
 from evtkmeans._internal_api import solver_seconds, timing_compilation
-from experiments.errors import FAILURES, UsageError, blaming, one_line
+from experiments.errors import FAILURES, UsageError, blaming, one_line, traceback_of
 from experiments.planning import data
 from experiments.planning.fingerprint import held_to
 from experiments.planning.plan import Run
 from experiments.planning.secrets import without_secrets
-from experiments.planning.targets import build, rows_for
+from experiments.planning.targets import build, nodes, rows_for
 from experiments.running import environment
 
 # A fit that loaded code is made again. Past this, its imports would be a small share of its time.
@@ -36,15 +36,25 @@ class Outcome:
     n_iter: int | None = None
     notes: dict[str, float] = field(default_factory=dict)
     environment: dict[str, Any] = field(default_factory=dict)
+    traceback: str = ""
 
 
 def perform(run: Run) -> Outcome:
     """Carry out a run. Whatever goes wrong becomes its outcome, and so is shown."""
     try:
-        with held_to(run.code):  # The loader may be in the algorithm's module, and import it.
-            return _checked_fit(run)
+        return perform_or_raise(run)
     except FAILURES as error:
-        return Outcome(error=without_secrets(one_line(error), run.secrets))
+        # scikit-learn's own lines would not help, but those of a package of the user's do.
+        packages = {node["_target_"].partition(".")[0] for node in nodes(run.algo)} - {"sklearn"}
+        return Outcome(
+            error=without_secrets(one_line(error, packages), run.secrets),
+            traceback=without_secrets(traceback_of(error), run.secrets),
+        )
+
+
+def perform_or_raise(run: Run) -> Outcome:
+    with held_to(run.code):  # The loader may be in the algorithm's module, and import it.
+        return _checked_fit(run)
 
 
 def _checked_fit(run: Run) -> Outcome:

@@ -18,6 +18,7 @@ from experiments.running.runner import Runner
 from experiments.running.runs import Outcome
 
 Row = dict[str, Any]
+_TEXTS = ("chosen", "reused_from")
 
 
 def rows_of(
@@ -46,7 +47,7 @@ def table_of(rows: list[Row], metrics: Sequence[Spec]) -> pd.DataFrame:
     measures = list(dict.fromkeys([*(metric.name for metric in metrics), "n_iter", "seconds"]))
     notes = sorted({name for row in rows for name in row} - {*FIRST, *measures, *LAST})
     table = pd.DataFrame(rows, columns=[*FIRST, *measures, *notes, *LAST])
-    return table.astype({name: float for name in [*measures, *notes] if name != "chosen"})
+    return table.astype({name: float for name in [*measures, *notes] if name not in _TEXTS})
 
 
 def _row(names: Row, run: Run, outcome: Outcome) -> Row:

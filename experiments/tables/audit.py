@@ -3,7 +3,8 @@
 import pandas as pd
 
 from experiments.analysis.causes import Audit
-from experiments.tables.grid import Cell, Section, Table, number
+from experiments.analysis.numbers import number
+from experiments.tables.grid import Cell, Section, Table
 
 CAUSES_NOTE = (
     "A score that matches under a fitted protocol has that protocol's setting as the cause. "

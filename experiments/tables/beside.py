@@ -3,56 +3,72 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from experiments.analysis.numbers import number
 from experiments.analysis.scores import Scores
-from experiments.analysis.summary import LEAST_TOLERANCE, is_evt, published_scores
 from experiments.tables import scores as layout
-from experiments.tables.grid import Cell, Section, Table, number
+from experiments.tables.grid import Cell, Section, Table
 
 DIFFERS = "≠"
-KEY_NOTE = f"Our mean, and the paper's score in brackets. {DIFFERS} marks a pair that do not match."
+BY_SPREAD = "≈"
+
+
+def key(scores: Scores) -> str:
+    return (
+        f"Our mean, and the paper's score in brackets. {DIFFERS} marks a pair that do not match. "
+        f"{BY_SPREAD} marks one that lies over {layout.tolerance_in_words(scores.sweep.paper)} "
+        "apart, and matches only because our scores spread so widely."
+    )
 
 
 def table(scores: Scores, compact: bool = False, side_by_side: int = 2) -> Section:
     """Return every published score with ours, in the paper's layout. `compact` saves width."""
-    notes = [KEY_NOTE, layout.VERDICT_NOTE, *layout.notes_of(scores), *scores.sweep.problems()]
+    notes = list(dict.fromkeys([*layout.notes_of(scores), *scores.sweep.problems()]))
     tables = _tables(scores, scores.judged, side_by_side, compact)
     title = f"{scores.sweep.title}, beside the published ones"
-    return Section(title, tables, list(dict.fromkeys(notes)))
+    return Section(title, tables, notes, key=[key(scores), layout.verdict_note(scores)])
 
 
 def column(scores: Scores) -> Section:
-    """Return one data set's scores, for a terminal. One that the paper lacks has its spread."""
+    """Return one data set's scores, for a terminal. If the paper lacks any, all have a spread."""
     if scores.judged.empty:
         tables = layout.measured(scores).tables
         return Section("", tables, [layout.SCORES_NOTE, *layout.notes_of(scores)])
-    notes = [KEY_NOTE, *layout.notes_of(scores)]
-    if len(scores.judged) < len(scores.cells):
-        notes.append(layout.SCORES_NOTE)
-    return Section("", _tables(scores, scores.cells, side_by_side=1, compact=True), notes)
+    notes = [key(scores), *layout.notes_of(scores)]
+    if len(scores.judged) == len(scores.cells):
+        return Section("", _tables(scores, scores.cells, side_by_side=1, compact=True), notes)
+
+    def show(cell: Any) -> Cell:
+        ours = layout.measured_cell(scores, cell)
+        if math.isnan(cell.paper):
+            return ours
+        return replace(ours, text=f"{_mark(cell)}{ours.text} {_published(scores, cell)}")
+
+    return Section("", layout.by_set(scores, scores.cells, show), [*notes, layout.SCORES_NOTE])
 
 
 def summary(scores: Scores, others: Sequence[Scores] = ()) -> Section:
     """Return a line for each data set, with its matches. `others` are under other protocols."""
-    judged = scores.judged
+    judged, paper = scores.judged, scores.sweep.paper
     metric = judged.metric.iloc[0]
-    algos = set(judged.algo)
-    own = is_evt(judged.algo)
-    # The paper's own methods come last in its order, and the foremost of them last of all.
-    foremost = [algo for _, algo, _ in published_scores() if algo in algos][-1]
+    algos = list(judged.algo.unique())
+    foremost = ([algo for algo in paper.proposed if algo in algos] or algos)[-1]
     partners = [algo for algo in scores.sweep.pairs.get(foremost, []) if algo in algos]
     featured = [*partners[:1], foremost]
-    groups = {"EVT methods": judged[own], "Competitors": judged[~own]}
+    is_proposed = judged.algo.isin(paper.proposed)
+    rest = "Competitors" if paper.proposed else "Matches"
+    groups = {"Proposed": judged[is_proposed], rest: judged[~is_proposed]}
     groups = {title: cells for title, cells in groups.items() if len(cells)}
 
     found = {(cell.dataset, cell.algo, cell.metric): cell for cell in judged.itertuples()}
     rows = []
     for dataset in judged.dataset.unique():
-        keys = [(dataset, algo, metric) for algo in featured]
-        pairs = [_pair(found[key], compact=False) if key in found else Cell("–") for key in keys]
+        shown = [found.get((dataset, algo, metric)) for algo in featured]
+        pairs = [_pair(scores, cell, compact=False) if cell else Cell("–") for cell in shown]
         counts = [Cell(_matches(cells[cells.dataset == dataset])) for cells in groups.values()]
         rows.append([Cell(scores.sweep.datasets[dataset]), *pairs, *counts])
     if len(rows) > 1:
@@ -62,11 +78,12 @@ def summary(scores: Scores, others: Sequence[Scores] = ()) -> Section:
     labels = _labels(scores, judged)
     header = ["Data set", *(labels[algo] for algo in featured), *groups]
     notes = [
-        f"Left: our {scores.sweep.metrics[metric]}, with the paper's in brackets and {DIFFERS} if "
-        "they do not match.",
-        f"Right: the scores that match, to within {LEAST_TOLERANCE} or the noise between seeds.",
+        f"Left: our {scores.sweep.metrics[metric]}, with the paper's in brackets. {DIFFERS} is no "
+        f"match, and {BY_SPREAD} a match by spread alone.",
+        f"Right: the scores that match, to within {layout.tolerance_in_words(paper)} or the noise "
+        "between seeds.",
     ]
-    if judged.tuned[judged.algo.isin(featured)].any():
+    if scores.favoured.algo.isin(featured).any():
         notes.append(layout.TUNED_NOTE)
     notes += scores.sweep.caveats()
     notes += [matches_line(other) for other in others if len(other.judged)]
@@ -86,9 +103,7 @@ def _matches(cells: pd.DataFrame) -> str:
 
 def _tables(scores: Scores, cells: pd.DataFrame, side_by_side: int, compact: bool) -> list[Table]:
     def show(cell: Any) -> Cell:
-        if math.isnan(cell.paper):
-            return layout.measured_cell(scores, cell)
-        return _pair(cell, compact, layout.exact_mark(scores, cell))
+        return _pair(scores, cell, compact)
 
     metrics = [metric for metric in scores.metrics if metric in set(cells.metric)]
     labels = _labels(scores, scores.judged)
@@ -97,15 +112,25 @@ def _tables(scores: Scores, cells: pd.DataFrame, side_by_side: int, compact: boo
 
 def _labels(scores: Scores, cells: pd.DataFrame) -> dict[str, str]:
     """Return the algorithms' labels. Here they bear the dagger, which would crowd the cells."""
-    tuned = set(cells.algo[cells.tuned])
+    tuned = set(scores.favoured.algo) & set(cells.algo)
     return {algo: label + "†" * (algo in tuned) for algo, label in scores.sweep.algos.items()}
 
 
-def _pair(cell: Any, compact: bool, marks: str = "") -> Cell:
+def _pair(scores: Scores, cell: Any, compact: bool) -> Cell:
+    published = _published(scores, cell)
     if cell.failed:
-        return Cell(f"failed ({cell.paper:.4f})", tone="failed")
-    text = f"{number(cell.mean)}{marks} ({number(cell.paper, '.4f')})"
-    mark = "" if cell.verdict == "matches" else DIFFERS
+        return Cell(f"failed {published}", tone="failed")
+    text = f"{number(cell.mean, scores.form(cell))}{layout.exact_mark(scores, cell)} {published}"
     if compact:
-        return Cell(mark + re.sub(r"\b0\.", ".", text), tone=cell.verdict)
-    return Cell(f"{mark} {text}".lstrip(), tone=cell.verdict)
+        return Cell(_mark(cell) + re.sub(r"\b0\.", ".", text), tone=cell.verdict)
+    return Cell(f"{_mark(cell)} {text}".lstrip(), tone=cell.verdict)
+
+
+def _published(scores: Scores, cell: Any) -> str:
+    return f"({number(cell.paper, scores.published_form(cell))})"
+
+
+def _mark(cell: Any) -> str:
+    if cell.by_spread:
+        return BY_SPREAD
+    return "" if cell.verdict in ("matches", "") else DIFFERS

@@ -56,7 +56,10 @@ class Commentary:
             section = replace(section, title=f"{label}, under the {sweep.protocol} protocol")
         chosen = layout.chosen_settings(scores)
         self._said -= set(sweep.caveats())  # These go wherever the scores do.
-        self._show([section, chosen], self._new([*section.notes, *chosen.notes]))
+        notes = [*section.notes, *chosen.notes]
+        if sweep.scaling_notes():
+            notes.append("standardise=false keeps the features in their own units.")
+        self._show([section, chosen], self._new(notes))
 
     def _new(self, notes: list[str]) -> list[str]:
         new = [note for note in notes if note not in self._said]

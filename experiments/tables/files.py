@@ -1,5 +1,7 @@
 """The text files that follow from a sweep."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from experiments.analysis import summary
@@ -45,7 +47,7 @@ def score_files(scores: Scores) -> dict[str, str]:
         ]
     )
     # With daggers, a page has no room for two sets across.
-    printed = layout.measured(scores) if scores.cells.tuned.any() else measured
+    printed = layout.measured(scores) if len(scores.favoured) else measured
     files[f"{name}.tex"] = latex.document(
         [printed, chosen, aside, ranks, friedman, verdicts, differences]
     )
@@ -72,9 +74,11 @@ def _beside_files(scores: Scores) -> dict[str, str]:
         return {}
     name = f"{scores.sweep.name}_beside"
     has_one_column = bool(scores.sweep.text_width)
-    printed = beside.table(scores, compact=True, side_by_side=1 if has_one_column else 2)
+    n_across = 1 if has_one_column else 2
+    printed = beside.table(paper.for_print(scores), compact=True, side_by_side=n_across)
+    counts = replace(layout.verdicts(scores), notes=layout.weak_matches(scores))
     return {
-        f"{name}.md": markdown.document([beside.table(scores), layout.verdicts(scores)]),
+        f"{name}.md": markdown.document([beside.table(scores), counts]),
         f"{name}_table.tex": paper.stacked_table(name, printed, has_one_column),
     }
 
@@ -104,7 +108,7 @@ def _frames(scores: Scores) -> dict[str, pd.DataFrame]:
 def publication_files(scores: Scores) -> dict[str, str]:
     """Return the table for a paper and, if there are enough data sets, the tests across them."""
     name = scores.sweep.name
-    files = {f"{name}_table.tex": paper.scores_table(scores)}
+    files = {f"{name}_table.tex": paper.scores_table(paper.for_print(scores))}
     if scores.overall.ranks:
         files[f"{name}_friedman.csv"] = csv_text(scores.overall.friedman)
         files[f"{name}_pairwise.csv"] = csv_text(scores.overall.pairwise)

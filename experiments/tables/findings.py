@@ -2,12 +2,18 @@
 
 import pandas as pd
 
+from experiments.analysis.numbers import p_value
 from experiments.analysis.overall import TOO_FEW_SETS
 from experiments.analysis.paired import LEVEL, OUTCOMES, TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
-from experiments.analysis.summary import is_evt
-from experiments.tables.grid import p_value
-from experiments.tables.scores import FAVOURED_NOTE, ranking_notes, too_few_seeds, weak_matches
+from experiments.analysis.summary import PROPOSED
+from experiments.tables.scores import (
+    enough_seeds,
+    favoured_notes,
+    ranking_notes,
+    too_few_seeds,
+    weak_matches,
+)
 
 MOST_NAMED = 5
 
@@ -18,8 +24,8 @@ def findings(scores: Scores) -> dict[str, list[str]]:
     # Where a published baseline is only beside the user's own runs, it is not the point.
     if is_reproduction(scores):
         said |= _against_paper(scores)
-    paired_heading = "Does EVT help?" if is_evt(scores.paired.algo).all() else "Set by set"
-    said[paired_heading] = _paired(scores)
+    are_proposed = scores.paired.algo.isin(scores.sweep.paper.proposed).all()
+    said["Do the proposed methods help?" if are_proposed else "Set by set"] = _paired(scores)
     said["Which is better overall?"] = overall_findings(scores)
     said["Missing or failed"] = scores.sweep.problems()
     return {heading: lines for heading, lines in said.items() if lines}
@@ -53,7 +59,7 @@ def overall_findings(scores: Scores) -> list[str]:
 
 def _against_paper(scores: Scores) -> dict[str, list[str]]:
     """Count the matches, and draw no line between what has reproduced and what has not."""
-    counts = scores.verdicts.set_index("algo").drop(["evt", "all"])
+    counts = scores.verdicts[:-1].set_index("algo").drop(PROPOSED, errors="ignore")
     lines = [
         f"{scores.sweep.algos[algo]}: {row.matches} of {row.cells} match; "
         f"ours is above in {row.above} and below in {row.below}."
@@ -79,10 +85,10 @@ def _paired(scores: Scores) -> list[str]:
                 outcomes.append(f"{outcome} on {_names(datasets, sweep.datasets, marked)}")
         who = f"{sweep.algos[algo]} against {sweep.algos[against]}"
         lines.append(f"{who}, by {sweep.metrics[metric]}: {'; '.join(outcomes)}.")
-    if len(tuned) and any("†" in line for line in lines):
-        lines.append(f"† {FAVOURED_NOTE}")
+    if any("†" in line for line in lines):
+        lines += [f"† {note}" for note in favoured_notes(scores)]
     if (tests.outcome == TOO_FEW_SEEDS).any():
-        lines.append(too_few_seeds(tests))
+        lines.append(f"{too_few_seeds(tests)} {enough_seeds(tests)}")
     return lines
 
 

@@ -1,6 +1,5 @@
 """A table, apart from how it is written."""
 
-import math
 from dataclasses import dataclass, field
 
 
@@ -30,21 +29,9 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
-    """Tables under one heading, with the notes that go below them."""
+    """Tables under one heading, with the notes that go below them, and any key above them."""
 
     title: str
     tables: list[Table]
     notes: list[str] = field(default_factory=list)
-
-
-def number(value: float, form: str = ".3f") -> str:
-    """Format a number, with a dash for a missing one and no sign on a rounded zero."""
-    if math.isnan(value):
-        return "–"
-    text = format(value, form)
-    return text.lstrip("+-") if float(text.rstrip("%")) == 0 else text
-
-
-def p_value(p: float, prefix: str = "") -> str:
-    """Format a p-value. `prefix`, such as "= ", goes before one that is not just a bound."""
-    return "< 0.001" if p < 0.001 else f"{prefix}{p:.3f}"
+    key: list[str] = field(default_factory=list)

@@ -21,7 +21,7 @@ PREAMBLE = r"""\documentclass{article}
 LONG_CELL = 24  # Four cells longer than this need the smallest type.
 
 # pylatexenc has commands for far more than these, but they need packages that a paper may not load.
-_BASIC = re.compile("[ -ſΑ-Ωα-ω–—‘’“”…−≠≤≥]")  # noqa: RUF001
+_BASIC = re.compile("[ -ſΑ-Ωα-ω–—‘’“”…−≈≠≤≥]")  # noqa: RUF001
 _NEED_FONTENC = "«»ÐÞðþĄąĐđĘęĮįŉŊŋŲų"  # So do these few of that range.
 _OWN_RULES = {
     "[": "{[}",  # After a line break, a bracket or a star would be read as its argument.
@@ -66,22 +66,44 @@ def _code_point(character: str) -> str:
     return code
 
 
+def numbers(text: str) -> str:
+    """Escape a cell of numbers, with true minus signs and powers of ten."""
+    escaped = escape(re.sub(r"(?<!\w)-(?=[\d.])", "−", text))
+    return re.sub(r"(?<=\d)[eE]([+-]\d+)", lambda power: _power_of_ten(int(power[1])), escaped)
+
+
+def _power_of_ten(exponent: int) -> str:
+    return rf"${{\cdot}}10^{{{exponent}}}$" if exponent else ""
+
+
+def row_texts(table: Table) -> list[list[str]]:
+    """Return each cell as LaTeX."""
+    return [
+        [_cell_text(cell, is_a_label=place < table.n_labels) for place, cell in enumerate(row)]
+        for row in table.rows
+    ]
+
+
 def tabular(table: Table, heading: Callable[[str], str] = escape, margin: str = "") -> str:
     """`heading` writes the headings, and `margin` is what stands at each side."""
     columns = pd.Index(map(heading, table.header))
     if table.groups:
         above = [escape(group) for group in table.groups for _ in range(table.span)]
         columns = pd.MultiIndex.from_arrays([[""] * table.n_labels + above, columns])
-    frame = pd.DataFrame([map(_cell_text, row) for row in table.rows], columns=columns)
+    frame = pd.DataFrame(row_texts(table), columns=columns)
     sides = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
     styler = frame.style.hide(axis="index")
     text = styler.to_latex(column_format=margin + sides + margin, hrules=True, multicol_align="c")
     return text.rstrip()
 
 
-def _cell_text(cell: Cell) -> str:
-    text = escape(cell.text)
-    return rf"\textbf{{{text}}}" if cell.bold else text
+def _cell_text(cell: Cell, is_a_label: bool) -> str:
+    text = escape(cell.text) if is_a_label else numbers(cell.text)
+    return bold(text) if cell.bold else text
+
+
+def bold(text: str) -> str:
+    return rf"\textbf{{\boldmath {text}}}" if "$" in text else rf"\textbf{{{text}}}"
 
 
 def document(sections: Sequence[Section]) -> str:

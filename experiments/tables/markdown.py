@@ -39,7 +39,8 @@ def document(sections: Sequence[Section]) -> str:
         if section.tables:
             level = "#" if index == 0 else "##"
             parts.append(f"{level} {escape(section.title)}")
-            parts += [*map(table_text, section.tables), *map(escape, section.notes)]
+            parts += [*map(escape, section.key), *map(table_text, section.tables)]
+            parts += map(escape, section.notes)
     return "\n\n".join(parts) + "\n"
 
 
@@ -51,8 +52,10 @@ def sections_in(page: str) -> list[Section]:
             sections.append(Section(_text_in(block), []))
         elif block.type == "table":
             sections[-1].tables.append(_table_in(block))
-        else:
+        elif sections[-1].tables:
             sections[-1].notes.append(_text_in(block))
+        else:
+            sections[-1].key.append(_text_in(block))
     return [section for section in sections if section.tables]
 
 
@@ -68,4 +71,5 @@ def _cell_in(block: SyntaxTreeNode) -> Cell:
 
 
 def _text_in(block: SyntaxTreeNode) -> str:
-    return "".join(node.content for node in block.walk() if not node.children)
+    leaves = (node for node in block.walk() if not node.children)
+    return "".join(" " if leaf.type == "softbreak" else leaf.content for leaf in leaves)

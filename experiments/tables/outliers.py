@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from experiments.tables.grid import Cell, Section, Table, number
+from experiments.analysis.numbers import number
+from experiments.tables.grid import Cell, Section, Table
 
 TASKS = {"unseen": "An unseen class", "scattered": "Scattered outliers", "clump": "A clump"}
 DETECTION_NOTE = (

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from experiments.analysis.numbers import number, p_value
 from experiments.analysis.overall import LEAST_SETS, TOO_FEW_SETS, critical_difference
 from experiments.analysis.scores import Scores
-from experiments.tables.grid import Cell, Section, Table, number, p_value
+from experiments.tables.grid import Cell, Section, Table
 from experiments.tables.scores import ranking_notes
 
 FRIEDMAN_NOTE = (

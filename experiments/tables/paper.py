@@ -1,22 +1,27 @@
 """A table of scores to `\\input` in a paper. It needs only the package booktabs."""
 
+import copy
 import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
+import pandas as pd
+
+from experiments.analysis.numbers import number
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
-from experiments.analysis.sweep import are_plain, protocol_notes
+from experiments.analysis.sweep import Sweep, are_plain, protocol_notes
 from experiments.tables import latex
-from experiments.tables.grid import Section, Table, number
+from experiments.tables.grid import Section, Table
 from experiments.tables.latex import escape
-from experiments.tables.scores import form_of, too_few_seeds
+from experiments.tables.scores import dagger, too_few_seeds
 
-# In points, for IEEE's journals, in which the paper appeared, and their \footnotesize.
+# In points, for IEEE's journals and their \footnotesize.
 COLUMN_WIDTH = 252
 PAGE_WIDTH = 516
 FONT_SIZE = 8
@@ -57,6 +62,37 @@ class Block(NamedTuple):
         return [column.heading for column in self.columns]
 
 
+def spelt_out(sweep: Sweep) -> Sweep:
+    """Write the settings in labels as a paper would: "block_size=2" becomes "block size = 2"."""
+
+    def spelt(label: str) -> str:
+        return re.sub(r"(?<=[( ])([\w.]+)=", lambda key: re.sub("[_.]", " ", key[1]) + " = ", label)
+
+    return replace(
+        sweep,
+        datasets={name: spelt(label) for name, label in sweep.datasets.items()},
+        algos={name: spelt(label) for name, label in sweep.algos.items()},
+        metrics={name: spelt(label) for name, label in sweep.metrics.items()},
+        latex_labels={name: [own, spelt(rest)] for name, (own, rest) in sweep.latex_labels.items()},
+    )
+
+
+def for_print(scores: Scores) -> Scores:
+    printed = copy.copy(scores)
+    printed.sweep = spelt_out(scores.sweep)
+    printed.paired = _turned_to_few_baselines(scores.paired)
+    return printed
+
+
+def _turned_to_few_baselines(tests: pd.DataFrame) -> pd.DataFrame:
+    """Of a pair, the one with more partners bears the letter, so that no cell has a dozen."""
+    n_tests = pd.concat([tests.algo, tests.against]).value_counts()
+    is_turned = tests.algo.map(n_tests) > tests.against.map(n_tests)
+    opposite = tests.outcome.replace({"better": "worse", "worse": "better"})
+    turned = tests.assign(algo=tests.against, against=tests.algo, outcome=opposite)
+    return tests.mask(is_turned, turned, axis=0)
+
+
 def scores_table(scores: Scores) -> str:
     """Return the means, with a block for each metric. Their spread is shown if there is room."""
     sweep = scores.sweep
@@ -91,7 +127,7 @@ def stacked_table(name: str, section: Section, has_one_column: bool = False) -> 
     if has_one_column:
         per_page = max(MOST_LINES_OF_ONE_COLUMN // (len(tables[0].rows) + 2), 1)
     pages = [_stacked(tables[at : at + per_page]) for at in range(0, len(tables), per_page)]
-    notes = [escape(note) for note in section.notes]
+    notes = [escape(note) for note in [*section.key, *section.notes]]
     return _floats(name, section.title, pages, notes, is_wide=not has_one_column)
 
 
@@ -104,17 +140,8 @@ def _stacked(tables: list[Table]) -> str:
         titles = [rf"\textit{{{escape(group)}}}" for group in table.groups]
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{title}}}" for title in titles]
         lines += [r"\midrule", " & ".join(["", *spans]) + r" \\"]
-        lines += _row_texts(table)
+        lines += [" & ".join(cells) + r" \\" for cells in latex.row_texts(table)]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
-
-
-def _row_texts(table: Table) -> list[str]:
-    lines = []
-    for row in table.rows:
-        names = [cell.text for cell in row[: table.n_labels]]
-        numbers = [cell.text.replace("-", "−") for cell in row[table.n_labels :]]
-        lines.append(" & ".join(map(escape, names + numbers)) + r" \\")
-    return lines
 
 
 def _blocks(
@@ -156,18 +183,18 @@ def _entry(
 ) -> Entry:
     if cell.failed:
         return Entry("failed", width=_width("failed"))
-    form = form_of(scores, cell.metric)
+    form = scores.form(cell)
     text = number(cell.mean, form)
-    score = escape(text.replace("-", "−"))
+    score = latex.numbers(text)
     if scores.is_best[cell.Index]:
-        score = rf"\textbf{{{score}}}"
+        score = latex.bold(score)
     above = letters[cell.dataset, cell.algo, cell.metric, "better"]
     below = letters[cell.dataset, cell.algo, cell.metric, "worse"]
     marks = rf"$^{{\mathrm{{{above}}}}}_{{\mathrm{{{below}}}}}$" if above or below else ""
-    spread = f"±{cell.sd:{form}}" if with_spread and not math.isnan(cell.sd) else ""
-    dagger = "†" if cell.tuned else ""
-    width = _width(text + spread + dagger + max(above, below, key=len))
-    return Entry(score, escape(spread + dagger) + marks, width)
+    spread = f"±{number(cell.sd, form)}" if with_spread and not math.isnan(cell.sd) else ""
+    after = spread + dagger(scores, cell)
+    width = _width(text + after + max(above, below, key=len))
+    return Entry(score, latex.numbers(after) + marks, width)
 
 
 def _name(scores: Scores, algo: str, letters: dict[str, str], width: float) -> str:
@@ -175,8 +202,8 @@ def _name(scores: Scores, algo: str, letters: dict[str, str], width: float) -> s
     text = _breakable(label)
     if algo in scores.sweep.latex_labels:
         text, settings = scores.sweep.latex_labels[algo]
-        if settings:
-            text += f" {_breakable(settings)}"
+        space = " " if settings.startswith("(") else ""
+        text += space + _breakable(settings)
     if algo in letters:
         text += f" ({letters[algo]})"
     if _width(label) <= width:
@@ -275,7 +302,7 @@ def _notes(scores: Scores, letters: dict[str, str], has_spread: bool) -> list[st
         notes.append("The best of each column is in bold.")
     if letters:
         notes.append(
-            "A raised letter marks a score that is significantly better than that of the baseline "
+            "A raised letter marks a score that is significantly better than that of the algorithm "
             "with that letter, and a lowered one a score that is worse (Wilcoxon test over the "
             "seeds, Holm-corrected for each data set and metric, p < 0.05)."
         )
@@ -287,7 +314,7 @@ def _notes(scores: Scores, letters: dict[str, str], has_spread: bool) -> list[st
         notes.append(too_few_seeds(scores.paired))
     if len(scores.favoured):
         notes.append("† The block size was chosen with the labels.")
-    notes += scores.sweep.caveats()
+    notes += [*scores.sweep.scaling_notes(), *scores.sweep.caveats()]
     if not are_plain(scores.sweep.protocols):
         notes += protocol_notes(scores.sweep.protocols)
     return [escape(note) for note in notes]

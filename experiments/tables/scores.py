@@ -6,26 +6,22 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.analysis.naming import listed
+from experiments.analysis.numbers import number, signed
 from experiments.analysis.paired import TOO_FEW_SEEDS
+from experiments.analysis.published import DEFAULT_TOLERANCE, Paper
 from experiments.analysis.scores import Scores
-from experiments.analysis.summary import LEAST_TOLERANCE, WEAK_MATCHES, cells
+from experiments.analysis.summary import PROPOSED, WEAK_MATCHES, cells
 from experiments.analysis.sweep import protocol_notes
-from experiments.tables.grid import Cell, Section, Table, number
+from experiments.tables.grid import Cell, Section, Table
 
 SCORES_NOTE = (
     "Mean ± standard deviation over the seeds. A dash is an undefined score. An algorithm that "
     "takes no seed runs once."
 )
 BEST_NOTE = "The best mean of each column is in bold."
-EXACT_NOTE = "‡ Equal to the published score to four decimals, and not 0."
-VERDICT_NOTE = (
-    "Published scores are from Zheng et al., arXiv 2202.09784. Ours matches when it is within the "
-    "larger of 0.02 and two standard errors of a difference of two ten-seed means. Where several "
-    "networks were trained, the spread between them counts too."
-)
+EXACT_NOTE = "‡ Equal to the published score in all its decimals, and not 0."
 TUNED_NOTE = "† The block size was chosen with the labels, by a grid search on other seeds."
-FAVOURED_NOTE = "GEV has the block sizes that were chosen with the labels, which favours it."
-UNTUNED_NOTE = "Across the sets, GEV has its default block size, which sees no labels."
 CHOICES_ACROSS = 2  # Data sets.
 ENDS_NOTE = (
     "A value that is marked lowest or highest lies at that end of its grid, so a better one may "
@@ -36,6 +32,37 @@ PAIRED_NOTE = (
     "test, Holm-corrected over the comparisons of one set and one metric. * marks p < 0.05. "
     "The interval is not corrected and the test uses ranks, so the two can disagree."
 )
+
+
+def tolerance_in_words(paper: Paper) -> str:
+    if paper.tolerance is None:
+        return f"{DEFAULT_TOLERANCE} (or {DEFAULT_TOLERANCE:.0%} of a score above 1)"
+    return f"{paper.tolerance:g}"
+
+
+def verdict_note(scores: Scores) -> str:
+    paper = scores.sweep.paper
+    runs = "that of one run" if paper.seeds == 1 else f"the mean of {paper.seeds:,} runs"
+    note = (
+        f"Published scores are from {paper.authors}, and each is {runs}. Our mean matches one "
+        f"if they differ by at most {tolerance_in_words(paper)}, or by at most two standard errors "
+        "of that difference."
+    )
+    if len(scores.networks):
+        note += " Where several networks were trained, the spread between them counts too."
+    return note
+
+
+def favoured_notes(scores: Scores) -> list[str]:
+    """Return a line if the labels chose a block size, and no other algorithm was tuned."""
+    labels = listed(scores.favoured.algo.map(scores.sweep.algos))
+    note = f"The comparison favours {labels}, whose block size was chosen with the labels."
+    return [note] if labels else []
+
+
+def dagger(scores: Scores, cell: Any) -> str:
+    """An algorithm that `tune` has tuned with the labels bears its dagger in its label."""
+    return "†" if cell.Index in scores.favoured.index else ""
 
 
 def exact_mark(scores: Scores, cell: Any) -> str:
@@ -56,17 +83,12 @@ def notes_of(scores: Scores) -> list[str]:
     return [*notes, *scores.sweep.scaling_notes()]
 
 
-def form_of(scores: Scores, metric: str) -> str:
-    return f".{scores.sweep.places(metric)}f"
-
-
-def measured_cell(scores: Scores, cell: Any) -> Cell:
+def measured_cell(scores: Scores, cell: Any, with_spread: bool = True) -> Cell:
     if cell.failed:
         return Cell(f"{cell.failed} failed", tone="failed")
-    form = form_of(scores, cell.metric)
-    spread = "" if math.isnan(cell.sd) else f" ± {cell.sd:{form}}"
-    dagger = "†" if cell.tuned else ""
-    text = number(cell.mean, form) + spread + exact_mark(scores, cell) + dagger
+    form = scores.form(cell)
+    spread = f" ± {number(cell.sd, form)}" if with_spread and not math.isnan(cell.sd) else ""
+    text = number(cell.mean, form) + spread + exact_mark(scores, cell) + dagger(scores, cell)
     return Cell(text, scores.is_best[cell.Index], cell.verdict)
 
 
@@ -103,11 +125,31 @@ def measured(scores: Scores, side_by_side: int = 1) -> Section:
     return Section(scores.sweep.title, tables, list(dict.fromkeys(notes)))
 
 
+def means_by_metric(scores: Scores) -> Section:
+    """Return a table for each metric, with all the data sets across. It has no room for spreads."""
+    sweep = scores.sweep
+    found = {
+        (cell.dataset, cell.algo, cell.metric): measured_cell(scores, cell, with_spread=False)
+        for cell in scores.cells.itertuples()
+    }
+    datasets = list(scores.cells.dataset.unique())
+    header = ["Algorithm", *(sweep.datasets[dataset] for dataset in datasets)]
+    tables = []
+    for metric in scores.metrics:
+        rows = [
+            [Cell(label), *(found.get((dataset, algo, metric), Cell("–")) for dataset in datasets)]
+            for algo, label in sweep.algos.items()
+        ]
+        tables.append(Table(header, rows, [sweep.metrics[metric]]))
+    notes = ["Means over the seeds.", *notes_of(scores), *sweep.notes, *sweep.problems()]
+    return Section(sweep.title, tables, list(dict.fromkeys(notes)))
+
+
 def aside(scores: Scores) -> Section:
     """Return the means of the algorithms that stand aside from the comparison."""
 
     def show(cell: Any) -> Cell:
-        return Cell(number(cell.mean, form_of(scores, cell.metric)))
+        return Cell(number(cell.mean, scores.form(cell)))
 
     sweep = scores.aside
     tables = by_set(scores, cells(sweep), show, side_by_side=2, row_labels=sweep.algos)
@@ -139,7 +181,7 @@ def _choice_cell(choice: Any) -> Cell:
 
 
 def verdicts(scores: Scores) -> Section:
-    labels = scores.sweep.algos | {"evt": "The EVT methods", "all": "All"}
+    labels = scores.sweep.algos | {PROPOSED: "The proposed methods", "all": "All"}
     counts = scores.verdicts.drop(columns=WEAK_MATCHES)
     rows = []
     for algo, *own in counts.itertuples(index=False):
@@ -147,17 +189,18 @@ def verdicts(scores: Scores) -> Section:
     counted = counts.rename(columns={"cells": "scores"}).columns[1:]
     header = ["Algorithm", *map(str.capitalize, counted)]
     tables = [Table(header, rows)] if len(scores.judged) else []
-    return Section("Verdicts", tables, [VERDICT_NOTE, *weak_matches(scores)])
+    return Section("Verdicts", tables, [verdict_note(scores), *weak_matches(scores)])
 
 
 def weak_matches(scores: Scores) -> list[str]:
     """Return a line on the matches that say little, if there are any."""
-    whole = scores.verdicts.set_index("algo").loc["all"]
+    whole = scores.verdicts.iloc[-1]
     if not whole[WEAK_MATCHES].any():
         return []
     return [
         f"In {whole.near_zero} of the {whole.matches} matches the published score is within "
-        f"{LEAST_TOLERANCE} of zero, and {whole.by_spread} match only by the allowance for spread."
+        f"{scores.sweep.paper.least_difference():g} of zero, and in {whole.by_spread} the match "
+        "rests on the allowance for spread."
     ]
 
 
@@ -181,8 +224,8 @@ def differences(scores: Scores) -> Section:
     """Return the paired tests, with a row for each algorithm and baseline."""
 
     def show(test: Any) -> Cell:
-        form = f"+{form_of(scores, test.metric)}"
-        low, mean, high = (number(value, form) for value in (test.low, test.difference, test.high))
+        form = scores.form(test)
+        low, mean, high = (signed(value, form) for value in (test.low, test.difference, test.high))
         if test.pairs == 1:
             return Cell(mean)
         if test.outcome == TOO_FEW_SEEDS:
@@ -217,42 +260,47 @@ def paired_notes(scores: Scores) -> list[str]:
         named = "; ".join(f"{labels[algo]} and {labels[other]}" for algo, other in alike)
         notes.append(f"Only these pairs are known to run from the same starts: {named}.")
     if "seeds_needed" in tests:
-        notes.append(too_few_seeds(tests))
-    if len(scores.favoured):
-        notes.append(FAVOURED_NOTE)
-    return notes
+        notes.append(f"{too_few_seeds(tests)} {enough_seeds(tests)}")
+    return notes + favoured_notes(scores)
 
 
 def too_few_seeds(tests: pd.DataFrame) -> str:
     short = tests[tests.outcome == TOO_FEW_SEEDS]
     return (
         f"Too few seeds: with {short.pairs.max()}, no difference can reach p < 0.05, however "
-        f"large it is. Use seeds={short.seeds_needed.max()} or more."
+        "large it is."
     )
+
+
+def enough_seeds(tests: pd.DataFrame) -> str:
+    return f"Use seeds={tests.seeds_needed[tests.outcome == TOO_FEW_SEEDS].max()} or more."
 
 
 def ranks(scores: Scores) -> Section:
     if min(scores.cells.dataset.nunique(), len(scores.ranks)) < 2:
         return Section("Mean ranks", [])
-    means = scores.ranks.set_index("algo")
-    best = means.min()
+    by_algo = scores.ranks.set_index("algo")
+    best = by_algo.min()
     rows = []
-    for algo, own in means.iterrows():
+    for algo, own in by_algo.iterrows():
         row = [Cell(scores.sweep.algos[algo])]
         row += [
             Cell(number(rank, ".2f"), bold=rank == best[metric]) for metric, rank in own.items()
         ]
         rows.append(row)
-    table = Table(["Algorithm", *(scores.sweep.metrics[metric] for metric in means)], rows)
+    table = Table(["Algorithm", *(scores.sweep.metrics[metric] for metric in by_algo)], rows)
     notes = ["Over the sets. 1 is the best; no score ranks last.", *ranking_notes(scores)]
     return Section("Mean ranks", [table], notes)
 
 
 def ranking_notes(scores: Scores) -> list[str]:
     """Return what must be said of the ranks, and of the tests across the sets."""
-    notes = [UNTUNED_NOTE] if {*scores.favoured.algo} - {*scores.unranked} else []
+    notes = []
+    if ranked := [algo for algo in scores.favoured.algo if algo not in scores.unranked]:
+        labels = listed(scores.sweep.algos[algo] for algo in ranked)
+        notes.append(f"Across the sets, {labels} had the default block size, which sees no labels.")
     if scores.unranked:
-        labels = " and ".join(scores.sweep.algos[algo] for algo in scores.unranked)
+        labels = listed(scores.sweep.algos[algo] for algo in scores.unranked)
         notes.append(
             f"The labels chose the block size of {labels}, so it is not ranked. "
             "With block_size=auto it is."
@@ -278,7 +326,7 @@ def unsettled(scores: Scores) -> Section:
 def networks(scores: Scores) -> Section:
     def show(cell: Any) -> Cell:
         means = scores.networks.loc[cell.Index].drop("network_sd").filter(like="network_").dropna()
-        return Cell(" / ".join(map(number, means)))
+        return Cell(" / ".join(number(mean, scores.form(cell)) for mean in means))
 
     note = "Each network's mean over the seeds. The networks differ only in their own seed."
     tables = by_set(scores, scores.networks, show) if len(scores.networks) else []
@@ -293,14 +341,16 @@ def one_cell(scores: Scores) -> Section:
         header += ["Paper", "Verdict"]
     rows = []
     for cell in scores.cells[scores.cells.metric.isin(scores.metrics)].itertuples():
-        form = form_of(scores, cell.metric)
+        form = scores.form(cell)
         row = [
             Cell(scores.sweep.metrics[cell.metric]),
             measured_cell(scores, cell),
             Cell(f"{number(cell.min, form)} to {number(cell.max, form)}"),
         ]
         if is_published:
-            row += [Cell(number(cell.paper, ".4f")), Cell(cell.verdict, tone=cell.verdict)]
+            published = number(cell.paper, scores.published_form(cell))
+            verdict = cell.verdict + (", by the spread" if cell.by_spread else "")
+            row += [Cell(published), Cell(verdict, tone=cell.verdict)]
         rows.append(row)
 
     runs = scores.sweep.rows

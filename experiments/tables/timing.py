@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from experiments.analysis.numbers import number
 from experiments.analysis.sweep import Sweep, in_words, protocol_notes
 from experiments.analysis.times import is_kmeans
-from experiments.tables.grid import Cell, Section, Table, number
+from experiments.tables.grid import Cell, Section, Table
 
 
 class Column(NamedTuple):
@@ -31,17 +32,13 @@ RATIOS = {
     "over_sklearn": Column("Total over scikit-learn", ".2f", ".2f"),
 }
 RATIOS_NOTE = (
-    "Ours, then the paper's in brackets. The hardware differs, so compare these ratios and not the "
-    "seconds. k-means is Lloyd's algorithm in plain NumPy, with the same seeding, as in the paper. "
-    "scikit-learn's KMeans, which the paper does not time, has that seeding too."
+    "k-means is Lloyd's algorithm in plain NumPy. It has the same seeding as the algorithm that it "
+    "is compared with, and so has scikit-learn's KMeans."
 )
-TUNED_NOTE = (
-    "† The block size was chosen with the labels. The rows of block_size=auto have the default."
-)
+TUNED_NOTE = "† The block size was chosen with the labels. The block size auto is the default."
 TIMES_NOTE = (
-    "Seconds: ours, then the paper's in brackets (Zheng et al., arXiv 2202.09784). Means over the "
-    "seeds of whole fits, seeding included, one at a time, after compilation. MLE is the time in "
-    "the solvers; taking the extremes counts as clustering."
+    "Seconds, as means over the seeds of whole fits, seeding included, one at a time, after "
+    "compilation. MLE is the time in the solvers; taking the extremes counts as clustering."
 )
 
 
@@ -51,6 +48,11 @@ def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
     ratios = _table(sweep, frame[~is_kmeans(frame.algo)], RATIOS, tuned)
     times = _table(sweep, frame, TIMES, tuned)
     notes = [*protocol_notes(sweep.protocols), RATIOS_NOTE]
+    if frame.filter(like="paper_").notna().any(axis=None):
+        notes.append(
+            f"The numbers in brackets are from {sweep.paper.authors}, whose hardware differs. So "
+            "compare these ratios, and not the seconds."
+        )
     if frame.mle_total_s.isna().any():
         notes.append("A dash for the MLE means that the algorithm does not report that time.")
     if tuned:

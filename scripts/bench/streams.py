@@ -10,9 +10,9 @@ from sklearn.cluster import MiniBatchKMeans
 
 from evtkmeans import GPDKMeans, MiniBatchGPDKMeans
 from evtkmeans.metrics import clustering_accuracy
+from experiments.analysis.numbers import number
 from experiments.analysis.sweep import csv_text
 from experiments.planning.data import Loaded
-from experiments.tables.grid import number
 from scripts.bench.common import load, publish, save, timed, with_threads
 
 SEEDS = 10

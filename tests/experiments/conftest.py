@@ -53,6 +53,17 @@ def add():
 
 
 @pytest.fixture
+def add_paper(add):
+    """Write the paper `theirs`, with invented scores."""
+
+    def add_paper(scores, config="seeds: 10"):
+        add("paper/theirs", f"scores: theirs.csv\nauthors: Nobody\n{config}")
+        Path("conf/paper/theirs.csv").write_text(scores, "utf-8")
+
+    return add_paper
+
+
+@pytest.fixture
 def add_code(tmp_path):
     """Write a module of the user's own, and forget all code that was read, as a new process has."""
 

@@ -9,7 +9,7 @@ from evtkmeans.metrics import clustering_accuracy
 from experiments.analysis import bounds, causes, summary
 from experiments.analysis.hypotheses import Hypothesis, judge
 from experiments.analysis.sweep import Sweep
-from tests.support import ROOT
+from tests.support import ROOT, paper_of
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
 
@@ -28,16 +28,18 @@ def runs_of(algo, scores):
 
 
 @pytest.fixture
-def tried(monkeypatch):
+def tried():
     """Judge a hypothesis against a paper, where we score 0.5 everywhere."""
 
     def tried(paper, scores, **options):
         figures = {(d, "a", m): x for d, x in zip(SETS, paper, strict=True) for m in METRICS}
-        monkeypatch.setattr(summary, "published_scores", lambda: figures)
-        table = summary.cells(Sweep(runs_of("a", [0.5] * 8), {}, {}, dict.fromkeys(METRICS)))
+        ours = Sweep(
+            runs_of("a", [0.5] * 8), {}, {}, dict.fromkeys(METRICS), paper=paper_of(figures)
+        )
+        table = summary.cells(ours)
         rows = {(d, "a"): [(d, "b")] for d in SETS}
         hypothesis = Hypothesis("T", rows, list(range(50)), "fair", **options)
-        cells, totals = judge(hypothesis, runs_of("b", scores), table)
+        cells, totals = judge(hypothesis, runs_of("b", scores), table, ours.paper)
         none = table[:0][summary.CELL]
         found = causes.attribute(
             cells.assign(trial="t"), pd.DataFrame([totals]).assign(trial="t"), none
@@ -76,7 +78,10 @@ def test_the_best_run_may_be_chosen_by_another_metric():
     rows = {(d, "a"): [(d, "b")] for d in SETS}
     for by, score in [("acc", 0.2), ("nmi", 0.4)]:
         cells, _ = judge(
-            Hypothesis("T", rows, [0, 1], "fair", single_runs=True, by=by), runs, table
+            Hypothesis("T", rows, [0, 1], "fair", single_runs=True, by=by),
+            runs,
+            table,
+            paper_of({}),
         )
         assert set(cells.figure) == {score}
 

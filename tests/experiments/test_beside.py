@@ -26,17 +26,18 @@ def part(datasets, algos):
 
 def test_every_published_score_stands_beside_our_mean_with_a_mark_if_they_differ():
     page = (ROOT / "results/table1_beside.md").read_text("utf-8")
-    shown = re.findall(r"\| (≠ )?(\S+) \((\S+)\)(?= \|)", page)
+    shown = re.findall(r"\| ([≠≈] )?(\S+) \((\S+)\)(?= \|)", page)
     cells = pd.read_csv(ROOT / "results/table1.csv")
     expected = [
         (
-            "" if cell.verdict == "matches" else "≠ ",
+            "≠ " if cell.verdict != "matches" else "≈ " * (abs(cell.difference) > 0.02),
             f"{cell.paper:.4f}".replace("-0.0000", "0.0000"),
         )
         for cell in cells.itertuples()
     ]
     assert sorted((mark, paper) for mark, _, paper in shown) == sorted(expected)
     assert len(shown) == 480
+    assert page.index("≈ marks") < page.index("| Algorithm")
     assert "| k-means | 0.554 (0.5490) | 0.010 (0.0065) |" in page
 
 
@@ -56,6 +57,7 @@ def test_the_matches_that_say_little_are_counted():
         for seed in range(10)
     ).assign(status="ok", error="", ari=0.01)
     sweep = Sweep(rows, {"heart": "", "sonar": ""}, {"kmeans": ""}, {"acc": "", "ari": ""})
+    sweep.paper = TABLE1.paper
     whole = Scores(sweep).verdicts.set_index("algo").loc["all"]
     assert (whole.matches, whole.near_zero, whole.by_spread) == (3, 1, 1)
 
@@ -68,6 +70,14 @@ def test_the_note_on_labels_goes_wherever_the_score_does(dataset):
     texts += [page_of([scores]), *(" ".join(view(scores).notes) for view in VIEWS)]
     assert len(texts) == 10
     assert {SAW_THE_LABELS in text for text in texts} == {dataset == "cifar10"}
+
+
+def test_beside_ones_own_method_a_published_one_keeps_its_spread():
+    sweep = part(["heart"], ["kmeans++", "gmm"])
+    sweep.rows = sweep.rows.replace({"algo": {"gmm": "mine"}})
+    sweep.algos = {"kmeans++": "k-means++", "mine": "Mine"}
+    (table,) = beside.column(Scores(sweep)).tables
+    assert [row[1].text for row in table.rows] == ["≈0.792 ± 0.091 (0.8207)", "0.773 ± 0.086"]
 
 
 VIEWS = [one_cell, beside.column, beside.summary]

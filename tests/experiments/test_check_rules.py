@@ -5,10 +5,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from experiments.analysis.naming import in_words
 from experiments.analysis.sweep import Sweep
 from experiments.checking import rules
 from experiments.checking.cells import facts_of_networks
-from experiments.checking.naming import in_words
 from tests.support import ROOT, SPECS
 
 TEN = pd.DataFrame({"acc": np.linspace(0.5, 0.6, 10)})

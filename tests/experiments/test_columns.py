@@ -182,7 +182,7 @@ def test_table_1_ends_with_ours_beside_the_papers_on_one_screen(run):
     assert lines[-1] == f"Report: {Path('out/report.html')}"
     start = lines.index("Beside the paper")
     summary = [" ".join(line.split()) for line in lines[start:]]
-    assert "heart 0.792 (0.8207) ≠ 0.808 (0.8463) 1 of 4 4 of 4" in summary
+    assert "heart ≈ 0.792 (0.8207) ≠ 0.808 (0.8463) 1 of 4 4 of 4" in summary
     assert max(len(line.rstrip()) for line in lines[start:]) <= 80
     assert sum(".808 (.8463)" in line for line in lines[:start]) == 1
     assert sum("Reconstructed protocol, fitted" in line for line in lines[:start]) == 2

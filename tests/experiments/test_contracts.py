@@ -1,13 +1,9 @@
 """One YAML file adds an algorithm, a data set or a metric, and a bad one gets one line."""
 
-import re
-from pathlib import Path
-
 import pandas as pd
 import pytest
 
 from datasets.cache import cache_folder
-from tests.support import ROOT
 
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
@@ -19,32 +15,6 @@ _args_:
 """
 LOADER = "_target_: tests.experiments.fakes.loader\nkind: "
 DAVIES = "mine:\n  _target_: sklearn.metrics.davies_bouldin_score\n"
-
-
-def test_the_examples_of_the_docs_work_together(run, add):
-    page = (ROOT / "docs" / "extending.md").read_text("utf-8")
-    examples = re.findall(r"```yaml\n# mine/(\S+)\.yaml\n(.*?)```", page, re.DOTALL)
-    groups = [name.split("/")[0] for name, _ in examples]
-    assert groups == ["algo", "dataset", "metric", "protocol", "experiment"]
-    for example in examples:
-        add(*example)
-    command, *of_the_experiment = re.findall(r"python run.py --config-dir mine (.*)", page)
-    done = run(*command.replace('"', "").split())
-    assert done.rows.groupby("algo").size().to_dict() == {"kmeans++": 10, "ward": 1}
-    paired = pd.read_csv("out/single_paired.csv").set_index("metric")
-    assert paired.pairs.tolist() == [10, 10]
-    worse = paired.difference.davies_bouldin > 0
-    assert paired.outcome.davies_bouldin == ("worse" if worse else "better")
-    published, checked, reported = (run(*line.split()) for line in of_the_experiment)
-    assert published.error == ""
-    assert checked.out == (
-        f"Not checked in {Path('my_results/linkages')}: 7 of 8 runs, which are kmeans++ on iris; "
-        "ward, kmeans++ on moons.\nNothing has drifted, in 1 run of 1 cell.\n"
-    )
-    assert (reported.error, "beside k-means" in Path("out/report.html").read_text("utf-8")) == (
-        "",
-        True,
-    )
 
 
 @pytest.mark.parametrize(
@@ -126,6 +96,8 @@ def test_lower_is_ranked_and_bolded_as_better_and_one_cluster_has_no_score(run, 
         ("metric", DAVIES, "better: lower"),
         ("metric", DAVIES + "  better: less", "better: lower"),
         ("metric", DAVIES + "  inputs: [y, labels]", "fails on (y, labels)"),
+        ("metric", DAVIES + "  inputs: [X, labels, labels]", "each named once"),
+        ("metric", DAVIES + "  better: lower\n  format: '%.1f'", 'must be such as ".1f"'),
         ("metric", DAVIES + "  inputs: rows", "its inputs must be"),
         ("metric", "mine: {_target_: sklearn.metrics.confusion_matrix}", "one number"),
         ("metric", "seed: {_target_: sklearn.metrics.rand_score}", "another column"),

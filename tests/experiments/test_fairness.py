@@ -11,7 +11,7 @@ from experiments.analysis.paired import paired_tests
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.tables.findings import findings
-from tests.support import ROOT
+from tests.support import ROOT, paper_of
 
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
@@ -30,9 +30,10 @@ def on_networks(**means):
 
 
 @pytest.mark.parametrize(("paper", "verdict"), [(0.91, "matches"), (0.92, "below")])
-def test_a_verdict_allows_for_the_spread_between_networks(monkeypatch, paper, verdict):
-    monkeypatch.setattr(summary, "published_scores", lambda: {("d", "new", "acc"): paper})
-    cell = summary.cells(on_networks(new=[0.75, 0.8, 0.85])).iloc[0]
+def test_a_verdict_allows_for_the_spread_between_networks(paper, verdict):
+    sweep = on_networks(new=[0.75, 0.8, 0.85])
+    sweep.paper = paper_of({("d", "new", "acc"): paper})
+    cell = summary.cells(sweep).iloc[0]
     assert cell.tolerance == pytest.approx(2 * 0.05 * np.sqrt(4 / 3), abs=1e-6)
     assert cell.verdict == verdict
 
@@ -92,7 +93,9 @@ def test_the_share_of_runs_that_stopped_at_max_iter_is_shown(run):
 
 
 def test_a_claim_about_a_tuned_algorithm_carries_the_mark():
-    said = findings(Scores(Sweep.load(ROOT / "results/table1/runs.csv")))["Does EVT help?"]
+    said = findings(Scores(Sweep.load(ROOT / "results/table1/runs.csv")))[
+        "Do the proposed methods help?"
+    ]
     for line in said[:-1]:
         assert ("heart†" in line or "sets†" in line) == line.startswith("GEV")
     assert "chosen with the labels" in said[-1]

@@ -7,7 +7,9 @@ import pytest
 from tests.support import ROOT
 
 AROUND = {"evtkmeans": -2, "baselines": -1, "datasets": -1, "scripts": 99, "": 99}
-FLOW = "errors planning running executors analysis tables output session tuning figures".split()  # noqa: SIM905
+FLOW = """
+    errors planning running executors analysis tables output papers reuse session tuning figures
+""".split()  # noqa: SIM905
 # The library, from the bottom up. A module imports only from its own part and those before it.
 LIBRARY = """
     _atomic _pickles _kernels _data _core _pvalues _streaming _distributed _base

@@ -2,23 +2,21 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from experiments.analysis import summary
 from experiments.planning.configs import CONF, composed
 from experiments.planning.specs import Specs
 
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
-ONE_CELL = "dataset=synthetic", "algo=gpd_kmeans++", "seeds=2"
+ONE_CELL = "dataset=synthetic", "algo=gpd_kmeans++", "seeds=2", "paper=theirs"
 
 
 @pytest.fixture(autouse=True)
-def paper(monkeypatch):
-    """Pretend that the paper has this cell, so that no file is needed."""
-    figures = {("synthetic", "gpd_kmeans++", metric): 0.5 for metric in ("acc", "nmi")}
-    monkeypatch.setattr(summary, "published_scores", lambda: figures)
+def paper(add_paper):
+    add_paper("dataset,algo,acc,nmi\nsynthetic,gpd_kmeans++,0.5,0.5")
 
 
 def judged():
@@ -128,3 +126,32 @@ def test_a_path_works_as_typed(run, name):
     done = run("dataset=file", f"dataset.path={name}", *columns, "algo=kmeans++", "seeds=1")
     assert (done.error, len(done.rows)) == ("", 1)
     assert f"k-means++ on {name}" in done.out
+
+
+@pytest.mark.parametrize(
+    ("dataset", "name"),
+    [
+        ("dataset=iris", "iris k=5"),
+        ("dataset=unscaled/digits", "unscaled/digits k=5"),
+        ("dataset=synthetic", "synthetic sought_k=5"),
+        ("dataset=file dataset.path=x.npy", "file path=x.npy k=5"),
+    ],
+)
+def test_k_is_sought_in_any_data_set_and_is_part_of_its_name(run, dataset, name):
+    np.save("x.npy", np.random.default_rng(0).normal(size=(30, 2)))
+    rows = run(*dataset.split(), "k=5", "algo=kmeans", "seeds=1", "metric=silhouette").rows
+    assert (rows.dataset[0], rows.clusters[0]) == (name, 5)
+    assert run("check=out").error == ""
+
+
+@pytest.mark.parametrize("k", ["0", "151", "2.5", "auto", "true"])
+def test_a_k_that_cannot_be_is_refused(run, k):
+    assert (
+        "k must be a whole number between 1 and the 150 rows" in run("dataset=iris", f"k={k}").error
+    )
+
+
+def test_a_set_of_the_suite_is_labelled_by_its_name():
+    entries = ["suite", "suite name=fcps/atom", "suite name=sipu/r15 labelling=1"]
+    labels = [Specs(composed(), {}).dataset(entry).label for entry in entries]
+    assert labels == ["fcps/atom", "fcps/atom", "sipu/r15 (labelling=1)"]

@@ -5,6 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from datasets import progress
+
 pytestmark = [pytest.mark.full, pytest.mark.usefixtures("blank_pictures")]
 
 IRIS = "dataset=iris", "metric=acc"
@@ -204,3 +206,78 @@ def test_a_module_that_ours_hides_is_refused(run, add, add_code, target):
 def test_labels_too_large_for_the_store_stay_apart(run, add_algo):
     add_algo("return np.arange(len(X)) // 50 * 2**32")
     assert run(*IRIS, "algo=mine").rows.acc[0] == 1
+
+
+def test_a_failure_names_its_line_and_keeps_its_traceback_beside_earlier_results(run, add_algo):
+    run(*IRIS, "algo=kmeans", "seeds=1")
+    add_algo("return np.zeros(3).reshape(2, 2)")
+    done = run(*IRIS, "algo=mine")
+    assert done.error.endswith(f"(at {Path('conf/own_method.py')}:12)")
+    whole = Path("out/tracebacks.txt").read_text("utf-8")
+    assert ("line 12, in fit_predict" in whole, done.rows.algo.tolist()) == (True, ["kmeans"])
+    run(*IRIS, "algo=kmeans", "seeds=1")
+    assert not Path("out/tracebacks.txt").exists()
+
+
+@pytest.fixture(params=["algo", "constructor", "module", "dataset", "metric"])
+def failing(request, add, add_code):
+    """Return the override of a config whose code opens an absent file, on line 2."""
+    fault = "open(token) if len(X) > 60 else 0"  # The trial of a metric has 60 rows.
+    group, code = {
+        "algo": ("algo", "class Mine(dict):\n def fit_predict(self, X): open(self['token'])"),
+        "constructor": ("algo", "def Mine(token):\n open(token)"),
+        "module": ("algo", "import os\nopen(os.environ['TOKEN'])"),
+        "dataset": ("dataset", "def Mine(token):\n open(token + '.npz')"),
+        "metric": ("metric", f"def Mine(X, labels, token):\n return {fault}"),
+    }[request.param]
+    config = "{_target_: own_fault.Mine, token: '${oc.env:TOKEN}'}"
+    add(f"{group}/mine", f"mine: {config[:-1]}, better: lower}}" if group == "metric" else config)
+    add_code("conf/own_fault.py", code)
+    return f"{group}=mine"
+
+
+def test_any_code_of_ones_own_names_its_line_but_no_secret(run, failing, monkeypatch):
+    monkeypatch.setenv("TOKEN", "hunter2")
+    done = run("dataset=iris", "algo=kmeans", "seeds=1", failing)
+    whole = Path("out/tracebacks.txt").read_text("utf-8")
+    assert ("own_fault.py:2)" in done.error, 'own_fault.py", line 2' in whole) == (True, True)
+    assert "hunter2" not in done.error + whole
+
+
+def test_debug_raises_the_exception_as_it_is(run, failing, monkeypatch):
+    monkeypatch.setenv("TOKEN", "absent")
+    monkeypatch.setattr(progress._bars, "disable", False)  # So that it is restored.
+    with pytest.raises(FileNotFoundError) as caught:
+        run("dataset=iris", "algo=kmeans", "seeds=1", failing, "debug=true")
+    assert caught.traceback[-1].path.name == "own_fault.py"
+
+
+@pytest.mark.parametrize("inputs", ["X, y, labels", "labels, X, y", "labels, y", "labels"])
+def test_a_metric_gets_its_inputs_in_its_own_order(run, add, add_code, inputs):
+    add("metric/own", f"own: {{_target_: own_metric.score, inputs: [{inputs}], better: lower}}")
+    sizes = {"X": "100 * X.shape[1]", "y": "10 * len(set(y))", "labels": "len(set(labels))"}
+    total = " + ".join(sizes[name] for name in inputs.split(", "))
+    add_code("conf/own_metric.py", f"def score({inputs}):\n    return {total}")
+    score = run("dataset=iris", "k=5", "algo=kmeans", "seeds=1", "metric=own").rows.own[0]
+    assert score == 400 * ("X" in inputs) + 30 * ("y" in inputs) + 5
+
+
+@pytest.mark.parametrize(
+    ("value", "form", "text", "latex"),
+    [
+        (278176517.44, "", "2.782e+08", r"2.782${\cdot}10^{8}$"),
+        (61156.2, "", "61,156", "61,156"),
+        (278176517.44, ", format: ',.1f'", "278,176,517.4", "278,176,517.4"),
+        (0.25, ", format: '.0%'", "25%", r"25\%"),
+    ],
+)
+def test_a_score_is_readable_in_every_table(run, add, add_code, value, form, text, latex):
+    add("metric/own", f"own: {{_target_: own_metric.score{form}}}")
+    add_code("conf/own_metric.py", f"def score(y, labels): return {value}")
+    done = run("dataset=iris", "algo=gmm", "against=kmeans", "seeds=2", "metric=own")
+    for page in (
+        done.out,
+        *(Path("out", x).read_text("utf-8") for x in ("single.md", "report.html")),
+    ):
+        assert f"{text} ± 0" in page
+    assert all(latex in file.read_text("utf-8") for file in Path("out").glob("*.tex"))

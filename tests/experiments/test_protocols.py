@@ -108,7 +108,7 @@ def test_a_multirun_does_not_mix_the_protocols(run):
     ("mean", "paper", "exact"), [(0.12344, 0.1234, True), (0.12346, 0.1234, False), (0, 0, False)]
 )
 def test_a_figure_is_exact_to_four_decimals_zeros_aside(mean, paper, exact):
-    assert summary.is_exact(mean, paper) == exact
+    assert summary.is_exact(mean, paper, 4) == exact
 
 
 def test_a_cell_has_a_setting_as_its_cause_just_where_that_brings_a_match():
@@ -126,12 +126,13 @@ settings:
   few: {{title: Two clusters, algos: [kmeans], config: {{n_clusters: 2}}}}
 """
 OWN_TABLE = "experiment=table1", "dataset=iris", "algos=[kmeans]", "metric=acc", "seeds=2"
+OWN_TABLE += ("paper=theirs",)
 
 
 @pytest.fixture
-def paper(monkeypatch):
+def paper(add_paper):
     """A paper whose one score is that of two clusters on iris."""
-    monkeypatch.setattr(summary, "published_scores", lambda: {("iris", "kmeans", "acc"): 0.6667})
+    add_paper("dataset,algo,acc\niris,kmeans,0.6667")
 
 
 @pytest.mark.usefixtures("run")  # It restores the import path.
@@ -139,7 +140,7 @@ def paper(monkeypatch):
 def test_a_third_protocol_is_treated_by_its_properties(add, paper, fitted):
     add("protocol/mine", OWN_PROTOCOL.format(fitted=fitted))
     with with_own_configs("conf"):
-        config = composed(["executor.workers=1", "store=store", "seeds=2"])
+        config = composed(["executor.workers=1", "store=store", "seeds=2", "paper=theirs"])
         files = compare(
             Session(config),
             "table1",

@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments.analysis import summary
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep
 from experiments.figures.common import COLUMN, PAGE
@@ -44,10 +43,13 @@ def test_the_report_works_offline_at_any_width(browser, width):
     page.on("request", lambda request: requests.append(request.url))
     page.goto((ROOT / "results" / "report.html").as_uri())
     headings = page.locator("h2").all_inner_texts()
-    assert headings[:3] == ["Summary", "Contents", "Which published scores match?"]
+    assert headings[:3] == ["The paper's claims", "Summary", "Contents"]
+    assert "The threshold alone gains as much." in page.inner_text("#claims")
+    assert (len(headings), page.locator("table").count()) == (11, 44)
+    assert "CoveringClustering" not in page.content()
     assert "of the 480 published scores" in page.inner_text("#summary")
     links = page.evaluate("[...document.querySelectorAll('nav a')].map(link => link.hash)")
-    assert [page.locator(link).count() for link in links] == [1] * max(len(links), 10)
+    assert [page.locator(link).count() for link in links] == [1] * 8
     cell = pd.read_csv(ROOT / "results" / "table1.csv").iloc[0]
     beside = f"{cell['mean']:.3f} ({cell.paper:.4f})"
     assert page.locator("#switch td:visible").first.inner_text() == beside
@@ -59,7 +61,7 @@ def test_the_report_works_offline_at_any_width(browser, width):
         page.click(f"label:text('{view}')")
         assert page.locator("#switch td:visible").first.inner_text() == text
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert (len(widths), min(widths) > 0) == (13, True)
+    assert (len(widths), min(widths) > 0) == (12, True)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert all(url.startswith("file:") for url in requests)
 
@@ -131,9 +133,9 @@ def test_a_table_has_the_best_in_bold_the_marks_and_the_latex_labels():
     assert r"\label{tab:table1}" in text
 
 
-def test_a_comparison_of_ones_own_opens_with_that_and_has_a_plot(run, monkeypatch):
-    monkeypatch.setattr(summary, "published_scores", lambda: {("iris", "kmeans", "acc"): 0.8})
-    run("dataset=iris", "algo=gmm", "against=kmeans", "seeds=2")
+def test_a_comparison_of_ones_own_opens_with_that_and_has_a_plot(run, add_paper):
+    add_paper("dataset,algo,acc\niris,kmeans,0.8")
+    run("paper=theirs", "dataset=iris", "algo=gmm", "against=kmeans", "seeds=2")
     page = Path("out/report.html").read_text("utf-8")
     assert re.search("<h2>(.*?)<", page)[1] == "Set by set"
     assert "Which published scores match?" not in page

@@ -1,5 +1,6 @@
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from scipy import stats
 from experiments.analysis import summary
 from experiments.analysis.paired import holm, paired_tests, wilcoxon
 from experiments.analysis.sweep import Sweep
+from tests.support import paper_of
 
 
 def sweep_of(**scores):
@@ -32,11 +34,29 @@ def sweep_of(**scores):
     ],
 )
 def test_verdicts(mean, sd, expected):
-    assert summary.verdict(mean, summary.tolerance(sd), 0.5) == expected
+    steps = np.nan_to_num(sd) * math.sqrt(0.9) * np.array([1, -1] * 5)
+    sweep = sweep_of(a=[mean] if math.isnan(sd) else mean + steps)
+    sweep.paper = paper_of({("d", "a", "acc"): 0.5})
+    assert summary.cells(sweep).verdict.tolist() == [expected]
 
 
-def test_the_paper_has_480_figures():
-    assert len(summary.published_scores()) == 480
+@pytest.mark.parametrize(("paper_seeds", "n_seeds"), [(10, 10), (1, 10), (5000, 10), (10, 4)])
+def test_each_mean_has_the_error_of_its_own_seeds(paper_seeds, n_seeds):
+    sweep = sweep_of(a=[0.3, 0.7] * (n_seeds // 2))
+    sweep.paper = replace(paper_of({("d", "a", "acc"): 0.5}), seeds=paper_seeds)
+    cell = summary.cells(sweep).iloc[0]
+    error = cell.sd * math.sqrt(1 / paper_seeds + 1 / n_seeds)
+    assert cell.tolerance == pytest.approx(2 * error, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "mean", "expected"),
+    [(None, 2.7817e8, "matches"), (None, 2.9e8, "above"), (0.02, 2.7817e8, "above")],
+)
+def test_the_default_tolerance_grows_with_a_large_score(tolerance, mean, expected):
+    sweep = sweep_of(a=[mean])
+    sweep.paper = replace(paper_of({("d", "a", "acc"): 2.78e8}), tolerance=tolerance)
+    assert summary.cells(sweep).verdict.tolist() == [expected]
 
 
 def test_an_undefined_score_is_missing_and_ranks_last():

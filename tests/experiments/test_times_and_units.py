@@ -54,8 +54,8 @@ def test_the_notes_say_that_a_file_was_standardised_and_how_to_stop_that(run):
     np.savez("mine.npz", X=np.column_stack([y, noise]), y=y)
     arguments = "dataset=file", "dataset.path=mine.npz", "algo=kmeans++", "seeds=2", "metric=acc"
     scaled = run(*arguments)
-    assert "mine.npz were standardised" in scaled.out
-    assert "mine.npz were standardised" in Path("out/report.html").read_text("utf-8")
+    assert "The features were standardised." in scaled.out
+    assert "The features were standardised." in Path("out/report.html").read_text("utf-8")
     kept = run(*arguments, "standardise=false")
     assert "were standardised" not in kept.out
     assert scaled.rows.acc.max() < 0.7 < 1 == kept.rows.acc.min()

@@ -53,6 +53,22 @@ def test_a_choice_by_the_labels_is_marked_wherever_its_score_goes(run):
 
 
 @pytest.mark.full
+def test_a_tuned_table_goes_into_a_paper_as_it_is(run):
+    run(*FEW, "algos=[counts,kmeans,'lloyd max_iter=50']", "tune=acc")
+    (table,) = texts("single_table.tex")
+    rows, _, notes = table.partition(r"\bottomrule")
+    assert (rows.count(r"\dagger"), r"Counts$\dagger$ &" in rows) == (1, True)
+    assert "tune" not in rows
+    assert "(max iter =" in rows
+    assert "k-means had 6 starts." in notes
+    assert "The features were standardised." in notes
+    run(*FEW, "algo=counts", "tune=[acc,silhouette]")
+    (page,) = texts("single.md")
+    assert "| Counts†, tuned by ACC |" in page
+    assert "| Counts, tuned by Silhouette |" in page
+
+
+@pytest.mark.full
 def test_a_choice_without_labels_has_no_dagger_and_names_the_end_of_its_grid(run):
     done = run(*FEW, "algo=counts", "tune=silhouette")
     for text in [done.out, *texts("single.md", "single.tex", "report.html")]:

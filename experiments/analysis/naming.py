@@ -1,14 +1,53 @@
-"""Name many runs in few words."""
+"""Name many runs, and their settings, in few words."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from itertools import groupby
 
-from experiments.checking.cells import Slot
+import pandas as pd
 
-MOST_NAMED = 12  # Past this, it may be shorter to name those that are not meant.
+MOST_NAMED = 6  # Past this, it may be shorter to name those that are not meant.
 
+Slot = tuple[int, int]  # Of a run in its cell: the place of its network, from 0, and its seed.
 Runs = dict[tuple[str, str], list[Slot]]  # By data set and algorithm.
+
+
+def listed(names: Iterable[str]) -> str:
+    """Return such as "a, b and c", with each name once."""
+    names = list(dict.fromkeys(names))
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def change_of_settings(was: object, now: object) -> tuple[str, str] | None:
+    """Take two cells of the column `settings`, and return what each has that the other lacks."""
+    before, after = _settings_in(was), _settings_in(now)
+    if set(before) == set(after):
+        return None
+    return _only_in(before, after), _only_in(after, before)
+
+
+def _settings_in(cell: object) -> list[str]:
+    return re.split(r" (?=\w+=)", cell) if cell and isinstance(cell, str) else []
+
+
+def _only_in(some: list[str], others: list[str]) -> str:
+    return " ".join(setting for setting in some if setting not in others) or "no such setting"
+
+
+def with_places(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add the place of each row's network among those of its data set."""
+    networks = rows.reindex(columns=["network"]).network
+    first = networks.groupby(rows.dataset).transform("min")
+    return rows.assign(place=(networks - first).fillna(0).astype(int))
+
+
+def runs_in(rows: pd.DataFrame) -> Runs:
+    runs = defaultdict(list)
+    names = with_places(rows)[["dataset", "algo", "place", "seed"]].drop_duplicates()
+    for dataset, algo, place, seed in names.itertuples(index=False):
+        runs[dataset, algo].append((place, seed))
+    return dict(runs)
 
 
 def count(runs: Runs) -> int:

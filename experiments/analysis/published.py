@@ -1,0 +1,61 @@
+"""A paper, against whose published scores ours are held."""
+
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
+
+DEFAULT_TOLERANCE = 0.02
+
+Figures = dict[str, dict[str, dict[str, float]]]  # By data set, algorithm and metric.
+
+
+@dataclass(frozen=True)
+class Paper:
+    """`docs/extending.md` explains its config. With no arguments, this stands for no paper."""
+
+    file: str = ""  # The name of its file of scores, by which it is known again.
+    authors: str = ""
+    title: str = ""
+    seeds: int = 1
+    tolerance: float | None = None
+    proposed: list[str] = field(default_factory=list)
+    scores: Figures = field(default_factory=dict)
+    decimals: dict[str, int] = field(default_factory=dict)  # With which each metric is given.
+    times: Figures = field(default_factory=dict)
+    claims: str = ""  # As Markdown.
+
+    def score(self, dataset: str, algo: str, metric: str) -> float:
+        return self.scores.get(dataset, {}).get(algo, {}).get(metric, math.nan)
+
+    def least_difference(self, published: float = 0.0) -> float:
+        """Return how far a mean may lie from a published score, even if it has no spread."""
+        if self.tolerance is None:
+            return DEFAULT_TOLERANCE * scale_of(published)
+        return self.tolerance
+
+    def as_recorded(self, datasets: Collection[str], algos: Collection[str]) -> "Paper":
+        """Return as much as the tables of one sweep need."""
+
+        def part_of(figures: Figures) -> Figures:
+            return {
+                dataset: {algo: own[algo] for algo in own if algo in algos}
+                for dataset, own in figures.items()
+                if dataset in datasets
+            }
+
+        return replace(self, scores=part_of(self.scores), times=part_of(self.times), claims="")
+
+    def joined_with(self, records: Iterable["Paper"]) -> "Paper":
+        """Add the scores that other sweeps have recorded of this paper."""
+        scores: Figures = {}
+        times: Figures = {}
+        for record in [self, *(record for record in records if record.file == self.file)]:
+            for whole, part in ((scores, record.scores), (times, record.times)):
+                for dataset, own in part.items():
+                    whole[dataset] = whole.get(dataset, {}) | own
+        return replace(self, scores=scores, times=times)
+
+
+def scale_of(score: float) -> float:
+    """An allowance is absolute for scores up to 1, and relative for larger, finite ones."""
+    return abs(score) if 1 < abs(score) < math.inf else 1.0
