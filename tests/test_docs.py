@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from scripts.quotes import pages
-from tests.support import ROOT, compile_paper, on_one_core
+from tests.support import ROOT, compile_paper, on_one_core, run_py
 
 
 def blocks(page, language):
@@ -46,7 +46,7 @@ def agree(shown, printed):
 
 def follow(page, tmp_path):
     """Save the files that a page shows, run its commands, and return the lines that they print."""
-    for block in blocks(page, "(?:python|yaml)"):
+    for block in blocks(page, "(?:python|yaml|csv)"):
         if named := re.match(r"# (mine/\S+)\n", block):
             (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / named[1]).write_text(block, "utf-8")
@@ -80,6 +80,26 @@ def test_the_method_can_be_changed_as_the_tutorial_says(tmp_path):
     assert len(tests.groupby(["algo", "against"])) == 5
     (latex,) = blocks("docs/change.md", "latex")
     compile_paper(latex, tmp_path)
+
+
+@pytest.mark.full
+def test_the_next_paper_is_built_as_the_page_says(tmp_path):
+    page = "docs/extending.md"
+    printed = follow(page, tmp_path)
+    (matches,) = blocks(page, "text")
+    assert matches.split() in printed
+    assert "Nothing has drifted, in 3 runs of 1 cell.".split() in printed  # noqa: SIM905
+    runs = pd.read_csv(tmp_path / "outputs/quick/runs.csv")
+    assert set(runs.algo[runs.reused_from.isna()]) == {"spherical"}
+    tests = pd.read_csv(tmp_path / "outputs/quick/quick_paired.csv")
+    assert tests.against[tests.algo == "spherical"].nunique() == 12
+    assert "too few seeds" not in set(tests.outcome)
+    compile_paper(r"\input{outputs/quick/quick_table}\input{outputs/single/single_table}", tmp_path)
+    assert "beside k-means" in (tmp_path / "outputs/report/report.html").read_text("utf-8")
+
+    mistake = "--config-dir", "mine", "algo=spherical", "algo.n_init=0", "protocol=restarts"
+    (place,) = re.findall(r"`(\(at .*?\))`", (ROOT / page).read_text("utf-8"))
+    assert run_py(*mistake, "seeds=1", cwd=tmp_path).stderr.strip().endswith(place)
 
 
 @pytest.mark.full
