@@ -31,7 +31,8 @@ from experiments.analysis.sweep import (
 from experiments.errors import UsageError
 from experiments.executors.submitit import check_training
 from experiments.output import Files, Folder, rendered
-from experiments.papers import load_paper, say_what_is_not_run
+from experiments.papers.config import load_paper
+from experiments.papers.names import say_what_is_not_run
 from experiments.planning import protocols
 from experiments.planning.configs import as_list, plain
 from experiments.planning.plan import Column, Plan, plan_sweep
@@ -40,7 +41,7 @@ from experiments.planning.targets import is_the_users
 from experiments.reuse import Reuse
 from experiments.running import environment, scoring
 from experiments.running.runner import Runner
-from experiments.running.runs import perform
+from experiments.running.runs import Outcome, perform
 from experiments.running.store import Store
 from experiments.tables import terminal
 from experiments.tables.grid import Section
@@ -102,7 +103,7 @@ class Session:
 
     def beside_the_paper(self, recorded: Sweep) -> Sweep:
         """Give earlier runs this command's paper. They keep another, unless the command chose."""
-        if recorded.paper.file == self.paper.file or self.specs.chooses_a_paper:
+        if recorded.paper.is_a_record_of(self.paper) or self.specs.chooses_a_paper:
             return replace(recorded, paper=self.paper)
         return recorded
 

@@ -45,6 +45,11 @@ class Paper:
 
         return replace(self, scores=part_of(self.scores), times=part_of(self.times), claims="")
 
+    def is_a_record_of(self, paper: "Paper") -> bool:
+        """Tell whether this was judged as `paper` is. Earlier releases' runs have only the file."""
+        rules, others = ((one.seeds, one.tolerance, one.proposed) for one in (self, paper))
+        return self.file == paper.file and (rules == others or not self.authors)
+
     def joined_with(self, records: Iterable["Paper"]) -> "Paper":
         """Add the scores that other sweeps have recorded of this paper."""
         scores: Figures = {}

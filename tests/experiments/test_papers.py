@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from experiments.errors import UsageError
-from experiments.papers import load_paper
+from experiments.papers.config import load_paper
 from experiments.planning.configs import composed, with_own_configs
 from tests.support import ROOT
 
@@ -38,9 +38,9 @@ def test_our_paper_is_a_config_like_any_other(capsys):
 
 
 def test_no_code_of_the_verdicts_the_tables_or_the_report_names_our_paper():
-    folders = ("analysis", "tables", "templates")
+    folders = ("analysis", "tables", "templates", "papers")
     files = [file for folder in folders for file in (ROOT / "experiments" / folder).glob("*.*")]
-    files += [ROOT / "experiments" / name for name in ("page.py", "papers.py", "kinds/report.py")]
+    files += [ROOT / "experiments" / name for name in ("page.py", "kinds/report.py")]
     pattern = re.compile(r"(?i)zheng|2202|\bevt\b|gpd|gev")
     naming = [file.name for file in files if pattern.search(file.read_text("utf-8"))]
     assert naming == ["upgrade.py"]  # Earlier releases had only that paper.
@@ -52,6 +52,7 @@ def test_no_code_of_the_verdicts_the_tables_or_the_report_names_our_paper():
         SCORES,
         "Dataset;Algo;ACC;NMI\r\nIris;kmeans;0,80;0,65\r\nIris;GMM;0,10;–\r\n",
         "\ufeffalgo, dataset, nmi, acc\nkmeans, iris, .65, 80%\n\ngmm, iris, n/a, 10%\n",
+        "dataset,algo,acc,nmi,source\niris,kmeans,0.80,0.65,their Table 3\niris,gmm,0.10,,\n",
         "dataset,algo,acc,nmi,\niris,kmeans n_init=1,0.80*,0.65,\niris,gmm,0.10,,\n",
     ],
 )
@@ -102,7 +103,7 @@ def test_names_take_our_form_and_those_that_match_nothing_are_reported(load, cap
     paper = load("\n".join(["dataset,algo,acc,sse", *rows]), "seeds: 1\nproposed: [theirs]")
     assert list(paper.scores) == ["synthetic n=50 k=3", "irs", "digits k=20"]
     reported = capsys.readouterr().err
-    assert re.findall("'(.*?)'", reported) == ["kmeens", "sse", "irs", "gmm colour=red", "theirs"]
+    assert re.findall("'(.*?)'", reported) == ["kmeens", "irs", "gmm colour=red", "sse", "theirs"]
     assert "Did you mean kmeans?" in reported
 
 
@@ -134,6 +135,12 @@ def test_a_folder_keeps_its_paper_unless_a_command_chooses_another(run, add_pape
     add_paper(SCORES, "seeds: 10\ntolerance: 1")
     run("replay=out", "paper=theirs")
     assert verdicts() == ["matches", "matches", "matches", ""]
+
+
+@pytest.mark.full
+def test_a_folder_keeps_a_tolerance_that_its_command_changed(run):
+    run("dataset=heart", "algo=dbscan", "metric=acc", "paper.tolerance=0.1")
+    assert (run("replay=out").error, verdicts()) == ("", ["matches"])
 
 
 @pytest.mark.full
