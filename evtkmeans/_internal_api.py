@@ -13,6 +13,7 @@ from evtkmeans._files.columns.values import values_of
 from evtkmeans._files.errors import InputError, check_size, printable, quoted
 from evtkmeans._files.formulas import as_text
 from evtkmeans._files.options import DECLARED, Options
+from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.parsing.numbers import looks_numeric
 from evtkmeans._files.parsing.source import read_bytes
 from evtkmeans._files.prepared import prepare

@@ -108,6 +108,8 @@ def chapter_of(scores: Scores) -> Chapter:
         sections = [replace(verdicts, key=protocol_notes(scores.sweep.protocols))]
     else:
         sections = [layout.means_by_metric(scores), overall.pairwise(scores)]
+        if is_reproduction(scores):
+            sections.append(beside.table(scores))
     return Chapter(scores.sweep.title, sections)
 
 

@@ -34,11 +34,11 @@ class Record(NamedTuple):
 class Reuse:
     """The runs that some folders record. Where several agree with a run, the first is taken."""
 
-    def __init__(self, folders: Sequence[str]) -> None:
+    def __init__(self, folders: Sequence[str], force: bool) -> None:
         self.folders = folders
         self.used: set[str] = set()
         self._by_algo: dict[str, list[Record]] = defaultdict(list)
-        for folder in folders:
+        for folder in [] if force else folders:
             for sweep in _sweeps_in(folder):
                 for row in sweep.rows.to_dict("records"):
                     self._by_algo[row["algo"]].append(Record(folder, sweep, row))
@@ -52,12 +52,14 @@ class Reuse:
             wanted = _Wanted(plan, algos[names["algo"]], run, names)
             records = list(filter(wanted.is_of_this_cell, self._by_algo[names["algo"]]))
             nearest = min(records, key=lambda one: len(wanted.objections(one)), default=None)
-            if nearest and (objections := wanted.objections(nearest)):
+            if nearest is None:
+                taken.append(None)
+            elif objections := wanted.objections(nearest):
                 refused[f"{nearest.folder} {objections[0]}"].append(names["algo"])
-                nearest = None
-            if nearest:
+                taken.append(None)
+            else:
                 self.used.add(nearest.folder)
-            taken.append(nearest and wanted.as_planned(nearest))
+                taken.append(wanted.as_planned(nearest))
         for reason, own in refused.items():
             runs = f"{listed(own)} on {column.dataset.name}"
             print(f"Runs of {runs} are made again, because {reason}.", file=sys.stderr)
@@ -105,7 +107,7 @@ class _Wanted:
             found.append("has other data")
         if change := change_of_settings(row.get("settings"), self.names["settings"]):
             was, now = change
-            found.append(f"has {was} where today's have {now}")
+            found.append(f"has {was} where they now have {now}")
         if row["seed"] != run.seed and self._takes_a_seed:
             found.append("lacks their seeds")
         if row["key"] != run.key and not self._is_known_by_its_settings:

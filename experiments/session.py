@@ -65,7 +65,7 @@ class Session:
         self.runner = Runner(
             Store(store_folder(config)), plain(config.executor), config.force, config.debug
         )
-        self.reuse = Reuse([str(folder) for folder in as_list(config.reuse)])
+        self.reuse = Reuse([str(folder) for folder in as_list(config.reuse)], config.force)
         self.seeds = seeds_of(config.seeds)
         self.networks = config.networks
         self.text_width = _checked_width(config.text_width)
@@ -137,8 +137,6 @@ class Session:
     def prepare(self, plan: Plan) -> None:
         """See that a plan can be carried out, before anything runs."""
         plan.check()
-        if self.specs.chooses_a_paper and plan.metrics and not plan.is_a_search:
-            say_what_is_not_run(self.paper, plan)
         if plan.is_timed and self.reuse.folders:
             raise UsageError(f"reuse would have no effect on {plan.name}, which times its fits.")
         if plan.is_timed:
@@ -148,6 +146,9 @@ class Session:
         """Yield one sweep as it grows: first with no rows, and then as each column is scored."""
         if not plan.is_timed:  # A download would take some of the time that is measured.
             self.look_ahead(plan.columns)
+        is_the_whole_table = self.folder and not self.folder.part and not plan.is_a_search
+        if is_the_whole_table and plan.metrics and self.specs.chooses_a_paper:
+            say_what_is_not_run(self.paper, plan)
         sweep = _empty_sweep(plan, self.paper, self.text_width)
         rows: list[scoring.Row] = []
         yield sweep

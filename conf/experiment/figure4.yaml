@@ -36,6 +36,7 @@ panels:
     scale: log
 caption: >
   Figure 4. ARI against (a) the rows, (b) the features, (c) the clusters and (d) their standard deviation.
+  The paper's own methods have the thick lines.
   A point is a mean over the seeds, and a grey bar spans the algorithms' median standard deviation either
   way. Each seed draws its own centres, which is most of the
   spread. The paper's text gives neither its ranges nor the values that it holds fixed, so these are ours.

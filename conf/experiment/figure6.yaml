@@ -38,5 +38,6 @@ panels:
 caption: >
   Figure 6. ACC against the number of uninformative features. n = 4000, d = 50, k = 50 and σ = 2,
   standardised. The paper does not say where the centres lie, so (a) and (b) show two ranges, each
-  on its own scale. A point is a mean over the seeds, and a grey bar spans the algorithms' median standard
+  on its own scale. The paper's own methods have the thick lines.
+  A point is a mean over the seeds, and a grey bar spans the algorithms' median standard
   deviation either way. All but KMeans have one start.

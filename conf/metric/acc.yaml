@@ -1,4 +1,4 @@
 acc:
   label: ACC
   _target_: evtkmeans.metrics.clustering_accuracy
-  highest: 1
+  largest: 1

@@ -1,4 +1,4 @@
 ari:
   label: ARI
   _target_: sklearn.metrics.adjusted_rand_score
-  highest: 1
+  largest: 1

@@ -2,4 +2,4 @@ nmi:
   label: NMI
   _target_: sklearn.metrics.normalized_mutual_info_score
   average_method: arithmetic
-  highest: 1
+  largest: 1

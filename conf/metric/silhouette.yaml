@@ -2,4 +2,4 @@ silhouette:
   label: Silhouette
   _target_: experiments.running.silhouette.silhouette_scores
   inputs: [X, labellings]  # All at once, so that the distances are computed once.
-  highest: 1
+  largest: 1

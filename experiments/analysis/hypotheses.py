@@ -112,7 +112,7 @@ def _candidates(
     metrics: list[str],
     paper: Paper,
 ) -> Candidates:
-    least = paper.least_difference()
+    least = [paper.least_difference(metric) for metric in metrics]
     names: list[str] = []
     scores: list[list[float]] = []
     tolerances: list[list[float]] = []
@@ -121,13 +121,13 @@ def _candidates(
         if hypothesis.single_runs:
             names += [f"{algo} on {dataset}, seed {seed}" for seed in runs.seed]
             scores += runs[metrics].to_numpy().tolist()
-            tolerances += [[least] * len(metrics)] * len(runs)
+            tolerances += [least] * len(runs)
             merits += runs[hypothesis.by].tolist()
         else:
             noises = [summary.noise(runs, metric, paper.seeds) for metric in metrics]
             names.append(f"{algo} on {dataset}")
             scores.append(runs[metrics].mean().tolist())
-            tolerances.append([max(least, noise) for noise in noises])
+            tolerances.append(np.maximum(least, noises).tolist())
             merits.append(runs[hypothesis.by].mean())
     unscaled = Candidates(names, np.array(scores), np.array(tolerances), np.array(merits))
     return _multiplied(unscaled, hypothesis.factors)

@@ -9,8 +9,8 @@ from experiments.analysis import summary
 from experiments.analysis.sweep import Sweep, merged
 
 # These change no method or data.
-NO_SETTINGS = {"seeds", "tune_seeds", "networks", "executor", "output", "store", "text_width"}
-NO_SETTINGS |= {"paper", "reuse"}
+_OF_THE_TABLES = {"output", "text_width", "paper"}
+NO_SETTINGS = {*_OF_THE_TABLES, "seeds", "tune_seeds", "networks", "executor", "store", "reuse"}
 RUN = ["protocol", "dataset", "algo"]
 
 

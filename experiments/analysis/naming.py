@@ -81,11 +81,11 @@ def _part(slots: list[Slot], whole: list[Slot]) -> str:
     others = [slot for slot in whole if slot not in slots]
     networks = {network for network, _ in slots} - {network for network, _ in others}
     seeds = {seed for network, seed in slots if network not in networks}
-    parts = [_numbered("seed", seeds), _numbered("network", networks)]
+    parts = [numbered("seed", seeds), numbered("network", networks)]
     return " and ".join(filter(None, parts)) + " of "
 
 
-def _numbered(noun: str, numbers: Iterable[int]) -> str:
+def numbered(noun: str, numbers: Iterable[int]) -> str:
     numbers = sorted(numbers)
     if not numbers:
         return ""

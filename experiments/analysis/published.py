@@ -17,7 +17,7 @@ class Paper:
     authors: str = ""
     title: str = ""
     seeds: int = 1
-    tolerance: float | None = None
+    tolerance: float | dict[str, float] | None = None  # For all metrics, or for some by name.
     proposed: list[str] = field(default_factory=list)
     scores: Figures = field(default_factory=dict)
     decimals: dict[str, int] = field(default_factory=dict)  # With which each metric is given.
@@ -27,11 +27,13 @@ class Paper:
     def score(self, dataset: str, algo: str, metric: str) -> float:
         return self.scores.get(dataset, {}).get(algo, {}).get(metric, math.nan)
 
-    def least_difference(self, published: float = 0.0) -> float:
+    def tolerance_of(self, metric: str) -> float | None:
+        return self.tolerance.get(metric) if isinstance(self.tolerance, dict) else self.tolerance
+
+    def least_difference(self, metric: str, published: float = 0.0) -> float:
         """Return how far a mean may lie from a published score, even if it has no spread."""
-        if self.tolerance is None:
-            return DEFAULT_TOLERANCE * scale_of(published)
-        return self.tolerance
+        given = self.tolerance_of(metric)
+        return DEFAULT_TOLERANCE * scale_of(published) if given is None else given
 
     def as_recorded(self, datasets: Collection[str], algos: Collection[str]) -> "Paper":
         """Return as much as the tables of one sweep need."""

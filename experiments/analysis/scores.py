@@ -55,7 +55,8 @@ class Scores:
         return self.sweep.formats.get(cell.metric) or readable_form(size, usual)
 
     def published_form(self, cell: Any) -> str:
-        return self.form(cell, usual=f".{self.sweep.paper.decimals.get(cell.metric, 3)}f")
+        as_published = f",.{self.sweep.paper.decimals.get(cell.metric, 3)}f"
+        return self.form(cell, usual=as_published)
 
     def _best(self) -> pd.Series:
         """Tell which cells are the best of their column, or look the same as the best."""

@@ -72,7 +72,7 @@ def _cell(paper: Paper, runs: pd.DataFrame, dataset: str, algo: str, metric: str
     mean = scores.mean()
     failed = int((runs.status != "ok").sum())
     published = paper.score(dataset, algo, metric)
-    least = paper.least_difference(published)
+    least = paper.least_difference(metric, published)
     tolerance = max(least, noise(runs, metric, paper.seeds))
     judged = "" if failed else verdict(mean, tolerance, published)
     return {

@@ -139,7 +139,7 @@ class Sweep:
                 mark, sees = ("† ", "the") if facts["saw_labels"] else ("", "no")
                 notes.append(
                     f"{mark}Settings were chosen for each data set by {facts['metric']}, which "
-                    f"sees {sees} labels, on the seeds {', '.join(map(str, facts['seeds']))}."
+                    f"sees {sees} labels, on {naming.numbered('seed', facts['seeds'])}."
                 )
             elif facts:
                 given.setdefault(_only_candidate(facts["grid"]), []).append(facts["label"])

@@ -99,7 +99,8 @@ def _draw_diagonal(ax: Axes, points: pd.DataFrame, paper: Paper) -> None:
     highest = max(scores.max(), 1.0)
     ends = [scores.min() - 0.04 * highest, 1.03 * highest]
     scores_along = np.linspace(ends[0], ends[1])
-    allowed = np.array([paper.least_difference(score) for score in scores_along])
+    metric = points.metric.iloc[0]
+    allowed = np.array([paper.least_difference(metric, score) for score in scores_along])
     below, above = scores_along - allowed, scores_along + allowed
     ax.fill_between(scores_along, below, above, color="0.88", linewidth=0)
     ax.set(xlim=ends, ylim=ends)

@@ -39,21 +39,25 @@ def load_paper(config: DictConfig, choice: str) -> Paper:
             if settings.get(key)
         }
         claims = files["claims"].read_text("utf-8-sig") if "claims" in files else ""
-    names = Names(config.get("metric") or {})
+    metrics = shipped_metrics() | (plain(config, resolve=False).get("metric") or {})
+    names = Names(metrics)
     with blaming(str(files["scores"])):
         entries = list(map(names.in_entry, entries_in(files["scores"], names.configs["metric"])))
-        _refuse_percentages(entries)
+        _refuse_percentages(entries, metrics)
         scores = by_cell(entries)
     times: Figures = {}
     if "times" in files:
         with blaming(str(files["times"])):
             times = by_cell(list(entries_in(files["times"], TIMES)))
+    tolerance = settings.get("tolerance")
+    if isinstance(tolerance, dict):
+        tolerance = {names.ours("metric", str(name)): x for name, x in tolerance.items()}
     paper = Paper(
         file=files["scores"].name,
         authors=str(settings["authors"]),
         title=str(settings.get("title") or ""),
         seeds=settings["seeds"],
-        tolerance=settings.get("tolerance"),
+        tolerance=tolerance,
         proposed=[names.ours("algo", str(algo)) for algo in as_list(settings.get("proposed"))],
         scores=scores,
         decimals=_decimals(entries),
@@ -74,9 +78,10 @@ def _check(settings: dict[str, Any]) -> None:
             raise UsageError(f"it needs the key {key}.")
     if type(settings["seeds"]) is not int or settings["seeds"] < 1:
         raise UsageError(f"seeds must be a count of at least 1, got {settings['seeds']!r}.")
-    tolerance = settings.get("tolerance") or 0
-    if type(tolerance) not in (int, float) or not 0 <= tolerance < math.inf:
-        raise UsageError(f"tolerance must be a number of at least 0, got {tolerance!r}.")
+    given = settings.get("tolerance") or 0
+    for tolerance in given.values() if isinstance(given, dict) else [given]:
+        if type(tolerance) not in (int, float) or not 0 <= tolerance < math.inf:
+            raise UsageError(f"tolerance must be a number of at least 0, got {tolerance!r}.")
 
 
 def _find(file: str, choice: str) -> Path:
@@ -91,13 +96,14 @@ def _find(file: str, choice: str) -> Path:
     raise UsageError(f"there is no file {paths[0]}.")
 
 
-def _refuse_percentages(scores: list[Entry]) -> None:
-    for entry in scores:
-        highest = shipped_metrics().get(entry.metric, {}).get("highest", math.inf)
-        if entry.value > highest:
+def _refuse_percentages(entries: list[Entry], metrics: dict[str, Any]) -> None:
+    for entry in entries:
+        config = metrics.get(entry.metric)
+        largest = config.get("largest", math.inf) if isinstance(config, dict) else math.inf
+        if abs(entry.value) > largest:
             raise UsageError(
-                f"{entry.place} has {entry.value:g} for {entry.metric}, which is never above "
-                f"{highest:g}. If that is a percentage, write {entry.value:g}%."
+                f"{entry.place} has {entry.value:g} for {entry.metric}, whose size is at most "
+                f"{largest:g}. If that is a percentage, write {entry.value:g}%."
             )
 
 

@@ -2,15 +2,20 @@
 
 import math
 import re
+import sys
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+
+import pyarrow.compute as pc
 
 from evtkmeans._internal_api import (
     InputError,
     Options,
     Table,
     folded,
+    is_text,
     looks_numeric,
     quoted,
     read_table,
@@ -21,6 +26,7 @@ from experiments.errors import UsageError
 
 NAMES = ("dataset", "algo")
 MOST_DECIMALS = 10
+SPREAD = r" ?(±|\+/-) ?[0-9.,eE+-]+"
 
 
 class Entry(NamedTuple):
@@ -36,14 +42,18 @@ class Entry(NamedTuple):
 
 def entries_in(path: Path, metrics: Collection[str]) -> Iterator[Entry]:
     """Yield each number. An empty cell, or a dash, is a score that was not published."""
+    remarks: list[str] = []  # The reader's, such as on a line that it has left out.
     try:
         table = read_table(str(path), Options(header=True, keep_totals=True, known_names=NAMES))
+        remarks += table.notes
+        table = _without_spreads(table)
         of_names = table.find(NAMES)
         of_numbers = [column for column in _of_numbers(table, metrics) if column not in of_names]
         values, _ = values_of(table, of_numbers, decimal=None, before={})
     except InputError as error:
-        # Its advice names options of the `evtkmeans` command, which a config does not have.
-        raise UsageError(re.sub(r"[;(] ?[^;(]*--.*", "", str(error)).strip() + ".") from None
+        raise UsageError(" ".join(map(_without_options, [str(error), *remarks]))) from None
+    for remark in remarks:
+        print(f"{path.name}: {_without_options(remark)}", file=sys.stderr)
     if all(table.parsed[column].missing.all() for column in of_numbers):
         raise UsageError("it has no numbers beside the columns dataset and algo.")
     datasets, algos = (_texts(table, column) for column in of_names)
@@ -53,6 +63,20 @@ def entries_in(path: Path, metrics: Collection[str]) -> Iterator[Entry]:
             if not table.parsed[column].missing[row]:
                 cell = datasets[row], algos[row], metric
                 yield _entry(table.place(row), cell, text, float(own_values[row]))
+
+
+def _without_options(message: str) -> str:
+    """The reader's advice names options of the `evtkmeans` command, which a config lacks."""
+    return re.sub(r" ?[;(][^;(]*--[a-z].*", "", message).rstrip(".") + "."
+
+
+def _without_spreads(table: Table) -> Table:
+    """Take the mean of a cell such as 0.83 ± 0.01."""
+    columns = [
+        pc.replace_substring_regex(column, SPREAD, "") if is_text(column) else column
+        for column in table.columns
+    ]
+    return replace(table, columns=columns)
 
 
 def _of_numbers(table: Table, metrics: Collection[str]) -> list[int]:
@@ -90,7 +114,10 @@ def by_cell(entries: list[Entry]) -> Figures:
     figures: Figures = {}
     places: dict[tuple[str, str, str], str] = {}
     for place, dataset, algo, metric, value, _ in entries:
-        if first := places.get((dataset, algo, metric)):
+        first = places.get((dataset, algo, metric))
+        if first == place:
+            raise UsageError(f"it has two columns for {metric}.")
+        if first:
             raise UsageError(f"{place} gives {metric} of {algo} on {dataset} again, after {first}.")
         places[dataset, algo, metric] = place
         figures.setdefault(dataset, {}).setdefault(algo, {})[metric] = value

@@ -12,6 +12,7 @@ from evtkmeans._internal_api import (
 )
 from experiments.analysis.naming import listed
 from experiments.analysis.published import Paper
+from experiments.analysis.sweep import TUNED_BY
 from experiments.errors import UsageError, blaming
 from experiments.papers.file import Entry
 from experiments.planning import contracts, data
@@ -59,11 +60,12 @@ class Names:
 
     def _with_settings(self, group: str, entry: str) -> str:
         """Settings may stand in any order, or have their usual values."""
+        entry, tuned_by, metric = entry.partition(TUNED_BY)
         with blaming(entry):
             spec = getattr(self._plain_specs, group)(entry)
             is_data = group == "dataset"
             contracts.check_targets(data.of_the_loader(spec.settings) if is_data else spec.settings)
-        return spec.name
+        return spec.name + tuned_by + metric
 
     @functools.cached_property
     def _plain_specs(self) -> Specs:

@@ -32,16 +32,16 @@ _REFUSED = {
 }
 _MULTIRUN = {"-m", "--multirun", "hydra.mode=MULTIRUN"}
 OF_A_CHECK = ("check", "quick", "partial")
-_HARMLESS = {"executor", "output", "publish", "store", "force", "device", "text_width", "debug"}
-_HARMLESS |= {*OF_A_CHECK}
+_DESTINATIONS = {"output", "publish", "store"}
+_HARMLESS = {*_DESTINATIONS, *OF_A_CHECK, "executor", "force", "debug", "device", "text_width"}
 # These decide no run, so a check does without them. Our own results must not have them changed.
 _BESIDE_THE_RUNS = {"paper", "reuse"}
-_PATHS = {"output", "publish", "store", "check", "replay", "dataset.path", "experiment.source"}
-_PATHS |= {"reuse", "paper.scores"}
+_SOURCES = {"check", "replay", "reuse", "dataset.path", "experiment.source", "paper.scores"}
+_PATHS = _DESTINATIONS | _SOURCES
 _SECRET_OF_AN_ENTRY = re.compile(r"\s\S+=\S*\$\{oc\.env:")
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
-_OF_NEW_RUNS = {"seeds", "metric", "networks", "force", "tune", "tune_seeds", "standardise"}
-_OF_NEW_RUNS |= {"k", "also", "reuse"}
+_OF_THE_DATA = {"networks", "k", "standardise"}
+_OF_NEW_RUNS = {*_OF_THE_DATA, "seeds", "metric", "force", "reuse", "also", "tune", "tune_seeds"}
 
 
 def for_hydra(arguments: list[str]) -> list[str]:
@@ -56,6 +56,8 @@ def for_hydra(arguments: list[str]) -> list[str]:
         return others
     sweeps = {argument: _sweep_in(argument) for argument in others}
     swept = {sweep.key_or_group for sweep in sweeps.values() if sweep}
+    if "paper" in swept:
+        raise UsageError("one table has one paper. For another, use replay=FOLDER paper=NAME.")
     rewritten = ["-m"]  # Hydra takes that flag only before the overrides.
     for argument in others:
         sweep = sweeps[argument]

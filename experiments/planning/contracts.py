@@ -96,4 +96,4 @@ def _check_format(form: Any) -> None:
     try:
         format(1.5, form)
     except (TypeError, ValueError):
-        raise UsageError(f'its format must be such as ".1f", but is {form!r}.') from None
+        raise UsageError(f'its format must be such as ".1f" or ".0f", but is {form!r}.') from None

@@ -1,7 +1,7 @@
 """Resolve entries such as `gpd_kmeans++ alpha=0.1`, and name them. No other module makes a name.
 
 A name is that of the config, followed by each setting that differs from the config as shipped,
-under the protocol in use. The paper's scores go by plain names, so nothing altered gets a verdict.
+under the protocol in use. A paper's scores go by these names, so an altered run gets no verdict.
 """
 
 import copy
@@ -21,7 +21,7 @@ from experiments.planning.configs import is_shipped, plain, warn_if_hidden
 from experiments.planning.data import STANDARDISE, K, with_k
 from experiments.planning.targets import Settings, parameters
 
-ABOUT_A_METRIC = ("label", "better", "inputs", "format", "highest")
+ABOUT_A_METRIC = ("label", "better", "inputs", "format", "largest")
 # A word of an entry. It may hold spaces within quotes or braces.
 _WORD = re.compile(r"""(?:"(?:\\.|[^"\\])*"|'[^']*'|\{[^{}]*\}|\S)+""")
 

@@ -36,7 +36,7 @@ def rows_of(
         own_rows, runs, labellings = zip(*group, strict=True)
         for metric in metrics:
             if not is_the_time(metric):
-                scores = _scores(metric, runs[0], labellings, runner)
+                scores = _scores(metric, column.dataset.name, runs[0], labellings, runner)
                 for row, score in zip(own_rows, scores, strict=True):
                     row[metric.name] = score
     return rows
@@ -65,7 +65,7 @@ def _row(names: Row, run: Run, outcome: Outcome) -> Row:
 
 
 def _scores(
-    metric: Spec, run: Run, labellings: Sequence[np.ndarray], runner: Runner
+    metric: Spec, dataset: str, run: Run, labellings: Sequence[np.ndarray], runner: Runner
 ) -> list[float | None]:
     """Score labellings of the data set of `run`, computing only what the store lacks."""
     files = named_files(metric.settings)
@@ -76,7 +76,7 @@ def _scores(
         key: labels for key, labels in zip(keys, labellings, strict=True) if scores[key] is None
     }
     if lacking:
-        computed = _computed(metric, run, list(lacking.values()))
+        computed = _computed(metric, dataset, run, list(lacking.values()))
         scores |= zip(lacking, computed, strict=True)
         if named_files(metric.settings) == files:
             for key, score in zip(lacking, computed, strict=True):
@@ -84,11 +84,11 @@ def _scores(
     return [scores[key] for key in keys]
 
 
-def _computed(metric: Spec, run: Run, labellings: list[np.ndarray]) -> list[float]:
+def _computed(metric: Spec, dataset: str, run: Run, labellings: list[np.ndarray]) -> list[float]:
     loaded = data.load(run.dataset)
     if loaded.digest != run.data_digest:
         raise UsageError(f"{run.dataset['_target_']} gives other data on each call. Seed it.")
     scored = slice(None) if loaded.raw.scored is None else loaded.raw.scored
     y = None if loaded.raw.y is None else loaded.raw.y[scored]
-    with kept_out_of_errors(metric.shown), blaming(f"the metric {metric.name} failed"):
+    with kept_out_of_errors(metric.shown), blaming(f"the metric {metric.name} failed on {dataset}"):
         return apply(metric, loaded.X[scored], y, [labels[scored] for labels in labellings])

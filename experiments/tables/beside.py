@@ -20,7 +20,7 @@ BY_SPREAD = "≈"
 def key(scores: Scores) -> str:
     return (
         f"Our mean, and the paper's score in brackets. {DIFFERS} marks a pair that do not match. "
-        f"{BY_SPREAD} marks one that lies over {layout.tolerance_in_words(scores.sweep.paper)} "
+        f"{BY_SPREAD} marks one that lies over {layout.tolerance_in_words(scores)} "
         "apart, and matches only because our scores spread so widely."
     )
 
@@ -28,7 +28,10 @@ def key(scores: Scores) -> str:
 def table(scores: Scores, compact: bool = False, side_by_side: int = 2) -> Section:
     """Return every published score with ours, in the paper's layout. `compact` saves width."""
     notes = list(dict.fromkeys([*layout.notes_of(scores), *scores.sweep.problems()]))
-    tables = _tables(scores, scores.judged, side_by_side, compact)
+    cells = scores.cells
+    has_published = cells.groupby(["dataset", "algo"]).paper.transform("count") > 0
+    shown = cells[has_published & cells.metric.isin(scores.judged.metric)]
+    tables = _tables(scores, shown, side_by_side, compact)
     title = f"{scores.sweep.title}, beside the published ones"
     return Section(title, tables, notes, key=[key(scores), layout.verdict_note(scores)])
 
@@ -44,9 +47,7 @@ def column(scores: Scores) -> Section:
 
     def show(cell: Any) -> Cell:
         ours = layout.measured_cell(scores, cell)
-        if math.isnan(cell.paper):
-            return ours
-        return replace(ours, text=f"{_mark(cell)}{ours.text} {_published(scores, cell)}")
+        return replace(ours, text=_mark(cell) + ours.text + _published(scores, cell))
 
     return Section("", layout.by_set(scores, scores.cells, show), [*notes, layout.SCORES_NOTE])
 
@@ -56,7 +57,8 @@ def summary(scores: Scores, others: Sequence[Scores] = ()) -> Section:
     judged, paper = scores.judged, scores.sweep.paper
     metric = judged.metric.iloc[0]
     algos = list(judged.algo.unique())
-    foremost = ([algo for algo in paper.proposed if algo in algos] or algos)[-1]
+    proposed = [algo for algo in paper.proposed if algo in algos]
+    foremost = proposed[-1] if proposed else judged.algo.value_counts(sort=False).idxmax()
     partners = [algo for algo in scores.sweep.pairs.get(foremost, []) if algo in algos]
     featured = [*partners[:1], foremost]
     is_proposed = judged.algo.isin(paper.proposed)
@@ -80,7 +82,7 @@ def summary(scores: Scores, others: Sequence[Scores] = ()) -> Section:
     notes = [
         f"Left: our {scores.sweep.metrics[metric]}, with the paper's in brackets. {DIFFERS} is no "
         f"match, and {BY_SPREAD} a match by spread alone.",
-        f"Right: the scores that match, to within {layout.tolerance_in_words(paper)} or the noise "
+        f"Right: the scores that match, to within {layout.tolerance_in_words(scores)} or the noise "
         "between seeds.",
     ]
     if scores.favoured.algo.isin(featured).any():
@@ -119,15 +121,15 @@ def _labels(scores: Scores, cells: pd.DataFrame) -> dict[str, str]:
 def _pair(scores: Scores, cell: Any, compact: bool) -> Cell:
     published = _published(scores, cell)
     if cell.failed:
-        return Cell(f"failed {published}", tone="failed")
-    text = f"{number(cell.mean, scores.form(cell))}{layout.exact_mark(scores, cell)} {published}"
+        return Cell(f"failed{published}", tone="failed")
+    text = number(cell.mean, scores.form(cell)) + layout.exact_mark(scores, cell) + published
     if compact:
         return Cell(_mark(cell) + re.sub(r"\b0\.", ".", text), tone=cell.verdict)
     return Cell(f"{_mark(cell)} {text}".lstrip(), tone=cell.verdict)
 
 
 def _published(scores: Scores, cell: Any) -> str:
-    return f"({number(cell.paper, scores.published_form(cell))})"
+    return "" if math.isnan(cell.paper) else f" ({number(cell.paper, scores.published_form(cell))})"
 
 
 def _mark(cell: Any) -> str:

@@ -73,13 +73,10 @@ def _beside_files(scores: Scores) -> dict[str, str]:
     if scores.judged.empty:
         return {}
     name = f"{scores.sweep.name}_beside"
-    has_one_column = bool(scores.sweep.text_width)
-    n_across = 1 if has_one_column else 2
-    printed = beside.table(paper.for_print(scores), compact=True, side_by_side=n_across)
     counts = replace(layout.verdicts(scores), notes=layout.weak_matches(scores))
     return {
         f"{name}.md": markdown.document([beside.table(scores), counts]),
-        f"{name}_table.tex": paper.stacked_table(name, printed, has_one_column),
+        f"{name}_table.tex": paper.beside_table(paper.for_print(scores)),
     }
 
 

@@ -76,7 +76,7 @@ def _power_of_ten(exponent: int) -> str:
     return rf"${{\cdot}}10^{{{exponent}}}$" if exponent else ""
 
 
-def row_texts(table: Table) -> list[list[str]]:
+def _row_texts(table: Table) -> list[list[str]]:
     """Return each cell as LaTeX."""
     return [
         [_cell_text(cell, is_a_label=place < table.n_labels) for place, cell in enumerate(row)]
@@ -90,7 +90,7 @@ def tabular(table: Table, heading: Callable[[str], str] = escape, margin: str = 
     if table.groups:
         above = [escape(group) for group in table.groups for _ in range(table.span)]
         columns = pd.MultiIndex.from_arrays([[""] * table.n_labels + above, columns])
-    frame = pd.DataFrame(row_texts(table), columns=columns)
+    frame = pd.DataFrame(_row_texts(table), columns=columns)
     sides = "l" * table.n_labels + "r" * (len(table.header) - table.n_labels)
     styler = frame.style.hide(axis="index")
     text = styler.to_latex(column_format=margin + sides + margin, hrules=True, multicol_align="c")

@@ -16,10 +16,10 @@ from experiments.analysis.numbers import number
 from experiments.analysis.paired import TOO_FEW_SEEDS
 from experiments.analysis.scores import Scores
 from experiments.analysis.sweep import Sweep, are_plain, protocol_notes
-from experiments.tables import latex
-from experiments.tables.grid import Section, Table
+from experiments.tables import beside, latex
+from experiments.tables.grid import Table
 from experiments.tables.latex import escape
-from experiments.tables.scores import dagger, too_few_seeds
+from experiments.tables.scores import dagger, direction_notes, too_few_seeds
 
 # In points, for IEEE's journals and their \footnotesize.
 COLUMN_WIDTH = 252
@@ -29,6 +29,8 @@ WIDER_TYPE = 1.1  # Other journals' type, such as Computer Modern, is so much wi
 GAP = 7  # Between two columns.
 MOST_LINES = 62  # Of one page, with room for the caption and the notes.
 MOST_LINES_OF_ONE_COLUMN = 42  # Such a page is shorter too.
+MOST_CHARACTERS_ACROSS = 150  # Of a row in \scriptsize.
+MOST_METRICS_WITH_ZEROS = 2  # With more, 0.5 is written as .5, to save width.
 WIDEST_NAME = 130  # A longer name of an algorithm is broken into lines.
 WIDEST_HEADING = 56  # A longer heading is broken into lines.
 
@@ -97,7 +99,8 @@ def scores_table(scores: Scores) -> str:
     """Return the means, with a block for each metric. Their spread is shown if there is room."""
     sweep = scores.sweep
     algos = list(dict.fromkeys(scores.cells.algo))
-    letters = dict(zip(scores.paired.against.unique(), ascii_lowercase, strict=False))
+    baselines = scores.paired.against[scores.paired.outcome != TOO_FEW_SEEDS].unique()
+    letters = dict(zip(baselines, ascii_lowercase, strict=False))
     name_width = min(max(_width(f"{sweep.algos[algo]} (a)") for algo in algos), WIDEST_NAME)
     room = (sweep.text_width / WIDER_TYPE if sweep.text_width else PAGE_WIDTH) - name_width
     blocks = _blocks(scores, algos, letters, with_spread=True)
@@ -120,18 +123,27 @@ def plain_table(name: str, title: str, table: Table, notes: Sequence[str]) -> st
     return _floats(name, title, [tabular], [escape(note) for note in notes], is_wide=True)
 
 
-def stacked_table(name: str, section: Section, has_one_column: bool = False) -> str:
-    """Return tables of the same columns as one, with their groups' names above each."""
+def beside_table(scores: Scores) -> str:
+    """Return our means beside the published scores, with a data set's name above its rows."""
+    sweep = scores.sweep
+    has_one_column = bool(sweep.text_width)
+    compact = scores.judged.metric.nunique() > MOST_METRICS_WITH_ZEROS
+    section = beside.table(scores, compact, side_by_side=2)
+    rows = [row for table in section.tables for row in table.rows]
+    longest = max(sum(len(cell.text) for cell in row) for row in rows)
+    if has_one_column or longest > MOST_CHARACTERS_ACROSS:
+        section = beside.table(scores, compact, side_by_side=1)
+    names = {label: _label(sweep, algo) for algo, label in sweep.algos.items()}
     tables = section.tables
     per_page = len(tables)
     if has_one_column:
         per_page = max(MOST_LINES_OF_ONE_COLUMN // (len(tables[0].rows) + 2), 1)
-    pages = [_stacked(tables[at : at + per_page]) for at in range(0, len(tables), per_page)]
+    pages = [_stacked(tables[at : at + per_page], names) for at in range(0, len(tables), per_page)]
     notes = [escape(note) for note in [*section.key, *section.notes]]
-    return _floats(name, section.title, pages, notes, is_wide=not has_one_column)
+    return _floats(f"{sweep.name}_beside", section.title, pages, notes, is_wide=not has_one_column)
 
 
-def _stacked(tables: list[Table]) -> str:
+def _stacked(tables: list[Table], names: dict[str, str]) -> str:
     """pandas writes no title between two rows, so this and `_tabular` write their own lines."""
     widest = tables[0]
     lines = [rf"\scriptsize\begin{{tabular}}{{@{{}}l{'r' * (len(widest.header) - 1)}@{{}}}}"]
@@ -140,7 +152,9 @@ def _stacked(tables: list[Table]) -> str:
         titles = [rf"\textit{{{escape(group)}}}" for group in table.groups]
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{title}}}" for title in titles]
         lines += [r"\midrule", " & ".join(["", *spans]) + r" \\"]
-        lines += [" & ".join(cells) + r" \\" for cells in latex.row_texts(table)]
+        for label, *cells in table.rows:
+            name = names.get(label.text) or names[label.text.removesuffix("†")] + escape("†")
+            lines.append(" & ".join([name, *(latex.numbers(cell.text) for cell in cells)]) + r" \\")
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 
 
@@ -197,13 +211,18 @@ def _entry(
     return Entry(score, latex.numbers(after) + marks, width)
 
 
+def _label(sweep: Sweep, algo: str) -> str:
+    """Return an algorithm's label as LaTeX, which its config may give."""
+    if algo not in sweep.latex_labels:
+        return _breakable(sweep.algos[algo])
+    own, rest = sweep.latex_labels[algo]
+    space = " " if rest.startswith("(") else ""
+    return own + space + _breakable(rest)
+
+
 def _name(scores: Scores, algo: str, letters: dict[str, str], width: float) -> str:
     label = scores.sweep.algos[algo]
-    text = _breakable(label)
-    if algo in scores.sweep.latex_labels:
-        text, settings = scores.sweep.latex_labels[algo]
-        space = " " if settings.startswith("(") else ""
-        text += space + _breakable(settings)
+    text = _label(scores.sweep, algo)
     if algo in letters:
         text += f" ({letters[algo]})"
     if _width(label) <= width:
@@ -300,6 +319,7 @@ def _notes(scores: Scores, letters: dict[str, str], has_spread: bool) -> list[st
     notes = [f"Means over {seeds} seeds{spread}." if seeds > 1 else "Scores of one seed."]
     if scores.is_best.any():
         notes.append("The best of each column is in bold.")
+    notes += direction_notes(scores)
     if letters:
         notes.append(
             "A raised letter marks a score that is significantly better than that of the algorithm "

@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.analysis.naming import listed
 from experiments.analysis.numbers import number, signed
 from experiments.analysis.paired import TOO_FEW_SEEDS
-from experiments.analysis.published import DEFAULT_TOLERANCE, Paper
+from experiments.analysis.published import DEFAULT_TOLERANCE
 from experiments.analysis.scores import Scores
 from experiments.analysis.summary import PROPOSED, WEAK_MATCHES, cells
 from experiments.analysis.sweep import protocol_notes
@@ -34,10 +34,18 @@ PAIRED_NOTE = (
 )
 
 
-def tolerance_in_words(paper: Paper) -> str:
-    if paper.tolerance is None:
-        return f"{DEFAULT_TOLERANCE} (or {DEFAULT_TOLERANCE:.0%} of a score above 1)"
-    return f"{paper.tolerance:g}"
+def tolerance_in_words(scores: Scores) -> str:
+    """Return such as "0.02", or "0.02 for ACC and 5 for SSE"."""
+    sweep = scores.sweep
+    metrics: dict[str, list[str]] = {}
+    for metric, published in scores.judged.groupby("metric", sort=False).paper:
+        text = f"{sweep.paper.least_difference(metric):g}"
+        if sweep.paper.tolerance_of(metric) is None and published.abs().max() > 1:
+            text += f" ({DEFAULT_TOLERANCE:.0%} of a score above 1)"
+        metrics.setdefault(text, []).append(sweep.metrics[metric])
+    if len(metrics) < 2:
+        return "".join(metrics)
+    return listed(f"{text} for {', '.join(labels)}" for text, labels in metrics.items())
 
 
 def verdict_note(scores: Scores) -> str:
@@ -45,8 +53,8 @@ def verdict_note(scores: Scores) -> str:
     runs = "that of one run" if paper.seeds == 1 else f"the mean of {paper.seeds:,} runs"
     note = (
         f"Published scores are from {paper.authors}, and each is {runs}. Our mean matches one "
-        f"if they differ by at most {tolerance_in_words(paper)}, or by at most two standard errors "
-        "of that difference."
+        f"if they differ by at most {tolerance_in_words(scores)}, or by at most two standard "
+        "errors of that difference."
     )
     if len(scores.networks):
         note += " Where several networks were trained, the spread between them counts too."
@@ -58,6 +66,12 @@ def favoured_notes(scores: Scores) -> list[str]:
     labels = listed(scores.favoured.algo.map(scores.sweep.algos))
     note = f"The comparison favours {labels}, whose block size was chosen with the labels."
     return [note] if labels else []
+
+
+def direction_notes(scores: Scores) -> list[str]:
+    sweep = scores.sweep
+    labels = listed(sweep.metrics[x] for x in scores.metrics if x in sweep.lower_is_better)
+    return [f"For {labels}, lower is better."] if labels else []
 
 
 def dagger(scores: Scores, cell: Any) -> str:
@@ -83,11 +97,11 @@ def notes_of(scores: Scores) -> list[str]:
     return [*notes, *scores.sweep.scaling_notes()]
 
 
-def measured_cell(scores: Scores, cell: Any, with_spread: bool = True) -> Cell:
+def measured_cell(scores: Scores, cell: Any) -> Cell:
     if cell.failed:
         return Cell(f"{cell.failed} failed", tone="failed")
     form = scores.form(cell)
-    spread = f" ± {number(cell.sd, form)}" if with_spread and not math.isnan(cell.sd) else ""
+    spread = "" if math.isnan(cell.sd) else f" ± {number(cell.sd, form)}"
     text = number(cell.mean, form) + spread + exact_mark(scores, cell) + dagger(scores, cell)
     return Cell(text, scores.is_best[cell.Index], cell.verdict)
 
@@ -121,27 +135,30 @@ def measured(scores: Scores, side_by_side: int = 1) -> Section:
     tables = by_set(scores, scores.cells, lambda cell: measured_cell(scores, cell), side_by_side)
     notes = notes_of(scores)
     notes.append(f"{SCORES_NOTE} {BEST_NOTE}" if scores.is_best.any() else SCORES_NOTE)
+    notes += direction_notes(scores)
     notes += [*evidence(scores), *scores.sweep.notes, *scores.sweep.problems()]
     return Section(scores.sweep.title, tables, list(dict.fromkeys(notes)))
 
 
 def means_by_metric(scores: Scores) -> Section:
-    """Return a table for each metric, with all the data sets across. It has no room for spreads."""
+    """Return a table for each metric, with the algorithms across. It has no room for spreads."""
     sweep = scores.sweep
     found = {
-        (cell.dataset, cell.algo, cell.metric): measured_cell(scores, cell, with_spread=False)
+        (cell.dataset, cell.algo, cell.metric): Cell(
+            number(cell.mean, scores.form(cell)) + dagger(scores, cell), scores.is_best[cell.Index]
+        )
         for cell in scores.cells.itertuples()
+        if not cell.failed
     }
-    datasets = list(scores.cells.dataset.unique())
-    header = ["Algorithm", *(sweep.datasets[dataset] for dataset in datasets)]
     tables = []
     for metric in scores.metrics:
-        rows = [
-            [Cell(label), *(found.get((dataset, algo, metric), Cell("–")) for dataset in datasets)]
-            for algo, label in sweep.algos.items()
-        ]
-        tables.append(Table(header, rows, [sweep.metrics[metric]]))
-    notes = ["Means over the seeds.", *notes_of(scores), *sweep.notes, *sweep.problems()]
+        rows = []
+        for dataset in scores.cells.dataset.unique():
+            means = [found.get((dataset, algo, metric), Cell("–")) for algo in sweep.algos]
+            rows.append([Cell(sweep.datasets[dataset]), *means])
+        tables.append(Table(["Data set", *sweep.algos.values()], rows, [sweep.metrics[metric]]))
+    notes = ["Means over the seeds. The best of each row is in bold.", *notes_of(scores)]
+    notes += [*sweep.notes, *sweep.problems()]
     return Section(sweep.title, tables, list(dict.fromkeys(notes)))
 
 
@@ -199,8 +216,8 @@ def weak_matches(scores: Scores) -> list[str]:
         return []
     return [
         f"In {whole.near_zero} of the {whole.matches} matches the published score is within "
-        f"{scores.sweep.paper.least_difference():g} of zero, and in {whole.by_spread} the match "
-        "rests on the allowance for spread."
+        f"the tolerance of zero, and in {whole.by_spread} the match rests on the allowance for "
+        "spread."
     ]
 
 

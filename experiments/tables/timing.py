@@ -47,22 +47,19 @@ def timing_sections(sweep: Sweep, frame: pd.DataFrame) -> list[Section]:
     tuned = set(zip(marked.dataset, marked.algo, strict=True))
     ratios = _table(sweep, frame[~is_kmeans(frame.algo)], RATIOS, tuned)
     times = _table(sweep, frame, TIMES, tuned)
-    notes = [*protocol_notes(sweep.protocols), RATIOS_NOTE]
+    published = []
     if frame.filter(like="paper_").notna().any(axis=None):
-        notes.append(
+        published.append(
             f"The numbers in brackets are from {sweep.paper.authors}, whose hardware differs. So "
-            "compare these ratios, and not the seconds."
+            "compare the ratios, and not the seconds."
         )
+    notes = [*protocol_notes(sweep.protocols), *published, RATIOS_NOTE]
     if frame.mle_total_s.isna().any():
         notes.append("A dash for the MLE means that the algorithm does not report that time.")
     if tuned:
         notes.append(TUNED_NOTE)
-    return [
-        Section(sweep.title, [ratios], notes),
-        Section(
-            "Times", [times], [TIMES_NOTE, *map(in_words, sweep.environments), *sweep.problems()]
-        ),
-    ]
+    of_the_times = [TIMES_NOTE, *published, *map(in_words, sweep.environments), *sweep.problems()]
+    return [Section(sweep.title, [ratios], notes), Section("Times", [times], of_the_times)]
 
 
 def _table(

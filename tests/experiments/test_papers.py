@@ -53,6 +53,7 @@ def test_no_code_of_the_verdicts_the_tables_or_the_report_names_our_paper():
         "Dataset;Algo;ACC;NMI\r\nIris;kmeans;0,80;0,65\r\nIris;GMM;0,10;–\r\n",
         "\ufeffalgo, dataset, nmi, acc\nkmeans, iris, .65, 80%\n\ngmm, iris, n/a, 10%\n",
         "dataset,algo,acc,nmi,source\niris,kmeans,0.80,0.65,their Table 3\niris,gmm,0.10,,\n",
+        "dataset,algo,acc,nmi\niris,kmeans,0.80 ± 0.03,65±2%\niris,gmm,0.10 +/- 0.01,\n",
         "dataset,algo,acc,nmi,\niris,kmeans n_init=1,0.80*,0.65,\niris,gmm,0.10,,\n",
     ],
 )
@@ -65,7 +66,7 @@ def test_a_file_is_read_as_people_write_it(load, scores):
     ("scores", "cause"),
     [
         (SCORES + "wine,gmm,0.8x,", r"row 3 \(line 4\) has '0.8x' for acc"),
-        (SCORES + "wine,gmm,0.8 ± 0.1,", r"row 3 \(line 4\) has '0.8 ± 0.1' for acc"),
+        (SCORES + "wine,gmm,,-45.9", r"row 3 \(line 4\) .* write -45.9%"),
         (SCORES + "wine,gmm,(0.8),", r"row 3 \(line 4\) has '\(0.8\)' for acc"),
         (SCORES + "wine,gmm,inf,", r"row 3 \(line 4\) has 'inf' for acc"),
         (SCORES + "wine,gmm,81.2,", r"row 3 \(line 4\) .* write 81.2%"),
@@ -73,6 +74,8 @@ def test_a_file_is_read_as_people_write_it(load, scores):
         (SCORES + "Iris,gmm,0.2,", r"row 3 \(line 4\) gives acc of gmm on iris again, after row 2"),
         (SCORES + "wine,gmm,0.1,0.2,0.3,0.4", "line 4"),
         ("dataset,method,acc\niris,gmm,0.8", "no column 'algo'"),
+        ("dataset,algo,acc\niris,gmm,0,8\nwine,gmm,0,9", "Line 1 was taken for a title"),
+        ("dataset,algo,acc,ACC\niris,gmm,0.8,0.9", "two columns for acc"),
         ("dataset,algo\niris,gmm", "no numbers"),
         ("", "empty"),
     ],
@@ -99,7 +102,11 @@ def test_a_bad_config_is_refused(load, config, cause):
 
 
 def test_names_take_our_form_and_those_that_match_nothing_are_reported(load, capsys):
-    rows = ["synthetic k=3 n=50,kmeens,0.5,1", "irs,gmm colour=red,0.5,1", "digits k=20,gmm,0.5,1"]
+    rows = [
+        "synthetic k=3 n=50,kmeens,0.5,1",
+        "irs,gmm colour=red,0.5,1",
+        "digits k=20,gmm tune=acc,0.5,1",
+    ]
     paper = load("\n".join(["dataset,algo,acc,sse", *rows]), "seeds: 1\nproposed: [theirs]")
     assert list(paper.scores) == ["synthetic n=50 k=3", "irs", "digits k=20"]
     reported = capsys.readouterr().err
@@ -141,6 +148,23 @@ def test_a_folder_keeps_its_paper_unless_a_command_chooses_another(run, add_pape
 def test_a_folder_keeps_a_tolerance_that_its_command_changed(run):
     run("dataset=heart", "algo=dbscan", "metric=acc", "paper.tolerance=0.1")
     assert (run("replay=out").error, verdicts()) == ("", ["matches"])
+
+
+@pytest.mark.full
+def test_an_experiment_may_choose_a_paper_with_a_tolerance_for_each_metric(run, add, add_paper):
+    add_paper(
+        "dataset,algo,acc,nmi\niris,kmeans,0.4,0.4\niris,gmm,0.1,",
+        "seeds: 9\ntolerance: {NMI: 0.5}",
+    )
+    add("experiment/mine", "defaults: [single, {override /paper@_global_.paper: theirs}]")
+    assert (run(*FEW, "experiment=mine").error, verdicts()) == (
+        "",
+        ["above", "matches", "above", ""],
+    )
+    page = Path("out/single_beside.md").read_text("utf-8")
+    assert "at most 0.02 for ACC and 0.5 for NMI," in page
+    assert re.search(r"\| GMM \| ≠ \S+ \(0.1\) \| 0.\d{3} \|", page)
+    assert "one table has one paper" in run("-m", "paper=theirs,zheng2022").error
 
 
 @pytest.mark.full

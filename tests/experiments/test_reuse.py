@@ -44,6 +44,7 @@ def test_a_new_method_costs_only_its_own_runs_and_gives_the_same_tables(run, add
         ("seeds=[1]", "", ["old", "old"]),
         ("metric=[acc,nmi]", "lacks the metric nmi", ["made"] * 3),
         ("protocol=reconstructed", "has them under the fair protocol", ["made"] * 3),
+        ("force=true", "", ["made"] * 3),
         ("k=2", "", ["made"] * 3),
     ],
 )
@@ -59,7 +60,7 @@ def test_a_run_that_does_not_agree_is_made_again(run, change, reason, expected):
     [
         ("data_digest", "another", "has other data"),
         ("data_digest", "", "has no digest of its data"),
-        ("settings", "init=random n_init=2", "has n_init=2 where today's have n_init=1"),
+        ("settings", "init=random n_init=2", "has n_init=2 where they now have n_init=1"),
         ("status", "failed", "has them as failed"),
     ],
 )
