@@ -6,11 +6,11 @@ from dataclasses import replace
 import pandas as pd
 
 from experiments.analysis import summary
+from experiments.analysis.choices import with_tuned_labels
 from experiments.analysis.sweep import Sweep, merged
 
 # These change no method or data.
-_OF_THE_TABLES = {"output", "text_width", "paper"}
-NO_SETTINGS = {*_OF_THE_TABLES, "seeds", "tune_seeds", "networks", "executor", "store", "reuse"}
+NO_SETTINGS = {"seeds", "tune_seeds", "networks", "executor", "output", "store", "text_width"}
 RUN = ["protocol", "dataset", "algo"]
 
 
@@ -70,7 +70,7 @@ def _points(jobs: Sequence[Sweep], key: str) -> Iterator[pd.DataFrame]:
             value=_value(job, key),
             protocol=job.protocol,
             dataset=cells.dataset.map(job.datasets),
-            algo=cells.algo.map(job.algos),
+            algo=cells.algo.map(with_tuned_labels(job).algos),
         )
 
 

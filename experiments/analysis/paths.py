@@ -25,14 +25,8 @@ _FOLDERS = re.compile(
     """,
     re.VERBOSE,
 )
-_TEXTS = [
-    "dataset",
-    "algo",
-    "error",
-    "chosen",
-    "metric",
-    REUSED_FROM,
-]  # The columns that tables show.
+# The columns that tables show.
+_TEXTS = ["dataset", "algo", "error", "chosen", "metric", REUSED_FROM]
 
 
 def shortened(text: str, n_folders: int = 0) -> str:

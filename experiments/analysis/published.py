@@ -1,7 +1,7 @@
 """A paper, against whose published scores ours are held."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 DEFAULT_TOLERANCE = 0.02
@@ -48,19 +48,27 @@ class Paper:
         return replace(self, scores=part_of(self.scores), times=part_of(self.times), claims="")
 
     def is_a_record_of(self, paper: "Paper") -> bool:
-        """Tell whether this was judged as `paper` is. Earlier releases' runs have only the file."""
-        rules, others = ((one.seeds, one.tolerance, one.proposed) for one in (self, paper))
-        return self.file == paper.file and (rules == others or not self.authors)
+        """Tell whether this was judged as `paper` is."""
+        has_only_its_file = not self.authors  # As in the runs of an earlier release.
+        return self.file == paper.file and (has_only_its_file or self._rules == paper._rules)
 
-    def joined_with(self, records: Iterable["Paper"]) -> "Paper":
-        """Add the scores that other sweeps have recorded of this paper."""
-        scores: Figures = {}
-        times: Figures = {}
-        for record in [self, *(record for record in records if record.file == self.file)]:
-            for whole, part in ((scores, record.scores), (times, record.times)):
-                for dataset, own in part.items():
-                    whole[dataset] = whole.get(dataset, {}) | own
-        return replace(self, scores=scores, times=times)
+    @property
+    def _rules(self) -> tuple:
+        return self.seeds, self.tolerance, self.proposed
+
+
+def joined(records: Sequence[Paper]) -> Paper:
+    """Join what several sweeps have recorded of one paper."""
+    scores = _joined(record.scores for record in records)
+    return replace(records[0], scores=scores, times=_joined(record.times for record in records))
+
+
+def _joined(parts: Iterable[Figures]) -> Figures:
+    whole: Figures = {}
+    for part in parts:
+        for dataset, by_algo in part.items():
+            whole[dataset] = whole.get(dataset, {}) | by_algo
+    return whole
 
 
 def scale_of(score: float) -> float:

@@ -11,7 +11,7 @@ import pandas as pd
 from evtkmeans._internal_api import as_text
 from experiments.analysis import naming
 from experiments.analysis.naming import listed, runs_in
-from experiments.analysis.published import Paper
+from experiments.analysis.published import Paper, joined
 from experiments.analysis.upgrade import FORMAT_VERSION, upgrade
 from experiments.errors import UsageError
 
@@ -318,7 +318,7 @@ def merged(sweeps: list[Sweep]) -> Sweep:
     whole.environments = distinct(one for sweep in sweeps for one in sweep.environments)
     whole.lower_is_better = sorted({name for sweep in sweeps for name in sweep.lower_is_better})
     whole.baselines = list(dict.fromkeys(name for sweep in sweeps for name in sweep.baselines))
-    whole.paper = sweeps[0].paper.joined_with(sweep.paper for sweep in sweeps)
+    whole.paper = joined([sweep.paper for sweep in sweeps])
     whole.command = sweeps[0].command
     whole.commit = sweeps[0].commit
     whole.text_width = sweeps[0].text_width

@@ -101,7 +101,9 @@ def _matches(scores: Scores) -> str:
         f"Under the {scores.sweep.protocol} protocol, {whole.matches} of the "
         f"{whole.cells} published scores match ours"
     )
-    for own in scores.verdicts[scores.verdicts.algo == PROPOSED].itertuples():
+    counts = scores.verdicts.set_index("algo")
+    if PROPOSED in counts.index:
+        own = counts.loc[PROPOSED]
         count += f", and {own.matches} of the {own.cells} that belong to the paper's own methods"
     if scores.sweep.fitted:
         return f"{count}. That protocol was fitted to the paper."

@@ -6,6 +6,7 @@ from experiments.analysis.times import timing_frame
 from experiments.output import Files
 from experiments.session import Session
 from experiments.tables import latex, markdown, paper
+from experiments.tables.printing import spelt_out
 from experiments.tables.timing import timing_sections
 
 
@@ -20,7 +21,7 @@ def time_fits(
     times = timing_frame(shown)
     sections = timing_sections(shown, times)
     session.show(sections)
-    ratios, _ = timing_sections(paper.spelt_out(shown), times)
+    ratios, _ = timing_sections(spelt_out(shown), times)
     return sweep.files() | {
         f"{name}.csv": csv_text(times),
         f"{name}.md": markdown.document(sections),

@@ -136,7 +136,7 @@ class Plan:
 
     @functools.cached_property
     def metric_keys(self) -> dict[str, str]:
-        """A digest of each metric that its name does not pin down, as it does one of ours."""
+        """A digest of each of the user's metrics, whose code may change under the same name."""
         return {
             metric.name: digest(method_digest(metric.settings), inputs_of(metric))
             for metric in self.metrics

@@ -11,6 +11,7 @@ from experiments.analysis.sweep import csv_text
 from experiments.tables import beside, latex, markdown, overall, paper
 from experiments.tables import scores as layout
 from experiments.tables.grid import Section
+from experiments.tables.printing import for_print
 
 
 def score_files(scores: Scores) -> dict[str, str]:
@@ -76,7 +77,7 @@ def _beside_files(scores: Scores) -> dict[str, str]:
     counts = replace(layout.verdicts(scores), notes=layout.weak_matches(scores))
     return {
         f"{name}.md": markdown.document([beside.table(scores), counts]),
-        f"{name}_table.tex": paper.beside_table(paper.for_print(scores)),
+        f"{name}_table.tex": paper.beside_table(for_print(scores)),
     }
 
 
@@ -105,7 +106,7 @@ def _frames(scores: Scores) -> dict[str, pd.DataFrame]:
 def publication_files(scores: Scores) -> dict[str, str]:
     """Return the table for a paper and, if there are enough data sets, the tests across them."""
     name = scores.sweep.name
-    files = {f"{name}_table.tex": paper.scores_table(paper.for_print(scores))}
+    files = {f"{name}_table.tex": paper.scores_table(for_print(scores))}
     if scores.overall.ranks:
         files[f"{name}_friedman.csv"] = csv_text(scores.overall.friedman)
         files[f"{name}_pairwise.csv"] = csv_text(scores.overall.pairwise)

@@ -1,16 +1,12 @@
 """A table of scores to `\\input` in a paper. It needs only the package booktabs."""
 
-import copy
 import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 from string import ascii_lowercase
 from typing import Any, NamedTuple
-
-import pandas as pd
 
 from experiments.analysis.numbers import number
 from experiments.analysis.paired import TOO_FEW_SEEDS
@@ -62,37 +58,6 @@ class Block(NamedTuple):
     @property
     def headings(self) -> list[str]:
         return [column.heading for column in self.columns]
-
-
-def spelt_out(sweep: Sweep) -> Sweep:
-    """Write the settings in labels as a paper would: "block_size=2" becomes "block size = 2"."""
-
-    def spelt(label: str) -> str:
-        return re.sub(r"(?<=[( ])([\w.]+)=", lambda key: re.sub("[_.]", " ", key[1]) + " = ", label)
-
-    return replace(
-        sweep,
-        datasets={name: spelt(label) for name, label in sweep.datasets.items()},
-        algos={name: spelt(label) for name, label in sweep.algos.items()},
-        metrics={name: spelt(label) for name, label in sweep.metrics.items()},
-        latex_labels={name: [own, spelt(rest)] for name, (own, rest) in sweep.latex_labels.items()},
-    )
-
-
-def for_print(scores: Scores) -> Scores:
-    printed = copy.copy(scores)
-    printed.sweep = spelt_out(scores.sweep)
-    printed.paired = _turned_to_few_baselines(scores.paired)
-    return printed
-
-
-def _turned_to_few_baselines(tests: pd.DataFrame) -> pd.DataFrame:
-    """Of a pair, the one with more partners bears the letter, so that no cell has a dozen."""
-    n_tests = pd.concat([tests.algo, tests.against]).value_counts()
-    is_turned = tests.algo.map(n_tests) > tests.against.map(n_tests)
-    opposite = tests.outcome.replace({"better": "worse", "worse": "better"})
-    turned = tests.assign(algo=tests.against, against=tests.algo, outcome=opposite)
-    return tests.mask(is_turned, turned, axis=0)
 
 
 def scores_table(scores: Scores) -> str:

@@ -62,7 +62,7 @@ def verdict_note(scores: Scores) -> str:
 
 
 def favoured_notes(scores: Scores) -> list[str]:
-    """Return a line if the labels chose a block size, and no other algorithm was tuned."""
+    """Return a line if the labels chose a block size outside `tune`."""
     labels = listed(scores.favoured.algo.map(scores.sweep.algos))
     note = f"The comparison favours {labels}, whose block size was chosen with the labels."
     return [note] if labels else []

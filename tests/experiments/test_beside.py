@@ -80,6 +80,16 @@ def test_beside_ones_own_method_a_published_one_keeps_its_spread():
     assert [row[1].text for row in table.rows] == ["≈0.792 ± 0.091 (0.8207)", "0.773 ± 0.086"]
 
 
+def test_one_method_against_many_bears_the_letter_and_the_marks_are_turned():
+    sweep = part(["usps"], ["kmeans", "dbscan", "gpd_kmeans++"])
+    sweep.pairs = {"gpd_kmeans++": ["kmeans", "dbscan"]}
+    sweep.metrics = {"acc": "ACC"}
+    rows = score_files(Scores(sweep))["table1_table.tex"].splitlines()
+    (kmeans,) = (row for row in rows if row.startswith("$k$-means &"))
+    assert kmeans.endswith(r"$^{\mathrm{}}_{\mathrm{a}}$ \\")  # It is the worse.
+    assert any(row.startswith("GPD $k$-means++ (a) &") for row in rows)
+
+
 VIEWS = [one_cell, beside.column, beside.summary]
 
 
