@@ -46,7 +46,7 @@ def agree(shown, printed):
 
 def follow(page, tmp_path):
     """Save the files that a page shows, run its commands, and return the lines that they print."""
-    for block in blocks(page, "(?:python|yaml|csv)"):
+    for block in blocks(page, "(?:python|yaml|text)"):
         if named := re.match(r"# (mine/\S+)\n", block):
             (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / named[1]).write_text(block, "utf-8")
@@ -86,7 +86,7 @@ def test_the_method_can_be_changed_as_the_tutorial_says(tmp_path):
 def test_the_next_paper_is_built_as_the_page_says(tmp_path):
     page = "docs/extending.md"
     printed = follow(page, tmp_path)
-    (matches,) = blocks(page, "text")
+    _, matches = blocks(page, "text")
     assert matches.split() in printed
     assert "Nothing has drifted, in 3 runs of 1 cell.".split() in printed  # noqa: SIM905
     runs = pd.read_csv(tmp_path / "outputs/quick/runs.csv")
