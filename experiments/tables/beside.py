@@ -80,8 +80,8 @@ def summary(scores: Scores, others: Sequence[Scores] = ()) -> Section:
     labels = _labels(scores, judged)
     header = ["Data set", *(labels[algo] for algo in featured), *groups]
     notes = [
-        f"Left: our {scores.sweep.metrics[metric]}, with the paper's in brackets. {DIFFERS} is no "
-        f"match, and {BY_SPREAD} a match by spread alone.",
+        f"Left: our {scores.sweep.metrics[metric]}, and the paper's in brackets. "
+        f"{DIFFERS} differs; {BY_SPREAD} matches by spread.",
         f"Right: the scores that match, to within {layout.tolerance_in_words(scores)} or the noise "
         "between seeds.",
     ]

@@ -74,7 +74,7 @@ def test_a_file_is_read_as_people_write_it(load, scores):
         (SCORES + "Iris,gmm,0.2,", r"row 3 \(line 4\) gives acc of gmm on iris again, after row 2"),
         (SCORES + "wine,gmm,0.1,0.2,0.3,0.4", "line 4"),
         ("dataset,method,acc\niris,gmm,0.8", "no column 'algo'"),
-        ("dataset,algo,acc\niris,gmm,0,8\nwine,gmm,0,9", "Line 1 was taken for a title"),
+        ("dataset,algo,acc\niris,kmeans++,0,83\niris,gmm,0,97", "Line 1 was taken for a title"),
         ("dataset,algo,acc,ACC\niris,gmm,0.8,0.9", "two columns for acc"),
         ("dataset,algo\niris,gmm", "no numbers"),
         ("", "empty"),

@@ -13,6 +13,7 @@ import pytest
 from evtkmeans.metrics import clustering_accuracy
 from experiments.analysis.sweep import Sweep, in_words
 from experiments.running.store import Store
+from experiments.tables.markdown import sections_in
 from tests.support import paper_data
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
@@ -99,10 +100,9 @@ def test_what_the_first_release_published_is_checked_and_reported_from_its_old_p
 def test_a_tuned_folder_gives_the_summary_that_it_had(run):
     folder = RELEASED / "533d884/tuned"
     assert run("experiment=tuned", f"replay={folder}").error == ""
-    now, then = (
-        set((place / "tuned.md").read_text("utf-8").splitlines()) for place in (Path("out"), folder)
-    )
-    assert then <= now
+    pages = [(place / "tuned.md").read_text("utf-8") for place in (Path("out"), folder)]
+    now, then = ([(one.title, one.tables) for one in sections_in(page)] for page in pages)
+    assert (now, len(now) > 0) == (then, True)
 
 
 @pytest.mark.full
