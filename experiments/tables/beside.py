@@ -15,14 +15,10 @@ from experiments.tables.grid import Cell, Section, Table
 
 DIFFERS = "≠"
 BY_SPREAD = "≈"
-
-
-def key(scores: Scores) -> str:
-    return (
-        f"Our mean, and the paper's score in brackets. {DIFFERS} marks a pair that do not match. "
-        f"{BY_SPREAD} marks one that lies over {layout.tolerance_in_words(scores)} "
-        "apart, and matches only because our scores spread so widely."
-    )
+KEY = (
+    f"Our mean, and the paper's score in brackets. {DIFFERS} marks a pair that do not match, and "
+    f"{BY_SPREAD} one that matches only because our scores spread so widely."
+)
 
 
 def table(scores: Scores, compact: bool = False, side_by_side: int = 2) -> Section:
@@ -33,7 +29,7 @@ def table(scores: Scores, compact: bool = False, side_by_side: int = 2) -> Secti
     shown = cells[has_published & cells.metric.isin(scores.judged.metric)]
     tables = _tables(scores, shown, side_by_side, compact)
     title = f"{scores.sweep.title}, beside the published ones"
-    return Section(title, tables, notes, key=[key(scores), layout.verdict_note(scores)])
+    return Section(title, tables, notes, key=[KEY, layout.verdict_note(scores)])
 
 
 def column(scores: Scores) -> Section:
@@ -41,7 +37,7 @@ def column(scores: Scores) -> Section:
     if scores.judged.empty:
         tables = layout.measured(scores).tables
         return Section("", tables, [layout.SCORES_NOTE, *layout.notes_of(scores)])
-    notes = [key(scores), *layout.notes_of(scores)]
+    notes = [KEY, *layout.notes_of(scores)]
     if len(scores.judged) == len(scores.cells):
         return Section("", _tables(scores, scores.cells, side_by_side=1, compact=True), notes)
 

@@ -37,7 +37,7 @@ def test_every_published_score_stands_beside_our_mean_with_a_mark_if_they_differ
     ]
     assert sorted((mark, paper) for mark, _, paper in shown) == sorted(expected)
     assert len(shown) == 480
-    assert page.index("≈ marks") < page.index("| Algorithm")
+    assert page.index("≈ one that matches only") < page.index("| Algorithm")
     assert "| k-means | 0.554 (0.5490) | 0.010 (0.0065) |" in page
 
 
