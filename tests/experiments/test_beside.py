@@ -24,13 +24,19 @@ def part(datasets, algos):
     return replace(TABLE1, rows=rows, algos={algo: TABLE1.algos[algo] for algo in algos})
 
 
+def mark_of(cell):
+    if cell.verdict != "matches":
+        return "≠ "
+    return "≈ " if abs(cell.difference) > 0.02 else ""
+
+
 def test_every_published_score_stands_beside_our_mean_with_a_mark_if_they_differ():
     page = (ROOT / "results/table1_beside.md").read_text("utf-8")
     shown = re.findall(r"\| ([≠≈] )?(\S+) \((\S+)\)(?= \|)", page)
     cells = pd.read_csv(ROOT / "results/table1.csv")
     expected = [
         (
-            "≠ " if cell.verdict != "matches" else "≈ " * (abs(cell.difference) > 0.02),
+            mark_of(cell),
             f"{cell.paper:.4f}".replace("-0.0000", "0.0000"),
         )
         for cell in cells.itertuples()

@@ -1,5 +1,7 @@
 """One YAML file adds an algorithm, a data set or a metric, and a bad one gets one line."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -13,8 +15,43 @@ _args_:
   - {_target_: sklearn.decomposition.PCA, n_components: 2}
   - {_target_: sklearn.cluster.KMeans, random_state: null}
 """
+MOONS = "{_target_: sklearn.datasets.make_moons, n_samples: 400, noise: 0.05, random_state: 0}"
+LINKAGES = """
+about:
+  quick_cells: [{datasets: [iris], algos: [ward]}]
+  report: {place: 12, tables: scores}
+_target_: experiments.compare.compare
+name: linkages
+title: Ward's method beside k-means
+datasets: [iris, moons]
+algos: [ward, kmeans++]
+seeds: 3
+"""
 LOADER = "_target_: tests.experiments.fakes.loader\nkind: "
 DAVIES = "mine:\n  _target_: sklearn.metrics.davies_bouldin_score\n"
+
+
+def test_configs_of_each_kind_work_together(run, add):
+    add(
+        "algo/ward",
+        "_target_: sklearn.cluster.AgglomerativeClustering\nabout: {paired_with: kmeans++}",
+    )
+    add("dataset/moons", MOONS)
+    add("metric/mine", DAVIES + "  inputs: [X, labels]\n  better: lower")
+    add("experiment/linkages", LINKAGES)
+    done = run("dataset=moons", "algos=[ward,kmeans++]", "metric=[acc,mine]")
+    assert done.rows.groupby("algo").size().to_dict() == {"kmeans++": 10, "ward": 1}
+    paired = pd.read_csv("out/single_paired.csv").set_index("metric")
+    assert paired.pairs.tolist() == [10, 10]
+    worse = paired.difference.mine > 0
+    assert paired.outcome.mine == ("worse" if worse else "better")
+    assert run("experiment=linkages", "publish=my_results").error == ""
+    assert run("check=my_results", "quick=true").out == (
+        f"Not checked in {Path('my_results/linkages')}: 7 of 8 runs, which are kmeans++ on iris; "
+        "ward, kmeans++ on moons.\nNothing has drifted, in 1 run of 1 cell.\n"
+    )
+    assert run("experiment=report", "experiment.source=my_results").error == ""
+    assert "beside k-means" in Path("out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

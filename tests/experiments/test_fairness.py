@@ -93,9 +93,8 @@ def test_the_share_of_runs_that_stopped_at_max_iter_is_shown(run):
 
 
 def test_a_claim_about_a_tuned_algorithm_carries_the_mark():
-    said = findings(Scores(Sweep.load(ROOT / "results/table1/runs.csv")))[
-        "Do the proposed methods help?"
-    ]
+    table1 = Scores(Sweep.load(ROOT / "results/table1/runs.csv"))
+    said = findings(table1)["Do the proposed methods help?"]
     for line in said[:-1]:
         assert ("heart†" in line or "sets†" in line) == line.startswith("GEV")
     assert "chosen with the labels" in said[-1]

@@ -252,14 +252,17 @@ def test_debug_raises_the_exception_as_it_is(run, failing, monkeypatch):
     assert caught.traceback[-1].path.name == "own_fault.py"
 
 
-@pytest.mark.parametrize("inputs", ["X, y, labels", "labels, X, y", "labels, y", "labels"])
-def test_a_metric_gets_its_inputs_in_its_own_order(run, add, add_code, inputs):
+@pytest.mark.parametrize(
+    ("inputs", "expected"),
+    [("X, y, labels", 435), ("labels, X, y", 435), ("labels, y", 35), ("labels", 5)],
+)
+def test_a_metric_gets_its_inputs_in_its_own_order(run, add, add_code, inputs, expected):
     add("metric/own", f"own: {{_target_: own_metric.score, inputs: [{inputs}], better: lower}}")
     sizes = {"X": "100 * X.shape[1]", "y": "10 * len(set(y))", "labels": "len(set(labels))"}
     total = " + ".join(sizes[name] for name in inputs.split(", "))
     add_code("conf/own_metric.py", f"def score({inputs}):\n    return {total}")
     score = run("dataset=iris", "k=5", "algo=kmeans", "seeds=1", "metric=own").rows.own[0]
-    assert score == 400 * ("X" in inputs) + 30 * ("y" in inputs) + 5
+    assert score == expected
 
 
 @pytest.mark.parametrize(
@@ -275,9 +278,7 @@ def test_a_score_is_readable_in_every_table(run, add, add_code, value, form, tex
     add("metric/own", f"own: {{_target_: own_metric.score{form}}}")
     add_code("conf/own_metric.py", f"def score(y, labels): return {value}")
     done = run("dataset=iris", "algo=gmm", "against=kmeans", "seeds=2", "metric=own")
-    for page in (
-        done.out,
-        *(Path("out", x).read_text("utf-8") for x in ("single.md", "report.html")),
-    ):
+    pages = [Path("out", name).read_text("utf-8") for name in ("single.md", "report.html")]
+    for page in [done.out, *pages]:
         assert f"{text} ± 0" in page
     assert all(latex in file.read_text("utf-8") for file in Path("out").glob("*.tex"))

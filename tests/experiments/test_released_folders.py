@@ -13,7 +13,6 @@ import pytest
 from evtkmeans.metrics import clustering_accuracy
 from experiments.analysis.sweep import Sweep, in_words
 from experiments.running.store import Store
-from experiments.tables.markdown import sections_in
 from tests.support import paper_data
 
 pytestmark = pytest.mark.usefixtures("blank_pictures")
@@ -70,7 +69,7 @@ def test_a_folder_is_laid_out_again_with_the_means_that_it_had(run, folder):
 
 @pytest.mark.full
 @each_release
-def test_a_folder_keeps_its_verdicts(run, folder):
+def test_a_folder_is_still_held_against_the_same_published_scores(run, folder):
     run(f"replay={folder / 'out'}")
     now, then = (pd.read_csv(place / "out/single.csv") for place in (Path(), folder))
     assert now.paper.tolist() == then.paper.tolist()
@@ -100,9 +99,8 @@ def test_what_the_first_release_published_is_checked_and_reported_from_its_old_p
 def test_a_tuned_folder_gives_the_summary_that_it_had(run):
     folder = RELEASED / "533d884/tuned"
     assert run("experiment=tuned", f"replay={folder}").error == ""
-    pages = [(place / "tuned.md").read_text("utf-8") for place in (Path("out"), folder)]
-    now, then = ([(one.title, one.tables) for one in sections_in(page)] for page in pages)
-    assert (now, len(now) > 0) == (then, True)
+    then = (folder / "tuned.md").read_bytes().replace(b"the seeds 100.", b"the seed 100.")
+    assert Path("out/tuned.md").read_bytes() == then
 
 
 @pytest.mark.full
