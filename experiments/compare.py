@@ -110,14 +110,15 @@ def _plan(
 
 
 def _pair_newcomers(plan: Plan, added: list[str]) -> None:
-    """Test those that were added, and a user's own that name no partner, against all the others."""
+    """Test those of `also` against all others or, without any, a user's with no `paired_with`."""
     own = [
         name
         for name, algo in plan.algos.items()
         if not is_shipped("algo", algo.about["name"]) and "paired_with" not in algo.about
     ]
     newcomers = added or own
-    others = [name for name in plan.algos if name not in [*newcomers, *plan.facts.get("aside", [])]]
+    aside = plan.facts.get("aside", [])
+    others = [name for name in plan.algos if name not in newcomers and name not in aside]
     if others:
         plan.pairs |= dict.fromkeys(newcomers, others)
 

@@ -65,7 +65,7 @@ def is_an_installed_file(path: str) -> bool:
 
 
 def original(error: BaseException) -> BaseException:
-    """Return the error that one of ours stands for, or else that one itself."""
+    """Unwrap the errors that we worded, down to the one that caused them."""
     while isinstance(error, WORDED_BY_US) and error.__cause__:
         error = error.__cause__
     return error

@@ -68,11 +68,8 @@ def page_of(parts: Sequence[Scores], opening: Sequence[Picture] = ()) -> str:
     main, *others = parts
     sections = _details(main)
     for part in others:
-        second = layout.verdicts(part) if part.sweep.fitted else layout.differences(part)
-        own = [layout.chosen_settings(part), second]
-        named = [replace(one, title=f"{one.title} ({part.sweep.name})") for one in own]
-        sections += [layout.measured(part), *named] if part.metrics else _times(part)
-    return _rendered(parts, main.sweep.title, sections, opening=opening)
+        sections += _further_part(part)
+    return _rendered(parts, main.sweep.title, sections, is_long=False, opening=opening)
 
 
 def long_page(
@@ -126,7 +123,7 @@ def _rendered(parts: Sequence[Scores], title: str, sections: list[Section], **mo
         environments=sorted({in_words(one) for part in parts for one in part.sweep.environments}),
         command=shlex.join(main.sweep.command),
         commit=main.sweep.commit,
-        **{"is_long": False} | more,
+        **more,
     )
 
 
@@ -142,6 +139,15 @@ def _details(scores: Scores) -> list[Section]:
         layout.networks(scores),
         layout.unsettled(scores),
     ]
+
+
+def _further_part(scores: Scores) -> list[Section]:
+    if not scores.metrics:
+        return _times(scores)
+    second = layout.verdicts(scores) if scores.sweep.fitted else layout.differences(scores)
+    others = [layout.chosen_settings(scores), second]
+    named = [replace(one, title=f"{one.title} ({scores.sweep.name})") for one in others]
+    return [layout.measured(scores), *named]
 
 
 def _across_the_sets(scores: Scores) -> list[Section]:

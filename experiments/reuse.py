@@ -38,7 +38,9 @@ class Reuse:
         self.folders = folders
         self.used: set[str] = set()
         self._by_algo: dict[str, list[Record]] = defaultdict(list)
-        for folder in [] if force else folders:
+        if force:  # Every run is made anew.
+            return
+        for folder in folders:
             for sweep in _sweeps_in(folder):
                 for row in sweep.rows.to_dict("records"):
                     self._by_algo[row["algo"]].append(Record(folder, sweep, row))
@@ -50,11 +52,10 @@ class Reuse:
         refused: dict[str, list[str]] = defaultdict(list)  # Reasons, and their algorithms.
         for run, names in zip(column.runs, column.names, strict=True):
             wanted = _Wanted(plan, algos[names["algo"]], run, names)
-            records = list(filter(wanted.is_of_this_cell, self._by_algo[names["algo"]]))
-            nearest = min(records, key=lambda one: len(wanted.objections(one)), default=None)
+            nearest, objections = wanted.nearest(self._by_algo[names["algo"]])
             if nearest is None:
                 taken.append(None)
-            elif objections := wanted.objections(nearest):
+            elif objections:
                 refused[f"{nearest.folder} {objections[0]}"].append(names["algo"])
                 taken.append(None)
             else:
@@ -73,7 +74,8 @@ def _sweeps_in(folder: str) -> Iterator[Sweep]:
     runs = given if given.is_file() else given / "runs.csv"
     if not runs.is_file():
         raise UsageError(f"there is no {runs} to reuse.")
-    if output.recorded(runs.parent)[1].get(runs.name) is False:
+    _, is_intact = output.recorded(runs.parent)
+    if not is_intact.get(runs.name, True):
         print(f"{runs} was edited since it was written, and is reused as it is.", file=sys.stderr)
     for sweep in load_tables(runs).values():
         yield sweep
@@ -90,13 +92,18 @@ class _Wanted:
     run: Run
     names: Row
 
-    def is_of_this_cell(self, record: Record) -> bool:
+    def nearest(self, records: list[Record]) -> tuple[Record | None, list[str]]:
+        """Return the record of this cell with the fewest objections, and those objections."""
+        judged = [(one, self._objections(one)) for one in records if self._is_of_this_cell(one)]
+        return min(judged, key=lambda pair: len(pair[1]), default=(None, []))
+
+    def _is_of_this_cell(self, record: Record) -> bool:
         """The same data may go by another name, as a file does that has moved."""
         has_these_data = record.row.get("data_digest") == self.run.data_digest
         return has_these_data or record.row["dataset"] == self.names["dataset"]
 
-    def objections(self, record: Record) -> list[str]:
-        """Return each way in which a record is not this run, as what its folder has or lacks."""
+    def _objections(self, record: Record) -> list[str]:
+        """Return each way in which a record differs, worded to follow the name of its folder."""
         row, run = record.row, self.run
         found = []
         if row["protocol"] != self.plan.protocol:

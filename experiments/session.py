@@ -71,7 +71,7 @@ class Session:
         self.text_width = _checked_width(config.text_width)
         self.jobs: list[Sweep] = []  # Those of a multirun that is laid out again.
         self.failures: list[str] = []
-        self.tracebacks: dict[str, str] = {}  # What went wrong, and the whole of it.
+        self.tracebacks: dict[str, str] = {}  # Each failure's message, and its traceback.
         self.missing: dict[str, Causes] = {}  # Data sets, and why.
         self.statuses: set[str] = set()  # Those of its runs so far.
 
@@ -102,7 +102,7 @@ class Session:
         return other
 
     def beside_the_paper(self, recorded: Sweep) -> Sweep:
-        """Give earlier runs this command's paper. They keep another, unless the command chose."""
+        """Give earlier runs this command's paper, if it is theirs or the command names one."""
         if recorded.paper.is_a_record_of(self.paper) or self.specs.chooses_a_paper:
             return replace(recorded, paper=self.paper)
         return recorded
@@ -188,7 +188,7 @@ class Session:
         return rows, environments
 
     def _keep_tracebacks_of(self, column: Column, outcomes: list[Outcome]) -> None:
-        """A folder that is left as it was takes only those of the user's own code."""
+        """Keep each failure's traceback. If the folder must not change, keep only the user's."""
         for names, run, outcome in zip(column.names, column.runs, outcomes, strict=True):
             if outcome.traceback and (is_the_users(run.algo) or self.may_write):
                 title = f"{names['algo']} failed on {names['dataset']}: {outcome.error}"
@@ -196,8 +196,8 @@ class Session:
 
     def keep_traceback(self, title: str, error: Exception) -> None:
         """Keep the traceback that `kept_out_of_errors` has noted on an error, if there is one."""
-        for traceback in getattr(error, "__notes__", []):
-            self.tracebacks[title] = traceback
+        if notes := getattr(error, "__notes__", None):
+            self.tracebacks[title] = notes[-1]
 
     def look_ahead(self, columns: list[Column]) -> None:
         """Start the columns' downloads, unless their networks may not be trained here."""

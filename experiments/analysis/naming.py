@@ -16,7 +16,9 @@ Runs = dict[tuple[str, str], list[Slot]]  # By data set and algorithm.
 def listed(names: Iterable[str]) -> str:
     """Return such as "a, b and c", with each name once."""
     names = list(dict.fromkeys(names))
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def change_of_settings(was: object, now: object) -> tuple[str, str] | None:

@@ -86,7 +86,7 @@ def _recorded_overrides(results: Results) -> list[str] | None:
 
 def _perform(results: Results, overrides: list[str], check: Check) -> None:
     config, choices = composed_with_choices(overrides)
-    config.reuse = None
+    config.reuse = None  # The folder that the experiment's config names may be gone.
     experiment = command.experiment_asked(config, choices, overrides)
     if "source" in experiment:  # The command ran somewhere above its results, but a check need not.
         bases = [Path(), *results.path.resolve().parents, CONF.parent]

@@ -82,7 +82,7 @@ def draw_curves(ax: Axes, curves: Sequence[tuple[pd.DataFrame, dict[str, Any]]])
     """
     has_own_bars = len(curves) <= MOST_CURVES_WITH_BARS
     for place, (points, style) in enumerate(curves):
-        (line,) = ax.plot(points["value"], points["mean"], **THIN_LINES | style)
+        (line,) = ax.plot(points["value"], points["mean"], **(THIN_LINES | style))
         if has_own_bars:
             shift = (place - (len(curves) - 1) / 2) * BAR_GAP
             _draw_bars(ax, points, line.get_color(), shift)

@@ -12,13 +12,7 @@ from experiments.analysis.times import TIMES
 from experiments.errors import UsageError, blaming
 from experiments.papers.file import Entry, by_cell, entries_in
 from experiments.papers.names import Names
-from experiments.planning.configs import (
-    CONF,
-    as_list,
-    own_folders,
-    plain,
-    warn_if_hidden,
-)
+from experiments.planning.configs import as_list, config_folders, plain, warn_if_hidden
 from experiments.planning.specs import shipped_metrics
 
 REQUIRED = ("scores", "authors", "seeds")
@@ -42,7 +36,8 @@ def load_paper(config: DictConfig, choice: str) -> Paper:
     metrics = shipped_metrics() | (plain(config, resolve=False).get("metric") or {})
     names = Names(metrics)
     with blaming(str(files["scores"])):
-        entries = list(map(names.in_entry, entries_in(files["scores"], names.configs["metric"])))
+        as_written = entries_in(files["scores"], names.configs["metric"])
+        entries = [names.in_entry(entry) for entry in as_written]
         _refuse_percentages(entries, metrics)
         scores = by_cell(entries)
     times: Figures = {}
@@ -86,7 +81,7 @@ def _check(settings: dict[str, Any]) -> None:
 
 def _find(file: str, choice: str) -> Path:
     """Look beside the config, then beside those that it may extend, and then where we are."""
-    folders = [folder / "paper" for folder in [CONF, *own_folders()]]
+    folders = [folder / "paper" for folder in config_folders()]
     configs = [folder / f"{choice}.yaml" for folder in folders]
     beside = [config.parent for config in configs if config.exists()]
     paths = [folder / Path(file).expanduser() for folder in [*beside, *folders, Path()]]
@@ -107,8 +102,8 @@ def _refuse_percentages(entries: list[Entry], metrics: dict[str, Any]) -> None:
             )
 
 
-def _decimals(scores: list[Entry]) -> dict[str, int]:
+def _decimals(entries: list[Entry]) -> dict[str, int]:
     decimals: dict[str, int] = {}
-    for entry in scores:
+    for entry in entries:
         decimals[entry.metric] = max(decimals.get(entry.metric, 0), entry.decimals)
     return decimals

@@ -92,10 +92,10 @@ def _entry(place: str, cell: tuple[str, str, str], text: str, value: float) -> E
     for kind, name in zip(("data set", "algorithm", "metric"), cell, strict=True):
         if not name:
             raise UsageError(f"{place} has {quoted(text)} with no {kind}.")
-    # The reader also takes units and brackets, which here are mistakes. A footnote's mark is none.
+    # The reader would drop a unit or brackets, which here are mistakes. A footnote mark is allowed.
     if math.isnan(value) or not looks_numeric(text.rstrip("*†‡")):
         raise UsageError(f"{place} has {quoted(text)} for {cell[2]}, which is not one number.")
-    return Entry(place, *cell, round(value, MOST_DECIMALS), _places(text, value))
+    return Entry(place, *cell, round(value, MOST_DECIMALS), _decimals_of(text, value))
 
 
 def _texts(table: Table, column: int) -> list[str]:
@@ -103,7 +103,7 @@ def _texts(table: Table, column: int) -> list[str]:
     return ["" if cell is None else " ".join(str(cell).split()) for cell in cells]
 
 
-def _places(text: str, value: float) -> int:
+def _decimals_of(text: str, value: float) -> int:
     """Return a score's decimals, with any zeros at its end, as in 0.70."""
     needed = len(f"{value:.{MOST_DECIMALS}f}".rstrip("0").partition(".")[2])
     fraction = re.fullmatch(r"\D?0?[.,](\d+)", text)

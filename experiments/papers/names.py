@@ -5,22 +5,14 @@ import functools
 import sys
 from collections.abc import Iterable
 
-from evtkmeans._internal_api import (
-    folded,
-    printable,
-    quoted,
-)
+from evtkmeans._internal_api import folded, printable, quoted
 from experiments.analysis.naming import listed
 from experiments.analysis.published import Paper
 from experiments.analysis.sweep import TUNED_BY
 from experiments.errors import UsageError, blaming
 from experiments.papers.file import Entry
 from experiments.planning import contracts, data
-from experiments.planning.configs import (
-    CONF,
-    composed,
-    own_folders,
-)
+from experiments.planning.configs import composed, config_folders
 from experiments.planning.plan import Plan
 from experiments.planning.specs import Specs
 
@@ -81,7 +73,7 @@ def _configs_in(group: str) -> dict[str, str]:
     """Return the names of a group's configs, by their folded form."""
     names = [
         path.relative_to(folder / group).with_suffix("").as_posix()
-        for folder in [CONF, *own_folders()]
+        for folder in config_folders()
         for path in (folder / group).rglob("*.yaml")
     ]
     return {folded(name): name for name in names}

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from experiments.errors import UsageError, blaming
-from experiments.planning.configs import CONF, as_list, own_folders
+from experiments.planning.configs import as_list, config_folders
 
 TURNS = ["first", None, "last"]  # In which `make layout` takes the experiments.
 
@@ -43,7 +43,7 @@ class About:
 def experiments() -> dict[str, About]:
     """Return our experiments and the user's, by name."""
     found: dict[str, About] = {}
-    for folder in [CONF, *own_folders()]:
+    for folder in config_folders():
         for path in sorted(folder.glob("experiment/*.yaml")):
             name, about = _read(path)
             found.setdefault(name, about)

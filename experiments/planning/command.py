@@ -13,6 +13,7 @@ from omegaconf import DictConfig, OmegaConf
 from experiments.errors import UsageError
 from experiments.planning import secrets
 from experiments.planning.configs import (
+    DESTINATIONS,
     as_list,
     composed,
     differences,
@@ -32,12 +33,12 @@ _REFUSED = {
 }
 _MULTIRUN = {"-m", "--multirun", "hydra.mode=MULTIRUN"}
 OF_A_CHECK = ("check", "quick", "partial")
-_DESTINATIONS = {"output", "publish", "store"}
-_HARMLESS = {*_DESTINATIONS, *OF_A_CHECK, "executor", "force", "debug", "device", "text_width"}
+_WRITTEN_TO = {*DESTINATIONS, "store"}
+_HARMLESS = {*_WRITTEN_TO, *OF_A_CHECK, "executor", "force", "debug", "device", "text_width"}
 # These decide no run, so a check does without them. Our own results must not have them changed.
 _BESIDE_THE_RUNS = {"paper", "reuse"}
-_SOURCES = {"check", "replay", "reuse", "dataset.path", "experiment.source", "paper.scores"}
-_PATHS = _DESTINATIONS | _SOURCES
+_READ_FROM = {"check", "replay", "reuse", "dataset.path", "experiment.source", "paper.scores"}
+_PATHS = _WRITTEN_TO | _READ_FROM
 _SECRET_OF_AN_ENTRY = re.compile(r"\s\S+=\S*\$\{oc\.env:")
 _NARROWING = {"dataset", "algo", "datasets", "algos"}  # These show in the experiment's own lists.
 _OF_THE_DATA = {"networks", "k", "standardise"}
@@ -266,5 +267,7 @@ def alterations(config: DictConfig, experiment: Any, choices: dict[str, str]) ->
     new = plain(config) | {"experiment": experiment}
     unaltered = composed([f"experiment={name}"])
     old = plain(unaltered) | {"experiment": settings_of(unaltered)}
-    free = _HARMLESS | _NARROWING | (set() if is_ours else _BESIDE_THE_RUNS)
+    free = _HARMLESS | _NARROWING
+    if not is_ours:
+        free |= _BESIDE_THE_RUNS
     return [key for key in differences(new, old) if key.split(".")[0] not in free]

@@ -72,6 +72,11 @@ def own_folders() -> list[Path]:
     return [Path(source.path) for source in sources if source.provider == "command-line"]
 
 
+def config_folders() -> list[Path]:
+    """Return our folder of configs and then the user's, in the order in which Hydra searches."""
+    return [CONF, *own_folders()]
+
+
 def expose_own_modules() -> None:
     """Make the modules in each `--config-dir` importable, here and in the processes of a sweep."""
     for folder in map(str, own_folders()):

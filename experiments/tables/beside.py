@@ -1,5 +1,6 @@
 """Lay our scores out beside the published ones."""
 
+import functools
 import math
 import re
 from collections.abc import Sequence
@@ -100,9 +101,7 @@ def _matches(cells: pd.DataFrame) -> str:
 
 
 def _tables(scores: Scores, cells: pd.DataFrame, side_by_side: int, compact: bool) -> list[Table]:
-    def show(cell: Any) -> Cell:
-        return _pair(scores, cell, compact)
-
+    show = functools.partial(_pair, scores, compact=compact)
     metrics = [metric for metric in scores.metrics if metric in set(cells.metric)]
     labels = _labels(scores, scores.judged)
     return layout.by_set(scores, cells, show, side_by_side, labels, metrics)

@@ -93,12 +93,12 @@ def beside_table(scores: Scores) -> str:
     sweep = scores.sweep
     has_one_column = bool(sweep.text_width)
     compact = scores.judged.metric.nunique() > MOST_METRICS_WITH_ZEROS
-    section = beside.table(scores, compact, side_by_side=2)
-    rows = [row for table in section.tables for row in table.rows]
-    longest = max(sum(len(cell.text) for cell in row) for row in rows)
-    if has_one_column or longest > MOST_CHARACTERS_ACROSS:
+    section = beside.table(scores, compact, side_by_side=1 if has_one_column else 2)
+    if not has_one_column and _longest_row(section.tables) > MOST_CHARACTERS_ACROSS:
         section = beside.table(scores, compact, side_by_side=1)
-    names = {label: _label(sweep, algo) for algo, label in sweep.algos.items()}
+    plain = {label: _label(sweep, algo) for algo, label in sweep.algos.items()}
+    with_a_dagger = {f"{label}†": text + escape("†") for label, text in plain.items()}
+    names = with_a_dagger | plain
     tables = section.tables
     per_page = len(tables)
     if has_one_column:
@@ -106,6 +106,11 @@ def beside_table(scores: Scores) -> str:
     pages = [_stacked(tables[at : at + per_page], names) for at in range(0, len(tables), per_page)]
     notes = [escape(note) for note in [*section.key, *section.notes]]
     return _floats(f"{sweep.name}_beside", section.title, pages, notes, is_wide=not has_one_column)
+
+
+def _longest_row(tables: list[Table]) -> int:
+    rows = [row for table in tables for row in table.rows]
+    return max(sum(len(cell.text) for cell in row) for row in rows)
 
 
 def _stacked(tables: list[Table], names: dict[str, str]) -> str:
@@ -118,8 +123,8 @@ def _stacked(tables: list[Table], names: dict[str, str]) -> str:
         spans = [rf"\multicolumn{{{table.span}}}{{c}}{{{title}}}" for title in titles]
         lines += [r"\midrule", " & ".join(["", *spans]) + r" \\"]
         for label, *cells in table.rows:
-            name = names.get(label.text) or names[label.text.removesuffix("†")] + escape("†")
-            lines.append(" & ".join([name, *(latex.numbers(cell.text) for cell in cells)]) + r" \\")
+            texts = [names[label.text], *(latex.numbers(cell.text) for cell in cells)]
+            lines.append(" & ".join(texts) + r" \\")
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 
 
