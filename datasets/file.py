@@ -20,6 +20,8 @@ from evtkmeans._internal_api import (
     Options,
     Table,
     check_size,
+    guarded_scaler,
+    plain_scaler,
     prepare,
     printable,
     quoted,
@@ -41,7 +43,7 @@ def load_file(
 ) -> Dataset:
     """`label` names the column of classes. `k` is by default their number.
 
-    Unless `standardise` says otherwise, every column is standardised but those of a vector.
+    The columns are scaled as the command scales them, unless `standardise` asks for all or none.
     """
     if path is None:
         raise DataUnavailableError(Fault("name the file with dataset.path=FILE"))
@@ -58,7 +60,7 @@ def load_file(
         has_others = len(rows.features.coordinates) < X.shape[1]
         is_scaled = has_others if standardise is None else standardise
         if is_scaled:
-            X = rows.scaler(scales_vectors=bool(standardise)).transform(X)
+            X = (plain_scaler if standardise else guarded_scaler)(rows).transform(X)
     except InputError as error:
         cause = f"{path}: {_in_config_terms(str(error))}"
         is_absent = path != "-" and not Path(str(path)).expanduser().exists()
@@ -119,4 +121,5 @@ def _in_config_terms(message: str) -> str:
     message = message.replace("--no-header", "dataset.header=false")
     message = re.sub(r"--(categories|keep-totals|transpose)", r"--\1=true", message)
     message = re.sub(r"--(missing|decimal|delimiter|orient) (?=\S)(?!for)", r"dataset.\1=", message)
+    message = message.replace("--na-values none", "dataset.na_values=none")
     return re.sub(r"(?<= )--([a-z-]+)", lambda m: "dataset." + m[1].replace("-", "_"), message)

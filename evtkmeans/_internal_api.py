@@ -18,6 +18,7 @@ from evtkmeans._files.parsing.numbers import looks_numeric
 from evtkmeans._files.parsing.source import read_bytes
 from evtkmeans._files.prepared import prepare
 from evtkmeans._files.reader import read_table
+from evtkmeans._files.scaling import guarded_scaler, plain_scaler
 from evtkmeans._files.table import LABELS, Table, folded
 from evtkmeans._kernels.compiler import allocating
 from evtkmeans._kernels.notice import announcing_compilation, timing_compilation

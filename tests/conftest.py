@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import re
 import shutil
 
 import numpy as np
@@ -73,7 +74,9 @@ def command(tmp_path, monkeypatch, capfd):
         except SystemExit as stop:
             status = stop.code
         out, messages = capfd.readouterr()
-        return status, list(csv.DictReader(io.StringIO(out))), messages.replace(f"{NOTICE}\n", "")
+        delimiter = re.search(r"(.)cluster(_\d)?\1covering", out)
+        rows = csv.DictReader(io.StringIO(out), delimiter=delimiter[1] if delimiter else ",")
+        return status, list(rows), messages.replace(f"{NOTICE}\n", "")
 
     return run
 

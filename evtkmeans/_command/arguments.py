@@ -34,7 +34,6 @@ def parsed(argv: Sequence[str]) -> argparse.Namespace:
         words[place : place + 2] = ["=".join(words[place : place + 2])]
     top = parser()
     arguments = top.parse_args(words)
-    arguments.words = words
     for name, methods in APPLY_TO.items():
         if getattr(arguments, name, None) is not None and arguments.method not in methods:
             top.error(f"{flag(name)} does not apply to --method {arguments.method}")
@@ -156,7 +155,7 @@ def _add_outliers(command: argparse.ArgumentParser) -> None:
 def _add_files(command: argparse.ArgumentParser) -> None:
     formats = "CSV, TSV, xlsx, JSON, ARFF, Parquet, NumPy, mtx or LIBSVM; - for standard input"
     command.add_argument("file", metavar="FILE", help=formats)
-    written = ".csv, .tsv, .xlsx or .parquet (default: CSV on standard output)"
+    written = ".csv, .tsv, .xlsx or .parquet (default: standard output)"
     command.add_argument("-o", "--output", type=_output, metavar="OUT", help=written)
 
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -17,20 +18,22 @@ from evtkmeans._files.columns.features import ADDED_COLUMNS, OUTLIER_COLUMNS, Fe
 from evtkmeans._files.errors import printable
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import ELEMENT, Table, distinct
-from evtkmeans._files.writer import write_delimited, writer_for
+from evtkmeans._files.writer import delimiter_for, write_delimited, writer_for
 
 
 def deliver(
     outcome: Labelled,
-    output: Path | None,
+    arguments: Namespace,
     extras: dict[Path, Callable[[Path], Any]],
     remarks: Sequence[str] = (),
 ) -> None:
     """Write the table and the other files, and print a summary that ends in `remarks`."""
-    table = outcome.table
+    table, output = outcome.table, arguments.output
     if output is not None and output.suffix.lower() in {".xlsx", ".parquet"}:
         table = _with_numbers(table, outcome.features)
     result = _with_results(table, outcome)
+    result.delimiter = delimiter_for(table, arguments.file, output)
+    result.decimal = arguments.decimal or _decimal_mark(table, outcome.features)
     is_cut_short = False
     with ExitStack() as scratches:
         for path, write in extras.items():
@@ -57,6 +60,16 @@ def _printed(table: Table) -> bool:
             raise OSError(error.errno, error.strerror, "standard output") from error
         return False
     return True
+
+
+def _decimal_mark(table: Table, features: Features) -> str:
+    """Return a text file's own mark: that of its features, of its other numbers, or of its kind."""
+    if table.delimiter is None:
+        return "."
+    if any(table.parsed[source].first_ambiguity() is not None for source in features.sources):
+        return str(features.spelling["decimal"])
+    shown = (column.evidence() for column in table.parsed if column.is_numeric())
+    return next(filter(None, shown), table.usual_decimal)
 
 
 def _with_numbers(table: Table, features: Features) -> Table:

@@ -10,12 +10,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from sklearn.decomposition import PCA
 
+from evtkmeans._files.columns.far_rows import without
 from evtkmeans.plot import _dense, _scatter, plot_covering, plot_tail_qq
 
 MOST_TAILS = 12
 
 
-def draw(estimator: Any, X: Any, names: list[str], standardised: bool, path: Path) -> None:
+def draw(
+    estimator: Any, X: Any, is_stray: np.ndarray, names: list[str], standardised: bool, path: Path
+) -> None:
+    X = without(X, is_stray)  # They would squeeze the others into a dot.
     has_tails = hasattr(estimator, "tails_")
     k = estimator.labels_.max() + 1
     if standardised:
@@ -23,7 +27,9 @@ def draw(estimator: Any, X: Any, names: list[str], standardised: bool, path: Pat
     figure = Figure(figsize=(13 if has_tails else 7, 6), layout="constrained")
     halves = figure.add_gridspec(1, 2 if has_tails else 1)
     left = figure.add_subfigure(halves[0])
-    left.suptitle("Clusters")
+    left.suptitle(
+        f"Clusters (far rows not drawn: {is_stray.sum():,})" if is_stray.any() else "Clusters"
+    )
     ax = left.subplots()
     _draw_clusters(ax, estimator, X, names)
     if k <= MOST_TAILS:

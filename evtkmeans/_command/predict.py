@@ -3,6 +3,7 @@
 import math
 from argparse import Namespace
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,12 @@ from scipy import sparse
 from sklearn.pipeline import Pipeline
 
 from evtkmeans._command.arguments import reading_options
-from evtkmeans._command.doubts import far_rows, other_units, suspect_values
+from evtkmeans._command.foreign_rows import far_rows, other_units
 from evtkmeans._command.labelling import labelled
 from evtkmeans._command.outputs import deliver
 from evtkmeans._files.columns.features import Features, choose_features
 from evtkmeans._files.columns.missing import resolve_missing
+from evtkmeans._files.columns.missing_codes import blank_codes
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import InputError, check_size
 from evtkmeans._files.options import Options
@@ -39,18 +41,35 @@ def predict(arguments: Namespace) -> None:
     options = replace(options, na_values=[*reading.get("na_values", []), *options.na_values])
     table = read_table(arguments.file, options)
     features = _matched(table, recoding, names is not None, reading, arguments.decimal)
+    is_by_position = not (is_named and table.has_header)
+    if is_by_position:
+        order = "" if names is None else f", as {listed(recoding.numbers)}"
+        table.notes.append(f"For lack of names, the columns were matched by position{order}.")
+    blank_codes(table, features, options, known=reading.get("codes", {}))
     X, kept = resolve_missing(table, features, options.missing, reading.get("fill"))
-    doubts = suspect_values(features, X) + other_units(features, X, reading.get("magnitudes"))
+    units = other_units(features, X, reading.get("magnitudes"))
     X = recoding.apply(table, features, X, kept)
     if scalers and kept.any():
         if sparse.issparse(X) and scalers[0].with_mean:
             check_size(*X.shape)
             X = X.toarray()
         X = scalers[0].transform(X)
-    if kept.any():
-        doubts += far_rows(estimator, X)
     level = arguments.outliers or reading.get("outliers")
-    deliver(labelled(table, features, kept, estimator, X, level), arguments.output, {}, doubts)
+    far = far_rows(estimator, X) if kept.any() else ""
+    doubts = _doubts(far, units, is_by_position, are_flagged=bool(level))
+    deliver(labelled(table, features, kept, estimator, X, level), arguments, {}, doubts)
+
+
+def _doubts(far: str, units: str, is_by_position: bool, are_flagged: bool) -> list[str]:
+    """Refuse foreign rows if a mistake would explain them. Otherwise they may just be new."""
+    signs = "; ".join(filter(None, [far, units]))
+    if far and (units or is_by_position) and not are_flagged:
+        order = "; its columns were matched by position, and may be in another order"
+        raise InputError(
+            f"its rows are unlike those of the fit: {signs}{order if is_by_position else ''}; to "
+            "label them all the same, and flag the far ones, pass --outliers"
+        )
+    return [f"Warning: these rows are unlike those of the fit: {signs}."] if signs else []
 
 
 def _recoding(path: Path, reading: dict[str, Any], names: Any, width: int) -> Recoding:
@@ -63,6 +82,8 @@ def _recoding(path: Path, reading: dict[str, Any], names: Any, width: int) -> Re
         texts += [reading.get("units", []), reading.get("na_values", [])]
         if not all(map(_is_list_of_text, texts)):
             raise ValueError("its columns, categories and units must be lists of text")
+        if not all(map(math.isfinite, chain.from_iterable(reading.get("codes", {}).values()))):
+            raise ValueError("its codes must be numbers")
         Options.of_settings({name: reading.get(name) for name in KEPT_OPTIONS})
         knees = recoding.log.items()
         logs_fit = all(name in recoding.numbers and 0 < knee < math.inf for name, knee in knees)
@@ -97,8 +118,6 @@ def _matched(
             f"it has {len(features.names)} columns that match, but the model has "
             f"{width + len(grouped)}"
         )
-    if not (has_names and table.has_header and had_header):
-        order = f", as {listed(names)}" if has_names else ""
-        table.notes.append(f"For lack of names, the columns were matched by position{order}.")
+    features.is_fixed = True
     features.left_out = dict.fromkeys(features.left_out, "not in the model")
     return features

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._command.labelling import Labelled
-from evtkmeans._command.wild_rows import Selection
 from evtkmeans._command.words import Texts
 from evtkmeans._data.matrices import dense
+from evtkmeans._files.columns.far_rows import without
 from evtkmeans._files.prepared import Prepared
 
 LEAST_GAP = 0.25  # In standard deviations. With less, a profile lists noise.
@@ -40,27 +40,25 @@ class Profile(NamedTuple):
 
 
 class Comparison:
-    """Each cluster's mean in each recoded column, beside that of all rows.
+    """Each cluster's mean in each recoded column, beside that of all labelled rows."""
 
-    Only the `regular` rows count, since one wild row would outweigh the rest.
-    """
-
-    def __init__(self, outcome: Labelled, prepared: Prepared, regular: Selection) -> None:
-        recoding, recoded = prepared.recoding, prepared.recoded[regular]
-        self._labels = outcome.labels[regular]
-        self._counts = np.bincount(self._labels, minlength=len(outcome.sizes))
+    def __init__(self, outcome: Labelled, prepared: Prepared, is_stray: np.ndarray) -> None:
+        recoding, recoded = prepared.recoding, prepared.recoded
+        self._labels = outcome.labels
         self._recoding = recoding
-        self._X = prepared.read[regular]
+        self._X = prepared.read
         self._units = outcome.features.spelling.get("units") or [""] * len(recoding.numbers)
         self._indicators = [(name, x) for name, own in recoding.categories.items() for x in own]
         self._medians: dict[int, tuple[np.ndarray, float]] = {}
         self.sizes = outcome.sizes
         rows = np.arange(len(self._labels))
         shape = len(self.sizes), len(rows)
-        members = sparse.csr_array((1.0 / self._counts[self._labels], (self._labels, rows)), shape)
+        members = sparse.csr_array((1.0 / self.sizes[self._labels], (self._labels, rows)), shape)
         self.means = dense(members @ recoded)
-        self.overall, self._spread = moments(recoded)
-        self.means[self._counts == 0] = self.overall
+        self.overall, _ = moments(recoded)
+        # The spreads only rank and round the means. One stray would make all gaps look small.
+        _, self._spread = moments(without(recoded, is_stray))
+        self.means[self.sizes == 0] = self.overall
         self.gaps = np.zeros_like(self.means)
         np.divide(self.means - self.overall, self._spread, out=self.gaps, where=self._spread > 0)
         # A vector's coordinates mean nothing one by one.
@@ -97,7 +95,7 @@ class Comparison:
     def _medians_of(self, column: int) -> tuple[np.ndarray, float]:
         if column not in self._medians:
             values = dense(self._X[:, [column]]).ravel()
-            groups = np.split(values[np.argsort(self._labels)], np.cumsum(self._counts)[:-1])
+            groups = np.split(values[np.argsort(self._labels)], np.cumsum(self.sizes)[:-1])
             medians = np.array([np.median(own) if len(own) else np.nan for own in groups])
             self._medians[column] = medians, float(np.median(values))
         return self._medians[column]

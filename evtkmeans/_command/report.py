@@ -14,6 +14,7 @@ from evtkmeans._command.labelling import Labelled
 from evtkmeans._command.profiles import Comparison, Trait, moments
 from evtkmeans._command.report_map import MAP_ROWS, colour_of, map_of
 from evtkmeans._data.matrices import dense
+from evtkmeans._files.columns.features import Features
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import printable
 from evtkmeans._files.table import as_strings
@@ -64,9 +65,10 @@ def page_of(
         choice=choice,
         findings=findings,
         compared=_compared(findings.comparison, named),
-        advice=[*(note for note in table.notes if note.startswith("Warning")), *findings.advice],
+        warnings=[*(x for x in table.notes if x.startswith("Warning")), *findings.warnings()],
         notes=[note for note in table.notes if not note.startswith("Warning")][:MOST_LISTED],
-        left_out=list(outcome.features.left_out.items()),
+        left_out=list(_showable(outcome.features).items()),
+        n_excluded=len(outcome.features.excluded),
         most_listed=MOST_LISTED,
         level=level,
         n_flagged=n_flagged,
@@ -74,6 +76,11 @@ def page_of(
         map=map_of(X, outcome.labels, strongest, axis_names, named),
         colour=colour_of,
     )
+
+
+def _showable(features: Features) -> dict[str, str]:
+    """Return the columns that were left out, but not by the user, and why."""
+    return {name: why for name, why in features.left_out.items() if name not in features.excluded}
 
 
 def _shown(value: Any) -> Any:
@@ -105,7 +112,7 @@ def _outliers(
     table, features = outcome.table, outcome.features
     places = np.flatnonzero(outcome.kept)
     titles = recoding.titles(features)
-    naming = [name for name, why in features.left_out.items() if why != "empty"][:1]
+    naming = [name for name, why in _showable(features).items() if why != "empty"][:1]
     if findings.texts:
         naming = [findings.texts.name]
     regular = pvalues >= np.median(pvalues)

@@ -9,7 +9,6 @@ from sklearn.metrics import euclidean_distances
 from evtkmeans._command.keywords import Keywords, words_in
 from evtkmeans._command.labelling import Labelled
 from evtkmeans._data.sampling import sample_indices
-from evtkmeans._files.columns.roles import IGNORED
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import LIST, as_strings
 
@@ -54,8 +53,7 @@ def texts_of(outcome: Labelled, X: Any) -> Texts | None:
     some = rows[sample_indices(len(rows), 500, 0)]
     lengths = {}
     for index, column in enumerate(table.columns):
-        is_ignored = features.left_out.get(table.names[index]) == IGNORED
-        is_other = is_ignored or table.declared.get(index) == LIST
+        is_other = table.names[index] in features.excluded or table.declared.get(index) == LIST
         if is_text(column) and not is_other and not table.parsed[index].is_numeric():
             texts = [text for text in _texts_at(column, some) if text]
             if 10 * len(texts) >= len(some):

@@ -13,6 +13,7 @@ from evtkmeans._files.errors import InputError
 
 READING = "reading (each is detected unless given)"
 COLUMNS = "columns"
+NO_CODES = "none"  # Among `na_values`, it says that no other number stands for a missing one.
 
 
 def whole(least: int) -> Callable[[str], int]:
@@ -64,7 +65,7 @@ class Options:
     )
     na_values: Sequence[str] = _option(
         (),
-        "more values that mean missing, such as -99,-999",
+        f"more values that mean missing, such as -99,n.d.; `{NO_CODES}` detects no codes",
         action="extend",
         type=_values,
         metavar="A,B",

@@ -32,6 +32,7 @@ class Table:
     has_header: bool = True
     lines: np.ndarray | None = None  # Where each row stands in the file.
     delimiter: str | None = None
+    decimal: str = "."  # The mark with which stored numbers are written as text.
     encoding: str = "utf-8"
     byte_order_mark: bytes = b""
     sparse: Any = None  # A sparse file's features, with a column for each of `sparse_names`.
@@ -63,6 +64,11 @@ class Table:
     def is_ordinary(self) -> np.ndarray:
         """A mask of the rows that are no totals."""
         return ~np.isin(np.arange(self.n_rows), self.totals)
+
+    @property
+    def usual_decimal(self) -> str:
+        """The mark that goes with its delimiter, where no cell shows one."""
+        return "," if self.delimiter == ";" else "."
 
     def place(self, row: int) -> str:
         """Name a row as a user would count it."""

@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from evtkmeans._files.columns.roles import DOUBTS, IGNORED, could_be_keys, reason_to_leave_out
+from evtkmeans._files.columns.roles import IGNORED, reason_to_leave_out
 from evtkmeans._files.errors import InputError, check_size, quoted
 from evtkmeans._files.formats.sparse_matrices import table_of_sparse
 from evtkmeans._files.parsing.cells import is_text
 from evtkmeans._files.table import ELEMENT, INDEX, LIST, Table, as_strings, folded, listed, text_of
 
 TITLE = "column"  # Of the new first column, which says where each row comes from.
-_BECOME_ROWS = {None, ELEMENT, *DOUBTS}  # The reasons that leave no column out.
+_BECOME_ROWS = {None, ELEMENT}  # The reasons that leave no column out.
 
 
 def transposed(table: Table, ignore: Sequence[str]) -> Table:
@@ -71,11 +71,6 @@ def _of_dense(table: Table, ignore: Sequence[str]) -> Table:
     ]
     if lost:
         turned.notes.append(f"These of its columns became no rows: {listed(lost)}.")
-    if naming is None and table.has_header and could_be_keys(table.parsed[0]) and 0 in taken:
-        turned.notes.append(
-            f"Warning: its first column, {quoted(table.names[0])}, may hold codes, but became a "
-            "row. If it is no measurement, pass --ignore."
-        )
     return turned
 
 

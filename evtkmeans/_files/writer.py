@@ -20,7 +20,9 @@ from evtkmeans._files.formulas import FORMULA_START, HARMLESS
 from evtkmeans._files.table import Table, as_strings, distinct
 
 _PACKERS: dict[str, Any] = {".bz2": bz2.open, ".xz": lzma.open}
-_PLAIN_NUMBER = r"^(-?[0-9.]+(e[+-]?[0-9]+)?)?$"
+_PLAIN_NUMBER = r"^-?[0-9.]+(e[+-]?[0-9]+)?$"
+# A spreadsheet might also split a cell at another delimiter, and run what follows that.
+_QUOTED = r'["\r\n]|[,;\t]\s*[=+\-@]'
 _NOT_IN_XML = re.compile("[\\0-\\x08\\x0b\\x0c\\x0e-\\x1f\\ufffe\\uffff]")
 _BATCH_ROWS = 50_000
 # Excel's limits.
@@ -31,25 +33,35 @@ Writer = Callable[[Table, Path], None]
 
 
 def writer_for(path: Path) -> Writer:
-    """Choose the format by the name's ending: CSV unless that says otherwise."""
+    """Choose the format by the name's ending: delimited text unless that says otherwise."""
     suffix = path.suffix.lower()
     if suffix in {".xlsx", ".parquet"}:
         return _write_workbook if suffix == ".xlsx" else _write_parquet
-    delimiter = "\t" if ".tsv" in path.name.lower()[-8:] else ","
 
     def write(table: Table, target: Path) -> None:
         with _PACKERS.get(suffix, open)(target, "wb") as raw:
             # A gzip file holds its own name, which must not be that of a scratch file.
             file: Any = gzip.GzipFile(path, "wb", fileobj=raw) if suffix == ".gz" else raw
             with file:
-                write_delimited(table, file, delimiter)
+                write_delimited(table, file)
 
     return write
 
 
-def write_delimited(
-    table: Table, file: IO[bytes], delimiter: str = ",", is_shown: bool = False
-) -> None:
+def delimiter_for(table: Table, source: str, target: Path | None) -> str | None:
+    """Return the table's own delimiter, unless the name of the `target` asks for another kind."""
+    if target and _ends_in(target, ".tsv"):
+        return "\t"
+    becomes_csv = target and _ends_in(target, ".csv") and not _ends_in(Path(source), ".csv")
+    return "," if becomes_csv and table.delimiter in {"\t", " "} else table.delimiter
+
+
+def _ends_in(path: Path, suffix: str) -> bool:
+    """Allow for one more ending, that of an archive."""
+    return suffix in map(str.lower, path.suffixes[-2:])
+
+
+def write_delimited(table: Table, file: IO[bytes], is_shown: bool = False) -> None:
     """Write in the table's own encoding, so that a wrong guess at it changes no byte of a cell.
 
     A cell that would be taken for a formula gains an apostrophe. What `is_shown` in a terminal is
@@ -57,9 +69,10 @@ def write_delimited(
     """
     if not is_shown:
         file.write(table.byte_order_mark)
-    guarded = 0
+    delimiter, guarded = table.delimiter or ",", 0
     for columns in _header_and_batches(table):
-        cells, counts = zip(*map(_csv_cells, columns), strict=True)
+        spelt = (_csv_cells(column, delimiter, table.decimal) for column in columns)
+        cells, counts = zip(*spelt, strict=True)
         guarded += sum(counts)
         lines = pc.binary_join_element_wise(*cells, _text(delimiter))
         text = "\n".join(lines.to_pylist()) + "\n"
@@ -83,9 +96,11 @@ def _text(value: str) -> pa.Scalar:
     return pa.scalar(value, pa.large_string())
 
 
-def _csv_cells(column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, int]:
+def _csv_cells(column: pa.ChunkedArray, delimiter: str, decimal: str) -> tuple[Any, int]:
     """Return the cells as CSV spells them, and how many were given an apostrophe."""
     cells = as_strings(column)
+    if pa.types.is_floating(column.type):
+        cells = pc.replace_substring(cells, ".", decimal)
     nothing = _text("")
     if pc.all(pc.match_substring_regex(cells, _PLAIN_NUMBER)).as_py():
         return cells, 0
@@ -93,8 +108,9 @@ def _csv_cells(column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, int]:
         pc.match_substring_regex(cells, FORMULA_START), pc.match_substring_regex(cells, HARMLESS)
     )
     cells = pc.if_else(risky, pc.binary_join_element_wise(_text("'"), cells, nothing), cells)
-    # Also for the other delimiters, on which a spreadsheet might split the cell.
-    special = pc.match_substring_regex(cells, '[",;\t\r\n]')
+    special = pc.or_(pc.match_substring(cells, delimiter), pc.match_substring_regex(cells, _QUOTED))
+    if delimiter == " ":  # A run of spaces counts as one, and a tab as a space.
+        special = pc.or_(special, pc.match_substring_regex(cells, "^$|\t"))
     inner = pc.replace_substring(cells, '"', '""')
     enclosed = pc.binary_join_element_wise(_text('"'), inner, _text('"'), nothing)
     return pc.if_else(special, enclosed, cells), pc.sum(risky).as_py()

@@ -10,8 +10,8 @@ Besides the keys that `fitted_parts` describes, a file has these:
                            gaps, its columns' typical sizes, and the level of `--outliers`.
 
 Earlier versions lack only keys that may be left out. Version 2 added `outliers`; version 3,
-`metric`; version 4, `used_columns`, `resolution` and `max_samples`; and version 5, `transpose`
-under `reading`.
+`metric`; version 4, `used_columns`, `resolution` and `max_samples`; version 5, `transpose` under
+`reading`; and version 6, `codes` there.
 """
 
 import json
@@ -35,7 +35,7 @@ from evtkmeans._persistence import fitted_parts
 from evtkmeans._persistence.fitted_parts import Document, numbers
 
 FORMAT = "evtkmeans-model"
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 MAX_BYTES = 1 << 30
 _ESTIMATORS = {
     kind.__name__: kind for kind in (GPDKMeans, GEVKMeans, MiniBatchGPDKMeans, CoveringClustering)
@@ -155,6 +155,8 @@ def read_model(path: Path) -> tuple[Any, dict[str, Any]]:
             raise ValueError(f"its version is {version!r}")
         model = _model_from(document)
         reading = dict(document["reading"])
+        if version < 6:  # The command then took no number for a code unless it was told to.
+            reading["na_values"] = reading.get("na_values", []) + ["none"]  # noqa: RUF005
         for key in {"fill", "magnitudes"} & reading.keys():
             recoded = reading.get("recoding")
             width = len(recoded["numbers"]) if recoded else model.n_features_in_

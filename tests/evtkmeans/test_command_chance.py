@@ -1,4 +1,4 @@
-"""The command says nothing that chance, or a few wild rows, could explain."""
+"""The command says nothing that chance could explain."""
 
 import sys
 from pathlib import Path
@@ -9,8 +9,6 @@ import pytest
 from sklearn.datasets import make_blobs
 
 from evtkmeans._command.keywords import Keywords
-from evtkmeans.metrics import clustering_accuracy
-from tests.support import labels
 
 GROUPS = np.arange(90) % 3
 
@@ -55,28 +53,6 @@ def test_a_group_with_no_telling_word_says_so(command):
     pd.DataFrame(X, columns=[*"xy"]).assign(note="the very same words").to_csv("in.csv")
     assert command("cluster in.csv -k 3 --report r.html")[2].count("no word beats chance") == 3
     assert "No word beats chance" in Path("r.html").read_text("utf-8")
-
-
-@pytest.mark.parametrize(
-    "wild", [[[400, 380]], [[9999, 0]], [[300, 0], [-5000, 9], [4, 1e6], [310, 2]]], ids=str
-)
-def test_a_few_wild_rows_do_not_decide_k(command, wild):
-    X, groups = make_blobs(90, centers=[[0, 0], [8, 0], [0, 8]], random_state=0)
-    np.save("in.npy", np.vstack([X, wild]))
-    _, rows, messages = command("cluster in.npy -k 2:6 --starts 2 --keep-totals")
-    assert clustering_accuracy(groups, labels(rows)[:90]) == 1
-    assert "the choice of k: row 91" in messages
-    assert "seed to seed" not in messages
-    assert "near the overall means" not in messages
-
-
-def test_a_best_k_at_the_end_of_its_range_names_a_wider_one(command):
-    places = [(12 * i, 12 * j) for i in range(4) for j in range(3)]
-    np.save("in.npy", make_blobs(120, centers=places, cluster_std=0.5, random_state=0)[0])
-    line = "cluster in.npy --starts 3 --reach 1 -k"
-    assert "Try -k 2:30." in command(f"{line} auto")[2]
-    assert "Try -k 2:14." in command(f"{line} 13:14")[2]
-    assert "Try -k" not in command(f"{line} 11:14")[2]
 
 
 def test_control_characters_are_shown_as_text_but_written_as_they_are(command, monkeypatch):

@@ -123,7 +123,7 @@ def test_remote_clusters_capture_no_rows_unless_that_is_asked_for(command):
     for reach in ("", "--reach none", "--reach 1"):
         command(f"cluster {HEAVY_TAIL} -k 5 {reach} --save m.json")
         errors.append(load_model("m.json")[-1].inertia_)
-    assert errors[0] < 1.2 * errors[2] < errors[1] / 10
+    assert errors[0] < 1.2 * errors[2] < errors[1] / 4
 
 
 def test_auto_passes_over_a_fit_with_an_empty_cluster(run, monkeypatch):

@@ -1,14 +1,12 @@
-"""The command on vectors and texts: words for each cluster, and advice on the method."""
+"""The command on vectors and texts: words for each cluster, and the report of many."""
 
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn.datasets import make_blobs
-from sklearn.decomposition import PCA
 
 from evtkmeans._command.report_map import colour_of
 from evtkmeans.metrics import clustering_accuracy
@@ -26,12 +24,6 @@ WRITERS = {
     "in.csv": lambda path: TICKETS.to_csv(path, index=False),
     "numbered.csv": lambda path: NUMBERED.to_csv(path, index=False),
 }
-
-
-def advised(messages):
-    """Return the arguments of the one command that is offered."""
-    (line,) = re.findall(r"^  evtkmeans (.*)", messages, re.MULTILINE)
-    return line
 
 
 @pytest.mark.parametrize("name", WRITERS)
@@ -52,32 +44,11 @@ def test_vectors_are_named_once_and_described_by_their_texts(command, name):
     assert command(f"predict m.json {name}")[1] == rows
 
 
-def test_the_command_advised_for_vectors_runs_and_needs_no_more_advice(command):
-    TICKETS.assign(hours=RNG.normal(size=150)).to_parquet("in.parquet")
-    line = advised(command("cluster in.parquet -k3 --method=gpd --alpha 0.3 --seed 2")[2])
-    assert (
-        line == "cluster in.parquet -k3 --seed 2 --method covering --metric cosine --ignore hours"
-    )
-    _, rows, messages = command(line)
-    assert clustering_accuracy(TOPICS, labels(rows)) == 1
-    assert "  evtkmeans" not in messages
-
-
-def test_a_users_text_stays_text_in_the_terminal_and_in_the_advised_command(command):
-    name = "a;$(b)'c"
-    tickets = TICKETS.assign(**{name: RNG.normal(size=150)}, text=TICKETS.text + "\x1b[2J\nmore")
-    tickets.to_parquet("in.parquet")
+def test_a_users_text_stays_text_in_the_terminal(command):
+    TICKETS.assign(text=TICKETS.text + "\x1b[2J\nmore").to_parquet("in.parquet")
     messages = command("cluster in.parquet -k 3 -o out.parquet")[2]
+    assert r"\x1b[2J more" in messages
     assert "\x1b" not in messages
-    assert "\nmore" not in messages
-    assert shlex.split(advised(messages))[-1].replace("?", "$") == name
-
-
-def test_a_weak_grouping_is_steered_to_the_covering_and_then_to_auto(command):
-    np.save("in.npy", RNG.normal(size=(300, 4)))
-    line = advised(command("cluster in.npy -k 4")[2])
-    assert line == "cluster in.npy -k 4 --method covering"
-    assert advised(command(line)[2]) == "cluster in.npy --method covering -k auto"
 
 
 def test_free_text_beside_numbers_is_described_unless_it_is_ignored(command):
@@ -106,36 +77,6 @@ def test_under_cosine_a_row_and_its_multiples_get_one_label(command):
     assert clustering_accuracy(TOPICS, labels(rows)) == 1
     assert labels(longer) == labels(rows)
     assert "Warning" not in messages
-
-
-@pytest.mark.parametrize("prefix", ["PC", "axis"])
-def test_principal_components_are_not_standardised_in_silence(command, prefix):
-    pd.DataFrame(PCA(6).fit_transform(VECTORS)).add_prefix(prefix).to_csv("in.csv", index=False)
-    line = advised(command("cluster in.csv -k 3")[2])
-    assert line.endswith("--no-standardise")
-    assert "principal" not in command(line)[2]
-
-
-@pytest.mark.parametrize("method", ["gpd", "covering"])
-def test_predict_warns_of_rows_in_other_units(command, method):
-    np.save("in.npy", VECTORS[:, :3])
-    command(f"cluster in.npy -k 3 --method {method} --save m.json")
-    for factor in (0.01, 1, 100):
-        np.save("new.npy", factor * VECTORS[TOPICS > 0, :3])
-        assert ("unlike those of the fit" in command("predict m.json new.npy")[2]) == (factor != 1)
-    np.save("new.npy", VECTORS[:, :3] + 15)
-    assert "far from all clusters" in command("predict m.json new.npy")[2]
-
-
-def test_a_cluster_that_is_only_a_rare_flag_is_named(command):
-    table = pd.DataFrame({"a": RNG.normal(size=300), "vip": RNG.permutation(300) < 12}).astype(
-        float
-    )
-    table.to_csv("in.csv", index=False)
-    line = "cluster in.csv -k 3 --reach 1"
-    assert "only the 12 rows with the rare value of the yes-or-no column vip" in command(line)[2]
-    table.assign(a=table.a + 9 * table.vip).to_csv("in.csv", index=False)
-    assert "yes-or-no" not in command(line)[2]
 
 
 def test_resolution_steers_auto(command):

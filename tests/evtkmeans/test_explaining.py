@@ -42,11 +42,10 @@ def test_a_rare_value_does_not_become_a_cluster(command):
     assert clustering_accuracy(CLASSES, labels(rows)) > 0.95
 
 
-def test_logarithms_are_suggested_taken_and_remembered(command):
+def test_logarithms_are_taken_and_remembered(command):
     sales = (10 ** (1.5 * CLASSES + 0.2 * RNG.normal(size=300) * (1 + (CLASSES == 2) / 2))).round(2)
     pd.DataFrame({"sales": sales, "staff": (sales**0.9).round(2)}).to_csv("in.csv", index=False)
-    _, plain, messages = command("cluster in.csv -k 3")
-    assert "Try --log" in messages
+    plain = command("cluster in.csv -k 3")[1]
     _, rows, messages = command("cluster in.csv -k 3 --log --save m.json")
     assert (
         clustering_accuracy(CLASSES, labels(rows))
@@ -63,10 +62,9 @@ def test_logarithms_are_suggested_taken_and_remembered(command):
 @pytest.mark.parametrize("method", ["gpd --reach 1.25", "covering"])
 @pytest.mark.parametrize("output", ["out.csv", "out.xlsx", "out.parquet"])
 @pytest.mark.full
-def test_outliers_are_suggested_flagged_and_remembered(command, method, output):
+def test_outliers_are_flagged_and_remembered(command, method, output):
     SHOPS.assign(area=[70, *SHOPS.area[1:]]).to_csv("in.csv", index=False)
     line = f"cluster in.csv -k 3 --method {method}"
-    assert "pass --outliers" in command(line)[2]
     _, rows, _ = command(f"{line} --outliers 0.05 --save m.json")
     assert list(rows[0])[-2:] == ["outlier_pvalue", "outlier"]
     assert all((float(x["outlier_pvalue"]) < 0.05) == (x["outlier"] == "true") for x in rows)
@@ -121,6 +119,8 @@ def test_a_total_stays_in_the_output_without_a_label(command):
     [
         {"outliers": "x"},
         {"units": [1]},
+        {"codes": {"area": ["x"]}},
+        {"codes": [1]},
         {"recoding": {"numbers": ["area", "rent"], "log": {"area": -1}}},
     ],
 )

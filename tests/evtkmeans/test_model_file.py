@@ -37,7 +37,7 @@ def test_a_loaded_model_gives_the_same_bits(kind, dtype, scaled, blobs, tmp_path
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 6}, "newer"),
+        ({"version": 7}, "newer"),
         ({"version": "1"}, "damaged"),
         ({"format": "other"}, "not an evtkmeans model"),
         ({"estimator": "os.system"}, "damaged"),

@@ -17,8 +17,8 @@ LIBRARY = """
     _files.errors _files.options _files.formulas
     _files.parsing.numbers _files.parsing.units _files.parsing.cells
     _files.table _files.vectors _files.parsing _files.formats _files.columns.roles
-    _files.transposing _files.reader _files.columns _files.prepared _files.writer
-    _command _internal_api
+    _files.transposing _files.reader _files.columns _files.prepared _files.scaling
+    _files.writer _command _internal_api
 """.split()  # noqa: SIM905
 
 

@@ -11,7 +11,12 @@ import numpy as np
 from scipy import sparse
 
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
-from evtkmeans._files.columns.roles import DOUBTS, IGNORED, could_be_keys, reason_to_leave_out
+from evtkmeans._files.columns.roles import (
+    IGNORED,
+    NOT_ASKED_FOR,
+    could_be_keys,
+    reason_to_leave_out,
+)
 from evtkmeans._files.columns.values import values_of
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import numbers_among
@@ -35,6 +40,7 @@ class Features:
     categories: dict[str, Categories] = field(default_factory=dict)  # Of all rows but totals.
     unused_categories: list[str] = field(default_factory=list)
     vectors: dict[str, list[int]] = field(default_factory=dict)  # The features that form each.
+    is_fixed: bool = False  # Whether a model has chosen the columns, so that no option can.
 
     @cached_property
     def titles(self) -> list[str]:
@@ -55,6 +61,11 @@ class Features:
         """The features that belong to no vector."""
         return [place for place, title in enumerate(self.titles) if title not in self.vectors]
 
+    @cached_property
+    def excluded(self) -> set[str]:
+        """The columns that the user has left out."""
+        return {name for name, why in self.left_out.items() if why in {IGNORED, NOT_ASKED_FOR}}
+
     def describe(self) -> list[str]:
         used = [
             f"{name} (a vector of {len(self.vectors[name])})" if name in self.vectors else name
@@ -65,6 +76,8 @@ class Features:
         if self.left_out:
             reasons = [f"{name} ({why})" for name, why in self.left_out.items()]
             lines.append(f"Columns left out: {listed(reasons)}")
+        if self.unused_categories and not self.is_fixed:
+            lines.append(f"To use {listed(self.unused_categories, 5)} too, pass --categories.")
         return lines
 
 
@@ -88,9 +101,9 @@ def choose_features(
     ignored = set(_places(table, [name for name in ignore if folded(name) not in gone]))
     if use is None:
         reasons = _reasons(table)
-        wanted = [index for index, why in enumerate(reasons) if why in {None, *DOUBTS, ELEMENT}]
+        wanted = [index for index, why in enumerate(reasons) if why in {None, ELEMENT}]
     else:
-        reasons = ["not asked for"] * len(names)
+        reasons = [NOT_ASKED_FOR] * len(names)
         wanted = _places(table, use)
     wanted = [index for index in dict.fromkeys(wanted) if index not in ignored]
 
@@ -119,13 +132,6 @@ def choose_features(
         found = listed([f"{name} ({why})" for name, why in left_out.items()])
         advice = f"pass --categories to use {listed(unused)}" if unused else "see --columns"
         raise InputError(f"it has no numeric column to cluster, only {found}; {advice}")
-    for doubt in DOUBTS:
-        doubtful = [names[index] for index in chosen if reasons[index] == doubt]
-        if doubtful:
-            table.notes.append(
-                f"Warning: {listed(doubtful, 5)} may hold codes, dates or ranks, since {doubt}, "
-                "but was clustered. If it is no measurement, pass --ignore."
-            )
 
     X, spelling = values_of(table, chosen, decimal, before or {})
     used = [names[index] for index in chosen]
@@ -227,7 +233,12 @@ def _sparse_features(table: Table, use: Sequence[str] | None, ignore: Sequence[s
     X = padded[:, [places.get(name, len(places)) for name in names]]
     X.data[~np.isfinite(X.data) | np.isin(X.data, numbers_among(table.na_values))] = np.nan
     unused = set(places) - set(names)
-    left_out = {name: "not asked for" for name in table.sparse_names if name in unused}
-    return Features(
-        X.sorted_indices(), names, dict.fromkeys(table.names[:-1], "a label") | left_out
-    )
+    labels = {name: _reason_for_label(name, use, ignore) for name in table.names[:-1]}
+    left_out = {name: NOT_ASKED_FOR for name in table.sparse_names if name in unused}
+    return Features(X.sorted_indices(), names, labels | left_out)
+
+
+def _reason_for_label(name: str, use: Sequence[str] | None, ignore: Sequence[str]) -> str:
+    if folded(name) in map(folded, ignore):
+        return IGNORED
+    return "a label" if use is None else NOT_ASKED_FOR

@@ -47,7 +47,7 @@ def resolve_missing(
         _check_no_number_is_lost(texts)
     if texts:
         shown = listed([*map(quoted, texts)], 8)
-        table.notes.append(f"Warning: these texts were taken for missing values: {shown}.")
+        table.notes.append(f"These texts were taken for missing values: {shown}.")
     if policy == "skip":
         kept[rows] = False
         table.notes.append(f"Rows left unlabelled: {(~kept).sum():,}. The first is {first}.")
@@ -75,14 +75,16 @@ def _gaps(X: Any, kept: np.ndarray) -> tuple[np.ndarray, ...]:
 def _advice(table: Table, features: Features, row: int, column: int, has_texts: bool) -> str:
     """Name the options that would deal with the first gap."""
     options = [
-        "pass --missing skip to leave such rows unlabelled, --missing impute to fill them in, or "
-        "--ignore for the column"
+        "pass --missing skip to leave such rows unlabelled, or --missing impute to fill them in"
     ]
+    if not features.is_fixed:
+        options.append("to leave the column out, pass --ignore")
     if row == 0 and has_texts:
         options.append("if that row is the header, pass --skip-rows")
     if row == table.n_rows - 1:
         options.append("if it is a note, pass --skip-footer")
-    if features.sources and np.isnan(features.X[:, column]).all():
+    is_all_words = bool(features.sources) and np.isnan(features.X[:, column]).all()
+    if is_all_words and not features.is_fixed:
         options.append("for words, pass --categories")
     return "; ".join(options)
 
@@ -101,9 +103,12 @@ def _cost_of_skipping(features: Features, rows: Any, columns: Any, kept: np.ndar
     gaps = dict.fromkeys(zip(rows, titles, strict=True))  # A vector counts once in a row.
     counts = Counter(title for _, title in gaps).most_common()
     costs = listed([f"{title} ({count:,})" for title, count in counts], 8)
+    remedy = (
+        "--missing impute" if features.is_fixed else "--missing impute, or --ignore for a column"
+    )
     return (
-        f"Warning: {kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by "
-        f"column: {costs}. To keep them, pass --ignore for a column, or --missing impute."
+        f"{kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by column: {costs}. "
+        f"To keep them, pass {remedy}."
     )
 
 

@@ -26,7 +26,7 @@ class Recoding:
     @classmethod
     def chosen(cls, table: Table, features: Features, X: Any, log: bool) -> Self:
         """Choose for the rows `X`."""
-        logged = skewed_columns(X, features, SKEWED) if log else {}
+        logged = _skewed_columns(X, features) if log else {}
         if log:
             found = f"Logarithms were taken of {listed([*logged])}."
             table.notes.append(found if logged else "No column is skewed, so --log did nothing.")
@@ -83,7 +83,7 @@ class Recoding:
         return recoded
 
 
-def skewed_columns(X: Any, features: Features, least: float) -> dict[str, float]:
+def _skewed_columns(X: Any, features: Features) -> dict[str, float]:
     """Return the columns with a long tail that a logarithm shortens, each with its knee.
 
     The *knee* is the size below which the logarithm leaves a column linear.
@@ -102,7 +102,7 @@ def skewed_columns(X: Any, features: Features, least: float) -> dict[str, float]
         knee = np.quantile(np.abs(values[values != 0]), 0.05) / (10 if values.min() > 0 else 1)
         with np.errstate(all="ignore"):
             before, after = _skewness(values), _skewness(_signed_log(values, knee))
-        if before > least and after < 0.8 * before:
+        if before > SKEWED and after < 0.8 * before:
             found[features.names[place]] = float(knee)
     return found
 

@@ -1,7 +1,7 @@
 """Decide whether a column is a feature, and if it is not, say why.
 
-A postcode looks just like a salary. So numbers are left out only where the column's whole name
-says what they are, and they fit it. In doubt they are kept.
+A postcode looks just like a salary. So whole numbers are left out only where the column's name says
+what they are and they fit it, or where chance cannot explain that they all differ. Others are kept.
 """
 
 import re
@@ -13,23 +13,20 @@ import pyarrow as pa
 from evtkmeans._files.parsing.cells import ParsedColumn, is_text
 from evtkmeans._files.table import as_strings
 
-# Why a column may hold codes. Such a column is kept.
-_CONSECUTIVE = "the values are consecutive whole numbers"
-_NAMED = "the name suggests that"
-_SAME_LENGTH = "the values all differ and are whole numbers of one length"
-_ORDERED = "the values rise or fall with the rows"
-DOUBTS = (_CONSECUTIVE, _NAMED, _SAME_LENGTH, _ORDERED)
-IGNORED = "ignored"  # The reason for a column that the user leaves out.
+# The reasons for a column that the user excludes. Its cells are shown nowhere.
+IGNORED = "ignored"
+NOT_ASKED_FOR = "not asked for"
 
-MIN_COUNTED = 10  # Fewer numbers than this can rise by ones, or all differ, by chance.
-IN_ORDER = 0.85  # Of the steps. Ten shuffled values have so many one way once in 10,000 times.
+MOST_CHANCE = 1e-3  # That measurements would all differ, for them to be taken for row numbers.
 
 _DATE = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?|\d{1,2}:\d\d(:.*)?|(0[1-9]|1[0-2])[./](19|20)\d\d"
     r"|(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
 )
 _ID = r"|(.* )?id|idx|index( level \d+)?|no|nr|#|row( no| num| number)?|unnamed 0"
-_OF = "(customer|client|cliente|account|order|invoice|serial|member|employee|patient|product|item)"
+_WHO = "customer|client|cliente|patient|subject|participant|user|store"
+_OF = f"({_WHO}|account|order|invoice|serial|member|employee|product|item)"
+_CLASS = r"(true )?(target|class|label|category|group|cluster|species|outcome)( label)?|labels"
 # A kind, its whole names, and the range of its values.
 _CODES = [
     (
@@ -40,12 +37,18 @@ _CODES = [
     ),
     ("telephone numbers", r"(\w+ )?(tele)?(phone|fono?)( number| no)?|tel|fax", 1e6, 1e15),
     ("telephone numbers", r"(mobile?|movil|cell|handy)( number| no)?", 1e8, 1e15),
-    ("codes", rf"(.+ )?id|({_OF} )?code|sku|ean|isbn|\w+nummer|{_OF} (no|nr|number|#)", 1e3, 1e99),
-    ("codes", rf"(numero|codigo) (de )?{_OF}", 1e3, 1e99),
+    (
+        "codes",
+        rf"(.+ )?id|id \w+|{_OF}id|{_WHO}|{_OF} (no|nr|number|#)|numero (de )?{_OF}",
+        0,
+        1e99,
+    ),
+    ("codes", r"(\w+ )?code|codigo( .+)?|sku|ean|isbn|\w+nummer", 0, 1e99),
     ("dates, as serial numbers", r"(\w+ )?date|date of \w+|\w*datum|fecha|dob", 1e4, 73_051),
     ("dates, as serial numbers", r"(\w+ )?date|time ?stamp|(creat|updat)ed( at)?", 3e8, 4.1e12),
 ]
-_CODE_WORD = re.compile(r"\b(zip|postal|phone|tel|code|id|key|ref|date|no|nr)\b|nummer|datum")
+# These occur in the names of measurements too, as in "cod catch" and "lines of code".
+_CODE_WORD = re.compile(r"\b(zip|postal|cod|code|id|key|ref|no|nr)\b")
 
 
 def reason_to_leave_out(
@@ -62,8 +65,7 @@ def reason_to_leave_out(
         return "dates"
     if not parsed.is_numeric(rows):
         return "text"
-    has_decimals = any(re.search(r"\d[.,]\d", cell) for cell in cells)
-    if not has_decimals and any(re.fullmatch(r"0\d+", cell) for cell in cells):
+    if _are_padded(cells):
         return "codes with leading zeros"
     if cells and all(re.fullmatch(r"\+\d{9,}", cell) for cell in cells):
         return "telephone numbers"
@@ -74,25 +76,33 @@ def reason_to_leave_out(
     return _kind_of_whole_numbers(_words(title), values)
 
 
+def _are_padded(cells: list[str]) -> bool:
+    """Tell codes with leading zeros from numbers of which one was typed as 07."""
+    n_padded = sum(bool(re.fullmatch(r"0\d+", cell)) for cell in cells)
+    if not n_padded or any(re.search(r"\d[.,]\d", cell) for cell in cells):
+        return False
+    lengths = {len(cell) for cell in cells if cell.isdigit()}
+    is_one_length = len(lengths) == 1 and (n_padded > 1 or max(lengths) > 3)
+    return is_one_length or 2 * n_padded > len(cells)
+
+
 def _kind_of_whole_numbers(name: str, values: np.ndarray) -> str | None:
     low, high = values.min(), values.max()
     differ = _all_differ(values[:1000]) and _all_differ(values)  # Most fail on their first rows.
-    is_run = len(values) >= MIN_COUNTED and differ and high - low == len(values) - 1
-    counts_up = is_run and low in {0, 1} and (np.diff(values) == 1).all()
-    if counts_up or (differ and re.fullmatch(_ID, name)):
+    if differ and (re.fullmatch(_ID, name) or _chance_to_differ(values) < MOST_CHANCE):
         return "numbers the rows"
+    if not differ and re.fullmatch(_CLASS, name):
+        return "classes"
     for kind, names, least, most in _CODES:
         if re.fullmatch(names, name) and least <= low and high <= most:
             return kind
-    if is_run:
-        return _CONSECUTIVE
-    if low >= 100 and _CODE_WORD.search(name):
-        return _NAMED
-    is_long = low >= 1e4 and len(f"{low:.0f}") == len(f"{high:.0f}")
-    is_unrounded = len(values) >= MIN_COUNTED and differ and np.mean(values % 10 == 0) <= 0.5
-    if is_long and is_unrounded:
-        return _SAME_LENGTH
-    return _ORDERED if _follows_the_rows(values) else None
+    are_long_alike = low >= 1e4 and len(f"{low:.0f}") == len(f"{high:.0f}")
+    return "codes" if are_long_alike and _CODE_WORD.search(name) else None
+
+
+def _chance_to_differ(values: np.ndarray) -> float:
+    """Return the chance that so many whole numbers, drawn evenly from their range, all differ."""
+    return float(np.prod(1 - np.arange(len(values)) / (np.ptp(values) + 1)))
 
 
 def could_be_keys(parsed: ParsedColumn) -> bool:
@@ -102,13 +112,6 @@ def could_be_keys(parsed: ParsedColumn) -> bool:
 
 def _all_differ(values: np.ndarray) -> bool:
     return len(np.unique(values)) == len(values)
-
-
-def _follows_the_rows(values: np.ndarray) -> bool:
-    """Recognise ranks and positions, which move one way, though they may repeat or start anew."""
-    steps = np.diff(values)
-    rises, falls = np.sum(steps > 0), np.sum(steps < 0)
-    return bool(rises + falls >= MIN_COUNTED and max(rises, falls) >= IN_ORDER * (rises + falls))
 
 
 def _words(title: str) -> str:

@@ -36,9 +36,7 @@ def values_of(
 
 def _check_unit(name: str, column: ParsedColumn, models_unit: str | None) -> None:
     if column.conflict:
-        raise InputError(
-            f"column {name} mixes units, as in {column.conflict}; convert them, or pass --ignore"
-        )
+        raise InputError(f"column {name} mixes units, as in {column.conflict}; write all in one")
     if column.unit and models_unit and not same_unit(column.unit, models_unit):
         raise InputError(f"column {name} is in {column.unit}, but the model's was in {models_unit}")
 

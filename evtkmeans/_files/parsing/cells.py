@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from evtkmeans._files.errors import quoted
 from evtkmeans._files.parsing.numbers import MARKS, MISSING, finite, plain_decimals, values_under
-from evtkmeans._files.parsing.units import stripped
+from evtkmeans._files.parsing.units import is_multiplier, stripped
 
 
 class ParsedColumn(NamedTuple):
@@ -97,4 +98,10 @@ def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:
     divisor = np.where(is_percent, 100.0, 1.0)
     for mark, values in by_mark.items():
         values[others] = values_under(found.cells, mark) / divisor
-    return ParsedColumn(by_mark, missing, found.unit, found.remarks, found.conflict)
+    conflict = found.conflict
+    lacks_unit = is_bare & (np.nan_to_num(by_mark["."]) + np.nan_to_num(by_mark[","]) != 0)
+    if is_multiplier(found.unit) and lacks_unit.any():
+        has_unit = int(others[np.argmax(found.cells.is_valid())])
+        examples = (quoted(cells[row].as_py()) for row in (has_unit, int(lacks_unit.argmax())))
+        conflict = " and ".join(examples)
+    return ParsedColumn(by_mark, missing, found.unit, found.remarks, conflict)

@@ -28,8 +28,10 @@ def without_footer(
     for record in records:
         last.append(record)
         yield last.popleft()
+    if count is not None:
+        return
     tail = list(last)
-    first = _first_note(head, tail) if count is None else 0
+    first = _first_note(head, tail)
     yield from tail[:first]
     if first < len(tail):
         notes.append(header.left_out(tail[first:], "notes", " (see --skip-footer)"))

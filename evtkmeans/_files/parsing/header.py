@@ -14,6 +14,7 @@ Record = tuple[int, list[str]]  # A line number, and the cells.
 
 TITLE_RECORDS = 20
 MOST_MORE_HEADERS = 3
+DASHES = "-–—"
 YEARS = range(1700, 2200)
 
 
@@ -186,15 +187,25 @@ def _may_be_titles(tops: list[str], columns: list[list[str]]) -> bool:
 
 
 def more_headers(records: list[list[str]]) -> int:
-    """Count the rows under a header that have words above all the numbers, as units do."""
-    if not records or len(records[0]) < 3:  # The header may then be a title with a comma.
-        return 0
-    numeric = numeric_columns(records[:30], len(records[0]))
+    """Count the rows under a header that have words or dashes above the numbers, as units do."""
+    numeric = numeric_columns(records[:30], len(records[0])) if records else []
     for index, cells in enumerate(records[: MOST_MORE_HEADERS + 1]):
-        words = [cell for place, cell in enumerate(cells) if place in numeric and cell.strip()]
-        if len({*words}) < 2 or not all(is_word(x) and not number_in(x) for x in words):
+        if not (numeric and _are_units(cells, numeric)):
             return index
     return 0
+
+
+def _are_units(cells: list[str], numeric: list[int]) -> bool:
+    filled = {place: cell for place, cell in enumerate(cells) if cell.strip().strip(DASHES)}
+    if not filled:
+        return True
+    if len(cells) < 3:  # The header may then be a title with a comma.
+        return False
+    units = [cell for place, cell in filled.items() if place in numeric]
+    if not all(is_word(unit) and not number_in(unit) for unit in units):
+        return False
+    # A row that has a name, and one word such as "closed" for its numbers, is a row of data.
+    return len({*units}) > 1 or len(units) == len(filled)
 
 
 def _rough(cell: str) -> float:

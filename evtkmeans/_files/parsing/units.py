@@ -26,6 +26,8 @@ _CELL = (
 # Eurostat's letters, and the marks of footnotes.
 _FLAG = re.compile(r"[bcdefinprsuz]{1,3}|[*†‡]+|[(\[]\w{1,2}[)\]]")
 _SIGN = re.compile("[$€£¥%]")
+# Beside these, a number without a unit has either lost it or is on quite another scale.
+_MULTIPLIER = re.compile(r".*[%‰].*|(?:.+ )?(?:[kKMB]|[bm]n)")
 _CURRENCY = re.compile(
     "(?i)(?:aed|ars|aud|bgn|brl|cad|chf|clp|cny|cop|czk|dkk|egp|eur|gbp|hkd|huf|idr|ils|inr|jpy|kes"
     "|krw|mxn|myr|ngn|nok|nzd|php|pkr|pln|rmb|ron|rub|sar|sek|sgd|thb|try|twd|uah|usd|vnd|zar"
@@ -121,6 +123,10 @@ def _taken_apart(cells: pa.ChunkedArray) -> _Parts:
         affixes=[pair.split("\n") for pair in encoded.dictionary.to_pylist()],
         codes=encoded.indices.to_numpy(),
     )
+
+
+def is_multiplier(unit: str) -> bool:
+    return bool(_MULTIPLIER.fullmatch(unit))
 
 
 def same_unit(one: str, other: str) -> bool:

@@ -58,34 +58,6 @@ def test_a_table_gives_its_three_clusters_of_eight(run, name, width):
     assert run(f"predict m.json {name}")[1] == rows
 
 
-def test_a_code_for_missing_is_named_and_can_be_declared(run):
-    assert "pass --na-values -999" in run("cluster sentinel.csv -k 3")[2]
-    assert "the value is missing" in run("cluster sentinel.csv -k 3 --na-values -999")[2]
-    _, rows, messages = run("cluster sentinel.csv -k 3 --na-values -9,-999 --missing skip --save m")
-    kept = [row for row in rows if row["cluster"]]
-    assert (len(kept), np.bincount(labels(kept)).min(), "--na-values" in messages) == (20, 6, False)
-    assert run("predict m sentinel.csv")[1] == rows
-
-
-@pytest.mark.parametrize(
-    ("code", "usual", "count", "named"),
-    [
-        (-99, (0, 400), 1, True),
-        (-200, (600, 2000), 30, True),
-        (-200, (-5, 40), 30, True),
-        (9999, (0, 900), 2, True),
-        (-1, (-1, 6), 30, False),
-        (100, (0, 100), 60, False),
-        (0, (50, 60), 30, False),
-    ],
-)
-def test_only_a_value_that_lies_apart_is_suspect(command, code, usual, count, named):
-    X = np.random.default_rng(0).integers(*usual, (200, 2))
-    X[:count, 0] = code
-    np.save("in.npy", X)
-    assert (f"--na-values {code} " in command("cluster in.npy -k 2")[2]) == named
-
-
 def test_a_row_without_any_number_is_not_imputed(run):
     rows = run("cluster rows-without-numbers.csv -k 3 --missing impute")[1]
     assert [bool(row["cluster"]) for row in rows] == [True] * 24 + [False] * 6
@@ -96,13 +68,25 @@ def test_text_is_never_imputed_without_a_word(run):
     assert "'1 - awful' holds a number" in run(line)[2]
     SHOPS.assign(area=["shut", *SHOPS.area[1:]]).to_csv("in.csv")
     assert "missing values: 'shut'" in run("cluster in.csv -k 3 --missing impute")[2]
-    assert "Warning: these" not in run("cluster in.csv -k 3 --missing impute --na-values Shut")[2]
+    assert "missing values" not in run("cluster in.csv -k 3 --missing impute --na-values Shut")[2]
 
 
-def test_a_table_in_long_format_gets_a_warning(run):
-    assert "a row for each 'indicator'" in run("cluster long-format.csv -k 3")[2]
-    SHOPS[["area"]].assign(town=[*"abc"] * 8, kind=[*"xy"] * 12).to_csv("in.csv")
-    assert "pivot" not in run("cluster in.csv -k 3")[2]
+def test_a_table_in_long_format_is_refused_unless_its_columns_are_named(run):
+    long = pd.read_csv("long-format.csv")
+    long.rename(columns={"value": "amount"}).to_csv("amounts.csv", index=False)
+    long.assign(value=np.random.default_rng(0).random(len(long))).to_csv("shares.csv", index=False)
+    for name in ("long-format.csv", "amounts.csv", "shares.csv"):
+        status, _, messages = run(f"cluster {name} -k 3")
+        assert status == 1
+        assert "a row for each 'indicator'" in messages
+    assert run("cluster long-format.csv -k 3 --columns value")[0] == 0
+
+
+def test_one_measure_of_each_shop_on_each_day_is_clustered(run):
+    days = pd.concat(SHOPS[["sales"]].add(n).assign(day=day) for n, day in enumerate("MTW"))
+    days.to_csv("in.csv")
+    rows = run("cluster in.csv -k 2")[1]
+    assert clustering_accuracy(np.tile(THREE_EIGHTS == 1, 3), labels(rows)) == 1
 
 
 @pytest.mark.parametrize("orient", ["columns", "index"])

@@ -92,7 +92,8 @@ def test_text_that_fits_no_candidate_asks_for_its_encoding(text):
 def test_control_characters_leave_a_file_text():
     plain = text_with("Al").encode()
     assert written(parse(plain + b"\x1a")) == plain
-    assert written(parse(plain.replace(b",", b"\x01"), delimiter="\x01")) == plain
+    controls = plain.replace(b",", b"\x01")
+    assert written(parse(controls, delimiter="\x01")) == controls
 
 
 def test_an_escape_in_json_can_always_be_written():

@@ -144,13 +144,11 @@ def test_a_sparse_matrix_stays_sparse(write):
 @pytest.mark.parametrize(
     "values", [np.arange(30) // 2 + 1, 900 - np.arange(30) ** 2, np.arange(30) % 10 * 517 + 3]
 )
-def test_whole_numbers_that_follow_the_rows_get_one_warning(values):
+def test_a_table_that_is_sorted_by_whole_numbers_keeps_them(values):
     shuffled = np.random.default_rng(0).permutation(values)
     rows = (f"{x},{x + 5},{y}\n" for x, y in zip(values, shuffled, strict=True))
     table = parsed("first,last,count\n" + "".join(rows))
-    assert choose_features(table).names == ["first", "last", "count"]
-    (warning,) = table.notes
-    assert warning.startswith("Warning: first, last may hold")
+    assert (choose_features(table).names, table.notes) == (["first", "last", "count"], [])
 
 
 @pytest.mark.parametrize("text", ["What does that mean?", "I paid the total twice last week"])

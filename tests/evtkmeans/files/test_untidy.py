@@ -103,6 +103,10 @@ UNTIDY = {
     ),
     "one subtotal": lines(HEADER, ROWS[:4], total("Zwischensumme", slice(4)), ROWS[4:]),
     "total of totals too": lines(HEADER, ROWS, total("A"), total("B", [*range(12)] * 2)),
+    "units of dashes": lines(HEADER, ",-,-,-", ROWS),
+    "units and dashes": lines(HEADER, "unit,m2,EUR,–", ROWS),
+    "one unit throughout": lines(HEADER, "-,kg,kg,kg", ROWS),
+    "a rule under the header": lines(HEADER, "----,----,----,----", ROWS),
     "fenced": lines("```", HEADER, ROWS, "```"),
     "total above notes": lines(HEADER, ROWS, total("Total"), "", "Quelle: Amt"),
     "total among counters": lines(
@@ -245,6 +249,26 @@ def whole(low, high):
         ("lines of code", whole(1000, 9999), None),
         ("account balance", whole(1000, 9999), None),
         ("market cap", whole(10**9, 9 * 10**9), None),
+        ("cod", whole(110_000, 530_000), "codes"),
+        ("cod_municipio", whole(1_100_000, 5_300_000), "codes"),
+        ("cod", whole(20, 900), None),  # Chemical oxygen demand.
+        *(
+            (name, [3, 1, 2] * 4, "codes")
+            for name in ("store_id", "UserID", "patient", "Area code")
+        ),
+        *((name, [0, 1, 2] * 4, "classes") for name in ("target", "Class", "label", "group")),
+        ("target", np.linspace(10.5, 99.5, 12), None),
+        ("class size", [24, 31, 28] * 4, None),
+        ("x", whole(10_000, 99_999), None),
+        ("year", range(2001, 2013), "numbers the rows"),
+        ("rank", RNG.permutation(12) + 1, "numbers the rows"),
+        ("ticket", np.delete(np.arange(501, 514), 4), "numbers the rows"),
+        ("x", ["07", *whole(4, 15)[1:]], None),
+        ("x", ["07", *whole(10, 15)[1:]], None),
+        ("x", ["07", "08", 5, *whole(4, 15)[3:]], None),
+        ("x", ["01067", *whole(10_000, 99_999)[1:]], "leading zeros"),
+        ("x", ["01", "07", "12"] * 4, "leading zeros"),
+        ("x", ["0171", "030", "45"] * 4, "leading zeros"),
         ("term", ["1 month", "36 months", "60 months"] * 4, None),
     ],
 )
@@ -257,19 +281,8 @@ def test_codes_and_text_are_left_out_but_measurements_are_not(name, values, reas
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"),
-    [("zip area", "name"), ("x", "one length"), ("year", "consecutive"), ("rank", "consecutive")],
+    "units", [(" kg", " lb"), ("kg", "g"), (" €", " $"), ("K", "M"), ("%", ""), ("", "%")]
 )
-def test_a_column_in_doubt_is_kept_with_a_warning(name, cause):
-    values = {"zip area": whole(100, 999), "x": whole(10_000, 99_999), "year": range(2001, 2013)}
-    column = values.get(name, RNG.permutation(12) + 1)
-    table, features, _ = read(FRAME.assign(**{name: column}).to_csv(index=False))
-    assert name in features.names
-    assert table.notes[-1].startswith(f"Warning: {name} may hold codes")
-    assert cause in table.notes[-1]
-
-
-@pytest.mark.parametrize("units", [(" kg", " lb"), ("kg", "g"), (" €", " $"), ("K", "M")])
 def test_mixed_units_are_an_error(units):
     text = spelt(lambda x: f"{x}{units[x > 90]}", PLAIN, PLAIN)
     with pytest.raises(InputError, match="'size' mixes units"):
@@ -277,9 +290,21 @@ def test_mixed_units_are_an_error(units):
     assert read(text, use=["cost"])[2].shape == (12, 1)
 
 
+@pytest.mark.parametrize(("unit", "scale"), [("%", 0.01), (" ‰", 1), ("K", 1), (" mn", 1)])
+def test_only_a_zero_may_lack_a_unit_that_multiplies(unit, scale):
+    sizes = [f"{x}{unit}" for x in VALUES[1:, 0]]
+    with pytest.raises(InputError, match=f"mixes units, as in '{sizes[0]}' and '43'"):
+        read(FRAME.assign(size=["43", *sizes]).to_csv(index=False))
+    X = read(FRAME.assign(size=["0", *sizes]).to_csv(index=False))[2]
+    assert X[:, 0] == pytest.approx([0, *VALUES[1:, 0] * scale])
+
+
 @pytest.mark.parametrize(
     "text",
     [
+        lines(HEADER, "Metz,-,-,-", ROWS),
+        lines(HEADER, "Metz,shut,shut,-", ROWS),
+        lines(HEADER, ",NA,NA,NA", ROWS),
         lines(HEADER, ROWS, "Total,91.50,402.25,7.00"),  # The oil firm.
         lines(HEADER, ROWS, "Metz,,,"),
         lines(HEADER, ROWS, "Saint Jean de Luz,,,"),

@@ -20,6 +20,7 @@ from evtkmeans._files.errors import InputError
 from evtkmeans._files.options import Options
 from evtkmeans._files.prepared import prepare
 from evtkmeans._files.reader import read_table
+from evtkmeans._files.scaling import guarded_scaler
 from tests.support import ROOT, labels
 
 X, GROUPS = make_blobs(30, 32, centers=3, random_state=0)
@@ -89,7 +90,7 @@ def test_names_with_their_vectors_are_read_alike_in_every_format(writer, keys):
     WRITERS[writer](keys, X)
     rows = read()
     assert [*map(len, rows.features.vectors.values())] == [32]
-    np.testing.assert_array_equal(rows.scaler().transform(rows.recoded), X)
+    np.testing.assert_array_equal(guarded_scaler(rows).transform(rows.recoded), X)
 
 
 @pytest.mark.parametrize("writer", AS_LISTS)
@@ -98,7 +99,7 @@ def test_a_short_list_gives_ordinary_columns(writer):
     rows = read()
     assert not rows.features.vectors
     np.testing.assert_array_equal(rows.read, X[:, :2])
-    np.testing.assert_allclose(rows.scaler().scale_, X[:, :2].std(axis=0))
+    np.testing.assert_allclose(guarded_scaler(rows).scale_, X[:, :2].std(axis=0))
 
 
 def test_citations_stay_text_and_one_odd_list_is_named():
@@ -124,12 +125,12 @@ def test_a_vector_keeps_its_scale_and_comes_out_whole(command):
     assert "used (32)" in command("cluster in -k 3 --columns v")[2]
 
 
-def test_places_get_no_advice_and_their_addresses_are_no_text(command):
+def test_places_are_no_vector_and_their_addresses_are_no_text(command):
     urls = [f"https://example.org/events/page/{word}" for word in WORDS]
     listed(WORDS, X[:, :3]).assign(url=urls).to_json("in", orient="records")
     messages = command("cluster in -k 3")[2]
     assert "used (3)" in messages
-    assert not [word for word in ("cosine", "vector", "Telling") if word in messages]
+    assert not [word for word in ("vector", "Telling") if word in messages]
 
 
 def test_lists_under_keys_are_columns_unless_they_are_vectors_and_in_doubt_it_asks():
@@ -205,7 +206,9 @@ def test_the_harness_gets_the_matrix_that_the_command_clusters(command):
     recoded = read(categories=True).recoded
     expected = (recoded - by_the_command.mean_) / by_the_command.scale_
     np.testing.assert_allclose(load_file("in", k=3, categories=True).X, expected)
-    assert expected[:, -2:].var(axis=0).sum() == pytest.approx(1)
+    assert np.linalg.norm(expected[0, -2:] - expected[-1, -2:]) == pytest.approx(2)
+    plain = load_file("in", k=3, categories=True, standardise=True).X
+    assert plain[:, -2:].var(axis=0).sum() == pytest.approx(1)
     assert load_file("in", k=3, standardise=True).X.std(axis=0) == pytest.approx(1)
 
 

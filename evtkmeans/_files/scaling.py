@@ -1,0 +1,99 @@
+"""Standardise a table's columns, without letting a few rows or noise outweigh the rest."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.preprocessing import StandardScaler
+
+from evtkmeans._data.matrices import dense
+from evtkmeans._files.columns.far_rows import are_far, without
+from evtkmeans._files.errors import InputError
+from evtkmeans._files.prepared import Prepared
+from evtkmeans._files.table import listed
+
+RARE = 0.2  # Of the rows. Standardising sets the two values of a rarer flag over 2.5 apart.
+LEAST_COMPONENTS = 3  # Fewer columns without names can be uncorrelated by chance.
+TESTED_COMPONENTS = 10
+MOST_CORRELATION = 0.1  # Between principal components, as a share of what chance gives.
+_COMPONENT = re.compile(r"(?i)(x_)?(pca?|pco|svd|lsi)[ _.-]?\d+")
+
+
+def plain_scaler(rows: Prepared) -> StandardScaler:
+    """Give each column a variance of 1. The indicators of a column of categories share that."""
+    return _fitted(rows, rows.recoded)
+
+
+def guarded_scaler(rows: Prepared) -> StandardScaler:
+    """Standardise, but not where that would blur the clusters, and note each exception."""
+    features, notes = rows.features, rows.table.notes
+    is_far = are_far(rows.recoded)
+    if is_far.any():
+        notes.append(f"Left out of the scaling, as far from all others: {rows.places(is_far)}.")
+    X = without(rows.recoded, is_far)
+    scaler = _fitted(rows, X)
+
+    # A rare value is set no farther from the others than one that half of the rows have.
+    for span in rows.recoding.spans().values():
+        scaler.scale_[span] = np.maximum(scaler.scale_[span], math.sqrt(0.5))
+    flags = _rare_flags(X, scaler, features.scalars)
+    if flags:
+        scaler.scale_[[*flags]] = [*flags.values()]
+        names = listed([features.names[place] for place in flags], 5)
+        notes.append(f"In {names}, the rare one of two values weighs no more than a common one.")
+
+    if components := _components(rows):
+        scaler.scale_[components] = scaler.scale_[components[0]]
+        names = listed([features.names[place] for place in components], 3)
+        notes.append(f"As principal components, {names} keep their proportions.")
+
+    scaler.scale_[features.coordinates] = 1.0
+    scaler.mean_[features.coordinates] = 0.0
+    return scaler
+
+
+def _fitted(rows: Prepared, X: Any) -> StandardScaler:
+    # Sparse rows are not centred, which would make them dense and would change no distance.
+    scaler = StandardScaler(with_mean=not sparse.issparse(X))
+    with np.errstate(all="ignore"):
+        scaler.fit(X)
+    if not np.isfinite(scaler.var_).all():
+        raise InputError("a column's values are too large to standardise; see --no-standardise")
+    for span in rows.recoding.spans().values():
+        scaler.scale_[span] = np.sqrt(scaler.var_[span].sum()) or 1.0
+    return scaler
+
+
+def _rare_flags(X: Any, scaler: StandardScaler, places: list[int]) -> dict[int, float]:
+    """Return the columns of two values of which one is rare, each with half of its range."""
+    low, high = dense(X.min(axis=0)).ravel(), dense(X.max(axis=0)).ravel()
+    below, above = scaler.mean_ - low, high - scaler.mean_
+    # No other column has so large a variance for its mean and its range.
+    has_two_values = np.isclose(scaler.var_, below * above, rtol=1e-9, atol=0.0) & (high > low)
+    is_flag = has_two_values & (np.minimum(below, above) < RARE * (high - low))
+    return {place: (high[place] - low[place]) / 2 for place in places if is_flag[place]}
+
+
+def _components(rows: Prepared) -> list[int]:
+    """Return the columns of falling variance that are named as components, or are uncorrelated.
+
+    Standardised, the last components, which are mostly noise, would count as much as the first.
+    """
+    X, places = rows.recoded, rows.features.scalars
+    if sparse.issparse(X):
+        return []
+    named = [place for place in places if _COMPONENT.fullmatch(rows.features.names[place])]
+    if len(named) > 1:
+        return named if X[:, named[0]].std() > X[:, named[-1]].std() else []
+    if len(places) < LEAST_COMPONENTS:
+        return []
+    leading = X[:, places[:TESTED_COMPONENTS]]
+    with np.errstate(all="ignore"):
+        spreads = leading.std(axis=0)
+        correlations = np.corrcoef(leading, rowvar=False) - np.eye(len(spreads))
+    by_chance = 1 / math.sqrt(len(X))
+    are_uncorrelated = np.abs(correlations).max() < MOST_CORRELATION * by_chance
+    are_centred = (np.abs(leading.mean(axis=0)) < by_chance * spreads).all()
+    return places if are_uncorrelated and are_centred and (np.diff(spreads) < 0).all() else []
