@@ -19,7 +19,7 @@ __all__ = [
     "load_model",
     "save_model",
 ]
-__version__ = "1.1.0"
+__version__ = "2.0.0"
 
 # Each is imported on first use, so that the command answers at once when it needs none of them.
 _MODULES = {
