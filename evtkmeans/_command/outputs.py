@@ -68,8 +68,7 @@ def _decimal_mark(table: Table, features: Features) -> str:
         return "."
     if any(table.parsed[source].first_ambiguity() is not None for source in features.sources):
         return str(features.spelling["decimal"])
-    shown = (column.evidence() for column in table.parsed if column.is_numeric())
-    return next(filter(None, shown), table.usual_decimal)
+    return table.likely_decimal
 
 
 def _with_numbers(table: Table, features: Features) -> Table:

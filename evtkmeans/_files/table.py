@@ -63,12 +63,15 @@ class Table:
     @property
     def is_ordinary(self) -> np.ndarray:
         """A mask of the rows that are no totals."""
-        return ~np.isin(np.arange(self.n_rows), self.totals)
+        mask = np.ones(self.n_rows, bool)
+        mask[self.totals] = False
+        return mask
 
-    @property
-    def usual_decimal(self) -> str:
-        """The mark that goes with its delimiter, where no cell shows one."""
-        return "," if self.delimiter == ";" else "."
+    @cached_property
+    def likely_decimal(self) -> str:
+        """The decimal mark that its numbers show or, if none does, that goes with its delimiter."""
+        shown = (column.evidence() for column in self.parsed if column.is_numeric())
+        return next(filter(None, shown), "," if self.delimiter == ";" else ".")
 
     def place(self, row: int) -> str:
         """Name a row as a user would count it."""

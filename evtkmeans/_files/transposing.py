@@ -83,7 +83,7 @@ def _reason(table: Table, place: int, ignored: set[str]) -> str | None:
     parsed = table.parsed[place]
     if place and parsed.is_numeric() and table.parsed[place - 1].is_numeric():
         return None
-    return reason_to_leave_out(table.titles[place], table.columns[place], parsed, table.is_ordinary)
+    return reason_to_leave_out(table, place)
 
 
 def _rows_of(table: Table, places: list[int]) -> list[pa.ChunkedArray]:

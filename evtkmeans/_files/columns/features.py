@@ -194,11 +194,8 @@ def _places(table: Table, wanted: Sequence[str]) -> list[int]:
 
 def _reasons(table: Table) -> list[str | None]:
     """Return why each column is no feature, or None if it is one."""
-    rows = table.is_ordinary
-    reasons = [
-        table.declared.get(index) or reason_to_leave_out(title, column, table.parsed[index], rows)
-        for index, (title, column) in enumerate(zip(table.titles, table.columns, strict=True))
-    ]
+    places = range(len(table.columns))
+    reasons = [table.declared.get(index) or reason_to_leave_out(table, index) for index in places]
     for index, pair in enumerate(pairwise(table.names)):
         if tuple(re.sub(r"_\d+$", "", name) for name in pair) in {ADDED_COLUMNS, OUTLIER_COLUMNS}:
             reasons[index] = reasons[index + 1] = "an earlier result"

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from evtkmeans._files.parsing.cells import ParsedColumn, is_text
-from evtkmeans._files.table import as_strings
+from evtkmeans._files.table import Table, as_strings
 
 # The reasons for a column that the user excludes. Its cells are shown nowhere.
 IGNORED = "ignored"
@@ -45,16 +45,16 @@ _CODES = [
     ),
     ("codes", r"(\w+ )?code|codigo( .+)?|sku|ean|isbn|\w+nummer", 0, 1e99),
     ("dates, as serial numbers", r"(\w+ )?date|date of \w+|\w*datum|fecha|dob", 1e4, 73_051),
+    ("dates, as serial numbers", r"\w+ed( at| on)?", 36_526, 49_310),  # The years 2000 to 2034.
     ("dates, as serial numbers", r"(\w+ )?date|time ?stamp|(creat|updat)ed( at)?", 3e8, 4.1e12),
 ]
 # These occur in the names of measurements too, as in "cod catch" and "lines of code".
 _CODE_WORD = re.compile(r"\b(zip|postal|cod|code|id|key|ref|no|nr)\b")
 
 
-def reason_to_leave_out(
-    title: str, column: pa.ChunkedArray, parsed: ParsedColumn, rows: np.ndarray
-) -> str | None:
-    """Judge by the rows in a mask, and return None for a feature."""
+def reason_to_leave_out(table: Table, index: int) -> str | None:
+    """Judge a column by the rows that are no totals, and return None for a feature."""
+    column, parsed, rows = table.columns[index], table.parsed[index], table.is_ordinary
     present = np.flatnonzero(~parsed.missing & rows)
     if not len(present):
         return "empty"
@@ -69,11 +69,11 @@ def reason_to_leave_out(
         return "codes with leading zeros"
     if cells and all(re.fullmatch(r"\+\d{9,}", cell) for cell in cells):
         return "telephone numbers"
-    values = parsed.values()[present]
+    values = parsed.by_mark[parsed.evidence() or table.likely_decimal][present]
     values = values[~np.isnan(values)]
     if parsed.unit or len(values) < 2 or (values != np.rint(values)).any():
         return None
-    return _kind_of_whole_numbers(_words(title), values)
+    return _kind_of_whole_numbers(_words(table.titles[index]), values)
 
 
 def _are_padded(cells: list[str]) -> bool:

@@ -32,9 +32,10 @@ _PHRASE = r"^\s*(?:[^\s?!]+(?:\s+|$)){1,8}$"
 
 def mark_totals(table: Table, decimal: str | None) -> None:
     """Set `table.totals`, and say what was found."""
-    usual = table.usual_decimal
     numeric = sorted((x for x in table.parsed if x.is_numeric()), key=lambda x: x.missing.sum())
-    columns = [x.by_mark[decimal or x.evidence() or usual] for x in numeric[:MOST_COLUMNS]]
+    columns = [
+        x.by_mark[decimal or x.evidence() or table.likely_decimal] for x in numeric[:MOST_COLUMNS]
+    ]
     if not columns or table.n_rows < 3:
         return
     X = np.array(columns)

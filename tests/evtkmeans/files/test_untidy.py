@@ -227,6 +227,8 @@ def whole(low, high):
         ("número de cliente", whole(10_000, 99_999), "codes"),
         ("invoiceNo", [50_001, 73_220] * 6, "codes"),
         ("Eröffnungsdatum", whole(36_000, 46_000), "dates"),
+        ("joined", whole(44_000, 46_000), "dates"),
+        ("earned", whole(20_000, 60_000), None),
         ("created", whole(16 * 10**8, 17 * 10**8), "dates"),
         ("room", [f"{x}{y}" for x, y in zip(whole(1, 30), "ABC" * 4, strict=True)], "text"),
         ("class", ["1st", "2nd", "3rd"] * 4, "text"),
@@ -278,6 +280,11 @@ def test_codes_and_text_are_left_out_but_measurements_are_not(name, values, reas
     assert reason in features.left_out[name] if reason else name in features.names
     if reason not in {None, "text"}:
         assert read(text, use=[name])[1].names == [name]
+
+
+def test_row_numbers_are_known_when_points_group_their_thousands():
+    text = FRAME.assign(ticket=[f"1.{n:03}" for n in range(12)]).to_csv(sep=";", decimal=",")
+    assert read(text)[1].left_out["ticket"] == "numbers the rows"
 
 
 @pytest.mark.parametrize(
