@@ -76,8 +76,8 @@ def _reading(rows: Prepared, options: Options, is_cosine: bool) -> dict[str, Any
         reading["transpose"] = True
     if options.na_values:
         reading["na_values"] = options.na_values
-    if rows.codes:
-        reading["codes"] = rows.codes
+    if rows.bounds is not None:
+        reading["bounds"] = rows.bounds
     if not recoding.is_plain():
         reading["recoding"] = vars(recoding)
     return reading | features.spelling

@@ -3,7 +3,6 @@
 import math
 from argparse import Namespace
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +44,7 @@ def predict(arguments: Namespace) -> None:
     if is_by_position:
         order = "" if names is None else f", as {listed(recoding.numbers)}"
         table.notes.append(f"For lack of names, the columns were matched by position{order}.")
-    blank_codes(table, features, options, known=reading.get("codes", {}))
+    blank_codes(table, features, options, reading.get("bounds"))
     X, kept = resolve_missing(table, features, options.missing, reading.get("fill"))
     units = other_units(features, X, reading.get("magnitudes"))
     X = recoding.apply(table, features, X, kept)
@@ -82,8 +81,6 @@ def _recoding(path: Path, reading: dict[str, Any], names: Any, width: int) -> Re
         texts += [reading.get("units", []), reading.get("na_values", [])]
         if not all(map(_is_list_of_text, texts)):
             raise ValueError("its columns, categories and units must be lists of text")
-        if not all(map(math.isfinite, chain.from_iterable(reading.get("codes", {}).values()))):
-            raise ValueError("its codes must be numbers")
         Options.of_settings({name: reading.get(name) for name in KEPT_OPTIONS})
         knees = recoding.log.items()
         logs_fit = all(name in recoding.numbers and 0 < knee < math.inf for name, knee in knees)

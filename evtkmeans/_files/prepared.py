@@ -8,7 +8,7 @@ import numpy as np
 from evtkmeans._files.columns.features import Features, choose_features
 from evtkmeans._files.columns.long_format import check_not_long
 from evtkmeans._files.columns.missing import resolve_missing
-from evtkmeans._files.columns.missing_codes import Codes, blank_codes
+from evtkmeans._files.columns.missing_codes import blank_codes
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.options import Options
@@ -21,7 +21,7 @@ class Prepared:
 
     table: Table
     features: Features
-    codes: Codes  # The numbers that stand for a missing value.
+    bounds: np.ndarray | None  # Outside these, a number such as -999 stands for a missing one.
     kept: np.ndarray  # A mask of the table's rows.
     recoding: Recoding
     read: Any
@@ -38,10 +38,10 @@ def prepare(table: Table, options: Options) -> Prepared:
     features = choose_features(table, use, ignore, options.decimal, categories=options.categories)
     if use is None:
         check_not_long(table, features)
-    codes = blank_codes(table, features, options, known={})
+    bounds = blank_codes(table, features, options)
     X, kept = resolve_missing(table, features, options.missing)
     if not X.shape[0]:
         raise InputError(f"it has 0 usable rows, too few for any cluster. {table.notes[-1]}")
     recoding = Recoding.chosen(table, features, X, options.log)
     recoded = recoding.apply(table, features, X, kept)
-    return Prepared(table, features, codes, kept, recoding, X, recoded)
+    return Prepared(table, features, bounds, kept, recoding, X, recoded)

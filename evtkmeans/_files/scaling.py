@@ -10,6 +10,7 @@ from sklearn.preprocessing import StandardScaler
 
 from evtkmeans._data.matrices import dense
 from evtkmeans._files.columns.far_rows import are_far, without
+from evtkmeans._files.columns.features import Features
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.prepared import Prepared
 from evtkmeans._files.table import listed
@@ -18,7 +19,7 @@ RARE = 0.2  # Of the rows. Standardising sets the two values of a rarer flag ove
 LEAST_COMPONENTS = 3  # Fewer columns without names can be uncorrelated by chance.
 TESTED_COMPONENTS = 10
 MOST_CORRELATION = 0.1  # Between principal components, as a share of what chance gives.
-_COMPONENT = re.compile(r"(?i)(x_)?(pca?|pco|svd|lsi)[ _.-]?\d+")
+_COMPONENT = re.compile(r"(?i)(?:x_)?(?:pca?|svd|lsi)[ _.-]?(\d{1,4})")
 
 
 def plain_scaler(rows: Prepared) -> StandardScaler:
@@ -44,7 +45,8 @@ def guarded_scaler(rows: Prepared) -> StandardScaler:
         names = listed([features.names[place] for place in flags], 5)
         notes.append(f"In {names}, the rare one of two values weighs no more than a common one.")
 
-    if components := _components(rows):
+    # Standardised, the last components, which are mostly noise, would count as much as the first.
+    if components := _named_components(features, scaler) or _uncorrelated_components(rows):
         scaler.scale_[components] = scaler.scale_[components[0]]
         names = listed([features.names[place] for place in components], 3)
         notes.append(f"As principal components, {names} keep their proportions.")
@@ -76,18 +78,20 @@ def _rare_flags(X: Any, scaler: StandardScaler, places: list[int]) -> dict[int, 
     return {place: (high[place] - low[place]) / 2 for place in places if is_flag[place]}
 
 
-def _components(rows: Prepared) -> list[int]:
-    """Return the columns of falling variance that are named as components, or are uncorrelated.
-
-    Standardised, the last components, which are mostly noise, would count as much as the first.
-    """
-    X, places = rows.recoded, rows.features.scalars
-    if sparse.issparse(X):
+def _named_components(features: Features, scaler: StandardScaler) -> list[int]:
+    """Return columns such as PC1, PC2 and so on, in that order, if their variance falls."""
+    names = {place: _COMPONENT.fullmatch(features.names[place]) for place in features.scalars}
+    place_of = {int(found[1]): place for place, found in names.items() if found}
+    if len(place_of) < 2 or max(place_of) > len(place_of) + 1:  # The first may have been dropped.
         return []
-    named = [place for place in places if _COMPONENT.fullmatch(rows.features.names[place])]
-    if len(named) > 1:
-        return named if X[:, named[0]].std() > X[:, named[-1]].std() else []
-    if len(places) < LEAST_COMPONENTS:
+    places = [place_of[number] for number in sorted(place_of)]
+    return places if scaler.var_[places[0]] > scaler.var_[places[-1]] else []
+
+
+def _uncorrelated_components(rows: Prepared) -> list[int]:
+    """Return all columns, if their variance falls and they are centred and uncorrelated."""
+    X, places = rows.recoded, rows.features.scalars
+    if sparse.issparse(X) or len(places) < LEAST_COMPONENTS:
         return []
     leading = X[:, places[:TESTED_COMPONENTS]]
     with np.errstate(all="ignore"):

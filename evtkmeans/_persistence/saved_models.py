@@ -7,11 +7,11 @@ Besides the keys that `fitted_parts` describes, a file has these:
     columns, scaling       The feature names, and the scaler's `mean` and `scale`, or null.
     summary                The attributes in `_SUMMARY`.
     reading                From the command: how the file was read and recoded, how to treat its
-                           gaps, its columns' typical sizes, and the level of `--outliers`.
+                           gaps, its columns' sizes and bounds, and the level of `--outliers`.
 
 Earlier versions lack only keys that may be left out. Version 2 added `outliers`; version 3,
 `metric`; version 4, `used_columns`, `resolution` and `max_samples`; version 5, `transpose` under
-`reading`; and version 6, `codes` there.
+`reading`; and version 6, `bounds` there.
 """
 
 import json
@@ -157,10 +157,10 @@ def read_model(path: Path) -> tuple[Any, dict[str, Any]]:
         reading = dict(document["reading"])
         if version < 6:  # The command then took no number for a code unless it was told to.
             reading["na_values"] = reading.get("na_values", []) + ["none"]  # noqa: RUF005
-        for key in {"fill", "magnitudes"} & reading.keys():
+        for key in {"fill", "magnitudes", "bounds"} & reading.keys():
             recoded = reading.get("recoding")
             width = len(recoded["numbers"]) if recoded else model.n_features_in_
-            reading[key] = numbers(reading, key, (width,))
+            reading[key] = numbers(reading, key, (width, 2) if key == "bounds" else (width,))
         return model, reading
 
 

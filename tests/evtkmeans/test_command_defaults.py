@@ -140,6 +140,15 @@ def test_codes_can_be_declared_or_denied(run):
     assert run("predict m.json sentinel.csv")[1] == real
 
 
+def test_predict_judges_a_code_by_the_rows_of_the_fit(run):
+    FRAME.assign(w=np.arange(90) % 30 * 9.0).to_csv("in.csv", index=False)
+    run("cluster in.csv -k 3 --save m.json")
+    Path("one.csv").write_text("u,v,w\n20.5,-999,9\n")
+    assert "column 'v': -999 looks like a code" in run("predict m.json one.csv")[2]
+    FRAME[:6].assign(w=[0, 1, 2, 3, 99, 99]).to_csv("some.csv", index=False)
+    assert len(labels(run("predict m.json some.csv")[1])) == 6
+
+
 def test_a_model_from_before_codes_takes_every_number_as_it_did(run):
     rows = run("cluster minus-999.csv -k 4 --na-values none --save m.json")[1]
     document = json.loads(Path("m.json").read_text())
@@ -160,6 +169,13 @@ def test_a_model_from_before_codes_takes_every_number_as_it_did(run):
         ([9999], (0, 900), 199),
         ([-99, -999], (0, 50), 198),
         ([998, 998, 999], (0, 50), 197),
+        ([-999] * 10, (0, 2), 190),
+        ([99] * 10, (1, 3), 190),
+        ([-999] * 10, (0, 900_000), 190),
+        ([-120, -110, -100, -130] * 50, (0, 9), 200),
+        ([-18] * 30, (2, 9), 200),
+        ([97, 98, 99] * 44, (70, 85), 200),
+        ([19, 29, 39, 99] * 50, (0, 9), 200),
         ([-1] * 30, (-1, 6), 200),
         ([-4] * 2, (0, 40), 200),
         ([98], (0, 9), 200),
@@ -190,6 +206,10 @@ def test_a_column_of_codes_is_listed_and_can_be_asked_for(run):
 
 def test_a_forgotten_percent_sign_stops_it_and_a_row_of_dashes_does_not(run):
     assert "'42.04%' and '44.9'" in run("cluster percent-sign-forgotten.csv -k 4")[2]
+    FRAME.assign(u=FRAME.u.map("{}%".format)).to_csv("shares.csv", index=False)
+    run("cluster shares.csv -k 3 --save m.json -o out.xlsx")
+    assert "'u' has no unit, but the model's was in %" in run("predict m.json in.csv")[2]
+    assert all(x["cluster"] == x["cluster_2"] for x in run("predict m.json out.xlsx")[1])
     rows = run("cluster units-row-of-dashes.csv -k 3")[1]
     assert clustering_accuracy(np.arange(24) % 3, labels(rows)) == 1
 
@@ -211,6 +231,14 @@ def test_principal_components_keep_their_proportions(command, prefix, n_rows):
     assert clustering_accuracy(GROUPS[:n_rows], labels(rows)) == 1
     assert "As principal components" in messages
     assert load_model("m.json")[0].scale_ == pytest.approx(components[:, 0].std(), rel=1e-3)
+
+
+@pytest.mark.parametrize(("numbers", "are_components"), [((3, 2, 1), True), ((36, 34, 32), False)])
+def test_named_components_are_numbered_from_the_first(command, numbers, are_components):
+    table = np.random.default_rng(0).normal(5, [1, 3, 9], (90, 3))
+    table[0, 0] = 500
+    pd.DataFrame(table, columns=numbers).add_prefix("PC").to_csv("in.csv", index=False)
+    assert ("As principal components" in command("cluster in.csv -k 2")[2]) == are_components
 
 
 def test_independent_measurements_of_falling_size_are_standardised(command):
@@ -246,6 +274,7 @@ def test_neither_an_excluded_label_nor_a_skipped_line_is_shown(run):
         assert ("<td>7770" in Path("r.html").read_text("utf-8")) == is_shown
     Path("in.csv").write_text(FRAME.to_csv(index=False) + "Signed by Secret\n")
     assert "Secret" not in run("cluster in.csv -k 3 --skip-footer 1")[2]
+    assert "Line 92 was taken for notes and left out (see" in run("cluster in.csv -k 3")[2]
 
 
 @pytest.mark.parametrize(
@@ -335,6 +364,13 @@ def test_predict_doubts_a_unit_that_puts_all_rows_into_one_cluster(run):
     status, _, messages = run("predict m.json new.csv")
     assert status == 0
     assert "Warning: these rows are unlike those of the fit: the unit of mass" in messages
+
+
+def test_imputing_is_not_advised_where_it_would_be_refused(run):
+    FRAME.assign(u=["<5", *FRAME.u[1:]]).to_csv("in.csv", index=False)
+    messages = run("cluster in.csv -k 3")[2]
+    assert "--missing skip" in messages
+    assert "impute" not in messages
 
 
 @pytest.mark.parametrize("options", ["", "--missing skip"])

@@ -119,8 +119,7 @@ def test_a_total_stays_in_the_output_without_a_label(command):
     [
         {"outliers": "x"},
         {"units": [1]},
-        {"codes": {"area": ["x"]}},
-        {"codes": [1]},
+        {"bounds": [1, 2]},
         {"recoding": {"numbers": ["area", "rent"], "log": {"area": -1}}},
     ],
 )

@@ -13,6 +13,8 @@ from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.numbers import looks_numeric
 from evtkmeans._files.table import Table, as_strings, listed
 
+_HAS_DIGIT = re.compile(r"\d").search
+
 
 def typical_values(X: Any) -> np.ndarray:
     """Return what fills each column's gaps: its median or, in a sparse file, zero."""
@@ -41,7 +43,7 @@ def resolve_missing(
     texts = _texts(table, features, rows, columns)
     if policy == "error":
         more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-        advice = _advice(table, features, rows[0], columns[0], has_texts=bool(texts))
+        advice = _advice(table, features, rows[0], columns[0], texts)
         raise InputError(f"{first}{more}; {advice}")
     if policy == "impute":
         _check_no_number_is_lost(texts)
@@ -72,14 +74,14 @@ def _gaps(X: Any, kept: np.ndarray) -> tuple[np.ndarray, ...]:
     return np.searchsorted(X.indptr, entries, "right") - 1, X.indices[entries]
 
 
-def _advice(table: Table, features: Features, row: int, column: int, has_texts: bool) -> str:
+def _advice(table: Table, features: Features, row: int, column: int, texts: dict[str, str]) -> str:
     """Name the options that would deal with the first gap."""
-    options = [
-        "pass --missing skip to leave such rows unlabelled, or --missing impute to fill them in"
-    ]
+    options = ["pass --missing skip to leave such rows unlabelled"]
+    if not any(map(_HAS_DIGIT, texts)):
+        options[0] += ", or --missing impute to fill them in"
     if not features.is_fixed:
         options.append("to leave the column out, pass --ignore")
-    if row == 0 and has_texts:
+    if row == 0 and texts:
         options.append("if that row is the header, pass --skip-rows")
     if row == table.n_rows - 1:
         options.append("if it is a note, pass --skip-footer")
@@ -91,7 +93,7 @@ def _advice(table: Table, features: Features, row: int, column: int, has_texts: 
 
 def _check_no_number_is_lost(texts: dict[str, str]) -> None:
     for text, place in texts.items():
-        if re.search(r"\d", text):
+        if _HAS_DIGIT(text):
             raise InputError(
                 f"{place}: {quoted(text)} holds a number, which filling it in would lose; write "
                 "it plainly, or pass it to --na-values"

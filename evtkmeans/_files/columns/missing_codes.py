@@ -1,4 +1,7 @@
-"""Recognise numbers that stand for a missing value, as -999 does."""
+"""Recognise numbers that stand for a missing value, as -999 does.
+
+Such a *code* is written like one, and lies outside the *bounds* of its column's real values.
+"""
 
 import re
 
@@ -9,37 +12,46 @@ from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.options import NO_CODES, Options
 from evtkmeans._files.table import Table, listed
 
-Codes = dict[str, list[float]]  # Those of each column that has any.
-
 MOST_CODES = 3  # At either end of a column, as 997, 998 and 999 are.
-LEAST_LEVELS = 3  # Fewer other values do not show what is usual.
-LEAST_REPEATS = 3  # Of a negative number that is no usual code, such as -1 or -200.
-_USUAL_CODE = re.compile(r"-9|-?(9+[789]|99+\.9+|777+|888+)")
-_SURE_CODE = re.compile(r"(-9|-?99)9+(\.9+)?")  # Any other can occur once by chance.
+# How codes are written, and how often each kind must occur to be more than chance.
+_KINDS = [
+    (re.compile(r"(-9|-?99)9+(\.9+)?"), 1),
+    (re.compile(r"-9(\.9+)?|-?(9+[789]|99\.9+|777+|888+)"), 2),
+    (re.compile(r"-1|-\d{3,}"), 3),
+]
 
 
-def blank_codes(table: Table, features: Features, options: Options, known: Codes) -> Codes:
-    """Make gaps of the codes that the columns show, and of those `known`. Return them all."""
+def blank_codes(
+    table: Table, features: Features, options: Options, bounds: np.ndarray | None = None
+) -> np.ndarray | None:
+    """Make gaps of the codes. Return each column's bounds, which a model gives for new rows."""
     if NO_CODES in options.na_values or not features.sources:
-        return {}
-    codes = {}
+        return None
+    rows = table.is_ordinary
+    if bounds is None:
+        bounds = np.zeros((len(features.names), 2))
+        for place in features.scalars:
+            bounds[place] = _bounds_of(features.X[rows, place])
+    found = []
     for place in features.scalars:
         name, values = features.names[place], features.X[:, place]
-        own = sorted({*known.get(name, []), *_codes_among(np.delete(values, table.totals))})
-        is_code = np.isin(values, own)
-        if is_code.any():
+        low, high = bounds[place]
+        outside = values[((values < low) | (values > high)) & rows]
+        codes = [value for value in np.unique(outside) if _least_count(value)]
+        if not codes:
+            continue
+        is_code = np.isin(values, codes)
+        if options.missing == "error":
             row = int(is_code.argmax())
-            if options.missing == "error":
-                raise _refusal(table.place(row), name, values[row])
-            values[is_code] = np.nan
-            table.parsed[features.sources[place]].missing[is_code] = True
-            codes[name] = own
-    if codes:
-        found = [f"{_spelt(code)} in {name}" for name, own in codes.items() for code in own]
+            raise _refusal(table.place(row), name, values[row])
+        values[is_code] = np.nan
+        table.parsed[features.sources[place]].missing[is_code] = True
+        found += [f"{_spelt(code)} in {name}" for code in codes]
+    if found:
         table.notes.append(
             f"Taken as codes for a missing value: {listed(found, 8)} (see --na-values {NO_CODES})."
         )
-    return codes
+    return bounds
 
 
 def _refusal(place: str, name: str, code: float) -> InputError:
@@ -50,33 +62,39 @@ def _refusal(place: str, name: str, code: float) -> InputError:
     )
 
 
-def _codes_among(values: np.ndarray) -> list[float]:
-    """Return the values at a column's ends that are written like codes, and lie apart."""
-    levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-    if len(levels) <= LEAST_LEVELS:
-        return []
-    at_the_ends = {*range(MOST_CODES), *range(len(levels) - MOST_CODES, len(levels))}
-    count_of = {float(levels[place]): counts[place] for place in at_the_ends}
-    usual = [value for value in count_of if _USUAL_CODE.fullmatch(_spelt(value))]
-    suspects = [x for x in usual if count_of[x] > 1 or _SURE_CODE.fullmatch(_spelt(x))]
-    least = min(count_of.keys() - usual, default=0.0)
-    if least < 0 and least % 1 == 0 and count_of[least] >= LEAST_REPEATS:
-        suspects.append(least)
-    if not suspects or len(levels) - len(suspects) < LEAST_LEVELS:
-        return []
+def _bounds_of(values: np.ndarray) -> tuple[float, float]:
+    """Return the range of the values that are no codes, widened by their own spread."""
+    levels = _plain_levels(values[~np.isnan(values)])
+    if not len(levels):
+        return 0.0, 0.0
+    step = np.median(np.diff(levels)) if len(levels) > 1 else max(abs(levels[0]), 1.0)
+    margin = max(np.ptp(np.quantile(levels, [0.1, 0.9])), 5 * step)
+    low = levels[0] - margin
+    if levels[0] >= 0:  # Then a negative number stands out, unless it continues a scale.
+        low = max(low, np.clip(levels[0] - 3 * step, -9.0, 0.0))
+    return low, levels[-1] + margin
 
-    others = np.setdiff1d(levels, suspects)
-    low, high = np.quantile(others, [0.1, 0.9])
-    step = np.median(np.diff(others))
 
-    def lies_apart(value: float) -> bool:
-        gap = max(others[0] - value, value - others[-1])
-        if value < 0 <= others[0]:
-            return gap > 3 * step
-        widths = 0.5 if value in usual and count_of[value] > 1 else 2.0
-        return gap > max(widths * (high - low), 5 * step)
+def _plain_levels(values: np.ndarray) -> np.ndarray:
+    """Return the distinct values, but for those at the ends that may be codes."""
+    levels, counts = np.unique(values, return_counts=True)
+    places = np.arange(len(levels))
+    is_suspect = np.zeros(len(levels), bool)
+    for place in {*places[:MOST_CODES], *places[-MOST_CODES:]}:
+        is_suspect[place] = 0 < _least_count(levels[place]) <= counts[place]
+    if is_suspect.all() or not is_suspect.any():
+        return levels
+    # A positive one is real among prices such as 19 and 29, or if most rows have one.
+    nines = [_spelt(value).endswith("9") for value in levels[~is_suspect][:20]]
+    if 2 * sum(nines) > len(nines) or 2 * counts[is_suspect & (levels > 0)].sum() > len(values):
+        is_suspect &= levels < 0
+    return levels[~is_suspect]
 
-    return [*filter(lies_apart, suspects)]
+
+def _least_count(value: float) -> int:
+    """Return how often a value must occur to be a code, or 0 if it is not written like one."""
+    text = _spelt(value)
+    return next((count for pattern, count in _KINDS if pattern.fullmatch(text)), 0)
 
 
 def _spelt(value: float) -> str:

@@ -26,7 +26,6 @@ _DATE = re.compile(
 _ID = r"|(.* )?id|idx|index( level \d+)?|no|nr|#|row( no| num| number)?|unnamed 0"
 _WHO = "customer|client|cliente|patient|subject|participant|user|store"
 _OF = f"({_WHO}|account|order|invoice|serial|member|employee|product|item)"
-_CLASS = r"(true )?(target|class|label|category|group|cluster|species|outcome)( label)?|labels"
 # A kind, its whole names, and the range of its values.
 _CODES = [
     (
@@ -44,12 +43,13 @@ _CODES = [
         1e99,
     ),
     ("codes", r"(\w+ )?code|codigo( .+)?|sku|ean|isbn|\w+nummer", 0, 1e99),
+    ("classes", r"(true )?(target|class|labels?|category|group|cluster|species)( label)?", -1, 999),
     ("dates, as serial numbers", r"(\w+ )?date|date of \w+|\w*datum|fecha|dob", 1e4, 73_051),
     ("dates, as serial numbers", r"\w+ed( at| on)?", 36_526, 49_310),  # The years 2000 to 2034.
     ("dates, as serial numbers", r"(\w+ )?date|time ?stamp|(creat|updat)ed( at)?", 3e8, 4.1e12),
 ]
-# These occur in the names of measurements too, as in "cod catch" and "lines of code".
-_CODE_WORD = re.compile(r"\b(zip|postal|cod|code|id|key|ref|no|nr)\b")
+# Measurements have such names too, as "cod catch" and "wave number" show.
+_CODE_WORD = re.compile(r"\b(zip|postal|cod|id)\b|^code |(?<!of )\b(code|key|ref|no|nr|number)$")
 
 
 def reason_to_leave_out(table: Table, index: int) -> str | None:
@@ -73,7 +73,7 @@ def reason_to_leave_out(table: Table, index: int) -> str | None:
     values = values[~np.isnan(values)]
     if parsed.unit or len(values) < 2 or (values != np.rint(values)).any():
         return None
-    return _kind_of_whole_numbers(_words(table.titles[index]), values)
+    return _kind_of_whole_numbers(words_of(table.titles[index]), values)
 
 
 def _are_padded(cells: list[str]) -> bool:
@@ -91,8 +91,6 @@ def _kind_of_whole_numbers(name: str, values: np.ndarray) -> str | None:
     differ = _all_differ(values[:1000]) and _all_differ(values)  # Most fail on their first rows.
     if differ and (re.fullmatch(_ID, name) or _chance_to_differ(values) < MOST_CHANCE):
         return "numbers the rows"
-    if not differ and re.fullmatch(_CLASS, name):
-        return "classes"
     for kind, names, least, most in _CODES:
         if re.fullmatch(names, name) and least <= low and high <= most:
             return kind
@@ -114,7 +112,7 @@ def _all_differ(values: np.ndarray) -> bool:
     return len(np.unique(values)) == len(values)
 
 
-def _words(title: str) -> str:
+def words_of(title: str) -> str:
     """Return a name in small letters without accents, and with its words apart."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:200]).casefold()
     bare = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", apart))

@@ -8,7 +8,7 @@ import numpy as np
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.cells import ParsedColumn
 from evtkmeans._files.parsing.numbers import MARKS
-from evtkmeans._files.parsing.units import same_unit
+from evtkmeans._files.parsing.units import is_multiplier, same_unit
 from evtkmeans._files.table import Table, listed
 
 
@@ -39,6 +39,9 @@ def _check_unit(name: str, column: ParsedColumn, models_unit: str | None) -> Non
         raise InputError(f"column {name} mixes units, as in {column.conflict}; write all in one")
     if column.unit and models_unit and not same_unit(column.unit, models_unit):
         raise InputError(f"column {name} is in {column.unit}, but the model's was in {models_unit}")
+    # Shares, such as 0.43, are how a workbook holds percentages.
+    if not column.unit and is_multiplier(models_unit or "") and (column.values() > 1).any():
+        raise InputError(f"column {name} has no unit, but the model's was in {models_unit}")
 
 
 def _note_assumptions(table: Table, parsed: dict[int, ParsedColumn]) -> None:

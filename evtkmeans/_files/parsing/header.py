@@ -24,10 +24,10 @@ def used(cells: list[str]) -> int:
 
 
 def left_out(records: list[Record], what: str, hint: str = "") -> str:
-    line, cells = records[0]
-    end = records[-1][0]
+    """Quote none of the cells, since one may belong to a column that the user has excluded."""
+    line, end = records[0][0], records[-1][0]
     where = f"Line {line} was" if line == end else f"Lines {line} to {end} were"
-    return f"{where} taken for {what} and left out: {quoted(next(filter(str.strip, cells)))}{hint}."
+    return f"{where} taken for {what} and left out{hint}."
 
 
 def usual_width(records: list[list[str]]) -> int:

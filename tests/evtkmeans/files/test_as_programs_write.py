@@ -74,8 +74,8 @@ def test_text_is_never_imputed_without_a_word(run):
 def test_a_table_in_long_format_is_refused_unless_its_columns_are_named(run):
     long = pd.read_csv("long-format.csv")
     long.rename(columns={"value": "amount"}).to_csv("amounts.csv", index=False)
-    long.assign(value=np.random.default_rng(0).random(len(long))).to_csv("shares.csv", index=False)
-    for name in ("long-format.csv", "amounts.csv", "shares.csv"):
+    pd.concat([long.assign(year=2024, n=3.5), long.assign(year=2025, n=2)]).to_csv("years.csv")
+    for name in ("long-format.csv", "amounts.csv", "years.csv"):
         status, _, messages = run(f"cluster {name} -k 3")
         assert status == 1
         assert "a row for each 'indicator'" in messages

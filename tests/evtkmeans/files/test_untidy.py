@@ -248,7 +248,7 @@ def whole(low, high):
             (name, whole(0, 40), None)
             for name in ("phone calls", "no of rooms", "cp", "days since visit")
         ),
-        ("lines of code", whole(1000, 9999), None),
+        ("lines of code", whole(10_000, 99_999), None),
         ("account balance", whole(1000, 9999), None),
         ("market cap", whole(10**9, 9 * 10**9), None),
         ("cod", whole(110_000, 530_000), "codes"),
@@ -260,6 +260,9 @@ def whole(low, high):
         ),
         *((name, [0, 1, 2] * 4, "classes") for name in ("target", "Class", "label", "group")),
         ("target", np.linspace(10.5, 99.5, 12), None),
+        ("target", [100_000, 125_000] * 6, None),
+        ("no of visitors", whole(10_000, 99_999), None),
+        ("emp_no", whole(10_000, 99_999), "codes"),
         ("class size", [24, 31, 28] * 4, None),
         ("x", whole(10_000, 99_999), None),
         ("year", range(2001, 2013), "numbers the rows"),
