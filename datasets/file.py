@@ -60,7 +60,8 @@ def load_file(
         has_others = len(rows.features.coordinates) < X.shape[1]
         is_scaled = has_others if standardise is None else standardise
         if is_scaled:
-            X = (plain_scaler if standardise else guarded_scaler)(rows).transform(X)
+            scaler = plain_scaler(rows) if standardise else guarded_scaler(rows)
+            X = scaler.transform(X)
     except InputError as error:
         cause = f"{path}: {_in_config_terms(str(error))}"
         is_absent = path != "-" and not Path(str(path)).expanduser().exists()

@@ -54,8 +54,8 @@ def best_fit(arguments: Namespace, X: Any, notes: list[str]) -> Choice:
     if ks and len(ks) == 1:
         k = ks[0]
     else:
-        is_covering = isinstance(estimator, CoveringClustering)
-        k, scores = (_by_own_score if is_covering else _by_silhouette)(estimator, X, ks)
+        choose = _by_own_score if arguments.method == "covering" else _by_silhouette
+        k, scores = choose(estimator, X, ks)
         print(f"Best: k = {k}", file=sys.stderr)
         notes += _remarks_on(k, ks, scores, X.shape[0])
     fitted = _fitted(estimator, X, notes, n_clusters=k)
@@ -65,8 +65,11 @@ def best_fit(arguments: Namespace, X: Any, notes: list[str]) -> Choice:
 def _remarks_on(k: int, ks: range | None, scores: dict[int, float], n_rows: int) -> list[str]:
     if k == 1:
         return ["No clusters were found. To divide the rows all the same, give -k a number."]
-    first, last = (ks[0], ks[-1]) if ks else (2, max([MOST_AUTO_K, *scores]))
-    if scores and (k == first > 2 or k == last < n_rows - 1):
+    if not scores:
+        return []
+    # Under `auto`, the covering can weigh more than the Silhouette's search does.
+    first, last = (ks[0], ks[-1]) if ks else (2, max(MOST_AUTO_K, *scores))
+    if k == first > 2 or k == last < n_rows - 1:
         return [f"Warning: k = {k} is at an end of its range, so a better one may lie beyond it."]
     return []
 

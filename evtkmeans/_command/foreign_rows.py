@@ -42,7 +42,7 @@ def other_units(features: Features, X: Any, before: np.ndarray | None) -> str:
     )
 
 
-def far_rows(estimator: Any, X: Any) -> str:
+def far_from_clusters(estimator: Any, X: Any) -> str:
     """Say so if many of the rows `X`, as the estimator takes them, lie far from its clusters."""
     sample = X[sample_indices(X.shape[0], SAMPLE_ROWS, 0)]
     n_rows, n_far = sample.shape[0], 0

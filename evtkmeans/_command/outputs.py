@@ -66,9 +66,8 @@ def _decimal_mark(table: Table, features: Features) -> str:
     """Return a text file's own mark: that of its features, of its other numbers, or of its kind."""
     if table.delimiter is None:
         return "."
-    if any(table.parsed[source].first_ambiguity() is not None for source in features.sources):
-        return str(features.spelling["decimal"])
-    return table.likely_decimal
+    has_marks = any(table.parsed[x].first_ambiguity() is not None for x in features.sources)
+    return features.spelling["decimal"] if has_marks else table.likely_decimal
 
 
 def _with_numbers(table: Table, features: Features) -> Table:

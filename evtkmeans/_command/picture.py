@@ -27,9 +27,8 @@ def draw(
     figure = Figure(figsize=(13 if has_tails else 7, 6), layout="constrained")
     halves = figure.add_gridspec(1, 2 if has_tails else 1)
     left = figure.add_subfigure(halves[0])
-    left.suptitle(
-        f"Clusters (far rows not drawn: {is_stray.sum():,})" if is_stray.any() else "Clusters"
-    )
+    omitted = f" (far rows not drawn: {is_stray.sum():,})" if is_stray.any() else ""
+    left.suptitle(f"Clusters{omitted}")
     ax = left.subplots()
     _draw_clusters(ax, estimator, X, names)
     if k <= MOST_TAILS:

@@ -10,7 +10,7 @@ from scipy import sparse
 from sklearn.pipeline import Pipeline
 
 from evtkmeans._command.arguments import reading_options
-from evtkmeans._command.foreign_rows import far_rows, other_units
+from evtkmeans._command.foreign_rows import far_from_clusters, other_units
 from evtkmeans._command.labelling import labelled
 from evtkmeans._command.outputs import deliver
 from evtkmeans._files.columns.features import Features, choose_features
@@ -54,7 +54,7 @@ def predict(arguments: Namespace) -> None:
             X = X.toarray()
         X = scalers[0].transform(X)
     level = arguments.outliers or reading.get("outliers")
-    far = far_rows(estimator, X) if kept.any() else ""
+    far = far_from_clusters(estimator, X) if kept.any() else ""
     doubts = _doubts(far, units, is_by_position, are_flagged=bool(level))
     deliver(labelled(table, features, kept, estimator, X, level), arguments, {}, doubts)
 

@@ -105,12 +105,10 @@ def _cost_of_skipping(features: Features, rows: Any, columns: Any, kept: np.ndar
     gaps = dict.fromkeys(zip(rows, titles, strict=True))  # A vector counts once in a row.
     counts = Counter(title for _, title in gaps).most_common()
     costs = listed([f"{title} ({count:,})" for title, count in counts], 8)
-    remedy = (
-        "--missing impute" if features.is_fixed else "--missing impute, or --ignore for a column"
-    )
+    or_ignore = "" if features.is_fixed else ", or --ignore for a column"
     return (
         f"{kept.sum():,} of {len(kept):,} rows are left. The rows with a gap, by column: {costs}. "
-        f"To keep them, pass {remedy}."
+        f"To keep them, pass --missing impute{or_ignore}."
     )
 
 

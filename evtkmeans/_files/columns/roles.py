@@ -36,13 +36,8 @@ _CODES = [
     ),
     ("telephone numbers", r"(\w+ )?(tele)?(phone|fono?)( number| no)?|tel|fax", 1e6, 1e15),
     ("telephone numbers", r"(mobile?|movil|cell|handy)( number| no)?", 1e8, 1e15),
-    (
-        "codes",
-        rf"(.+ )?id|id \w+|{_OF}id|{_WHO}|{_OF} (no|nr|number|#)|numero (de )?{_OF}",
-        0,
-        1e99,
-    ),
-    ("codes", r"(\w+ )?code|codigo( .+)?|sku|ean|isbn|\w+nummer", 0, 1e99),
+    ("codes", r"(.+ )?id|id \w+|(\w+ )?code|codigo( .+)?|sku|ean|isbn|\w+nummer", 0, 1e99),
+    ("codes", rf"{_WHO}|{_OF}(id| no| nr| number| #)|numero (de )?{_OF}", 0, 1e99),
     ("classes", r"(true )?(target|class|labels?|category|group|cluster|species)( label)?", -1, 999),
     ("dates, as serial numbers", r"(\w+ )?date|date of \w+|\w*datum|fecha|dob", 1e4, 73_051),
     ("dates, as serial numbers", r"\w+ed( at| on)?", 36_526, 49_310),  # The years 2000 to 2034.

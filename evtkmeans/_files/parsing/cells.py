@@ -99,9 +99,9 @@ def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:
     for mark, values in by_mark.items():
         values[others] = values_under(found.cells, mark) / divisor
     conflict = found.conflict
-    lacks_unit = is_bare & (np.nan_to_num(by_mark["."]) + np.nan_to_num(by_mark[","]) != 0)
-    if is_multiplier(found.unit) and lacks_unit.any():
-        has_unit = int(others[np.argmax(found.cells.is_valid())])
-        examples = (quoted(cells[row].as_py()) for row in (has_unit, int(lacks_unit.argmax())))
-        conflict = " and ".join(examples)
+    is_zero = (by_mark["."] == 0) | (by_mark[","] == 0)  # That is the same on any scale.
+    without_unit = cells.filter(is_bare & ~is_zero)
+    if is_multiplier(found.unit) and len(without_unit):
+        with_unit = decorated.filter(found.cells.is_valid())
+        conflict = f"{quoted(with_unit[0].as_py())} and {quoted(without_unit[0].as_py())}"
     return ParsedColumn(by_mark, missing, found.unit, found.remarks, conflict)
