@@ -356,6 +356,15 @@ def test_predict_labels_rows_that_may_just_be_new(run, method):
         assert (status, "Warning" in messages) == (0, False)
 
 
+@pytest.mark.parametrize("method", ["gpd", "covering"])
+def test_predict_notices_rows_in_a_larger_or_a_smaller_unit(run, method):
+    np.save("in.npy", X)
+    run(f"cluster in.npy -k 3 --method {method} --save m.json")
+    for factor in (0.01, 1, 100):
+        np.save("new.npy", factor * X[GROUPS > 0])
+        assert ("unlike those of the fit" in run("predict m.json new.npy")[2]) == (factor != 1)
+
+
 def test_predict_doubts_a_unit_that_puts_all_rows_into_one_cluster(run):
     grams = np.abs(np.random.default_rng(0).normal([0] * 30 + [900] * 60, 9)).round(1)
     pd.DataFrame({"mass": grams}).to_csv("in.csv", index=False)

@@ -18,6 +18,7 @@ import pytest
 from evtkmeans import load_model
 from evtkmeans._atomic import replacing
 from evtkmeans._command import fitting
+from evtkmeans._files.columns import far_rows
 from tests.support import ROOT, labels
 
 X = [0.5, 1.5, 8.5, 9.5]
@@ -118,12 +119,15 @@ def test_help_and_mistakes_import_nothing_slow(run, words):
     assert b" numpy" not in loaded
 
 
-def test_remote_clusters_capture_no_rows_unless_that_is_asked_for(command):
+# The table has one far row. The paper's rule does most harm when that is fitted too.
+@pytest.mark.parametrize(("far", "times"), [(np.inf, 10), (far_rows.FAR, 4)])
+def test_remote_clusters_capture_no_rows_unless_that_is_asked_for(command, monkeypatch, far, times):
+    monkeypatch.setattr(far_rows, "FAR", far)
     errors = []
     for reach in ("", "--reach none", "--reach 1"):
         command(f"cluster {HEAVY_TAIL} -k 5 {reach} --save m.json")
         errors.append(load_model("m.json")[-1].inertia_)
-    assert errors[0] < 1.2 * errors[2] < errors[1] / 4
+    assert errors[0] < 1.2 * errors[2] < errors[1] / times
 
 
 def test_auto_passes_over_a_fit_with_an_empty_cluster(run, monkeypatch):
