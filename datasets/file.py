@@ -121,6 +121,6 @@ def _in_config_terms(message: str) -> str:
     message = message.replace("--no-standardise", "standardise=false")
     message = message.replace("--no-header", "dataset.header=false")
     message = re.sub(r"--(categories|keep-totals|transpose)", r"--\1=true", message)
-    message = re.sub(r"--(missing|decimal|delimiter|orient) (?=\S)(?!for)", r"dataset.\1=", message)
-    message = message.replace("--na-values none", "dataset.na_values=none")
+    takes_a_value = r"--(missing|decimal|delimiter|orient|na-values) (?=\S)(?!for)"
+    message = re.sub(takes_a_value, r"--\1=", message)
     return re.sub(r"(?<= )--([a-z-]+)", lambda m: "dataset." + m[1].replace("-", "_"), message)

@@ -48,6 +48,7 @@ def far_from_clusters(estimator: Any, X: Any) -> str:
     n_rows, n_far = sample.shape[0], 0
     with suppress(ValueError):  # A model of the first release has no p-values.
         n_far = np.sum(estimator.outlier_pvalues(sample) < FAR)
-    if n_far <= MOST_FAR_SHARE * n_rows or stats.binom.sf(n_far - 1, n_rows, FAR) > MOST_CHANCE:
+    chance_of_so_many = stats.binom.sf(n_far - 1, n_rows, FAR)
+    if n_far <= MOST_FAR_SHARE * n_rows or chance_of_so_many > MOST_CHANCE:
         return ""
     return f"{n_far / n_rows:.0%} lie far from all clusters, against {FAR:.0%} by chance"

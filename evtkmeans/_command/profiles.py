@@ -55,7 +55,7 @@ class Comparison:
         shape = len(self.sizes), len(rows)
         members = sparse.csr_array((1.0 / self.sizes[self._labels], (self._labels, rows)), shape)
         self.means = dense(members @ recoded)
-        self.overall, _ = moments(recoded)
+        self.overall = np.asarray(recoded.mean(axis=0)).ravel()
         # The spreads only rank and round the means. One stray would make all gaps look small.
         _, self._spread = moments(without(recoded, is_stray))
         self.means[self.sizes == 0] = self.overall

@@ -12,7 +12,7 @@ from evtkmeans._files.columns.missing_codes import blank_codes
 from evtkmeans._files.columns.recoding import Recoding
 from evtkmeans._files.errors import InputError
 from evtkmeans._files.options import Options
-from evtkmeans._files.table import Table, listed
+from evtkmeans._files.table import Table
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Prepared:
 
     def places(self, is_named: np.ndarray) -> str:
         """Name some of the usable rows, as a user would count them."""
-        return listed([self.table.place(row) for row in np.flatnonzero(self.kept)[is_named]], 5)
+        return self.table.places(np.flatnonzero(self.kept)[is_named])
 
 
 def prepare(table: Table, options: Options) -> Prepared:

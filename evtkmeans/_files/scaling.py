@@ -39,14 +39,16 @@ def guarded_scaler(rows: Prepared) -> StandardScaler:
     # A rare value is set no farther from the others than one that half of the rows have.
     for span in rows.recoding.spans().values():
         scaler.scale_[span] = np.maximum(scaler.scale_[span], math.sqrt(0.5))
-    flags = _rare_flags(X, scaler, features.scalars)
-    if flags:
-        scaler.scale_[[*flags]] = [*flags.values()]
-        names = listed([features.names[place] for place in flags], 5)
+    half_ranges = _rare_flags(X, scaler, features.scalars)
+    for place, half_range in half_ranges.items():
+        scaler.scale_[place] = half_range
+    if half_ranges:
+        names = listed([features.names[place] for place in half_ranges], 5)
         notes.append(f"In {names}, the rare one of two values weighs no more than a common one.")
 
     # Standardised, the last components, which are mostly noise, would count as much as the first.
-    if components := _named_components(features, scaler) or _uncorrelated_components(rows):
+    components = _named_components(features, scaler) or _uncorrelated_components(rows)
+    if components:
         scaler.scale_[components] = scaler.scale_[components[0]]
         names = listed([features.names[place] for place in components], 3)
         notes.append(f"As principal components, {names} keep their proportions.")
@@ -82,7 +84,8 @@ def _named_components(features: Features, scaler: StandardScaler) -> list[int]:
     """Return columns such as PC1, PC2 and so on, in that order, if their variance falls."""
     names = {place: _COMPONENT.fullmatch(features.names[place]) for place in features.scalars}
     place_of = {int(found[1]): place for place, found in names.items() if found}
-    if len(place_of) < 2 or max(place_of) > len(place_of) + 1:  # The first may have been dropped.
+    # They are numbered from 1, though one of them, often the first, may have been dropped.
+    if len(place_of) < 2 or max(place_of) > len(place_of) + 1:
         return []
     places = [place_of[number] for number in sorted(place_of)]
     return places if scaler.var_[places[0]] > scaler.var_[places[-1]] else []
@@ -100,4 +103,5 @@ def _uncorrelated_components(rows: Prepared) -> list[int]:
     by_chance = 1 / math.sqrt(len(X))
     are_uncorrelated = np.abs(correlations).max() < MOST_CORRELATION * by_chance
     are_centred = (np.abs(leading.mean(axis=0)) < by_chance * spreads).all()
-    return places if are_uncorrelated and are_centred and (np.diff(spreads) < 0).all() else []
+    are_falling = (np.diff(spreads) < 0).all()
+    return places if are_uncorrelated and are_centred and are_falling else []

@@ -77,6 +77,10 @@ class Table:
         """Name a row as a user would count it."""
         return f"row {row + 1}" + ("" if self.lines is None else f" (line {self.lines[row]})")
 
+    def places(self, rows: np.ndarray) -> str:
+        """Name the first few of these rows, and count the others."""
+        return listed([self.place(row) for row in rows], 5)
+
     def find(self, wanted: Sequence[str]) -> list[int]:
         """Return where each column stands. A joined name also answers to one of its rows alone."""
         if not self.former_titles:

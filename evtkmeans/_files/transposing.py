@@ -8,14 +8,13 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from evtkmeans._files.columns.roles import IGNORED, reason_to_leave_out
+from evtkmeans._files.columns.roles import FEATURE_REASONS, IGNORED, reason_to_leave_out
 from evtkmeans._files.errors import InputError, check_size, quoted
 from evtkmeans._files.formats.sparse_matrices import table_of_sparse
 from evtkmeans._files.parsing.cells import is_text
-from evtkmeans._files.table import ELEMENT, INDEX, LIST, Table, as_strings, folded, listed, text_of
+from evtkmeans._files.table import INDEX, LIST, Table, as_strings, folded, listed, text_of
 
 TITLE = "column"  # Of the new first column, which says where each row comes from.
-_BECOME_ROWS = {None, ELEMENT}  # The reasons that leave no column out.
 
 
 def transposed(table: Table, ignore: Sequence[str]) -> Table:
@@ -45,10 +44,10 @@ def _of_dense(table: Table, ignore: Sequence[str]) -> Table:
     check_size(len(table.columns), table.n_rows)
     ignored = {*map(folded, table.split_names(ignore))}
     reasons = [_reason(table, place, ignored) for place in range(len(table.columns))]
-    taken = [place for place, why in enumerate(reasons) if why in _BECOME_ROWS]
+    taken = [place for place, why in enumerate(reasons) if why in FEATURE_REASONS]
     if not taken:
         raise InputError("it has no numeric column, so --transpose leaves no row")
-    others = [place for place, why in enumerate(reasons) if why not in _BECOME_ROWS]
+    others = [place for place, why in enumerate(reasons) if why not in FEATURE_REASONS]
     could_name = [place for place in others if reasons[place] not in {"empty", IGNORED, LIST}]
     indices = [place for place in could_name if reasons[place] == INDEX]
     naming = next(iter(indices or could_name), None)

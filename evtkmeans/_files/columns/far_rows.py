@@ -17,7 +17,7 @@ def few(n_rows: int) -> int:
 
 
 def are_far(X: Any) -> np.ndarray:
-    """Judge rows whose columns have units of their own."""
+    """Tell which rows are far, before their columns have been scaled."""
     if sparse.issparse(X):  # Its columns have no middle, and most of their values are rare.
         return np.zeros(X.shape[0], bool)
     share = few(len(X)) / len(X)

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from evtkmeans._files.columns.categories import FEW_VALUES, MOST_VALUES, Categories, categories_of
 from evtkmeans._files.columns.roles import (
+    FEATURE_REASONS,
     IGNORED,
     NOT_ASKED_FOR,
     could_be_keys,
@@ -101,7 +102,7 @@ def choose_features(
     ignored = set(_places(table, [name for name in ignore if folded(name) not in gone]))
     if use is None:
         reasons = _reasons(table)
-        wanted = [index for index, why in enumerate(reasons) if why in {None, ELEMENT}]
+        wanted = [index for index, why in enumerate(reasons) if why in FEATURE_REASONS]
     else:
         reasons = [NOT_ASKED_FOR] * len(names)
         wanted = _places(table, use)

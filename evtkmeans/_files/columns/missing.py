@@ -13,6 +13,8 @@ from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.parsing.numbers import looks_numeric
 from evtkmeans._files.table import Table, as_strings, listed
 
+SKIP = "pass --missing skip to leave such rows unlabelled"
+SKIP_OR_IMPUTE = f"{SKIP}, or --missing impute to fill them in"
 _HAS_DIGIT = re.compile(r"\d").search
 
 
@@ -76,9 +78,7 @@ def _gaps(X: Any, kept: np.ndarray) -> tuple[np.ndarray, ...]:
 
 def _advice(table: Table, features: Features, row: int, column: int, texts: dict[str, str]) -> str:
     """Name the options that would deal with the first gap."""
-    options = ["pass --missing skip to leave such rows unlabelled"]
-    if not any(map(_HAS_DIGIT, texts)):
-        options[0] += ", or --missing impute to fill them in"
+    options = [SKIP if any(map(_HAS_DIGIT, texts)) else SKIP_OR_IMPUTE]
     if not features.is_fixed:
         options.append("to leave the column out, pass --ignore")
     if row == 0 and texts:

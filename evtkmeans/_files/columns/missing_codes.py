@@ -8,6 +8,7 @@ import re
 import numpy as np
 
 from evtkmeans._files.columns.features import Features
+from evtkmeans._files.columns.missing import SKIP_OR_IMPUTE
 from evtkmeans._files.errors import InputError, quoted
 from evtkmeans._files.options import NO_CODES, Options
 from evtkmeans._files.table import Table, listed
@@ -57,8 +58,7 @@ def blank_codes(
 def _refusal(place: str, name: str, code: float) -> InputError:
     return InputError(
         f"{place}, column {quoted(name)}: {_spelt(code)} looks like a code for a missing value; "
-        "pass --missing skip to leave such rows unlabelled, or --missing impute to fill them in; "
-        f"if it is a real value, pass --na-values {NO_CODES}"
+        f"{SKIP_OR_IMPUTE}; if it is a real value, pass --na-values {NO_CODES}"
     )
 
 
@@ -68,10 +68,13 @@ def _bounds_of(values: np.ndarray) -> tuple[float, float]:
     if not len(levels):
         return 0.0, 0.0
     step = np.median(np.diff(levels)) if len(levels) > 1 else max(abs(levels[0]), 1.0)
-    margin = max(np.ptp(np.quantile(levels, [0.1, 0.9])), 5 * step)
+    spread = np.ptp(np.quantile(levels, [0.1, 0.9]))
+    margin = max(spread, 5 * step)
     low = levels[0] - margin
-    if levels[0] >= 0:  # Then a negative number stands out, unless it continues a scale.
-        low = max(low, np.clip(levels[0] - 3 * step, -9.0, 0.0))
+    if levels[0] >= 0:
+        # A negative number then stands out, unless it continues a scale, as -1 does below 0, 1, 2.
+        scale_continued = levels[0] - 3 * step
+        low = max(low, np.clip(scale_continued, -9.0, 0.0))
     return low, levels[-1] + margin
 
 
@@ -84,9 +87,11 @@ def _plain_levels(values: np.ndarray) -> np.ndarray:
         is_suspect[place] = 0 < _least_count(levels[place]) <= counts[place]
     if is_suspect.all() or not is_suspect.any():
         return levels
-    # A positive one is real among prices such as 19 and 29, or if most rows have one.
-    nines = [_spelt(value).endswith("9") for value in levels[~is_suspect][:20]]
-    if 2 * sum(nines) > len(nines) or 2 * counts[is_suspect & (levels > 0)].sum() > len(values):
+    # A positive suspect is real among prices such as 19 and 29, or if most rows have one.
+    ends_in_nine = [_spelt(value).endswith("9") for value in levels[~is_suspect][:20]]
+    are_prices = np.mean(ends_in_nine) > 0.5
+    are_most_rows = counts[is_suspect & (levels > 0)].sum() > len(values) / 2
+    if are_prices or are_most_rows:
         is_suspect &= levels < 0
     return levels[~is_suspect]
 

@@ -11,8 +11,9 @@ import numpy as np
 import pyarrow as pa
 
 from evtkmeans._files.parsing.cells import ParsedColumn, is_text
-from evtkmeans._files.table import Table, as_strings
+from evtkmeans._files.table import ELEMENT, Table, as_strings
 
+FEATURE_REASONS = {None, ELEMENT}  # With any other reason, a column is left out.
 # The reasons for a column that the user excludes. Its cells are shown nowhere.
 IGNORED = "ignored"
 NOT_ASKED_FOR = "not asked for"

@@ -99,9 +99,10 @@ def _read_text(cells: pa.ChunkedArray) -> ParsedColumn:
     for mark, values in by_mark.items():
         values[others] = values_under(found.cells, mark) / divisor
     conflict = found.conflict
-    is_zero = (by_mark["."] == 0) | (by_mark[","] == 0)  # That is the same on any scale.
-    without_unit = cells.filter(is_bare & ~is_zero)
-    if is_multiplier(found.unit) and len(without_unit):
-        with_unit = decorated.filter(found.cells.is_valid())
-        conflict = f"{quoted(with_unit[0].as_py())} and {quoted(without_unit[0].as_py())}"
+    if is_multiplier(found.unit):
+        is_zero = (by_mark["."] == 0) | (by_mark[","] == 0)  # That is the same on any scale.
+        without_unit = cells.filter(is_bare & ~is_zero)
+        if len(without_unit):
+            with_unit = decorated.filter(found.cells.is_valid())
+            conflict = f"{quoted(with_unit[0].as_py())} and {quoted(without_unit[0].as_py())}"
     return ParsedColumn(by_mark, missing, found.unit, found.remarks, conflict)

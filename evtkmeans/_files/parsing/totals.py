@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from evtkmeans._files.parsing.cells import is_text
-from evtkmeans._files.table import Table, listed
+from evtkmeans._files.table import Table
 
 MOST_COLUMNS = 12
 MOST_LEVELS = 5
@@ -53,7 +53,7 @@ def mark_totals(table: Table, decimal: str | None) -> None:
             rows = np.delete(rows, found)
     if len(rows) < table.n_rows:
         table.totals = np.setdiff1d(np.arange(table.n_rows), rows)
-        places = listed([table.place(row) for row in table.totals], most=5)
+        places = table.places(table.totals)
         table.notes.append(
             f"Left unlabelled as totals of other rows: {places} (see --keep-totals)."
         )
